@@ -1,0 +1,1 @@
+"""Internal: thin commands over the public API."""

@@ -1,0 +1,1 @@
+"""Internal: campaigns of instances × methods × seeds."""

@@ -1,0 +1,1 @@
+"""Internal: the data that every other package shares."""

@@ -1,0 +1,1 @@
+"""Internal: how kernels are compiled and cached, and the kernels that all packages share."""

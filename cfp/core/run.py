@@ -1,0 +1,196 @@
+"""One budget for a solve: its time limit, its Ctrl-C, and the best design and bound so far."""
+
+import math
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from numbers import Real
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from cfp.core import clock
+from cfp.core.errors import InputError
+from cfp.core.limits import whole_number
+
+Design = TypeVar("Design")
+Judged = TypeVar("Judged", contravariant=True)
+
+
+class Progress(NamedTuple):
+    """The state of a solve at one moment. `value` and `bound` are None until there is one."""
+
+    seconds: float
+    value: float | None
+    bound: float | None
+    stage: str
+
+
+class Judge(Protocol[Judged]):
+    """Values designs from their definition, whatever a method claims."""
+
+    maximise: bool
+
+    def value(self, design: Judged, /) -> Fraction: ...
+
+    def violations(self, design: Judged, /) -> list[str]: ...
+
+
+class Run(Generic[Design]):
+    """Methods offer designs and bounds to their run, and return once it is `over`."""
+
+    def __init__(
+        self,
+        judge: Judge[Design],
+        time_limit: float | None,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.judge = judge
+        self.seed = whole_number("seed", seed, 0)
+        self.threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
+        self.time_limit = checked_time_limit(time_limit)
+        self.best: Design | None = None
+        self.value: Fraction | None = None
+        self.bound: Fraction | None = None
+        self.infeasible = False
+        self.interrupted = False
+        self.stage = ""
+        self.trace: list[Progress] = []
+        self.notes: list[str] = []
+        # What methods leave for the result, such as a certificate or whether a start was taken.
+        self.facts: dict[str, Any] = {}
+        # The machines' cells in good designs that a heuristic passed through.
+        self.pool: list[Any] = []
+        self._progress = progress
+        self._started = clock.now()
+        self._deadline = self.time_limit
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - self.elapsed)
+
+    @property
+    def settled(self) -> bool:
+        """Whether optimality or infeasibility is proven."""
+        return self.infeasible or (self.value is not None and self.value == self.bound)
+
+    @property
+    def over(self) -> bool:
+        return self.interrupted or self.remaining <= 0 or self.settled
+
+    @property
+    def status(self) -> str:
+        if self.best is None:
+            return "infeasible" if self.infeasible else "unknown"
+        return "optimal" if self.settled else "feasible"
+
+    def offer(self, design: Design) -> bool:
+        """Keep a design if it is within the limits and the best so far."""
+        value = self.judge.value(design)
+        if self.value is not None and not self._better(value, self.value):
+            return False
+        if self.judge.violations(design):
+            return False
+        self.best, self.value = design, value
+        self._record()
+        return True
+
+    def prove(self, bound: Fraction) -> bool:
+        """Keep a proven bound if it is the tightest so far."""
+        if self.bound is not None and not self._better(self.bound, bound):
+            return False
+        self.bound = bound
+        self._record()
+        return True
+
+    def prove_no_better(self) -> None:
+        """Record that nothing beats the best design; with no design, that there is none."""
+        if self.value is None:
+            self.infeasible = True
+        else:
+            self.prove(self.value)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def snapshot(self) -> Progress:
+        value, bound = (None if x is None else float(x) for x in (self.value, self.bound))
+        return Progress(self.elapsed, value, bound, self.stage)
+
+    @contextmanager
+    def phase(self, stage: str, seconds: float = math.inf) -> Iterator[None]:
+        """Name a stage, and give it at most `seconds` of what remains."""
+        outer = self.stage, self._deadline
+        self.stage, self._deadline = stage, min(self._deadline, self.elapsed + seconds)
+        if self._progress:
+            self._progress(self.snapshot())
+        try:
+            yield
+        finally:
+            self.stage, self._deadline = outer
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Turn Ctrl-C into a request to stop. A second one stops the method where it is."""
+
+        def request_stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        in_charge = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if in_charge:
+            signal.signal(signal.SIGINT, request_stop)
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            if in_charge:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _better(self, first: Fraction, second: Fraction) -> bool:
+        return first > second if self.judge.maximise else first < second
+
+    def _record(self) -> None:
+        if self.value is not None and (
+            self.infeasible or (self.bound is not None and self._better(self.value, self.bound))
+        ):
+            # Only a solver's numerical failure can cause this. No proof is better than a false one.
+            self.bound, self.infeasible = None, False
+            self.trace = [point._replace(bound=None) for point in self.trace]
+            self.note("A bound was dropped because a recounted design beat it. Please report this.")
+        self.trace.append(self.snapshot())
+        if self._progress:
+            self._progress(self.trace[-1])
+
+
+def checked_time_limit(seconds: object) -> float:
+    if seconds is None:
+        return math.inf
+    if not isinstance(seconds, Real) or not float(seconds) >= 0:
+        raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")
+    return float(seconds)
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    if value is None or bound is None:
+        return None
+    return 0.0 if value == bound else abs(bound - value) / max(abs(bound), abs(value))

@@ -1,0 +1,41 @@
+"""A 0/1 matrix as the lists of its ones, in a form that kernels can take."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+class Adjacency(NamedTuple):
+    """The members of row r are `members[start[r]:start[r + 1]]`."""
+
+    start: Array
+    members: Array
+
+
+def adjacency(rows: Array, members: Array, row_count: int) -> Adjacency:
+    """Group `members` by `rows`, keeping their order within a row."""
+    start = np.zeros(row_count + 1, np.int32)
+    np.cumsum(np.bincount(rows, minlength=row_count), out=start[1:])
+    # NumPy sorts 16-bit keys by radix, in linear time.
+    keys = rows.astype(np.uint16) if row_count <= 1 << 16 else rows
+    return Adjacency(start, members[np.argsort(keys, kind="stable")].astype(np.int32))
+
+
+def row_of_each(lists: Adjacency) -> Array:
+    """The row that each entry of `members` belongs to."""
+    return np.repeat(np.arange(len(lists.start) - 1, dtype=np.int32), np.diff(lists.start))
+
+
+def members_of(lists: Adjacency, row: int) -> Array:
+    return lists.members[lists.start[row] : lists.start[row + 1]]
+
+
+def to_scipy(lists: Adjacency, column_count: int) -> Any:
+    from scipy.sparse import csr_array
+
+    ones = np.ones(len(lists.members), np.int32)
+    shape = (len(lists.start) - 1, column_count)
+    return csr_array((ones, lists.members, lists.start), shape=shape, copy=True)

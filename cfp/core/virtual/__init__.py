@@ -1,0 +1,1 @@
+"""Internal: the virtual shop, its plan and the plan checker."""

@@ -1,0 +1,1 @@
+"""Internal: readers and writers, a format a file."""

@@ -1,0 +1,1 @@
+"""Internal: results as text, pictures, pages and workbooks."""

@@ -1,0 +1,1 @@
+"""Internal: the numba heuristics. Call them through `cfp.solve`."""

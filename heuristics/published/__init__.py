@@ -1,0 +1,1 @@
+"""Internal: the papers' heuristics, a method a file."""

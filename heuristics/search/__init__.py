@@ -1,0 +1,1 @@
+"""Internal: our own heuristic, annealing over machine groups."""

@@ -1,0 +1,179 @@
+"""`search`: annealing over the machine groups, with the parts following by best response.
+
+Chains advance in rounds of equal work and share their best design between rounds. No decision
+reads the clock, so a run can be repeated exactly.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfp.core.jit.draws import new_stream
+from cfp.core.params import real, whole
+from cfp.core.problem import Problem
+from cfp.core.run import Run
+from cfp.core.solution import Solution
+from cfp.core.sparse import Adjacency, Array, adjacency
+from cfp.heuristics.search import chain as records
+from cfp.heuristics.search.annealing import advance
+from cfp.heuristics.search.chain import Chain
+from cfp.heuristics.search.clustering import NEAREST, cluster
+from cfp.heuristics.search.merging import merged_parts
+
+# With an iteration budget the number of chains must not depend on the number of threads.
+_CHAINS_UNDER_A_BUDGET = 8
+_FIRST_ROUND, _THREADED_ROUND, _LONGEST_ROUND = 10_000, 200_000, 10_000_000
+_POOL_DESIGNS, _POOL_UNITS = 64, 500
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    """`iterations` is a budget of steps. Without one, the search ends after `patience` ×
+    machines² steps with no better design. It also ends at a value as good as `target`."""
+
+    iterations: int | None = whole(None, most=10**15)
+    patience: float = real(2000.0, most=math.inf)
+    target: float | None = real(None, most=math.inf)
+
+
+class _Shop:
+    """The problem as the chains see it: units for machines, items for parts."""
+
+    def __init__(self, problem: Problem) -> None:
+        instance = problem.instance
+        self.problem, self.item_of = problem, merged_parts(problem)
+        self.unit_count, self.weights = len(problem.unit_sizes), problem.weights
+        self.by_unit, self.by_item = instance._by_machine, instance._by_part
+        if self.item_of is not None or problem.together:
+            units, items = problem.unit_of[instance._one_machine], instance._one_part
+            if self.item_of is not None:
+                self.weights = np.bincount(self.item_of, problem.weights).astype(np.int64)
+                leads = np.zeros(len(self.item_of), bool)
+                leads[np.unique(self.item_of, return_index=True)[1]] = True
+                units, items = units[leads[items]], self.item_of[items[leads[items]]]
+            self.by_unit = adjacency(units, items, self.unit_count)
+            self.by_item = adjacency(items, units, len(self.weights))
+        self.apart = Adjacency(np.zeros(self.unit_count + 1, np.int32), np.empty(0, np.int32))
+        if problem.apart:
+            pairs = problem.unit_of[np.array(problem.apart_pairs())]
+            self.apart = adjacency(pairs[:, 0], pairs[:, 1], self.unit_count)
+
+    def new_chain(self, seed: int, number: int) -> Chain:
+        problem, item_count = self.problem, len(self.weights)
+        slots = max(self.unit_count, problem.most_cells) + 4
+        chain = Chain(
+            np.zeros(1, records.TOTALS),
+            np.zeros(self.unit_count, records.UNITS),
+            np.zeros(item_count, records.PARTS),
+            np.zeros(slots, records.CELLS),
+            np.empty(slots, np.int32),
+            # A step moves each unit at most five times and each part at most thrice.
+            np.empty(5 * self.unit_count + 3 * item_count + 2 * slots, records.JOURNAL),
+            np.empty(item_count, np.int32),
+            new_stream(seed, number),
+            *self.by_unit,
+            *self.by_item,
+            *self.apart,
+        )
+        chain.units["size"] = problem.unit_sizes
+        chain.parts["weight"] = self.weights
+        chain.parts["degree"] = self.by_item.start[1:] - self.by_item.start[:-1]
+        ones = problem.instance.ones
+        weight = ones if problem.maximise else max(problem.total_weight, 1)
+        totals = chain.totals[0]
+        totals["maximise_efficacy"], totals["ones"] = problem.maximise, ones
+        totals["min_cells"], totals["max_cells"] = problem.fewest_cells, problem.most_cells
+        totals["min_machines"] = problem.limits.min_machines
+        totals["max_machines"] = problem.max_machines
+        totals["min_parts"] = problem.limits.min_parts
+        totals["ratio"], totals["best_value"] = 0.5 * problem.maximise, -1
+        totals["heat"] = weight / ones * math.sqrt(ones / self.unit_count / 5)
+        if self.item_of is not None:
+            totals["heat"] *= math.sqrt(ones / len(self.by_item.members))
+        return chain
+
+    def first_groups(self, chain: Chain) -> Array:
+        design = np.empty(self.unit_count + len(self.weights), np.int32)
+        nearest = np.zeros((self.unit_count, NEAREST), np.int32)
+        common = np.zeros((2, self.unit_count + 1), np.int32)
+        cluster(chain, design, nearest, np.zeros(nearest.shape), common)
+        return design
+
+    def encoded(self, solution: Solution) -> Array:
+        design = np.empty(self.unit_count + len(self.weights), np.int32)
+        design[self.problem.unit_of] = solution.machine_cell
+        design[self.unit_count :][slice(None) if self.item_of is None else self.item_of] = (
+            solution.part_cell
+        )
+        return design
+
+    def decoded(self, design: Array) -> Solution:
+        part_cell = design[self.unit_count :]
+        if self.item_of is not None:
+            part_cell = part_cell[self.item_of]
+        return Solution(self.problem.instance, design.take(self.problem.unit_of), part_cell)
+
+
+def search(problem: Problem, run: Run[Solution], params: SearchParams) -> None:
+    shop = _Shop(problem)
+    count = run.threads if params.iterations is None else _CHAINS_UNDER_A_BUDGET
+    # A later call in the same run must not retrace an earlier one.
+    first_stream = run.facts["chains"] = run.facts.get("chains", 0) + count
+    chains = [shop.new_chain(run.seed, first_stream + number) for number in range(count)]
+    resumable = run.best is not None and run.best.cell_count <= problem.most_cells
+    start = shop.encoded(run.best) if run.best and resumable else shop.first_groups(chains[0])
+    bests = [start.copy() for _ in chains]
+    kept = _POOL_DESIGNS if shop.unit_count <= _POOL_UNITS else 0
+    optima = np.zeros((count, kept, shop.unit_count), np.int32)
+    budget = params.iterations or 2**62
+    last_steps = [(budget + number) // count for number in range(count)]
+    patience = math.inf if params.iterations else params.patience * shop.unit_count**2
+
+    def advance_share(worker: int, workers: int, work: int) -> None:
+        for n in range(worker, count, workers):
+            advance(chains[n], bests[n], optima[n], work, last_steps[n])
+
+    work, steps, improved_at, best_value = _FIRST_ROUND, 0, 0, -1.0
+    workers, pool = min(run.threads, count), None
+    with ExitStack() as stack:
+        while steps < budget and steps - improved_at <= patience:
+            if workers == 1 or work < _THREADED_ROUND:
+                advance_share(0, 1, work)
+            else:
+                pool = pool or stack.enter_context(ThreadPoolExecutor(workers - 1))
+                others = [pool.submit(advance_share, n, workers, work) for n in range(1, workers)]
+                advance_share(0, workers, work)
+                for other in others:
+                    other.result()
+            work = min(work * 5 // 4, _LONGEST_ROUND)
+            steps = sum(int(chain.totals["steps"][0]) for chain in chains)
+            values = [float(chain.totals["best_value"][0]) for chain in chains]
+            if max(values) > best_value:
+                best_value, improved_at = max(values), steps
+                leader = bests[values.index(best_value)]
+                run.offer(shop.decoded(leader))
+                _share(leader, best_value, chains, bests)
+                if run.value == problem.ideal:
+                    run.prove_no_better()
+            if run.over or _reached(run, params.target):
+                break
+    run.facts["steps"] = run.facts.get("steps", 0) + steps
+    run.pool.append(optima.reshape(-1, shop.unit_count)[:, problem.unit_of])
+
+
+def _share(leader: Array, value: float, chains: list[Chain], bests: list[Array]) -> None:
+    for chain, best in zip(chains, bests, strict=True):
+        totals = chain.totals[0]
+        if totals["best_value"] < value:
+            best[:] = leader
+            totals["best_value"], totals["has_best"] = value, 1
+            totals["ratio"] = value * totals["maximise_efficacy"]
+
+
+def _reached(run: Run[Solution], target: float | None) -> bool:
+    if target is None or run.value is None:
+        return False
+    return float(run.value) >= target if run.judge.maximise else float(run.value) <= target

@@ -1,0 +1,1 @@
+"""Internal: set partitioning by column generation."""

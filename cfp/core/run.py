@@ -121,6 +121,11 @@ class Run(Generic[Design]):
         if text not in self.notes:
             self.notes.append(text)
 
+    def tell(self, fact: str, value: object) -> None:
+        """Record a fact, and pass it on at once to whoever follows this run."""
+        self.facts[fact] = value
+        self._report()
+
     def snapshot(self) -> Progress:
         value, bound = (None if x is None else float(x) for x in (self.value, self.bound))
         return Progress(self.elapsed, value, bound, self.stage)
@@ -130,8 +135,7 @@ class Run(Generic[Design]):
         """Name a stage, and give it at most `seconds` of what remains."""
         outer = self.stage, self._deadline
         self.stage, self._deadline = stage, min(self._deadline, self.elapsed + seconds)
-        if self._progress:
-            self._progress(self.snapshot())
+        self._report()
         try:
             yield
         finally:
@@ -172,8 +176,11 @@ class Run(Generic[Design]):
             self.trace = [point._replace(bound=None) for point in self.trace]
             self.note("A bound was dropped because a recounted design beat it. Please report this.")
         self.trace.append(self.snapshot())
+        self._report()
+
+    def _report(self) -> None:
         if self._progress:
-            self._progress(self.trace[-1])
+            self._progress(self.snapshot())
 
 
 def checked_time_limit(seconds: object) -> float:

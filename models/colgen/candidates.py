@@ -1,0 +1,53 @@
+"""The cells that could still be part of a design within the gap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.problem import Linear
+from cfp.core.run import Run
+from cfp.core.solution import Solution
+from cfp.core.sparse import Array
+from cfp.models.colgen.prices import Duals
+from cfp.models.colgen.table import Table
+from cfp.models.isolation import run_model
+
+
+class Candidates(NamedTuple):
+    """Sets of rows, each with the classes that it must take whole and those that it may take.
+
+    Listing sets, not whole cells, keeps the list short where many parts are indifferent.
+    """
+
+    sets: Array
+    certain: Array
+    optional: Array
+
+    @property
+    def row_count(self) -> int:
+        return int(self.optional.sum()) + len(self.sets)
+
+
+def candidates_over(
+    table: Table, weights: Array, duals: Duals, sets: Array, threshold: int
+) -> Candidates:
+    """Leave open only the choices that can keep a cell's profit over `threshold`."""
+    worth = (sets @ weights) * duals.scale - duals.copies
+    lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold
+    lead = np.maximum(lead - duals.overflow * table.overflow(sets), 1)[:, None]
+    certain = (worth >= lead) & sets.any(axis=1)[:, None]
+    return Candidates(sets, certain, (worth > -lead) & ~certain)
+
+
+def rules_out(run: Run[Solution], table: Table, linear: Linear, candidates: Candidates) -> bool:
+    """Solve the set partitioning. True if no design of these cells reaches the target."""
+    possible = candidates.certain | candidates.optional
+    if not (candidates.sets.any(axis=0).all() and possible.any(axis=0).all()):
+        return True
+    return bool(run_model(_solve, candidates.row_count, run, table, linear, candidates))
+
+
+def _solve(run: Run[Solution], table: Table, linear: Linear, candidates: Candidates) -> bool:
+    from cfp.models.colgen import partitioning
+
+    return partitioning.solve(run, table, linear, candidates)

@@ -1,0 +1,82 @@
+"""A bound that anyone can recheck: whole-number duals, and pricing run once more.
+
+If no allowed cell scores more than its members' duals + `cell`, then no design scores more than
+all the duals + `cell` × the number of cells. Under a size limit a cell may score `overflow`
+more for each unit of its overflow, whose total is limited too. The check needs no LP or MIP solver.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from cfp.core.problem import Linear, Problem
+from cfp.core.run import Run
+from cfp.core.solution import Solution
+from cfp.models.colgen.enumeration import most_profitable
+from cfp.models.colgen.pricer import Proof
+from cfp.models.colgen.prices import Duals, magnitude, priced, score_bound
+from cfp.models.colgen.table import Table, is_transposed, table_of
+
+
+class Rejected(Exception):
+    """The certificate does not prove what it states."""
+
+
+def certificate_of(table: Table, linear: Linear, proof: Proof) -> dict[str, Any]:
+    duals, instance = proof.duals, table.problem.instance
+    by_member = np.zeros(len(table.row_of), np.int64)
+    by_member[np.unique(table.row_of, return_index=True)[1]] = duals.rows
+    machines, parts = table.sides(by_member, duals.copies[table.class_of])
+    return {
+        "kind": "duals",
+        "bound": str(table.problem.bound(linear, proof.score)),
+        "reward": linear.reward,
+        "penalty": linear.penalty,
+        "scale": duals.scale,
+        "cell": duals.cell,
+        "overflow": duals.overflow,
+        "machines": dict(zip(instance.machines, machines.tolist(), strict=True)),
+        "parts": dict(zip(instance.parts, parts.tolist(), strict=True)),
+    }
+
+
+def recheck(problem: Problem, certificate: dict[str, Any], run: Run[Solution]) -> Fraction | None:
+    """The bound that a certificate proves, or None if time ran out. Raises Rejected."""
+    try:
+        reward, penalty, scale, cell, overflow = (
+            _whole(certificate[key]) for key in ("reward", "penalty", "scale", "cell", "overflow")
+        )
+        machines = np.array([_whole(certificate["machines"][m]) for m in problem.instance.machines])
+        parts = np.array([_whole(certificate["parts"][p]) for p in problem.instance.parts])
+    except (KeyError, TypeError):
+        raise Rejected("a dual is missing or is not a whole number") from None
+    if min(reward, scale, overflow + 1) < 1 or not 0 <= penalty <= (reward if problem.maximise else 0):
+        raise Rejected("its reward, penalty, scale or overflow is out of range")
+    by_member, by_copy = (parts, machines) if is_transposed(problem) else (machines, parts)
+    table, linear = table_of(problem, by_copy), Linear(reward, penalty, 0)
+    entries = float(problem.total_weight + len(by_member) * len(by_copy))
+    if 2.0 * reward * entries >= 2**62:
+        raise Rejected("its numbers are too large to check exactly")
+    weights = table.weights(linear)
+    rows, copies = np.zeros(len(table.sizes), np.int64), np.zeros(len(table.copies), np.int64)
+    np.add.at(rows, table.row_of, by_member)
+    copies[table.class_of] = by_copy
+    size = magnitude(weights * float(scale), table, copies.astype(float))
+    if size + np.abs(by_member.astype(float)).sum() + abs(cell) + overflow * len(by_member) >= 2**61:
+        raise Rejected("its numbers are too large to check exactly")
+    duals = Duals(scale, rows, copies, cell, overflow)
+    bound = problem.bound(linear, score_bound(table, duals, cell) // scale)
+    if str(bound) != certificate.get("bound"):
+        raise Rejected(f"its duals give the bound {bound}, not {certificate.get('bound')}")
+    prices = priced(table, weights, duals)
+    finds = most_profitable(prices, cell, run.threads, lambda found: found or run.over)
+    if len(finds.sets):
+        raise Rejected("there is a cell worth more than its duals allow")
+    return bound if finds.complete else None
+
+
+def _whole(value: object) -> int:
+    if type(value) is not int or abs(value) >= 2**61:
+        raise TypeError
+    return value

@@ -1,0 +1,43 @@
+"""The efficacy model of Elbenani, Ferland and Bellemare (2010), equations (2) to (7).
+
+The paper prints a fraction of products and only cites a linear form. Here the products are
+linearised and the fraction is left to Dinkelbach's iteration. The paper fixes the number of
+cells; the range, the other limits and the symmetry breaking are ours.
+"""
+
+import pyomo.environ as pyo
+
+from cfp.core.problem import Problem
+from cfp.core.solution import Solution
+from cfp.models.assignment import Assignment
+
+
+class Elbenani(Assignment):
+    """z[i, j, k]: the one at (i, j) lies in cell k. void[i, j]: the zero at (i, j) lies in a cell."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, "elbenani")
+        model = self.model
+        self.add_zeros()
+        model.z = pyo.Var(model.ones, model.cells, bounds=(0, 1))
+        model.void = pyo.Var(model.zeros, bounds=(0, 1))
+        model.inside_needs_machine = pyo.Constraint(
+            model.ones, model.cells, rule=lambda m, i, j, k: m.z[i, j, k] <= m.x[i, k]
+        )
+        model.inside_needs_part = pyo.Constraint(
+            model.ones, model.cells, rule=lambda m, i, j, k: m.z[i, j, k] <= m.y[j, k]
+        )
+        model.shared_cell_makes_void = pyo.Constraint(
+            model.zeros,
+            model.cells,
+            rule=lambda m, i, j, k: m.void[i, j] >= m.x[i, k] + m.y[j, k] - 1,
+        )
+        self.maximise_efficacy(sum(model.z.values()), sum(model.void.values()))
+
+    def set_start(self, solution: Solution) -> None:
+        super().set_start(solution)
+        model = self.model
+        for (i, j, k), variable in model.z.items():
+            variable.value = model.x[i, k].value * model.y[j, k].value
+        for (i, j), variable in model.void.items():
+            variable.value = int(solution.machine_cell[i] == solution.part_cell[j])

@@ -1,0 +1,143 @@
+"""The one driver that takes a Pyomo model to HiGHS.
+
+Pyomo compiles the model to a matrix and highspy solves it. Pyomo's own HiGHS interfaces have no
+callbacks, swallow Ctrl-C and redirect `sys.stdout`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from cfp.core.run import Run
+
+Model: TypeAlias = Any
+# Gives a variable's value in the solution at hand.
+Values: TypeAlias = Callable[[Any], float]
+
+
+class Outcome(NamedTuple):
+    """`bound` is on the model's objective: infinite if there is none, None if it is infeasible."""
+
+    bound: float | None
+    finished: bool
+
+
+def solve_mip(
+    model: Model,
+    run: Run[Any],
+    on_solution: Callable[[Values], object],
+    on_bound: Callable[[float], object],
+    *,
+    warm: bool = False,
+    gap: float = 0.9,
+) -> Outcome:
+    """Solve to within an absolute `gap`; the default suits a whole-number objective.
+
+    With `warm`, the variables' present values are the start. They must all be set, and feasible.
+    HiGHS drops a bad start in silence, so the run's facts get `start_taken`: whether its first
+    incumbent had the start's objective.
+    """
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    no_bound = math.inf if objective.sense == pyo.maximize else -math.inf
+    try:
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        )
+    except InfeasibleConstraintException:
+        return Outcome(None, True)
+    if run.over:
+        return Outcome(no_bound, False)
+    column_of = {id(variable): n for n, variable in enumerate(form.columns)}
+    highs = _loaded(form, objective.sense == pyo.maximize)
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "random_seed": run.seed % 2**31}
+    for name, value in (options | {"time_limit": run.remaining}).items():
+        highs.setOptionValue(name, value)
+    if warm:
+        start = highspy.HighsSolution()
+        start.col_value = [variable.value for variable in form.columns]
+        highs.setSolution(start)
+    start_objective = pyo.value(objective) if warm else None
+    failures: list[BaseException] = []
+    last_bound = no_bound
+
+    def deliver(values: Any, reached: float) -> None:
+        if start_objective is not None and "start_taken" not in run.facts:
+            same = math.isclose(reached, start_objective, rel_tol=1e-9, abs_tol=1e-6)
+            run.tell("start_taken", same)
+        on_solution(lambda v: values[column_of[id(v)]] if id(v) in column_of else v.value or 0)
+
+    def improved(event: Any) -> None:
+        deliver(np.array(event.data_out.mip_solution), event.data_out.objective_function_value)
+
+    def poll(event: Any) -> None:
+        nonlocal last_bound
+        bound = event.data_out.mip_dual_bound
+        if bound != last_bound and math.isfinite(bound):
+            last_bound = bound
+            on_bound(bound)
+        if run.over or failures:
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(_guarded(improved, failures))
+    highs.cbMipInterrupt.subscribe(_guarded(poll, failures))
+    highs.run()
+    if failures:
+        raise failures[0]
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Outcome(None, True)
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        deliver(highs.getSolution().col_value, info.objective_function_value)
+    stopped = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
+    finished = status == highspy.HighsModelStatus.kOptimal
+    if (finished or status in stopped) and math.isfinite(info.mip_dual_bound):
+        last_bound = info.mip_dual_bound
+        on_bound(last_bound)
+    elif status not in stopped:
+        run.note(f"HiGHS stopped early: {highs.modelStatusToString(status)}.")
+    return Outcome(last_bound, finished)
+
+
+def _guarded(callback: Callable[[Any], None], failures: list[BaseException]) -> Any:
+    """Keep exceptions from unwinding through HiGHS; they are raised once it has stopped."""
+
+    def call(event: Any) -> None:
+        try:
+            callback(event)
+        except BaseException as failure:
+            failures.append(failure)
+
+    return call
+
+
+def _loaded(form: Any, maximise: bool) -> Any:
+    lp, matrix = highspy.HighsLp(), form.A.tocsc()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.sense_ = highspy.ObjSense.kMaximize if maximise else highspy.ObjSense.kMinimize
+    lp.col_cost_, lp.offset_ = form.c.toarray()[0], form.c_offset[0]
+    bounds = [variable.bounds for variable in form.columns]
+    lp.col_lower_ = [-math.inf if lower is None else lower for lower, _ in bounds]
+    lp.col_upper_ = [math.inf if upper is None else upper for _, upper in bounds]
+    kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+    lp.integrality_ = [kinds[variable.is_integer()] for variable in form.columns]
+    # A row's side is −1 for ≥, 0 for = and 1 for ≤.
+    side, limit = np.array([row[1] for row in form.rows]), np.asarray(form.rhs, float)
+    lp.row_lower_ = np.where(side <= 0, limit, -math.inf)
+    lp.row_upper_ = np.where(side >= 0, limit, math.inf)
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(lp)
+    return highs
+
+
+def whole_bound(bound: float, magnitude: float) -> int:
+    """Round an upper bound on a whole number down, allowing for HiGHS's rounding errors."""
+    return math.floor(bound + 1e-4 + 1e-9 * magnitude)

@@ -1,0 +1,134 @@
+"""Runs a large model in a child process, which alone can be stopped on time.
+
+HiGHS overruns its own limit on large MIPs, and building one in Pyomo cannot be interrupted. The
+child streams each design and bound as it comes, so killing it loses nothing.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar
+
+from cfp.core.errors import TooLargeError
+from cfp.core.run import Run
+
+Answer = TypeVar("Answer")
+
+MOST_ROWS = 1_000_000
+# HiGHS keeps to its limit on models this small, and they solve before a child could start.
+_MOST_ROWS_IN_PROCESS = 3_000
+_GRACE_SECONDS = 0.25
+
+
+def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
+    if rows > MOST_ROWS:
+        raise TooLargeError(
+            f"the {name} model would have about {rows:,} constraints, over the limit of "
+            f"{MOST_ROWS:,}: use {instead}"
+        )
+
+
+def run_model(task: Callable[..., Answer], rows: int, run: Run[Any], *args: Any) -> Answer | None:
+    """Call `task(run, *args)`, in a child if the model is large. None if it did not finish."""
+    if run.over:
+        return None
+    if rows <= _MOST_ROWS_IN_PROCESS:
+        return task(run, *args)
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        start_new_session=True,  # Ctrl-C is for the parent to handle
+    )
+    assert child.stdin and child.stdout
+    job = (task, run.judge, run.best, run.bound, run.seed, time.time() + run.remaining, args)
+    messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+    courier = threading.Thread(
+        target=_exchange, args=(pickle.dumps(job), child.stdin, child.stdout, messages), daemon=True
+    )
+    try:
+        courier.start()
+        answer: Answer | None = _follow(messages, run)
+        return answer
+    finally:
+        child.kill()
+        child.wait()
+        courier.join()
+        for pipe in (child.stdin, child.stdout):
+            with suppress(OSError):
+                pipe.close()
+
+
+def _exchange(job: bytes, outbox: IO[bytes], inbox: IO[bytes], messages: Any) -> None:
+    try:
+        outbox.write(job)
+        outbox.flush()
+        while True:
+            messages.put(pickle.load(inbox))
+    except (OSError, EOFError, pickle.UnpicklingError):
+        messages.put(("failed", "it was killed, or ran out of memory"))
+
+
+def _follow(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any]) -> Any:
+    deadline = run.elapsed + run.remaining + _GRACE_SECONDS
+    while not run.interrupted and run.elapsed < deadline:
+        try:
+            kind, content = messages.get(timeout=0.02)
+        except queue.Empty:
+            continue
+        if kind == "failed":
+            run.note(f"The solver process stopped: {content}. The best design so far is kept.")
+            return None
+        design, bound, infeasible, facts, notes, answer = content
+        if design is not None:
+            run.offer(design)
+        if bound is not None:
+            run.prove(bound)
+        run.infeasible |= infeasible and run.best is None
+        run.facts.update(facts)
+        for note in notes:
+            run.note(note)
+        if kind == "done":
+            return answer
+    return None
+
+
+def _serve() -> None:
+    """The child's side."""
+    outbox = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    task, judge, start, bound, seed, deadline, args = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    sent = start
+
+    def send(kind: str, content: Any) -> None:
+        pickle.dump((kind, content), outbox)
+        outbox.flush()
+
+    def report(kind: str, answer: Any = None) -> None:
+        nonlocal sent
+        design, sent = None if run.best is sent else run.best, run.best
+        send(kind, (design, run.bound, run.infeasible, run.facts, run.notes, answer))
+
+    run = Run(judge, max(0.0, deadline - time.time()), seed, 1, lambda _: report("progress"))
+    try:
+        if start is not None:
+            run.offer(start)
+        if bound is not None:
+            run.prove(bound)
+        report("done", task(run, *args))
+    except Exception as failure:
+        send("failed", repr(failure))
+
+
+def _leave_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)

@@ -1,1 +1,60 @@
-"""Manufacturing cell formation."""
+"""Manufacturing cell formation: fast heuristics and proven optima.
+
+The public API is what `__all__` lists here, in `cfp.models` and in `cfp.instances`. Every other
+module, and every name with a leading underscore, is internal and may change.
+"""
+
+from cfp import instances, models
+from cfp.comparison.campaign import compare
+from cfp.core.comparison import Comparison, RunRecord, Summary
+from cfp.core.errors import InputError, TooLargeError
+from cfp.core.instance import Instance, Route
+from cfp.core.limits import Limits
+from cfp.core.metrics import Metrics
+from cfp.core.outcome import Start
+from cfp.core.result import Result, Sweep
+from cfp.core.run import Progress
+from cfp.core.solution import Cell, Solution
+from cfp.core.version import VERSION as __version__
+from cfp.core.virtual.plan import Operation, Plan, VirtualCell
+from cfp.core.virtual.result import VirtualResult
+from cfp.core.virtual.shop import Shop
+from cfp.evaluate import evaluate
+from cfp.reading import read
+from cfp.saving import write
+from cfp.solve import solve, sweep_cells
+from cfp.solve_virtual import read_shop, solve_virtual
+
+__all__ = [
+    "Cell",
+    "Comparison",
+    "InputError",
+    "Instance",
+    "Limits",
+    "Metrics",
+    "Operation",
+    "Plan",
+    "Progress",
+    "Result",
+    "Route",
+    "RunRecord",
+    "Shop",
+    "Solution",
+    "Start",
+    "Summary",
+    "Sweep",
+    "TooLargeError",
+    "VirtualCell",
+    "VirtualResult",
+    "__version__",
+    "compare",
+    "evaluate",
+    "instances",
+    "models",
+    "read",
+    "read_shop",
+    "solve",
+    "solve_virtual",
+    "sweep_cells",
+    "write",
+]

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from cfp.core.params import NoParams
 from cfp.core.problem import Problem
 from cfp.core.run import Run
 from cfp.core.solution import Solution
@@ -9,6 +10,8 @@ from cfp.models.isolation import refuse_if_too_large, run_model
 
 if TYPE_CHECKING:
     from cfp.models.formulation import Formulation
+
+TWO_INDEX_HONOURS = frozenset({"max_machines", "apart"})
 
 
 def row_count(problem: Problem, method: str) -> int:
@@ -35,11 +38,11 @@ def formulate(problem: Problem, method: str) -> "Formulation":
     return Elbenani(problem) if problem.maximise else Duran(problem)
 
 
-def milp(problem: Problem, run: Run[Solution], _: object) -> None:
+def milp(problem: Problem, run: Run[Solution], _: NoParams) -> None:
     run_model(_solve, row_count(problem, "milp"), run, problem, "milp")
 
 
-def two_index(problem: Problem, run: Run[Solution], _: object) -> None:
+def two_index(problem: Problem, run: Run[Solution], _: NoParams) -> None:
     run_model(_solve, row_count(problem, "two-index"), run, problem, "two-index")
 
 

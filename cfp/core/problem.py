@@ -84,6 +84,19 @@ class Problem:
         surplus = max(0, best_score - linear.penalty * ones)
         return min(self.ideal, Fraction(linear.penalty * ones + surplus, linear.reward * ones))
 
+    def demands(self) -> set[str]:
+        """The kinds of limit that ask more than a machine and a part in every cell."""
+        limits = self.limits
+        binding = {
+            "cells": limits.min_cells > 1 or limits.max_cells is not None,
+            "min_machines": limits.min_machines > 1,
+            "max_machines": self.max_machines < len(self.unit_of),
+            "min_parts": limits.min_parts > 1,
+            "together": bool(limits.together),
+            "apart": bool(limits.apart),
+        }
+        return {name for name, binds in binding.items() if binds}
+
     def refuse_if_trivial(self) -> None:
         if not self.maximise and self.fewest_cells == 1 and not self.contradiction():
             raise InputError(

@@ -127,8 +127,7 @@ class Run(Generic[Design]):
         self._report()
 
     def snapshot(self) -> Progress:
-        value, bound = (None if x is None else float(x) for x in (self.value, self.bound))
-        return Progress(self.elapsed, value, bound, self.stage)
+        return Progress(self.elapsed, as_float(self.value), as_float(self.bound), self.stage)
 
     @contextmanager
     def phase(self, stage: str, seconds: float = math.inf) -> Iterator[None]:
@@ -195,6 +194,10 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def as_float(number: Fraction | None) -> float | None:
+    return None if number is None else float(number)
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:

@@ -121,7 +121,11 @@ def _loss(chain: Chain, part: int, inside: int, cell: int) -> float:
     """What it costs to hand a part to `cell`; infinite if its own cell cannot spare it."""
     totals, member = chain.totals[0], chain.parts[part]
     home = chain.cells[member.cell]
-    if member.cell == cell or part == totals.pinned or home.part_count <= parts_needed(totals, home):
+    if (
+        member.cell == cell
+        or part == totals.pinned
+        or home.part_count <= parts_needed(totals, home)
+    ):
         return math.inf
     worth = _worth(chain, member.inside, member.cell) - _worth(chain, inside, cell)
     return float(member.weight * worth)

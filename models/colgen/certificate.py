@@ -5,6 +5,7 @@ all the duals + `cell` × the number of cells. Under a size limit a cell may sco
 more for each unit of its overflow, whose total is limited too. The check needs no LP or MIP solver.
 """
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +18,7 @@ from cfp.models.colgen.enumeration import most_profitable
 from cfp.models.colgen.pricer import Proof
 from cfp.models.colgen.prices import Duals, magnitude, priced, score_bound
 from cfp.models.colgen.table import Table, is_transposed, table_of
+from cfp.models.overlap import overlap_bound
 
 
 class Rejected(Exception):
@@ -41,8 +43,29 @@ def certificate_of(table: Table, linear: Linear, proof: Proof) -> dict[str, Any]
     }
 
 
-def recheck(problem: Problem, certificate: dict[str, Any], run: Run[Solution]) -> Fraction | None:
+def recheck(
+    problem: Problem, certificate: Mapping[str, Any], run: Run[Solution]
+) -> Fraction | None:
     """The bound that a certificate proves, or None if time ran out. Raises Rejected."""
+    if certificate.get("kind") == "duals":
+        return _recheck_duals(problem, certificate, run)
+    try:
+        stated = Fraction(certificate["bound"]) if certificate["kind"] == "overlap" else None
+    except (KeyError, TypeError, ValueError, ArithmeticError):
+        stated = None
+    if stated is None:
+        raise Rejected("its kind or its bound is missing or unknown")
+    bound = overlap_bound(problem, run)
+    if bound is None or run.over:
+        return None
+    if bound > stated if problem.maximise else bound < stated:
+        raise Rejected(f"the machines' overlaps give the bound {bound}, not {stated}")
+    return bound
+
+
+def _recheck_duals(
+    problem: Problem, certificate: Mapping[str, Any], run: Run[Solution]
+) -> Fraction | None:
     try:
         reward, penalty, scale, cell, overflow = (
             _whole(certificate[key]) for key in ("reward", "penalty", "scale", "cell", "overflow")
@@ -51,7 +74,9 @@ def recheck(problem: Problem, certificate: dict[str, Any], run: Run[Solution]) -
         parts = np.array([_whole(certificate["parts"][p]) for p in problem.instance.parts])
     except (KeyError, TypeError):
         raise Rejected("a dual is missing or is not a whole number") from None
-    if min(reward, scale, overflow + 1) < 1 or not 0 <= penalty <= (reward if problem.maximise else 0):
+    if min(reward, scale, overflow + 1) < 1 or not 0 <= penalty <= (
+        reward if problem.maximise else 0
+    ):
         raise Rejected("its reward, penalty, scale or overflow is out of range")
     by_member, by_copy = (parts, machines) if is_transposed(problem) else (machines, parts)
     table, linear = table_of(problem, by_copy), Linear(reward, penalty, 0)
@@ -63,7 +88,10 @@ def recheck(problem: Problem, certificate: dict[str, Any], run: Run[Solution]) -
     np.add.at(rows, table.row_of, by_member)
     copies[table.class_of] = by_copy
     size = magnitude(weights * float(scale), table, copies.astype(float))
-    if size + np.abs(by_member.astype(float)).sum() + abs(cell) + overflow * len(by_member) >= 2**61:
+    if (
+        size + np.abs(by_member.astype(float)).sum() + abs(cell) + overflow * len(by_member)
+        >= 2**61
+    ):
         raise Rejected("its numbers are too large to check exactly")
     duals = Duals(scale, rows, copies, cell, overflow)
     bound = problem.bound(linear, score_bound(table, duals, cell) // scale)

@@ -183,7 +183,10 @@ def _descend(prices: Prices, walk: Walk, rising: bool, nodes: int) -> None:
     state, levels = walk.state[0], walk.levels
     depth = state.depth
     if levels[0].row < 0:
-        levels[0].row, levels[0].bound = 0, positive_sum(walk.worth[0], prices.optimism[_layer(prices, 0), 0])
+        levels[0].row, levels[0].bound = (
+            0,
+            positive_sum(walk.worth[0], prices.optimism[_layer(prices, 0), 0]),
+        )
         _consider(prices, walk, 0, positive_sum(walk.worth[0], walk.worth[-1]), rising)
     while depth >= 0 and nodes > 0:
         if _is_hopeless(prices, walk, depth):

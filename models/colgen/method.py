@@ -12,6 +12,7 @@ from itertools import count
 
 import numpy as np
 
+from cfp.core.errors import TooLargeError
 from cfp.core.params import whole
 from cfp.core.problem import Linear, Problem
 from cfp.core.run import Run
@@ -24,8 +25,10 @@ from cfp.models.colgen.completion import completions
 from cfp.models.colgen.descent import Descent
 from cfp.models.colgen.master import Master
 from cfp.models.colgen.pricer import Pricer, Proof, Relaxed
-from cfp.models.colgen.table import Table, table_of
+from cfp.models.colgen.table import Table, is_transposed, table_of
+from cfp.models.overlap import prove_overlap_bound
 
+_MOST_ROWS, _MOST_ENTRIES = 300, 2_000_000
 _MOST_CHOICES = 30_000
 _MOST_SEEDS = 300
 # A shortlist's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
@@ -52,11 +55,34 @@ class _Node:
     shortlist: Array | None = None
 
 
+def fits(problem: Problem) -> bool:
+    """Whether the dense table is small enough to work on."""
+    height, width = problem.instance.shape
+    rows = width if is_transposed(problem) else height
+    return rows <= _MOST_ROWS and height * width <= _MOST_ENTRIES
+
+
+def check_size(problem: Problem, _: str) -> None:
+    if not fits(problem):
+        height, width = problem.instance.shape
+        raise TooLargeError(
+            f"colgen takes up to {_MOST_ROWS} machines and {_MOST_ENTRIES:,} machines × parts, "
+            f"and this is {height:,} × {width:,}: use --method auto, which still gives a bound"
+        )
+
+
+def colgen(problem: Problem, run: Run[Solution], params: ColgenParams) -> None:
+    prove_overlap_bound(problem, run)
+    if not run.over:
+        BranchAndPrice(problem, run, params).advance()
+
+
 class BranchAndPrice:
     """Keeps its open nodes, so that `advance` can go on where it stopped."""
 
     def __init__(self, problem: Problem, run: Run[Solution], params: ColgenParams) -> None:
         self.problem, self.run, self.params = problem, run, params
+        self.has_priced = False  # whether exact pricing has ever finished
         root = table_of(problem)
         self._open: list[tuple[Fraction, int, _Node]] = []
         self._numbers = count()
@@ -124,8 +150,10 @@ class BranchAndPrice:
         bound = self.problem.bound(linear, proof.score)
         if self._rank(bound) >= self._rank(node.bound):
             node.bound = bound
-            if node.depth == 0 and node.shortlist is None and self.run.value is not None:
-                self.run.facts["certificate"] = certificate_of(node.table, linear, proof)
+            run, self.has_priced = self.run, True
+            tightest = run.bound is None or self._rank(bound) >= self._rank(run.bound)
+            if node.depth == 0 and node.shortlist is None and run.value is not None and tightest:
+                run.facts["certificate"] = certificate_of(node.table, linear, proof)
             self._publish_bound(bound)
 
     def _list_and_close(self, node: _Node, pricer: Pricer) -> bool:
@@ -192,5 +220,3 @@ def _remember(node: _Node, relaxed: Relaxed, linear: Linear) -> None:
     ranked = relaxed.sets[np.argsort(relaxed.shares, kind="stable")[::-1]]
     first = np.sort(np.unique(ranked, axis=0, return_index=True)[1])
     node.seeds = ranked[first[:_MOST_SEEDS]][:, table.row_of]
-
-

@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 from cfp.core.problem import Linear
 from cfp.core.run import Run
 from cfp.core.solution import Solution
-from cfp.models.colgen.completion import completions
 from cfp.models.colgen.candidates import Candidates
+from cfp.models.colgen.completion import completions
 from cfp.models.colgen.table import Table
 from cfp.models.highs import Model, Values, solve_mip, whole_bound
 

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+
+.PHONY: demo test lint bench
+
+demo: .venv-demo/installed
+	.venv-demo/bin/cfp solve instances/examples/pump-works.csv \
+		--out out/demo.html --out out/demo.xlsx --out out/demo.png
+
+test: .venv/installed
+	.venv/bin/pytest -n auto
+
+# mypy and import-linter do not follow the folder mapping, so they check an installed copy.
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	rm -rf build
+	.venv/bin/pip install --quiet --no-deps --target build/installed .
+	cd build/installed && ../../.venv/bin/mypy --config-file ../../pyproject.toml -p cfp
+	cd build/installed && ../../.venv/bin/lint-imports --no-cache --config ../../pyproject.toml
+
+bench: .venv/installed
+	cd tests && ../.venv/bin/python -m benchmarks $(ONLY)
+
+.venv-demo/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/pip install --quiet -e .
+	touch $@
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet -e '.[dev]'
+	touch $@

@@ -1,0 +1,5 @@
+"""`python -m cfp`"""
+
+from cfp.cli.main import main
+
+main()

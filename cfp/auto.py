@@ -1,0 +1,38 @@
+"""`auto`: share the time between the search and column generation."""
+
+import math
+
+from cfp.core.params import NoParams
+from cfp.core.problem import Problem
+from cfp.core.run import Run, relative_gap
+from cfp.core.solution import Solution
+from cfp.heuristics.search.method import SearchParams, search
+from cfp.models.colgen.method import BranchAndPrice, ColgenParams, fits
+from cfp.models.overlap import prove_overlap_bound
+
+_SECOND_PATIENCE = 400
+_PROMISING_GAP = 0.03
+# Shares of the time left: for a first try at a proof, then for a second search.
+_FIRST_PROOF, _SECOND_SEARCH = 0.3, 0.3
+
+
+def auto(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+    """The run already holds the design of a short search, or the user's start."""
+    prove_overlap_bound(problem, run)
+    if fits(problem) and not run.over:
+        exact = BranchAndPrice(problem, run, ColgenParams())
+        with run.phase("colgen", _FIRST_PROOF * run.remaining):
+            exact.advance()
+        if run.over:
+            return
+        with run.phase("search", _SECOND_SEARCH * run.remaining):
+            search(problem, run, SearchParams(patience=_SECOND_PATIENCE))
+            search_is_spent = run.remaining > 0
+        gap = relative_gap(*run.snapshot()[1:3])
+        if exact.has_priced and (search_is_spent or gap is None or gap <= _PROMISING_GAP):
+            with run.phase("colgen"):
+                exact.advance()
+    if not run.over:
+        with run.phase("search"):
+            limited = math.isfinite(run.remaining)
+            search(problem, run, SearchParams(patience=math.inf) if limited else SearchParams())

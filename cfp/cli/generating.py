@@ -1,0 +1,71 @@
+"""`cfp generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import cfp
+from cfp.cli.options import Seed
+from cfp.cli.output import check_outputs, say
+
+app = typer.Typer(help="Make instances and virtual shops.", no_args_is_help=True)
+
+Machines = Annotated[int, Option(metavar="M")]
+Parts = Annotated[int, Option(metavar="N")]
+MatrixFile = Annotated[Path, Option("--out", metavar="FILE", help=".txt (classic), .csv or .xlsx")]
+
+
+@app.command()
+def planted(
+    output: MatrixFile,
+    machines: Machines = 20,
+    parts: Parts = 35,
+    cells: Annotated[int, Option(metavar="K")] = 4,
+    within: Annotated[float, Option(help="The density of ones inside the cells.")] = 0.8,
+    between: Annotated[float, Option(help="The density of ones outside them.")] = 0.02,
+    seed: Seed = 0,
+    design: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="For the planted design; NAME.design.txt by default."),
+    ] = None,
+) -> None:
+    """A matrix with planted cells, and the planted design."""
+    design = design or output.with_name(f"{output.stem}.design.txt")
+    check_outputs(cfp.Result, [design], [str(output)])
+    instance, solution = cfp.instances.planted(
+        machines, parts, cells, within=within, between=between, seed=seed
+    )
+    result = cfp.evaluate(instance, solution)
+    cfp.write(instance, output)
+    result.save(design)
+    say(f"Wrote {output}, and in {design} the planted design, of efficacy {result.value:.4f}")
+
+
+@app.command()
+def random(
+    output: MatrixFile,
+    machines: Machines = 12,
+    parts: Parts = 12,
+    min_visits: Annotated[int, Option(help="The fewest machines that a part visits.")] = 1,
+    max_visits: Annotated[int, Option(help="The most: the magazine limit.")] = 4,
+    seed: Seed = 0,
+) -> None:
+    """A matrix in which each part visits some machines at random."""
+    instance = cfp.instances.random_matrix(
+        machines, parts, min_visits=min_visits, max_visits=max_visits, seed=seed
+    )
+    cfp.write(instance, output)
+    say(f"Wrote {output}")
+
+
+@app.command()
+def virtual(
+    output: Annotated[Path, Option("--out", metavar="FILE", help=".json or .xlsx")],
+    size: Annotated[str, Option(help="small, medium or large.")] = "small",
+    seed: Seed = 0,
+) -> None:
+    """A virtual shop, which also serves as a template for your own."""
+    cfp.write(cfp.read_shop(cfp.instances.virtual_shop(size, seed=seed)), output)
+    say(f"Wrote {output}")

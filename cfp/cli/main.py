@@ -1,0 +1,53 @@
+"""The `cfp` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import cfp
+from cfp.cli import comparing, exporting, generating, listing, solving
+from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solving.solve, solving.evaluate, comparing.compare, solving.virtual):
+    app.command()(command)
+app.command()(exporting.export)
+app.command()(listing.methods)
+app.add_typer(generating.app, name="generate")
+app.add_typer(listing.instances, name="instances")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cfp {cfp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
+) -> None:
+    """Group machines and parts into manufacturing cells. Try: cfp solve demo"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="cfp")
+    except cfp.InputError as error:
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        say("Error: there is not enough memory for this input")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

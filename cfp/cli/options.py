@@ -1,0 +1,147 @@
+"""The options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from cfp.core.errors import InputError
+from cfp.core.instance import Instance
+from cfp.core.limits import Limits
+from cfp.core.virtual.shop import Shop
+from cfp.reading import read, read_either
+from cfp.solve import EFFICACY
+
+Input = Annotated[
+    str, Argument(metavar="INPUT", help="A file, -, or a name from `instances list`.")
+]
+Objective = Annotated[str | None, Option(help="efficacy (the default) or exceptions.")]
+TimeLimit = Annotated[float, Option(metavar="S", help="Seconds, not counting compilation.")]
+Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
+Threads = Annotated[int | None, Option(metavar="N", help="By default, all cores.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter; see `cfp methods`.")
+]
+Outputs = Annotated[
+    list[Path] | None, Option("--out", metavar="FILE", help="Save, by extension. Repeatable.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of the summary.")]
+
+
+def _limit(text: str, metavar: str = "N") -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="Limits")
+
+
+def _reading(text: str, metavar: str = "COLUMN") -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="Reading")
+
+
+@dataclass(frozen=True)
+class LimitFlags:
+    cells: Annotated[int | None, _limit("Exactly this many cells.", "K")] = None
+    min_cells: Annotated[int | None, _limit("At least this many cells.")] = None
+    max_cells: Annotated[int | None, _limit("At most this many cells.")] = None
+    min_machines: Annotated[int | None, _limit("In each cell; 1 by default.")] = None
+    max_machines: Annotated[int | None, _limit("In each cell.")] = None
+    min_parts: Annotated[int | None, _limit("In each cell; 1 by default.")] = None
+    allow_residual: Annotated[
+        bool,
+        Option(
+            "--allow-residual", help="A cell may lack machines or parts.", rich_help_panel="Limits"
+        ),
+    ] = False
+    together: Annotated[list[str] | None, _limit("Machines in one cell. Repeatable.", "A,B")] = None
+    apart: Annotated[list[str] | None, _limit("No two in one cell. Repeatable.", "A,B")] = None
+
+    def limits(self, instance: Instance) -> Limits | None:
+        """None if no flag is given. Otherwise the file's own limits fill in the rest."""
+        flags = asdict(self)
+        cells, residual = flags.pop("cells"), flags.pop("allow_residual")
+        given = {name: value for name, value in flags.items() if value not in (None, [])}
+        if cells is not None:
+            if {"min_cells", "max_cells"} & set(given):
+                raise InputError("--cells sets both --min-cells and --max-cells; give it or them")
+            given |= {"min_cells": cells, "max_cells": cells}
+        if residual:
+            given = {"min_machines": 0, "min_parts": 0} | given
+        for name in {"together", "apart"} & set(given):
+            given[name] = [_machines(text, instance) for text in given[name]]
+        return replace(instance._source.limits or Limits(), **given) if given else None
+
+
+def _machines(text: str, instance: Instance) -> list[str]:
+    """Split at commas, but keep together the pieces of a label that has commas itself."""
+    pieces, labels = text.split(","), []
+    while pieces:
+        joined = (",".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1))
+        label = next((each for each in joined if each in instance.machines), pieces[0].strip())
+        labels.append(label)
+        pieces = pieces[label.count(",") + 1 :]
+    return labels
+
+
+@dataclass(frozen=True)
+class ReadFlags:
+    layout: Annotated[
+        str | None, _reading("matrix, operations, routes, classic, boctor or jobshop.", "NAME")
+    ] = None
+    sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.", "NAME")] = None
+    parts_in: Annotated[str | None, _reading("Where a matrix has its parts.", "rows|columns")] = (
+        None
+    )
+    part_column: Annotated[str | None, _reading("By header, number or letter.")] = None
+    machine_column: Annotated[str | None, _reading("The machine, or the whole route.")] = None
+    volume_column: Annotated[str | None, _reading("The parts' volumes, or none.")] = None
+    sequence_column: Annotated[str | None, _reading("The order of the steps, or none.")] = None
+    order_column: Annotated[str | None, _reading("A log's work order, or none.")] = None
+    route_separator: Annotated[str | None, _reading("What parts a route's steps.", "TEXT")] = None
+    decimal: Annotated[str | None, _reading("The volumes' decimal mark.", "point|comma")] = None
+    encoding: Annotated[str | None, _reading("Such as cp1250.", "NAME")] = None
+    exclude: Annotated[list[str] | None, _reading("Leave out. Repeatable.", "MACHINE")] = None
+    drop_empty: Annotated[
+        bool,
+        Option("--drop-empty", help="Set aside what has no operation.", rich_help_panel="Reading"),
+    ] = False
+
+    def instance(self, source: str) -> Instance:
+        return read(source, **asdict(self) | {"exclude": self.exclude or ()})
+
+    def instance_or_shop(self, source: str) -> Instance | Shop:
+        return read_either(source, **asdict(self) | {"exclude": self.exclude or ()})
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the fields of each dataclass that a command takes as options of its own."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field: values.pop(field) for field in fields[name]})
+        command(**values)
+
+    flat = [p for p in own if p.name not in groups] + [
+        p for f in fields.values() for p in f.values()
+    ]
+    flat = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
+    gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {each.name: each.annotation for each in flat}
+    return gathered
+
+
+def parsed_settings(settings: list[str] | None) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings or ()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {name!r}")
+    return {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
+
+
+def objective_or_default(objective: str | None) -> str:
+    return EFFICACY if objective is None else objective

@@ -1,0 +1,100 @@
+"""How commands speak: results on standard output, everything else on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from cfp.core.errors import InputError
+from cfp.core.result import Result, Sweep
+from cfp.core.run import Progress, relative_gap
+from cfp.io import json_file
+from cfp.report import terminal
+from cfp.report.text_tables import printable
+from cfp.report.wording import number, percent_up
+from cfp.saving import writer_for
+
+BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+_SECONDS_BETWEEN_LINES = 2
+
+
+def say(text: str) -> None:
+    with suppress(OSError):
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+def warn_about(subject: object) -> None:
+    for warning in getattr(subject, "warnings", ()):
+        say(f"Warning: {warning}")
+
+
+def check_outputs(kind: type, outputs: list[Path] | None, inputs: Iterable[str] = ()) -> list[Path]:
+    """Refuse before the work starts what could not be saved after it."""
+    for path in outputs or ():
+        writer_for(kind, path)
+        if any(path.resolve() == Path(each).resolve() for each in inputs):
+            raise InputError(f"{path}: --out would overwrite the input")
+    return outputs or []
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None]]:
+    """A status line with a clock on a terminal; elsewhere a plain line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress as Display
+        from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
+        columns = (
+            SpinnerColumn(),
+            TimeElapsedColumn(),
+            TextColumn("{task.description}", markup=False),
+        )
+        with Display(*columns, console=Console(stderr=True), transient=True) as display:
+            task = display.add_task("starting")
+            yield lambda text: display.update(task, description=text)
+        return
+    last = time.monotonic()
+
+    def show(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            say(text)
+
+    yield show
+
+
+def described(point: Progress) -> str:
+    text = f"{point.stage}: best {number(point.value)}, bound {number(point.bound)}"
+    gap = relative_gap(point.value, point.bound)
+    return text + ("" if gap is None else f", gap {percent_up(gap)}") + f" at {point.seconds:.1f} s"
+
+
+def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -> None:
+    """Print, then save. Neither may keep the other from happening, nor one file the next."""
+    with suppress(OSError):
+        text = json_file.dump(subject.to_dict(), only_ascii=True) if as_json else str(subject)
+        print(text.rstrip(), flush=True)
+    has_design = not isinstance(subject, Result | Sweep) or _best(subject).solution is not None
+    saved = []
+    for path in outputs:
+        try:
+            subject.save(path)
+            saved.append(path)
+            say(f"Wrote {path}")
+        except InputError as error:
+            say(f"Error: {error}")
+            status = BAD_INPUT if has_design else status
+    if outputs and not saved and not as_json and isinstance(subject, Result | Sweep):
+        with suppress(OSError):
+            print(terminal.left_out(_best(subject)), end="", flush=True)
+    raise typer.Exit(INTERRUPTED if subject.interrupted else status)
+
+
+def _best(subject: Result | Sweep) -> Result:
+    return subject.best if isinstance(subject, Sweep) else subject

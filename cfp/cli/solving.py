@@ -1,0 +1,152 @@
+"""`cfp solve`, `cfp virtual` and `cfp evaluate`."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import cfp
+from cfp.cli.options import (
+    AsJson,
+    Input,
+    LimitFlags,
+    Objective,
+    Outputs,
+    ReadFlags,
+    Seed,
+    Settings,
+    Threads,
+    TimeLimit,
+    objective_or_default,
+    parsed_settings,
+    with_flag_groups,
+)
+from cfp.cli.output import (
+    BAD_INPUT,
+    NO_DESIGN,
+    check_outputs,
+    deliver,
+    described,
+    live_line,
+    warn_about,
+)
+from cfp.methods import METHODS
+from cfp.reading import read_named_shop
+from cfp.solve_virtual import VIRTUAL_METHODS
+
+Start = Annotated[
+    str | None, Option(metavar="M|FILE|none", help="A heuristic or a saved design to start from.")
+]
+
+
+@with_flag_groups
+def solve(
+    source: Input,
+    limits: LimitFlags,
+    reading: ReadFlags,
+    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS)}.")] = "auto",
+    objective: Objective = None,
+    start: Start = None,
+    settings: Settings = None,
+    sweep_cells: Annotated[
+        str | None,
+        Option(metavar="A..B", help="Solve for each number of cells, each in the limit."),
+    ] = None,
+    time_limit: TimeLimit = 30.0,
+    seed: Seed = 0,
+    threads: Threads = None,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Group machines and parts into cells. --out takes .json .csv .xlsx .html .svg .png .txt."""
+    counts = None if sweep_cells is None else _counts(sweep_cells, limits)
+    outputs = check_outputs(cfp.Sweep if counts else cfp.Result, outputs, [source])
+    instance = reading.instance(source)
+    warn_about(instance)
+    with live_line() as show:
+        options: dict[str, Any] = {
+            "method": method,
+            "objective": objective_or_default(objective),
+            "limits": limits.limits(instance),
+            "start": start,
+            "params": parsed_settings(settings),
+            "time_limit": time_limit,
+            "seed": seed,
+            "threads": threads,
+            "progress": lambda point: show(described(point)),
+        }
+        sweep = cfp.sweep_cells(instance, counts, **options) if counts else None
+        result = sweep.best if sweep else cfp.solve(instance, **options)
+    deliver(sweep or result, outputs, as_json, 0 if result.solution else NO_DESIGN)
+
+
+def _counts(text: str, limits: LimitFlags) -> range:
+    ends = re.fullmatch(r"([0-9]{1,5})\.\.([0-9]{1,5})", text.strip())
+    if not ends or not 1 <= int(ends[1]) <= int(ends[2]):
+        raise cfp.InputError(f"--sweep-cells takes a range such as 2..8, not {text!r}")
+    if (limits.cells, limits.min_cells, limits.max_cells) != (None, None, None):
+        raise cfp.InputError("--sweep-cells sets the number of cells; drop the other cell counts")
+    return range(int(ends[1]), int(ends[2]) + 1)
+
+
+def virtual(
+    source: Input,
+    method: Annotated[str, Option(metavar="M", help=f"{', '.join(VIRTUAL_METHODS)}.")] = "auto",
+    start: Start = None,
+    priority: Annotated[
+        bool | None, Option("--priority/--weighted", help="Goals in strict order, or by weight.")
+    ] = None,
+    settings: Settings = None,
+    time_limit: TimeLimit = 30.0,
+    seed: Seed = 0,
+    threads: Threads = None,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan one period's virtual cells, from a shop in JSON or a workbook."""
+    outputs = check_outputs(cfp.VirtualResult, outputs, [source])
+    shop = read_named_shop(source)
+    with live_line() as show:
+        result = cfp.solve_virtual(
+            shop,
+            method=method,
+            start=start,
+            priority=priority,
+            params=parsed_settings(settings),
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=lambda point: show(described(point)),
+        )
+    deliver(result, outputs, as_json)
+
+
+@with_flag_groups
+def evaluate(
+    source: Input,
+    solution: Annotated[str, Argument(help="A design or plan: JSON, text, CSV or a workbook.")],
+    limits: LimitFlags,
+    reading: ReadFlags,
+    objective: Objective = None,
+    time_limit: Annotated[float, Option(metavar="S", help="For rechecking a bound.")] = 120.0,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a design or a virtual plan, name the limits it breaks, and recheck its saved bound."""
+    subject = reading.instance_or_shop(source)
+    warn_about(subject)
+    is_shop = isinstance(subject, cfp.Shop)
+    outputs = check_outputs(cfp.VirtualResult if is_shop else cfp.Result, outputs, [source])
+    if is_shop and (objective or any(vars(limits).values())):
+        raise cfp.InputError(f"{source}: a virtual shop has its limits and goals in its own file")
+    result = cfp.evaluate(
+        subject,
+        solution,
+        objective=objective_or_default(objective),
+        limits=limits.limits(subject) if isinstance(subject, cfp.Instance) else None,
+        time_limit=time_limit,
+    )
+    rejected = getattr(result, "certificate_check", None) == "rejected"
+    deliver(
+        result, outputs, as_json, BAD_INPUT if rejected else NO_DESIGN * bool(result.violations)
+    )

@@ -1,0 +1,38 @@
+"""Keeps each finished run in a file of its own, so that a campaign can go on where it stopped."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from cfp.comparison.task import Task
+from cfp.core.comparison import RunRecord, record_to_dict
+from cfp.core.run import Progress
+from cfp.core.version import FORMAT_VERSION
+from cfp.io import atomic
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def saved(self, task: Task) -> RunRecord | None:
+        """None if the run is still to be made: it is missing, damaged, or failed last time."""
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            fields = json.loads(self._path(task).read_bytes())["run"]
+            trace = tuple(Progress(**point) for point in fields["trace"])
+            record = RunRecord(**fields | {"trace": trace})
+            return None if record.status == "failed" else record
+        return None
+
+    def save(self, task: Task, record: RunRecord) -> None:
+        content = {"format_version": FORMAT_VERSION, "run": record_to_dict(record)}
+        atomic.write(self._path(task), json.dumps(content))
+
+    def discard(self, tasks: list[Task]) -> None:
+        with suppress(OSError):
+            for task in tasks:
+                self._path(task).unlink(missing_ok=True)
+            self.folder.rmdir()
+
+    def _path(self, task: Task) -> Path:
+        return self.folder / f"{task.key[:32]}.json"

@@ -1,0 +1,58 @@
+"""The result of planning, or of checking a plan for, a virtual shop."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from cfp.core.outcome import Outcome, reported
+from cfp.core.run import Progress, Run
+from cfp.core.virtual.checker import Checker
+from cfp.core.virtual.plan import Plan, VirtualCell, loads, shared_machines, shared_workers
+from cfp.core.virtual.shop import Shop, plain
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class VirtualResult(Outcome):
+    """Under strict priority, `value` and `bound` are the work alone; "optimal" covers all goals."""
+
+    shop: Shop
+    plan: Plan
+
+    @property
+    def cells(self) -> tuple[VirtualCell, ...]:
+        return self.plan.cells
+
+    @property
+    def unscheduled(self) -> tuple[str, ...]:
+        scheduled = self.plan.jobs
+        return tuple(job for job in self.shop.jobs if job not in scheduled)
+
+    def _design_to_dict(self) -> dict[str, Any]:
+        shop, plan = self.shop, self.plan
+        workers, machines = (loads(shop, plan.cells, by) for by in ("worker", "machine"))
+        return {
+            "cells": [cell.to_dict() for cell in plan.cells],
+            "unscheduled": list(self.unscheduled),
+            "reasons": {job: why for job in self.unscheduled if (why := shop.obstacle(job))},
+            "work": plain(Checker(shop).goals(plan).work),
+            "shared_machines": shared_machines(shop, plan),
+            "shared_workers": shared_workers(plan),
+            "worker_loads": {name: plain(workers[name]) for name in shop.workers},
+            "machine_loads": {name: plain(machines[name]) for name in shop.machines},
+            "priority": shop.priority,
+            "shop": {"name": shop.name, "fingerprint": shop.fingerprint},
+        }
+
+
+def shown(checker: Checker, point: Progress) -> Progress:
+    return point._replace(value=checker.shown(point.value), bound=checker.shown(point.bound))
+
+
+def virtual_result(checker: Checker, run: Run[Plan], method: str, **fields: Any) -> VirtualResult:
+    last = shown(checker, run.snapshot())
+    known = {
+        "plan": run.best,
+        "value": last.value,
+        "bound": last.bound,
+        "trace": tuple(shown(checker, point) for point in run.trace),
+    }
+    return VirtualResult(method=method, shop=checker.shop, **reported(run, **(known | fields)))

@@ -1,0 +1,117 @@
+"""A shop for one planning period: its jobs, machines, workers and goals."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from cfp.core.version import FORMAT_VERSION
+
+
+class Job(NamedTuple):
+    """`times` has only the machine types that the job visits."""
+
+    family: str
+    times: Mapping[str, Fraction]
+
+    @property
+    def work(self) -> Fraction:
+        return sum(self.times.values(), Fraction(0))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Shop:
+    """Made, and checked, by `cfp.read_shop`. Numbers are exact fractions of what was written."""
+
+    period: Fraction
+    cells: int
+    machines: Mapping[str, int]
+    workers: Mapping[str, tuple[str, ...]]
+    setups: Mapping[str, Mapping[str, Fraction]]
+    jobs: Mapping[str, Job]
+    setup_factors: tuple[Fraction, ...]
+    max_workers_per_cell: int | None
+    max_machines_per_cell: int | None
+    buy_machines: bool
+    priority: bool
+    work_weight: Fraction
+    machine_weights: Mapping[str, Fraction]
+    worker_weights: Mapping[str, Fraction]
+    name: str = field(default="", repr=False)
+
+    def setup(self, job: str, machine: str) -> Fraction:
+        return self.setups[self.jobs[job].family].get(machine, Fraction(0))
+
+    def setup_factor(self, workers: int) -> Fraction:
+        """The share of a setup that each further job of a family needs, in a cell of this size."""
+        return self.setup_factors[min(max(workers, 1), len(self.setup_factors)) - 1]
+
+    @cached_property
+    def skilled(self) -> dict[str, list[str]]:
+        """The workers who can run each machine type."""
+        workers = self.workers.items()
+        return {m: [name for name, skills in workers if m in skills] for m in self.machines}
+
+    def obstacle(self, job: str) -> str | None:
+        """Why a job cannot be done even in an empty shop, where the reason is plain."""
+        times, most = self.jobs[job].times, self.max_machines_per_cell
+        for machine, time in times.items():
+            if not self.skilled[machine]:
+                return f"nobody has the skill for {machine}"
+            if not self.machines[machine] and not self.buy_machines:
+                return f"the shop has no {machine}"
+            if time + self.setup(job, machine) > self.period:
+                return f"its operation on {machine} takes longer than the period"
+        if most is not None and len(times) > most:
+            return f"it needs {len(times)} machine types, and a cell may have {most} machines"
+        return None
+
+    @cached_property
+    def possible_jobs(self) -> list[str]:
+        return [job for job in self.jobs if self.obstacle(job) is None]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True).encode()).hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON that `cfp.read_shop` reads."""
+
+        def numbers(by_name: Mapping[str, Fraction]) -> dict[str, float]:
+            return {name: plain(value) for name, value in by_name.items()}
+
+        def weights(by_name: Mapping[str, Fraction]) -> float | dict[str, float]:
+            distinct = set(by_name.values())
+            return plain(distinct.pop()) if len(distinct) == 1 else numbers(by_name)
+
+        factors = list(map(plain, self.setup_factors))
+        return {
+            "format_version": FORMAT_VERSION,
+            "period": plain(self.period),
+            "cells": self.cells,
+            "machines": dict(self.machines),
+            "workers": {name: list(skills) for name, skills in self.workers.items()},
+            "setups": {family: numbers(times) for family, times in self.setups.items()},
+            "jobs": {
+                name: {"family": job.family, "times": numbers(job.times)}
+                for name, job in self.jobs.items()
+            },
+            "setup_factor": factors if len(factors) > 1 else factors[0],
+            "max_workers_per_cell": self.max_workers_per_cell,
+            "max_machines_per_cell": self.max_machines_per_cell,
+            "buy_machines": self.buy_machines,
+            "priority": self.priority,
+            "weights": {
+                "work": plain(self.work_weight),
+                "shared_machine": weights(self.machine_weights),
+                "shared_worker": weights(self.worker_weights),
+            },
+        }
+
+
+def plain(number: Fraction) -> float:
+    """A fraction for JSON or print: an int where it is whole."""
+    return number.numerator if number.denominator == 1 else float(number)

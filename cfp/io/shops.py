@@ -1,0 +1,124 @@
+"""Reads and checks a virtual shop."""
+
+import os
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from cfp.core.errors import InputError, unknown
+from cfp.core.virtual.shop import Job, Shop
+from cfp.io import json_file
+from cfp.io.schema import Amount, Count, Locator, Name, Strict, dotted, validated
+from cfp.io.shop_workbook import read_shop_sheets
+from cfp.io.text import decode, naming, read_bytes
+from cfp.io.workbook import is_workbook, read_sheets
+
+_Share = Annotated[Amount, Field(le=1)]
+_Positive = Annotated[Count, Field(ge=1)]
+# The paper's weights.
+_WORK, _SHARED_MACHINE, _SHARED_WORKER = 0.8, 0.6, 0.4
+
+
+class _Job(Strict):
+    family: Name
+    times: dict[Name, Amount]
+
+
+class _Weights(Strict):
+    work: Amount = _WORK
+    shared_machine: Amount | dict[Name, Amount] = _SHARED_MACHINE
+    shared_worker: Amount | dict[Name, Amount] = _SHARED_WORKER
+
+
+class _Shop(Strict):
+    format_version: int = 1
+    period: Annotated[Amount, Field(gt=0)]
+    cells: _Positive
+    machines: Annotated[dict[Name, Count], Field(min_length=1)]
+    workers: Annotated[dict[Name, list[Name]], Field(min_length=1)]
+    setups: dict[Name, dict[Name, Amount]] | None = None
+    jobs: Annotated[dict[Name, _Job], Field(min_length=1)]
+    setup_factor: _Share | Annotated[list[_Share], Field(min_length=1)] = 0.1
+    max_workers_per_cell: _Positive | None = None
+    max_machines_per_cell: _Positive | None = None
+    buy_machines: bool = False
+    priority: bool = False
+    weights: _Weights = _Weights()
+
+
+def as_shop(source: Any) -> Shop:
+    if isinstance(source, Shop):
+        return source
+    if isinstance(source, Mapping):
+        json_file.check_version(source)
+        return _shop(source, dotted, "")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a shop, its JSON or its file, not {type(source).__name__}")
+    with naming(source):
+        return shop_from_bytes(read_bytes(source), Path(source).name)
+
+
+def shop_from_bytes(data: bytes, name: str) -> Shop:
+    if is_workbook(data):
+        return _shop(*read_shop_sheets(read_sheets(data)), name)
+    return _shop(json_file.parse(decode(data).content), dotted, name)
+
+
+def _shop(data: Mapping[str, Any], locate: Locator, name: str) -> Shop:
+    given = validated(_Shop, data, locate)
+    setups = given.setups or {job.family: {} for job in given.jobs.values()}
+
+    def check(kind: str, names: Iterable[str], known: Iterable[str], *path: str) -> None:
+        for each in names:
+            if each not in known:
+                raise InputError(f"{locate(*path, each)}: {unknown(kind, each, known)}")
+
+    for worker, skills in given.workers.items():
+        check("machine", skills, given.machines, "workers", worker)
+    for family, times in setups.items():
+        check("machine", times, given.machines, "setups", family)
+    for label, job in given.jobs.items():
+        if job.family not in setups:
+            cause = unknown("family", job.family, setups)
+            raise InputError(f"{locate('jobs', label, 'family')}: {cause}; list it under setups")
+        check("machine", job.times, given.machines, "jobs", label, "times")
+        if not any(job.times.values()):
+            raise InputError(f"{locate('jobs', label, 'times')}: the job has no operation")
+
+    def by_name(kind: str, names: Iterable[str], default: float) -> dict[str, Fraction]:
+        weight = getattr(given.weights, f"shared_{kind}")
+        if not isinstance(weight, dict):
+            return dict.fromkeys(names, _exact(weight))
+        check(kind, weight, names, "weights", f"shared_{kind}")
+        return {each: _exact(weight.get(each, default)) for each in names}
+
+    factors = given.setup_factor if isinstance(given.setup_factor, list) else [given.setup_factor]
+    return Shop(
+        period=_exact(given.period),
+        cells=given.cells,
+        machines=given.machines,
+        workers={worker: tuple(dict.fromkeys(skills)) for worker, skills in given.workers.items()},
+        setups={family: _positive(times) for family, times in setups.items()},
+        jobs={label: Job(job.family, _positive(job.times)) for label, job in given.jobs.items()},
+        setup_factors=tuple(map(_exact, factors)),
+        max_workers_per_cell=given.max_workers_per_cell,
+        max_machines_per_cell=given.max_machines_per_cell,
+        buy_machines=given.buy_machines,
+        priority=given.priority,
+        work_weight=_exact(given.weights.work),
+        machine_weights=by_name("machine", given.machines, _SHARED_MACHINE),
+        worker_weights=by_name("worker", given.workers, _SHARED_WORKER),
+        name=name,
+    )
+
+
+def _exact(number: float) -> Fraction:
+    """The decimal that was written, not its nearest binary number."""
+    return Fraction(repr(float(number)))
+
+
+def _positive(times: Mapping[str, float]) -> dict[str, Fraction]:
+    return {machine: _exact(time) for machine, time in times.items() if time}

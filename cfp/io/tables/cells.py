@@ -1,0 +1,91 @@
+"""What one cell's text means: a mark in a matrix, or a number in some country's spelling."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from cfp.core.errors import InputError
+from cfp.io.grid import Grid, Number, Row
+
+_YES = {"x", "y", "yes", "true", "ja", "oui", "wahr", "vrai", *"*+×✓✔✅☑☒✕✖●•■√ü"}
+_NO = {"", "n", "no", "false", "nein", "non", "falsch", "faux", "na", "n/a", "nan", "null", "none"}
+_NO |= set("-–—._☐□")
+CROSSES = set("✗✘❌")
+# A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
+_AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' \u00a0\u202f]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?")
+_GROUPING = re.compile(r"(?<=\d)['’ \u00a0\u202f\u2009](?=\d{3})")
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!"}
+
+
+@lru_cache(maxsize=65536)
+def mark(text: str) -> bool | None:
+    """Whether a matrix entry is an operation; None if it is no mark at all."""
+    text = text.casefold().rstrip("\ufe0f")
+    if text in _YES or text in CROSSES:
+        return True
+    if text in _NO:
+        return False
+    if _AMOUNT.fullmatch(text):
+        return bool(re.search("[1-9]", text.partition("e")[0]))
+    return None
+
+
+def is_plain_mark(text: str) -> bool:
+    """A yes or a no, as opposed to a time or an operation number."""
+    return mark(text) is not None and not re.search(r"[2-9]|1.*1|1[^.,]|[.,]0*1", text)
+
+
+def is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?", _GROUPING.sub("", text)))
+
+
+def is_missing(label: str) -> bool:
+    """A placeholder where a label would be."""
+    return label.casefold() in ("", "-", "–", "—", "n/a", "null", "nan")
+
+
+def refuse_errors(grid: Grid, row: Row, column: int) -> None:
+    if row.at(column) in _ERRORS:
+        raise InputError(f"{grid.place(row, column)}: the spreadsheet error {row.at(column)}")
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark that some number shows beyond doubt."""
+    for text in texts:
+        text = _GROUPING.sub("", text)
+        if isinstance(text, Number) or not is_number(text) or _is_ambiguous(text):
+            continue
+        if marks := re.findall("[.,]", text):
+            if marks.count(marks[-1]) == 1:
+                return str(marks[-1])
+            if _is_grouped(text, marks[-1]):
+                return "," if marks[-1] == "." else "."
+    return None
+
+
+def number(text: str, decimal: str | None) -> float:
+    """Raises InputError, with no place, for text that is no number or could be two."""
+    if isinstance(text, Number):
+        return float(text)
+    plain = _GROUPING.sub("", text)
+    if decimal is None and _is_ambiguous(plain):
+        raise InputError(
+            f"{text!r} could hold a decimal mark or a thousands mark; set --decimal point or comma"
+        )
+    decimal = decimal or decimal_mark([plain]) or "."
+    thousands = "," if decimal == "." else "."
+    whole, _, fraction = plain.partition(decimal)
+    if is_number(plain) and (thousands not in whole or _is_grouped(whole, thousands)):
+        try:
+            return float(f"{whole.replace(thousands, '')}{'.' if fraction else ''}{fraction}")
+        except ValueError:
+            pass
+    raise InputError(f"{text[:40]!r} is not a number with {decimal!r} as its decimal mark")
+
+
+def _is_ambiguous(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
+
+
+def _is_grouped(text: str, thousands: str) -> bool:
+    return bool(re.fullmatch(rf"[-+]?\d{{1,3}}(\{thousands}\d{{2,3}})*\{thousands}\d{{3}}", text))

@@ -1,0 +1,69 @@
+"""Where a table's data ends, and which rows within it are not data."""
+
+from collections.abc import Callable, Iterator
+
+from cfp.core.errors import counted
+from cfp.io.grid import Grid, Row
+from cfp.io.tables.headers import is_total, same
+
+
+def data_rows(
+    grid: Grid,
+    header: Row | None,
+    below: list[Row],
+    label_column: int | None,
+    is_data: Callable[[Row], bool],
+    is_new_table: Callable[[list[Row], list[Row]], bool],
+    warnings: list[str],
+) -> list[Row]:
+    """Drop repeated headers, totals, notes and any further table, and warn of each.
+
+    `is_data` tells a row that is data for certain from one that is only a label or a note.
+    `is_new_table` is given the rows kept so far and a block of rows that follows a gap.
+    """
+    kept: list[Row] = []
+    skipped: list[Row] = []
+    has_gaps = False
+    blocks = list(_blocks(below))
+    for number, block in enumerate(blocks):
+        if kept and (table := [row for row in block if row.filled > 1]):
+            # Where every row stands alone, the rows after it are the rest of its table.
+            following = table if len(block) > 1 else [b[0] for b in blocks[number : number + 20]]
+            if not _repeats(table[0], header) and is_new_table(kept, following):
+                while not is_data(kept[-1]) and kept[-1].after_gap and len(kept) > 1:
+                    block = [kept.pop(), *block]
+                warnings.append(f"Another table from {grid.place(block[0])} on was not read.")
+                break
+            has_gaps = has_gaps or any(map(is_data, block))
+        is_footer = bool(kept) and number == len(blocks) - 1 and not has_gaps
+        is_footer = is_footer and not any(map(is_data, block))
+        for row in block:
+            label = row.at(label_column) or row.first
+            total = is_total(label) and (not is_data(row) or label.isalpha() or row is block[-1])
+            note = is_footer or (not is_data(row) and _is_prose(row))
+            (skipped if total or note or _repeats(row, header) else kept).append(row)
+    if skipped:
+        examples = ", ".join(f"{grid.place(row)} ({row.first[:30]!r})" for row in skipped[:3])
+        count = counted(len(skipped), "row")
+        warnings.append(f"Skipped {count} of totals, notes or repeated headers: {examples}.")
+    return kept
+
+
+def _blocks(rows: list[Row]) -> Iterator[list[Row]]:
+    starts = [number for number, row in enumerate(rows) if row.after_gap or not number]
+    for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
+        yield rows[start:end]
+
+
+def _repeats(row: Row, header: Row | None) -> bool:
+    if header is None or row.filled != header.filled or not same(row.first, header.first):
+        return False
+    return all(map(same, row.cells, header.cells))
+
+
+def _is_prose(row: Row) -> bool:
+    text = row.first
+    if not text.strip("-=_*+ "):
+        return True
+    remark = len(text.split()) > 3 or ": " in text or text.endswith(":")
+    return remark or text.startswith(("# ", "* ", "//", "(")) or text.casefold().startswith("page ")

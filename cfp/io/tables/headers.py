@@ -1,0 +1,184 @@
+"""What a header's words say about its column."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_PART = _set(
+    "part parts item items product products sku material component components article pn "
+    "partno partnumber partid itemno teil teile artikel produkt materialnummer teilenummer "
+    "artikelnummer piece pieces produit pieza producto peca"
+)
+_MACHINE = _set(
+    "machine machines resource workcenter workcentre wc station workstation equipment tool "
+    "machineid machineno maschine maschinen arbeitsplatz maquina macchina poste"
+)
+_ORDER = _set("order case job workorder wo lot batch auftrag")
+_STEP = _set("operation op oper opn activity process step stage task vorgang arbeitsgang")
+_SEQUENCE = _set("seq sequence step position pos opno opseq folge reihenfolge")
+_ROUTE = _set("route routes routing path flow machines operations steps processes arbeitsplan")
+_PART_VOLUME = _set("volume volumes vol demand annual yearly forecast bedarf jahresbedarf")
+_VOLUME = _PART_VOLUME | _set("quantity qty units pcs menge stuckzahl quantite cantidad")
+_NOT_PLANNED = _set("completed complete rejected scrap scrapped mrb good done machines available")
+_MEASURE = _set(
+    "time times hours hrs minutes min mins duration cost price rate capacity count available "
+    "setup cycle span weight zeit size status"
+)
+_WHEN = _set("timestamp start started begin date datetime")
+_IDENTIFIER = _set("id no nr num number name code key ref nummer org concept")
+_REMARK = _set(
+    "description desc name note notes comment comments remark remarks family type group cell "
+    "customer owner location department unit value shift operator legend meaning bezeichnung"
+)
+_KNOWN = (
+    _PART | _MACHINE | _ORDER | _STEP | _SEQUENCE | _ROUTE | _VOLUME | _MEASURE | _WHEN | _REMARK
+) | _IDENTIFIER
+_TOTAL = re.compile(
+    r"((grand|row|column|col|sub)[ -]?)?(totals?|sums?|count|summe|gesamt|σ)( \w+| ?\(.*\))? ?:?"
+    r"|.+ total"
+)
+
+
+@lru_cache(maxsize=4096)
+def words(header: str) -> tuple[str, ...]:
+    """Lower-case words and numbers, without accents or a unit in brackets."""
+    text = re.sub(r"\(.*?\)|\[.*?\]", " ", header[:200])
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    text = re.sub(r"work[\W_]*(center|centre|station|order|ctr)", r"work\1", text)
+    found = re.findall(r"[^\W\d_]+|\d+", text.replace("workctr", "workcenter"))
+    return tuple(piece for word in found for piece in _pieces(word))
+
+
+def _pieces(word: str) -> tuple[str, ...]:
+    """Split known words that were run together, as in BATCHSIZE."""
+    if word not in _KNOWN and len(word) < 40:
+        for cut in range(len(word) - 2, 1, -1):
+            if word[:cut] in _KNOWN and set(rest := _pieces(word[cut:])) <= _KNOWN:
+                return (word[:cut], *rest)
+    return (word,)
+
+
+def same(first: str, second: str) -> bool:
+    return "".join(first.casefold().split()) == "".join(second.casefold().split())
+
+
+# Each role gives a rank: 1 for its plain name, more for looser matches, None for no match.
+
+
+def part_rank(header: str) -> int | None:
+    found = set(words(header))
+    if found & (_MACHINE | _VOLUME | _MEASURE | _ROUTE | _SEQUENCE) or _is_numbered(header):
+        return None
+    if found & _PART:
+        if found - _PART <= _IDENTIFIER:
+            return 2 if found & _set("material component components") else 1
+        return None if found & _set("family group type") else 3
+    return 4 if order_rank(header) else None
+
+
+def machine_rank(header: str) -> int | None:
+    """The column of a machine, or of a whole route."""
+    found = set(words(header))
+    if found & (_VOLUME | _MEASURE | _WHEN) or _is_numbered(header):
+        return None
+    if found & _MACHINE and not found & _PART:
+        if found - _MACHINE <= _IDENTIFIER:
+            return 2 if found & _set("tool") else 1
+        return 3
+    if is_route(header):
+        return 4
+    return 5 if found & _STEP else 6 if found & _SEQUENCE else None
+
+
+def is_route(header: str) -> bool:
+    found = set(words(header))
+    return bool(found & _ROUTE or found & _set("seq sequence") or found == {"process"})
+
+
+def order_rank(header: str) -> int | None:
+    found = set(words(header))
+    if found & _ORDER and found - _ORDER <= _IDENTIFIER | _set("production shop prod"):
+        return 2 if found & _set("lot batch") else 1
+    return None
+
+
+def sequence_rank(header: str) -> int | None:
+    found = set(words(header))
+    if found & (_MEASURE - {"time"}) or found & _VOLUME:
+        return None
+    if "time" not in found and found & _SEQUENCE:
+        return 1
+    if found & _STEP and found - _STEP <= _IDENTIFIER | {"order"}:
+        return 2
+    if found & _WHEN:
+        return 3 if found & _set("start started begin") else 4
+    return None
+
+
+def volume_rank(header: str) -> int | None:
+    found = set(words(header))
+    if found & (_NOT_PLANNED | _MACHINE | _MEASURE - {"size"}) or _is_numbered(header):
+        return None
+    if found & _PART_VOLUME:
+        return 1
+    return 2 if found & _VOLUME else 3 if "size" in found and found & _ORDER else None
+
+
+def is_part_volume(header: str) -> bool:
+    """Whether the column is the part's whole volume, rather than one order's quantity."""
+    return bool(set(words(header)) & _PART_VOLUME)
+
+
+def step_kind(header: str) -> str | None:
+    """For a numbered column such as "Step 2": "step", or "other" if it might name a machine."""
+    found = words(header)
+    names = set(found) - {w for w in found if w.isdigit()} - _set("st nd rd th") - _IDENTIFIER
+    if not _is_numbered(header) or not names <= _STEP | _SEQUENCE | _MACHINE | _ROUTE:
+        return None
+    return "step" if names & (_STEP | _SEQUENCE | _ROUTE) else "other"
+
+
+def _is_numbered(header: str) -> bool:
+    return any(word.isdigit() for word in words(header))
+
+
+def is_known(header: str) -> bool:
+    """Whether text reads like any table's header."""
+    return bool(set(words(header)) & _KNOWN) and not _is_numbered(header)
+
+
+def is_measure(header: str) -> bool:
+    return bool(set(words(header)) & (_MEASURE | _VOLUME))
+
+
+def is_remark(header: str) -> bool:
+    found = set(words(header))
+    return bool(found & _REMARK) and found <= _REMARK | _PART | _MACHINE
+
+
+def is_total(label: str) -> bool:
+    return len(label) < 80 and bool(_TOTAL.fullmatch(label.casefold()))
+
+
+def sides(corner: str) -> list[str]:
+    """The sides that a matrix's corner names, in order: that of the rows comes first."""
+    kinds = dict.fromkeys(_PART | {"job", "jobs", "p"}, "part")
+    kinds |= dict.fromkeys(_MACHINE | {"m"}, "machine")
+    named = [] if _is_numbered(corner) else [kinds[w] for w in words(corner) if w in kinds]
+    return list(dict.fromkeys(named))
+
+
+def side_of(labels: list[str]) -> str | None:
+    """The side whose name most labels carry, as in "Machine 3" or "P17"."""
+    sample = labels[:50]
+    named = [sides(re.sub(r"\d+", " ", label))[:1] for label in sample]
+    for side in ("machine", "part"):
+        if named.count([side]) > 0.8 * len(sample):
+            return side
+    return None

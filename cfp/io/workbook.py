@@ -1,0 +1,145 @@
+"""xlsx, xls and ods workbooks as grids, refused first if they would not fit in memory."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+from unicodedata import normalize
+from xml.parsers import expat
+
+from cfp.core.errors import InputError, TooLargeError, unknown
+from cfp.io.grid import PADDING, Grid, Number
+from cfp.io.text import MOST_CELLS
+
+MOST_UNPACKED_BYTES = 1_000_000_000
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLE))
+
+
+def read_sheets(data: bytes, wanted: str | int | None = None) -> dict[str, Grid]:
+    """The visible sheets that hold something, or the one named or numbered (from 1)."""
+    from python_calamine import SheetVisibleEnum
+
+    with _damage_reported():
+        book = _opened(data)
+        if wanted is None:
+            shown = SheetVisibleEnum.Visible
+            names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == shown]
+        else:
+            names = [_sheet_named(str(wanted), book.sheet_names)]
+        grids = {}
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (0, 0)
+            _check_extent(last_row + 1, last_column + 1)
+            rows = sheet.to_python(skip_empty_area=False)
+            grid = Grid.of(((n, list(map(_text, row))) for n, row in enumerate(rows, 1)), None)
+            if grid.rows:
+                grids[name] = grid
+    if not grids:
+        raise InputError("the workbook is empty" if wanted is None else f"{wanted!r} is empty")
+    return grids
+
+
+def sheet_names(data: bytes) -> list[str]:
+    with _damage_reported():
+        return list(_opened(data).sheet_names)
+
+
+def _opened(data: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    if data.startswith(_ZIP):
+        _check_archive(data)
+    return CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as failure:  # a panic in the Rust reader is no Exception
+        cause = str(failure)[:120] or type(failure).__name__
+        raise InputError(f"the workbook is damaged or has a password ({cause})") from None
+
+
+def _sheet_named(wanted: str, names: list[str]) -> str:
+    for name in sorted(names, key=lambda name: name != wanted):
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"--sheet: {unknown('sheet', wanted, names)}")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value and normalize("NFC", value.strip(PADDING))
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else Number(f"{value:.15g}")
+    return str(value)
+
+
+def _check_archive(data: bytes) -> None:
+    """The reader holds a sheet as a dense block, so one far-off cell can take all memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+            limit = MOST_UNPACKED_BYTES // 10**6
+            raise TooLargeError(f"the workbook unpacks to more than the limit of {limit:,} MB")
+        for name in archive.namelist():
+            with archive.open(name) as member:
+                if name == "content.xml":
+                    _check_ods(member)
+                elif name.endswith(".xml") and "sheet" in name:
+                    _check_xlsx(member)
+
+
+def _check_xlsx(sheet: IO[bytes]) -> None:
+    height, width, tail = 0, 0, b""
+    while chunk := sheet.read(1 << 22):
+        if cells := _FILLED_CELL.findall(tail + chunk):
+            columns, rows = map(set, zip(*cells, strict=True))
+            height = max(height, *map(int, rows))
+            width = max(width, *map(_column_number, columns))
+            _check_extent(height, width)
+        tail = chunk[-200:]
+
+
+def _column_number(name: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(name)))
+
+
+def _check_ods(content: IO[bytes]) -> None:
+    rows = columns = width = 0
+
+    def opened(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal rows, columns, width
+        if tag == "table:table":
+            rows = width = 0
+        elif tag == "table:table-row":
+            rows, columns = rows + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag.endswith("table-cell"):
+            columns += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes:
+                width = max(width, columns)
+                _check_extent(rows, width)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = opened
+    parser.ParseFile(content)
+
+
+def _check_extent(height: int, width: int) -> None:
+    if height * width > MOST_CELLS:
+        raise TooLargeError(
+            f"a sheet spans {height:,} rows × {width:,} columns, over the limit of {MOST_CELLS:,} "
+            "cells; is there a stray entry far from the table?"
+        )

@@ -1,0 +1,72 @@
+"""A table as aligned text, Markdown, LaTeX or CSV. In each, users' text stays text."""
+
+import csv
+import io
+import re
+
+from cfp.core.table import Table
+
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could otherwise steer a terminal or break a file."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\u00a0" else ascii(c)[1:-1] for c in text)
+
+
+def aligned(table: Table) -> str:
+    rows = [list(map(printable, row)) for row in [table.header, *table.texts()]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if numeric else str.ljust for numeric in table.numeric_columns()]
+    lines = ([pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)] for row in rows)
+    return "\n".join("  ".join(line).rstrip() for line in lines)
+
+
+def markdown(table: Table) -> str:
+    def line(cells: list[str]) -> str:
+        escaped = (re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(cell)) for cell in cells)
+        return f"| {' | '.join(escaped)} |\n"
+
+    rule = "".join("|---:" if numeric else "|---" for numeric in table.numeric_columns())
+    body = "".join(map(line, table.texts()))
+    return f"## {table.title}\n\n{line(list(table.header))}{rule}|\n{body}"
+
+
+def latex(table: Table) -> str:
+    def line(cells: list[str]) -> str:
+        escaped = ("".join(_LATEX.get(c, c) for c in printable(cell)) for cell in cells)
+        return " & ".join(escaped) + " \\\\\n"
+
+    columns = "".join("r" if numeric else "l" for numeric in table.numeric_columns())
+    return (
+        f"% {table.title}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{line(list(table.header))}"
+        f"\\hline\n{''.join(map(line, table.texts()))}\\hline\n\\end{{tabular}}\n"
+    )
+
+
+def comma_separated(table: Table) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def guarded(value: object) -> object:
+        return (
+            f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+        )
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(guarded, row) for row in [table.header, *table.rows])
+    text = buffer.getvalue()
+    # Without the mark, Excel reads UTF-8 as a local code page.
+    return text if text.isascii() else f"\ufeff{text}"

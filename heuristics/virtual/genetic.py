@@ -1,0 +1,125 @@
+"""`ga` for virtual cells: the genetic algorithm of Muangwai and Khanongnuch, section 3.2.
+
+A chromosome has a bit for each machine type and cell, a cell or none for each job, and a bit for
+each worker and cell. The paper has no decoder. Ours takes the jobs by falling work, gives each
+operation to the cell's skilled worker with the most time left, and drops a job that does not fit.
+Machines and workers that end up unused are left out of the plan.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfp.core.jit.compiler import inner, kernel
+from cfp.core.jit.draws import below, new_stream, uniform
+from cfp.core.params import real, whole
+from cfp.core.run import Run
+from cfp.core.sparse import Array
+from cfp.core.virtual.plan import Plan
+from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, copy
+
+
+@dataclass(frozen=True)
+class GeneticParams:
+    """`crossover` is the chance for a pair, and `mutation` for each section of a child."""
+
+    population: int = whole(100, least=2, most=10_000)
+    generations: int = whole(25, least=0)
+    crossover: float = real(0.1)
+    mutation: float = real(0.5)
+
+
+def evolve(encoding: Encoding, run: Run[Plan], params: GeneticParams) -> None:
+    floor, cells, size = encoding.floor(), encoding.cells, params.population
+    lengths = [len(floor.copies) * cells, len(floor.gains), len(encoding.workers) * cells]
+    ends = np.cumsum([0, *lengths])
+    lowest, beyond = np.repeat([0, NONE, 0], lengths), np.repeat([2, cells, 2], lengths)
+    population = np.random.default_rng(run.seed).integers(lowest, beyond, (size, ends[-1]))
+    children, fitness, stream = np.empty_like(population), np.zeros(size), new_stream(run.seed)
+    schedule, best = encoding.schedule(Plan(())), 0.0
+    for _ in range(params.generations + 1):
+        for number, chromosome in enumerate(population):
+            if run.over:
+                return
+            fitness[number] = decode(floor, chromosome, ends, schedule)
+            if fitness[number] > best:
+                best = fitness[number]
+                run.offer(encoding.plan(schedule))
+        wheel = np.cumsum(np.maximum(fitness, 1e-9))
+        _breed(population, wheel, children, ends, params.crossover, params.mutation, stream)
+        population, children = children, population
+
+
+@inner
+def _staffed(floor: Floor, chromosome: Array, ends: Array, schedule: Array, job: int) -> bool:
+    """Give a job's operations their workers, if its cell has the machines and the skills."""
+    cell, cells = chromosome[ends[1] + job], len(floor.staff)
+    for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
+        machine, chosen, least = floor.operations[at].machine, NONE, np.inf
+        if not chromosome[machine * cells + cell]:
+            return False
+        for worker in range(len(floor.worker_hours)):
+            newcomer = 1 - floor.in_cell[cell, worker]
+            allowed = floor.staff[cell] + newcomer <= floor.max_workers
+            allowed = allowed and chromosome[ends[2] + worker * cells + cell] == 1
+            if allowed and floor.skills[worker, machine] and floor.worker_hours[worker] < least:
+                chosen, least = worker, floor.worker_hours[worker]
+        if chosen == NONE:
+            return False
+        schedule[len(floor.gains) + at] = chosen
+        floor.worker_hours[chosen] += floor.operations[at].time
+        floor.staff[cell] += 1 - floor.in_cell[cell, chosen]
+        floor.in_cell[cell, chosen] = 1
+    return True
+
+
+@kernel
+def decode(floor: Floor, chromosome: Array, ends: Array, schedule: Array) -> float:
+    """Write a feasible schedule, and return its value."""
+    for job in range(len(floor.gains)):
+        schedule[job] = NONE
+    value = assess(floor, schedule)[0]
+    for job in range(len(floor.gains)):
+        if chromosome[ends[1] + job] != NONE:
+            if _staffed(floor, chromosome, ends, schedule, job):
+                schedule[job] = chromosome[ends[1] + job]
+            value, overtime, crowding = assess(floor, schedule)
+            if overtime > 0 or crowding > 0:
+                schedule[job] = NONE
+                value = assess(floor, schedule)[0]
+    return value
+
+
+@inner
+def _spin(wheel: Array, stream: Array) -> int:
+    mark, number = uniform(stream) * wheel[-1], 0
+    while wheel[number] < mark:
+        number += 1
+    return number
+
+
+@kernel
+def _breed(
+    parents: Array,
+    wheel: Array,
+    children: Array,
+    ends: Array,
+    crossover: float,
+    mutation: float,
+    stream: Array,
+) -> None:
+    for number in range(len(children)):
+        child = children[number]
+        copy(parents[_spin(wheel, stream)], child)
+        if number % 2 and uniform(stream) < crossover:
+            sibling = children[number - 1]
+            for section in range(3):
+                cut = ends[section] + below(stream, ends[section + 1] - ends[section])
+                for gene in range(cut, ends[section + 1]):
+                    child[gene], sibling[gene] = sibling[gene], child[gene]
+    for child in children:
+        for section in range(3):
+            if uniform(stream) < mutation:
+                first = ends[section] + below(stream, ends[section + 1] - ends[section])
+                second = ends[section] + below(stream, ends[section + 1] - ends[section])
+                child[first], child[second] = child[second], child[first]

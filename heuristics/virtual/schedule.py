@@ -1,0 +1,192 @@
+"""A plan as two arrays, and the kernel that values it. Both heuristics build on this.
+
+A schedule gives each job a cell or NONE, then each operation a worker. A cell's workers and
+machines are the fewest that its operations need.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.errors import TooLargeError
+from cfp.core.jit.compiler import inner, outlined
+from cfp.core.sparse import Array
+from cfp.core.virtual.checker import Checker
+from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order
+
+NONE = -1
+_MOST_OPERATIONS, _MOST_BATCHES = 5_000, 20_000_000
+_OPERATION = np.dtype(
+    [("machine", np.int64), ("kind", np.int64), ("time", float), ("setup", float)]
+)
+
+
+class Floor(NamedTuple):
+    """The shop in arrays, with the room that valuing a schedule needs."""
+
+    first_operation: Array  # by job
+    operations: Array  # `kind` numbers the pairs of family and machine type
+    gains: Array  # by job
+    skills: Array  # workers × machine types
+    copies: Array
+    machine_costs: Array
+    worker_costs: Array
+    factors: Array  # by a cell's number of workers
+    period: float
+    max_workers: int
+    max_machines: int
+    buy_machines: bool
+    visit: Array
+    prepared: Array  # cells × workers × kinds: the visit that last set it up
+    in_cell: Array  # cells × workers
+    staff: Array  # by cell
+    worker_hours: Array
+    machine_hours: Array  # cells × machine types
+    machines_in: Array  # by cell
+
+
+class Encoding:
+    def __init__(self, checker: Checker) -> None:
+        self.checker, self.shop, shop = checker, checker.shop, checker.shop
+        # Heavy jobs first: the decoder keeps the jobs that come first.
+        self.jobs = sorted(shop.possible_jobs, key=lambda job: -shop.jobs[job].work)
+        self.steps = [(job, machine) for job in self.jobs for machine in shop.jobs[job].times]
+        self.workers, self.cells = list(shop.workers), max(1, min(shop.cells, len(self.jobs)))
+        pairs = dict.fromkeys((shop.jobs[job].family, machine) for job, machine in self.steps)
+        self._kinds = {pair: number for number, pair in enumerate(pairs)}
+        batches = self.cells * len(self.workers) * max(len(pairs), len(shop.machines))
+        if len(self.steps) > _MOST_OPERATIONS or batches > _MOST_BATCHES:
+            raise TooLargeError(
+                f"the shop has {len(self.steps):,} operations and {batches:,} possible setups; the "
+                f"limits are {_MOST_OPERATIONS:,} and {_MOST_BATCHES:,}"
+            )
+
+    def floor(self) -> Floor:
+        shop, rates, cells, staff = self.shop, self.checker.rates, self.cells, len(self.workers)
+        number = {machine: place for place, machine in enumerate(shop.machines)}
+        operations = [
+            (
+                number[m],
+                self._kinds[shop.jobs[j].family, m],
+                shop.jobs[j].times[m],
+                shop.setup(j, m),
+            )
+            for j, m in self.steps
+        ]
+        return Floor(
+            np.cumsum([0, *(len(shop.jobs[job].times) for job in self.jobs)]),
+            np.array(operations, _OPERATION),
+            np.array([rates.work * shop.jobs[job].work for job in self.jobs], float),
+            np.array([[m in skills for m in number] for skills in shop.workers.values()]),
+            np.array(list(shop.machines.values()), np.int64),
+            np.array([rates.machines * shop.machine_weights[m] for m in number], float),
+            np.array([rates.workers * shop.worker_weights[w] for w in self.workers], float),
+            np.array([shop.setup_factor(count) for count in range(staff + 1)], float),
+            float(shop.period),
+            shop.max_workers_per_cell or staff,
+            shop.max_machines_per_cell or 2**40,
+            shop.buy_machines,
+            np.zeros(1, np.int64),
+            np.zeros((cells, staff, len(self._kinds)), np.int64),
+            np.zeros((cells, staff), np.int64),
+            np.zeros(cells, np.int64),
+            np.zeros(staff),
+            np.zeros((cells, len(number))),
+            np.zeros(cells, np.int64),
+        )
+
+    def schedule(self, plan: Plan) -> Array:
+        cells = in_order(self.shop, plan.cells).cells
+        cell_of = {job: number for number, cell in enumerate(cells) for job in cell.jobs}
+        done_by = {(j, m): worker for cell in cells for j, m, worker in cell.operations}
+        workers = [done_by.get(step, self.shop.skilled[step[1]][0]) for step in self.steps]
+        return np.array(
+            [cell_of.get(j, NONE) for j in self.jobs] + [*map(self.workers.index, workers)]
+        )
+
+    def plan(self, schedule: Array) -> Plan:
+        cell_of = dict(zip(self.jobs, schedule.tolist(), strict=False))
+        workers = schedule[len(self.jobs) :]
+        done_by = {step: self.workers[n] for step, n in zip(self.steps, workers, strict=True)}
+        cells = []
+        for cell in set(cell_of.values()) - {NONE}:
+            jobs = [job for job in self.shop.jobs if cell_of.get(job) == cell]
+            steps = [(job, machine) for job in jobs for machine in self.shop.jobs[job].times]
+            cells.append(cell_for(self.shop, jobs, [Operation(*s, done_by[s]) for s in steps]))
+        return in_order(self.shop, cells)
+
+
+@inner
+def copy(source: Array, target: Array) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
+@inner
+def _count_staff(floor: Floor, schedule: Array) -> None:
+    for cell in range(len(floor.staff)):
+        floor.staff[cell] = floor.machines_in[cell] = 0
+        for worker in range(len(floor.worker_hours)):
+            floor.in_cell[cell, worker] = 0
+        for machine in range(len(floor.copies)):
+            floor.machine_hours[cell, machine] = 0
+    for job in range(len(floor.gains)):
+        if schedule[job] != NONE:
+            for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
+                worker = schedule[len(floor.gains) + at]
+                floor.staff[schedule[job]] += 1 - floor.in_cell[schedule[job], worker]
+                floor.in_cell[schedule[job], worker] = 1
+
+
+@inner
+def _count_hours(floor: Floor, schedule: Array) -> float:
+    """Returns the gain from the jobs done."""
+    gain = 0.0
+    floor.visit[0] += 1
+    for worker in range(len(floor.worker_hours)):
+        floor.worker_hours[worker] = 0
+    for job in range(len(floor.gains)):
+        cell = schedule[job]
+        if cell != NONE:
+            gain += floor.gains[job]
+            for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
+                operation, worker = floor.operations[at], schedule[len(floor.gains) + at]
+                again = floor.prepared[cell, worker, operation.kind] == floor.visit[0]
+                floor.prepared[cell, worker, operation.kind] = floor.visit[0]
+                share = floor.factors[floor.staff[cell]] if again else 1.0
+                floor.worker_hours[worker] += operation.time + share * operation.setup
+                floor.machine_hours[cell, operation.machine] += (
+                    operation.time + share * operation.setup
+                )
+    return gain
+
+
+@outlined
+def assess(floor: Floor, schedule: Array) -> tuple[float, float, int]:
+    """A schedule's value, its hours over the period, and its workers and machines over the limits.
+
+    The floor's counts are left as they are for this schedule.
+    """
+    _count_staff(floor, schedule)
+    value, overtime, crowding = _count_hours(floor, schedule), 0.0, 0
+    period = floor.period * (1 + 1e-12)
+    for worker in range(len(floor.worker_hours)):
+        cells = 0
+        for cell in range(len(floor.staff)):
+            cells += floor.in_cell[cell, worker]
+        value -= floor.worker_costs[worker] * max(0, cells - 1)
+        overtime += max(0.0, floor.worker_hours[worker] - period)
+    for machine in range(len(floor.copies)):
+        needed, hours = 0, 0.0
+        for cell in range(len(floor.staff)):
+            count = math.ceil(floor.machine_hours[cell, machine] * (1 / period))
+            floor.machines_in[cell] += count
+            needed, hours = needed + count, hours + floor.machine_hours[cell, machine]
+        value -= floor.machine_costs[machine] * max(0, needed - floor.copies[machine])
+        if not floor.buy_machines:
+            overtime += max(0.0, hours - period * floor.copies[machine])
+    for cell in range(len(floor.staff)):
+        crowding += max(0, floor.staff[cell] - floor.max_workers)
+        crowding += max(0, floor.machines_in[cell] - floor.max_machines)
+    return value, overtime, crowding

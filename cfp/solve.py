@@ -24,7 +24,7 @@ _SHORT_SEARCH = {"patience": 100}
 
 
 class _Default(str):
-    """Equal to "efficacy", but known not to have been chosen, so a file's own objective can apply."""
+    """Equal to "efficacy", but known not to be a choice, so a file's own objective can apply."""
 
 
 EFFICACY = _Default("efficacy")

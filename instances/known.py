@@ -19,8 +19,8 @@ _CASES = ("free", "residual", "paper_cells", "sized", "own_limits")
 class Entry:
     """`optima` is by case. For the classic collection these are efficacies:
 
-    "free": any number of cells. "residual": cells may lack machines or parts. "paper_cells": exactly
-    `paper_cells` cells, as in Elbenani et al. "sized": 2 to 8 machines and 2 or more parts a cell.
+    "free": any number of cells. "residual": cells may lack machines or parts. "paper_cells": that
+    many cells, as in Elbenani et al. "sized": 2 to 8 machines and 2 or more parts a cell.
     For Boctor's, "own_limits" is the fewest exceptions under the file's limits.
     """
 

@@ -13,7 +13,7 @@ from cfp.models.assignment import Assignment
 
 
 class Elbenani(Assignment):
-    """z[i, j, k]: the one at (i, j) lies in cell k. void[i, j]: the zero at (i, j) lies in a cell."""
+    """z[i, j, k]: the one at (i, j) is in cell k. void[i, j]: the zero there is in a cell."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, "elbenani")

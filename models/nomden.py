@@ -146,12 +146,12 @@ class Nomden:
         )
 
     def _limit_cells(self) -> None:
-        model, most = self.model, self.shop.max_machines_per_cell
+        model, most = self.model, self.shop.max_machines_per_cell or 0
         model.workers_per_cell = pyo.Constraint(
             model.cells, rule=lambda _, c: self._staff(c) <= self._most_workers
         )
         model.machines_per_cell = pyo.Constraint(
-            [] if most is None else model.cells,
+            model.cells if most else [],
             rule=lambda m, c: sum(m.nn[t, c] for t in m.machines) <= most,
         )
 
@@ -226,7 +226,7 @@ class Nomden:
             largest = sum(abs(weight) for weight, _ in terms)
             # Where the data have too many decimals for that, a proof holds to nine digits.
             exact_step = common_step(weight for weight, _ in terms)
-            step = max(exact_step, largest / 10**8)
+            step = max(exact_step, Fraction(largest, 10**8))
             model.objective.expr = _total(terms, step)
             if warm:
                 self.set_start(run.best)

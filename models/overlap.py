@@ -65,7 +65,7 @@ def _score(
 
 
 def _closest_overlaps(problem: Problem, pairs: int, run: Run[Solution]) -> Array | None:
-    """By machine, the common weight with its 1, 2, ... closest others; last, with all it can join."""
+    """By machine, its common weight with its 1, 2, ... closest; last, with all it can join."""
     instance = problem.instance
     height, width = instance.shape
     if height * width <= _DENSE_ENTRIES:

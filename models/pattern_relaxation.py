@@ -6,6 +6,7 @@ and worker, however many cells they meet in. Its solutions are often feasible pl
 """
 
 from collections import defaultdict
+from fractions import Fraction
 from typing import Any
 
 import pyomo.environ as pyo
@@ -26,7 +27,7 @@ def solve(run: Run[Plan], checker: Checker) -> None:
         return
     model, chosen = _build(shop, patterns, pyo.UnitInterval), list[str]()
     total = sum(shop.jobs[job].work for job in shop.possible_jobs)
-    step = max(checker.steps.work, total / 10**8)
+    step = max(checker.steps.work, Fraction(total, 10**8))
     work = sum(float(shop.jobs[i].work / step) * done for i, done in model.done.items())
     model.objective = pyo.Objective(expr=work, sense=pyo.maximize)
     model.cuts = pyo.ConstraintList()

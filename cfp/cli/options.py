@@ -107,11 +107,14 @@ class ReadFlags:
         Option("--drop-empty", help="Set aside what has no operation.", rich_help_panel="Reading"),
     ] = False
 
+    def _keywords(self) -> dict[str, Any]:
+        return asdict(self) | {"exclude": self.exclude or ()}
+
     def instance(self, source: str) -> Instance:
-        return read(source, **asdict(self) | {"exclude": self.exclude or ()})
+        return read(source, **self._keywords())
 
     def instance_or_shop(self, source: str) -> Instance | Shop:
-        return read_either(source, **asdict(self) | {"exclude": self.exclude or ()})
+        return read_either(source, **self._keywords())
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

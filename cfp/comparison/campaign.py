@@ -111,7 +111,7 @@ def _workers(
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
         raise InputError("give only one of --jobs, --scheduler and an executor")
     if executor is not None:
-        return partial(nullcontext, executor), 256
+        return lambda: nullcontext(executor), 256
     if scheduler is not None:
         return partial(dask_cluster, scheduler), 10_000
     jobs = max(1, usable_cores() // threads) if jobs is None else whole_number("jobs", jobs, 1)

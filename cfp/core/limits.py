@@ -49,6 +49,7 @@ class Limits:
 
 
 def whole_number(name: str, value: object, floor: int) -> int:
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < floor:
         raise InputError(f"{name} must be a whole number of {floor} or more, not {value!r}")
     return int(value)

@@ -1,6 +1,7 @@
 """The result of solving or evaluating an instance, and of a sweep over the number of cells."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -35,7 +36,7 @@ class Result(Outcome):
 
     @cached_property
     def metrics(self) -> Metrics | None:
-        return self.solution and measure(self.solution)
+        return measure(self.solution) if self.solution else None
 
     def _design_to_dict(self) -> dict[str, Any]:
         instance, cells = self.instance, self.solution.cells if self.solution else ()
@@ -54,7 +55,7 @@ class Result(Outcome):
                 "warnings": list(instance.warnings),
             },
             "effort": dict(self.effort),
-            "certificate": self.certificate and dict(self.certificate),
+            "certificate": deepcopy(self.certificate),
             "certificate_check": self.certificate_check,
         }
 

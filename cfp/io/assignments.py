@@ -1,9 +1,12 @@
 """Reads an assignment sheet, ours or one that a user has edited: kind, label and cell."""
 
+from unicodedata import normalize
+
 from cfp.core.errors import InputError
 from cfp.core.instance import Instance
 from cfp.core.solution import Placement, Solution
 from cfp.io.grid import PADDING, Grid, Row
+from cfp.io.tables.cells import is_missing, refuse_errors
 from cfp.io.tables.headers import same
 
 _NAMES = (("kind", "type"), ("label", "name", "id"), ("cell",))
@@ -35,7 +38,8 @@ def read_assignments(instance: Instance, grid: Grid) -> Solution:
             if label in spellings["machine"] or label in spellings["part"]:
                 raise InputError(f"{grid.place(row, kind_column)}: expected machine or part")
             continue
-        if not (cell := row.at(cell_column).casefold()):
+        refuse_errors(grid, row, cell_column)
+        if is_missing(cell := normalize("NFKC", row.at(cell_column)).casefold()):
             raise InputError(f"{grid.place(row, cell_column)}: {kind} {label!r} has no cell")
         guarded = grid.delimiter is not None and label[:1] == "'"
         label = label[1:] if guarded and label[1:] in spellings[kind] else label

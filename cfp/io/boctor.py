@@ -38,7 +38,7 @@ def read_boctor(text: str) -> Draft:
         min_parts=0,
     )
     first, opening = entry("Matrix")
-    rows, columns, row = [], [], 0
+    rows, columns, row = list[int](), list[int](), 0
     for number, line in enumerate([opening, *lines[first:]], first):
         marks = line.replace("\\", " ").split()
         if "=" in line:

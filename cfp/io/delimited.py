@@ -42,9 +42,10 @@ def _delimiter(text: str, has_header: Callable[[Grid], bool]) -> str:
 
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS if delimiter in head}
     best = max(merits, key=merits.__getitem__, default=None)
-    if best is None or not any(merits[best]) or (not merits[best][0] and merit(" ")[0]):
+    if best is None or not any(merits[best]):
         return " "
-    return best
+    # Commas within the routes of a table that is aligned by spaces.
+    return " " if not merits[best][0] and merit(" ")[0] else best
 
 
 def _rows(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

@@ -61,7 +61,7 @@ class Draft:
             idle = np.flatnonzero(keep & (np.bincount(used, minlength=len(labels)) == 0))
             if idle.size:
                 fate = "set aside" if drop_empty else "kept (--drop-empty sets them aside)"
-                names = quoted(labels[number] for number in idle)
+                names = quoted(labels[number] for number in idle.tolist())
                 warnings.append(f"{counted(idle.size, noun)} with no operation, {fate}: {names}.")
                 keep[idle] = not drop_empty
             warnings += _lookalikes(noun, labels)

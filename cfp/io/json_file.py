@@ -28,7 +28,9 @@ def parse(text: str) -> dict[str, Any]:
 
 def check_version(data: Mapping[str, Any]) -> None:
     version = data.get("format_version", FORMAT_VERSION)
-    if type(version) not in (int, float) or version not in range(1, FORMAT_VERSION + 1):
+    if type(version) not in (int, float):
+        raise InputError(f"format_version: expected a number, not {version!r:.40}")
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"format_version: this release reads up to {FORMAT_VERSION}, not {version!r}; "
             "a later release may open it"

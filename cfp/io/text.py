@@ -97,17 +97,23 @@ def _evident_encoding(data: bytes) -> str | None:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    if not broken:
+        return "utf-8"
+    # Mostly sound UTF-8 is damaged UTF-8, and decoding it will say where.
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if sound > 2 * broken else None
 
 
 def _likely_code_page(data: bytes) -> str:
-    """Western text has its accents one or two at a time. Detectors are poor at it on short files."""
+    """Western text has its accents one or two at a time; detectors miss it in short files."""
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
+    words = re.findall(rb"[\x80-\xff]+", data[:100_000])
+    cyrillic = rb"[\xa8\xc0-\xdf]*[\xb8\xe0-\xff]*"
+    if all(re.fullmatch(cyrillic, word) for word in words):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(data[:1_000_000].rpartition(b"\n")[0] or data).best()

@@ -15,6 +15,7 @@ from cfp.io.text import MOST_CELLS
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ERROR_TYPE = re.compile(rb'(<(?:\w+:)?c [^>]*?)\bt="e"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
@@ -55,8 +56,8 @@ def sheet_names(data: bytes) -> list[str]:
 def _opened(data: bytes) -> Any:
     from python_calamine import CalamineWorkbook
 
-    if data.startswith(_ZIP):
-        _check_archive(data)
+    if data.startswith(_ZIP) and _scan_archive(data):
+        data = _with_errors_as_text(data)
     return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
@@ -88,8 +89,21 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _check_archive(data: bytes) -> None:
-    """The reader holds a sheet as a dense block, so one far-off cell can take all memory."""
+def _with_errors_as_text(data: bytes) -> bytes:
+    """The reader gives #N/A and its kin as blanks, which would pass for "no operation"."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(buffer, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, _ERROR_TYPE.sub(rb'\1t="str"', source.read(name)))
+    return buffer.getvalue()
+
+
+def _scan_archive(data: bytes) -> bool:
+    """Refuse what is too large, and tell whether any cell holds an error.
+
+    The reader holds a sheet as a dense block, so one far-off cell could take all memory.
+    """
+    has_errors = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
             limit = MOST_UNPACKED_BYTES // 10**6
@@ -99,18 +113,21 @@ def _check_archive(data: bytes) -> None:
                 if name == "content.xml":
                     _check_ods(member)
                 elif name.endswith(".xml") and "sheet" in name:
-                    _check_xlsx(member)
+                    has_errors |= _scan_xlsx(member)
+    return has_errors
 
 
-def _check_xlsx(sheet: IO[bytes]) -> None:
-    height, width, tail = 0, 0, b""
+def _scan_xlsx(sheet: IO[bytes]) -> bool:
+    height, width, tail, has_errors = 0, 0, b"", False
     while chunk := sheet.read(1 << 22):
         if cells := _FILLED_CELL.findall(tail + chunk):
             columns, rows = map(set, zip(*cells, strict=True))
             height = max(height, *map(int, rows))
             width = max(width, *map(_column_number, columns))
             _check_extent(height, width)
+        has_errors |= b' t="e"' in tail + chunk
         tail = chunk[-200:]
+    return has_errors
 
 
 def _column_number(name: bytes) -> int:

@@ -46,12 +46,13 @@ def _by_volume(weight: float | None) -> str:
 
 
 def advice(result: Result) -> list[str]:
-    instance, solution, found = result.instance, result.solution, []
+    instance, solution, found = result.instance, result.solution, list[str]()
     if solution is None or result.method == "evaluate":
         return found
     if alone := int((solution._machine_counts == 1).sum()):
+        verb = "has" if alone == 1 else "have"
         found.append(
-            f"{alone:,} of {counted(solution.cell_count, 'cell')} {'has' if alone == 1 else 'have'} "
+            f"{alone:,} of {counted(solution.cell_count, 'cell')} {verb} "
             "only one machine. For larger cells, set --min-machines 2."
         )
     shares = np.diff(instance._by_machine.start) / len(instance.parts)

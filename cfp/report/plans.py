@@ -1,5 +1,7 @@
 """A virtual plan as a planner reads it: who does what, the loads, the sharing, what is left out."""
 
+from collections.abc import Mapping
+
 from cfp.core.errors import counted
 from cfp.core.table import Table
 from cfp.core.virtual.checker import Checker
@@ -38,13 +40,12 @@ def operations(result: VirtualResult) -> Table:
 
 
 def tables(result: VirtualResult) -> list[Table]:
-    shop, numbered = result.shop, list(enumerate(result.cells, 1))
+    shop = result.shop
     cells = [
-        [place, ", ".join(cell.jobs), ", ".join(cell.workers)]
-        + [", ".join(m if n == 1 else f"{n} × {m}" for m, n in cell.machines.items())]
-        for place, cell in numbered
+        [place, ", ".join(cell.jobs), ", ".join(cell.workers), _machines(cell.machines)]
+        for place, cell in enumerate(result.cells, 1)
     ]
-    no_room = "no reason of its own: others use the hours and the room in the cells"
+    no_room = "other jobs use the hours or the room in the cells"
     left_out = [
         [job, plain(shop.jobs[job].work), shop.obstacle(job) or no_room]
         for job in result.unscheduled
@@ -56,6 +57,10 @@ def tables(result: VirtualResult) -> list[Table]:
         load_table(result, "machine"),
         Table("Jobs left out", ["Job", "Work", "Why"], left_out),
     ]
+
+
+def _machines(counts: Mapping[str, int]) -> str:
+    return ", ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
 
 def load_table(result: VirtualResult, by: str) -> Table:

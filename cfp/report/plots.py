@@ -62,7 +62,7 @@ def block_matrix(result: Result) -> Figure:
             _rectangles(axes, x[chosen] + 0.12, y[chosen] + 0.12, 0.76, 0.76, colour)
         else:
             size = min(2.0, max(0.3, 300 / math.sqrt(instance.ones * 8)))
-            style = {"markersize": size, "markeredgewidth": 0, "rasterized": True}
+            style: Any = {"markersize": size, "markeredgewidth": 0, "rasterized": True}
             axes.plot(x[chosen] + 0.5, y[chosen] + 0.5, "s", color=colour, **style)
     for axis, noun, labels, order, most in (
         (axes.xaxis, "part", instance.parts, columns, 100),

@@ -83,7 +83,7 @@ def _matrix(solution: Solution) -> str:
     if len(rows) > _MOST_MATRIX_ROWS or len(columns) > room:
         return ""
     machines = [_cut(instance.machines[row], 20) for row in rows]
-    parts = [_cut(instance.parts[column], 8) for column in columns]
+    parts = [_cut(instance.parts[column], 16) for column in columns]
     margin, height = max(map(len, machines)) + 1, max(map(len, parts))
     spare = room - margin - len(columns) - solution.cell_count
     if spare < 0:

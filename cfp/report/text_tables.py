@@ -30,9 +30,9 @@ def printable(text: str) -> str:
 def aligned(table: Table) -> str:
     rows = [list(map(printable, row)) for row in [table.header, *table.texts()]]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.rjust if numeric else str.ljust for numeric in table.numeric_columns()]
-    lines = ([pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)] for row in rows)
-    return "\n".join("  ".join(line).rstrip() for line in lines)
+    sides = [">" if numeric else "<" for numeric in table.numeric_columns()]
+    specs = [f"{side}{width}" for side, width in zip(sides, widths, strict=True)]
+    return "\n".join("  ".join(map(format, row, specs)).rstrip() for row in rows)
 
 
 def markdown(table: Table) -> str:

@@ -82,25 +82,29 @@ def _add_matrix(book: Any, solution: Solution) -> None:
         return
     # A sheet has far more rows than columns.
     flip = slice(None, None, -1 if width > _MOST_COLUMNS else 1)
+
+    def at(machine_place: int, part_place: int) -> tuple[int, int]:
+        return (part_place, machine_place) if flip.step < 0 else (machine_place, part_place)
+
     fills = [book.add_format({"bg_color": colour, "align": "center"}) for colour in CELL_FILLS]
     stray = book.add_format({"bg_color": EXCEPTION, "bold": True, "align": "center"})
     heads = [book.add_format({"bold": True, "rotation": turn}) for turn in (0, 90)][flip]
     sheet.write_string(0, 0, " / ".join(("Machine", "Part")[flip]))
     rows, columns = cells.block_order(solution)
     for place, machine in enumerate(rows.tolist(), 1):
-        _write(sheet, *(place, 0)[flip], instance.machines[machine], heads[0])
+        _write(sheet, *at(place, 0), instance.machines[machine], heads[0])
     for place, part in enumerate(columns.tolist(), 1):
-        _write(sheet, *(0, place)[flip], instance.parts[part], heads[1])
+        _write(sheet, *at(0, place), instance.parts[part], heads[1])
     if solution._machine_counts @ solution._part_counts <= _MOST_COLOURED:
         lefts = np.cumsum(solution._part_counts) - solution._part_counts + 1
         for place, cell in enumerate(solution.machine_cell[rows].tolist(), 1):
             for column in range(lefts[cell], lefts[cell] + solution._part_counts[cell]):
-                sheet.write_blank(*(place, column)[flip], None, fills[cell % len(fills)])
+                sheet.write_blank(*at(place, column), None, fills[cell % len(fills)])
     down, across = np.argsort(rows)[instance._one_machine], np.argsort(columns)[instance._one_part]
     owners = np.where(solution._is_inside, solution.machine_cell[instance._one_machine], -1)
     for row, column, cell in zip(down.tolist(), across.tolist(), owners.tolist(), strict=True):
         style = stray if cell < 0 else fills[cell % len(fills)]
-        sheet.write_number(*(row + 1, column + 1)[flip], 1, style)
+        sheet.write_number(*at(row + 1, column + 1), 1, style)
     labels = (instance.machines, instance.parts)[flip]
     sheet.set_column(0, 0, min(max(14, *map(len, labels[0])) + 2, 50))
     sheet.set_column(1, len(labels[1]), 3)

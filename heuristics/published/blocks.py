@@ -43,9 +43,8 @@ def solution_of(problem: Problem, design: Array) -> Solution:
 
 
 @inner
-def copy(source: Array, target: Array) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]
+def side_of(blocks: Blocks, node: int) -> int:
+    return PARTS if node >= blocks.ends[PARTS] else MACHINES
 
 
 @outlined
@@ -54,7 +53,7 @@ def recount(blocks: Blocks, design: Array, side: int) -> None:
     for cell in range(blocks.sizes.shape[1]):
         blocks.sizes[MACHINES, cell] = blocks.sizes[PARTS, cell] = 0
     for node in range(len(design)):
-        blocks.sizes[np.int64(node >= blocks.ends[1]), design[node]] += 1
+        blocks.sizes[side_of(blocks, node), design[node]] += 1
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
         for cell in range(blocks.sizes.shape[1]):
             blocks.tally[node, cell] = 0

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.params import real, whole
@@ -21,7 +22,6 @@ from cfp.core.run import Run
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
-from cfp.heuristics.published.blocks import copy
 
 ASSIGNED, MEDIAN, OPEN = 0, 1, 2  # the paper's 0, 1 and #
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real, whole
@@ -21,7 +22,6 @@ from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import (
     PARTS,
     Blocks,
-    copy,
     draw_design,
     fill_empty,
     new_blocks,

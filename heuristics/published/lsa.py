@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.params import choice, real, whole
 from cfp.core.problem import Problem
@@ -22,7 +23,6 @@ from cfp.heuristics.published.blocks import (
     PARTS,
     Blocks,
     change,
-    copy,
     counts,
     efficacy,
     fill_empty,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.params import whole
@@ -22,7 +23,6 @@ from cfp.heuristics.published.blocks import (
     MACHINES,
     PARTS,
     Blocks,
-    copy,
     efficacy,
     follow_majority,
     new_blocks,

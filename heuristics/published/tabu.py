@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.params import whole
@@ -22,12 +23,12 @@ from cfp.heuristics.published.blocks import (
     PARTS,
     Blocks,
     change,
-    copy,
     counts,
     draw_design,
     new_blocks,
     put,
     recount,
+    side_of,
     solution_of,
 )
 
@@ -100,7 +101,7 @@ def _take_up(blocks: Blocks, search: _Search) -> None:
 
 @inner
 def _move(blocks: Blocks, search: _Search, node: int, cell: int) -> None:
-    state, side, old = search.state[0], np.int64(node >= blocks.ends[1]), search.design[node]
+    state, side, old = search.state[0], side_of(blocks, node), search.design[node]
     ones, voids = change(blocks, search.design, side, node, cell)
     state.inside, state.denominator = state.inside + ones, state.denominator + voids
     put(blocks, search.design, side, node, cell)
@@ -116,7 +117,7 @@ def _take_best_move(blocks: Blocks, search: _Search) -> None:
     best, best_node, best_cell, best_partner = -1.0, -1, 0, -1
     for draw in range(search.draws * (search.boost if state.intense else 1)):
         node, partner = below(search.stream, len(design)), -1
-        side, home = np.int64(node >= blocks.ends[1]), design[node]
+        side, home = side_of(blocks, node), design[node]
         if draw % 2:
             first = blocks.ends[side]
             partner = first + below(search.stream, blocks.ends[side + 1] - first)

@@ -60,7 +60,7 @@ def _favourite_cell(chain: Chain, unit: int, nearest: Array, closeness: Array) -
 
 @kernel
 def cluster(chain: Chain, design: Array, nearest: Array, closeness: Array, common: Array) -> None:
-    """Write the groups into `design`, with all parts in the first unit's. The rest is zeroed room."""
+    """Write the groups into `design`, with all parts in the first. The rest is zeroed room."""
     for unit in range(len(chain.units)):
         _find_nearest(chain, unit, nearest, closeness, common)
         chain.units[unit].cell = unit

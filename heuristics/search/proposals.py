@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from cfp.core.jit.compiler import inner, outlined, pasted
 from cfp.core.jit.draws import below
 from cfp.heuristics.search.chain import (
@@ -57,7 +55,7 @@ def _any_member(chain: Chain, cell: int) -> int:
 
 @outlined
 def _other_cell(chain: Chain, unit: int, needs_room: bool) -> int:
-    """The best of a few other cells that share parts with the unit, or NONE if there is no other."""
+    """The best of a few other cells that share parts with the unit; NONE if there is none."""
     totals, member = chain.totals[0], chain.units[unit]
     found, best = NONE, -math.inf
     for tried in range(24):
@@ -130,7 +128,7 @@ def _split(chain: Chain, unit: int) -> None:
 def _dissolve(chain: Chain, cell: int, into: int) -> None:
     """Close a cell. Its units go to `into`, or with NONE each to a cell that suits it."""
     while chain.cells[cell].first_unit != NONE:
-        unit = np.int64(chain.cells[cell].first_unit)
+        unit = int(chain.cells[cell].first_unit)
         target = _other_cell(chain, unit, True) if into == NONE else into
         if target == NONE:
             return

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real, whole
 from cfp.core.run import Run
 from cfp.core.sparse import Array
 from cfp.core.virtual.plan import Plan
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, copy
+from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess
 
 
 @dataclass(frozen=True)

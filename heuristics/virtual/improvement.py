@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real
 from cfp.core.run import Run
 from cfp.core.sparse import Array
 from cfp.core.virtual.plan import Plan
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, copy
+from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess
 
 _FIELDS = ("best", "temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
 _STATE = np.dtype([(name, float) for name in _FIELDS])
@@ -45,10 +46,8 @@ def improve(encoding: Encoding, run: Run[Plan], params: ImprovementParams) -> No
     operations, gain = len(encoding.steps), max(floors[0].gains.sum(), 1e-9)
     scales = gain / operations, gain / floors[0].operations["time"].sum()
     chains = [
-        _Chain(
-            np.zeros(1, _STATE), *(start.copy() for _ in range(3)), new_stream(run.seed, n), *scales
-        )
-        for n in range(run.threads)
+        _Chain(np.zeros(1, _STATE), start.copy(), start.copy(), start.copy(), stream, *scales)
+        for stream in (new_stream(run.seed, number) for number in range(run.threads))
     ]
     best, idle, steps = -math.inf, 0, max(1, _SLICE // (operations + floors[0].machine_hours.size))
     steps = min(steps, 10 * operations**2)

@@ -118,12 +118,6 @@ class Encoding:
 
 
 @inner
-def copy(source: Array, target: Array) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]
-
-
-@inner
 def _count_staff(floor: Floor, schedule: Array) -> None:
     for cell in range(len(floor.staff)):
         floor.staff[cell] = floor.machines_in[cell] = 0

@@ -39,7 +39,8 @@ class BoxedLp:
         slacks = np.arange(2 * self._rows)
         signs = np.repeat([1.0, -1.0], self._rows)
         self._add(np.zeros(len(slacks)), slacks, slacks % self._rows, signs)
-        # The most cells and overflow are never relaxed: that keeps the LP bounded wherever the box lies.
+        # The most cells is never relaxed, which keeps the LP bounded wherever the box lies.
+        # Nor is the overflow, which needs no box.
         for slack in (self._rows + height, height + 1, self._rows + height + 1):
             self._highs.changeColBounds(slack, 0, 0)
 

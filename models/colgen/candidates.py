@@ -35,7 +35,7 @@ def candidates_over(
     worth = (sets @ weights) * duals.scale - duals.copies
     lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold
     lead = np.maximum(lead - duals.overflow * table.overflow(sets), 1)[:, None]
-    certain = (worth >= lead) & sets.any(axis=1)[:, None]
+    certain = (worth >= lead) & sets.any(axis=1, keepdims=True)
     return Candidates(sets, certain, (worth > -lead) & ~certain)
 
 

@@ -57,7 +57,7 @@ class Descent:
             surplus = optimum.shares[used] @ taken / copies - 1
             direction += (surplus - direction) * max(1 - _MEMORY, 1 / self._step)
             gap = max(best_bound - pricer.linear.target, 0.002 * abs(best_bound), 1)
-            by_class = best + pace * gap / max(direction**2 @ copies, 1e-9) * direction
+            by_class = best + pace * gap / max(float(direction**2 @ copies), 1e-9) * direction
             if self._step % _STEPS_BETWEEN_DROPS == 0:
                 self._drop_idle()
         if not pricer.done:

@@ -117,7 +117,7 @@ def _layer(prices: Prices, size: int) -> int:
 def _extend(
     worth: Array, weights: Array, hope_with: Array, hope_without: Array, into: Array
 ) -> tuple[int, int, int]:
-    """In one pass: the worth with a row added, its bound, and the bound with the row passed over."""
+    """In one pass: the worth with a row added, its bound, and the bound without that row."""
     narrow = worth.dtype.type
     taken = bound_with = bound_without = zero = narrow(0)
     for at in range(len(worth)):
@@ -174,7 +174,7 @@ def _is_hopeless(prices: Prices, walk: Walk, depth: int) -> bool:
         return True
     if level.bound == 0 and prices.min_copies:
         worth, optimism = walk.worth[depth], prices.optimism[_layer(prices, level.size), row]
-        return lead + top_up(prices.copies, worth, optimism, prices.min_copies) <= 0
+        return bool(lead + top_up(prices.copies, worth, optimism, prices.min_copies) <= 0)
     return False
 
 

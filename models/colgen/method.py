@@ -203,14 +203,15 @@ def _centre(node: _Node, linear: Linear, best: Solution | None) -> Array:
     table = node.table
     if node.centre is not None:
         by_member, rest = node.centre
-        return np.r_[np.bincount(table.row_of, by_member), rest] * linear.reward
+        inherited: Array = np.hstack([np.bincount(table.row_of, by_member), rest]) * linear.reward
+        return inherited
     row_cell = np.zeros(len(table.sizes), int)
     if best is None:
-        return np.r_[row_cell, 0, 0, np.zeros(len(table.copies))]
+        return np.zeros(table.first_class + len(table.copies))
     row_cell[table.row_of], copy_cell = table.sides(best.machine_cell, best.part_cell)
     halves = table.weights(linear)[:, table.class_of] * (row_cell[:, None] == copy_cell) / 2
     by_class = np.bincount(table.class_of, halves.sum(axis=0)) / table.copies
-    return np.r_[halves.sum(axis=1), 0, 0, by_class]
+    return np.hstack([halves.sum(axis=1), 0, 0, by_class])
 
 
 def _remember(node: _Node, relaxed: Relaxed, linear: Linear) -> None:

@@ -20,7 +20,7 @@ def build(table: Table, linear: Linear, candidates: Candidates) -> Model:
     sets, certain, optional = candidates
     problem, copies = table.problem, table.copies.tolist()
     scores = (sets @ table.weights(linear)).tolist()
-    bare = (~sets.any(axis=1)).tolist()
+    bare = [not members.any() for members in sets]
 
     def where(flags: Model) -> list[int]:
         return np.flatnonzero(flags).tolist()

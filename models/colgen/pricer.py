@@ -58,7 +58,7 @@ class Pricer:
         # These are in the kernels' order. The favourites did best when all were last priced.
         self._shortlist = None if shortlist is None else shortlist.take(table.order, axis=1)
         self._favourites = np.zeros((0, len(table.order)), bool)
-        # The score of a typical one, and in proportion to it how far each dual may be expected to move.
+        # The score of a typical one, and in those terms how far each dual is likely to move.
         problem = table.problem
         self.unit = linear.reward * max(problem.total_weight / problem.instance.ones, 1)
         by_row = np.sqrt(np.maximum(table.ones @ table.copies / 5, 1))

@@ -73,7 +73,7 @@ def rounded(table: Table, weights: Array, vector: Array) -> Duals:
     scale = int(min(max(fine, 2**30 // size), 2**60 // total))
 
     def up(values: Array) -> Array:
-        return np.ceil(values * scale).astype(np.int64)
+        return np.asarray(np.ceil(values * scale), np.int64)
 
     return Duals(scale, up(rows), up(copies), int(up(cell)), max(0, int(up(overflow))))
 

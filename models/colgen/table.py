@@ -117,6 +117,7 @@ def table_of(problem: Problem, distinctions: Array | None = None) -> Table:
     """Members of the classes' side share a class only if their `distinctions` are equal too."""
     instance, limits, transposed = problem.instance, problem.limits, is_transposed(problem)
     height, width = instance.shape
+    rows: Array
     if transposed:
         row_of, gains = np.arange(width), np.ones(height, np.int64)
         rows, members = instance._one_part, instance._one_machine

@@ -1,4 +1,4 @@
-"""The one judge of plans: their goals and broken constraints, from the definitions, in fractions."""
+"""The one judge of plans: their goals and broken constraints, exactly, from the definitions."""
 
 import math
 from collections import Counter

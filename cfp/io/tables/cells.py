@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from unicodedata import normalize
 
 from cfp.core.errors import InputError
 from cfp.io.grid import Grid, Number, Row
@@ -12,7 +13,7 @@ _NO = {"", "n", "no", "false", "nein", "non", "falsch", "faux", "na", "n/a", "na
 _NO |= set("-–—._☐□")
 CROSSES = set("✗✘❌")
 # A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
-_AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' \u00a0\u202f]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?")
+_AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' ]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?", re.ASCII)
 _GROUPING = re.compile(r"(?<=\d)['’ \u00a0\u202f\u2009](?=\d{3})")
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!"}
 
@@ -20,7 +21,7 @@ _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!"}
 @lru_cache(maxsize=65536)
 def mark(text: str) -> bool | None:
     """Whether a matrix entry is an operation; None if it is no mark at all."""
-    text = text.casefold().rstrip("\ufe0f")
+    text = normalize("NFKC", text).casefold().rstrip("\ufe0f")
     if text in _YES or text in CROSSES:
         return True
     if text in _NO:

@@ -7,6 +7,7 @@ from cfp.core.errors import InputError, quoted, unknown
 from cfp.io.draft import Options
 from cfp.io.grid import Grid, Row, letters
 from cfp.io.tables import headers
+from cfp.io.tables.cells import mark
 
 _MOST_TITLE_ROWS = 50
 _MOST_COLUMNS = 400
@@ -67,9 +68,16 @@ class Listing:
 
 def find_listing(grid: Grid, options: Options) -> Listing | None:
     """The table under the first row that names a part column and a machine or step column."""
+    matrix_rows = 0
     for number, row in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
-        if 1 < row.filled <= _MOST_COLUMNS and _is_header(row, options):
+        # Split at spaces, any title could pass for a header.
+        sound = grid.delimiter != " " or all(map(headers.is_known, row.cells))
+        if sound and 1 < row.filled <= _MOST_COLUMNS and _is_header(row, options):
             return Listing(grid, row, grid.rows[number + 1 :])
+        entries = [text for text in row.cells[:_MOST_COLUMNS] if text][1:]
+        matrix_rows += len(entries) > 1 and all(mark(text) is not None for text in entries)
+        if matrix_rows > 1:
+            break
     return None
 
 

@@ -1,10 +1,12 @@
 """Where a table's data ends, and which rows within it are not data."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from cfp.core.errors import counted
 from cfp.io.grid import Grid, Row
-from cfp.io.tables.headers import is_total, same
+from cfp.io.tables.cells import is_missing, is_number
+from cfp.io.tables.headers import is_known, is_total, same
 
 
 def data_rows(
@@ -49,6 +51,38 @@ def data_rows(
     return kept
 
 
+class NewTableTest:
+    """For a list: whether rows after a gap start with a header, rather than go on with the data."""
+
+    def __init__(self, part: int, machines: list[int]) -> None:
+        self._part, self._machines = part, machines
+        self._parts_seen, self._words_seen, self._rows_seen = set[str](), set[str](), 0
+
+    def __call__(self, kept: list[Row], block: list[Row]) -> bool:
+        for row in kept[self._rows_seen :]:
+            self._parts_seen.add(row.at(self._part) or "-")
+            self._words_seen |= self._machine_words(row)
+        self._rows_seen, first = len(kept), block[0]
+        if first.at(self._part) in self._parts_seen or is_total(first.first):
+            return False
+        texts = [text for text in first.cells if text]
+        if self._machine_words(first) and self._machine_words(first) <= self._words_seen:
+            return False
+        if 2 * sum(map(is_known, texts)) > len(texts) or all(map(is_known, texts[:2])):
+            return True
+        # Otherwise a header shows by a word over a column that holds numbers above or below it.
+        for column, text in enumerate(first.cells):
+            for rows, fewest in ((kept[:50], 5), (block[1:20], 5 if column == self._part else 1)):
+                others = {row.at(column) for row in rows} - {""}
+                is_word = bool(text) and not re.search(r"\d", text) and not is_missing(text)
+                if is_word and len(others) >= fewest and all(map(is_number, others)):
+                    return True
+        return False
+
+    def _machine_words(self, row: Row) -> set[str]:
+        return {word for n in self._machines for word in re.findall(r"\w+", row.at(n))}
+
+
 def _blocks(rows: list[Row]) -> Iterator[list[Row]]:
     starts = [number for number, row in enumerate(rows) if row.after_gap or not number]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
@@ -63,7 +97,7 @@ def _repeats(row: Row, header: Row | None) -> bool:
 
 def _is_prose(row: Row) -> bool:
     text = row.first
-    if not text.strip("-=_*+ "):
+    if not text.strip("-=_*+` "):
         return True
     remark = len(text.split()) > 3 or ": " in text or text.endswith(":")
     return remark or text.startswith(("# ", "* ", "//", "(")) or text.casefold().startswith("page ")

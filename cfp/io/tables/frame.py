@@ -112,7 +112,10 @@ def _is_header(row: Row, texts: list[str], following: list[Row]) -> bool:
     labels = [other.at(left) for other in following]
     if len(set(names)) < len(names) or len(names) < 0.8 * (row.width - left - 1):
         return False
+    counts_up = texts == list(map(str, range(1, len(texts) + 1)))
     if headers.sides(corner) or headers.is_known(corner):
+        return True
+    if counts_up and _lacks_corner(row, following, left):
         return True
     plain_below = all(is_plain_mark(t) for other in following[:2] for t in other.cells[left + 1 :])
     if plain_below and sum(not is_plain_mark(name) for name in names) >= max(len(names) - 2, 1):
@@ -187,7 +190,7 @@ def _check_lengths(frame: Frame) -> None:
             odd, width = max(frame.rows, key=lambda row: row.width), len(short[0].cells)
         raise InputError(
             f"{frame.grid.place(odd)}: {odd.width} entries, where the matrix has {width} a row; "
-            "is the file cut off or uneven?"
+            "the file is cut off or uneven"
         )
 
 

@@ -7,9 +7,9 @@ from cfp.core.instance import Route
 from cfp.io.draft import Draft, Options
 from cfp.io.grid import Number, Row
 from cfp.io.tables import headers
-from cfp.io.tables.cells import is_missing, is_number, refuse_errors
+from cfp.io.tables.cells import is_missing, refuse_errors
 from cfp.io.tables.columns import Listing
-from cfp.io.tables.extent import data_rows
+from cfp.io.tables.extent import NewTableTest, data_rows
 from cfp.io.tables.orders import Key, Orders, order_column, sequence_keys, volumes_of
 from cfp.io.tables.routes import separator_of, split_routes
 from cfp.io.tables.shape import Shape
@@ -71,30 +71,11 @@ def _with_data_rows(listing: Listing, shape: Shape, warnings: list[str]) -> List
     def is_data(row: Row) -> bool:
         return any(row.at(column) for column in shape.machines)
 
-    seen: dict[int, set[str]] = {shape.part: set(), shape.machines[0]: set()}
-    counted_rows = 0
-
-    def is_new_table(kept: list[Row], block: list[Row]) -> bool:
-        nonlocal counted_rows
-        for column, values in seen.items():
-            values.update(row.at(column) for row in kept[counted_rows:] if row.at(column))
-        counted_rows, first = len(kept), block[0]
-        if any(first.at(column) in values for column, values in seen.items()):
-            return False
-        if headers.is_total(first.first):
-            return False
-        texts = [text for text in first.cells if text]
-        if 2 * sum(map(headers.is_known, texts)) >= len(texts):
-            return True
-        # A header has words over columns that hold numbers, above it or below it.
-        for column, text in enumerate(first.cells):
-            for rows in (kept[:20], block[1:20]):
-                others = [row.at(column) for row in rows if row.at(column)]
-                if text and others and not re.search(r"\d", text) and all(map(is_number, others)):
-                    return True
-        return False
-
+    is_new_table = NewTableTest(shape.part, shape.machines)
     grid, header = listing.grid, listing.header
+    above = grid.rows[: len(grid.rows) - len(listing.rows) - 1] if header else []
+    if header and sum(row.filled > 2 for row in above) > 2:
+        warnings.append(f"The rows above the header at {grid.place(header)} were not read.")
     rows = data_rows(grid, header, listing.rows, shape.part, is_data, is_new_table, warnings)
     rows = [row for row in rows if row.at(shape.part) or is_data(row)]
     if not rows:

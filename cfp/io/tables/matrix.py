@@ -147,7 +147,7 @@ def _routes(draft: Draft, texts: list[str]) -> list[Route] | None:
         re.fullmatch(r"\d{1,4}([,;/& ]+\d{1,4})*", t) for t in distinct
     ):
         return None
-    steps = defaultdict(list)
+    steps: dict[int, list[tuple[int, str]]] = defaultdict(list)
     for machine, part, text in zip(draft.rows, draft.columns, texts, strict=True):
         steps[part] += [(int(n), draft.machines[machine]) for n in re.findall(r"\d+", text)]
     stride = min(min(route)[0] for route in steps.values())

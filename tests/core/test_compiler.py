@@ -1,0 +1,43 @@
+"""The kernel cache: it announces compiling, never goes stale, and need not be writable."""
+
+import os
+import subprocess
+import sys
+
+CALLEE = "from cfp.core.jit.compiler import inner\n@inner\ndef answer():\n    return {}\n"
+CALLER = """
+from callee import answer
+from cfp.core import clock
+from cfp.core.jit.compiler import kernel
+import time
+__name__ = "cfp.sample"
+import sys; sys.modules[__name__] = sys.modules["__main__"]
+@kernel
+def ask():
+    return answer()
+ours, real = clock.now(), time.perf_counter()
+print(ask(), clock.now() - ours < (time.perf_counter() - real) / 2)
+"""
+
+
+def run(folder, cache, answer):
+    (folder / "callee.py").write_text(CALLEE.format(answer))
+    if not (folder / "caller.py").exists():
+        (folder / "caller.py").write_text(CALLER)
+    settings = os.environ | {"CFP_CACHE_DIR": str(cache), "NUMBA_CACHE_DIR": ""}
+    command = [sys.executable, "-B", folder / "caller.py"]
+    done = subprocess.run(command, env=settings, capture_output=True, text=True, check=True)
+    return done.stdout.strip(), done.stderr
+
+
+def test_an_edit_to_a_callee_in_another_file_is_not_missed(tmp_path):
+    first, again, edited = (run(tmp_path, tmp_path / "cache", answer) for answer in (1, 1, 2))
+    assert [first[0], again[0], edited[0]] == ["1 True", "1 True", "2 True"]
+    assert ["Compiling" in errors for _, errors in (first, again, edited)] == [True, False, True]
+
+
+def test_kernels_run_with_nowhere_to_cache_them_and_write_nothing_beside_the_source(tmp_path):
+    output, errors = run(tmp_path, tmp_path / "callee.py" / "not a folder", 3)
+    assert output == "3 True"
+    assert "set CFP_CACHE_DIR" in errors
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["callee.py", "caller.py"]

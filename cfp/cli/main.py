@@ -1,5 +1,7 @@
 """The `cfp` command."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -38,6 +40,9 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Collecting garbage while numba loads, and again at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

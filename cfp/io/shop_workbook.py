@@ -9,7 +9,7 @@ from cfp.core.virtual.shop import Shop, plain
 from cfp.io.grid import Grid, Row
 from cfp.io.schema import Locator, dotted
 from cfp.io.tables.cells import mark, number
-from cfp.io.tables.headers import is_total, same
+from cfp.io.tables.headers import same
 
 _WEIGHT = "Sharing weight"
 _SETTINGS = (
@@ -82,13 +82,13 @@ class _Sheet:
         for column, title in enumerate(self.header.cells):
             if title in self.columns:
                 raise InputError(f"{self.place(self.header, column)}: {title!r} is given twice")
-            if title and column != self.key and not is_total(title):
+            if title and column != self.key and not same(title, "Total"):
                 self.columns[title] = column
         for row in self.grid.rows[start + 1 :]:
             if not (label := row.at(self.key)) or label in self.rows:
                 fault = f"{label!r} is given twice" if label else f"the {key.lower()} is missing"
                 raise InputError(f"{self.place(row, self.key)}: {fault}")
-            if not (label.isalpha() and is_total(label)):
+            if not same(label, "Total"):
                 self.rows[label] = row
 
     def place(self, row: Row, column: int) -> str:

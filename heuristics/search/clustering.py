@@ -11,7 +11,7 @@ NEAREST = 8
 _SWEEPS = 4
 _SHARE_OF_NEAREST = 0.7
 # Caps the work on dense input, where a sample of a unit's parts finds the same neighbours.
-_MOST_VISITS = 50_000_000
+_MOST_VISITS = 12_000_000
 
 
 @inner

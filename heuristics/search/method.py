@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.params import real, whole
 from cfp.core.problem import Problem
@@ -65,11 +66,11 @@ class _Shop:
         problem, item_count = self.problem, len(self.weights)
         slots = max(self.unit_count, problem.most_cells) + 4
         chain = Chain(
-            np.zeros(1, records.TOTALS),
-            np.zeros(self.unit_count, records.UNITS),
-            np.zeros(item_count, records.PARTS),
-            np.zeros(slots, records.CELLS),
-            np.empty(slots, np.int32),
+            unshared(1, records.TOTALS),
+            unshared(self.unit_count, records.UNITS),
+            unshared(item_count, records.PARTS),
+            unshared(slots, records.CELLS),
+            unshared(slots, np.dtype(np.int32)),
             # A step moves each unit at most five times and each part at most thrice.
             np.empty(5 * self.unit_count + 3 * item_count + 2 * slots, records.JOURNAL),
             np.empty(item_count, np.int32),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import unshared
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
 from cfp.models.colgen.prices import Prices, overflow_cost, positive_sum, top_up
@@ -92,12 +93,12 @@ def _search(
 def _new_walk(prices: Prices, threshold: int, room: int, share: int, shares: int) -> Walk:
     rows = len(prices.duals)
     walk = Walk(
-        np.array([(0, threshold, 0, share, shares)], _STATE),
-        np.zeros(rows + 2, _LEVELS),
+        unshared(1, _STATE),
+        unshared(rows + 2, _LEVELS),
         np.zeros((rows + 2, len(prices.base)), prices.base.dtype),
         np.zeros((room, rows), bool),
     )
-    walk.worth[0] = prices.base
+    walk.state[0], walk.worth[0] = (0, threshold, 0, share, shares), prices.base
     walk.levels["row"][0] = -1
     return walk
 

@@ -7,17 +7,22 @@ from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
 from cfp.models.colgen.prices import IMPOSSIBLE, Prices, overflow_cost, positive_sum, top_up
 
+# Table entries that one call may handle: about a tenth of a second.
+_WORK, _FEWEST_FLIPS = 300_000_000, 100
+
 
 def improved(prices: Prices, starts: Array, patience: int, stream: Array) -> tuple[Array, Array]:
     """From each start the best set that the search meets, and its exact profit.
 
     The search ends `patience` flips after its last gain, so with none it only prices the starts.
+    So it does for the starts that are left once its budget of work is spent.
     """
     sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
     steps = np.stack([prices.weights, -prices.weights])
     sums = np.zeros((2, len(prices.base)), prices.base.dtype)
     marks = np.zeros((2, len(prices.duals)), np.int64)
-    _improve_all(prices, steps, sets, profits, patience, stream, sums, marks)
+    flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
+    _improve_all(prices, steps, sets, profits, patience, flips, stream, sums, marks)
     return sets, profits
 
 
@@ -37,6 +42,7 @@ def _improve_all(
     sets: Array,
     profits: Array,
     patience: int,
+    flips: int,
     stream: Array,
     sums: Array,
     marks: Array,
@@ -64,8 +70,8 @@ def _improve_all(
                     profits[start], last_gain = profit, turn
                     for row in range(len(chosen)):
                         sets[start, row] = chosen[row]
-            turn += 1
-            if turn - last_gain > patience:
+            turn, flips = turn + 1, flips - 1
+            if turn - last_gain > patience or flips < 0:
                 break
             profit, flip = IMPOSSIBLE, -1
             for row in range(len(chosen)):

@@ -16,8 +16,6 @@ from cfp.models.colgen.flips import improved
 from cfp.models.colgen.prices import Duals, Prices, closing_profit, priced, rounded, score_bound
 from cfp.models.colgen.table import Table
 
-# Table entries that one call of the flip search may handle, about: some tens of milliseconds.
-_FLIP_WORK = 200_000_000
 _MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
 
 
@@ -100,8 +98,7 @@ class Pricer:
         near = np.concatenate([used[:, self.table.order], np.eye(rows, dtype=bool)])
 
         def searched(starts: Array, patience: int) -> Array:
-            most = max(4, _FLIP_WORK // (prices.weights.size * (patience + 4)))
-            starts = self._random.permutation(starts)[:most]
+            starts = self._random.permutation(starts)
             sets, profits = improved(prices, starts, patience, self._stream)
             return self._restored(sets[profits > duals.cell])
 

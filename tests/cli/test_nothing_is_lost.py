@@ -19,7 +19,9 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"
 
 def started(tmp_path, *arguments):
     """The command as a terminal would run it: in its own process group, with Ctrl-C enabled."""
-    cfp.write(cfp.instances.random_matrix(20, 40, min_visits=3, max_visits=8), tmp_path / "hard.txt")
+    cfp.write(
+        cfp.instances.random_matrix(20, 40, min_visits=3, max_visits=8), tmp_path / "hard.txt"
+    )
     return subprocess.Popen(
         [sys.executable, "-m", "cfp", *arguments],
         cwd=tmp_path,
@@ -87,7 +89,9 @@ def test_a_full_disk_keeps_the_old_file_and_prints_the_design(cli, tmp_path, mon
 
 def test_where_no_file_can_be_saved_even_a_long_design_is_printed_whole(cli, tmp_path):
     cli("generate", "planted", "--parts", 300, "--out", "plant.txt")
-    status, output, errors = cli("solve", "plant.txt", "--method", "lsa", "--out", "plant.txt/a.json")
+    status, output, errors = cli(
+        "solve", "plant.txt", "--method", "lsa", "--out", "plant.txt/a.json"
+    )
     assert (status, "cannot be written" in errors) == (2, True)
     listed = [line for line in output.partition("whole design")[2].splitlines() if "parts:" in line]
     assert sum(line.count(",") + 1 for line in listed) == 300

@@ -31,7 +31,11 @@ def test_the_statistics_are_those_of_the_single_runs(in_process):
     values = [cfp.solve(INSTANCES[0], method="ga", seed=seed).value for seed in range(4)]
     best = cfp.solve(INSTANCES[0]).value
     genetic, exact = comparison.summaries[:2]
-    assert (genetic.best, genetic.mean, genetic.deviation) == (max(values), fmean(values), stdev(values))
+    assert (genetic.best, genetic.mean, genetic.deviation) == (
+        max(values),
+        fmean(values),
+        stdev(values),
+    )
     assert (genetic.bound, genetic.gap) == (best, pytest.approx(1 - fmean(values) / best))
     assert genetic.hit_rate == values.count(best) / 4
     assert (exact.hit_rate, exact.gap, exact.proven) == (1, 0, 4)
@@ -54,7 +58,12 @@ def test_an_interrupted_campaign_resumes(in_process, tmp_path, named):
     options["journal"] = tmp_path if named else None
     first = cfp.compare(INSTANCES, ["tabu"], progress=press_ctrl_c, **options)
     second = cfp.compare(INSTANCES, ["tabu"], **options)
-    assert (first.interrupted, second.interrupted, second.resumed, len(second.runs)) == (True, False, 3, 6)
+    assert (first.interrupted, second.interrupted, second.resumed, len(second.runs)) == (
+        True,
+        False,
+        3,
+        6,
+    )
     assert set(first.runs) <= set(second.runs)
     assert cfp.compare(INSTANCES, ["tabu"], **options).resumed == (8 if named else 0)
     assert cfp.compare(INSTANCES, ["tabu"], time_limit=5, **options).resumed == 0

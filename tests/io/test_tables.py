@@ -180,8 +180,7 @@ def test_bare_and_numbered_matrices(read, text):
         ),
         ("a1,saw\na1,mill\n", {"layout": "operations"}, ("mill", "saw")),
         ("a1,saw,mill\nb1,drill\n", {"layout": "routes"}, ("drill", "mill", "saw")),
-        (
-            "Part;Machine\nwał;piła\n".encode("cp1250"), {"encoding": "cp1250"}, ("piła",)),
+        ("Part;Machine\nwał;piła\n".encode("cp1250"), {"encoding": "cp1250"}, ("piła",)),
         ("Part;Machine\nвал;пила\n".encode("cp1251"), {}, ("пила",)),  # noqa: RUF001
         ("Part,saw,mill\na,\uff11,0\nb,0,1\n", {"drop_empty": True}, ("saw", "mill")),
     ],

@@ -43,10 +43,17 @@ def test_the_page_works_offline_names_what_is_pointed_at_and_prints(visit):
     evil = "</script><script>alert(1)</script>"
     matrix = [[1, 1, 0, 0], [1, 1, 0, 1], [0, 0, 1, 1], [0, 0, 1, 1]]
     routes = {"<img src=x onerror=alert(1)>": ["b", evil]}
-    page = visit(cfp.solve(cfp.Instance(matrix, ["a", "b", "c", evil], ["p", "q", "r", *routes], routes=routes)))
+    page = visit(
+        cfp.solve(
+            cfp.Instance(matrix, ["a", "b", "c", evil], ["p", "q", "r", *routes], routes=routes)
+        )
+    )
     assert page.inner_text(".verdict").startswith("Proven best")
     assert evil in page.inner_text(".cells")
-    assert page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth > 0)") == [True] * 2
+    assert (
+        page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth > 0)")
+        == [True] * 2
+    )
     for figure in ("#before", "#after"):
         canvas = page.locator(f"{figure} canvas")
         assert canvas.evaluate(COUNT_ORANGE) > 0

@@ -83,7 +83,9 @@ def test_comparisons_keep_names_as_text(result, tmp_path):
     assert r"| \<script\> |" in saved(comparison, tmp_path / "t.md").decode()
     assert b"'=1+1" in saved(comparison, tmp_path / "t.csv")
     assert "$x$" in svg_texts(saved(comparison, tmp_path / "t.svg"))
-    assert "<script" not in saved(comparison, tmp_path / "t.html").decode() + comparison._repr_html_()
+    assert (
+        "<script" not in saved(comparison, tmp_path / "t.html").decode() + comparison._repr_html_()
+    )
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ".html", ".svg", ".png", ".txt"])
@@ -118,4 +120,9 @@ def test_the_summary_points_to_options_for_lone_machines_and_shared_resources():
 
 
 def test_a_gap_is_never_rounded_down():
-    assert [percent_up(gap) for gap in (0, 1e-9, 0.05, 0.05001)] == ["0.00%", "0.01%", "5.0%", "5.1%"]
+    assert [percent_up(gap) for gap in (0, 1e-9, 0.05, 0.05001)] == [
+        "0.00%",
+        "0.01%",
+        "5.0%",
+        "5.1%",
+    ]

@@ -23,8 +23,16 @@ def test_a_written_shop_reads_back(tmp_path, suffix):
     ("old", "new", "message"),
     [
         ('"lathe": 180', '"laith": 180', "jobs.long shaft.times.laith: unknown machine 'laith'"),
-        ('"plates", "times": {"mill": 70', '"discs", "times": {"mill": 70', "jobs.spacer.family: unknown family"),
-        ('"lathe": 180', '"lathe": -180', "jobs.long shaft.times.lathe: .* greater than or equal to 0"),
+        (
+            '"plates", "times": {"mill": 70',
+            '"discs", "times": {"mill": 70',
+            "jobs.spacer.family: unknown family",
+        ),
+        (
+            '"lathe": 180',
+            '"lathe": -180',
+            "jobs.long shaft.times.lathe: .* greater than or equal to 0",
+        ),
         ('"flange"', '"cover"', "jobs.cover: the name is given twice"),
         ('"flange"', '"cover "', "jobs.cover : the name is given twice"),
         ('["mill", "drill"]', '["oven"]', "workers.miller.oven: unknown machine"),
@@ -32,7 +40,11 @@ def test_a_written_shop_reads_back(tmp_path, suffix):
         ('"cells": 2', '"cells": true', "cells: expected a number"),
         ('"buy_machines"', '"buy_machine"', "buy_machine: unknown field"),
         ("0.25", "[0.2, 1.5]", "setup_factor.1: .* less than or equal to 1"),
-        ('"shared_worker": 0.4', '"shared_worker": {"ann": 1}', "weights.shared_worker.ann: unknown worker"),
+        (
+            '"shared_worker": 0.4',
+            '"shared_worker": {"ann": 1}',
+            "weights.shared_worker.ann: unknown worker",
+        ),
     ],
 )
 def test_errors_name_the_field(tmp_path, old, new, message):
@@ -104,7 +116,11 @@ def test_sharing_a_machine_does_not_create_hours():
 def test_the_command_explains_a_plan_and_checks_it_again(cli):
     status, output, _ = cli("virtual", "demo-shop", "--out", "plan.json")
     assert status == 0
-    for fact in ("Proven best", "mill (1 more than the shop has)", "nobody has the skill for grinder"):
+    for fact in (
+        "Proven best",
+        "mill (1 more than the shop has)",
+        "nobody has the skill for grinder",
+    ):
         assert fact in output
     assert cli("evaluate", "demo-shop", "plan.json")[0] == 0
     with open("plan.json", "w") as file:  # noqa: PTH123

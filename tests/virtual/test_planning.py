@@ -31,7 +31,9 @@ def test_the_heuristics_give_feasible_plans_and_the_improvement_is_nearly_always
     hits = 0
     for shop in map(random_shop, range(100)):
         genetic, improved = (cfp.solve_virtual(shop, method=m, threads=1) for m in ("ga", "search"))
-        assert cfp.evaluate(shop, genetic).violations == cfp.evaluate(shop, improved).violations == ()
+        assert (
+            cfp.evaluate(shop, genetic).violations == cfp.evaluate(shop, improved).violations == ()
+        )
         assert goals(shop, genetic) <= goals(shop, improved) <= best_goals(shop)
         hits += goals(shop, improved) == best_goals(shop)
     assert hits >= 95
@@ -81,8 +83,12 @@ ONE_LATHE = {"period": 12, "machines": {"lathe": 1, "mill": 2}}
         pytest.param(ALONE | {"period": 12}, 12, id="worker hours"),
         pytest.param(ONE_LATHE, 12, id="real machine hours"),
         pytest.param(ONE_LATHE | {"buy_machines": True}, 17.5, id="a machine bought"),
-        pytest.param({"period": 12, "cells": 1, "max_machines_per_cell": 2}, 13, id="machine hours"),
-        pytest.param({"period": 12, "cells": 1, "max_workers_per_cell": 1}, 12, id="workers a cell"),
+        pytest.param(
+            {"period": 12, "cells": 1, "max_machines_per_cell": 2}, 13, id="machine hours"
+        ),
+        pytest.param(
+            {"period": 12, "cells": 1, "max_workers_per_cell": 1}, 12, id="workers a cell"
+        ),
         pytest.param({"max_machines_per_cell": 1}, 13, id="machines a cell"),
         pytest.param(ALONE | {"setups": {"f": {"lathe": 3}}}, 13, id="setups"),
         pytest.param(ALONE | {"setups": {"f": {"lathe": 2}}}, 18, id="a setup shared"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cfp.core.jit.arrays import unshared
 from cfp.core.jit.compiler import inner
 from cfp.core.sparse import Array
 
@@ -11,7 +12,9 @@ _MASK = 2**64 - 1
 def new_stream(seed: int, number: int = 0) -> Array:
     """The state of stream `number` of a seed."""
     state = (seed + 1) * 0xD1342543DE82EF95 + number * 0xA0761D6478BD642F
-    return np.array([(state ^ state >> 64) & _MASK], np.uint64)
+    stream = unshared(1, np.dtype(np.uint64))
+    stream[0] = (state ^ state >> 64) & _MASK
+    return stream
 
 
 @inner

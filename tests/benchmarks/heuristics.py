@@ -1,0 +1,119 @@
+"""How soon the search reaches the optima, and how the papers' methods compare with their papers."""
+
+from statistics import fmean, geometric_mean
+
+from support.data import CLASSIC, boctor, classic, exactly, limits_of, optimum, published
+
+import cfp
+from cfp.core.table import Table
+
+# Table 3 of the comparison paper. It omits a22, on which its Table 2 has 100 in every run.
+TABU_PAPER = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 58.72 75.00 92.00 69.86 71.83 52.75
+68.99 57.53 57.43 42.74 50.81 77.91 57.98 100 85.11 73.51 53.15 48.55 46.90 53.41 46.78 62.24 59.77
+50.83 44.61 60.48 84.00"""
+CGA_DENSITIES = [(0.8, 0.02), (0.8, 0.03), (0.8, 0.05), (0.8, 0.1), (0.7, 0.02), (0.9, 0.02)]
+
+
+def searched(instance, target, seed, **options):
+    return cfp.solve(instance, method="search", params={"target": target}, seed=seed, **options)
+
+
+def search():
+    classics = {
+        case: [(classic(n), optimum(n, case), limits_of(n, case)) for n in CLASSIC]
+        for case in ("free", "residual")
+    }
+    rows = []
+    for name, cases, seconds in (
+        ("Classic", classics["free"], 1),
+        ("Classic, residual cells", classics["residual"], 1),
+        ("Boctor", [(instance, best, None) for instance, best in boctor()], 0.15),
+    ):
+        runs = [
+            (searched(instance, best, seed, limits=limits, time_limit=seconds), best)
+            for instance, best, limits in cases
+            for seed in range(10)
+        ]
+        times = [1000 * result.seconds_to_best for result, _ in runs]
+        hits = sum(result.value == best for result, best in runs)
+        rows.append([name, seconds, f"{hits} of {len(runs)}", geometric_mean(times), max(times)])
+    header = ["Cases", "Limit (s)", "Runs at the optimum", "Typical (ms)", "Slowest (ms)"]
+    yield Table("Search", header, rows, ["", "", "", ".1f", ".0f"])
+
+
+def search_against_hybrid():
+    """Expected time to the optimum: all the time spent, over the runs that reach it."""
+    rows = []
+    for name in CLASSIC[11:]:
+        instance, best = classic(name), optimum(name, "paper_cells")
+        options = {"limits": limits_of(name, "paper_cells"), "threads": 1}
+        ours = [searched(instance, best, seed, **options) for seed in range(20)]
+        theirs = [cfp.solve(instance, method="hybrid", seed=seed, **options) for seed in range(20)]
+        expected = [
+            sum(r.seconds_to_best if r.value == best else r.seconds for r in runs)
+            / max(1, sum(r.value == best for r in runs))
+            for runs in (ours, theirs)
+        ]
+        whole = fmean(result.seconds for result in theirs)
+        times = [1000 * seconds for seconds in (*expected, whole)]
+        rows.append([name, *times, expected[1] / expected[0], whole / expected[0]])
+    rows.append(["Geometric mean", *map(geometric_mean, list(zip(*rows, strict=True))[1:])])
+    header = ["Instance", "search (ms)", "hybrid (ms)", "hybrid, whole run (ms)", "Ratio"]
+    yield Table("Search against hybrid", [*header, "Ratio to a whole run"], rows, [".1f"] * 6)
+
+
+def best_of(instance, method, seeds, **options):
+    return max(cfp.solve(instance, method=method, seed=s, **options).value for s in range(seeds))
+
+
+def papers():
+    rows, theirs = [], published()
+    for name, tabu in zip(CLASSIC, map(float, TABU_PAPER.split()), strict=True):
+        instance, limits = classic(name), limits_of(name, "paper_cells")
+        ours = {
+            method: 100 * best_of(instance, method, seeds, limits=limits)
+            for method, seeds in (("lsa", 1), ("hybrid", 10), ("tabu", 100))
+        }
+        row = [100 * optimum(name, "paper_cells"), ours["lsa"], float(theirs[name]["paper_lsa"])]
+        row += [ours["hybrid"], float(theirs[name]["paper_hybrid"]), ours["tabu"], tabu]
+        row += [100 * best_of(instance, m, n) for m, n in (("ga", 10), ("roc", 1), ("slc", 1))]
+        rows.append([name, *row])
+    rows.append(["Mean gap", None, *(fmean(100 - 100 * r[n] / r[1] for r in rows) for n in range(2, 11))])
+    header = ["", "Optimum", "lsa", "paper", "hybrid", "paper", "tabu", "paper", "ga", "roc", "slc"]
+    yield Table("The papers' methods", header, rows, [".2f"] * 11)
+
+
+def cga():
+    rows = [
+        [f"{name}, {cells} cells", paper, best_of(classic(name), "cga", 3, limits=exactly(cells))]
+        for name, cells, paper in (("a20", 4, 0.7571), ("a35", 10, 0.8403))
+    ]
+    for within, between in CGA_DENSITIES:
+        instance, planted = cfp.instances.planted(20, 35, 4, within=within, between=between)
+        found = best_of(instance, "cga", 3, limits=exactly(4))
+        rows.append([f"Planted, {within} and {between}", cfp.evaluate(instance, planted).value, found])
+    yield Table("cga", ["Case", "Paper's or planted", "Ours, best of 3"], rows, [".4f"] * 3)
+
+
+def pso():
+    def hits(instance, best, **options):
+        runs = (cfp.solve(instance, method="pso", seed=seed, **options) for seed in range(100))
+        return [result.value - best for result in runs]
+
+    limits, rows = cfp.Limits(max_cells=2, max_machines=6, min_machines=0, min_parts=0), []
+    for seed in range(5):
+        instance = cfp.instances.random_matrix(12, 12, min_visits=3, max_visits=6, seed=seed)
+        options = {"objective": "exceptions", "limits": limits}
+        rows.append([f"12 × 12, seed {seed}", [hits(instance, cfp.solve(instance, **options).bound, **options)]])
+    for cells in (2, 3):
+        cases = [(i, best) for i, best in boctor() if i._source.limits.max_cells == cells]
+        rows.append([f"Boctor, {cells} cells", [hits(*case) for case in cases]])
+    for row in rows:
+        cases = row.pop()
+        every = [excess for case in cases for excess in case]
+        row += [f"{sum(0 in case for case in cases)} of {len(cases)}", every.count(0) / len(every), fmean(every)]
+    header = ["Cases", "Optimum found", "Runs at the optimum", "Mean extra exceptions"]
+    yield Table("pso", header, rows, ["", "", ".0%", ".2f"])
+
+
+BENCHMARKS = [search, search_against_hybrid, papers, cga, pso]

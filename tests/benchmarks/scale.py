@@ -1,0 +1,139 @@
+"""Large instances, threads, start-up, deadlines, and where proofs end."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from support.data import DATA, ROOT, exactly
+
+import cfp
+from cfp.core.table import Table
+from cfp.methods import METHODS
+
+CFP = Path(sys.executable).with_name("cfp")
+
+
+def timed(function, *arguments, **keywords):
+    began = time.perf_counter()
+    return function(*arguments, **keywords), time.perf_counter() - began
+
+
+def python(script):
+    return subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
+
+
+def against_spectral():
+    from sklearn.cluster import SpectralCoclustering
+
+    rows = []
+    for *shape, within, between in ((200, 2000, 20, 0.5, 0.02), (1000, 20_000, 50, 0.4, 0.004)):
+        instance, design = cfp.instances.planted(*shape, within=within, between=between)
+        planted, matrix = cfp.evaluate(instance, design).value, instance.matrix.astype(float)
+        fits = [timed(SpectralCoclustering(shape[2], random_state=s).fit, matrix) for s in range(5)]
+        theirs = cfp.Solution(instance, fits[0][0].row_labels_, fits[0][0].column_labels_)
+        options = {"method": "search", "params": {"target": planted + 1e-9}}
+        runs = [timed(cfp.solve, instance, seed=seed, **options) for seed in range(5)]
+        assert all(result.value > planted for result, _ in runs)
+        ours, baseline = (median(seconds for _, seconds in each) for each in (runs, fits))
+        row = [f"{shape[0]:,} × {shape[1]:,}", instance.ones, planted, ours]
+        rows.append([*row, cfp.evaluate(instance, theirs).value, baseline, baseline / ours])
+    header = ["Planted", "Ones", "Its efficacy", "search beats it in (s)", "Spectral's efficacy"]
+    formats = ["", "", ".4f", ".4f", ".4f", ".2f", ".0f"]
+    yield Table("Against spectral co-clustering", [*header, "Its time (s)", "Ratio"], rows, formats)
+
+
+def memory():
+    script = """if True:
+        import cfp, resource
+        instance, design = cfp.instances.planted(5000, 200_000, 250, within=0.4, between=0.0004)
+        result = cfp.solve(instance, time_limit=30)
+        planted = cfp.evaluate(instance, design).value
+        passed = next(p.seconds for p in result.trace if p.value > planted)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(instance.ones, planted, passed, result.value, result.bound, peak)"""
+    row = list(map(float, python(script).communicate()[0].split()))
+    header = ["Ones", "Planted", "Passed in (s)", "auto at 30 s", "Bound", "Peak memory (MB)"]
+    yield Table("5,000 × 200,000", header, [row], [",.0f", ".4f", ".1f", ".4f", ".4f", ",.0f"])
+
+
+def threads():
+    script = """if True:
+        import cfp
+        instance = cfp.instances.planted(200, 2000, 20, within=0.5, between=0.02)[0]
+        result = cfp.solve(instance, method="search", threads={}, time_limit=5)
+        print(result.effort["steps"] / result.seconds)"""
+
+    def rate(*counts):
+        processes = [python(script.format(count)) for count in counts]
+        return sum(float(process.communicate()[0]) for process in processes)
+
+    rates = np.median([[rate(1), rate(2), rate(1, 1)] for _ in range(3)], axis=0)
+    header = ["One thread (steps/s)", "Two threads, ratio", "Two processes, ratio"]
+    yield Table("Threads", header, [[rates[0], *rates[1:] / rates[0]]], [",.0f", ".2f", ".2f"])
+
+
+def start_up():
+    def seconds(*command, **settings):
+        options = {"env": os.environ | settings, "capture_output": True, "check": True}
+        return timed(subprocess.run, command, **options)[1]
+
+    solve = CFP, "solve", DATA / "classic" / "a20.txt"
+    baseline = sys.executable, "-c", "import numba, highspy, scipy.sparse"
+    with tempfile.TemporaryDirectory() as empty:
+        first = seconds(*solve, CFP_CACHE_DIR=empty)
+        pairs = [(seconds(*solve, CFP_CACHE_DIR=empty), seconds(*baseline)) for _ in range(11)]
+    ours, theirs = np.median(pairs, axis=0)
+    header = ["First run (s)", "Later runs (s)", "Importing the libraries (s)", "Ratio"]
+    yield Table("Start-up", header, [[first, ours, theirs, ours / theirs]], [".1f", ".2f", ".2f", ".2f"])
+
+
+def deadlines():
+    """Each method near the largest size that it accepts."""
+    sizes = {"auto": (5000, 200_000), "search": (5000, 200_000), "colgen": (300, 6000)}
+    sizes |= {"milp": (40, 450), "two-index": (40, 400), "roc": (500, 5000)}
+    sizes |= {"cga": (1000, 3000), "slc": (1000, 3000)}
+    rows = []
+    for method in METHODS:
+        height, width = sizes.get(method, (1000, 20_000))
+        visits = min(height // 4, 2_000_000 // width if height > 1000 else 45)
+        instance = cfp.instances.planted(height, width, 4, within=visits / height, between=visits / height)[0]
+        cfp.solve(cfp.read("demo"), method=method, time_limit=1)
+        late = 0
+        for limit, cells in ((0.2, None), (2, None), (2, 4), (2, 12 if method == "roc" else height)):
+            limits = exactly(cells) if cells and method != "two-index" else None
+            seconds = timed(cfp.solve, instance, method=method, limits=limits, time_limit=limit)[1]
+            late = max(late, seconds - limit)
+        rows.append([method, f"{height:,} × {width:,}", late])
+    yield Table("Deadlines", ["Method", "Size", "Longest overrun (s)"], rows, ["", "", ".2f"])
+
+
+def proven_gaps():
+    """Also draws docs/images/proven-gaps.png."""
+    from matplotlib.figure import Figure
+
+    shapes = [(30, 100), (50, 500), (100, 1000), (200, 2000), (1000, 20_000)]
+    densities = {"clear": (0.8, 0.5), "noisy": (0.5, 1.5), "tangled": (0.5, 4)}
+    figure, rows = Figure((6.5, 3.4), layout="constrained"), []
+    axes = figure.subplots()
+    for name, (within, strays) in densities.items():
+        gaps = []
+        for height, width in shapes:
+            between = strays / (height - 10)
+            instance = cfp.instances.planted(height, width, height // 10, within=within, between=between)[0]
+            gaps.append(cfp.solve(instance, time_limit=60).gap)
+        rows.append([name, within, strays, *gaps])
+        label = f"{name}: density {within} in cells, {strays} visits a part outside"
+        axes.plot([f"{h:,} × {w:,}" for h, w in shapes], 100 * np.array(gaps), "o-", label=label)
+    axes.set(xlabel="Machines × parts", ylabel="Proven gap after 60 s (%)")
+    axes.legend(frameon=False, fontsize=8)
+    figure.savefig(ROOT / "docs" / "images" / "proven-gaps.png", dpi=110)
+    header = ["Plant", "Density in cells", "Visits outside", *(f"{h:,} × {w:,}" for h, w in shapes)]
+    yield Table("Proven gap at 60 s", header, rows, ["", "", "", *[".1%"] * len(shapes)])
+
+
+BENCHMARKS = [against_spectral, memory, threads, start_up, deadlines, proven_gaps]

@@ -20,7 +20,7 @@ Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str 
 
 # A start gets this share of the time at most, and from `search` only a short run.
 _START_SHARE = 0.2
-_SHORT_SEARCH = {"patience": 100}
+_SHORT_PATIENCE, _MOST_IDLE_STEPS = 100, 200_000
 
 
 class _Default(str):
@@ -138,7 +138,8 @@ def _from_method(
 ) -> Callable[[Run[Solution]], Start]:
     if not problem.contradiction():
         method.check(problem)
-    settings = method.params({**(_SHORT_SEARCH if method.name == "search" else {}), **params})
+    short = {"patience": min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)}
+    settings = method.params({**(short if method.name == "search" else {}), **params})
 
     def begin(run: Run[Solution]) -> Start:
         with run.phase(method.name, _START_SHARE * run.remaining):

@@ -40,8 +40,8 @@ class Limits:
         return "; ".join(
             [
                 f"cells: {_span(self.min_cells, self.max_cells, 1)}",
-                f"machines a cell: {_span(self.min_machines, self.max_machines, 0)}",
-                f"parts a cell: {_span(self.min_parts, None, 0)}",
+                f"machines per cell: {_span(self.min_machines, self.max_machines, 0)}",
+                f"parts per cell: {_span(self.min_parts, None, 0)}",
                 *(f"together: {', '.join(group)}" for group in self.together),
                 *(f"apart: {', '.join(group)}" for group in self.apart),
             ]

@@ -15,6 +15,7 @@ from cfp.report.wording import listed, number, run_facts
 
 # A machine is a shared resource if this share of the parts visit it.
 _SHARED = 0.75
+_MOST_FLOW_CELLS, _MOST_FLOWS = 10, 12
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -151,6 +152,16 @@ def flow_graph(solution: Solution) -> Any:
         if origin != destination and totals[at]:
             graph.add_edge(origin + 1, destination + 1, weight=float(totals[at]))
     return graph
+
+
+def heaviest_flows(solution: Solution) -> Table:
+    """The few that a picture can hold: the heaviest among the busiest cells."""
+    graph, instance = flow_graph(solution), solution.instance
+    busiest = sorted(graph, key=lambda cell: -graph.degree(cell, "weight"))[:_MOST_FLOW_CELLS]
+    edges = sorted(graph.subgraph(busiest).edges.data("weight"), key=lambda edge: -edge[2])
+    count = "Exceptions" if instance.routes is None else "Moves"
+    header = ["From cell", "To cell", count if instance.volumes is None else "Volume"]
+    return Table("Flows", header, edges[:_MOST_FLOWS])
 
 
 def sweep_table(sweep: Sweep) -> Table:

@@ -38,7 +38,7 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
     context["sweep"] = sweep and (cells.sweep_table(sweep), _picture(plots.sweep, sweep))
     if solution is None:
         return _render("page.html", context, tables=[], picture=None)
-    has_flow = cells.flow_graph(solution).number_of_edges() > 0
+    flows = cells.heaviest_flows(solution)
     return _render(
         "cells.html",
         context,
@@ -47,7 +47,8 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
         cells=list(zip(solution.cells, cells.cell_sizes(solution).rows, strict=True)),
         bottlenecks=cells.bottlenecks(solution, _MOST_BOTTLENECKS),
         exceptions=cells.exceptions(solution, _MOST_EXCEPTIONS),
-        flow=_picture(plots.flow, solution) if has_flow else None,
+        flows=flows,
+        flow=_picture(plots.flow, flows) if flows.rows else None,
         matrix=_matrix_data(solution),
     )
 

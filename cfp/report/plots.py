@@ -19,7 +19,7 @@ from cfp.core.comparison import Comparison
 from cfp.core.outcome import Outcome
 from cfp.core.result import Result, Sweep
 from cfp.core.run import Progress
-from cfp.core.solution import Solution
+from cfp.core.table import Table
 from cfp.core.virtual.result import VirtualResult
 from cfp.report import cells, plans
 from cfp.report.colours import BLOCK, EXCEPTION, INSIDE, MUTED
@@ -35,7 +35,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "figure.constrained_layout.use": True,
 }
-_MOST_FLOW_CELLS, _MOST_FLOWS, _MOST_PANELS = 12, 16, 6
+_MOST_PANELS = 6
 
 
 def rendered(draw: Callable[[Any], Figure], subject: Any, kind: str) -> bytes:
@@ -88,15 +88,11 @@ def _rectangles(axes: Any, x: Any, y: Any, width: Any, height: Any, colour: str)
     axes.add_collection(PolyCollection(shapes, facecolors=colour, linewidths=0))
 
 
-def flow(solution: Solution) -> Figure:
-    """The heaviest flows among the busiest cells."""
-    graph = cells.flow_graph(solution)
-    busiest = sorted(graph, key=lambda cell: -graph.degree(cell, "weight"))[:_MOST_FLOW_CELLS]
-    edges = sorted(graph.subgraph(busiest).edges.data("weight"), key=lambda edge: -edge[2])
+def flow(flows: Table) -> Figure:
     graph = nx.DiGraph()
-    graph.add_nodes_from(sorted({cell for edge in edges[:_MOST_FLOWS] for cell in edge[:2]}))
-    graph.add_weighted_edges_from(edges[:_MOST_FLOWS])
-    figure = Figure((5.6, 4.6 if len(graph) > 2 else 2))
+    graph.add_nodes_from(sorted({cell for row in flows.rows for cell in row[:2]}))
+    graph.add_weighted_edges_from(flows.rows)
+    figure = Figure((5, 4.2 if len(graph) > 2 else 2))
     axes, places = figure.subplots(), nx.circular_layout(graph)
     weights = nx.get_edge_attributes(graph, "weight")
     widths = [0.8 + 4 * weight / max(weights.values()) for weight in weights.values()]
@@ -107,9 +103,6 @@ def flow(solution: Solution) -> Figure:
     nx.draw_networkx_edges(graph, places, width=widths, edge_color=EXCEPTION, arrowsize=14, **curve)
     axes.set(xlim=(-1.25, 1.25), ylim=(-1.25, 1.25))
     axes.set_axis_off()
-    labels = {edge: f"{weight:,.6g}" for edge, weight in weights.items()}
-    box = {"boxstyle": "round,pad=0.1", "color": "white"}
-    nx.draw_networkx_edge_labels(graph, places, labels, 0.35, 8, rotate=False, bbox=box, **curve)
     return figure
 
 
@@ -137,9 +130,11 @@ def _draw_trace(
 
 
 def _log_scale(axes: Any, label: str) -> None:
-    axes.set(xscale="log", xlabel=label)
-    low, high = axes.get_xlim()
-    axes.set_xlim(min(low, 10 ** math.floor(math.log10(high / 1.1))) / 1.05, high)
+    """Where the data span less than two powers of ten, a plain scale reads better."""
+    axes.set_xlabel(label)
+    if not 0 < 100 * axes.dataLim.x0 < axes.dataLim.x1:
+        return
+    axes.set_xscale("log")
     # The default labels are mathematics, which is switched off.
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -4,6 +4,8 @@ import math
 
 from cfp.core.outcome import Outcome
 
+_BETTER = {"efficacy": "has a higher efficacy", "exceptions": "has fewer exceptions"}
+
 
 def number(value: float | None) -> str:
     if value is None:
@@ -22,7 +24,8 @@ def verdict(outcome: Outcome, noun: str) -> str:
     if outcome.violations:
         return f"This {noun} breaks the limits."
     if outcome.status == "optimal":
-        return f"Proven best: no {noun} within these limits does better."
+        better = _BETTER.get(getattr(outcome, "objective", ""), "does better")
+        return f"Proven best: no {noun} within these limits {better}."
     if outcome.status == "infeasible":
         return f"Proven impossible: no {noun} meets these limits."
     if outcome.status == "unknown":

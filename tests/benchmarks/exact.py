@@ -2,14 +2,15 @@
 
 from statistics import fmean, geometric_mean
 
-from support.data import CLASSIC, DATA, boctor, classic, limits_of, optimum
-
 import cfp
 from cfp.core.table import Table
+from support.data import CLASSIC, DATA, boctor, classic, limits_of, optimum
 
 
 def summary(name, results, optima):
-    proven = sum(r.status == "optimal" and r.value == best for r, best in zip(results, optima, strict=True))
+    proven = sum(
+        r.status == "optimal" and r.value == best for r, best in zip(results, optima, strict=True)
+    )
     slowest = max(results, key=lambda result: result.seconds)
     total = sum(result.seconds for result in results)
     return [name, f"{proven} of {len(results)}", total, slowest.instance.name, slowest.seconds]
@@ -30,7 +31,9 @@ def proofs():
 
 def milp():
     small = CLASSIC[:11]
-    results = [cfp.solve(classic(n), method="milp", limits=limits_of(n, "paper_cells")) for n in small]
+    results = [
+        cfp.solve(classic(n), method="milp", limits=limits_of(n, "paper_cells")) for n in small
+    ]
     rows = [summary("a01 to a11", results, [optimum(n, "paper_cells") for n in small])]
     instances, optima = zip(*boctor(), strict=True)
     rows.append(summary("Boctor", [cfp.solve(i, method="milp") for i in instances], optima))
@@ -47,7 +50,12 @@ def against_two_index():
     slow = {r.instance: r.seconds if r.status == "optimal" else 120 for r in runs if r.seconds > 5}
     ratio = geometric_mean(seconds / ours[name] for name, seconds in slow.items())
     row = [sum(seconds <= 15 for seconds in proofs), len(proofs), len(slow), ratio]
-    header = ["two-index proves in 15 s", "In 120 s", "Takes over 5 s", "On those, auto is faster by"]
+    header = [
+        "two-index proves in 15 s",
+        "In 120 s",
+        "Takes over 5 s",
+        "On those, auto is faster by",
+    ]
     yield Table("auto against two-index", header, [row], ["", "", "", ".0f"])
 
 
@@ -76,7 +84,11 @@ def bel00():
     searches = [cfp.solve(instance, seed=seed, **options) for seed in range(10)]
     proofs = [cfp.solve(instance, seed=seed, time_limit=120) for seed in range(3)]
     row = [f"{sum(r.value >= 0.4045 for r in searches)} of 10", max(r.seconds for r in searches)]
-    row += [min(r.value for r in proofs), max(r.gap for r in proofs), max(r.seconds for r in proofs)]
+    row += [
+        min(r.value for r in proofs),
+        max(r.gap for r in proofs),
+        max(r.seconds for r in proofs),
+    ]
     header = ["search reaches 0.4045", "Slowest (s)", "auto, 3 seeds", "Worst gap", "Slowest (s)"]
     yield Table("bel00", header, [row], ["", ".2f", ".6f", ".2%", ".1f"])
 

@@ -2,10 +2,9 @@
 
 from statistics import fmean, geometric_mean
 
-from support.data import CLASSIC, boctor, classic, exactly, limits_of, optimum, published
-
 import cfp
 from cfp.core.table import Table
+from support.data import CLASSIC, boctor, classic, exactly, limits_of, optimum, published
 
 # Table 3 of the comparison paper. It omits a22, on which its Table 2 has 100 in every run.
 TABU_PAPER = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 58.72 75.00 92.00 69.86 71.83 52.75
@@ -78,7 +77,9 @@ def papers():
         row += [ours["hybrid"], float(theirs[name]["paper_hybrid"]), ours["tabu"], tabu]
         row += [100 * best_of(instance, m, n) for m, n in (("ga", 10), ("roc", 1), ("slc", 1))]
         rows.append([name, *row])
-    rows.append(["Mean gap", None, *(fmean(100 - 100 * r[n] / r[1] for r in rows) for n in range(2, 11))])
+    rows.append(
+        ["Mean gap", None, *(fmean(100 - 100 * r[n] / r[1] for r in rows) for n in range(2, 11))]
+    )
     header = ["", "Optimum", "lsa", "paper", "hybrid", "paper", "tabu", "paper", "ga", "roc", "slc"]
     yield Table("The papers' methods", header, rows, [".2f"] * 11)
 
@@ -91,7 +92,9 @@ def cga():
     for within, between in CGA_DENSITIES:
         instance, planted = cfp.instances.planted(20, 35, 4, within=within, between=between)
         found = best_of(instance, "cga", 3, limits=exactly(4))
-        rows.append([f"Planted, {within} and {between}", cfp.evaluate(instance, planted).value, found])
+        rows.append(
+            [f"Planted, {within} and {between}", cfp.evaluate(instance, planted).value, found]
+        )
     yield Table("cga", ["Case", "Paper's or planted", "Ours, best of 3"], rows, [".4f"] * 3)
 
 
@@ -104,14 +107,23 @@ def pso():
     for seed in range(5):
         instance = cfp.instances.random_matrix(12, 12, min_visits=3, max_visits=6, seed=seed)
         options = {"objective": "exceptions", "limits": limits}
-        rows.append([f"12 × 12, seed {seed}", [hits(instance, cfp.solve(instance, **options).bound, **options)]])
+        rows.append(
+            [
+                f"12 × 12, seed {seed}",
+                [hits(instance, cfp.solve(instance, **options).bound, **options)],
+            ]
+        )
     for cells in (2, 3):
         cases = [(i, best) for i, best in boctor() if i._source.limits.max_cells == cells]
         rows.append([f"Boctor, {cells} cells", [hits(*case) for case in cases]])
     for row in rows:
         cases = row.pop()
         every = [excess for case in cases for excess in case]
-        row += [f"{sum(0 in case for case in cases)} of {len(cases)}", every.count(0) / len(every), fmean(every)]
+        row += [
+            f"{sum(0 in case for case in cases)} of {len(cases)}",
+            every.count(0) / len(every),
+            fmean(every),
+        ]
     header = ["Cases", "Optimum found", "Runs at the optimum", "Mean extra exceptions"]
     yield Table("pso", header, rows, ["", "", ".0%", ".2f"])
 

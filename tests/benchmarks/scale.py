@@ -9,11 +9,11 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from support.data import DATA, ROOT, exactly
 
 import cfp
 from cfp.core.table import Table
 from cfp.methods import METHODS
+from support.data import DATA, ROOT, exactly
 
 CFP = Path(sys.executable).with_name("cfp")
 
@@ -89,7 +89,9 @@ def start_up():
         pairs = [(seconds(*solve, CFP_CACHE_DIR=empty), seconds(*baseline)) for _ in range(11)]
     ours, theirs = np.median(pairs, axis=0)
     header = ["First run (s)", "Later runs (s)", "Importing the libraries (s)", "Ratio"]
-    yield Table("Start-up", header, [[first, ours, theirs, ours / theirs]], [".1f", ".2f", ".2f", ".2f"])
+    yield Table(
+        "Start-up", header, [[first, ours, theirs, ours / theirs]], [".1f", ".2f", ".2f", ".2f"]
+    )
 
 
 def deadlines():
@@ -101,10 +103,17 @@ def deadlines():
     for method in METHODS:
         height, width = sizes.get(method, (1000, 20_000))
         visits = min(height // 4, 2_000_000 // width if height > 1000 else 45)
-        instance = cfp.instances.planted(height, width, 4, within=visits / height, between=visits / height)[0]
+        instance = cfp.instances.planted(
+            height, width, 4, within=visits / height, between=visits / height
+        )[0]
         cfp.solve(cfp.read("demo"), method=method, time_limit=1)
         late = 0
-        for limit, cells in ((0.2, None), (2, None), (2, 4), (2, 12 if method == "roc" else height)):
+        for limit, cells in (
+            (0.2, None),
+            (2, None),
+            (2, 4),
+            (2, 12 if method == "roc" else height),
+        ):
             limits = exactly(cells) if cells and method != "two-index" else None
             seconds = timed(cfp.solve, instance, method=method, limits=limits, time_limit=limit)[1]
             late = max(late, seconds - limit)
@@ -124,7 +133,9 @@ def proven_gaps():
         gaps = []
         for height, width in shapes:
             between = strays / (height - 10)
-            instance = cfp.instances.planted(height, width, height // 10, within=within, between=between)[0]
+            instance = cfp.instances.planted(
+                height, width, height // 10, within=within, between=between
+            )[0]
             gaps.append(cfp.solve(instance, time_limit=60).gap)
         rows.append([name, within, strays, *gaps])
         label = f"{name}: density {within} in cells, {strays} visits a part outside"

@@ -26,7 +26,9 @@ def virtual():
     """Each run has one core, and the shops share the machine."""
     rows = []
     with ProcessPoolExecutor(usable_cores()) as pool:
-        sizes = {size: pool.map(runs_on, [size] * 5, range(5)) for size in ("small", "medium", "large")}
+        sizes = {
+            size: pool.map(runs_on, [size] * 5, range(5)) for size in ("small", "medium", "large")
+        }
         for size, shops in ((size, list(results)) for size, results in sizes.items()):
             bounds = [min(r.bound for r in results if r.bound is not None) for results in shops]
             for name, results in zip(RUNS, zip(*shops, strict=True), strict=True):

@@ -7,10 +7,10 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from support.data import DATA, needs_data, published
 
 import cfp
 from cfp.instances import fetching
+from support.data import DATA, needs_data, published
 
 
 @pytest.fixture(autouse=True)

@@ -4,10 +4,10 @@ import json
 
 import openpyxl
 import pytest
-from support.data import ROOT
-from support.shops import random_shop
 
 import cfp
+from support.data import ROOT
+from support.shops import random_shop
 
 SHOP = (ROOT / "instances" / "examples" / "small-shop.json").read_text()
 

@@ -1,12 +1,12 @@
 """The goal program, its relaxation and the heuristics against exhaustive search."""
 
 import pytest
-from support.shops import best_goals, goals_of, random_shop
 
 import cfp
 from cfp.core.run import Run
 from cfp.core.virtual.checker import Checker
 from cfp.models import pattern_relaxation
+from support.shops import best_goals, goals_of, random_shop
 
 
 def goals(shop, result):

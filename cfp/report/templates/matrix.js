@@ -44,7 +44,7 @@
     const columns = axis(data.parts, data.partCell, grouped, pen, 0);
     const left = rows.labelWidth, step = Math.min(30, (ROOM - left) / columns.count);
     columns.length = step * columns.count;
-    rows.length = Math.min(TALLEST, Math.max(Math.min(step, 22), 12) * rows.count);
+    rows.length = Math.min(TALLEST, Math.max(Math.min(step, rows.count > 12 ? 22 : 30), 12) * rows.count);
     const upright = columns.labelWidth - 6 <= step, top = upright ? 18 : columns.labelWidth;
     const canZoom = () => Math.min(rows.step, columns.step) < LEGIBLE;
     if (canZoom()) reset.before("(click to zoom in) ");
@@ -57,7 +57,7 @@
       const width = size(columns), height = size(rows);
       pen.fillStyle = colour(inside ? "inside" : "exception");
       // Where many entries share a pixel, faint marks add up to show their density.
-      pen.globalAlpha = Math.max(0.25, Math.min(1, 6 * rows.step * columns.step));
+      pen.globalAlpha = Math.max(0.75, Math.min(1, 6 * rows.step * columns.step));
       for (const machine of rows.order.slice(rows.first, rows.first + rows.count)) {
         const y = rows.offset(rows.place[machine] + 0.5) - height / 2;
         for (const part of partsOf(machine)) {
@@ -132,4 +132,8 @@
 
   picture("before", false);
   picture("after", true);
+  // Paper cannot be clicked, so the folded lists open for printing unless they would fill a book.
+  addEventListener("beforeprint", () => {
+    if (data.parts.length <= 2000) document.querySelectorAll("details").forEach((list) => (list.open = true));
+  });
 })();

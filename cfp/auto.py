@@ -7,7 +7,8 @@ from cfp.core.problem import Problem
 from cfp.core.run import Run, relative_gap
 from cfp.core.solution import Solution
 from cfp.heuristics.search.method import SearchParams, search
-from cfp.models.colgen.method import BranchAndPrice, ColgenParams, fits
+from cfp.models.colgen.method import BranchAndPrice, ColgenParams
+from cfp.models.colgen.table import fits
 from cfp.models.overlap import prove_overlap_bound
 
 _SECOND_PATIENCE = 400

@@ -37,6 +37,11 @@ class Method:
         function: Callable[..., None] = getattr(self._loaded, self.name.replace("-", "_"))
         return function
 
+    @property
+    def uses_highs(self) -> bool:
+        """Whether the start goes to HiGHS, which may drop it."""
+        return self.module == "models.compact"
+
     def params(self, given: Mapping[str, object] | None = None) -> Any:
         return configured(list(get_type_hints(self.function).values())[2], given, self.name)
 

@@ -72,7 +72,7 @@ def solve(
                     started = replace(started, taken=True)
                 with run.phase(method):
                     chosen.function(problem, run, settings)
-    if started and started.taken and chosen.module == "models.compact":
+    if started and started.taken and chosen.uses_highs:
         started = replace(started, taken=run.facts.get("start_taken"))
     recorded = asdict(settings) | {f"start.{name}": value for name, value in for_start.items()}
     return result_of(problem, run, method, params=recorded, start=started)

@@ -224,7 +224,7 @@ class Nomden:
         for terms in self.stages:
             assert run.best is not None
             largest = sum(abs(weight) for weight, _ in terms)
-            # Where the data have too many decimals for that, a proof holds to nine digits.
+            # Where the data have too many decimals for that, a proof holds to eight digits.
             exact_step = common_step(weight for weight, _ in terms)
             step = max(exact_step, Fraction(largest, 10**8))
             model.objective.expr = _total(terms, step)

@@ -7,7 +7,7 @@ from pathlib import Path
 from cfp.comparison.task import Task
 from cfp.core.comparison import RunRecord, record_to_dict
 from cfp.core.run import Progress
-from cfp.core.version import FORMAT_VERSION
+from cfp.core.version import FORMAT_VERSION, VERSION
 from cfp.io import atomic
 
 
@@ -25,7 +25,11 @@ class Journal:
         return None
 
     def save(self, task: Task, record: RunRecord) -> None:
-        content = {"format_version": FORMAT_VERSION, "run": record_to_dict(record)}
+        content = {
+            "format_version": FORMAT_VERSION,
+            "version": VERSION,
+            "run": record_to_dict(record),
+        }
         atomic.write(self._path(task), json.dumps(content))
 
     def discard(self, tasks: list[Task]) -> None:

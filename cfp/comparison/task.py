@@ -12,7 +12,6 @@ from cfp.core.comparison import RunRecord
 from cfp.core.errors import InputError
 from cfp.core.instance import Instance
 from cfp.core.limits import Limits
-from cfp.core.version import VERSION
 from cfp.solve import solve
 
 
@@ -29,8 +28,8 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        """A digest of all that the run's result depends on."""
-        request = [VERSION, self.name, self.instance.fingerprint, self.method, self.seed]
+        """A digest of all that was asked. Journals are filed under it, so it must stay stable."""
+        request: list[Any] = [self.name, self.instance.fingerprint, self.method, self.seed]
         request += [self.objective, self.limits.to_dict(), self.options, self.is_reference]
         return hashlib.sha256(json.dumps(request, sort_keys=True, default=str).encode()).hexdigest()
 

@@ -17,7 +17,7 @@ from cfp.core.solution import Solution
 from cfp.models.colgen.enumeration import most_profitable
 from cfp.models.colgen.pricer import Proof
 from cfp.models.colgen.prices import Duals, magnitude, priced, score_bound
-from cfp.models.colgen.table import Table, is_transposed, table_of
+from cfp.models.colgen.table import Table, fits, is_transposed, table_of
 from cfp.models.overlap import overlap_bound
 
 
@@ -78,6 +78,8 @@ def _recheck_duals(
         reward if problem.maximise else 0
     ):
         raise Rejected("its reward, penalty, scale or overflow is out of range")
+    if not fits(problem):
+        raise Rejected("the instance is too large to have such a certificate")
     by_member, by_copy = (parts, machines) if is_transposed(problem) else (machines, parts)
     table, linear = table_of(problem, by_copy), Linear(reward, penalty, 0)
     entries = float(problem.total_weight + len(by_member) * len(by_copy))

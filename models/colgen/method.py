@@ -12,7 +12,6 @@ from itertools import count
 
 import numpy as np
 
-from cfp.core.errors import TooLargeError
 from cfp.core.params import whole
 from cfp.core.problem import Linear, Problem
 from cfp.core.run import Run
@@ -25,10 +24,9 @@ from cfp.models.colgen.completion import completions
 from cfp.models.colgen.descent import Descent
 from cfp.models.colgen.master import Master
 from cfp.models.colgen.pricer import Pricer, Proof, Relaxed
-from cfp.models.colgen.table import Table, is_transposed, table_of
+from cfp.models.colgen.table import Table, refuse_if_too_large, table_of
 from cfp.models.overlap import prove_overlap_bound
 
-_MOST_ROWS, _MOST_ENTRIES = 300, 2_000_000
 _MOST_CHOICES = 30_000
 _MOST_SEEDS = 300
 # A shortlist's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
@@ -55,20 +53,8 @@ class _Node:
     shortlist: Array | None = None
 
 
-def fits(problem: Problem) -> bool:
-    """Whether the dense table is small enough to work on."""
-    height, width = problem.instance.shape
-    rows = width if is_transposed(problem) else height
-    return rows <= _MOST_ROWS and height * width <= _MOST_ENTRIES
-
-
 def check_size(problem: Problem, _: str) -> None:
-    if not fits(problem):
-        height, width = problem.instance.shape
-        raise TooLargeError(
-            f"colgen takes up to {_MOST_ROWS} machines and {_MOST_ENTRIES:,} machines × parts, "
-            f"and this is {height:,} × {width:,}: use --method auto, which still gives a bound"
-        )
+    refuse_if_too_large(problem)
 
 
 def colgen(problem: Problem, run: Run[Solution], params: ColgenParams) -> None:

@@ -10,9 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
+from cfp.core.errors import TooLargeError
 from cfp.core.problem import Linear, Problem, tied_units
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
+
+_MOST_ROWS, _MOST_ENTRIES = 300, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,22 @@ def is_transposed(problem: Problem) -> bool:
     height, width = problem.instance.shape
     ties = problem.together or problem.apart or problem.max_machines < height
     return width < height and not ties and bool((problem.weights == 1).all())
+
+
+def fits(problem: Problem) -> bool:
+    """Whether the dense table is small enough to work on."""
+    height, width = problem.instance.shape
+    rows = width if is_transposed(problem) else height
+    return rows <= _MOST_ROWS and height * width <= _MOST_ENTRIES
+
+
+def refuse_if_too_large(problem: Problem) -> None:
+    if not fits(problem):
+        height, width = problem.instance.shape
+        raise TooLargeError(
+            f"colgen takes up to {_MOST_ROWS} machines and {_MOST_ENTRIES:,} machines × parts, "
+            f"and this is {height:,} × {width:,}: use --method auto, which still gives a bound"
+        )
 
 
 def table_of(problem: Problem, distinctions: Array | None = None) -> Table:

@@ -1,5 +1,6 @@
 import csv
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import cfp
 from cfp.comparison import executors
+from support.data import ROOT
 
 INSTANCES = [cfp.instances.random_matrix(8, 12, seed=seed) for seed in range(2)]
 
@@ -67,6 +69,13 @@ def test_an_interrupted_campaign_resumes(in_process, tmp_path, named):
     assert set(first.runs) <= set(second.runs)
     assert cfp.compare(INSTANCES, ["tabu"], **options).resumed == (8 if named else 0)
     assert cfp.compare(INSTANCES, ["tabu"], time_limit=5, **options).resumed == 0
+
+
+def test_a_journal_of_format_version_1_resumes(in_process, tmp_path):
+    saved = ROOT / "tests" / "fixtures" / "format-1"
+    journal = shutil.copytree(saved / "journal", tmp_path / "journal")
+    comparison = cfp.compare(saved / "plant.csv", ["lsa"], journal=journal, executor=in_process)
+    assert (comparison.resumed, comparison.summaries[0].gap) == (2, 0)
 
 
 def test_a_run_that_kills_its_worker_fails_alone(monkeypatch):

@@ -80,8 +80,12 @@ def test_files_of_format_version_1_open_whole():
         saved["cells"],
         saved["metrics"],
     ]
-    for name in ("result.txt", "result.csv"):
+    for name in ("result.txt", "result.csv", "result.xlsx"):
         assert cfp.evaluate(result.instance, folder / name).solution == result.solution
+    assert (
+        cfp.read_shop(folder / "shop.xlsx").to_dict()
+        == cfp.read_shop(folder / "shop.json").to_dict()
+    )
     plan = cfp.evaluate(cfp.read_shop(folder / "shop.json"), folder / "plan.json")
     assert (plan.value, plan.violations) == (
         json.loads((folder / "plan.json").read_text())["value"],

@@ -31,7 +31,10 @@ def data_rows(
         if kept and (table := [row for row in block if row.filled > 1]):
             # Where every row stands alone, the rows after it are the rest of its table.
             following = table if len(block) > 1 else [b[0] for b in blocks[number : number + 20]]
-            if not _repeats(table[0], header) and is_new_table(kept, following):
+            # Under a title of its own, the same header starts another table, not another page.
+            titled = block[0].filled == 1 and not _is_prose(block[0])
+            titled = titled and block[0].first != grid.rows[0].first
+            if (titled and is_repeat(table[0], header)) or is_new_table(kept, following):
                 while not is_data(kept[-1]) and kept[-1].after_gap and len(kept) > 1:
                     block = [kept.pop(), *block]
                 warnings.append(f"Another table from {grid.place(block[0])} on was not read.")
@@ -42,8 +45,9 @@ def data_rows(
         for row in block:
             label = row.at(label_column) or row.first
             total = is_total(label) and (not is_data(row) or label.isalpha() or row is block[-1])
-            note = is_footer or (not is_data(row) and _is_prose(row))
-            (skipped if total or note or _repeats(row, header) else kept).append(row)
+            is_rule = not "".join(row.cells).strip("-=_*+`: ") and len(row.first) > 2
+            note = is_footer or is_rule or (not is_data(row) and _is_prose(row))
+            (skipped if total or note or is_repeat(row, header) else kept).append(row)
     if skipped:
         examples = ", ".join(f"{grid.place(row)} ({row.first[:30]!r})" for row in skipped[:3])
         count = counted(len(skipped), "row")
@@ -54,8 +58,8 @@ def data_rows(
 class NewTableTest:
     """For a list: whether rows after a gap start with a header, rather than go on with the data."""
 
-    def __init__(self, part: int, machines: list[int]) -> None:
-        self._part, self._machines = part, machines
+    def __init__(self, header: Row | None, part: int, machines: list[int]) -> None:
+        self._header, self._part, self._machines = header, part, machines
         self._parts_seen, self._words_seen, self._rows_seen = set[str](), set[str](), 0
 
     def __call__(self, kept: list[Row], block: list[Row]) -> bool:
@@ -64,6 +68,8 @@ class NewTableTest:
             self._words_seen |= self._machine_words(row)
         self._rows_seen, first = len(kept), block[0]
         if first.at(self._part) in self._parts_seen or is_total(first.first):
+            return False
+        if is_repeat(first, self._header):
             return False
         texts = [text for text in first.cells if text]
         if self._machine_words(first) and self._machine_words(first) <= self._words_seen:
@@ -89,7 +95,7 @@ def _blocks(rows: list[Row]) -> Iterator[list[Row]]:
         yield rows[start:end]
 
 
-def _repeats(row: Row, header: Row | None) -> bool:
+def is_repeat(row: Row, header: Row | None) -> bool:
     if header is None or row.filled != header.filled or not same(row.first, header.first):
         return False
     return all(map(same, row.cells, header.cells))
@@ -97,7 +103,5 @@ def _repeats(row: Row, header: Row | None) -> bool:
 
 def _is_prose(row: Row) -> bool:
     text = row.first
-    if not text.strip("-=_*+` "):
-        return True
     remark = len(text.split()) > 3 or ": " in text or text.endswith(":")
     return remark or text.startswith(("# ", "* ", "//", "(")) or text.casefold().startswith("page ")

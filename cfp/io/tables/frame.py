@@ -6,7 +6,7 @@ from cfp.core.errors import InputError, quoted
 from cfp.io.grid import Grid, Row
 from cfp.io.tables import headers
 from cfp.io.tables.cells import is_plain_mark, mark
-from cfp.io.tables.extent import data_rows
+from cfp.io.tables.extent import data_rows, is_repeat
 
 _MOST_TITLE_ROWS = 30
 
@@ -41,6 +41,8 @@ def frame_of(grid: Grid) -> Frame:
     left = min(row.cells.index(row.first) for row in below[:200])
     if header and header.at(left) and _lacks_corner(header, below, left):
         header = header._replace(cells=["", *header.cells])
+    if header and _is_running_number(header, below, left):
+        left += 1
     frame = Frame(grid, header, left if _has_labels(header, below, left) else None, [])
     first = left + (frame.label_column is not None)
     if start and rows[start - 1].filled == 1 and not rows[start - 1].at(left):
@@ -50,6 +52,9 @@ def frame_of(grid: Grid) -> Frame:
         return any(row.cells[first:]) if frame.label_column is not None else _all_marks(row, first)
 
     def is_new_table(kept: list[Row], block: list[Row]) -> bool:
+        if is_repeat(block[0], header):
+            label = block[1].at(frame.label_column) if len(block) > 1 else ""
+            return bool(label) and any(row.at(frame.label_column) == label for row in kept)
         strange = _strange_columns(block[0], first) - _strange_columns(kept[0], first)
         return 2 * len(strange) >= block[0].filled - 1 and bool(strange)
 
@@ -133,6 +138,12 @@ def _lacks_corner(header: Row, below: list[Row], left: int) -> bool:
     """As in text aligned by spaces: the header is one cell short of every row."""
     one_short = all(len(row.cells) == len(header.cells) + 1 == row.width for row in below[:5])
     return one_short and not headers.sides(header.at(left))
+
+
+def _is_running_number(header: Row, below: list[Row], left: int) -> bool:
+    """A column such as "No" that only counts the rows, before the labels."""
+    named = headers.sides(header.at(left + 1)) and not headers.sides(header.at(left))
+    return bool(named) and below[0].at(left).isdigit() and mark(below[0].at(left + 1)) is None
 
 
 def _has_labels(header: Row | None, below: list[Row], left: int) -> bool:

@@ -40,7 +40,7 @@ _KNOWN = (
 ) | _IDENTIFIER
 _TOTAL = re.compile(
     r"((grand|row|column|col|sub)[ -]?)?(totals?|sums?|count|summe|gesamt|σ)( \w+| ?\(.*\))? ?:?"
-    r"|.+ total"
+    r"|.+ total|(# ?|#? ?of |no\.? of |number of )(part|machine|op|operation|visit|one)s"
 )
 
 
@@ -73,11 +73,11 @@ def same(first: str, second: str) -> bool:
 
 def part_rank(header: str) -> int | None:
     found = set(words(header))
-    if found & (_MACHINE | _VOLUME | _MEASURE | _ROUTE | _SEQUENCE) or _is_numbered(header):
+    if found & (_MACHINE | _VOLUME | _MEASURE | _ROUTE | _SEQUENCE) or _is_no_name(header):
         return None
     if found & _PART:
         if found - _PART <= _IDENTIFIER:
-            return 2 if found & _set("material component components") else 1
+            return 2 if found & _set("material component components name") else 1
         return None if found & _set("family group type") else 3
     return 4 if order_rank(header) else None
 
@@ -85,11 +85,11 @@ def part_rank(header: str) -> int | None:
 def machine_rank(header: str) -> int | None:
     """The column of a machine, or of a whole route."""
     found = set(words(header))
-    if found & (_VOLUME | _MEASURE | _WHEN) or _is_numbered(header):
+    if found & (_VOLUME | _MEASURE | _WHEN) or _is_no_name(header):
         return None
     if found & _MACHINE and not found & _PART:
         if found - _MACHINE <= _IDENTIFIER:
-            return 2 if found & _set("tool") else 1
+            return 2 if found & _set("tool name") else 1
         return 3
     if is_route(header):
         return 4
@@ -146,6 +146,10 @@ def step_kind(header: str) -> str | None:
 
 def _is_numbered(header: str) -> bool:
     return any(word.isdigit() for word in words(header))
+
+
+def _is_no_name(header: str) -> bool:
+    return _is_numbered(header) or is_total(header)
 
 
 def is_known(header: str) -> bool:

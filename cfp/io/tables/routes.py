@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from cfp.core.errors import InputError
 from cfp.io.grid import PADDING
 
 # In order of trust. The first that a column uses is its separator.
@@ -31,7 +32,18 @@ def separator_of(cells: Iterable[str], doubtful_too: bool) -> tuple[str, str] | 
     if used[0][0] == "' - '":
         return used[0]
     # A wrong separator leaves many different fragments; the right one leaves the few machines.
-    return min(used, key=lambda item: len({s for c in distinct for s in _split(c, item[1])}))
+    name, pattern = min(
+        used, key=lambda pair: len({s for c in distinct for s in _split(c, pair[1])})
+    )
+    places = {pair for cell in distinct for pair in enumerate(_split(cell, pattern))}
+    # Real routes have some machine early in one and late in another; the words of a name do not.
+    if not numeric and len({step for _, step in places}) == len(places):
+        example = max(sorted(distinct), key=len)
+        raise InputError(
+            f"{example[:40]!r} could be one machine or a route; choose with --layout operations "
+            "or --route-separator"
+        )
+    return name, pattern
 
 
 def split_routes(cells: list[str], pattern: str, exact: bool) -> list[list[str]]:

@@ -27,11 +27,11 @@ def shape_of(listing: Listing, options: Options) -> Shape | None:
         machine = listing.named(options.machine_column, "--machine-column")
         if machine == part:
             raise InputError("--machine-column: that is the part's column; set --part-column too")
-        return Shape(part, [machine])
+        return Shape(part, _with_spill(sample, machine, options))
     titles = listing.header.cells if listing.header else []
     steps = [n for n, title in enumerate(titles) if n != part and headers.step_kind(title)]
     candidates = listing.ranked(headers.machine_rank, {part})
-    plain_name = bool(candidates) and headers.machine_rank(titles[candidates[0][0]]) == 1
+    plain_name = bool(candidates) and headers.machine_rank(titles[candidates[0][0]]) in (1, 2)
     if len(steps) > 1 and options.layout != "operations" and not plain_name:
         return Shape(part, steps) if said_list or _are_steps(sample, steps) else None
     if not candidates:
@@ -48,7 +48,17 @@ def shape_of(listing: Listing, options: Options) -> Shape | None:
     if is_loose and not named and not headers.is_route(titles[candidates[0][0]]):
         # "Operation" over numbers is the sequence, and the machine is in some other column.
         raise listing.ambiguity([n for n, t in enumerate(titles) if t and n != part], "machine")
-    return Shape(part, [sample.only(named if is_loose and named else candidates[0], "machine")])
+    machine = sample.only(named if is_loose and named else candidates[0], "machine")
+    return Shape(part, _with_spill(sample, machine, options))
+
+
+def _with_spill(sample: Listing, column: int, options: Options) -> list[int]:
+    """A route under the last header may go on in the columns after it."""
+    is_route = options.layout == "routes" or headers.is_route(sample.title(column))
+    is_last = sample.header is not None and column + 1 == sample.header.width
+    if is_route and is_last and any(sample.values(column + 1)):
+        return list(range(column, max(row.width for row in sample.rows)))
+    return [column]
 
 
 def _first_block(rows: list[Row]) -> list[Row]:

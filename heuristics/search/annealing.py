@@ -10,12 +10,14 @@ from cfp.core.jit.compiler import inner, kernel, pasted
 from cfp.core.jit.draws import below, uniform
 from cfp.core.sparse import Array
 from cfp.heuristics.search.chain import NONE, Chain, load, store, undo, violation
+from cfp.heuristics.search.followers import follow_parts
 from cfp.heuristics.search.proposals import offender, propose
 from cfp.heuristics.search.response import respond
 
 # Temperatures are in units of `heat`, which follows the weight of a machine's row.
-_FROZEN, _COLD, _WARM, _HOT = 0.02, 0.12, 0.2, 2.5
-_FIRST_SWEEPS = 3
+_FROZEN, _COLD, _WARM = 0.02, 0.12, 0.2
+_FIRST_SWEEPS = 2
+MOST_PASSES = 4
 _CHANCE_TO_START_FROM_BEST = 0.8
 _STEPS_BETWEEN_FULL_RESPONSES = 16  # for each unit
 
@@ -50,11 +52,26 @@ def _begin_cycle(chain: Chain, optima: Array) -> bool:
     totals.cycles += 1
     sweeps = _FIRST_SWEEPS * _between(chain, 1.0, 1.0 + totals.cycles)
     steps = int(sweeps * len(chain.units))
-    top = _COLD if totals.cycles == 1 else _between(chain, _WARM, _HOT)
+    top = _COLD if totals.cycles == 1 else _between(chain, _WARM, totals.hottest)
     totals.temperature = top * totals.heat
     totals.cooling = (_between(chain, _FROZEN, _COLD) / top) ** (1 / steps)
     totals.cycle_end = totals.steps + steps
     return bool(totals.has_best and uniform(chain.stream) < _CHANCE_TO_START_FROM_BEST)
+
+
+@pasted
+def _settle(chain: Chain, everywhere: bool) -> bool:
+    """Let the parts follow the machines, and by chance the machines the parts, in turns."""
+    totals, since = chain.totals[0], 0
+    passes = MOST_PASSES if uniform(chain.stream) < totals.follow_chance else 1
+    feasible = True
+    while passes:
+        feasible = respond(chain, everywhere and since == 0, since)
+        responded, passes = totals.journal_length, passes - 1
+        if feasible and passes:
+            follow_parts(chain, since)
+        since, passes = responded, passes * (totals.journal_length > responded)
+    return feasible
 
 
 @pasted
@@ -74,7 +91,7 @@ def _step(chain: Chain, best: Array) -> None:
         return
     if everywhere:
         totals.full_response = totals.steps + _STEPS_BETWEEN_FULL_RESPONSES * len(chain.units)
-    accepted = violation(chain) == 0 and respond(chain, everywhere)
+    accepted = violation(chain) == 0 and _settle(chain, everywhere)
     change = _score(chain) - old_score
     if accepted and totals.placed and change < 0:
         accepted = change > totals.temperature * math.log(uniform(chain.stream))

@@ -20,15 +20,18 @@ def _records(whole: str, wide: str = "", real: str = "") -> np.dtype[np.void]:
     return np.dtype([(n, kind) for names, kind in kinds for n in names.split()], align=True)
 
 
-UNITS = _records("cell size next previous")
+UNITS = _records("cell size next previous", wide="seen")
 PARTS = _records("cell inside next previous hits degree queued", wide="weight seen")
-CELLS = _records("size part_count first_unit first_part place tally", wide="weight grew shrank")
+CELLS = _records(
+    "size part_count first_unit first_part place tally", wide="weight pull grew shrank"
+)
 JOURNAL = _records("kind item cell inside")
 TOTALS = _records(
     "maximise_efficacy min_cells max_cells min_machines max_machines min_parts "
     "cell_count smallest journal_length pinned has_best placed",
-    wide="ones inside area excess parts_needed visit work steps cycles cycle_end full_response",
-    real="ratio best_value temperature cooling heat",
+    wide="ones inside area excess parts_needed visit responses work steps cycles cycle_end "
+    "full_response",
+    real="ratio best_value temperature cooling heat hottest follow_chance",
 )
 
 

@@ -19,7 +19,7 @@ from cfp.core.run import Run
 from cfp.core.solution import Solution
 from cfp.core.sparse import Adjacency, Array, adjacency
 from cfp.heuristics.search import chain as records
-from cfp.heuristics.search.annealing import advance
+from cfp.heuristics.search.annealing import MOST_PASSES, advance
 from cfp.heuristics.search.chain import Chain
 from cfp.heuristics.search.clustering import NEAREST, cluster
 from cfp.heuristics.search.merging import merged_parts
@@ -65,14 +65,17 @@ class _Shop:
     def new_chain(self, seed: int, number: int) -> Chain:
         problem, item_count = self.problem, len(self.weights)
         slots = max(self.unit_count, problem.most_cells) + 4
+        # A proposal moves a unit at most five times; then each pass a unit once and a part twice.
+        most_moves = (
+            5 * self.unit_count + 2 * slots + MOST_PASSES * (self.unit_count + 2 * item_count)
+        )
         chain = Chain(
             unshared(1, records.TOTALS),
             unshared(self.unit_count, records.UNITS),
             unshared(item_count, records.PARTS),
             unshared(slots, records.CELLS),
             unshared(slots, np.dtype(np.int32)),
-            # A step moves each unit at most five times and each part at most thrice.
-            np.empty(5 * self.unit_count + 3 * item_count + 2 * slots, records.JOURNAL),
+            np.empty(most_moves, records.JOURNAL),
             np.empty(item_count, np.int32),
             new_stream(seed, number),
             *self.by_unit,
@@ -94,6 +97,9 @@ class _Shop:
         totals["heat"] = weight / ones * math.sqrt(ones / self.unit_count / 5)
         if self.item_of is not None:
             totals["heat"] *= math.sqrt(ones / len(self.by_item.members))
+        # A small case gains from being thrown far and often; a large one has no time to recover.
+        totals["hottest"] = min(max(4000 / self.unit_count**1.7, 2), 8 if problem.maximise else 30)
+        totals["follow_chance"] = min(1, (40 / self.unit_count) ** 2)
         return chain
 
     def first_groups(self, chain: Chain) -> Array:

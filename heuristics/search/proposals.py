@@ -21,7 +21,7 @@ from cfp.heuristics.search.chain import (
 # Cumulative shares, in hundredths, of the kinds of proposal.
 _MOVE, _SWAP, _EJECT, _GATHER, _SPLIT, _MERGE, _DISSOLVE = 58, 60, 65, 91, 93, 95, 97
 
-_move = outlined(move_unit.py_func)  # type: ignore[attr-defined]
+move = outlined(move_unit.py_func)  # type: ignore[attr-defined]
 
 
 @inner
@@ -91,7 +91,7 @@ def _gather(chain: Chain, unit: int) -> None:
     for _ in range(min(4 * wanted, len(chain.units))):
         spare = chain.cells[chain.units[joiner].cell].size - chain.units[joiner].size
         if joiner == unit or spare >= totals.min_machines or spare == 0:
-            _move(chain, joiner, cell)
+            move(chain, joiner, cell)
         if chain.cells[cell].size >= wanted:
             break
         joiner = _any_unit_of(chain, _any_part_of(chain, unit))
@@ -120,7 +120,7 @@ def _split(chain: Chain, unit: int) -> None:
             lean += part.hits * (part.seen == totals.visit)
         totals.work += chain.unit_start[mate + 1] - chain.unit_start[mate]
         if mate == unit or lean > 0:
-            _move(chain, mate, cell)
+            move(chain, mate, cell)
         mate = following
 
 
@@ -132,7 +132,7 @@ def _dissolve(chain: Chain, cell: int, into: int) -> None:
         target = _other_cell(chain, unit, True) if into == NONE else into
         if target == NONE:
             return
-        _move(chain, unit, target)
+        move(chain, unit, target)
     if chain.totals[0].cell_count > 1:
         close_cell(chain, cell)
 
@@ -145,11 +145,11 @@ def _relocate(chain: Chain, unit: int, kind: int) -> None:
     if cell == NONE:
         return
     other = _any_member(chain, cell)
-    _move(chain, unit, cell)
+    move(chain, unit, cell)
     overfull = chain.cells[cell].size > totals.max_machines
     if other != NONE and (kind >= _MOVE or overfull):
         target = _other_cell(chain, other, True) if kind >= _SWAP else home
-        _move(chain, other, home if target == NONE else target)
+        move(chain, other, home if target == NONE else target)
 
 
 @inner

@@ -94,21 +94,22 @@ def _mark_attracted(chain: Chain, cell: int, count: int) -> int:
 
 
 @inner
-def _mark_affected(chain: Chain) -> int:
+def _mark_affected(chain: Chain, since: int) -> int:
     """Queue the parts whose best cell the journal's moves may have changed."""
     totals, count = chain.totals[0], 0
-    for at in range(totals.journal_length):
+    totals.responses += 1
+    for at in range(since, totals.journal_length):
         entry = chain.journal[at]
         crowded = entry.cell
         if entry.kind == UNIT:
             crowded = chain.units[entry.item].cell
             for one in range(chain.unit_start[entry.item], chain.unit_start[entry.item + 1]):
                 count = _mark(chain, chain.unit_parts[one], count)
-            if chain.cells[entry.cell].shrank != totals.steps:
-                chain.cells[entry.cell].shrank = totals.steps
+            if chain.cells[entry.cell].shrank != totals.responses:
+                chain.cells[entry.cell].shrank = totals.responses
                 count = _mark_attracted(chain, entry.cell, count)
-        if chain.cells[crowded].grew != totals.steps:
-            chain.cells[crowded].grew = totals.steps
+        if chain.cells[crowded].grew != totals.responses:
+            chain.cells[crowded].grew = totals.responses
             part = chain.cells[crowded].first_part
             while part != NONE:
                 count = _mark(chain, part, count)
@@ -169,15 +170,18 @@ def _fill_short_cells(chain: Chain) -> bool:
 
 
 @pasted
-def respond(chain: Chain, everywhere: bool) -> bool:
-    """Let the parts follow the machines. False if a cell cannot get the parts that it needs."""
+def respond(chain: Chain, everywhere: bool, since: int) -> bool:
+    """Let the parts follow the journal's moves from `since` on, or else look at every part.
+
+    False if a cell cannot get the parts that it needs.
+    """
     totals = chain.totals[0]
     totals.smallest = chain.order[0]
     for place in range(1, totals.cell_count):
         if chain.cells[chain.order[place]].size < chain.cells[totals.smallest].size:
             totals.smallest = chain.order[place]
     totals.work += totals.cell_count
-    for at in range(len(chain.parts) if everywhere else _mark_affected(chain)):
+    for at in range(len(chain.parts) if everywhere else _mark_affected(chain, since)):
         part = at if everywhere else chain.queue[at]
         chain.parts[part].queued = 0
         _place(chain, part)

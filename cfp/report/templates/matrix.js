@@ -42,7 +42,9 @@
     pen.font = FONT;
     const rows = axis(data.machines, data.machineCell, grouped, pen, 0);
     const columns = axis(data.parts, data.partCell, grouped, pen, 0);
-    const left = rows.labelWidth, step = Math.min(30, (ROOM - left) / columns.count);
+    const left = rows.labelWidth, stepIn = (width) => Math.min(30, (width - left) / columns.count);
+    // The two pictures stand side by side where that leaves them legible.
+    const step = stepIn(ROOM / 2) >= 14 ? stepIn(ROOM / 2) : stepIn(ROOM);
     columns.length = step * columns.count;
     rows.length = Math.min(TALLEST, Math.max(Math.min(step, rows.count > 12 ? 22 : 30), 12) * rows.count);
     const upright = columns.labelWidth - 6 <= step, top = upright ? 18 : columns.labelWidth;

@@ -13,7 +13,7 @@ test: .venv/installed
 lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	rm -rf build
+	rm -rf build/lib build/installed
 	.venv/bin/pip install --quiet --no-deps --target build/installed .
 	cd build/installed && ../../.venv/bin/mypy --config-file ../../pyproject.toml -p cfp
 	cd build/installed && ../../.venv/bin/lint-imports --no-cache --config ../../pyproject.toml

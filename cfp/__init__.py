@@ -4,6 +4,12 @@ The public API is what `__all__` lists here, in `cfp.models` and in `cfp.instanc
 module, and every name with a leading underscore, is internal and may change.
 """
 
+from pathlib import Path as _Path
+
+# Python started in a checkout finds this folder first, and there the other packages lie beside it.
+if not _Path(__path__[0], "models").is_dir():
+    __path__.append(str(_Path(__path__[0]).parent))
+
 from cfp import instances, models
 from cfp.comparison.campaign import compare
 from cfp.core.comparison import Comparison, RunRecord, Summary

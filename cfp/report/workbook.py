@@ -57,8 +57,7 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> 
 def _add_table(book: Any, table: Table) -> None:
     bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
     percent = book.add_format({"num_format": "0.00%"})
-    styles = [percent if spec.endswith("%") else None for spec in table.formats]
-    styles += [None] * len(table.header)
+    styles = {n: percent for n, spec in enumerate(table.formats) if spec.endswith("%")}
     for first in range(0, max(len(table.rows), 1), _MOST_ROWS):
         sheet = book.add_worksheet(table.title + (f" {first // _MOST_ROWS + 1}" if first else ""))
         rows = table.rows[first : first + _MOST_ROWS]
@@ -68,9 +67,8 @@ def _add_table(book: Any, table: Table) -> None:
             sheet.set_column(column, column, min(max(len(title), longest) + 2, 100))
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row):
-                _write(
-                    sheet, number, column, value, text if isinstance(value, str) else styles[column]
-                )
+                style = text if isinstance(value, str) else styles.get(column)
+                _write(sheet, number, column, value, style)
         sheet.freeze_panes(1, 0)
 
 

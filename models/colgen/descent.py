@@ -95,7 +95,7 @@ class Descent:
 
     def _best_worth(self, sets: Array, worth: Array) -> Array:
         table = self._pricer.table
-        totals: Array = np.maximum(worth, 0) @ table.copies.astype(np.float32)
+        totals: Array = np.einsum("sc,c", np.maximum(worth, 0), table.copies.astype(np.float32))
         if table.min_copies or not table.min_size:
             short = np.count_nonzero(worth > 0, axis=1) < max(table.min_copies, 1)
             taken = best_copies(table, sets[short], worth[short])

@@ -24,11 +24,6 @@ def adjacency(rows: Array, members: Array, row_count: int) -> Adjacency:
     return Adjacency(start, members[np.argsort(keys, kind="stable")].astype(np.int32))
 
 
-def row_of_each(lists: Adjacency) -> Array:
-    """The row that each entry of `members` belongs to."""
-    return np.repeat(np.arange(len(lists.start) - 1, dtype=np.int32), np.diff(lists.start))
-
-
 def members_of(lists: Adjacency, row: int) -> Array:
     return lists.members[lists.start[row] : lists.start[row + 1]]
 

@@ -127,7 +127,7 @@ def proven_gaps():
 
     shapes = [(30, 100), (50, 500), (100, 1000), (200, 2000), (1000, 20_000)]
     densities = {"clear": (0.8, 0.5), "noisy": (0.5, 1.5), "tangled": (0.5, 4)}
-    figure, rows = Figure((6.5, 3.4), layout="constrained"), []
+    figure, rows = Figure((7, 4), layout="constrained"), []
     axes = figure.subplots()
     for name, (within, strays) in densities.items():
         gaps = []
@@ -141,7 +141,7 @@ def proven_gaps():
         label = f"{name}: density {within} in cells, {strays} visits a part outside"
         axes.plot([f"{h:,} × {w:,}" for h, w in shapes], 100 * np.array(gaps), "o-", label=label)
     axes.set(xlabel="Machines × parts", ylabel="Proven gap after 60 s (%)")
-    axes.legend(frameon=False, fontsize=8)
+    figure.legend(loc="outside upper center", frameon=False, fontsize=9)
     figure.savefig(ROOT / "docs" / "images" / "proven-gaps.png", dpi=110)
     header = ["Plant", "Density in cells", "Visits outside", *(f"{h:,} × {w:,}" for h, w in shapes)]
     yield Table("Proven gap at 60 s", header, rows, ["", "", "", *[".1%"] * len(shapes)])

@@ -30,18 +30,23 @@ def python(script):
 def against_spectral():
     from sklearn.cluster import SpectralCoclustering
 
+    def trial(shape, within, between, seed):
+        instance, design = cfp.instances.planted(*shape, within=within, between=between, seed=seed)
+        planted, matrix = cfp.evaluate(instance, design).value, instance.matrix.astype(float)
+        result, ours = timed(
+            cfp.solve, instance, method="search", params={"target": planted + 1e-9}
+        )
+        assert result.value > planted
+        if not matrix.sum(axis=0).all():
+            return None  # the baseline fails on a part with no operation
+        fit, baseline = timed(SpectralCoclustering(shape[2], random_state=seed).fit, matrix)
+        theirs = cfp.evaluate(instance, cfp.Solution(instance, fit.row_labels_, fit.column_labels_))
+        return instance.ones, planted, ours, theirs.value, baseline, baseline / ours
+
     rows = []
     for *shape, within, between in ((200, 2000, 20, 0.5, 0.02), (1000, 20_000, 50, 0.4, 0.004)):
-        instance, design = cfp.instances.planted(*shape, within=within, between=between)
-        planted, matrix = cfp.evaluate(instance, design).value, instance.matrix.astype(float)
-        fits = [timed(SpectralCoclustering(shape[2], random_state=s).fit, matrix) for s in range(5)]
-        theirs = cfp.Solution(instance, fits[0][0].row_labels_, fits[0][0].column_labels_)
-        options = {"method": "search", "params": {"target": planted + 1e-9}}
-        runs = [timed(cfp.solve, instance, seed=seed, **options) for seed in range(5)]
-        assert all(result.value > planted for result, _ in runs)
-        ours, baseline = (median(seconds for _, seconds in each) for each in (runs, fits))
-        row = [f"{shape[0]:,} × {shape[1]:,}", instance.ones, planted, ours]
-        rows.append([*row, cfp.evaluate(instance, theirs).value, baseline, baseline / ours])
+        trials = list(filter(None, (trial(shape, within, between, seed) for seed in range(9))))
+        rows.append([f"{shape[0]:,} × {shape[1]:,}", *map(median, zip(*trials, strict=True))])
     header = ["Planted", "Ones", "Its efficacy", "search beats it in (s)", "Spectral's efficacy"]
     formats = ["", "", ".4f", ".4f", ".4f", ".2f", ".0f"]
     yield Table("Against spectral co-clustering", [*header, "Its time (s)", "Ratio"], rows, formats)
@@ -62,17 +67,18 @@ def memory():
 
 
 def threads():
+    """An iteration budget makes every run do the very same steps."""
     script = """if True:
         import cfp
         instance = cfp.instances.planted(200, 2000, 20, within=0.5, between=0.02)[0]
-        result = cfp.solve(instance, method="search", threads={}, time_limit=5)
+        result = cfp.solve(instance, method="search", threads={}, params=dict(iterations=120_000))
         print(result.effort["steps"] / result.seconds)"""
 
     def rate(*counts):
         processes = [python(script.format(count)) for count in counts]
         return sum(float(process.communicate()[0]) for process in processes)
 
-    rates = np.median([[rate(1), rate(2), rate(1, 1)] for _ in range(3)], axis=0)
+    rates = np.median([[rate(1), rate(2), rate(1, 1)] for _ in range(5)], axis=0)
     header = ["One thread (steps/s)", "Two threads, ratio", "Two processes, ratio"]
     yield Table("Threads", header, [[rates[0], *rates[1:] / rates[0]]], [",.0f", ".2f", ".2f"])
 

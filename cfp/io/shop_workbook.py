@@ -62,7 +62,7 @@ def shop_tables(shop: Shop) -> list[Table]:
 
 
 class _Sheet:
-    """A sheet's rows by the name in their first column. It notes the cell of each value read."""
+    """A sheet's rows by the name in their key column. It notes the cell of each value read."""
 
     def __init__(
         self, sheets: dict[str, Grid], name: str, key: str, places: dict[str, str]
@@ -73,11 +73,16 @@ class _Sheet:
                 f"the workbook has no sheet {name!r}; `cfp generate virtual` makes one"
             )
         self.name, self.grid, self.places = found[0], sheets[found[0]], places
-        start = next((n for n, row in enumerate(self.grid.rows) if same(row.first, key)), None)
-        if start is None:
-            raise InputError(f"sheet {self.name!r}: no header starts with {key!r}")
+        corners = (
+            (number, column)
+            for number, row in enumerate(self.grid.rows)
+            for column, text in enumerate(row.cells)
+            if same(text, key)
+        )
+        start, self.key = next(corners, (-1, -1))
+        if start < 0:
+            raise InputError(f"sheet {self.name!r}: there is no column {key!r}")
         self.header, self.rows = self.grid.rows[start], dict[str, Row]()
-        self.key = self.header.cells.index(self.header.first)
         self.columns: dict[str, int] = {}
         for column, title in enumerate(self.header.cells):
             if title in self.columns:
@@ -101,6 +106,13 @@ class _Sheet:
             raise InputError(f"sheet {self.name!r}: there is no column {title!r}")
         return None if found is None else self.columns.pop(found)
 
+    def spell_as(self, machines: list[str]) -> None:
+        """Take a header that differs from one machine's name only in case for that machine."""
+        for title in list(self.columns):
+            alike = [machine for machine in machines if same(machine, title)]
+            if len(alike) == 1 and alike[0] not in self.columns:
+                self.columns[alike[0]] = self.columns.pop(title)
+
     def text(self, row: Row, column: int | None, *path: str) -> str:
         self.places[dotted(*path)] = self.place(row, self.key if column is None else column)
         return row.at(column)
@@ -112,7 +124,7 @@ class _Sheet:
             raise InputError(f"{self.places[dotted(*path)]}: {error}") from None
 
     def entries(self, row: Row) -> Iterator[tuple[str, int]]:
-        for column in range(self.key + 1, row.width):
+        for column in range(row.width):
             if row.at(column) and not self.header.at(column):
                 raise InputError(f"{self.place(row, column)}: this column has no header")
         return ((title, n) for title, n in self.columns.items() if mark(row.at(n)) is not False)
@@ -142,6 +154,8 @@ def read_shop_sheets(sheets: dict[str, Grid]) -> tuple[dict[str, Any], Locator]:
         "shared_worker": workers.weights("shared_worker"),
     }
     count, family = machines.take("Count"), jobs.take("Family")
+    for sheet in (jobs, workers, setups):
+        sheet.spell_as(list(machines.rows))
     data["machines"] = {
         name: machines.amount(row, count, "machines", name) for name, row in machines.rows.items()
     }

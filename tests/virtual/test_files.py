@@ -73,6 +73,16 @@ def test_errors_in_a_workbook_name_the_cell(tmp_path, sheet, cell, value, messag
         cfp.read_shop(path)
 
 
+def test_a_workbooks_columns_may_come_in_any_order_and_case(tmp_path):
+    cfp.write(shop := cfp.read_shop(json.loads(SHOP)), path := tmp_path / "shop.xlsx")
+    book = openpyxl.load_workbook(path)
+    for title in book["Jobs"][1]:
+        title.value = title.value.upper()
+    book["Jobs"].move_range("A1:A7", cols=6)
+    book.save(path)
+    assert cfp.read_shop(path).fingerprint == shop.fingerprint
+
+
 def cell(*steps, **fields):
     keys = ("job", "machine", "worker")
     return {"operations": [dict(zip(keys, step, strict=True)) for step in steps], **fields}

@@ -4,7 +4,7 @@ import math
 
 from cfp.core.params import NoParams
 from cfp.core.problem import Problem
-from cfp.core.run import Run, relative_gap
+from cfp.core.run import Run, as_float, relative_gap
 from cfp.core.solution import Solution
 from cfp.heuristics.search.method import SearchParams, search
 from cfp.models.colgen.method import BranchAndPrice, ColgenParams
@@ -29,7 +29,7 @@ def auto(problem: Problem, run: Run[Solution], _: NoParams) -> None:
         with run.phase("search", _SECOND_SEARCH * run.remaining):
             search(problem, run, SearchParams(patience=_SECOND_PATIENCE))
             search_is_spent = run.remaining > 0
-        gap = relative_gap(*run.snapshot()[1:3])
+        gap = relative_gap(as_float(run.value), as_float(run.bound))
         if exact.has_priced and (search_is_spent or gap is None or gap <= _PROMISING_GAP):
             with run.phase("colgen"):
                 exact.advance()

@@ -36,12 +36,23 @@ def read(
     What is not given is worked out, and the instance's `read_as` and `warnings` say how. A column
     is given by its header, its number from 1 or its letter.
     """
-    columns = (part_column, machine_column, volume_column, sequence_column, order_column)
-    part, machine, volume, sequence, order = (None if c is None else str(c) for c in columns)
+
+    def as_text(column: str | int | None) -> str | None:
+        return None if column is None else str(column)
+
     options = Options(
-        layout, sheet, parts_in, part, machine, volume, sequence, order,
-        route_separator, decimal, encoding,
-    )  # fmt: skip
+        layout=layout,
+        sheet=sheet,
+        parts_in=parts_in,
+        part_column=as_text(part_column),
+        machine_column=as_text(machine_column),
+        volume_column=as_text(volume_column),
+        sequence_column=as_text(sequence_column),
+        order_column=as_text(order_column),
+        route_separator=route_separator,
+        decimal=decimal,
+        encoding=encoding,
+    )
     with naming(source):
         return _instance(source, _content(source), options, exclude, drop_empty)
 

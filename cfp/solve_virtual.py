@@ -14,7 +14,6 @@ from cfp.core.virtual.plan import Plan
 from cfp.core.virtual.result import VirtualResult, shown, virtual_result
 from cfp.core.virtual.shop import Shop
 from cfp.models import virtual as goal_program
-from cfp.models.isolation import MOST_ROWS
 
 VIRTUAL_METHODS = ("auto", "milp", "ga", "search")
 # Shares of the time left.
@@ -57,7 +56,7 @@ def solve_virtual(
         raise InputError(unknown("method", method, VIRTUAL_METHODS))
     if method == "milp":
         goal_program.check_size(shop)
-    exact = method in ("auto", "milp") and goal_program.row_count(shop) <= MOST_ROWS
+    exact = method in ("auto", "milp") and goal_program.fits(shop)
     source, given = _start_of(shop, method, start)
     own = dict(params or {})
     patience = {"patience": own.pop("patience")} if "patience" in own else {}
@@ -69,11 +68,11 @@ def solve_virtual(
     run.offer(Plan(()))
     if method in ("auto", "milp") or not encoding.jobs:
         run.prove(checker.hours_bound())
-    refused = given is not None and bool(checker.violations(given))
+    refused = [] if given is None else checker.violations(given)
     begun = None
     with run.interruptible():
-        if given is not None and refused:
-            run.note(f"The start was not taken: {'; '.join(checker.violations(given)[:3])}.")
+        if refused:
+            run.note(f"The start was not taken: {'; '.join(refused[:3])}.")
         elif given is not None:
             run.offer(given)
         with run.phase("ga", run.remaining * (_SEARCH_SHARE if exact else 1)):

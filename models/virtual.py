@@ -17,6 +17,10 @@ def row_count(shop: Shop) -> int:
     return min(shop.cells, len(jobs)) * per_cell
 
 
+def fits(shop: Shop) -> bool:
+    return row_count(shop) <= MOST_ROWS
+
+
 def check_size(shop: Shop) -> None:
     refuse_if_too_large("virtual cell", row_count(shop), "--method auto or ga")
 

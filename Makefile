@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint bench
 
 demo: .venv-demo/installed
 	.venv-demo/bin/cfp solve instances/examples/pump-works.csv \
@@ -8,6 +8,13 @@ demo: .venv-demo/installed
 
 test: .venv/installed
 	.venv/bin/pytest -n auto
+
+# The same tests, with each dependency at the lower bound that pyproject.toml gives it.
+test-oldest: .venv/installed
+	$(PYTHON) -m venv --clear .venv-oldest
+	.venv/bin/python tests/support/oldest.py > .venv-oldest/pins.txt
+	.venv-oldest/bin/pip install --quiet -c .venv-oldest/pins.txt -e '.[dev]'
+	CFP_CACHE_DIR=$(CURDIR)/.venv-oldest/cache .venv-oldest/bin/pytest -n auto
 
 # mypy and import-linter do not follow the folder mapping, so they check an installed copy.
 lint: .venv/installed

@@ -3,9 +3,8 @@
 import math
 
 from cfp.core.params import NoParams
-from cfp.core.problem import Problem
-from cfp.core.run import Run, as_float, relative_gap
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
+from cfp.core.run import relative_gap
 from cfp.heuristics.search.method import SearchParams, search
 from cfp.models.colgen.method import BranchAndPrice, ColgenParams
 from cfp.models.colgen.table import fits
@@ -17,7 +16,7 @@ _PROMISING_GAP = 0.03
 _FIRST_PROOF, _SECOND_SEARCH = 0.3, 0.3
 
 
-def auto(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+def auto(problem: Problem, run: MatrixRun, _: NoParams) -> None:
     """The run already holds the design of a short search, or the user's start."""
     prove_overlap_bound(problem, run)
     if fits(problem) and not run.over:
@@ -29,7 +28,7 @@ def auto(problem: Problem, run: Run[Solution], _: NoParams) -> None:
         with run.phase("search", _SECOND_SEARCH * run.remaining):
             search(problem, run, SearchParams(patience=_SECOND_PATIENCE))
             search_is_spent = run.remaining > 0
-        gap = relative_gap(as_float(run.value), as_float(run.bound))
+        gap = relative_gap(run.shown(run.value), run.shown(run.bound))
         if exact.has_priced and (search_is_spent or gap is None or gap <= _PROMISING_GAP):
             with run.phase("colgen"):
                 exact.advance()

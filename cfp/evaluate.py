@@ -5,10 +5,9 @@ from typing import Any
 
 from cfp.core.instance import as_instance
 from cfp.core.limits import Limits
-from cfp.core.problem import Problem
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.result import result_of
 from cfp.core.run import Run
-from cfp.core.solution import Solution
 from cfp.core.virtual.shop import Shop
 from cfp.io.designs import as_design
 from cfp.solve import EFFICACY, Design, posed
@@ -41,7 +40,7 @@ def evaluate(
         objective = given.objective
     limits = limits or given.limits or instance._source.limits or _ANY_CELLS
     problem = posed(instance, objective, limits)
-    run: Run[Solution] = Run(problem, time_limit)
+    run: MatrixRun = Run(problem, time_limit)
     run.offer(given.solution)
     check = None
     if given.certificate is not None and run.best is not None:
@@ -67,7 +66,7 @@ def evaluate(
     )
 
 
-def _recheck(problem: Problem, certificate: Mapping[str, Any], run: Run[Solution]) -> str:
+def _recheck(problem: Problem, certificate: Mapping[str, Any], run: MatrixRun) -> str:
     from cfp.models.colgen.certificate import Rejected, recheck
 
     try:

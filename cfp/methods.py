@@ -8,9 +8,7 @@ from typing import Any, get_type_hints
 
 from cfp.core.errors import InputError, unknown
 from cfp.core.params import configured
-from cfp.core.problem import OBJECTIVES, Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import OBJECTIVES, MatrixRun, Problem
 from cfp.models.compact import TWO_INDEX_HONOURS
 
 EVERY_LIMIT = frozenset({"cells", "min_machines", "max_machines", "min_parts", "together", "apart"})
@@ -33,7 +31,7 @@ class Method:
     takes_start: bool = False
 
     @property
-    def function(self) -> Callable[[Problem, Run[Solution], Any], None]:
+    def function(self) -> Callable[[Problem, MatrixRun, Any], None]:
         function: Callable[..., None] = getattr(self._loaded, self.name.replace("-", "_"))
         return function
 

@@ -9,9 +9,9 @@ from cfp.core.errors import InputError, unknown
 from cfp.core.instance import Instance, as_instance
 from cfp.core.limits import Limits
 from cfp.core.outcome import Start
-from cfp.core.problem import Problem
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.result import Result, Sweep, result_of
-from cfp.core.run import Progress, Run, as_float
+from cfp.core.run import Progress, Run
 from cfp.core.solution import Solution
 from cfp.io.designs import as_design
 from cfp.methods import METHODS, Method, method_named
@@ -59,7 +59,7 @@ def solve(
     for_start = {n.removeprefix("start."): own.pop(n) for n in list(own) if n.startswith("start.")}
     settings = chosen.params(own)
     begin = _planned_start(problem, chosen, start, for_start)
-    run: Run[Solution] = Run(problem, time_limit, seed, threads, progress)
+    run: MatrixRun = Run(problem, time_limit, seed, threads, progress)
     started = None
     if contradiction:
         run.prove_no_better()
@@ -98,12 +98,14 @@ def posed(instance: Instance, objective: str, limits: Limits | None) -> Problem:
     """The problem, with the file's own objective and limits where the caller chose none."""
     source = instance._source
     objective = source.objective if objective is EFFICACY else objective
-    return Problem(instance, objective, limits or source.limits or Limits())
+    problem = Problem(instance, objective, limits or source.limits or Limits())
+    problem.rounding()
+    return problem
 
 
 def _planned_start(
     problem: Problem, chosen: Method, start: Design | None, params: Mapping[str, object]
-) -> Callable[[Run[Solution]], Start] | None:
+) -> Callable[[MatrixRun], Start] | None:
     """Check a start before any time is spent, and return what makes it."""
     if start is None:
         start = "search" if chosen.exact else "none"
@@ -122,9 +124,9 @@ def _planned_start(
     solution = as_design(problem.instance, start).solution
     source = os.fspath(start) if isinstance(start, str | os.PathLike) else "solution"
 
-    def begin(run: Run[Solution]) -> Start:
+    def begin(run: MatrixRun) -> Start:
         if run.offer(solution):
-            return Start(source, as_float(run.value), None)
+            return Start(source, run.shown(run.value), None)
         run.note(f"The start was not taken: {'; '.join(problem.violations(solution)[:3])}.")
         if chosen.exact:
             _from_method(problem, METHODS["search"], {})(run)
@@ -135,16 +137,16 @@ def _planned_start(
 
 def _from_method(
     problem: Problem, method: Method, params: Mapping[str, object]
-) -> Callable[[Run[Solution]], Start]:
+) -> Callable[[MatrixRun], Start]:
     if not problem.contradiction():
         method.check(problem)
     short = {"patience": min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)}
     settings = method.params({**(short if method.name == "search" else {}), **params})
 
-    def begin(run: Run[Solution]) -> Start:
+    def begin(run: MatrixRun) -> Start:
         with run.phase(method.name, _START_SHARE * run.remaining):
             method.function(problem, run, settings)
         run.facts.pop("start_taken", None)
-        return Start(method.name, as_float(run.value), None)
+        return Start(method.name, run.shown(run.value), None)
 
     return begin

@@ -8,10 +8,10 @@ from typing import Any
 from cfp.core.errors import InputError, unknown
 from cfp.core.outcome import Start
 from cfp.core.params import configured
-from cfp.core.run import Progress, Run, as_float
-from cfp.core.virtual.checker import Checker
+from cfp.core.run import Progress, Run
+from cfp.core.virtual.checker import Checker, PlanRun
 from cfp.core.virtual.plan import Plan
-from cfp.core.virtual.result import VirtualResult, shown, virtual_result
+from cfp.core.virtual.result import VirtualResult, virtual_result
 from cfp.core.virtual.shop import Shop
 from cfp.models import virtual as goal_program
 
@@ -62,9 +62,8 @@ def solve_virtual(
     patience = {"patience": own.pop("patience")} if "patience" in own else {}
     genetic = configured(GeneticParams, own, method)
     local = configured(ImprovementParams, patience, method)
-    encoding = Encoding(checker)
-    report = progress and (lambda point: progress(shown(checker, point)))
-    run: Run[Plan] = Run(checker, time_limit, seed, threads, report)
+    encoding = Encoding(checker.shop)
+    run: PlanRun = Run(checker, time_limit, seed, threads, progress)
     run.offer(Plan(()))
     if method in ("auto", "milp") or not encoding.jobs:
         run.prove(checker.hours_bound())
@@ -85,14 +84,14 @@ def solve_virtual(
         if exact and method == "auto" and source != "none":
             with run.phase("bound", run.remaining * _BOUND_SHARE):
                 goal_program.bound_by_patterns(checker, run)
-        begun = as_float(run.value if given is None else checker.value(given))
+        begun = run.shown(run.value if given is None else checker.value(given))
         if exact and not run.over:
             with run.phase("milp"):
                 goal_program.solve_goal_program(checker, run, warm=source != "none")
     started = None
     if given is not None or (exact and source != "none"):
         taken = run.facts.get("start_taken") if exact else True
-        started = Start(source, checker.shown(begun), False if refused else taken)
+        started = Start(source, begun, False if refused else taken)
     settings = asdict(genetic) | asdict(local)
     return virtual_result(checker, run, method, params=settings, start=started)
 
@@ -117,8 +116,8 @@ def evaluate_plan(source: Shop | Mapping[str, Any], plan: Any) -> VirtualResult:
 
     checker = Checker(read_shop(source))
     given = as_plan(checker.shop, plan)
-    run: Run[Plan] = Run(checker, None)
+    run: PlanRun = Run(checker, None)
     run.offer(given)
-    value = checker.shown(float(checker.value(given)))
+    value = checker.shown(checker.value(given))
     violations = tuple(checker.violations(given))
     return virtual_result(checker, run, "evaluate", plan=given, value=value, violations=violations)

@@ -9,14 +9,14 @@ from typing import Any
 from cfp.core.errors import InputError
 from cfp.core.instance import as_instance
 from cfp.core.limits import Limits
-from cfp.core.problem import Problem
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.result import Result, result_of
 from cfp.core.run import Run
-from cfp.core.solution import Solution
 from cfp.core.virtual.checker import Checker
 from cfp.core.virtual.shop import Shop
 from cfp.models import compact as _compact
 from cfp.models import virtual as _virtual
+from cfp.models.isolation import MOST_ROWS
 
 __all__ = ["duran_model", "elbenani_model", "nomden_model", "solve_model", "two_index_model"]
 
@@ -55,30 +55,42 @@ def nomden_model(shop: Shop) -> Any:
     return Nomden(Checker(shop)).model
 
 
-def solve_model(model: Any, *, time_limit: float | None = 30.0, seed: int = 0) -> Result:
-    """Solve a cell model from these builders, with any linear constraints added to it.
+def solve_model(
+    model: Any, *, time_limit: float | None = 30.0, seed: int = 0, threads: int | None = None
+) -> Result:
+    """Solve a cell model from these builders, with the user's variables, constraints and fixings.
 
-    It runs in this process and from no start, so HiGHS may overrun the limit on a large model.
+    Any other edit raises InputError. The variables are left at the best solution. It runs in this
+    process and from no start, so HiGHS may overrun the limit on a large model.
     """
-    if not hasattr(model, "_formulation"):
+    from cfp.models.edited import solve_edited
+
+    blueprint = getattr(model, "cfp_blueprint", None)
+    if blueprint is None or blueprint.formulation.model is not model:
         raise InputError("solve_model takes the result of elbenani_, duran_ or two_index_model")
-    problem = model._formulation.problem
-    run: Run[Solution] = Run(problem, time_limit, seed)
+    problem = blueprint.formulation.problem
+    run: MatrixRun = Run(problem, time_limit, seed, threads)
     with run.interruptible(), run.phase(model.name):
-        model._formulation.solve(run)
+        solve_edited(blueprint, model, run)
     return result_of(problem, run, model.name)
 
 
 def _built(
     method: str, instance: Any, objective: str, limits: Limits | None, ratio: Fraction | float
 ) -> Any:
+    from cfp.models.edits import Blueprint
+
     problem = Problem(as_instance(instance), objective, limits or Limits())
+    problem.rounding()
     if reason := problem.contradiction():
         raise InputError(f"the limits contradict each other: {reason}")
     if method == "two-index" and (unmet := problem.demands() - _compact.TWO_INDEX_HONOURS):
         raise InputError(f"the two-index model cannot honour {', '.join(sorted(unmet))}")
     _compact.check_size(problem, method)
-    formulation = _compact.formulate(problem, method)
+    # A user's rules can need every cell that the limits allow, not only those that ours can need.
+    all_fit = _compact.row_count(problem, method, problem.cell_ceiling) <= MOST_ROWS
+    formulation = _compact.formulate(problem, method, problem.cell_ceiling if all_fit else None)
     if problem.maximise:
-        formulation.set_ratio(Fraction(ratio).limit_denominator(10**7))
+        formulation.set_ratio(Fraction(ratio).limit_denominator(_compact.FINEST_RATIO))
+    formulation.model.cfp_blueprint = Blueprint(formulation)
     return formulation.model

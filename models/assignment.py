@@ -11,10 +11,10 @@ from cfp.models.highs import Values
 class Assignment(Formulation):
     """x[i, k]: machine i is in cell k. y[j, k]: part j is. used[k]: cell k exists."""
 
-    def __init__(self, problem: Problem, name: str) -> None:
+    def __init__(self, problem: Problem, name: str, cells: int) -> None:
         super().__init__(problem, name)
         model = self.model
-        model.cells = pyo.RangeSet(0, problem.most_cells - 1)
+        model.cells = pyo.RangeSet(0, cells - 1)
         model.x = pyo.Var(model.machines, model.cells, domain=pyo.Binary)
         model.y = pyo.Var(model.parts, model.cells, domain=pyo.Binary)
         model.used = pyo.Var(model.cells, domain=pyo.Binary)

@@ -3,48 +3,51 @@
 from typing import TYPE_CHECKING
 
 from cfp.core.params import NoParams
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.models.isolation import refuse_if_too_large, run_model
 
 if TYPE_CHECKING:
     from cfp.models.formulation import Formulation
 
 TWO_INDEX_HONOURS = frozenset({"max_machines", "apart"})
+# The largest denominator of a λ that a user gives: it becomes a coefficient.
+FINEST_RATIO = 10**7
 
 
-def row_count(problem: Problem, method: str) -> int:
+def row_count(problem: Problem, method: str, cells: int | None = None) -> int:
     """About how many constraints the model has."""
     (height, width), ones = problem.instance.shape, problem.instance.ones
     if method == "two-index":
         return 3 * width * height * (height - 1) // 2 + height + width
     products = height * width + ones if problem.maximise else ones
     # The symmetry-breaking rows are long, so they count as several.
-    return problem.most_cells * (products + width + height * (1 + height // 8))
+    return (cells or problem.most_cells) * (products + width + height * (1 + height // 8))
 
 
 def check_size(problem: Problem, method: str) -> None:
     refuse_if_too_large(method, row_count(problem, method), "--method auto or search")
 
 
-def formulate(problem: Problem, method: str) -> "Formulation":
+def formulate(problem: Problem, method: str, cells: int | None = None) -> "Formulation":
+    """By default the model has only the cells that an optimum can need."""
     from cfp.models.duran import Duran
     from cfp.models.elbenani import Elbenani
     from cfp.models.two_index import TwoIndex
 
     if method == "two-index":
         return TwoIndex(problem)
-    return Elbenani(problem) if problem.maximise else Duran(problem)
+    return (Elbenani if problem.maximise else Duran)(problem, cells or problem.most_cells)
 
 
-def milp(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+def milp(problem: Problem, run: MatrixRun, _: NoParams) -> None:
     run_model(_solve, row_count(problem, "milp"), run, problem, "milp")
 
 
-def two_index(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+def two_index(problem: Problem, run: MatrixRun, _: NoParams) -> None:
     run_model(_solve, row_count(problem, "two-index"), run, problem, "two-index")
 
 
-def _solve(run: Run[Solution], problem: Problem, method: str) -> None:
-    formulate(problem, method).solve(run)
+def _solve(run: MatrixRun, problem: Problem, method: str) -> None:
+    from cfp.models.dinkelbach import Dinkelbach
+
+    Dinkelbach(formulate(problem, method), run).solve()

@@ -10,13 +10,14 @@ import pyomo.environ as pyo
 from cfp.core.problem import Problem
 from cfp.core.solution import Solution
 from cfp.models.assignment import Assignment
+from cfp.models.highs import Model
 
 
 class Duran(Assignment):
     """exception[i, j, k]: part j is in cell k and its machine i is not."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, "duran")
+    def __init__(self, problem: Problem, cells: int) -> None:
+        super().__init__(problem, "duran", cells)
         model, weights = self.model, problem.weights.tolist()
         model.exception = pyo.Var(model.ones, model.cells, bounds=(0, 1))
         model.absent_machine_makes_exception = pyo.Constraint(
@@ -33,3 +34,10 @@ class Duran(Assignment):
         model = self.model
         for (i, j, k), variable in model.exception.items():
             variable.value = model.y[j, k].value * (1 - model.x[i, k].value)
+
+    def tighten(self, rows: Model, named: set[str]) -> None:
+        model = self.model
+        if "exception" in named:
+            for (i, j, k), exception in model.exception.items():
+                rows.add(exception <= model.y[j, k])
+                rows.add(exception <= 1 - model.x[i, k])

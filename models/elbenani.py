@@ -10,13 +10,14 @@ import pyomo.environ as pyo
 from cfp.core.problem import Problem
 from cfp.core.solution import Solution
 from cfp.models.assignment import Assignment
+from cfp.models.highs import Model
 
 
 class Elbenani(Assignment):
     """z[i, j, k]: the one at (i, j) is in cell k. void[i, j]: the zero there is in a cell."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, "elbenani")
+    def __init__(self, problem: Problem, cells: int) -> None:
+        super().__init__(problem, "elbenani", cells)
         model = self.model
         self.add_zeros()
         model.z = pyo.Var(model.ones, model.cells, bounds=(0, 1))
@@ -41,3 +42,13 @@ class Elbenani(Assignment):
             variable.value = model.x[i, k].value * model.y[j, k].value
         for (i, j), variable in model.void.items():
             variable.value = int(solution.machine_cell[i] == solution.part_cell[j])
+
+    def tighten(self, rows: Model, named: set[str]) -> None:
+        model = self.model
+        if "z" in named:
+            for (i, j, k), z in model.z.items():
+                rows.add(z >= model.x[i, k] + model.y[j, k] - 1)
+        if "void" in named:
+            for (i, j), void in model.void.items():
+                for k in model.cells:
+                    rows.add(void <= 1 - model.x[i, k] + model.y[j, k])

@@ -15,6 +15,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from cfp.core.run import Run
+from cfp.models.highs_threads import new_highs, release_threads
 
 Model: TypeAlias = Any
 # Gives a variable's value in the solution at hand.
@@ -30,7 +31,7 @@ class Outcome(NamedTuple):
 
 def solve_mip(
     model: Model,
-    run: Run[Any],
+    run: Run[Any, Any],
     on_solution: Callable[[Values], object],
     on_bound: Callable[[float], object],
     *,
@@ -54,7 +55,8 @@ def solve_mip(
     if run.over:
         return Outcome(no_bound, False)
     column_of = {id(variable): n for n, variable in enumerate(form.columns)}
-    highs = _loaded(form, objective.sense == pyo.maximize)
+    highs = new_highs(run.threads)
+    highs.passModel(_as_lp(form, objective.sense == pyo.maximize))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "random_seed": run.seed % 2**31}
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
@@ -87,15 +89,18 @@ def solve_mip(
     highs.cbMipImprovingSolution.subscribe(_guarded(improved, failures))
     highs.cbMipInterrupt.subscribe(_guarded(poll, failures))
     highs.run()
+    release_threads()
     if failures:
         raise failures[0]
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == highspy.HighsModelStatus.kInfeasible:
+    # No objective of ours is unbounded.
+    kinds = highspy.HighsModelStatus
+    if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
         return Outcome(None, True)
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         deliver(highs.getSolution().col_value, info.objective_function_value)
-    stopped = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
-    finished = status == highspy.HighsModelStatus.kOptimal
+    stopped = (kinds.kTimeLimit, kinds.kInterrupt)
+    finished = status == kinds.kOptimal
     if (finished or status in stopped) and math.isfinite(info.mip_dual_bound):
         last_bound = info.mip_dual_bound
         on_bound(last_bound)
@@ -116,7 +121,7 @@ def _guarded(callback: Callable[[Any], None], failures: list[BaseException]) -> 
     return call
 
 
-def _loaded(form: Any, maximise: bool) -> Any:
+def _as_lp(form: Any, maximise: bool) -> Any:
     lp, matrix = highspy.HighsLp(), form.A.tocsc()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.sense_ = highspy.ObjSense.kMaximize if maximise else highspy.ObjSense.kMinimize
@@ -132,10 +137,7 @@ def _loaded(form: Any, maximise: bool) -> Any:
     lp.row_upper_ = np.where(side >= 0, limit, math.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
     lp.a_matrix_.value_ = matrix.data
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.passModel(lp)
-    return highs
+    return lp
 
 
 def whole_bound(bound: float, magnitude: float) -> int:

@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import IO, Any, TypeVar
 
 from cfp.core.errors import TooLargeError
@@ -24,6 +25,7 @@ MOST_ROWS = 1_000_000
 # HiGHS keeps to its limit on models this small, and they solve before a child could start.
 _MOST_ROWS_IN_PROCESS = 3_000
 _GRACE_SECONDS = 0.25
+_COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.highs")
 
 
 def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
@@ -34,7 +36,9 @@ def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
         )
 
 
-def run_model(task: Callable[..., Answer], rows: int, run: Run[Any], *args: Any) -> Answer | None:
+def run_model(
+    task: Callable[..., Answer], rows: int, run: Run[Any, Any], *args: Any
+) -> Answer | None:
     """Call `task(run, *args)`, in a child if the model is large. None if it did not finish."""
     if run.over:
         return None
@@ -49,7 +53,8 @@ def run_model(task: Callable[..., Answer], rows: int, run: Run[Any], *args: Any)
         start_new_session=True,  # Ctrl-C is for the parent to handle
     )
     assert child.stdin and child.stdout
-    job = (task, run.judge, run.best, run.bound, run.seed, time.time() + run.remaining, args)
+    deadline = time.time() + run.remaining
+    job = (task, run.judge, run.best, run.bound, run.seed, run.threads, deadline, args)
     messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
     courier = threading.Thread(
         target=_exchange, args=(pickle.dumps(job), child.stdin, child.stdout, messages), daemon=True
@@ -77,7 +82,7 @@ def _exchange(job: bytes, outbox: IO[bytes], inbox: IO[bytes], messages: Any) ->
         messages.put(("failed", "it was killed, or ran out of memory"))
 
 
-def _follow(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any]) -> Any:
+def _follow(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any]) -> Any:
     deadline = run.elapsed + run.remaining + _GRACE_SECONDS
     while not run.interrupted and run.elapsed < deadline:
         try:
@@ -105,7 +110,10 @@ def _serve() -> None:
     """The child's side."""
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    task, judge, start, bound, seed, deadline, args = pickle.load(sys.stdin.buffer)
+    task, judge, start, bound, seed, threads, deadline, args = pickle.load(sys.stdin.buffer)
+    # On Windows, loading SciPy's Fortran runtime hangs while a thread waits on standard input.
+    for module in _COMPILED_MODULES:
+        import_module(module)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     sent = start
 
@@ -118,7 +126,7 @@ def _serve() -> None:
         design, sent = None if run.best is sent else run.best, run.best
         send(kind, (design, run.bound, run.infeasible, run.facts, run.notes, answer))
 
-    run = Run(judge, max(0.0, deadline - time.time()), seed, 1, lambda _: report("progress"))
+    run = Run(judge, max(0.0, deadline - time.time()), seed, threads, lambda _: report("progress"))
     try:
         if start is not None:
             run.offer(start)

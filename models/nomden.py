@@ -5,15 +5,15 @@ docs/virtual-cells.md gives the model and each departure from the printed one.
 
 from collections import defaultdict
 from fractions import Fraction
-from functools import partial
-from typing import Any
 
 import pyomo.environ as pyo
 
-from cfp.core.run import Run
-from cfp.core.virtual.checker import Checker, common_step
-from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order
-from cfp.models.highs import Model, Values, solve_mip, whole_bound
+from cfp.core.numbers import common_step
+from cfp.core.virtual.checker import Checker, Goals
+from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order, loads
+from cfp.core.virtual.shop import Shop, fits
+from cfp.models.digits import LARGEST_COEFFICIENT, Term
+from cfp.models.highs import Model, Values
 
 
 class Nomden:
@@ -120,15 +120,16 @@ class Nomden:
         )
 
     def _limit_hours(self) -> None:
-        model, shop, period = self.model, self.shop, float(self.shop.period)
+        model, shop, unit = self.model, self.shop, hours_unit(self.shop)
+        period = float(shop.period / unit)
         by_worker, by_machine = defaultdict(list), defaultdict(list)
         for (f, t, k), jobs in self.batches.items():
-            setup = float(shop.setups[f].get(t, 0))
+            setup = float(shop.setups[f].get(t, 0) / unit)
             for c in model.cells:
                 setups = model.z[f, t, k, c] + sum(
                     float(shop.setup_factor(n)) * model.repeats[f, t, k, c, n] for n in model.sizes
                 )
-                work = sum(float(shop.jobs[i].times[t]) * model.y[i, t, k, c] for i in jobs)
+                work = sum(float(shop.jobs[i].times[t] / unit) * model.y[i, t, k, c] for i in jobs)
                 by_worker[k].append(work + setup * setups)
                 by_machine[t, c].append(by_worker[k][-1])
         used = list(dict.fromkeys(t for t, _ in by_machine))
@@ -164,18 +165,29 @@ class Nomden:
         model.workers_shared = pyo.Constraint(
             model.workers, rule=lambda m, k: m.s[k] >= sum(m.w[k, c] for c in m.cells) - 1
         )
-        # Each goal is a list of (coefficient, variable), to be maximised.
-        goals = [
-            [(shop.jobs[i].work, x) for (i, _), x in model.x.items()],
-            [(-shop.machine_weights[t], v) for t, v in model.v.items()],
-            [(-shop.worker_weights[k], s) for k, s in model.s.items()],
+        most_machines = len(shop.workers) + len(model.cells)
+        effects = [(Goals(work=shop.jobs[i].work), x, 1) for (i, _), x in model.x.items()]
+        for t, v in model.v.items():
+            effects.append((Goals(machines=shop.machine_weights[t]), v, most_machines))
+        for k, s in model.s.items():
+            effects.append((Goals(workers=shop.worker_weights[k]), s, len(model.cells)))
+        ranked = [
+            [Term(weight, variable, most) for weight in self.checker.ranking(effect)]
+            for effect, variable, most in effects
         ]
-        rated = zip(self.checker.rates, goals, strict=True)
-        self.stages = [[(rate * weight, var) for weight, var in goal] for rate, goal in rated]
-        if not shop.priority:
-            self.stages = [[term for goal in self.stages for term in goal]]
-        model.earlier_goals = pyo.ConstraintList()
-        model.objective = pyo.Objective(expr=_total(self.stages[0], 1), sense=pyo.maximize)
+        # The terms of each entry of the checker's ranking.
+        self.goals: list[list[Term]] = list(map(list, zip(*ranked, strict=True)))
+        first = sum(float(term.weight) * term.variable for term in self.goals[0] if term.weight)
+        model.objective = pyo.Objective(expr=first, sense=pyo.maximize)
+        model.barred = pyo.ConstraintList()
+
+    def forbid_ruinous_sharing(self) -> None:
+        """What costs more than all the work earns loses to the empty plan, and needs no digits."""
+        earnings = self.checker.hours_bound()[0]
+        for term in self.goals[0]:
+            if -term.weight > earnings:
+                term.variable.setub(0)
+        self.goals[0] = [term for term in self.goals[0] if -term.weight <= earnings]
 
     @property
     def _most_workers(self) -> int:
@@ -218,45 +230,24 @@ class Nomden:
             cells.append(cell_for(self.shop, jobs, operations, staff if sized else None))
         return in_order(self.shop, cells)
 
-    def solve(self, run: Run[Plan], warm: bool) -> None:
-        """Solve for each stage in turn, holding the earlier ones at their optima."""
-        model, reached = self.model, Fraction(0)
-        for terms in self.stages:
-            assert run.best is not None
-            largest = sum(abs(weight) for weight, _ in terms)
-            # Where the data have too many decimals for that, a proof holds to eight digits.
-            exact_step = common_step(weight for weight, _ in terms)
-            step = max(exact_step, Fraction(largest, 10**8))
-            model.objective.expr = _total(terms, step)
-            if warm:
-                self.set_start(run.best)
-            prove = partial(_prove, run, reached, step, step == exact_step, float(largest / step))
-            outcome = solve_mip(
-                model,
-                run,
-                lambda values: run.offer(self.plan(values)),
-                prove,
-                warm=warm,
-                gap=0.9 if step == exact_step else 0.05,
-            )
-            if not outcome.finished or outcome.bound is None or run.over:
-                return
-            self.set_start(run.best)
-            best = sum((weight * variable.value for weight, variable in terms), Fraction(0))
-            if outcome.bound - best / step > (0.999 if step == exact_step else 0.1):
-                run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
-                return
-            reached, warm = reached + best, True
-            run.prove(reached)
-            if largest:
-                model.earlier_goals.add(_total(terms, step) >= float(best / step) - 0.01)
+    def bar(self, values: Values) -> None:
+        """Exclude a solution's plan; if it does not fit, also every plan that only adds to it."""
+        model, shop, plan = self.model, self.shop, self.plan(values)
+        hours = loads(shop, plan.cells, "worker")
+        overworked = [worker for worker in hours if not fits(hours[worker], shop.period)][:1]
+        decisions = list(model.y.values())
+        if self.checker.violations(plan):
+            culprits = overworked or shop.workers
+            decisions = [
+                y for (_, _, k, _), y in model.y.items() if k in culprits and values(y) > 0.5
+            ]
+        if len(model.sizes) > 1:
+            decisions += model.w.values()
+        model.barred.add(sum(1 - d if values(d) > 0.5 else d for d in decisions) >= 1)
 
 
-def _total(terms: list[tuple[Fraction, Any]], step: Fraction | int) -> Model:
-    return sum(float(weight / step) * variable for weight, variable in terms)
-
-
-def _prove(
-    run: Run[Plan], earlier: Fraction, step: Fraction, whole: bool, magnitude: float, bound: float
-) -> None:
-    run.prove(earlier + step * (whole_bound(bound, magnitude) + (not whole)))
+def hours_unit(shop: Shop) -> Fraction:
+    """What the models count hours in, so that HiGHS's tolerances mean the same in every shop."""
+    times = [time for job in shop.jobs.values() for time in job.times.values()]
+    setups = [time for family in shop.setups.values() for time in family.values()]
+    return max(common_step([shop.period, *times, *setups]), shop.period / LARGEST_COEFFICIENT)

@@ -10,9 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cfp.core.problem import Linear, Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import Linear, MatrixRun, Problem
 from cfp.core.sparse import Array, to_scipy
 
 _SIZES_TABULATED = 128
@@ -22,13 +20,15 @@ _DENSE_ENTRIES = 100_000
 _BLOCK_WORK = 5_000_000
 
 
-def overlap_bound(problem: Problem, run: Run[Solution]) -> Fraction | None:
+def overlap_bound(problem: Problem, run: MatrixRun) -> Fraction | None:
     """None if the run is over first."""
     degrees = np.diff(problem.instance._by_part.start).astype(np.int64)
     closest = _closest_overlaps(problem, int(degrees @ degrees), run)
     if closest is None:
         return None
-    reward = max(1, min(100_000, 2**61 // (max(problem.total_weight, 1) * int(degrees.max()))))
+    reward = min(100_000, 2**61 // (max(problem.total_weight, 1) * int(degrees.max())))
+    if not reward:  # its sums could overflow 64 bits
+        return problem.ideal
     weight_by_degree = np.zeros(degrees.max() + 1, np.int64)
     np.add.at(weight_by_degree, degrees, problem.weights)
 
@@ -64,7 +64,7 @@ def _score(
     return int(by_machine.sum()) + int(np.minimum(allowance, reward * degrees) @ weight_by_degree)
 
 
-def _closest_overlaps(problem: Problem, pairs: int, run: Run[Solution]) -> Array | None:
+def _closest_overlaps(problem: Problem, pairs: int, run: MatrixRun) -> Array | None:
     """By machine, its common weight with its 1, 2, ... closest; last, with all it can join."""
     instance = problem.instance
     height, width = instance.shape
@@ -90,11 +90,15 @@ def _closest_overlaps(problem: Problem, pairs: int, run: Run[Solution]) -> Array
     return np.concatenate(blocks)
 
 
-def prove_overlap_bound(problem: Problem, run: Run[Solution]) -> None:
+def prove_overlap_bound(problem: Problem, run: MatrixRun) -> None:
     """Give a run that has a design its first bound, if only the trivial one."""
     if run.best is not None:
         run.prove(problem.ideal)
         with run.phase("bound", run.remaining / 4):
             bound = overlap_bound(problem, run)
         if bound is not None and run.prove(bound):
-            run.facts["certificate"] = {"kind": "overlap", "bound": str(bound)}
+            run.facts["certificate"] = {
+                "kind": "overlap",
+                "bound": str(bound),
+                "weight_scale": problem.weight_scale,
+            }

@@ -6,38 +6,36 @@ and worker, however many cells they meet in. Its solutions are often feasible pl
 """
 
 from collections import defaultdict
-from fractions import Fraction
 from typing import Any
 
 import pyomo.environ as pyo
 
-from cfp.core.run import Run
-from cfp.core.virtual.checker import Checker
+from cfp.core.virtual.checker import Checker, Goals, PlanRun
 from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order
 from cfp.core.virtual.shop import Shop
 from cfp.models.cell_patterns import Pattern, patterns_of
-from cfp.models.highs import Model, Values, solve_mip, whole_bound
+from cfp.models.digits import Digits, Term
+from cfp.models.highs import Model, Values, solve_mip
+from cfp.models.nomden import hours_unit
 
 
-def solve(run: Run[Plan], checker: Checker) -> None:
+def solve(run: PlanRun, checker: Checker) -> None:
     """Choose jobs as if operations could be split. If whole ones do not fit, bar that choice."""
     shop, patterns = checker.shop, patterns_of(checker.shop, checker.shop.possible_jobs)
     if not patterns:
         run.prove_no_better()
         return
     model, chosen = _build(shop, patterns, pyo.UnitInterval), list[str]()
-    total = sum(shop.jobs[job].work for job in shop.possible_jobs)
-    step = max(checker.steps.work, Fraction(total, 10**8))
-    work = sum(float(shop.jobs[i].work / step) * done for i, done in model.done.items())
-    model.objective = pyo.Objective(expr=work, sense=pyo.maximize)
+    work = Digits([Term(shop.jobs[i].work, done) for i, done in model.done.items()])
+    model.objective = pyo.Objective(expr=work.expression, sense=pyo.maximize)
     model.cuts = pyo.ConstraintList()
     assert run.best is not None
     known = checker.goals(run.best).work
-    model.cuts.add(work >= float(known / step) + 0.5 * (step == checker.steps.work))
+    # Only choices with more work than the best plan's can raise the bound.
+    model.cuts.add(work.expression >= known // work.unit + 1)
 
     def prove(bound: float) -> None:
-        steps = whole_bound(bound, float(total / step)) + (step != checker.steps.work)
-        run.prove(checker.rates.work * max(known, step * steps))
+        run.prove(checker.ranking(Goals(work=max(known, work.bound(bound)))))
 
     def choose(values: Values) -> None:
         chosen[:] = [job for job, done in model.done.items() if values(done) > 0.5]
@@ -51,7 +49,7 @@ def solve(run: Run[Plan], checker: Checker) -> None:
         model.cuts.add(sum(model.done[job] for job in chosen) <= len(chosen) - 1)
 
 
-def _may_fit(run: Run[Plan], shop: Shop, jobs: list[str]) -> bool:
+def _may_fit(run: PlanRun, shop: Shop, jobs: list[str]) -> bool:
     """False if it is proven that these jobs cannot all be done."""
     if not jobs:
         return True
@@ -111,12 +109,13 @@ def _build(shop: Shop, patterns: list[Pattern], shares: Any) -> Model:
 
 
 def _limit_hours(shop: Shop, model: Model) -> None:
-    factor, period = min(shop.setup_factors), float(shop.period)
+    factor, unit = min(shop.setup_factors), hours_unit(shop)
+    period = float(shop.period / unit)
     by_worker, by_machine = defaultdict(list), defaultdict(list)
 
     def book(machine: str, worker: str, time: Any, variable: Model) -> None:
-        by_worker[worker].append(float(time) * variable)
-        by_machine[machine].append(float(time) * variable)
+        by_worker[worker].append(float(time / unit) * variable)
+        by_machine[machine].append(float(time / unit) * variable)
 
     for (i, t, k), y in model.y.items():
         book(t, k, shop.jobs[i].times[t] + factor * shop.setup(i, t), y)

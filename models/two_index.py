@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from cfp.core.problem import Problem
 from cfp.core.solution import Solution
 from cfp.models.formulation import Formulation
-from cfp.models.highs import Values
+from cfp.models.highs import Model, Values
 
 
 class TwoIndex(Formulation):
@@ -19,7 +19,7 @@ class TwoIndex(Formulation):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, "two_index")
-        model = self.model
+        model, self._pairs_are_cells = self.model, False
         model.pairs = pyo.Set(initialize=list(combinations(model.machines, 2)), dimen=2)
         model.x = pyo.Var(model.pairs, domain=pyo.Binary)
         model.y = pyo.Var(model.machines, model.parts, domain=pyo.Binary)
@@ -71,10 +71,24 @@ class TwoIndex(Formulation):
         for (i, j), variable in self.model.y.items():
             variable.value = int(machine_cell[i] == part_cell[j])
 
+    def tighten(self, rows: Model, named: set[str]) -> None:
+        """Only shared parts make x transitive, so machines with no part need rows of their own."""
+        x = self.model.x
+        self._pairs_are_cells = "x" in named and not self.problem.limits.min_parts
+        if self._pairs_are_cells:
+            for a, b, c in combinations(self.model.machines, 3):
+                rows.add(x[a, b] + x[b, c] - x[a, c] <= 1)
+                rows.add(x[a, b] + x[a, c] - x[b, c] <= 1)
+                rows.add(x[a, c] + x[b, c] - x[a, b] <= 1)
+
     def design(self, values: Values) -> Solution:
         height, width = self.problem.instance.shape
         shared = np.array([values(y) > 0.5 for y in self.model.y.values()]).reshape(height, width)
         # A cell takes its first machine's number; parts with no machine share one more.
         part_cell = np.where(shared.any(axis=0), shared.argmax(axis=0), height)
         machine_cell = np.where(shared.any(axis=1), part_cell[shared.argmax(axis=1)], range(height))
+        if self._pairs_are_cells:
+            for (i, k), x in self.model.x.items():
+                if values(x) > 0.5:
+                    machine_cell[k] = machine_cell[i]
         return Solution(self.problem.instance, machine_cell, part_cell)

@@ -1,8 +1,6 @@
 """Sizes Nomden's model, then builds and solves it. Loads Pyomo only then."""
 
-from cfp.core.run import Run
-from cfp.core.virtual.checker import Checker
-from cfp.core.virtual.plan import Plan
+from cfp.core.virtual.checker import Checker, PlanRun
 from cfp.core.virtual.shop import Shop
 from cfp.models.isolation import MOST_ROWS, refuse_if_too_large, run_model
 
@@ -25,11 +23,11 @@ def check_size(shop: Shop) -> None:
     refuse_if_too_large("virtual cell", row_count(shop), "--method auto or ga")
 
 
-def solve_goal_program(checker: Checker, run: Run[Plan], warm: bool) -> None:
+def solve_goal_program(checker: Checker, run: PlanRun, warm: bool) -> None:
     run_model(_solve, row_count(checker.shop), run, checker, warm)
 
 
-def bound_by_patterns(checker: Checker, run: Run[Plan]) -> None:
+def bound_by_patterns(checker: Checker, run: PlanRun) -> None:
     """Worth its time only where a cell limit exists and the goal program is not small."""
     shop, rows = checker.shop, row_count(checker.shop)
     if (shop.max_machines_per_cell or shop.max_workers_per_cell) and rows > _SMALL_ROWS:
@@ -37,13 +35,13 @@ def bound_by_patterns(checker: Checker, run: Run[Plan]) -> None:
         run_model(_relax, MOST_ROWS, run, checker)
 
 
-def _relax(run: Run[Plan], checker: Checker) -> None:
+def _relax(run: PlanRun, checker: Checker) -> None:
     from cfp.models import pattern_relaxation
 
     pattern_relaxation.solve(run, checker)
 
 
-def _solve(run: Run[Plan], checker: Checker, warm: bool) -> None:
-    from cfp.models.nomden import Nomden
+def _solve(run: PlanRun, checker: Checker, warm: bool) -> None:
+    from cfp.models.goal_by_goal import GoalByGoal
 
-    Nomden(checker).solve(run, warm)
+    GoalByGoal(checker, run, warm).solve()

@@ -9,7 +9,16 @@ import pytest
 import scipy.sparse
 
 import cfp
-from support.data import CLASSIC, DATA, boctor, classic, limits_of, needs_data, optimum
+from support.data import (
+    CLASSIC,
+    DATA,
+    boctor,
+    classic,
+    limits_of,
+    needs_benchmarks,
+    needs_data,
+    optimum,
+)
 
 MATRIX = np.array([[1, 1, 0, 0, 1], [1, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 1, 1, 1, 0]])
 
@@ -104,7 +113,7 @@ def test_auto_bounds_an_instance_that_is_too_large_for_any_model():
     assert cfp.evaluate(instance, result).bound == result.bound
 
 
-@needs_data
+@needs_benchmarks
 @pytest.mark.parametrize("case", ["free", "residual", "paper_cells", "sized"])
 def test_auto_proves_the_classic_instances(case):
     # The benchmarks cover a34 in its other cases, which take longer.
@@ -113,7 +122,7 @@ def test_auto_proves_the_classic_instances(case):
         assert (name, result.status, result.value) == (name, "optimal", optimum(name, case))
 
 
-@needs_data
+@needs_benchmarks
 def test_shuffling_rows_and_columns_changes_nothing():
     random = np.random.default_rng(0)
     for name in ("a14", "a27", "a29", "a33"):
@@ -122,7 +131,7 @@ def test_shuffling_rows_and_columns_changes_nothing():
         assert (result.status, result.value) == ("optimal", optimum(name))
 
 
-@needs_data
+@needs_benchmarks
 def test_auto_proves_the_boctor_cases_under_their_own_limits():
     for instance, exceptions in boctor():
         result = cfp.solve(instance)

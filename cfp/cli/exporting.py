@@ -16,8 +16,11 @@ from cfp.cli.options import (
     with_flag_groups,
 )
 from cfp.cli.output import say, warn_about
+from cfp.core.numbers import parsed_fraction
+from cfp.core.problem import Problem
 from cfp.io.atomic import replacing
 from cfp.methods import METHODS
+from cfp.models.compact import FINEST_RATIO
 from cfp.solve import posed
 
 
@@ -40,49 +43,33 @@ def export(
         raise cfp.InputError(f"{method} has no model to export; milp and two-index do")
     subject = reading.instance_or_shop(source)
     warn_about(subject)
+    from cfp.models.export import cell_export, shop_export
+
+    as_mps = output.suffix.lower() == ".mps"
     if isinstance(subject, cfp.Shop):
-        model = cfp.models.nomden_model(subject)
+        model = shop_export(subject, as_mps)
     else:
-        model = _cell_model(subject, method, objective, limits.limits(subject), ratio)
-    # A shop's names are free text, and two of them could come out as one symbol.
-    options = {"symbolic_solver_labels": not isinstance(subject, cfp.Shop)}
+        problem = posed(subject, objective_or_default(objective), limits.limits(subject))
+        problem.refuse_if_trivial()
+        if reason := problem.contradiction():
+            raise cfp.InputError(f"the limits contradict each other: {reason}")
+        METHODS[method].check(problem)
+        model = cell_export(problem, method, _ratio(problem, ratio), as_mps)
     with replacing(output) as temporary:
-        model.write(str(temporary), format=output.suffix.lower()[1:], io_options=options)
+        model.write(temporary)
+    say(model.expectation)
     say(f"Wrote {output}")
 
 
-def _cell_model(
-    instance: cfp.Instance,
-    method: str,
-    objective: str | None,
-    limits: cfp.Limits | None,
-    ratio: str | None,
-) -> Any:
-    problem = posed(instance, objective_or_default(objective), limits)
-    problem.refuse_if_trivial()
-    METHODS[method].check(problem)
-    level = Fraction(0)
-    if problem.maximise:
-        if ratio is not None:
-            level = _fraction(ratio)
-        else:
-            options: Any = {"objective": "efficacy", "limits": problem.limits, "time_limit": 2}
-            found = cfp.solve(instance, method="search", **options).solution
-            level = problem.value(found) if found else level
-        say(f"The model's optimum is positive exactly if a design has efficacy over {level}.")
-    if method == "two-index":
-        return cfp.models.two_index_model(
-            instance, problem.limits, objective=problem.objective, ratio=level
-        )
-    if problem.maximise:
-        return cfp.models.elbenani_model(instance, problem.limits, ratio=level)
-    return cfp.models.duran_model(instance, problem.limits)
-
-
-def _fraction(text: str) -> Fraction:
-    try:
-        if len(text) < 30 and "e" not in text.lower() and 0 <= Fraction(text) <= 1:
-            return Fraction(text)
-    except (ValueError, ZeroDivisionError):
-        pass
-    raise cfp.InputError(f"--ratio takes a number from 0 to 1, such as 127/163, not {text!r}")
+def _ratio(problem: Problem, text: str | None) -> Fraction:
+    """The efficacy to beat."""
+    if not problem.maximise:
+        return Fraction(0)
+    if text is None:
+        options: Any = {"objective": "efficacy", "limits": problem.limits, "time_limit": 2}
+        found = cfp.solve(problem.instance, method="search", **options).solution
+        return problem.value(found) if found else Fraction(0)
+    ratio = parsed_fraction(text)
+    if ratio is None or ratio > 1:
+        raise cfp.InputError(f"--ratio takes a number from 0 to 1, such as 127/163, not {text!r}")
+    return ratio.limit_denominator(FINEST_RATIO)

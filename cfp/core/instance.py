@@ -14,10 +14,7 @@ import numpy as np
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.sparse import Array, adjacency, to_scipy
-
-# Proofs scale weights further, and must still fit 64-bit integers.
-_LARGEST_TOTAL_WEIGHT = 2**43
-_MOST_DECIMALS = 6
+from cfp.core.weights import LARGEST_TOTAL, Weights, in_usual_decimals, weights_of
 
 
 class Route(NamedTuple):
@@ -89,8 +86,7 @@ class Instance:
         self._by_machine = adjacency(self._one_machine, self._one_part, height)
         self._by_part = adjacency(self._one_part, self._one_machine, width)
         self._source = Source()
-        self._weights, self._weight_scale = self._whole_weights(volumes)
-        self.volumes: Array | None = None if volumes is None else self._weights / self._weight_scale
+        self.volumes: Array | None = None if volumes is None else self._checked_volumes(volumes)
         self.routes = None if routes is None else self._checked_routes(routes)
 
     @property
@@ -121,7 +117,8 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the labels, the ones and the volumes."""
-        volumes = None if self.volumes is None else self.volumes.tolist()
+        usual = self._usual_weights
+        volumes = None if self.volumes is None else (usual.whole / usual.scale).tolist()
         digest = hashlib.sha256(json.dumps([self.machines, self.parts, volumes]).encode())
         for array in self._by_machine:
             digest.update(array.astype("<i4").tobytes())
@@ -150,10 +147,22 @@ class Instance:
         table = np.array(steps, float).reshape(-1, 3)
         return Steps(table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2])
 
-    def _whole_weights(self, volumes: Any) -> tuple[Array, int]:
-        """The volumes as integers, and the power of ten that made them so."""
-        if volumes is None:
-            return np.ones(len(self.parts), np.int64), 1
+    @cached_property
+    def _weights(self) -> Weights:
+        if self.volumes is None:
+            return Weights(np.ones(len(self.parts), np.int64), 1)
+        return weights_of(self.volumes, self._total(self.volumes))
+
+    @property
+    def _usual_weights(self) -> Weights:
+        if self.volumes is None:
+            return self._weights
+        return in_usual_decimals(self.volumes, self._total(self.volumes))
+
+    def _total(self, volumes: Array) -> float:
+        return float(volumes[self._one_part].sum() + volumes.max())
+
+    def _checked_volumes(self, volumes: Any) -> Array:
         if hasattr(volumes, "items") and not isinstance(volumes, Mapping):
             by_label = {str(label): volume for label, volume in volumes.items()}
             volumes = by_label if set(by_label) >= set(self.parts) else volumes
@@ -171,17 +180,9 @@ class Instance:
         if (bad := np.flatnonzero(~np.isfinite(values) | (values < 0))).size:
             part = self.parts[bad[0]]
             raise InputError(f"part {part!r} has volume {values[bad[0]]:g}; it must be 0 or more")
-        total = values[self._one_part].sum() + values.max()
-        if total > _LARGEST_TOTAL_WEIGHT:
+        if self._total(values) > LARGEST_TOTAL:
             raise InputError("the volumes add up to more than 8e12; give them in larger units")
-        scale = 1
-        while (
-            scale < 10**_MOST_DECIMALS
-            and total * scale * 10 <= _LARGEST_TOTAL_WEIGHT
-            and not np.array_equal(np.rint(values * scale) / scale, values)
-        ):
-            scale *= 10
-        return np.rint(values * scale).astype(np.int64), scale
+        return values
 
     def _checked_routes(self, routes: Any) -> tuple[Route, ...]:
         checked = []

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from cfp.core.solution import Solution
+from cfp.core.sparse import Array
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def measure(solution: Solution) -> Metrics:
     emptiness = 1 - exceptions / outside_area if outside_area else 1.0
     optional: dict[str, Any] = {}
     if instance.volumes is not None:
-        optional["weighted_exceptions"] = weight_outside(solution) / instance._weight_scale
+        optional["weighted_exceptions"] = _volume_outside(solution)
     if instance.routes is not None:
         steps = instance._steps
         crossing = solution.machine_cell[steps.origin] != solution.machine_cell[steps.destination]
@@ -57,7 +58,13 @@ def cell_area(solution: Solution) -> int:
     return int(solution._machine_counts @ solution._part_counts)
 
 
-def weight_outside(solution: Solution) -> int:
-    """The exceptions, each at its part's whole-number weight."""
+def weight_outside(solution: Solution, weights: Array) -> Any:
+    """The exceptions, each at its part's weight."""
+    return weights[solution.instance._one_part[~solution._is_inside]].sum()
+
+
+def _volume_outside(solution: Solution) -> float:
     instance = solution.instance
-    return int(instance._weights[instance._one_part[~solution._is_inside]].sum())
+    if instance.volumes is None or instance._weights.is_exact:
+        return int(weight_outside(solution, instance._weights.whole)) / instance._weights.scale
+    return float(weight_outside(solution, instance.volumes))

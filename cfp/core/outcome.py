@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from cfp.core.presentation import Presentable
-from cfp.core.run import Progress, Run, as_float, relative_gap
+from cfp.core.run import Progress, Run, relative_gap
 from cfp.core.version import FORMAT_VERSION, VERSION
 
 
@@ -82,12 +82,12 @@ class Outcome(Presentable):
         raise NotImplementedError
 
 
-def reported(run: Run[Any], **overrides: Any) -> dict[str, Any]:
+def reported(run: Run[Any, Any], **overrides: Any) -> dict[str, Any]:
     """The fields of an Outcome that its run knows."""
     return {
         "status": run.status,
-        "value": as_float(run.value),
-        "bound": as_float(run.bound),
+        "value": run.shown(run.value),
+        "bound": run.shown(run.bound),
         "seed": run.seed,
         "seconds": run.elapsed,
         "time_limit": None if run.time_limit == float("inf") else run.time_limit,

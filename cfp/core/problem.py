@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,10 +10,15 @@ from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.instance import Instance
 from cfp.core.limits import Limits
 from cfp.core.metrics import cell_area, weight_outside
+from cfp.core.run import Run
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
+from cfp.core.weights import Weights
 
+MatrixRun: TypeAlias = Run[Solution, Fraction]
 OBJECTIVES = ("efficacy", "exceptions")
+# The share of a volume that rounding may change. Beyond it the problem is no longer the user's.
+_MOST_ROUNDING = 1e-3
 
 
 class Linear(NamedTuple):
@@ -31,7 +36,9 @@ class Linear(NamedTuple):
 class Problem:
     """Machines tied by `together` form a unit; a machine with no tie is a unit by itself."""
 
-    def __init__(self, instance: Instance, objective: str, limits: Limits) -> None:
+    def __init__(
+        self, instance: Instance, objective: str, limits: Limits, weights: Weights | None = None
+    ) -> None:
         if objective not in OBJECTIVES:
             raise InputError(unknown("objective", objective, OBJECTIVES))
         if not isinstance(limits, Limits):
@@ -44,11 +51,12 @@ class Problem:
         self.unit_of = tied_units(height, self.together)
         self.unit_sizes = np.bincount(self.unit_of)
         self.max_machines = min(limits.max_machines or height, height)
-        self.weights = np.ones(width, np.int64) if self.maximise else instance._weights
+        counting = Weights(np.ones(width, np.int64), 1) if self.maximise else instance._weights
+        self.weights, self.weight_scale, self._is_exact = weights or counting
         self.fewest_cells, self._why_fewest = max(self._cell_floors(), key=lambda pair: pair[0])
-        self._cell_ceiling, self._why_most = min(self._cell_ceilings(), key=lambda pair: pair[0])
+        self.cell_ceiling, self._why_most = min(self._cell_ceilings(), key=lambda pair: pair[0])
         # Cells without machines can be merged at no loss, so one is enough unless more are due.
-        self.most_cells = min(self._cell_ceiling, max(self.fewest_cells, len(self.unit_sizes) + 1))
+        self.most_cells = min(self.cell_ceiling, max(self.fewest_cells, len(self.unit_sizes) + 1))
 
     @cached_property
     def total_weight(self) -> int:
@@ -61,9 +69,15 @@ class Problem:
 
     def value(self, solution: Solution) -> Fraction:
         if not self.maximise:
-            return Fraction(weight_outside(solution), self.instance._weight_scale)
+            return Fraction(int(weight_outside(solution, self.weights)), self.weight_scale)
         inside = int(np.count_nonzero(solution._is_inside))
         return Fraction(inside, self.instance.ones + cell_area(solution) - inside)
+
+    def beats(self, first: Fraction, second: Fraction) -> bool:
+        return first > second if self.maximise else first < second
+
+    def shown(self, value: Fraction) -> float:
+        return float(value)
 
     def linear(self, value: Fraction | None) -> Linear:
         """The score that tells whether a design beats `value`. Every design beats None."""
@@ -72,13 +86,13 @@ class Problem:
         if self.maximise:
             target = value.numerator * self.instance.ones + 1
             return Linear(value.denominator, value.numerator, target)
-        return Linear(1, 0, self.total_weight - int(value * self.instance._weight_scale) + 1)
+        return Linear(1, 0, self.total_weight - int(value * self.weight_scale) + 1)
 
     def bound(self, linear: Linear, best_score: int) -> Fraction:
         """The bound on the objective, given that no design scores more than `best_score`."""
         if not self.maximise:
             outside = self.total_weight - best_score // linear.reward
-            return Fraction(max(0, outside), self.instance._weight_scale)
+            return Fraction(max(0, outside), self.weight_scale)
         # Efficacy − λ = (score − penalty × ones) / (reward × (ones + voids)), and voids ≥ 0.
         ones = self.instance.ones
         surplus = max(0, best_score - linear.penalty * ones)
@@ -104,6 +118,21 @@ class Problem:
                 "--max-machines (or --min-cells), or use the efficacy objective"
             )
 
+    def rounding(self) -> str | None:
+        """What to tell a user whose volumes have more digits than a proof can carry."""
+        volumes = self.instance.volumes
+        if self._is_exact or volumes is None:
+            return None
+        errors = np.abs(self.weights / float(self.weight_scale) - volumes)
+        step = f"{1 / self.weight_scale:g}"
+        if (lost := np.flatnonzero(errors > _MOST_ROUNDING * volumes)).size:
+            raise InputError(
+                f"part {self.instance.parts[lost[0]]!r} has volume {volumes[lost[0]]:g}, but "
+                f"beside {volumes.max():g} only multiples of {step} can be counted: round "
+                "the volumes, or use the efficacy objective"
+            )
+        return f"The value and the bound are for the volumes rounded to multiples of {step}."
+
     def contradiction(self) -> str | None:
         """Why no design can exist, where arithmetic alone shows it."""
         limits = self.limits
@@ -114,10 +143,10 @@ class Problem:
         for labels, group in zip(limits.apart, self.apart, strict=True):
             if len(set(self.unit_of[group])) < len(group):
                 return f"{quoted(labels)} must be apart, but some of them must be together"
-        if self.fewest_cells > self._cell_ceiling:
+        if self.fewest_cells > self.cell_ceiling:
             return (
                 f"at least {counted(self.fewest_cells, 'cell')} ({self._why_fewest}), "
-                f"but at most {self._cell_ceiling} ({self._why_most})"
+                f"but at most {self.cell_ceiling} ({self._why_most})"
             )
         return None
 

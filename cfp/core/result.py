@@ -11,8 +11,7 @@ from cfp.core.limits import Limits
 from cfp.core.metrics import Metrics, measure
 from cfp.core.outcome import Outcome, reported
 from cfp.core.presentation import Presentable
-from cfp.core.problem import Problem
-from cfp.core.run import Run
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.solution import Solution
 
 _EFFORT = ("steps", "nodes", "listings", "branchings", "cell_counts_tried")
@@ -60,7 +59,9 @@ class Result(Outcome):
         }
 
 
-def result_of(problem: Problem, run: Run[Solution], method: str, **fields: Any) -> Result:
+def result_of(problem: Problem, run: MatrixRun, method: str, **fields: Any) -> Result:
+    if rounding := problem.rounding():
+        run.note(rounding)
     known = {
         "solution": run.best,
         "certificate": run.facts.get("certificate") if run.bound is not None else None,

@@ -6,7 +6,6 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from fractions import Fraction
 from numbers import Real
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -16,6 +15,7 @@ from cfp.core.limits import whole_number
 
 Design = TypeVar("Design")
 Judged = TypeVar("Judged", contravariant=True)
+Score = TypeVar("Score")
 
 
 class Progress(NamedTuple):
@@ -27,22 +27,25 @@ class Progress(NamedTuple):
     stage: str
 
 
-class Judge(Protocol[Judged]):
-    """Values designs from their definition, whatever a method claims."""
+class Judge(Protocol[Judged, Score]):
+    """Values designs exactly and from their definition, whatever a method claims."""
 
-    maximise: bool
-
-    def value(self, design: Judged, /) -> Fraction: ...
+    def value(self, design: Judged, /) -> Score: ...
 
     def violations(self, design: Judged, /) -> list[str]: ...
 
+    def beats(self, first: Score, second: Score, /) -> bool: ...
 
-class Run(Generic[Design]):
+    def shown(self, score: Score, /) -> float:
+        """The one number that users see of a value or a bound."""
+
+
+class Run(Generic[Design, Score]):
     """Methods offer designs and bounds to their run, and return once it is `over`."""
 
     def __init__(
         self,
-        judge: Judge[Design],
+        judge: Judge[Design, Score],
         time_limit: float | None,
         seed: int = 0,
         threads: int | None = None,
@@ -53,8 +56,8 @@ class Run(Generic[Design]):
         self.threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
         self.time_limit = checked_time_limit(time_limit)
         self.best: Design | None = None
-        self.value: Fraction | None = None
-        self.bound: Fraction | None = None
+        self.value: Score | None = None
+        self.bound: Score | None = None
         self.infeasible = False
         self.interrupted = False
         self.stage = ""
@@ -94,7 +97,7 @@ class Run(Generic[Design]):
     def offer(self, design: Design) -> bool:
         """Keep a design if it is within the limits and the best so far."""
         value = self.judge.value(design)
-        if self.value is not None and not self._better(value, self.value):
+        if self.value is not None and not self.judge.beats(value, self.value):
             return False
         if self.judge.violations(design):
             return False
@@ -102,9 +105,9 @@ class Run(Generic[Design]):
         self._record()
         return True
 
-    def prove(self, bound: Fraction) -> bool:
+    def prove(self, bound: Score) -> bool:
         """Keep a proven bound if it is the tightest so far."""
-        if self.bound is not None and not self._better(self.bound, bound):
+        if self.bound is not None and not self.judge.beats(self.bound, bound):
             return False
         self.bound = bound
         self._record()
@@ -127,7 +130,10 @@ class Run(Generic[Design]):
         self._report()
 
     def snapshot(self) -> Progress:
-        return Progress(self.elapsed, as_float(self.value), as_float(self.bound), self.stage)
+        return Progress(self.elapsed, self.shown(self.value), self.shown(self.bound), self.stage)
+
+    def shown(self, score: Score | None) -> float | None:
+        return None if score is None else self.judge.shown(score)
 
     @contextmanager
     def phase(self, stage: str, seconds: float = math.inf) -> Iterator[None]:
@@ -163,12 +169,9 @@ class Run(Generic[Design]):
             if in_charge:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def _better(self, first: Fraction, second: Fraction) -> bool:
-        return first > second if self.judge.maximise else first < second
-
     def _record(self) -> None:
         if self.value is not None and (
-            self.infeasible or (self.bound is not None and self._better(self.value, self.bound))
+            self.infeasible or (self.bound is not None and self.judge.beats(self.value, self.bound))
         ):
             # Only a solver's numerical failure can cause this. No proof is better than a false one.
             self.bound, self.infeasible = None, False
@@ -194,10 +197,6 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def as_float(number: Fraction | None) -> float | None:
-    return None if number is None else float(number)
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:

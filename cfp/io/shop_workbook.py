@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from cfp.core.errors import InputError, unknown
+from cfp.core.numbers import plain
 from cfp.core.table import Table
-from cfp.core.virtual.shop import Shop, plain
+from cfp.core.virtual.shop import Shop
 from cfp.io.grid import Grid, Row
 from cfp.io.schema import Locator, dotted
 from cfp.io.tables.cells import mark, number

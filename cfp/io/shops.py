@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from cfp.core.errors import InputError, unknown
+from cfp.core.numbers import as_meant
 from cfp.core.virtual.shop import Job, Shop
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Locator, Name, Strict, dotted, validated
@@ -91,34 +92,32 @@ def _shop(data: Mapping[str, Any], locate: Locator, name: str) -> Shop:
     def by_name(kind: str, names: Iterable[str], default: float) -> dict[str, Fraction]:
         weight = getattr(given.weights, f"shared_{kind}")
         if not isinstance(weight, dict):
-            return dict.fromkeys(names, _exact(weight))
+            return dict.fromkeys(names, as_meant(weight))
         check(kind, weight, names, "weights", f"shared_{kind}")
-        return {each: _exact(weight.get(each, default)) for each in names}
+        return {each: as_meant(weight.get(each, default)) for each in names}
 
     factors = given.setup_factor if isinstance(given.setup_factor, list) else [given.setup_factor]
+    period = as_meant(given.period)
     return Shop(
-        period=_exact(given.period),
+        period=period,
         cells=given.cells,
         machines=given.machines,
         workers={worker: tuple(dict.fromkeys(skills)) for worker, skills in given.workers.items()},
-        setups={family: _positive(times) for family, times in setups.items()},
-        jobs={label: Job(job.family, _positive(job.times)) for label, job in given.jobs.items()},
-        setup_factors=tuple(map(_exact, factors)),
+        setups={family: _times(times, period) for family, times in setups.items()},
+        jobs={
+            label: Job(job.family, _times(job.times, period)) for label, job in given.jobs.items()
+        },
+        setup_factors=tuple(map(as_meant, factors)),
         max_workers_per_cell=given.max_workers_per_cell,
         max_machines_per_cell=given.max_machines_per_cell,
         buy_machines=given.buy_machines,
         priority=given.priority,
-        work_weight=_exact(given.weights.work),
+        work_weight=as_meant(given.weights.work),
         machine_weights=by_name("machine", given.machines, _SHARED_MACHINE),
         worker_weights=by_name("worker", given.workers, _SHARED_WORKER),
         name=name,
     )
 
 
-def _exact(number: float) -> Fraction:
-    """The decimal that was written, not its nearest binary number."""
-    return Fraction(repr(float(number)))
-
-
-def _positive(times: Mapping[str, float]) -> dict[str, Fraction]:
-    return {machine: _exact(time) for machine, time in times.items() if time}
+def _times(times: Mapping[str, float], period: Fraction) -> dict[str, Fraction]:
+    return {machine: as_meant(time, period) for machine, time in times.items() if time}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cfp.core.errors import counted
+from cfp.core.instance import Instance
 from cfp.core.metrics import cell_area
 from cfp.core.result import Result, Sweep
 from cfp.core.solution import Solution
@@ -83,6 +84,10 @@ def assignments(solution: Solution) -> Table:
     return Table("Assignments", ["Kind", "Label", "Cell"], rows)
 
 
+def _volumes(instance: Instance) -> Array:
+    return np.ones(len(instance.parts)) if instance.volumes is None else instance.volumes
+
+
 def _outside(solution: Solution) -> tuple[Array, Array]:
     outside = ~solution._is_inside
     return solution.instance._one_machine[outside], solution.instance._one_part[outside]
@@ -91,7 +96,7 @@ def _outside(solution: Solution) -> tuple[Array, Array]:
 def exceptions(solution: Solution, most: int) -> Table:
     """The operations outside their part's cell, the heaviest first."""
     instance, (machines, parts) = solution.instance, _outside(solution)
-    order = np.lexsort((machines, parts, -instance._weights[parts]))[:most]
+    order = np.lexsort((machines, parts, -_volumes(instance)[parts]))[:most]
     rows = [
         [instance.parts[p], int(solution.part_cell[p]) + 1]
         + [instance.machines[m], int(solution.machine_cell[m]) + 1]
@@ -107,7 +112,7 @@ def bottlenecks(solution: Solution, most: int) -> Table:
     instance, (machines, parts) = solution.instance, _outside(solution)
     keys = machines.astype(np.int64) * solution.cell_count + solution.part_cell[parts]
     pairs, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    volumes = np.bincount(which, instance._weights[parts]) / instance._weight_scale
+    volumes = np.bincount(which, _volumes(instance)[parts])
     ranked = np.lexsort((-volumes, -counts))
     firsts = np.sort(np.unique(pairs[ranked] // solution.cell_count, return_index=True)[1])
     totals, rows = np.bincount(machines), []
@@ -143,7 +148,7 @@ def flow_graph(solution: Solution) -> Any:
     else:
         destinations, parts = _outside(solution)
         origins = solution.part_cell[parts]
-        weights = instance._weights[parts] / instance._weight_scale
+        weights = _volumes(instance)[parts]
     keys = origins.astype(np.int64) * count + solution.machine_cell[destinations]
     pairs, which = np.unique(keys, return_inverse=True)
     totals, graph = np.bincount(which, weights, len(pairs)), nx.DiGraph()

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from cfp.core.errors import counted
+from cfp.core.numbers import plain
 from cfp.core.table import Table
 from cfp.core.virtual.checker import Checker
 from cfp.core.virtual.plan import loads, shared_machines, shared_workers, timed_operations
 from cfp.core.virtual.result import VirtualResult
-from cfp.core.virtual.shop import plain
 from cfp.report.wording import listed, number, run_facts
 
 

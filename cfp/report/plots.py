@@ -1,6 +1,7 @@
 """The pictures, drawn without pyplot so that no window or global state is involved."""
 
 import io
+import logging
 import math
 import warnings
 from collections import defaultdict
@@ -13,9 +14,11 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from cfp.core.comparison import Comparison
+from cfp.core.errors import quoted
 from cfp.core.outcome import Outcome
 from cfp.core.result import Result, Sweep
 from cfp.core.run import Progress
@@ -23,6 +26,7 @@ from cfp.core.table import Table
 from cfp.core.virtual.result import VirtualResult
 from cfp.report import cells, plans
 from cfp.report.colours import BLOCK, EXCEPTION, INSIDE, MUTED
+from cfp.report.fonts import fonts_for
 from cfp.report.text_tables import printable
 
 _STYLE: Any = {
@@ -42,10 +46,27 @@ def rendered(draw: Callable[[Any], Figure], subject: Any, kind: str) -> bytes:
     """A picture as "svg" or "png"."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        # Such as a glyph that the font lacks.
+        # Missing glyphs are reported once, below. An SVG leaves its text to the viewer's fonts.
         warnings.simplefilter("ignore", UserWarning)
-        draw(subject).savefig(buffer, format=kind, dpi=150)
+        figure = draw(subject)
+        if kind == "png" and (families := _further_fonts(figure)):
+            matplotlib.rcParams["font.family"] = [*matplotlib.rcParams["font.family"], *families]
+            figure = draw(subject)
+        figure.savefig(buffer, format=kind, dpi=150)
     return buffer.getvalue()
+
+
+def _further_fonts(figure: Figure) -> list[str]:
+    texts = [text.get_text() for text in figure.findobj(Text)]
+    families, missing = fonts_for("".join(texts))
+    if missing:
+        labels = dict.fromkeys(text for text in texts if missing & set(text))
+        logging.getLogger("cfp").warning(
+            "No installed font can draw %s, so the PNG has boxes there. Install one, such as "
+            "Noto, or save as .svg or .html.",
+            quoted(labels, 3),
+        )
+    return families
 
 
 def block_matrix(result: Result) -> Figure:

@@ -3,6 +3,7 @@
 import math
 
 from cfp.core.outcome import Outcome
+from cfp.core.virtual.result import VirtualResult
 
 _BETTER = {"efficacy": "has a higher efficacy", "exceptions": "has fewer exceptions"}
 
@@ -33,9 +34,10 @@ def verdict(outcome: Outcome, noun: str) -> str:
     if outcome.gap is None:
         doubt = "Nothing here proves how far it is from the best."
         return f"This {noun} meets the limits. {doubt}"
-    if outcome.gap == 0:
+    if outcome.gap == 0 and isinstance(outcome, VirtualResult) and outcome.shop.priority:
         return f"No {noun} does more work; one with less sharing may exist."
-    return f"Proven to be within {percent_up(outcome.gap)} of the best {noun} possible."
+    # A gap can be too small for a float to show, and is still no proof.
+    return f"Proven to be within {percent_up(max(outcome.gap, 1e-9))} of the best {noun} possible."
 
 
 def run_facts(outcome: Outcome) -> list[tuple[str, str]]:

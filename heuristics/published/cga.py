@@ -17,8 +17,7 @@ from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.params import real, whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
@@ -62,7 +61,7 @@ def check_size(problem: Problem, method: str) -> None:
     driving.refuse_beyond(problem, method, 1_000, 3_000)
 
 
-def cga(problem: Problem, run: Run[Solution], params: CgaParams) -> None:
+def cga(problem: Problem, run: MatrixRun, params: CgaParams) -> None:
     distances = [driving.jaccard_distances(problem, of_parts) for of_parts in (False, True)]
     for cells in driving.cell_counts(problem, run):
         _Evolution(problem, run, params, cells, distances).evolve()
@@ -77,7 +76,7 @@ class _Evolution:
     def __init__(
         self,
         problem: Problem,
-        run: Run[Solution],
+        run: MatrixRun,
         params: CgaParams,
         cells: int,
         distances: list[Array],

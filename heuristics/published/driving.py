@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cfp.core.errors import TooLargeError
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.sparse import Array
 from cfp.heuristics.published.blocks import Blocks
 
@@ -35,7 +33,7 @@ def count_range(problem: Problem) -> range:
     return range(problem.fewest_cells, min(problem.most_cells, *problem.instance.shape) + 1)
 
 
-def cell_counts(problem: Problem, run: Run[Solution]) -> Iterator[int]:
+def cell_counts(problem: Problem, run: MatrixRun) -> Iterator[int]:
     """Each number of cells while time lasts. They come coarse to fine, so a time-out is fair."""
     counts = count_range(problem)
     if not counts:
@@ -58,7 +56,7 @@ def steps_a_slice(blocks: Blocks) -> int:
     return max(1, _SLICE // (blocks.tally.size + len(blocks.neighbours)))
 
 
-def batches(blocks: Blocks, count: int, run: Run[Solution]) -> Iterator[tuple[int, int]]:
+def batches(blocks: Blocks, count: int, run: MatrixRun) -> Iterator[tuple[int, int]]:
     """Ranges of a population, until the run is over. The first always comes."""
     size = steps_a_slice(blocks)
     for first in range(0, count, size):

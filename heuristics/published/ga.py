@@ -14,9 +14,7 @@ from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real, whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import (
@@ -50,7 +48,7 @@ class _Generation(NamedTuple):
     fitness: Array  # negated, so that more is better
 
 
-def ga(problem: Problem, run: Run[Solution], params: GaParams) -> None:
+def ga(problem: Problem, run: MatrixRun, params: GaParams) -> None:
     allowed = driving.count_range(problem)
     counts = [k for k in allowed if 2 <= k <= len(problem.instance.machines) // 2] or [*allowed[:2]]
     if not counts:

@@ -11,9 +11,7 @@ import numpy as np
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real, whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import Blocks, fill_empty, put, recount, tournament
@@ -32,7 +30,7 @@ class HybridParams(LsaParams):
     tournament: int = whole(4, most=1000)
 
 
-def hybrid(problem: Problem, run: Run[Solution], params: HybridParams) -> None:
+def hybrid(problem: Problem, run: MatrixRun, params: HybridParams) -> None:
     distances, height = machine_distances(problem), len(problem.instance.machines)
     size = params.population or 2 * height + 1
     generations = 5 * height + 1 if params.generations is None else params.generations

@@ -14,9 +14,7 @@ import numpy as np
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.params import choice, real, whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import (
@@ -50,7 +48,7 @@ class LsaParams:
 
 
 class LocalSearch:
-    def __init__(self, problem: Problem, run: Run[Solution], cells: int, params: LsaParams) -> None:
+    def __init__(self, problem: Problem, run: MatrixRun, cells: int, params: LsaParams) -> None:
         self.problem, self.run, self.blocks = problem, run, new_blocks(problem, cells)
         sign = 1 if params.destroy == "least" else -1
         self._fresh = (PARTS, params.rounds_per_cell * cells, 0, sign, params.share, -1.0)
@@ -91,7 +89,7 @@ def machine_distances(problem: Problem) -> Array:
     return distances
 
 
-def lsa(problem: Problem, run: Run[Solution], params: LsaParams) -> None:
+def lsa(problem: Problem, run: MatrixRun, params: LsaParams) -> None:
     distances = machine_distances(problem)
     for cells in driving.cell_counts(problem, run):
         search = LocalSearch(problem, run, cells, params)

@@ -11,8 +11,7 @@ import numpy as np
 from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import kernel
 from cfp.core.params import NoParams
-from cfp.core.problem import Problem
-from cfp.core.run import Run
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
@@ -30,7 +29,7 @@ def check_size(problem: Problem, method: str) -> None:
         )
 
 
-def roc(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+def roc(problem: Problem, run: MatrixRun, _: NoParams) -> None:
     counts = driving.count_range(problem)
     if not counts:
         run.note(driving.NO_ROOM)
@@ -89,7 +88,7 @@ def _layers(problem: Problem) -> int:
 
 
 def _best_cut(
-    scores: Array, layers: int, counts: range, run: Run[Solution]
+    scores: Array, layers: int, counts: range, run: MatrixRun
 ) -> tuple[Array, Array] | None:
     """Dynamic programming: best[k, i, j] covers the first i rows and j columns with k blocks."""
     sums = np.pad(scores.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))

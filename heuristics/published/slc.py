@@ -9,9 +9,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from cfp.core.params import NoParams
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import MACHINES, follow_majority, new_blocks, solution_of
 
@@ -20,7 +18,7 @@ def check_size(problem: Problem, method: str) -> None:
     driving.refuse_beyond(problem, method, 1_000, 3_000)
 
 
-def slc(problem: Problem, run: Run[Solution], _: NoParams) -> None:
+def slc(problem: Problem, run: MatrixRun, _: NoParams) -> None:
     height, width = problem.instance.shape
     if width > 1:
         distances = driving.jaccard_distances(problem, of_parts=True)

@@ -13,9 +13,7 @@ from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.params import whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.sparse import Array
 from cfp.heuristics.published import driving
 from cfp.heuristics.published.blocks import (
@@ -65,7 +63,7 @@ class _Search(NamedTuple):
     boost: int
 
 
-def tabu(problem: Problem, run: Run[Solution], params: TabuParams) -> None:
+def tabu(problem: Problem, run: MatrixRun, params: TabuParams) -> None:
     for cells in driving.cell_counts(problem, run):
         blocks = new_blocks(problem, cells)
         design, best = driving.population_of(blocks, 2)

@@ -14,8 +14,7 @@ import numpy as np
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.params import real, whole
-from cfp.core.problem import Problem
-from cfp.core.run import Run
+from cfp.core.problem import MatrixRun, Problem
 from cfp.core.solution import Solution
 from cfp.core.sparse import Adjacency, Array, adjacency
 from cfp.heuristics.search import chain as records
@@ -124,7 +123,7 @@ class _Shop:
         return Solution(self.problem.instance, design.take(self.problem.unit_of), part_cell)
 
 
-def search(problem: Problem, run: Run[Solution], params: SearchParams) -> None:
+def search(problem: Problem, run: MatrixRun, params: SearchParams) -> None:
     shop = _Shop(problem)
     count = run.threads if params.iterations is None else _CHAINS_UNDER_A_BUDGET
     # A later call in the same run must not retrace an earlier one.
@@ -165,7 +164,7 @@ def search(problem: Problem, run: Run[Solution], params: SearchParams) -> None:
                 _share(leader, best_value, chains, bests)
                 if run.value == problem.ideal:
                     run.prove_no_better()
-            if run.over or _reached(run, params.target):
+            if run.over or _reached(problem, run, params.target):
                 break
     run.facts["steps"] = run.facts.get("steps", 0) + steps
     run.pool.append(optima.reshape(-1, shop.unit_count)[:, problem.unit_of])
@@ -180,7 +179,7 @@ def _share(leader: Array, value: float, chains: list[Chain], bests: list[Array])
             totals["ratio"] = value * totals["maximise_efficacy"]
 
 
-def _reached(run: Run[Solution], target: float | None) -> bool:
+def _reached(problem: Problem, run: MatrixRun, target: float | None) -> bool:
     if target is None or run.value is None:
         return False
-    return float(run.value) >= target if run.judge.maximise else float(run.value) <= target
+    return float(run.value) >= target if problem.maximise else float(run.value) <= target

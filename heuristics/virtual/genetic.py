@@ -14,10 +14,10 @@ from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real, whole
-from cfp.core.run import Run
 from cfp.core.sparse import Array
+from cfp.core.virtual.checker import PlanRun
 from cfp.core.virtual.plan import Plan
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess
+from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
 
 
 @dataclass(frozen=True)
@@ -30,21 +30,21 @@ class GeneticParams:
     mutation: float = real(0.5)
 
 
-def evolve(encoding: Encoding, run: Run[Plan], params: GeneticParams) -> None:
+def evolve(encoding: Encoding, run: PlanRun, params: GeneticParams) -> None:
     floor, cells, size = encoding.floor(), encoding.cells, params.population
     lengths = [len(floor.copies) * cells, len(floor.gains), len(encoding.workers) * cells]
     ends = np.cumsum([0, *lengths])
     lowest, beyond = np.repeat([0, NONE, 0], lengths), np.repeat([2, cells, 2], lengths)
     population = np.random.default_rng(run.seed).integers(lowest, beyond, (size, ends[-1]))
     children, fitness, stream = np.empty_like(population), np.zeros(size), new_stream(run.seed)
-    schedule, best = encoding.schedule(Plan(())), 0.0
+    schedule, best = encoding.schedule(Plan(())), np.zeros_like(floor.goals)
     for _ in range(params.generations + 1):
         for number, chromosome in enumerate(population):
             if run.over:
                 return
             fitness[number] = decode(floor, chromosome, ends, schedule)
-            if fitness[number] > best:
-                best = fitness[number]
+            if outranks(floor.goals, best, floor.priority):
+                best[:] = floor.goals
                 run.offer(encoding.plan(schedule))
         wheel = np.cumsum(np.maximum(fitness, 1e-9))
         _breed(population, wheel, children, ends, params.crossover, params.mutation, stream)

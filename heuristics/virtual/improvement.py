@@ -11,12 +11,11 @@ from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.params import real
-from cfp.core.run import Run
 from cfp.core.sparse import Array
-from cfp.core.virtual.plan import Plan
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess
+from cfp.core.virtual.checker import PlanRun
+from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
 
-_FIELDS = ("best", "temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
+_FIELDS = ("temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
 _STATE = np.dtype([(name, float) for name in _FIELDS])
 _SLICE = 4_000_000  # operations valued between two looks at the clock
 _HOT, _COLD = 1.5, 0.01  # as shares of an operation's gain
@@ -35,32 +34,38 @@ class _Chain(NamedTuple):
     current: Array
     trial: Array
     best: Array
+    best_goals: Array
     stream: Array
     operation_gain: float
     hourly_gain: float
 
 
-def improve(encoding: Encoding, run: Run[Plan], params: ImprovementParams) -> None:
+def improve(encoding: Encoding, run: PlanRun, params: ImprovementParams) -> None:
     assert run.best is not None and run.value is not None
     start, floors = encoding.schedule(run.best), [encoding.floor() for _ in range(run.threads)]
     operations, gain = len(encoding.steps), max(floors[0].gains.sum(), 1e-9)
     scales = gain / operations, gain / floors[0].operations["time"].sum()
-    chains = [
-        _Chain(np.zeros(1, _STATE), start.copy(), start.copy(), start.copy(), stream, *scales)
-        for stream in (new_stream(run.seed, number) for number in range(run.threads))
-    ]
-    best, idle, steps = -math.inf, 0, max(1, _SLICE // (operations + floors[0].machine_hours.size))
-    steps = min(steps, 10 * operations**2)
+
+    def new_chain(number: int) -> _Chain:
+        schedules, goals = (start.copy(), start.copy(), start.copy()), floors[number].goals.copy()
+        return _Chain(np.zeros(1, _STATE), *schedules, goals, new_stream(run.seed, number), *scales)
+
+    chains, priority = list(map(new_chain, range(run.threads))), floors[0].priority
+    steps = max(1, _SLICE // (operations + floors[0].machine_hours.size))
+    steps, idle, offered = min(steps, 10 * operations**2), 0, None
     with ThreadPoolExecutor(run.threads) as pool:
         while not run.over and idle < params.patience * operations**2:
             list(pool.map(_anneal, floors, chains, [steps] * len(chains)))
             idle += steps * len(chains)
-            leader = max(chains, key=lambda chain: chain.state["best"][0])
-            if leader.state["best"][0] > best:
-                best, idle = leader.state["best"][0], 0
+            leader = chains[0]
+            for chain in chains:
+                if outranks(chain.best_goals, leader.best_goals, priority):
+                    leader = chain
+            if offered is None or outranks(leader.best_goals, offered, priority):
+                offered, idle = leader.best_goals.copy(), 0
                 run.offer(encoding.plan(leader.best))
                 for chain in chains:
-                    chain.state["best"], chain.best[:] = best, leader.best
+                    chain.best_goals[:], chain.best[:] = offered, leader.best
 
 
 @outlined
@@ -192,8 +197,9 @@ def _anneal(floor: Floor, chain: _Chain, steps: int) -> None:
         if is_known:
             _change(floor, chain)
         value, overtime, crowding = assess(floor, chain.trial)
-        if overtime == 0 and crowding == 0 and value > state.best + 1e-12 * abs(value):
-            state.best = value
+        is_feasible = overtime == 0 and crowding == 0
+        if is_feasible and outranks(floor.goals, chain.best_goals, floor.priority):
+            copy(floor.goals, chain.best_goals)
             copy(chain.trial, chain.best)
         gain = value - old_value
         gain -= state.overtime_price * chain.hourly_gain * (overtime - old_overtime)

@@ -5,18 +5,25 @@ machines are the fewest that its operations need.
 """
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from cfp.core.errors import TooLargeError
-from cfp.core.jit.compiler import inner, outlined
+from cfp.core.jit.compiler import inner, kernel, outlined
+from cfp.core.numbers import common_step
 from cfp.core.sparse import Array
-from cfp.core.virtual.checker import Checker
+from cfp.core.virtual.checker import Goals
 from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order
+from cfp.core.virtual.shop import SLACK, Shop
 
 NONE = -1
 _MOST_OPERATIONS, _MOST_BATCHES = 5_000, 20_000_000
+# Half of the checker's, so that rounding cannot make a kernel accept what the checker refuses.
+_SLACK = float(SLACK) / 2
+# Sums of the same numbers in another order differ by less than this share.
+_NOISE = 1e-12
 _OPERATION = np.dtype(
     [("machine", np.int64), ("kind", np.int64), ("time", float), ("setup", float)]
 )
@@ -34,9 +41,11 @@ class Floor(NamedTuple):
     worker_costs: Array
     factors: Array  # by a cell's number of workers
     period: float
+    priority: bool
     max_workers: int
     max_machines: int
     buy_machines: bool
+    goals: Array  # of the schedule last assessed: its gain, and minus its two costs of sharing
     visit: Array
     prepared: Array  # cells × workers × kinds: the visit that last set it up
     in_cell: Array  # cells × workers
@@ -47,8 +56,8 @@ class Floor(NamedTuple):
 
 
 class Encoding:
-    def __init__(self, checker: Checker) -> None:
-        self.checker, self.shop, shop = checker, checker.shop, checker.shop
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
         # Heavy jobs first: the decoder keeps the jobs that come first.
         self.jobs = sorted(shop.possible_jobs, key=lambda job: -shop.jobs[job].work)
         self.steps = [(job, machine) for job in self.jobs for machine in shop.jobs[job].times]
@@ -63,7 +72,7 @@ class Encoding:
             )
 
     def floor(self) -> Floor:
-        shop, rates, cells, staff = self.shop, self.checker.rates, self.cells, len(self.workers)
+        shop, rates, cells, staff = self.shop, _rates(self.shop), self.cells, len(self.workers)
         number = {machine: place for place, machine in enumerate(shop.machines)}
         operations = [
             (
@@ -83,10 +92,12 @@ class Encoding:
             np.array([rates.machines * shop.machine_weights[m] for m in number], float),
             np.array([rates.workers * shop.worker_weights[w] for w in self.workers], float),
             np.array([shop.setup_factor(count) for count in range(staff + 1)], float),
-            float(shop.period),
+            float(shop.period * (1 + _SLACK)),
+            shop.priority,
             shop.max_workers_per_cell or staff,
             shop.max_machines_per_cell or 2**40,
             shop.buy_machines,
+            np.zeros(len(Goals._fields)),
             np.zeros(1, np.int64),
             np.zeros((cells, staff, len(self._kinds)), np.int64),
             np.zeros((cells, staff), np.int64),
@@ -115,6 +126,36 @@ class Encoding:
             steps = [(job, machine) for job in jobs for machine in self.shop.jobs[job].times]
             cells.append(cell_for(self.shop, jobs, [Operation(*s, done_by[s]) for s in steps]))
         return in_order(self.shop, cells)
+
+
+def _rates(shop: Shop) -> Goals:
+    """What a unit of each goal adds to the one number that steers a search.
+
+    Under strict priority they fall so fast that no later goal outweighs an earlier one. Floats may
+    lose the later goals in that sum, so the best plan is chosen by `outranks`, not by it.
+    """
+    if not shop.priority:
+        return Goals(shop.work_weight, Fraction(1), Fraction(1))
+    work_step = common_step(job.work for job in shop.jobs.values())
+    machine_step = common_step(shop.machine_weights.values())
+    worker_step = common_step(shop.worker_weights.values())
+    most_machines = shop.cells * len(shop.workers) * sum(shop.machine_weights.values())
+    most_workers = shop.cells * sum(shop.worker_weights.values())
+    second = work_step / (2 * (most_machines + machine_step))
+    return Goals(Fraction(1), second, second * machine_step / (2 * (most_workers + worker_step)))
+
+
+@kernel
+def outranks(goals: Array, rival: Array, priority: bool) -> bool:
+    """`Checker.ranking` in floats. Goals are compared one by one, so a small one is not lost."""
+    lead = moved = 0.0
+    for goal in range(len(goals)):
+        change = goals[goal] - rival[goal]
+        if abs(change) > _NOISE * abs(goals[goal]):
+            if priority:
+                return bool(change > 0)
+            lead, moved = lead + change, moved + abs(change)
+    return bool(lead > _NOISE * moved)
 
 
 @inner
@@ -160,16 +201,18 @@ def _count_hours(floor: Floor, schedule: Array) -> float:
 def assess(floor: Floor, schedule: Array) -> tuple[float, float, int]:
     """A schedule's value, its hours over the period, and its workers and machines over the limits.
 
-    The floor's counts are left as they are for this schedule.
+    The floor's counts and goals are left as they are for this schedule.
     """
     _count_staff(floor, schedule)
     value, overtime, crowding = _count_hours(floor, schedule), 0.0, 0
-    period = floor.period * (1 + 1e-12)
+    period, goals = floor.period, floor.goals
+    goals[0], goals[1], goals[2] = value, 0.0, 0.0
     for worker in range(len(floor.worker_hours)):
         cells = 0
         for cell in range(len(floor.staff)):
             cells += floor.in_cell[cell, worker]
-        value -= floor.worker_costs[worker] * max(0, cells - 1)
+        cost = floor.worker_costs[worker] * max(0, cells - 1)
+        value, goals[2] = value - cost, goals[2] - cost
         overtime += max(0.0, floor.worker_hours[worker] - period)
     for machine in range(len(floor.copies)):
         needed, hours = 0, 0.0
@@ -177,7 +220,8 @@ def assess(floor: Floor, schedule: Array) -> tuple[float, float, int]:
             count = math.ceil(floor.machine_hours[cell, machine] * (1 / period))
             floor.machines_in[cell] += count
             needed, hours = needed + count, hours + floor.machine_hours[cell, machine]
-        value -= floor.machine_costs[machine] * max(0, needed - floor.copies[machine])
+        cost = floor.machine_costs[machine] * max(0, needed - floor.copies[machine])
+        value, goals[1] = value - cost, goals[1] - cost
         if not floor.buy_machines:
             overtime += max(0.0, hours - period * floor.copies[machine])
     for cell in range(len(floor.staff)):

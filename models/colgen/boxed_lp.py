@@ -11,6 +11,7 @@ import numpy as np
 
 from cfp.core.sparse import Array
 from cfp.models.colgen.table import Table
+from cfp.models.highs_threads import new_highs
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _PROBE_SECONDS = 0.05
@@ -30,8 +31,8 @@ class BoxedLp:
         lower = np.r_[np.ones(height), problem.fewest_cells, -np.inf, copies]
         upper = np.r_[np.ones(height), problem.most_cells, table.most_overflow, copies]
         self._unit, self._rows = unit, len(lower)
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
+        # The simplex method is serial, and idle helpers would spin beside the pricing threads.
+        self._highs = new_highs(threads=1)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.colgen.pricer import Relaxed
 from cfp.models.colgen.table import Table
@@ -16,7 +15,7 @@ def undecided_pairs(table: Table) -> Array:
     return np.triu(fit & ~table.conflicts, 1)
 
 
-def branching_pair(table: Table, relaxed: Relaxed, run: Run[Solution]) -> tuple[int, int]:
+def branching_pair(table: Table, relaxed: Relaxed, run: MatrixRun) -> tuple[int, int]:
     """Of the heavy pairs that the LP is least sure about, the one whose halves it loses most on."""
     sets, value_without = relaxed.sets, relaxed.value_without
     together = (sets.T * relaxed.shares) @ sets

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.problem import Linear
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import Linear, MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.colgen.prices import Duals
 from cfp.models.colgen.table import Table
@@ -39,7 +37,7 @@ def candidates_over(
     return Candidates(sets, certain, (worth > -lead) & ~certain)
 
 
-def rules_out(run: Run[Solution], table: Table, linear: Linear, candidates: Candidates) -> bool:
+def rules_out(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
     """Solve the set partitioning. True if no design of these cells reaches the target."""
     possible = candidates.certain | candidates.optional
     if not (candidates.sets.any(axis=0).all() and possible.any(axis=0).all()):
@@ -47,7 +45,7 @@ def rules_out(run: Run[Solution], table: Table, linear: Linear, candidates: Cand
     return bool(run_model(_solve, candidates.row_count, run, table, linear, candidates))
 
 
-def _solve(run: Run[Solution], table: Table, linear: Linear, candidates: Candidates) -> bool:
+def _solve(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
     from cfp.models.colgen import partitioning
 
     return partitioning.solve(run, table, linear, candidates)

@@ -5,15 +5,15 @@ all the duals + `cell` × the number of cells. Under a size limit a cell may sco
 more for each unit of its overflow, whose total is limited too. The check needs no LP or MIP solver.
 """
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from cfp.core.problem import Linear, Problem
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.numbers import parsed_fraction
+from cfp.core.problem import Linear, MatrixRun, Problem
 from cfp.models.colgen.enumeration import most_profitable
 from cfp.models.colgen.pricer import Proof
 from cfp.models.colgen.prices import Duals, magnitude, priced, score_bound
@@ -33,6 +33,7 @@ def certificate_of(table: Table, linear: Linear, proof: Proof) -> dict[str, Any]
     return {
         "kind": "duals",
         "bound": str(table.problem.bound(linear, proof.score)),
+        "weight_scale": table.problem.weight_scale,
         "reward": linear.reward,
         "penalty": linear.penalty,
         "scale": duals.scale,
@@ -43,18 +44,32 @@ def certificate_of(table: Table, linear: Linear, proof: Proof) -> dict[str, Any]
     }
 
 
-def recheck(
-    problem: Problem, certificate: Mapping[str, Any], run: Run[Solution]
-) -> Fraction | None:
+def recheck(problem: Problem, certificate: Mapping[str, Any], run: MatrixRun) -> Fraction | None:
     """The bound that a certificate proves, or None if time ran out. Raises Rejected."""
+    if "weight_scale" in certificate or problem.maximise:
+        return _recheck(problem, certificate, run)
+    # It is for volumes rounded to the usual decimals, and holds less what was rounded up.
+    instance = problem.instance
+    usual = Problem(instance, problem.objective, problem.limits, instance._usual_weights)
+    bound = _recheck(usual, certificate, run)
+    if bound is None or usual.weight_scale == problem.weight_scale:
+        return bound
+    degrees = np.diff(instance._by_part.start).tolist()
+    pairs = zip(usual.weights.tolist(), problem.weights.tolist(), strict=True)
+    gained = (Fraction(a, usual.weight_scale) - Fraction(b, problem.weight_scale) for a, b in pairs)
+    bound -= sum(max(gain, 0) * degree for gain, degree in zip(gained, degrees, strict=True))
+    return max(
+        problem.ideal, Fraction(math.ceil(bound * problem.weight_scale), problem.weight_scale)
+    )
+
+
+def _recheck(problem: Problem, certificate: Mapping[str, Any], run: MatrixRun) -> Fraction | None:
     if certificate.get("kind") == "duals":
         return _recheck_duals(problem, certificate, run)
-    try:
-        stated = Fraction(certificate["bound"]) if certificate["kind"] == "overlap" else None
-    except (KeyError, TypeError, ValueError, ArithmeticError):
-        stated = None
+    is_overlap = certificate.get("kind") == "overlap"
+    stated = parsed_fraction(certificate.get("bound")) if is_overlap else None
     if stated is None:
-        raise Rejected("its kind or its bound is missing or unknown")
+        raise Rejected("its kind is unknown, or its bound is no plain fraction")
     bound = overlap_bound(problem, run)
     if bound is None or run.over:
         return None
@@ -64,7 +79,7 @@ def recheck(
 
 
 def _recheck_duals(
-    problem: Problem, certificate: Mapping[str, Any], run: Run[Solution]
+    problem: Problem, certificate: Mapping[str, Any], run: MatrixRun
 ) -> Fraction | None:
     try:
         reward, penalty, scale, cell, overflow = (
@@ -98,7 +113,7 @@ def _recheck_duals(
     duals = Duals(scale, rows, copies, cell, overflow)
     bound = problem.bound(linear, score_bound(table, duals, cell) // scale)
     if str(bound) != certificate.get("bound"):
-        raise Rejected(f"its duals give the bound {bound}, not {certificate.get('bound')}")
+        raise Rejected(f"its duals give the bound {bound}, not the one stated")
     prices = priced(table, weights, duals)
     finds = most_profitable(prices, cell, run.threads, lambda found: found or run.over)
     if len(finds.sets):

@@ -13,8 +13,7 @@ from itertools import count
 import numpy as np
 
 from cfp.core.params import whole
-from cfp.core.problem import Linear, Problem
-from cfp.core.run import Run
+from cfp.core.problem import Linear, MatrixRun, Problem
 from cfp.core.solution import Solution
 from cfp.core.sparse import Array
 from cfp.models.colgen.branching import branching_pair, undecided_pairs
@@ -57,7 +56,7 @@ def check_size(problem: Problem, _: str) -> None:
     refuse_if_too_large(problem)
 
 
-def colgen(problem: Problem, run: Run[Solution], params: ColgenParams) -> None:
+def colgen(problem: Problem, run: MatrixRun, params: ColgenParams) -> None:
     prove_overlap_bound(problem, run)
     if not run.over:
         BranchAndPrice(problem, run, params).advance()
@@ -66,7 +65,7 @@ def colgen(problem: Problem, run: Run[Solution], params: ColgenParams) -> None:
 class BranchAndPrice:
     """Keeps its open nodes, so that `advance` can go on where it stopped."""
 
-    def __init__(self, problem: Problem, run: Run[Solution], params: ColgenParams) -> None:
+    def __init__(self, problem: Problem, run: MatrixRun, params: ColgenParams) -> None:
         self.problem, self.run, self.params = problem, run, params
         self.has_priced = False  # whether exact pricing has ever finished
         root = table_of(problem)
@@ -168,7 +167,7 @@ class BranchAndPrice:
         return False
 
 
-def _seeds(table: Table, run: Run[Solution]) -> Array:
+def _seeds(table: Table, run: MatrixRun) -> Array:
     """The cells of the best design, and the commonest ones of the search's pool."""
     members = len(table.row_of)
     designs = [] if table.transposed else [design for pool in run.pool for design in pool]

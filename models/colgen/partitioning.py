@@ -3,9 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from cfp.core.problem import Linear
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import Linear, MatrixRun
 from cfp.models.colgen.candidates import Candidates
 from cfp.models.colgen.completion import completions
 from cfp.models.colgen.table import Table
@@ -67,7 +65,7 @@ def build(table: Table, linear: Linear, candidates: Candidates) -> Model:
     return model
 
 
-def solve(run: Run[Solution], table: Table, linear: Linear, candidates: Candidates) -> bool:
+def solve(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
     """Offer the designs found. True if it is proven that none made of these reaches the target."""
     model, weights = build(table, linear, candidates), table.weights(linear)
     magnitude = linear.reward * table.problem.total_weight

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.jit.draws import new_stream
-from cfp.core.problem import Linear
-from cfp.core.run import Run
-from cfp.core.solution import Solution
+from cfp.core.problem import Linear, MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.colgen.completion import completions, rounded_partition
 from cfp.models.colgen.enumeration import Finds, all_profitable, most_profitable
@@ -45,7 +43,7 @@ class Pricer:
         self,
         table: Table,
         linear: Linear,
-        run: Run[Solution],
+        run: MatrixRun,
         shortlist: Array | None,
         on_proof: Callable[[Proof], None],
     ) -> None:

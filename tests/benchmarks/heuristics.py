@@ -6,8 +6,12 @@ import cfp
 from cfp.core.table import Table
 from support.data import CLASSIC, boctor, classic, exactly, limits_of, optimum, published
 
-# Table 3 of the comparison paper. It omits a22, on which its Table 2 has 100 in every run.
-TABU_PAPER = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 58.72 75.00 92.00 69.86 71.83 52.75
+# The comparison paper's 100 runs. Table 2 has their mean, which our copy lacks for a27.
+TABU_MEANS = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 56.70 70.35 92.00 55.35 68.71 52.75
+53.74 55.78 51.35 38.12 50.13 70.19 54.95 100 85.11 73.51 53.15 48.55 - 53.41 45.66 60.37 39.55
+41.16 43.19 57.67 83.08"""
+# Table 3 has their best. It omits a22, on which Table 2 has 100 in every run.
+TABU_BESTS = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 58.72 75.00 92.00 69.86 71.83 52.75
 68.99 57.53 57.43 42.74 50.81 77.91 57.98 100 85.11 73.51 53.15 48.55 46.90 53.41 46.78 62.24 59.77
 50.83 44.61 60.48 84.00"""
 CGA_DENSITIES = [(0.8, 0.02), (0.8, 0.03), (0.8, 0.05), (0.8, 0.1), (0.7, 0.02), (0.9, 0.02)]
@@ -66,22 +70,37 @@ def best_of(instance, method, seeds, **options):
 
 
 def papers():
+    """Like beside like: a mean beside the paper's mean, and a best beside its best."""
     rows, theirs = [], published()
-    for name, tabu in zip(CLASSIC, map(float, TABU_PAPER.split()), strict=True):
-        instance, limits = classic(name), limits_of(name, "paper_cells")
-        ours = {
-            method: 100 * best_of(instance, method, seeds, limits=limits)
-            for method, seeds in (("lsa", 1), ("hybrid", 10), ("tabu", 100))
-        }
-        row = [100 * optimum(name, "paper_cells"), ours["lsa"], float(theirs[name]["paper_lsa"])]
-        row += [ours["hybrid"], float(theirs[name]["paper_hybrid"]), ours["tabu"], tabu]
-        row += [100 * best_of(instance, m, n) for m, n in (("ga", 10), ("roc", 1), ("slc", 1))]
-        rows.append([name, *row])
-    rows.append(
-        ["Mean gap", None, *(fmean(100 - 100 * r[n] / r[1] for r in rows) for n in range(2, 11))]
-    )
-    header = ["", "Optimum", "lsa", "paper", "hybrid", "paper", "tabu", "paper", "ga", "roc", "slc"]
-    yield Table("The papers' methods", header, rows, [".2f"] * 11)
+    for name, tabu_mean, tabu_best in zip(
+        CLASSIC, TABU_MEANS.split(), TABU_BESTS.split(), strict=True
+    ):
+        instance, best = classic(name), 100 * optimum(name, "paper_cells")
+
+        def runs(method, count, instance=instance, **options):
+            return [
+                100 * cfp.solve(instance, method=method, seed=s, **options).value
+                for s in range(count)
+            ]
+
+        fixed = {"limits": limits_of(name, "paper_cells")}
+        hybrid, tabu = runs("hybrid", 10, **fixed), runs("tabu", 100, **fixed)
+        row = [name, best, *runs("lsa", 1, **fixed), float(theirs[name]["paper_lsa"])]
+        row += [fmean(hybrid), float(theirs[name]["paper_hybrid"]), hybrid.count(best) / 10]
+        row += [fmean(tabu), None if tabu_mean == "-" else float(tabu_mean)]
+        row += [max(tabu), float(tabu_best), tabu.count(best) / 100]
+        rows.append([*row, fmean(runs("ga", 10)), *runs("roc", 1), *runs("slc", 1)])
+    header = ["", "Optimum", "lsa", "paper", "hybrid mean", "paper", "Hits", "tabu mean", "paper"]
+    header += ["tabu best", "paper", "Hits", "ga mean", "roc", "slc"]
+
+    def summary(column):
+        if header[column] == "Hits":
+            return fmean(row[column] for row in rows)
+        return fmean(100 - 100 * row[column] / row[1] for row in rows if row[column])
+
+    rows.append(["Mean gap", None, *map(summary, range(2, len(header)))])
+    formats = [".0%" if title == "Hits" else ".2f" for title in header]
+    yield Table("The papers' methods", header, rows, formats)
 
 
 def cga():

@@ -104,6 +104,8 @@ def test_a_sweep_lists_each_number_of_cells(cli):
         (["solve", "plant.csv", "--sweep-cells", "3..1"], "2..8"),
         (["solve", "plant.csv", "--method", "lsa", "--start", "roc"], "takes no start"),
         (["solve", "plant.csv", "--cells", "two"], "--cells"),
+        (["solve"], "Missing argument"),
+        (["export", "plant.csv"], "Missing option"),
         (["virtual", "plant.csv"], "not valid JSON"),
         (["export", "plant.csv", "--method", "lsa", "--out", "m.lp"], "no model to export"),
     ],

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 CALLEE = "from cfp.core.jit.compiler import inner\n@inner\ndef answer():\n    return {}\n"
 CALLER = """
 from callee import answer
@@ -20,11 +22,11 @@ print(ask(), clock.now() - ours < (time.perf_counter() - real) / 2)
 """
 
 
-def run(folder, cache, answer):
+def run(folder, cache, answer, **more):
     (folder / "callee.py").write_text(CALLEE.format(answer))
     if not (folder / "caller.py").exists():
         (folder / "caller.py").write_text(CALLER)
-    settings = os.environ | {"CFP_CACHE_DIR": str(cache), "NUMBA_CACHE_DIR": ""}
+    settings = os.environ | {"CFP_CACHE_DIR": str(cache), "NUMBA_CACHE_DIR": ""} | more
     command = [sys.executable, "-B", folder / "caller.py"]
     done = subprocess.run(command, env=settings, capture_output=True, text=True, check=True)
     return done.stdout.strip(), done.stderr
@@ -41,3 +43,37 @@ def test_kernels_run_with_nowhere_to_cache_them_and_write_nothing_beside_the_sou
     assert output == "3 True"
     assert "set CFP_CACHE_DIR" in errors
     assert sorted(path.name for path in tmp_path.iterdir()) == ["callee.py", "caller.py"]
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 60), ("nbc", 0), ("nbc", 300)])
+def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, kept):
+    run(tmp_path, tmp_path / "cache", 4)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:kept])
+    mended, again = (run(tmp_path, tmp_path / "cache", 4) for _ in range(2))
+    assert [mended[0], "Compiling" in mended[1], again] == ["4 True", True, ("4 True", "")]
+
+
+SOLVE = """
+import cfp, numba
+print(cfp.solve([[1, 1, 0], [0, 1, 1], [0, 0, 1]], method="pso").value, numba.config.DISABLE_JIT)
+"""
+HIDE_PRIVATE_PARTS = """
+from types import SimpleNamespace
+from cfp.core.jit import private_numba as private
+private.numba = SimpleNamespace(core=None)
+assert private.without_counting() == {}
+widen = private.widen_integer_arguments
+private.widen_integer_arguments = lambda _: widen(object())
+"""
+
+
+@pytest.mark.parametrize(("prelude", "disabled"), [("", "1"), (HIDE_PRIVATE_PARTS, "0")])
+def test_kernels_work_with_the_jit_disabled_or_numbas_private_parts_gone(
+    tmp_path, prelude, disabled
+):
+    settings = os.environ | {"CFP_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": disabled}
+    output = subprocess.check_output(
+        [sys.executable, "-c", prelude + SOLVE], env=settings, text=True
+    )
+    assert output.split() == ["0.8", disabled]

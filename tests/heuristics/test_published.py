@@ -10,7 +10,7 @@ from cfp.core.jit.draws import new_stream
 from cfp.core.problem import Problem
 from cfp.heuristics.published import cga, driving, lsa, pso, roc
 from cfp.heuristics.published.blocks import PARTS, new_blocks, solution_of
-from support.data import CLASSIC, classic, exactly, limits_of, needs_data, optimum
+from support.data import CLASSIC, classic, exactly, limits_of, needs_benchmarks, optimum
 
 
 def test_pso_moves_as_in_the_papers_example():
@@ -103,14 +103,14 @@ def mean_gap(method, seeds=1, **params):
     return np.mean(gaps)
 
 
-@needs_data
+@needs_benchmarks
 def test_the_methods_come_as_close_to_the_optima_as_their_papers_say():
     assert mean_gap("lsa") <= 0.015 < mean_gap("lsa", destroy="most")
     assert mean_gap("hybrid") < 0.001
     assert mean_gap("tabu", seeds=10) < 0.01
 
 
-@needs_data
+@needs_benchmarks
 @pytest.mark.parametrize(("name", "cells", "value"), [("a20", 4, 0.7571), ("a35", 10, 0.8403)])
 def test_cga_gives_its_papers_values(name, cells, value):
     result = cfp.solve(classic(name), method="cga", limits=exactly(cells), time_limit=None)

@@ -4,7 +4,7 @@ import pytest
 import cfp
 from cfp.core.problem import Problem
 from cfp.heuristics.search.merging import merged_parts
-from support.data import CLASSIC, boctor, classic, limits_of, needs_data, optimum
+from support.data import CLASSIC, boctor, classic, limits_of, needs_benchmarks, optimum
 from support.exhaustive import best_value, check_design, random_case
 
 
@@ -56,7 +56,7 @@ def test_merging_equal_parts_keeps_the_optimum():
     assert search(instance, 50_000, limits=limits).value == cfp.solve(instance, limits=limits).bound
 
 
-@needs_data
+@needs_benchmarks
 @pytest.mark.parametrize("case", ["free", "residual"])
 def test_it_reaches_every_classic_optimum(case):
     for name in CLASSIC:
@@ -64,7 +64,7 @@ def test_it_reaches_every_classic_optimum(case):
         assert search(classic(name), 3_000_000, best, limits=limits_of(name, case)).value == best
 
 
-@needs_data
+@needs_benchmarks
 def test_it_reaches_every_boctor_value():
     for instance, exceptions in boctor():
         assert search(instance, 500_000, exceptions).value == exceptions

@@ -53,6 +53,10 @@ def shift_a_dual(certificate):
         lambda c: c.update(reward=1.5),
         lambda c: c["parts"].pop("Inducer"),
         lambda c: c.update(kind="overlap"),
+        lambda c: c.update(kind="overlap", bound="1e-5000"),
+        lambda c: c.update(kind="overlap", bound="1e10000000"),
+        lambda c: c.update(kind="overlap", bound="1/0"),
+        lambda c: c.update(bound=10**5000),
         lambda c: c.clear(),
     ],
 )

@@ -10,7 +10,7 @@ from cfp.core.problem import Problem
 from cfp.models.colgen import enumeration
 from cfp.models.colgen.prices import priced, rounded
 from cfp.models.colgen.table import table_of
-from support.data import classic, needs_data, optimum
+from support.data import classic, needs_benchmarks, optimum
 from support.exhaustive import best_value, check_bounds, check_exact, random_case
 
 # For a longer soak than the default run affords.
@@ -69,7 +69,7 @@ def test_listing_and_branching_agree_with_milp_where_the_lp_leaves_a_gap(objecti
     assert min(effort.values()) > 0
 
 
-@needs_data
+@needs_benchmarks
 @pytest.mark.parametrize(("params", "path"), [({}, "listings"), ({"max_listed": 0}, "branchings")])
 def test_a18_is_closed_by_listing_or_by_branching(params, path):
     result = cfp.solve(classic("a18"), method="colgen", params=params, time_limit=200)
@@ -77,7 +77,7 @@ def test_a18_is_closed_by_listing_or_by_branching(params, path):
     assert result.effort[path] > 0
 
 
-@needs_data
+@needs_benchmarks
 @pytest.mark.parametrize("name", ["a09", "a16", "a21", "a27"])
 def test_a_poor_start_still_ends_at_the_optimum(name):
     instance = classic(name)

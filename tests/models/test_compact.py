@@ -1,10 +1,9 @@
 """The Pyomo models on HiGHS: warm starts, time-outs, the child process and the public builders."""
 
-from fractions import Fraction
+from operator import attrgetter
 
 import highspy
 import psutil
-import pyomo.environ as pyo
 import pytest
 
 import cfp
@@ -12,7 +11,9 @@ from cfp.core.problem import Problem
 from cfp.core.run import Run
 from cfp.models import highs
 from cfp.models.compact import formulate
-from support.data import CLASSIC, boctor, classic, limits_of, needs_data, optimum
+from cfp.models.isolation import run_model
+from support.child import loaded_modules
+from support.data import CLASSIC, boctor, classic, limits_of, needs_benchmarks, optimum
 
 SMALL = cfp.instances.random_matrix(6, 9, min_visits=2, max_visits=3, seed=4)
 LIMITS = cfp.Limits(max_machines=3)
@@ -63,6 +64,24 @@ def test_a_large_model_proves_in_a_child_that_is_gone_afterwards():
     assert set(psutil.Process().children()) <= before
 
 
+def test_the_child_has_loaded_scipy_before_it_watches_its_parent():
+    """On Windows, loading it afterwards would hang."""
+    run = Run(Problem(SMALL, "efficacy", LIMITS), None)
+    assert run_model(loaded_modules, 10**6, run) >= {"scipy.optimize", "scipy.sparse", "highspy"}
+
+
+@pytest.mark.parametrize("threads", [1, 3, 2])
+def test_the_number_of_threads_reaches_highs(threads, monkeypatch):
+    asked, real = [], highspy.Highs.run
+    monkeypatch.setattr(
+        highspy.Highs, "run", lambda h: asked.append(h.getOptionValue("threads")[1]) or real(h)
+    )
+    assert cfp.solve(SMALL, method="milp", threads=threads).status == "optimal"
+    assert set(asked) == {threads}
+    run = Run(Problem(SMALL, "efficacy", LIMITS), None, threads=threads)
+    assert run_model(attrgetter("threads"), 10**6, run) == threads
+
+
 def test_a_time_out_leaves_a_valid_bound():
     instance = cfp.instances.random_matrix(14, 22, min_visits=3, max_visits=6, seed=1)
     result = cfp.solve(instance, method="milp", limits=cfp.Limits(max_cells=5), time_limit=6)
@@ -84,14 +103,6 @@ def test_a_killed_solver_process_leaves_the_best_design():
     assert "solver process stopped" in result.notes[0]
 
 
-def test_a_researcher_can_add_a_constraint_to_a_model():
-    model = cfp.models.elbenani_model(SMALL, LIMITS)
-    model.mine = pyo.Constraint(model.cells, rule=lambda m, k: m.x[0, k] == m.x[1, k])
-    same = cfp.solve(SMALL, limits=cfp.Limits(max_machines=3, together=[("1", "2")]))
-    result = cfp.models.solve_model(model)
-    assert (result.status, result.value) == ("optimal", same.value)
-
-
 def test_the_builders_refuse_what_their_model_cannot_express():
     with pytest.raises(cfp.InputError, match="cannot honour cells"):
         cfp.models.two_index_model(SMALL, cfp.Limits(max_cells=2))
@@ -99,26 +110,7 @@ def test_the_builders_refuse_what_their_model_cannot_express():
         cfp.models.duran_model(SMALL, cfp.Limits(min_cells=7))
 
 
-@pytest.mark.parametrize("file", ["model.lp", "model.mps"])
-@pytest.mark.parametrize(("method", "objective"), MODELS)
-def test_an_exported_model_has_the_right_optimum(cli, file, method, objective):
-    cfp.write(SMALL, "small.txt")
-    flags = ["--method", method, "--objective", objective, "--max-machines", 3]
-    assert cli("export", "small.txt", *flags, "--ratio", "1/3", "--out", file)[0] == 0
-    solver = highspy.Highs()
-    solver.silent()
-    solver.readModel(file)
-    solver.run()
-    best = cfp.solve(SMALL, objective=objective, limits=LIMITS)
-    if objective == "exceptions":
-        assert solver.getObjectiveValue() == pytest.approx(best.value)
-    else:
-        inside, total = SMALL.ones - best.metrics.exceptions, SMALL.ones + best.metrics.voids
-        assert Fraction(inside, total) > Fraction(1, 3)
-        assert solver.getObjectiveValue() >= 3 * inside - total - 1e-6
-
-
-@needs_data
+@needs_benchmarks
 def test_milp_proves_the_small_classics_and_some_boctor_cases():
     for name in CLASSIC[:11]:
         result = cfp.solve(classic(name), method="milp", limits=limits_of(name, "paper_cells"))

@@ -6,12 +6,10 @@ import shutil
 import pytest
 
 import cfp
+from support.needs import needs
 
 BROWSER = os.environ.get("CFP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(
-    not BROWSER and not os.environ.get("CFP_REQUIRE_BROWSER"),
-    reason="no browser: put chromium on PATH or name one in CFP_BROWSER",
-)
+pytestmark = needs(BROWSER, "no browser: put chromium on PATH or name one in CFP_BROWSER")
 COUNT_ORANGE = """canvas => {
   const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
   return pixels.filter((red, at) => at % 4 == 0 && red > 200 && pixels[at + 2] < 80).length;

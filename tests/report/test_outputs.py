@@ -10,8 +10,9 @@ import openpyxl
 import pytest
 
 import cfp
-from cfp.report import cells
+from cfp.report import cells, fonts
 from cfp.report.wording import percent_up
+from support.needs import needs
 
 LABELS = ["<script>", "=1+1", "$x$", "[bold]b", "\x1b[31m"]
 MATRIX = [[1, 1, 0, 0, 0], [1, 1, 0, 0, 1], [0, 0, 1, 1, 1], [0, 0, 1, 1, 1], [0, 1, 1, 1, 1]]
@@ -71,6 +72,23 @@ def test_csv_guards_formulas(result, tmp_path):
 def test_plots_set_labels_as_text(result, tmp_path):
     assert svg_texts(saved(result, tmp_path / "cells.svg")) >= set(LABELS[:4])
     assert saved(result, tmp_path / "cells.png").startswith(b"\x89PNG")
+
+
+@needs(not fonts.fonts_for("车床铣เลื่อย")[1], "install fonts for Chinese and Thai")
+@pytest.mark.parametrize("labels", [("车", "铣"), ("เล", "อย")])
+def test_a_png_draws_labels_in_a_font_that_has_them(tmp_path, caplog, labels):
+    """Boxes would make the two pictures equal."""
+    results = (cfp.evaluate(cfp.Instance([[1]], [label]), [([label], "1")]) for label in labels)
+    assert len({saved(each, tmp_path / "cells.png") for each in results}) == 2
+    assert caplog.messages == []
+
+
+def test_a_png_says_so_where_no_font_has_a_label(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(fonts.font_manager, "findSystemFonts", list)
+    result = cfp.evaluate(cfp.Instance([[1]], ["车床"]), [(["车床"], "1")])
+    saved(result, tmp_path / "cells.svg")
+    saved(result, tmp_path / "cells.png")
+    assert ["No installed font can draw '车床'" in text for text in caplog.messages] == [True]
 
 
 def test_comparisons_keep_names_as_text(result, tmp_path):

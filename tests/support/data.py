@@ -1,12 +1,12 @@
-"""The public benchmark files, which live beside the checkout and are not part of it."""
+"""The public benchmark files, from beside the checkout or else from the user's cache."""
 
 import csv
 import os
 from pathlib import Path
 
-import pytest
-
 import cfp
+from cfp.instances.fetching import is_fetched
+from support.needs import needs
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("CFP_TEST_DATA", ROOT.parent / "shared" / "data"))
@@ -14,11 +14,15 @@ CLASSIC = [f"a{number:02}" for number in range(1, 36)]
 RESIDUAL = cfp.Limits(min_machines=0, min_parts=0)
 SIZED = cfp.Limits(min_machines=2, max_machines=8, min_parts=2)
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no benchmark data in {DATA}")
+needs_data = needs(DATA.is_dir(), f"no reference data in {DATA}; CFP_TEST_DATA names its folder")
+needs_benchmarks = needs(
+    DATA.is_dir() or all(map(is_fetched, cfp.instances.catalogue().values())),
+    "no benchmark files: run `cfp instances fetch`",
+)
 
 
 def classic(name):
-    return cfp.read(DATA / "classic" / f"{name}.txt")
+    return cfp.read(DATA / "classic" / f"{name}.txt" if DATA.is_dir() else name)
 
 
 def published():
@@ -31,7 +35,8 @@ def boctor():
     """Each Boctor case with its proven number of exceptions."""
     for entry in cfp.instances.catalogue().values():
         if entry.collection == "boctor":
-            yield cfp.read(DATA / "boctor" / entry.file), int(entry.optima["own_limits"])
+            source = DATA / "boctor" / entry.file if DATA.is_dir() else entry.name
+            yield cfp.read(source), int(entry.optima["own_limits"])
 
 
 def exactly(cells):

@@ -46,6 +46,52 @@ def random_shop(seed):
     }
 
 
+def awkward_shop(seed):
+    """Whole minutes that often fill the period exactly, and weights from 1e-6 to 1e12."""
+    random, shop = np.random.default_rng([seed, 1]), random_shop(seed)
+
+    def weight():
+        return float(f"{random.choice([1, 1, 0.7, 0.123457])}e{random.integers(-5, 13)}")
+
+    def minutes(choices, names):
+        return {name: int(random.choice(choices)) for name in names}
+
+    for job in shop["jobs"].values():
+        job["times"] = minutes([40, 70, 80, 130, 160, 200, 280], job["times"])
+    return shop | {
+        "period": 480,
+        "setups": {family: minutes([0, 0, 0, 40], shop["machines"]) for family in "fg"},
+        "weights": {
+            "work": random.choice([0.8, 1e-6, weight()]).item(),
+            "shared_machine": {name: weight() for name in shop["machines"]},
+            "shared_worker": {
+                name: random.choice([1e-6, weight()]).item() for name in shop["workers"]
+            },
+        },
+    }
+
+
+def in_unit(shop, minutes):
+    """The same shop, with its times in a unit of so many minutes and its work priced to match."""
+
+    def times(by_machine):
+        return {machine: time / minutes for machine, time in by_machine.items()}
+
+    return shop | {
+        "period": shop["period"] / minutes,
+        "setups": {family: times(setups) for family, setups in shop["setups"].items()},
+        "jobs": {name: job | {"times": times(job["times"])} for name, job in shop["jobs"].items()},
+        "weights": shop["weights"] | {"work": shop["weights"]["work"] * minutes},
+    }
+
+
+def recounted_goals(shop, result):
+    """The goals of a result's plan in a shop; None if it does not fit there."""
+    cells = list(enumerate(result.cells))
+    steps = [(number, *operation) for number, cell in cells for operation in cell.operations]
+    return _goals(shop, steps, {(number, w) for number, cell in cells for w in cell.workers})
+
+
 def best_goals(shop):
     """(value,) with weights, or (work, −machine sharing, −worker sharing) under priority."""
     cells, workers = range(shop["cells"]), list(shop["workers"])

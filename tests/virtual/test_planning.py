@@ -6,7 +6,7 @@ import cfp
 from cfp.core.run import Run
 from cfp.core.virtual.checker import Checker
 from cfp.models import pattern_relaxation
-from support.shops import best_goals, goals_of, random_shop
+from support.shops import awkward_shop, best_goals, goals_of, random_shop
 
 
 def goals(shop, result):
@@ -41,14 +41,14 @@ def test_the_heuristics_give_feasible_plans_and_the_improvement_is_nearly_always
 
 def test_the_pattern_relaxation_gives_valid_bounds():
     tight = 0
-    for shop in (random_shop(seed) | {"priority": False} for seed in range(150)):
+    for shop in [*map(random_shop, range(100)), *map(awkward_shop, range(50))]:
         checker = Checker(cfp.read_shop(shop))
         run = Run(checker, None)
         run.offer(cfp.Plan(()))
         pattern_relaxation.solve(run, checker)
         assert run.notes == []
-        assert run.bound >= best_goals(shop)[0], shop
-        tight += run.bound == best_goals(shop)[0]
+        assert run.bound >= best_goals(shop), shop
+        tight += run.bound == best_goals(shop)
     assert tight > 75
 
 

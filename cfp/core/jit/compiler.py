@@ -5,36 +5,49 @@ import inspect
 import logging
 import os
 import tempfile
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.errors import NumbaError
 
 from cfp.core import clock
 from cfp.core.folders import cache_folder
+from cfp.core.jit.private_numba import widen_integer_arguments, without_counting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # An element of a structured array, whose fields kernels read as attributes.
 Record: TypeAlias = Any
 
 _log = logging.getLogger("cfp")
-# Kernels allocate nothing, so they run without reference counts, which would dominate short calls.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_settings_lock = threading.RLock()
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **without_counting()}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may call kernels of its folder and of this one."""
     folder = _folder_for(Path(inspect.getfile(function)).parent)
-    users_choice = numba.config.CACHE_DIR
-    # numba reads the setting as it decorates, so the user's own functions are not affected.
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return cast(Function, numba.njit(function, cache=folder is not None, **_OPTIONS))
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    with _numba_settings(CACHE_DIR=str(folder or "")):
+        compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
+    compile_or_load = compiled.compile
+
+    def compile_or_mend(signature: Any) -> Any:
+        with _numba_settings():
+            try:
+                return compile_or_load(signature)
+            except NumbaError:
+                raise
+            except Exception:  # a damaged cache file can fail in any way
+                _forget(function, folder)
+                return compile_or_load(signature)
+
+    compiled.compile = compile_or_mend
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
@@ -52,21 +65,40 @@ def outlined(function: Function) -> Function:
 
 def pasted(function: Function) -> Function:
     """Like `inner`, for a long function with one caller: it is compiled only as part of that."""
-    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
+    with _numba_settings():
+        return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
 
 
 def _callee(function: Callable[..., Any], **options: bool) -> Any:
-    """numba compiles anew for each width and literal of an integer; pass them all as int64."""
-    compiled = numba.njit(function, no_cpython_wrapper=True, **options, **_OPTIONS)
-    template_for = compiled.get_call_template
-
-    def widened(arguments: Any, keywords: Any) -> Any:
-        kinds = map(numba.types.unliteral, arguments)
-        wide = [numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in kinds]
-        return template_for(wide, keywords)
-
-    compiled.get_call_template = widened
+    with _numba_settings():
+        compiled = numba.njit(function, no_cpython_wrapper=True, **options, **_OPTIONS)
+    widen_integer_arguments(compiled)
     return compiled
+
+
+@contextmanager
+def _numba_settings(**settings: object) -> Iterator[None]:
+    """Change numba's settings for our kernels only, and not for the user's own functions.
+
+    Kernels count on records and on integers that wrap, so they cannot run as plain Python, and are
+    compiled even under NUMBA_DISABLE_JIT.
+    """
+    with _settings_lock:
+        settings["DISABLE_JIT"] = False
+        users = {name: getattr(numba.config, name) for name in settings}
+        vars(numba.config).update(settings)
+        try:
+            yield
+        finally:
+            vars(numba.config).update(users)
+
+
+def _forget(function: Callable[..., Any], folder: Path | None) -> None:
+    """Delete what is cached of a function, so that it is compiled and cached afresh."""
+    pattern = f"{Path(inspect.getfile(function)).stem}.{function.__name__}-*"
+    for file in folder.rglob(pattern) if folder else ():
+        with suppress(OSError):
+            file.unlink()
 
 
 @cache

@@ -1,47 +1,34 @@
 """The one judge of plans: their goals and broken constraints, exactly, from the definitions."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from cfp.core.errors import counted
+from cfp.core.numbers import common_step, plain
+from cfp.core.run import Run
 from cfp.core.virtual.plan import Plan, VirtualCell, loads, shared_machines, shared_workers
-from cfp.core.virtual.shop import Shop, plain
+from cfp.core.virtual.shop import SLACK, Shop, fits
 
 
 class Goals(NamedTuple):
     """The processing time scheduled, and the weighted sharing of machines and of workers."""
 
-    work: Fraction
-    machines: Fraction
-    workers: Fraction
+    work: Fraction = Fraction(0)
+    machines: Fraction = Fraction(0)
+    workers: Fraction = Fraction(0)
+
+
+# What plans are compared by, in order: (work, −machines, −workers) under strict priority, and
+# otherwise the weighted sum of those alone. More is better.
+Ranking: TypeAlias = tuple[Fraction, ...]
+PlanRun: TypeAlias = Run[Plan, Ranking]
 
 
 class Checker:
-    """A plan's value is `rates` · (work, −machines, −workers).
-
-    Under strict priority the rates fall so fast that no later goal can outweigh an earlier one.
-    """
-
-    maximise = True
-
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        # Every goal is a whole number of its step.
-        self.steps = Goals(
-            common_step(job.work for job in shop.jobs.values()),
-            common_step(shop.machine_weights.values()),
-            common_step(shop.worker_weights.values()),
-        )
-        self.rates = Goals(shop.work_weight, Fraction(1), Fraction(1))
-        if shop.priority:
-            most_machines = shop.cells * len(shop.workers) * sum(shop.machine_weights.values())
-            most_workers = shop.cells * sum(shop.worker_weights.values())
-            second = self.steps.work / (2 * (most_machines + self.steps.machines))
-            third = second * self.steps.machines / (2 * (most_workers + self.steps.workers))
-            self.rates = Goals(Fraction(1), second, third)
 
     def goals(self, plan: Plan) -> Goals:
         shop, zero = self.shop, Fraction(0)
@@ -53,24 +40,30 @@ class Checker:
             sum((shop.worker_weights[w] * n for w, n in shared_workers(plan).items()), zero),
         )
 
-    def value(self, plan: Plan) -> Fraction:
-        (work, machines, workers), rates = self.goals(plan), self.rates
-        return rates.work * work - rates.machines * machines - rates.workers * workers
+    def ranking(self, goals: Goals) -> Ranking:
+        """The one definition of "better". It is linear, so the model takes its weights from it."""
+        if self.shop.priority:
+            return goals.work, -goals.machines, -goals.workers
+        return (self.shop.work_weight * goals.work - goals.machines - goals.workers,)
 
-    def shown(self, value: float | None) -> float | None:
-        """A value or bound as users see it: under strict priority, only its work."""
-        if value is None or not self.shop.priority:
-            return value
-        return float(math.floor(value / self.steps.work + 0.75) * self.steps.work)
+    def value(self, plan: Plan) -> Ranking:
+        return self.ranking(self.goals(plan))
 
-    def hours_bound(self) -> Fraction:
+    def beats(self, first: Ranking, second: Ranking) -> bool:
+        return first > second
+
+    def shown(self, ranking: Ranking) -> float:
+        return float(ranking[0])
+
+    def hours_bound(self) -> Ranking:
         """No plan does more work than there is, or than the workers in cells have time for."""
         shop = self.shop
         staff = min(
             len(shop.workers), shop.cells * (shop.max_workers_per_cell or len(shop.workers))
         )
-        work = min(staff * shop.period, sum(shop.jobs[job].work for job in shop.possible_jobs))
-        return self.rates.work * (work // self.steps.work * self.steps.work)
+        works = [shop.jobs[job].work for job in shop.possible_jobs]
+        most, step = min(staff * shop.period * (1 + SLACK), sum(works)), common_step(works)
+        return self.ranking(Goals(work=most // step * step))
 
     def violations(self, plan: Plan) -> list[str]:
         """Each broken constraint, starting with its name in the model."""
@@ -83,10 +76,11 @@ class Checker:
         for number, cell in enumerate(plan.cells, 1):
             found += (f"{name}: cell {number}: {fault}" for name, fault in self._faults(cell))
         for worker, hours in loads(shop, plan.cells, "worker").items():
-            if hours > shop.period:
+            if not fits(hours, shop.period):
                 found.append(f"worker_hours: {worker} {_needs(hours, shop.period)}")
         for machine, hours in loads(shop, plan.cells, "machine").items():
-            if hours > (real := shop.period * shop.machines[machine]) and not shop.buy_machines:
+            real = shop.period * shop.machines[machine]
+            if not fits(hours, real) and not shop.buy_machines:
                 found.append(f"real_machine_hours: {machine} {_needs(hours, real)}")
         return found
 
@@ -105,7 +99,8 @@ class Checker:
         for worker in sorted({o.worker for o in cell.operations} - set(cell.workers)):
             yield "worker_belongs_to_cell", f"{worker} works here but is not among its workers"
         for machine, hours in loads(shop, [cell], "machine").items():
-            if hours > (available := shop.period * cell.machines.get(machine, 0)):
+            available = shop.period * cell.machines.get(machine, 0)
+            if not fits(hours, available):
                 yield "machine_hours", f"{machine} {_needs(hours, available)}"
         for noun, count, most in (
             ("worker", len(cell.workers), shop.max_workers_per_cell),
@@ -117,10 +112,3 @@ class Checker:
 
 def _needs(hours: Fraction, available: Fraction) -> str:
     return f"needs {plain(hours):,} and has {plain(available):,}"
-
-
-def common_step(numbers: Iterable[Fraction]) -> Fraction:
-    """The largest number of which all are whole multiples; 1 if they are all zero."""
-    numbers = list(numbers)
-    denominator = math.lcm(*(number.denominator for number in numbers))
-    return Fraction(math.gcd(*(int(n * denominator) for n in numbers)), denominator) or Fraction(1)

@@ -1,13 +1,12 @@
 """A plan for the period, and the hours that follow from it."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cfp.core.virtual.shop import Shop
+from cfp.core.virtual.shop import Shop, periods_for
 
 
 class Operation(NamedTuple):
@@ -91,7 +90,7 @@ def cell_for(
     busy = {operation.worker for operation in operations} if workers is None else set(workers)
     staff = tuple(worker for worker in shop.workers if worker in busy)
     hours = loads(shop, [VirtualCell((), staff, {}, operations)], "machine")
-    machines = {m: math.ceil(hours[m] / shop.period) for m in shop.machines if hours.get(m)}
+    machines = {m: periods_for(hours[m], shop.period) for m in shop.machines if hours.get(m)}
     return VirtualCell(tuple(jobs), staff, machines, operations)
 
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from cfp.core.numbers import plain
 from cfp.core.outcome import Outcome, reported
-from cfp.core.run import Progress, Run
-from cfp.core.virtual.checker import Checker
+from cfp.core.virtual.checker import Checker, PlanRun
 from cfp.core.virtual.plan import Plan, VirtualCell, loads, shared_machines, shared_workers
-from cfp.core.virtual.shop import Shop, plain
+from cfp.core.virtual.shop import Shop
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -43,16 +43,6 @@ class VirtualResult(Outcome):
         }
 
 
-def shown(checker: Checker, point: Progress) -> Progress:
-    return point._replace(value=checker.shown(point.value), bound=checker.shown(point.bound))
-
-
-def virtual_result(checker: Checker, run: Run[Plan], method: str, **fields: Any) -> VirtualResult:
-    last = shown(checker, run.snapshot())
-    known = {
-        "plan": run.best,
-        "value": last.value,
-        "bound": last.bound,
-        "trace": tuple(shown(checker, point) for point in run.trace),
-    }
+def virtual_result(checker: Checker, run: PlanRun, method: str, **fields: Any) -> VirtualResult:
+    known = {"plan": run.best}
     return VirtualResult(method=method, shop=checker.shop, **reported(run, **(known | fields)))

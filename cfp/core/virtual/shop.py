@@ -2,13 +2,19 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from cfp.core.numbers import plain
 from cfp.core.version import FORMAT_VERSION
+
+# The share of the period by which work may run over: room for times that were rounded to a
+# spreadsheet's 15 digits, and far less than any time that a shop can measure.
+SLACK = Fraction(1, 10**13)
 
 
 class Job(NamedTuple):
@@ -24,7 +30,7 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shop:
-    """Made, and checked, by `cfp.read_shop`. Numbers are exact fractions of what was written."""
+    """Made, and checked, by `cfp.read_shop`. Numbers are exact fractions of what was meant."""
 
     period: Fraction
     cells: int
@@ -63,7 +69,7 @@ class Shop:
                 return f"nobody has the skill for {machine}"
             if not self.machines[machine] and not self.buy_machines:
                 return f"the shop has no {machine}"
-            if time + self.setup(job, machine) > self.period:
+            if not fits(time + self.setup(job, machine), self.period):
                 return f"its operation on {machine} takes longer than the period"
         if most is not None and len(times) > most:
             return f"it needs {len(times)} machine types, and a cell may have {most} machines"
@@ -112,6 +118,11 @@ class Shop:
         }
 
 
-def plain(number: Fraction) -> float:
-    """A fraction for JSON or print: an int where it is whole."""
-    return number.numerator if number.denominator == 1 else float(number)
+def fits(hours: Fraction, available: Fraction) -> bool:
+    """The one test of whether work fits in the time that there is."""
+    return hours <= available * (1 + SLACK)
+
+
+def periods_for(hours: Fraction, period: Fraction) -> int:
+    """The fewest periods that some work fits in."""
+    return math.ceil(hours / (period * (1 + SLACK)))

@@ -1,0 +1,12 @@
+"""Marks for tests that need something from outside the project."""
+
+import os
+
+import pytest
+
+# CI sets this, so that nothing passes there by being skipped.
+_NOTHING_MAY_BE_MISSING = bool(os.environ.get("CFP_TEST_STRICT"))
+
+
+def needs(is_at_hand, remedy):
+    return pytest.mark.skipif(not is_at_hand and not _NOTHING_MAY_BE_MISSING, reason=remedy)

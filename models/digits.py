@@ -72,5 +72,7 @@ class Digits:
 
 def _unit(weights: list[Fraction]) -> Fraction:
     """The step of the weights, if it is coarse enough. Small costs can wait for later digits."""
-    finest = max(map(abs, weights), default=Fraction(0)) / LARGEST_COEFFICIENT
+    step = common_step(weights)
+    # Every unit is a whole number of steps, or the digits would never end.
+    finest = step * math.ceil(max(map(abs, weights), default=0) / step / LARGEST_COEFFICIENT)
     return max(finest, common_step(weight for weight in weights if not -finest < weight < 0))

@@ -106,3 +106,11 @@ def test_times_with_no_common_step_are_proven_exactly():
             job["times"] = {m: t + (number + 1) * 2**-30 for m, t in job["times"].items()}
         result = cfp.solve_virtual(shop, threads=1, **RUNS[2 + seed % 2])
         assert (result.status, recounted_goals(shop, result)) == ("optimal", best_goals(shop)), shop
+
+
+def test_the_digits_end_where_the_largest_weight_is_a_multiple_of_seven():
+    shop = awkward_shop(3060)
+    for number, job in enumerate(shop["jobs"].values()):
+        job["times"] = {m: t + (number - 2) * 2**-12 for m, t in job["times"].items()}
+    result = cfp.solve_virtual(shop, method="milp", start="none")
+    assert (result.status, recounted_goals(shop, result)) == ("optimal", best_goals(shop))

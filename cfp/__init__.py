@@ -12,24 +12,22 @@ if not _Path(__path__[0], "models").is_dir():
 
 from cfp import instances, models
 from cfp.comparison.campaign import compare
-from cfp.core.comparison import Comparison, RunRecord, Summary
 from cfp.core.errors import InputError, TooLargeError
-from cfp.core.instance import Instance, Route
 from cfp.core.limits import Limits
-from cfp.core.metrics import Metrics
-from cfp.core.outcome import Start
-from cfp.core.result import Result, Sweep
-from cfp.core.run import Progress
-from cfp.core.solution import Cell, Solution
+from cfp.core.matrix.comparison import Comparison, RunRecord, Summary
+from cfp.core.matrix.instance import Instance, Route
+from cfp.core.matrix.metrics import Metrics
+from cfp.core.matrix.result import Result, Sweep
+from cfp.core.matrix.solution import Cell, Solution
+from cfp.core.run import Progress, Start
 from cfp.core.version import VERSION as __version__
 from cfp.core.virtual.plan import Operation, Plan, VirtualCell
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
-from cfp.reading import read
+from cfp.reading import read, read_shop
 from cfp.saving import write
-from cfp.solve import solve, sweep_cells
-from cfp.solve_virtual import read_shop, solve_virtual
+from cfp.solve import solve, solve_virtual, sweep_cells
 
 __all__ = [
     "Cell",

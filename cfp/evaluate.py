@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cfp.core.instance import as_instance
 from cfp.core.limits import Limits
-from cfp.core.problem import MatrixRun, Problem
-from cfp.core.result import result_of
+from cfp.core.matrix.instance import as_instance, source_of
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.problem import Problem
 from cfp.core.run import Run
+from cfp.core.virtual.problem import VirtualProblem
+from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
-from cfp.io.designs import as_design
+from cfp.io.matrix.designs import as_design
+from cfp.reading import read_shop
 from cfp.solve import EFFICACY, Design, posed
-from cfp.solve_virtual import evaluate_plan
 
 _ANY_CELLS = Limits(min_machines=0, min_parts=0)
 
@@ -33,41 +36,54 @@ def evaluate(
     Returns a Result; or, given a virtual shop and a plan, a VirtualResult.
     """
     if isinstance(instance, Shop | Mapping):
-        return evaluate_plan(instance, solution)
+        return _evaluate_plan(read_shop(instance), solution)
     instance = as_instance(instance)
     given = as_design(instance, solution)
     if objective is EFFICACY and given.objective:
         objective = given.objective
-    limits = limits or given.limits or instance._source.limits or _ANY_CELLS
+    limits = limits or given.limits or source_of(instance).limits or _ANY_CELLS
     problem = posed(instance, objective, limits)
-    run: MatrixRun = Run(problem, time_limit)
+    run = MatrixRun(problem, time_limit)
     run.offer(given.solution)
     check = None
     if given.certificate is not None and run.best is not None:
         check = "unchecked"
-        if (given.objective, given.limits) != (problem.objective, problem.limits):
+        if (given.objective, given.limits) != (problem.objective.name, problem.limits):
             run.note("The saved bound is for another objective or other limits; it is not used.")
         else:
             with run.interruptible():
                 check = _recheck(problem, given.certificate, run)
         if check == "rejected" and given.fingerprint != instance.fingerprint:
             run.note("The instance is not the one that the design was saved for.")
-    if run.value == problem.ideal:
+    if run.value == problem.objective.ideal:
         run.prove_no_better()
-    return result_of(
-        problem,
+    return problem.result(
         run,
         "evaluate",
         solution=given.solution,
-        value=float(problem.value(given.solution)),
-        violations=tuple(problem.violations(given.solution)),
+        **_judged(problem, given.solution),
         certificate=given.certificate if check in ("optimal", "bound") else None,
         certificate_check=check,
     )
 
 
-def _recheck(problem: Problem, certificate: Mapping[str, Any], run: MatrixRun) -> str:
-    from cfp.models.colgen.certificate import Rejected, recheck
+def _evaluate_plan(shop: Shop, given: Any) -> VirtualResult:
+    from cfp.io.virtual.plans import as_plan
+
+    problem, plan = VirtualProblem(shop), as_plan(shop, given)
+    run = Run(problem, None)
+    run.offer(plan)
+    return problem.result(run, "evaluate", plan=plan, **_judged(problem, plan))
+
+
+def _judged(problem: Problem[Any, Any], design: Any) -> dict[str, Any]:
+    """A run keeps no design that breaks a limit, but its value is still wanted."""
+    value = problem.shown(problem.value(design))
+    return {"value": value, "violations": tuple(problem.violations(design))}
+
+
+def _recheck(problem: MatrixProblem, certificate: Mapping[str, Any], run: MatrixRun) -> str:
+    from cfp.models.matrix.colgen.certificate import Rejected, recheck
 
     try:
         bound = recheck(problem, certificate, run)

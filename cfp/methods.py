@@ -1,15 +1,17 @@
 """The method table. The command line's help, the capability checks and the tests follow from it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 from typing import Any, get_type_hints
 
 from cfp.core.errors import InputError, unknown
+from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.params import configured
-from cfp.core.problem import OBJECTIVES, MatrixRun, Problem
-from cfp.models.compact import TWO_INDEX_HONOURS
+from cfp.core.problem import Problem
+from cfp.core.run import Run
+from cfp.models.matrix.compact import TWO_INDEX_LIMITS
 
 EVERY_LIMIT = frozenset({"cells", "min_machines", "max_machines", "min_parts", "together", "apart"})
 _CELLS = frozenset({"cells"})
@@ -17,46 +19,57 @@ _CELLS = frozenset({"cells"})
 
 @dataclass(frozen=True)
 class Method:
-    """`module` has a function of the method's name, and a `check_size` if its size is limited.
+    """`module` has a function of the method's name, which takes a problem, a run and parameters.
 
-    The function takes a problem, a run and its parameters, whose annotation gives their class.
+    The parameters' annotation gives their class. The module may also have `check_size(problem,
+    name)`, and `params_as_start(problem)` for other defaults when it only makes a start.
     """
 
+    problem: str
     name: str
     summary: str
     module: str
-    honours: frozenset[str] = _CELLS
-    objectives: tuple[str, ...] = ("efficacy",)
+    # What it can cope with, of all that its problem can demand.
+    objectives: tuple[str, ...] = ()
+    limits: frozenset[str] = frozenset()
     exact: bool = False
     takes_start: bool = False
+    # Whether the start goes to HiGHS, which may drop it.
+    uses_highs: bool = False
+    # The most of the time that it gets when it only makes a start.
+    share_as_start: float = 0.2
 
-    @property
-    def function(self) -> Callable[[Problem, MatrixRun, Any], None]:
-        function: Callable[..., None] = getattr(self._loaded, self.name.replace("-", "_"))
-        return function
-
-    @property
-    def uses_highs(self) -> bool:
-        """Whether the start goes to HiGHS, which may drop it."""
-        return self.module == "models.compact"
+    def run(self, problem: Problem[Any, Any], run: Run[Any, Any], params: Any) -> None:
+        self._function(problem, run, params)
 
     def params(self, given: Mapping[str, object] | None = None) -> Any:
-        return configured(list(get_type_hints(self.function).values())[2], given, self.name)
+        return configured(list(get_type_hints(self._function).values())[2], given, self.name)
 
-    def suits(self, problem: Problem) -> bool:
-        return problem.objective in self.objectives and problem.demands() <= self.honours
+    def params_as_start(self, problem: Problem[Any, Any], given: Mapping[str, object]) -> Any:
+        if hasattr(self._loaded, "params_as_start"):
+            given = self._loaded.params_as_start(problem) | dict(given)
+        return self.params(given)
 
-    def check(self, problem: Problem) -> None:
+    def suits(self, problem: Problem[Any, Any]) -> bool:
+        return not self._unmet(problem)
+
+    def check(self, problem: Problem[Any, Any]) -> None:
         """Refuse a problem that the method cannot do as asked, and name the methods that can."""
-        if not self.suits(problem):
-            unmet = sorted(problem.demands() - self.honours)
-            lack = f"honour the limit {', '.join(unmet)}"
-            if problem.objective not in self.objectives:
-                lack = f"optimise {problem.objective}"
-            able = ", ".join(name for name, method in METHODS.items() if method.suits(problem))
-            raise InputError(f"{self.name} cannot {lack}; these methods can: {able}")
+        if unmet := self._unmet(problem):
+            lack = f"honour the limit {', '.join(sorted(unmet))}"
+            if objective := unmet - EVERY_LIMIT:
+                lack = f"optimise {objective.pop()}"
+            able = (name for name, other in METHODS[self.problem].items() if other.suits(problem))
+            raise InputError(f"{self.name} cannot {lack}; these methods can: {', '.join(able)}")
         if hasattr(self._loaded, "check_size"):
             self._loaded.check_size(problem, self.name)
+
+    def _unmet(self, problem: Problem[Any, Any]) -> set[str]:
+        return problem.demands() - self.limits - set(self.objectives)
+
+    @property
+    def _function(self) -> Any:
+        return getattr(self._loaded, self.name.replace("-", "_"))
 
     @property
     def _loaded(self) -> ModuleType:
@@ -64,49 +77,68 @@ class Method:
         return import_module(f"cfp.{self.module}")
 
 
-def _general(name: str, summary: str, module: str, exact: bool = True) -> Method:
-    return Method(name, summary, module, EVERY_LIMIT, OBJECTIVES, exact, takes_start=True)
+_EXACT: dict[str, Any] = {"exact": True, "takes_start": True}
+_ON_HIGHS = _EXACT | {"uses_highs": True}
 
 
-def _published(name: str, summary: str) -> Method:
-    return Method(name, summary, f"heuristics.published.{name}")
+def _general(name: str, summary: str, module: str, **traits: Any) -> Method:
+    traits = {"objectives": tuple(OBJECTIVES), "limits": EVERY_LIMIT} | traits
+    return Method("matrix", name, summary, module, **traits)
 
 
+def _published(name: str, summary: str, **traits: Any) -> Method:
+    traits = {"objectives": ("efficacy",), "limits": _CELLS} | traits
+    return Method("matrix", name, summary, f"heuristics.matrix.published.{name}", **traits)
+
+
+def _virtual(name: str, summary: str, module: str, **traits: Any) -> Method:
+    return Method("virtual", name, summary, module, share_as_start=0.3, **traits)
+
+
+_ROWS = (
+    _general("auto", "search, then a proof where one is in reach", "auto.matrix", **_EXACT),
+    _general(
+        "search", "our annealing heuristic", "heuristics.matrix.search.method", takes_start=True
+    ),
+    _general(
+        "colgen", "set partitioning by column generation", "models.matrix.colgen.method", **_EXACT
+    ),
+    _general(
+        "milp", "Elbenani's model, or Durán's for exceptions", "models.matrix.compact", **_ON_HIGHS
+    ),
+    _general(
+        "two-index",
+        "Bychkov and Batsyn's model",
+        "models.matrix.compact",
+        limits=TWO_INDEX_LIMITS,
+        **_ON_HIGHS,
+    ),
+    _published("lsa", "local search (Elbenani et al.)"),
+    _published("hybrid", "genetic algorithm over lsa (Elbenani et al.)"),
+    _published("cga", "constructive genetic algorithm (Ribeiro Filho and Lorena)"),
+    _published(
+        "pso",
+        "discrete particle swarm (Durán et al.)",
+        objectives=("efficacy", "exceptions"),
+        limits=_CELLS | {"max_machines"},
+    ),
+    _published("tabu", "tabu search"),
+    _published("ga", "genetic algorithm on exceptional parts"),
+    _published("roc", "rank order clustering (King)"),
+    _published("slc", "single linkage clustering"),
+    _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),
+    _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_HIGHS),
+    _virtual("ga", "genetic algorithm (Muangwai and Khanongnuch)", "heuristics.virtual.methods"),
+    _virtual("search", "ga, then our annealing", "heuristics.virtual.methods", takes_start=True),
+)
+# By problem, then by name.
 METHODS = {
-    method.name: method
-    for method in (
-        _general("auto", "search, then a proof where one is in reach", "auto"),
-        _general("search", "our annealing heuristic", "heuristics.search.method", exact=False),
-        _general("colgen", "set partitioning by column generation", "models.colgen.method"),
-        _general("milp", "Elbenani's model, or Durán's for exceptions", "models.compact"),
-        Method(
-            "two-index",
-            "Bychkov and Batsyn's model",
-            "models.compact",
-            TWO_INDEX_HONOURS,
-            OBJECTIVES,
-            exact=True,
-            takes_start=True,
-        ),
-        _published("lsa", "local search (Elbenani et al.)"),
-        _published("hybrid", "genetic algorithm over lsa (Elbenani et al.)"),
-        _published("cga", "constructive genetic algorithm (Ribeiro Filho and Lorena)"),
-        Method(
-            "pso",
-            "discrete particle swarm (Durán et al.)",
-            "heuristics.published.pso",
-            _CELLS | {"max_machines"},
-            OBJECTIVES,
-        ),
-        _published("tabu", "tabu search"),
-        _published("ga", "genetic algorithm on exceptional parts"),
-        _published("roc", "rank order clustering (King)"),
-        _published("slc", "single linkage clustering"),
-    )
+    kind: {row.name: row for row in _ROWS if row.problem == kind}
+    for kind in dict.fromkeys(row.problem for row in _ROWS)
 }
 
 
-def method_named(name: str) -> Method:
-    if name not in METHODS:
-        raise InputError(unknown("method", name, METHODS))
-    return METHODS[name]
+def method_named(problem: str, name: str) -> Method:
+    if name not in METHODS[problem]:
+        raise InputError(unknown("method", name, METHODS[problem]))
+    return METHODS[problem][name]

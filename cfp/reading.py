@@ -1,17 +1,18 @@
-"""`read`: an instance from a file, standard input or a name in the catalogue."""
+"""`read` and `read_shop`: a problem's data from a file, standard input or a known name."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cfp.core.instance import Instance
+from cfp.core.errors import InputError
+from cfp.core.matrix.instance import Instance
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
 from cfp.io.draft import Options
-from cfp.io.instances import read_draft
-from cfp.io.text import decode, naming, read_bytes
-from cfp.io.workbook import is_workbook, sheet_names
+from cfp.io.layouts import read_draft
+from cfp.io.text import decode, naming
+from cfp.io.workbook import Content, Workbook, content_of
 
 
 def read(
@@ -65,26 +66,33 @@ def read_either(
         data = _content(source)
         if not _is_shop(data):
             return _instance(source, data, Options(**options), exclude, drop_empty)
-        from cfp.io.shops import shop_from_bytes
+        from cfp.io.virtual.shops import shop_from_file
 
-        return shop_from_bytes(data, Path(source).name)
+        return shop_from_file(data, Path(source).name)
 
 
-def read_named_shop(source: str) -> Shop:
-    from cfp.io.shops import shop_from_bytes
+def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
+    """A shop from a JSON file, a workbook, the JSON's content, or the name "demo-shop"."""
+    from cfp.io.virtual.shops import shop_from_dict, shop_from_file
 
+    if isinstance(source, Shop):
+        return source
+    if isinstance(source, Mapping):
+        return shop_from_dict(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a shop, its JSON or its file, not {type(source).__name__}")
     with naming(source):
-        return shop_from_bytes(_content(source), Path(source).name)
+        return shop_from_file(_content(source), Path(source).name)
 
 
-def _content(source: str | os.PathLike[str]) -> bytes:
+def _content(source: str | os.PathLike[str]) -> Content:
     is_name = isinstance(source, str) and not os.path.isfile(source)  # noqa: PTH113
-    return read_bytes((path_of(str(source)) if is_name else None) or source)
+    return content_of((path_of(str(source)) if is_name else None) or source)
 
 
 def _instance(
     source: str | os.PathLike[str],
-    data: bytes,
+    data: Content,
     options: Options,
     exclude: Iterable[str],
     drop_empty: bool,
@@ -96,7 +104,7 @@ def _instance(
     return read_draft(data, options).instance(name, exclude, drop_empty)
 
 
-def _is_shop(data: bytes) -> bool:
-    if is_workbook(data):
-        return {"jobs", "workers", "machines"} <= {n.strip().casefold() for n in sheet_names(data)}
+def _is_shop(data: Content) -> bool:
+    if isinstance(data, Workbook):
+        return {"jobs", "workers", "machines"} <= {n.strip().casefold() for n in data.names}
     return b"{" in data[:200] and decode(data).content.lstrip().startswith("{")

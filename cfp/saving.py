@@ -2,31 +2,34 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from cfp.core.comparison import Comparison
 from cfp.core.errors import InputError
-from cfp.core.instance import Instance
-from cfp.core.presentation import Presentable
-from cfp.core.result import Result, Sweep
-from cfp.core.solution import Solution
-from cfp.core.table import Table
+from cfp.core.matrix.comparison import Comparison
+from cfp.core.matrix.instance import Instance
+from cfp.core.matrix.result import Result, Sweep
+from cfp.core.matrix.solution import Solution
+from cfp.core.presentation import Presentable, present_with
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.io import atomic, json_file
-from cfp.io.cell_text import cells_as_text
-from cfp.io.instance_text import classic_text, matrix_table
-from cfp.report import cells, comparisons, plans, terminal
+from cfp.io.matrix.cell_text import cells_as_text
+from cfp.io.matrix.instance_text import classic_text, matrix_table
+from cfp.report.matrix import comparisons
+from cfp.report.matrix import facts as matrix
 from cfp.report.text_tables import comma_separated, latex, markdown
+from cfp.report.virtual import facts as virtual
 
 Writer = Callable[[Any], str | bytes]
 
 
-def _report(module: str) -> Any:
-    """matplotlib, Jinja and XlsxWriter load only when a file needs them."""
-    return import_module(f"cfp.report.{module}")
+def _late(place: str) -> Any:
+    """A report's function, loaded on first use, as few runs need matplotlib or Jinja."""
+    module, _, name = f"cfp.report.{place}".rpartition(".")
+    return lambda *given, **options: getattr(import_module(module), name)(*given, **options)
 
 
 def _design(result: Result) -> Solution:
@@ -36,82 +39,79 @@ def _design(result: Result) -> Solution:
 
 
 def _pictures(plot: str, check: Callable[[Any], object] = bool) -> dict[str, Writer]:
-    def writer(kind: str) -> Writer:
-        def draw(subject: Any) -> bytes:
-            check(subject)
-            plots = _report("plots")
-            return bytes(plots.rendered(getattr(plots, plot), subject, kind))
+    def draw(kind: str, subject: Any) -> bytes:
+        check(subject)
+        return bytes(_late("plots.rendered")(_late(plot), subject, kind))
 
-        return draw
-
-    return {".svg": writer("svg"), ".png": writer("png")}
+    return {".svg": partial(draw, "svg"), ".png": partial(draw, "png")}
 
 
 def _json(subject: Any) -> str:
     return json_file.dump(subject.to_dict())
 
 
+def _text(subject: Presentable) -> str:
+    return f"{subject}\n"
+
+
 def _cell_text(result: Result) -> str:
-    return cells_as_text(_design(result), cells.headline(result))
-
-
-def _plan_workbook(result: VirtualResult) -> Any:
-    summary = Table("Summary", ["Item", "Value"], plans.facts(result))
-    return _report("workbook").tables_workbook([summary, *plans.tables(result)])
+    return cells_as_text(_design(result), matrix.headline(result))
 
 
 def _shop_workbook(shop: Shop) -> Any:
-    from cfp.io.shop_workbook import shop_tables
+    from cfp.io.virtual.shop_workbook import shop_tables
 
-    return _report("workbook").tables_workbook(shop_tables(shop))
+    return _late("workbook.tables_workbook")(shop_tables(shop))
 
 
 _WRITERS: dict[type, dict[str, Writer]] = {
     Result: {
         ".json": _json,
-        ".csv": lambda result: comma_separated(cells.assignments(_design(result))),
-        ".xlsx": lambda result: _report("workbook").result_workbook(result),
-        ".html": lambda result: _report("page").result_page(result),
-        **_pictures("block_matrix", _design),
+        ".csv": lambda result: comma_separated(matrix.assignments(_design(result))),
+        ".xlsx": _late("matrix.workbook.result_workbook"),
+        ".html": _late("matrix.page.result_page"),
+        **_pictures("matrix.plots.block_matrix", _design),
         ".txt": _cell_text,
     },
     Sweep: {
         ".json": _json,
-        ".csv": lambda sweep: comma_separated(cells.sweep_table(sweep)),
-        ".xlsx": lambda s: _report("workbook").result_workbook(s.best, cells.sweep_table(s)),
-        ".html": lambda sweep: _report("page").sweep_page(sweep),
-        **_pictures("sweep"),
+        ".csv": lambda sweep: comma_separated(matrix.sweep_table(sweep)),
+        ".xlsx": _late("matrix.workbook.sweep_workbook"),
+        ".html": _late("matrix.page.sweep_page"),
+        **_pictures("matrix.plots.sweep"),
         ".txt": lambda sweep: _cell_text(sweep.best),
     },
     VirtualResult: {
         ".json": _json,
-        ".csv": lambda result: comma_separated(plans.operations(result)),
-        ".xlsx": _plan_workbook,
-        ".html": lambda result: _report("page").plan_page(result),
-        **_pictures("loads"),
-        ".txt": lambda result: f"{result}\n",
+        ".csv": lambda result: comma_separated(virtual.operations(result)),
+        ".xlsx": _late("virtual.workbook.plan_workbook"),
+        ".html": _late("virtual.page.plan_page"),
+        **_pictures("virtual.plots.loads"),
+        ".txt": _text,
     },
     Comparison: {
         ".json": _json,
         ".csv": lambda comparison: comma_separated(comparisons.by_instance(comparison)),
-        ".xlsx": lambda c: _report("workbook").tables_workbook(
-            [*comparisons.tables(c), comparisons.runs(c)]
-        ),
-        ".html": lambda comparison: _report("page").comparison_page(comparison),
-        **_pictures("comparison"),
+        ".xlsx": _late("matrix.workbook.comparison_workbook"),
+        ".html": _late("matrix.page.comparison_page"),
+        **_pictures("matrix.comparison_plots.profiles"),
         ".md": lambda comparison: "\n".join(map(markdown, comparisons.tables(comparison))),
         ".tex": lambda comparison: "\n".join(map(latex, comparisons.tables(comparison))),
-        ".txt": lambda comparison: f"{comparison}\n",
+        ".txt": _text,
     },
     Instance: {
         ".txt": classic_text,
         ".csv": lambda instance: comma_separated(matrix_table(instance)),
-        ".xlsx": lambda instance: _report("workbook").tables_workbook([matrix_table(instance)]),
+        ".xlsx": lambda instance: _late("workbook.tables_workbook")([matrix_table(instance)]),
     },
     Shop: {".json": _json, ".xlsx": _shop_workbook},
 }
-# For each kind of result, the start of its functions' names in `terminal` and `page`.
-_NAMES = {Result: "result", Sweep: "sweep", VirtualResult: "plan", Comparison: "comparison"}
+_SUMMARIES: dict[type, Callable[[Any], str]] = {
+    Result: _late("matrix.terminal.result_text"),
+    Sweep: _late("matrix.terminal.sweep_text"),
+    Comparison: _late("matrix.terminal.comparison_text"),
+    VirtualResult: _late("virtual.terminal.plan_text"),
+}
 
 
 def writer_for(kind: type, path: str | os.PathLike[str]) -> Writer:
@@ -135,13 +135,14 @@ def write(subject: Instance | Shop | Presentable, path: str | os.PathLike[str]) 
 
 class _Presenter:
     def text(self, subject: Presentable) -> str:
-        return str(getattr(terminal, f"{_NAMES[type(subject)]}_text")(subject))
+        return _SUMMARIES[type(subject)](subject)
 
     def html(self, subject: Presentable) -> str:
-        return str(getattr(_report("page"), f"{_NAMES[type(subject)]}_page")(subject, brief=True))
+        page: Any = _WRITERS[type(subject)][".html"]
+        return str(page(subject, brief=True))
 
     def save(self, subject: Presentable, path: str | os.PathLike[str]) -> None:
         write(subject, path)
 
 
-Presentable._presenter = _Presenter()
+present_with(_Presenter())

@@ -1,26 +1,30 @@
-"""`solve` and `sweep_cells`: check the request, find a start, run the method, report."""
+"""The one driver, and over it each problem's public `solve`."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias, cast
 
-from cfp.core.errors import InputError, unknown
-from cfp.core.instance import Instance, as_instance
+from cfp.core.errors import InputError
 from cfp.core.limits import Limits
-from cfp.core.outcome import Start
-from cfp.core.problem import MatrixRun, Problem
-from cfp.core.result import Result, Sweep, result_of
+from cfp.core.matrix.instance import Instance, as_instance, source_of
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.result import Result, Sweep
+from cfp.core.matrix.solution import Solution
+from cfp.core.outcome import Outcome
+from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
-from cfp.core.solution import Solution
-from cfp.io.designs import as_design
-from cfp.methods import METHODS, Method, method_named
+from cfp.core.virtual.problem import VirtualProblem
+from cfp.core.virtual.result import VirtualResult
+from cfp.core.virtual.shop import Shop
+from cfp.io.matrix.designs import as_design
+from cfp.methods import Method, method_named
+from cfp.reading import read_shop
+from cfp.start import planned_start
 
 Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
-
-# A start gets this share of the time at most, and from `search` only a short run.
-_START_SHARE = 0.2
-_SHORT_PATIENCE, _MOST_IDLE_STEPS = 100, 200_000
+_FOR_START = "start."
 
 
 class _Default(str):
@@ -28,6 +32,61 @@ class _Default(str):
 
 
 EFFICACY = _Default("efficacy")
+
+
+class Request(NamedTuple):
+    """How a problem is to be solved."""
+
+    method: str
+    start: Any
+    params: Mapping[str, object] | None
+    time_limit: float | None
+    seed: int
+    threads: int | None
+    progress: Callable[[Progress], object] | None
+
+
+def drive(
+    problem: Problem[Any, Any], request: Request, read_design: Callable[[Any], Any]
+) -> Outcome:
+    """Check the request, make the start, run the method, and build the result."""
+    method, contradiction = method_named(problem.kind, request.method), problem.contradiction()
+    if not contradiction:
+        method.check(problem)
+    own = dict(request.params or {})
+    prefixed = {name: own.pop(name) for name in list(own) if name.startswith(_FOR_START)}
+    settings = method.params(own)
+    for_start = {name.removeprefix(_FOR_START): value for name, value in prefixed.items()}
+    if getattr(settings, "steers_start", False):
+        for_start = own | for_start
+    starter = planned_start(problem, method, request.start, for_start, read_design)
+    if prefixed and starter is None:
+        raise InputError("there are parameters for a start, but no starting method")
+    run = problem.run_type(
+        problem, request.time_limit, request.seed, request.threads, request.progress
+    )
+    if contradiction:
+        run.prove_no_better()
+        run.note(f"The limits contradict each other: {contradiction}.")
+    else:
+        with run.interruptible():
+            problem.begin(run, method.exact)
+            run.start = starter(run) if starter else None
+            if not run.settled and not run.interrupted:
+                _run_method(problem, method, run, settings)
+    return problem.result(run, method.name, params=asdict(settings) | prefixed)
+
+
+def _run_method(
+    problem: Problem[Any, Any], method: Method, run: Run[Any, Any], settings: Any
+) -> None:
+    try:
+        with run.phase(method.name):
+            method.run(problem, run, settings)
+    finally:
+        if run.start and run.start.taken is None and run.start.value is not None:
+            taken = run.highs_took_start if method.uses_highs else True
+            run.start = replace(run.start, taken=taken)
 
 
 def solve(
@@ -50,32 +109,11 @@ def solve(
     better design or bound. Ctrl-C ends the run early, and the result says so.
     """
     problem = posed(as_instance(instance), objective, limits)
-    chosen = method_named(method)
     problem.refuse_if_trivial()
-    contradiction = problem.contradiction()
-    if not contradiction:
-        chosen.check(problem)
-    own = dict(params or {})
-    for_start = {n.removeprefix("start."): own.pop(n) for n in list(own) if n.startswith("start.")}
-    settings = chosen.params(own)
-    begin = _planned_start(problem, chosen, start, for_start)
-    run: MatrixRun = Run(problem, time_limit, seed, threads, progress)
-    started = None
-    if contradiction:
-        run.prove_no_better()
-        run.note(f"The limits contradict each other: {contradiction}.")
-    else:
-        with run.interruptible():
-            started = begin and begin(run)
-            if not run.settled and not run.interrupted:
-                if started and started.taken is None and started.value is not None:
-                    started = replace(started, taken=True)
-                with run.phase(method):
-                    chosen.function(problem, run, settings)
-    if started and started.taken and chosen.uses_highs:
-        started = replace(started, taken=run.facts.get("start_taken"))
-    recorded = asdict(settings) | {f"start.{name}": value for name, value in for_start.items()}
-    return result_of(problem, run, method, params=recorded, start=started)
+    request = Request(method, start, params, time_limit, seed, threads, progress)
+    return cast(
+        Result, drive(problem, request, lambda given: as_design(problem.instance, given).solution)
+    )
 
 
 def sweep_cells(
@@ -83,7 +121,7 @@ def sweep_cells(
 ) -> Sweep:
     """Solve once for each number of cells. The options are `solve`'s, and apply to each."""
     instance, results = as_instance(instance), {}
-    limits = limits or instance._source.limits or Limits()
+    limits = limits or source_of(instance).limits or Limits()
     for count in counts:
         fixed = replace(limits, min_cells=count, max_cells=count)
         results[count] = solve(instance, limits=fixed, **options)
@@ -94,59 +132,37 @@ def sweep_cells(
     return Sweep(results)
 
 
-def posed(instance: Instance, objective: str, limits: Limits | None) -> Problem:
+def posed(instance: Instance, objective: str, limits: Limits | None) -> MatrixProblem:
     """The problem, with the file's own objective and limits where the caller chose none."""
-    source = instance._source
+    source = source_of(instance)
     objective = source.objective if objective is EFFICACY else objective
-    problem = Problem(instance, objective, limits or source.limits or Limits())
+    problem = MatrixProblem(instance, objective, limits or source.limits or Limits())
     problem.rounding()
     return problem
 
 
-def _planned_start(
-    problem: Problem, chosen: Method, start: Design | None, params: Mapping[str, object]
-) -> Callable[[MatrixRun], Start] | None:
-    """Check a start before any time is spent, and return what makes it."""
-    if start is None:
-        start = "search" if chosen.exact else "none"
-    if isinstance(start, str) and start == "none":
-        if params:
-            raise InputError("there are parameters for a start, but no starting method")
-        return None
-    if not chosen.takes_start:
-        able = ", ".join(name for name, method in METHODS.items() if method.takes_start)
-        raise InputError(f"{chosen.name} takes no start; these methods do: {able}")
-    heuristics = [name for name, method in METHODS.items() if not method.exact]
-    if isinstance(start, str) and start in METHODS:
-        return _from_method(problem, METHODS[start], params)
-    if isinstance(start, str) and not os.path.exists(start):  # noqa: PTH110
-        raise InputError(f"{unknown('start', start, [*heuristics, 'none'])}, and it is no file")
-    solution = as_design(problem.instance, start).solution
-    source = os.fspath(start) if isinstance(start, str | os.PathLike) else "solution"
+def solve_virtual(
+    shop: Shop | Mapping[str, Any] | str | os.PathLike[str],
+    *,
+    method: str = "auto",
+    start: Any = None,
+    priority: bool | None = None,
+    params: Mapping[str, object] | None = None,
+    time_limit: float | None = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> VirtualResult:
+    """Choose the period's jobs, and group them with machines and workers.
 
-    def begin(run: MatrixRun) -> Start:
-        if run.offer(solution):
-            return Start(source, run.shown(run.value), None)
-        run.note(f"The start was not taken: {'; '.join(problem.violations(solution)[:3])}.")
-        if chosen.exact:
-            _from_method(problem, METHODS["search"], {})(run)
-        return Start(source, float(problem.value(solution)), False)
+    "ga" is the paper's genetic algorithm, and "search" that followed by our improvement. "milp"
+    is the goal program, started from "search" unless `start` is "ga", "none", a plan or its file.
+    "auto" adds a bound from cell patterns, and builds no model that is too large.
+    `priority` overrides the shop's.
+    """
+    from cfp.io.virtual.plans import as_plan
 
-    return begin
-
-
-def _from_method(
-    problem: Problem, method: Method, params: Mapping[str, object]
-) -> Callable[[MatrixRun], Start]:
-    if not problem.contradiction():
-        method.check(problem)
-    short = {"patience": min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)}
-    settings = method.params({**(short if method.name == "search" else {}), **params})
-
-    def begin(run: MatrixRun) -> Start:
-        with run.phase(method.name, _START_SHARE * run.remaining):
-            method.function(problem, run, settings)
-        run.facts.pop("start_taken", None)
-        return Start(method.name, run.shown(run.value), None)
-
-    return begin
+    shop = read_shop(shop)
+    problem = VirtualProblem(shop if priority is None else replace(shop, priority=priority))
+    request = Request(method, start, params, time_limit, seed, threads, progress)
+    return cast(VirtualResult, drive(problem, request, partial(as_plan, shop)))

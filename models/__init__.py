@@ -7,16 +7,16 @@ from fractions import Fraction
 from typing import Any
 
 from cfp.core.errors import InputError
-from cfp.core.instance import as_instance
 from cfp.core.limits import Limits
-from cfp.core.problem import MatrixRun, Problem
-from cfp.core.result import Result, result_of
-from cfp.core.run import Run
-from cfp.core.virtual.checker import Checker
+from cfp.core.matrix.instance import as_instance
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.result import Result
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
-from cfp.models import compact as _compact
-from cfp.models import virtual as _virtual
 from cfp.models.isolation import MOST_ROWS
+from cfp.models.matrix import compact as _compact
+from cfp.models.virtual import milp as _virtual
 
 __all__ = ["duran_model", "elbenani_model", "nomden_model", "solve_model", "two_index_model"]
 
@@ -49,10 +49,11 @@ def nomden_model(shop: Shop) -> Any:
 
     Under strict priority its objective is the first goal, the work.
     """
-    from cfp.models.nomden import Nomden
+    from cfp.models.virtual.nomden import Nomden
 
-    _virtual.check_size(shop)
-    return Nomden(Checker(shop)).model
+    problem = VirtualProblem(shop)
+    _virtual.check_size(problem, "milp")
+    return Nomden(problem).model
 
 
 def solve_model(
@@ -63,34 +64,35 @@ def solve_model(
     Any other edit raises InputError. The variables are left at the best solution. It runs in this
     process and from no start, so HiGHS may overrun the limit on a large model.
     """
-    from cfp.models.edited import solve_edited
+    from cfp.models.matrix.edited import solve_edited
 
     blueprint = getattr(model, "cfp_blueprint", None)
     if blueprint is None or blueprint.formulation.model is not model:
         raise InputError("solve_model takes the result of elbenani_, duran_ or two_index_model")
-    problem = blueprint.formulation.problem
-    run: MatrixRun = Run(problem, time_limit, seed, threads)
+    problem: MatrixProblem = blueprint.formulation.problem
+    run = MatrixRun(problem, time_limit, seed, threads)
     with run.interruptible(), run.phase(model.name):
         solve_edited(blueprint, model, run)
-    return result_of(problem, run, model.name)
+    return problem.result(run, model.name)
 
 
 def _built(
     method: str, instance: Any, objective: str, limits: Limits | None, ratio: Fraction | float
 ) -> Any:
-    from cfp.models.edits import Blueprint
+    from cfp.models.matrix.edits import Blueprint
 
-    problem = Problem(as_instance(instance), objective, limits or Limits())
+    problem = MatrixProblem(as_instance(instance), objective, limits or Limits())
     problem.rounding()
     if reason := problem.contradiction():
         raise InputError(f"the limits contradict each other: {reason}")
-    if method == "two-index" and (unmet := problem.demands() - _compact.TWO_INDEX_HONOURS):
+    unmet = problem.demands() - _compact.TWO_INDEX_LIMITS - {objective}
+    if method == "two-index" and unmet:
         raise InputError(f"the two-index model cannot honour {', '.join(sorted(unmet))}")
     _compact.check_size(problem, method)
     # A user's rules can need every cell that the limits allow, not only those that ours can need.
     all_fit = _compact.row_count(problem, method, problem.cell_ceiling) <= MOST_ROWS
     formulation = _compact.formulate(problem, method, problem.cell_ceiling if all_fit else None)
-    if problem.maximise:
+    if problem.objective.is_ratio:
         formulation.set_ratio(Fraction(ratio).limit_denominator(_compact.FINEST_RATIO))
     formulation.model.cfp_blueprint = Blueprint(formulation)
     return formulation.model

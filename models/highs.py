@@ -21,8 +21,16 @@ Model: TypeAlias = Any
 # Gives a variable's value in the solution at hand.
 Values: TypeAlias = Callable[[Any], float]
 
+# A whole-number objective is at its optimum once the gap is under 1.
+_WHOLE_GAP = 0.9
+# HiGHS's own tolerance on constraints and on whole numbers.
+_FEASIBILITY = 1e-6
+# How far HiGHS's bound may fall short of the truth: 9 comes back as 8.999999. The first allows a
+# hundred such errors; the second is a share of the objective's size, for what sums of floats lose.
+_BOUND_ERROR, _SUM_ERROR = 1e-4, 1e-9
 
-class Outcome(NamedTuple):
+
+class Answer(NamedTuple):
     """`bound` is on the model's objective: infinite if there is none, None if it is infeasible."""
 
     bound: float | None
@@ -36,12 +44,12 @@ def solve_mip(
     on_bound: Callable[[float], object],
     *,
     warm: bool = False,
-    gap: float = 0.9,
-) -> Outcome:
+    gap: float = _WHOLE_GAP,
+) -> Answer:
     """Solve to within an absolute `gap`; the default suits a whole-number objective.
 
     With `warm`, the variables' present values are the start. They must all be set, and feasible.
-    HiGHS drops a bad start in silence, so the run's facts get `start_taken`: whether its first
+    HiGHS drops a bad start in silence, so the run is told whether its first
     incumbent had the start's objective.
     """
     objective = next(model.component_data_objects(pyo.Objective, active=True))
@@ -51,9 +59,9 @@ def solve_mip(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
         )
     except InfeasibleConstraintException:
-        return Outcome(None, True)
+        return Answer(None, True)
     if run.over:
-        return Outcome(no_bound, False)
+        return Answer(no_bound, False)
     column_of = {id(variable): n for n, variable in enumerate(form.columns)}
     highs = new_highs(run.threads)
     highs.passModel(_as_lp(form, objective.sense == pyo.maximize))
@@ -69,9 +77,9 @@ def solve_mip(
     last_bound = no_bound
 
     def deliver(values: Any, reached: float) -> None:
-        if start_objective is not None and "start_taken" not in run.facts:
-            same = math.isclose(reached, start_objective, rel_tol=1e-9, abs_tol=1e-6)
-            run.tell("start_taken", same)
+        if start_objective is not None and run.highs_took_start is None:
+            same = math.isclose(reached, start_objective, rel_tol=_SUM_ERROR, abs_tol=_FEASIBILITY)
+            run.tell_start_taken(same)
         on_solution(lambda v: values[column_of[id(v)]] if id(v) in column_of else v.value or 0)
 
     def improved(event: Any) -> None:
@@ -96,7 +104,7 @@ def solve_mip(
     # No objective of ours is unbounded.
     kinds = highspy.HighsModelStatus
     if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
-        return Outcome(None, True)
+        return Answer(None, True)
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         deliver(highs.getSolution().col_value, info.objective_function_value)
     stopped = (kinds.kTimeLimit, kinds.kInterrupt)
@@ -106,7 +114,7 @@ def solve_mip(
         on_bound(last_bound)
     elif status not in stopped:
         run.note(f"HiGHS stopped early: {highs.modelStatusToString(status)}.")
-    return Outcome(last_bound, finished)
+    return Answer(last_bound, finished)
 
 
 def _guarded(callback: Callable[[Any], None], failures: list[BaseException]) -> Any:
@@ -142,4 +150,4 @@ def _as_lp(form: Any, maximise: bool) -> Any:
 
 def whole_bound(bound: float, magnitude: float) -> int:
     """Round an upper bound on a whole number down, allowing for HiGHS's rounding errors."""
-    return math.floor(bound + 1e-4 + 1e-9 * magnitude)
+    return math.floor(bound + _BOUND_ERROR + _SUM_ERROR * magnitude)

@@ -92,13 +92,14 @@ def _follow(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any]) ->
         if kind == "failed":
             run.note(f"The solver process stopped: {content}. The best design so far is kept.")
             return None
-        design, bound, infeasible, facts, notes, answer = content
+        design, bound, infeasible, took_start, notes, answer = content
         if design is not None:
             run.offer(design)
         if bound is not None:
             run.prove(bound)
         run.infeasible |= infeasible and run.best is None
-        run.facts.update(facts)
+        if run.highs_took_start is None:
+            run.highs_took_start = took_start
         for note in notes:
             run.note(note)
         if kind == "done":
@@ -124,7 +125,7 @@ def _serve() -> None:
     def report(kind: str, answer: Any = None) -> None:
         nonlocal sent
         design, sent = None if run.best is sent else run.best, run.best
-        send(kind, (design, run.bound, run.infeasible, run.facts, run.notes, answer))
+        send(kind, (design, run.bound, run.infeasible, run.highs_took_start, run.notes, answer))
 
     run = Run(judge, max(0.0, deadline - time.time()), seed, threads, lambda _: report("progress"))
     try:

@@ -1,13 +1,17 @@
 """The contract that every row of the method table keeps."""
 
+import signal
+
 import numpy as np
 import pytest
 
 import cfp
-from cfp.core.problem import Problem
-from cfp.methods import METHODS
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.methods import METHODS as EVERY_METHOD
 from support.exhaustive import best_value, check_bounds, check_design, check_exact, random_case
+from support.shops import best_goals, random_shop, recounted_goals
 
+METHODS, VIRTUAL = EVERY_METHOD["matrix"], EVERY_METHOD["virtual"]
 HEURISTICS = [name for name, method in METHODS.items() if not method.exact]
 EXACT = [name for name, method in METHODS.items() if method.exact]
 QUICK = {"cga": {"generations": 2}, "ga": {"generations": 5}, "pso": {"iterations": 5}}
@@ -16,7 +20,7 @@ QUICK = {"cga": {"generations": 2}, "ga": {"generations": 5}, "pso": {"iteration
 def suitable_cases(method, count, demands):
     for seed in range(100 * count):
         case = random_case(seed, demands)
-        problem = Problem(cfp.Instance(case.matrix), case.objective, case.limits)
+        problem = MatrixProblem(cfp.Instance(case.matrix), case.objective, case.limits)
         if METHODS[method].suits(problem) and (count := count - 1) >= 0:
             yield case
         if count <= 0:
@@ -95,3 +99,46 @@ def test_too_large_an_instance_is_refused_with_its_size_and_an_alternative(metho
 def test_bad_parameters_are_named(params, message):
     with pytest.raises(cfp.InputError, match=message):
         cfp.solve(np.eye(3), method="tabu", params=params)
+
+
+@pytest.mark.parametrize("method", VIRTUAL)
+def test_a_virtual_method_gives_a_plan_that_fits_and_is_best_if_it_says_so(method):
+    for shop in map(random_shop, range(500, 530)):
+        result = cfp.solve_virtual(shop, method=method, threads=1)
+        goals, best = recounted_goals(shop, result), best_goals(shop)
+        assert result.value == float(goals[0])
+        assert result.status == "optimal" or not VIRTUAL[method].exact
+        assert goals == best if result.status == "optimal" else goals <= best
+
+
+@pytest.mark.parametrize("method", VIRTUAL)
+def test_a_virtual_method_with_no_time_or_ctrl_c_keeps_a_plan_and_claims_no_proof(method):
+    def press_once(point):
+        if point.value and not pressed:
+            pressed.append(point.value)
+            signal.raise_signal(signal.SIGINT)
+
+    shop, pressed = cfp.instances.virtual_shop("medium"), []
+    assert cfp.solve_virtual(shop, method=method, time_limit=0).status == "feasible"
+    result = cfp.solve_virtual(shop, method=method, progress=press_once, time_limit=None)
+    assert (result.interrupted, result.status, result.value >= pressed[0]) == (
+        True,
+        "feasible",
+        True,
+    )
+
+
+@pytest.mark.parametrize("method", [name for name, row in VIRTUAL.items() if not row.exact])
+def test_the_same_seed_gives_the_same_plan(method):
+    shop = cfp.instances.virtual_shop("medium")
+    options = {"method": method, "seed": 7, "threads": 2, "params": {"patience": 2}}
+    assert cfp.solve_virtual(shop, **options).plan == cfp.solve_virtual(shop, **options).plan
+
+
+def test_a_virtual_methods_parameters_steer_its_start_with_or_without_the_prefix():
+    shop = cfp.instances.virtual_shop("small", seed=1)
+    weak = {"population": 2, "generations": 0}
+    expected = cfp.solve_virtual(shop, method="ga", params=weak).value
+    assert expected < cfp.solve_virtual(shop, method="ga").value
+    for params in (weak, {f"start.{name}": value for name, value in weak.items()}):
+        assert cfp.solve_virtual(shop, start="ga", params=params).start.value == expected

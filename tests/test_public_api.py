@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import tomllib
 
 from typer.main import get_command
 
@@ -39,3 +40,13 @@ def test_nothing_released_is_gone():
     present = public_api()
     for name, members in released.items():
         assert set(members) <= set(present[name]), name
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    present = [
+        ".".join([name, *file.parent.relative_to(ROOT / folder).parts])
+        for name, folder in listed["package-dir"].items()
+        for file in (ROOT / folder).rglob("__init__.py")
+    ]
+    assert sorted(present) == sorted(listed["packages"])

@@ -111,7 +111,9 @@ def _by_method(settings: dict[str, str], methods: list[str]) -> dict[str, dict[s
         if not owners:
             name = key
             owners = [
-                m for m in methods if key in {f.name for f in fields(method_named(m).params())}
+                m
+                for m in methods
+                if key in {f.name for f in fields(method_named("matrix", m).params())}
             ]
         if not owners:
             raise cfp.InputError(f"--set: none of {', '.join(methods)} has a parameter {key!r}")

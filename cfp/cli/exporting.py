@@ -16,11 +16,11 @@ from cfp.cli.options import (
     with_flag_groups,
 )
 from cfp.cli.output import say, warn_about
+from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.numbers import parsed_fraction
-from cfp.core.problem import Problem
 from cfp.io.atomic import replacing
 from cfp.methods import METHODS
-from cfp.models.compact import FINEST_RATIO
+from cfp.models.matrix.compact import FINEST_RATIO
 from cfp.solve import posed
 
 
@@ -43,7 +43,8 @@ def export(
         raise cfp.InputError(f"{method} has no model to export; milp and two-index do")
     subject = reading.instance_or_shop(source)
     warn_about(subject)
-    from cfp.models.export import cell_export, shop_export
+    from cfp.models.matrix.export import cell_export
+    from cfp.models.virtual.export import shop_export
 
     as_mps = output.suffix.lower() == ".mps"
     if isinstance(subject, cfp.Shop):
@@ -53,7 +54,7 @@ def export(
         problem.refuse_if_trivial()
         if reason := problem.contradiction():
             raise cfp.InputError(f"the limits contradict each other: {reason}")
-        METHODS[method].check(problem)
+        METHODS["matrix"][method].check(problem)
         model = cell_export(problem, method, _ratio(problem, ratio), as_mps)
     with replacing(output) as temporary:
         model.write(temporary)
@@ -61,9 +62,9 @@ def export(
     say(f"Wrote {output}")
 
 
-def _ratio(problem: Problem, text: str | None) -> Fraction:
+def _ratio(problem: MatrixProblem, text: str | None) -> Fraction:
     """The efficacy to beat."""
-    if not problem.maximise:
+    if not problem.objective.is_ratio:
         return Fraction(0)
     if text is None:
         options: Any = {"objective": "efficacy", "limits": problem.limits, "time_limit": 2}

@@ -9,20 +9,30 @@ import cfp
 from cfp.core.table import Table
 from cfp.instances.fetching import is_fetched
 from cfp.instances.known import EXAMPLES
-from cfp.methods import EVERY_LIMIT, METHODS
+from cfp.methods import EVERY_LIMIT, METHODS, Method
 from cfp.report.text_tables import aligned
 
 instances = typer.Typer(help="The bundled examples and the benchmarks.", no_args_is_help=True)
+# The problems whose command does not have their name.
+_COMMANDS = {"matrix": "solve"}
 
 
 def methods() -> None:
     """List the methods, what each can do, and its parameters for --set."""
-    for method in METHODS.values():
-        limits = "all" if method.honours == EVERY_LIMIT else ", ".join(sorted(method.honours))
-        print(f"{method.name}: {method.summary} ({'exact' if method.exact else 'heuristic'})")
+    for kind, rows in METHODS.items():
+        print(f"For `cfp {_COMMANDS.get(kind, kind)}`:\n")
+        for method in rows.values():
+            _describe(method)
+        print()
+
+
+def _describe(method: Method) -> None:
+    print(f"{method.name}: {method.summary} ({'exact' if method.exact else 'heuristic'})")
+    if method.objectives:
+        limits = "all" if method.limits == EVERY_LIMIT else ", ".join(sorted(method.limits))
         print(f"    objectives: {', '.join(method.objectives)}; limits: {limits}")
-        if params := asdict(method.params()):
-            print("    " + " ".join(f"{name}={str(v).lower()}" for name, v in params.items()))
+    if params := asdict(method.params()):
+        print("    " + " ".join(f"{name}={str(v).lower()}" for name, v in params.items()))
 
 
 @instances.command("list")

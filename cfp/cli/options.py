@@ -10,8 +10,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from cfp.core.errors import InputError
-from cfp.core.instance import Instance
 from cfp.core.limits import Limits
+from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.virtual.shop import Shop
 from cfp.reading import read, read_either
 from cfp.solve import EFFICACY
@@ -70,7 +70,7 @@ class LimitFlags:
             given = {"min_machines": 0, "min_parts": 0} | given
         for name in {"together", "apart"} & set(given):
             given[name] = [_machines(text, instance) for text in given[name]]
-        return replace(instance._source.limits or Limits(), **given) if given else None
+        return replace(source_of(instance).limits or Limits(), **given) if given else None
 
 
 def _machines(text: str, instance: Instance) -> list[str]:

@@ -10,10 +10,10 @@ from typing import Any
 import typer
 
 from cfp.core.errors import InputError
-from cfp.core.result import Result, Sweep
+from cfp.core.matrix.result import Result, Sweep
 from cfp.core.run import Progress, relative_gap
 from cfp.io import json_file
-from cfp.report import terminal
+from cfp.report.matrix import terminal
 from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
 from cfp.saving import writer_for

@@ -31,8 +31,6 @@ from cfp.cli.output import (
     warn_about,
 )
 from cfp.methods import METHODS
-from cfp.reading import read_named_shop
-from cfp.solve_virtual import VIRTUAL_METHODS
 
 Start = Annotated[
     str | None, Option(metavar="M|FILE|none", help="A heuristic or a saved design to start from.")
@@ -44,7 +42,7 @@ def solve(
     source: Input,
     limits: LimitFlags,
     reading: ReadFlags,
-    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS)}.")] = "auto",
+    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['matrix'])}.")] = "auto",
     objective: Objective = None,
     start: Start = None,
     settings: Settings = None,
@@ -91,7 +89,7 @@ def _counts(text: str, limits: LimitFlags) -> range:
 
 def virtual(
     source: Input,
-    method: Annotated[str, Option(metavar="M", help=f"{', '.join(VIRTUAL_METHODS)}.")] = "auto",
+    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
     start: Start = None,
     priority: Annotated[
         bool | None, Option("--priority/--weighted", help="Goals in strict order, or by weight.")
@@ -105,7 +103,7 @@ def virtual(
 ) -> None:
     """Plan one period's virtual cells, from a shop in JSON or a workbook."""
     outputs = check_outputs(cfp.VirtualResult, outputs, [source])
-    shop = read_named_shop(source)
+    shop = cfp.read_shop(source)
     with live_line() as show:
         result = cfp.solve_virtual(
             shop,

@@ -14,11 +14,11 @@ from typing import Any
 from cfp.comparison.executors import Opener, completed, dask_cluster, local_processes
 from cfp.comparison.journal import Journal
 from cfp.comparison.task import Task
-from cfp.core.comparison import Comparison, RunRecord
 from cfp.core.errors import InputError, unknown
 from cfp.core.folders import cache_folder
-from cfp.core.instance import Instance, as_instance
 from cfp.core.limits import Limits, whole_number
+from cfp.core.matrix.comparison import Comparison, RunRecord
+from cfp.core.matrix.instance import Instance, as_instance
 from cfp.core.run import checked_time_limit, usable_cores
 from cfp.methods import METHODS, method_named
 from cfp.reading import read
@@ -55,13 +55,15 @@ def compare(
     same call then resumes. `progress` is called with the runs done and the runs in all.
     """
     names = list(dict.fromkeys(methods.split(",") if isinstance(methods, str) else methods))
-    chosen, params = list(map(method_named, names)), params or {}
+    chosen, params = [method_named("matrix", name) for name in names], params or {}
     for name, given in params.items():
         if name not in names:
             raise InputError(f"parameters are given for an {unknown('method', name, names)}")
-        METHODS[name].params({k: v for k, v in given.items() if not k.startswith("start.")})
-    if start not in (None, "none", *METHODS):
-        raise InputError(unknown("start", start, ["none", *METHODS]))
+        METHODS["matrix"][name].params(
+            {k: v for k, v in given.items() if not k.startswith("start.")}
+        )
+    if start not in (None, "none", *METHODS["matrix"]):
+        raise InputError(unknown("start", start, ["none", *METHODS["matrix"]]))
     checked_time_limit(time_limit)
     common = {"time_limit": time_limit, "threads": whole_number("threads", threads, 1)}
     seeds = range(whole_number("seed", seed, 0), seed + whole_number("runs", runs, 1))
@@ -74,7 +76,7 @@ def compare(
         )
         problem.refuse_if_trivial()
         task = partial(
-            Task, name, instance, objective=str(problem.objective), limits=problem.limits
+            Task, name, instance, objective=problem.objective.name, limits=problem.limits
         )
         for method in chosen:
             own = {

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cfp.comparison.task import Task
-from cfp.core.comparison import RunRecord, record_to_dict
+from cfp.core.matrix.comparison import RunRecord, record_to_dict
 from cfp.core.run import Progress
 from cfp.core.version import FORMAT_VERSION, VERSION
 from cfp.io import atomic

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from cfp.core.comparison import RunRecord
 from cfp.core.errors import InputError
-from cfp.core.instance import Instance
 from cfp.core.limits import Limits
+from cfp.core.matrix.comparison import RunRecord
+from cfp.core.matrix.instance import Instance
 from cfp.solve import solve
 
 

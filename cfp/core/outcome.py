@@ -1,21 +1,12 @@
-"""What every solve reports, whether its design is a set of cells or a virtual plan."""
+"""What every solve reports, whichever problem it is for."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from cfp.core.presentation import Presentable
-from cfp.core.run import Progress, Run, relative_gap
+from cfp.core.run import Progress, Run, Start, relative_gap
 from cfp.core.version import FORMAT_VERSION, VERSION
-
-
-@dataclass(frozen=True)
-class Start:
-    """Where a warm start came from, and whether the solver began from it; None if none ran."""
-
-    source: str
-    value: float | None
-    taken: bool | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -92,6 +83,7 @@ def reported(run: Run[Any, Any], **overrides: Any) -> dict[str, Any]:
         "seconds": run.elapsed,
         "time_limit": None if run.time_limit == float("inf") else run.time_limit,
         "interrupted": run.interrupted,
+        "start": run.start,
         "trace": tuple(run.trace),
         "notes": tuple(run.notes),
     } | overrides

@@ -1,7 +1,7 @@
 """Lets results print and save themselves, although the core knows no file format."""
 
 import os
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 
 class Presenter(Protocol):
@@ -12,16 +12,22 @@ class Presenter(Protocol):
     def save(self, subject: "Presentable", path: str | os.PathLike[str]) -> None: ...
 
 
-class Presentable:
-    # Set once, when the cfp package is imported.
-    _presenter: ClassVar[Presenter]
+_presenter: Presenter
 
+
+def present_with(presenter: Presenter) -> None:
+    """Called once, when the cfp package is imported."""
+    global _presenter
+    _presenter = presenter
+
+
+class Presentable:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file, whole or not at all, in the format that its extension names."""
-        self._presenter.save(self, path)
+        _presenter.save(self, path)
 
     def __str__(self) -> str:
-        return self._presenter.text(self)
+        return _presenter.text(self)
 
     def _repr_html_(self) -> str:
-        return self._presenter.html(self)
+        return _presenter.html(self)

@@ -1,214 +1,47 @@
-"""An instance with its objective and limits, in the form that methods work on."""
+"""What the driver needs of a problem, whichever of them it is."""
 
-from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic
 
-import numpy as np
-
-from cfp.core.errors import InputError, counted, quoted, unknown
-from cfp.core.instance import Instance
-from cfp.core.limits import Limits
-from cfp.core.metrics import cell_area, weight_outside
-from cfp.core.run import Run
-from cfp.core.solution import Solution
-from cfp.core.sparse import Array
-from cfp.core.weights import Weights
-
-MatrixRun: TypeAlias = Run[Solution, Fraction]
-OBJECTIVES = ("efficacy", "exceptions")
-# The share of a volume that rounding may change. Beyond it the problem is no longer the user's.
-_MOST_ROUNDING = 1e-3
+from cfp.core.outcome import Outcome
+from cfp.core.run import Design, Run, Score
 
 
-class Linear(NamedTuple):
-    """The objective as a score to maximise: `reward` × weight inside − `penalty` × voids.
+class Problem(ABC, Generic[Design, Score]):
+    """A question as it was asked, and the one judge of its answers."""
 
-    For efficacy, penalty / reward is Dinkelbach's λ. A design beats the value that the score was
-    made from exactly when it scores `target` or more.
-    """
+    # Its name in the method table, which is that of its folders.
+    kind: ClassVar[str]
+    # What a result calls a start that was given as an object.
+    design_noun: ClassVar[str]
+    run_type: ClassVar[type[Run[Any, Any]]] = Run
 
-    reward: int
-    penalty: int
-    target: int
+    @abstractmethod
+    def value(self, design: Design, /) -> Score:
+        """Exactly, and from the definition, whatever a method claims."""
 
+    @abstractmethod
+    def violations(self, design: Design, /) -> list[str]:
+        """Each limit that a design breaks, in words."""
 
-class Problem:
-    """Machines tied by `together` form a unit; a machine with no tie is a unit by itself."""
+    @abstractmethod
+    def beats(self, first: Score, second: Score, /) -> bool: ...
 
-    def __init__(
-        self, instance: Instance, objective: str, limits: Limits, weights: Weights | None = None
-    ) -> None:
-        if objective not in OBJECTIVES:
-            raise InputError(unknown("objective", objective, OBJECTIVES))
-        if not isinstance(limits, Limits):
-            raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
-        self.instance, self.objective, self.limits = instance, objective, limits
-        self.maximise = objective == "efficacy"
-        height, width = instance.shape
-        self.together = self._numbered("together")
-        self.apart = self._numbered("apart")
-        self.unit_of = tied_units(height, self.together)
-        self.unit_sizes = np.bincount(self.unit_of)
-        self.max_machines = min(limits.max_machines or height, height)
-        counting = Weights(np.ones(width, np.int64), 1) if self.maximise else instance._weights
-        self.weights, self.weight_scale, self._is_exact = weights or counting
-        self.fewest_cells, self._why_fewest = max(self._cell_floors(), key=lambda pair: pair[0])
-        self.cell_ceiling, self._why_most = min(self._cell_ceilings(), key=lambda pair: pair[0])
-        # Cells without machines can be merged at no loss, so one is enough unless more are due.
-        self.most_cells = min(self.cell_ceiling, max(self.fewest_cells, len(self.unit_sizes) + 1))
+    @abstractmethod
+    def shown(self, score: Score, /) -> float:
+        """The one number that users see of a value or a bound."""
 
-    @cached_property
-    def total_weight(self) -> int:
-        return int(self.weights.take(self.instance._one_part).sum())
+    @abstractmethod
+    def result(self, run: Any, method: str, **fields: Any) -> Outcome:
+        """What a run found. `fields` override or add to what the run knows."""
 
-    @property
-    def ideal(self) -> Fraction:
-        """The value of a design with no exception and no void."""
-        return Fraction(self.maximise)
-
-    def value(self, solution: Solution) -> Fraction:
-        if not self.maximise:
-            return Fraction(int(weight_outside(solution, self.weights)), self.weight_scale)
-        inside = int(np.count_nonzero(solution._is_inside))
-        return Fraction(inside, self.instance.ones + cell_area(solution) - inside)
-
-    def beats(self, first: Fraction, second: Fraction) -> bool:
-        return first > second if self.maximise else first < second
-
-    def shown(self, value: Fraction) -> float:
-        return float(value)
-
-    def linear(self, value: Fraction | None) -> Linear:
-        """The score that tells whether a design beats `value`. Every design beats None."""
-        if value is None:
-            return Linear(1, 0, 0)
-        if self.maximise:
-            target = value.numerator * self.instance.ones + 1
-            return Linear(value.denominator, value.numerator, target)
-        return Linear(1, 0, self.total_weight - int(value * self.weight_scale) + 1)
-
-    def bound(self, linear: Linear, best_score: int) -> Fraction:
-        """The bound on the objective, given that no design scores more than `best_score`."""
-        if not self.maximise:
-            outside = self.total_weight - best_score // linear.reward
-            return Fraction(max(0, outside), self.weight_scale)
-        # Efficacy − λ = (score − penalty × ones) / (reward × (ones + voids)), and voids ≥ 0.
-        ones = self.instance.ones
-        surplus = max(0, best_score - linear.penalty * ones)
-        return min(self.ideal, Fraction(linear.penalty * ones + surplus, linear.reward * ones))
-
-    def demands(self) -> set[str]:
-        """The kinds of limit that ask more than a machine and a part in every cell."""
-        limits = self.limits
-        binding = {
-            "cells": limits.min_cells > 1 or limits.max_cells is not None,
-            "min_machines": limits.min_machines > 1,
-            "max_machines": self.max_machines < len(self.unit_of),
-            "min_parts": limits.min_parts > 1,
-            "together": bool(limits.together),
-            "apart": bool(limits.apart),
-        }
-        return {name for name, binds in binding.items() if binds}
-
-    def refuse_if_trivial(self) -> None:
-        if not self.maximise and self.fewest_cells == 1 and not self.contradiction():
-            raise InputError(
-                "one cell for everything has no exceptions, and these limits allow it: set "
-                "--max-machines (or --min-cells), or use the efficacy objective"
-            )
-
-    def rounding(self) -> str | None:
-        """What to tell a user whose volumes have more digits than a proof can carry."""
-        volumes = self.instance.volumes
-        if self._is_exact or volumes is None:
-            return None
-        errors = np.abs(self.weights / float(self.weight_scale) - volumes)
-        step = f"{1 / self.weight_scale:g}"
-        if (lost := np.flatnonzero(errors > _MOST_ROUNDING * volumes)).size:
-            raise InputError(
-                f"part {self.instance.parts[lost[0]]!r} has volume {volumes[lost[0]]:g}, but "
-                f"beside {volumes.max():g} only multiples of {step} can be counted: round "
-                "the volumes, or use the efficacy objective"
-            )
-        return f"The value and the bound are for the volumes rounded to multiples of {step}."
+    def begin(self, run: Run[Design, Score], wants_bound: bool) -> None:
+        """Give a run what is known before any method has worked."""
 
     def contradiction(self) -> str | None:
         """Why no design can exist, where arithmetic alone shows it."""
-        limits = self.limits
-        if limits.max_machines is not None and limits.min_machines > limits.max_machines:
-            return f"min_machines {limits.min_machines} > max_machines {limits.max_machines}"
-        if limits.together and (largest := int(self.unit_sizes.max())) > self.max_machines:
-            return f"{largest} machines must be together, but max_machines is {self.max_machines}"
-        for labels, group in zip(limits.apart, self.apart, strict=True):
-            if len(set(self.unit_of[group])) < len(group):
-                return f"{quoted(labels)} must be apart, but some of them must be together"
-        if self.fewest_cells > self.cell_ceiling:
-            return (
-                f"at least {counted(self.fewest_cells, 'cell')} ({self._why_fewest}), "
-                f"but at most {self.cell_ceiling} ({self._why_most})"
-            )
         return None
 
-    def violations(self, solution: Solution) -> list[str]:
-        """Each limit that a design breaks, in words."""
-        limits, count, found = self.limits, solution.cell_count, []
-        if count < limits.min_cells:
-            found.append(f"{counted(count, 'cell')}, under min_cells {limits.min_cells}")
-        if count > (limits.max_cells or count):
-            found.append(f"{counted(count, 'cell')}, over max_cells {limits.max_cells}")
-        machines, parts = solution._machine_counts, solution._part_counts
-        for noun, sizes, broken, limit in (
-            ("machine", machines, machines < limits.min_machines, "min_machines"),
-            ("machine", machines, machines > self.max_machines, "max_machines"),
-            ("part", parts, parts < limits.min_parts, "min_parts"),
-        ):
-            for cell in broken.nonzero()[0]:
-                size = counted(sizes[cell], noun)
-                found.append(f"cell {cell + 1} has {size}, but {limit} is {getattr(limits, limit)}")
-        for labels, group in zip(limits.together, self.together, strict=True):
-            if len(set(solution.machine_cell[group])) > 1:
-                found.append(f"{quoted(labels)} must be together")
-        for labels, group in zip(limits.apart, self.apart, strict=True):
-            if len(set(solution.machine_cell[group])) < len(group):
-                found.append(f"{quoted(labels)} must be apart")
-        return found
-
-    def apart_pairs(self) -> list[tuple[int, int]]:
-        """The pairs of machines that may not share a cell, each in both orders."""
-        return sorted({(a, b) for group in self.apart for a in group for b in group if a != b})
-
-    def _numbered(self, name: str) -> list[list[int]]:
-        groups = getattr(self.limits, name)
-        for label in (label for group in groups for label in group):
-            if label not in self.instance._machine_number:
-                raise InputError(f"{name}: {unknown('machine', label, self.instance.machines)}")
-        return [[self.instance._machine_number[label] for label in group] for group in groups]
-
-    def _cell_floors(self) -> list[tuple[int, str]]:
-        height, size = len(self.instance.machines), self.max_machines
-        return [
-            (self.limits.min_cells, "min_cells"),
-            (-(-height // size), f"{height} machines / max_machines {size}"),
-            *((len(group), f"{len(group)} machines apart") for group in self.apart),
-        ]
-
-    def _cell_ceilings(self) -> list[tuple[int, str]]:
-        limits, (height, width), units = self.limits, self.instance.shape, len(self.unit_sizes)
-        found = [(limits.max_cells, "max_cells")] if limits.max_cells else []
-        if least := limits.min_machines:
-            found.append((height // least, f"{height} machines / min_machines {least}"))
-            found.append((units, f"together leaves {counted(units, 'group')} of machines"))
-        if least := limits.min_parts:
-            found.append((width // least, f"{width} parts / min_parts {least}"))
-        return [*found, (units + width, f"{units} machines or tied groups + {width} parts")]
-
-
-def tied_units(count: int, groups: list[list[int]]) -> Array:
-    """Number the items so that those linked through `groups` share a number."""
-    unit_of = np.arange(count, dtype=np.int32)
-    if not groups:
-        return unit_of
-    for group in groups:
-        unit_of[np.isin(unit_of, unit_of[group])] = unit_of[group].min()
-    return np.unique(unit_of, return_inverse=True)[1].astype(np.int32)
+    def demands(self) -> set[str]:
+        """The objective and the kinds of limit here that not every method can cope with."""
+        return set()

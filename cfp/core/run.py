@@ -6,8 +6,9 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from numbers import Real
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from cfp.core import clock
 from cfp.core.errors import InputError
@@ -27,8 +28,31 @@ class Progress(NamedTuple):
     stage: str
 
 
+@dataclass(frozen=True)
+class Start:
+    """Where a warm start came from, and whether the solver began from it; None if none ran."""
+
+    source: str
+    value: float | None
+    taken: bool | None
+
+
+@dataclass
+class Effort:
+    """The work that a run's methods have done."""
+
+    steps: int = 0
+    nodes: int = 0
+    listings: int = 0
+    branchings: int = 0
+    cell_counts_tried: int = 0
+
+    def to_dict(self) -> dict[str, int]:
+        return {name: count for name, count in asdict(self).items() if count}
+
+
 class Judge(Protocol[Judged, Score]):
-    """Values designs exactly and from their definition, whatever a method claims."""
+    """The part of a `Problem` that a run needs."""
 
     def value(self, design: Judged, /) -> Score: ...
 
@@ -36,8 +60,7 @@ class Judge(Protocol[Judged, Score]):
 
     def beats(self, first: Score, second: Score, /) -> bool: ...
 
-    def shown(self, score: Score, /) -> float:
-        """The one number that users see of a value or a bound."""
+    def shown(self, score: Score, /) -> float: ...
 
 
 class Run(Generic[Design, Score]):
@@ -63,10 +86,13 @@ class Run(Generic[Design, Score]):
         self.stage = ""
         self.trace: list[Progress] = []
         self.notes: list[str] = []
-        # What methods leave for the result, such as a certificate or whether a start was taken.
-        self.facts: dict[str, Any] = {}
-        # The machines' cells in good designs that a heuristic passed through.
-        self.pool: list[Any] = []
+        self.effort = Effort()
+        self.start: Start | None = None
+        # The user's own start, if it is within the limits.
+        self.given: Design | None = None
+        # Whether HiGHS began from the first start that it was handed.
+        self.highs_took_start: bool | None = None
+        self._streams_used = 0
         self._progress = progress
         self._started = clock.now()
         self._deadline = self.time_limit
@@ -124,10 +150,15 @@ class Run(Generic[Design, Score]):
         if text not in self.notes:
             self.notes.append(text)
 
-    def tell(self, fact: str, value: object) -> None:
-        """Record a fact, and pass it on at once to whoever follows this run."""
-        self.facts[fact] = value
+    def tell_start_taken(self, taken: bool) -> None:
+        """This is passed on at once, as a solver's process may be killed at any time."""
+        self.highs_took_start = taken
         self._report()
+
+    def new_streams(self, count: int) -> range:
+        """Numbers of random streams, so that a second search does not retrace the first."""
+        self._streams_used += count
+        return range(self._streams_used, self._streams_used + count)
 
     def snapshot(self) -> Progress:
         return Progress(self.elapsed, self.shown(self.value), self.shown(self.bound), self.stage)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cfp.core.errors import InputError, counted, quoted, unknown
-from cfp.core.instance import Coordinates, Instance, Route, Source
 from cfp.core.limits import Limits
+from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_source
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Draft:
             name=name,
         )
         description = self.description + (f"; without {quoted(excluded)}" if excluded else "")
-        instance._source = Source(description, tuple(warnings), self.objective, self.limits)
+        set_source(instance, Source(description, tuple(warnings), self.objective, self.limits))
         return instance
 
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from cfp.core.errors import InputError, TooLargeError, counted
-from cfp.core.instance import Route
+from cfp.core.matrix.instance import Route
 from cfp.io.draft import Draft, numbers
 from cfp.io.text import MOST_ROWS
 

@@ -1,17 +1,18 @@
 """xlsx, xls and ods workbooks as grids, refused first if they would not fit in memory."""
 
 import io
+import os
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 from unicodedata import normalize
 from xml.parsers import expat
 
 from cfp.core.errors import InputError, TooLargeError, unknown
 from cfp.io.grid import PADDING, Grid, Number
-from cfp.io.text import MOST_CELLS
+from cfp.io.text import MOST_CELLS, read_bytes
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -19,46 +20,47 @@ _ERROR_TYPE = re.compile(rb'(<(?:\w+:)?c [^>]*?)\bt="e"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
+class Workbook:
+    """Opening one scans its whole archive, so it is opened once and handed on."""
+
+    def __init__(self, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook
+
+        with _damage_reported():
+            if data.startswith(_ZIP) and _scan_archive(data):
+                data = _with_errors_as_text(data)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self.names: list[str] = list(self._book.sheet_names)
+
+    def sheets(self, wanted: str | int | None = None) -> dict[str, Grid]:
+        """The visible sheets that hold something, or the one named or numbered (from 1)."""
+        from python_calamine import SheetVisibleEnum
+
+        with _damage_reported():
+            about, shown = self._book.sheets_metadata, SheetVisibleEnum.Visible
+            names = [sheet.name for sheet in about if sheet.visible == shown]
+            if wanted is not None:
+                names = [_sheet_named(str(wanted), self.names)]
+            grids = {name: grid for name in names if (grid := self._grid(name)).rows}
+        if not grids:
+            raise InputError("the workbook is empty" if wanted is None else f"{wanted!r} is empty")
+        return grids
+
+    def _grid(self, name: str) -> Grid:
+        sheet = self._book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        _check_extent(last_row + 1, last_column + 1)
+        rows = sheet.to_python(skip_empty_area=False)
+        return Grid.of(((n, list(map(_text, row))) for n, row in enumerate(rows, 1)), None)
 
 
-def read_sheets(data: bytes, wanted: str | int | None = None) -> dict[str, Grid]:
-    """The visible sheets that hold something, or the one named or numbered (from 1)."""
-    from python_calamine import SheetVisibleEnum
-
-    with _damage_reported():
-        book = _opened(data)
-        if wanted is None:
-            shown = SheetVisibleEnum.Visible
-            names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == shown]
-        else:
-            names = [_sheet_named(str(wanted), book.sheet_names)]
-        grids = {}
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            _check_extent(last_row + 1, last_column + 1)
-            rows = sheet.to_python(skip_empty_area=False)
-            grid = Grid.of(((n, list(map(_text, row))) for n, row in enumerate(rows, 1)), None)
-            if grid.rows:
-                grids[name] = grid
-    if not grids:
-        raise InputError("the workbook is empty" if wanted is None else f"{wanted!r} is empty")
-    return grids
+# What a file holds: a workbook, or bytes to be decoded as text.
+Content: TypeAlias = Workbook | bytes
 
 
-def sheet_names(data: bytes) -> list[str]:
-    with _damage_reported():
-        return list(_opened(data).sheet_names)
-
-
-def _opened(data: bytes) -> Any:
-    from python_calamine import CalamineWorkbook
-
-    if data.startswith(_ZIP) and _scan_archive(data):
-        data = _with_errors_as_text(data)
-    return CalamineWorkbook.from_filelike(io.BytesIO(data))
+def content_of(path: str | os.PathLike[str]) -> Content:
+    data = read_bytes(path)
+    return Workbook(data) if data.startswith((_ZIP, _OLE)) else data
 
 
 @contextmanager

@@ -1,109 +1,26 @@
-"""Results as plain text. No markup is used, so labels need no escaping beyond control codes."""
+"""The pieces of a result in plain text. With no markup, only control codes need escaping."""
 
-import shutil
 from collections.abc import Iterable
 
-import numpy as np
-
-from cfp.core.comparison import Comparison
 from cfp.core.outcome import Outcome
-from cfp.core.result import Result, Sweep
-from cfp.core.solution import Solution
 from cfp.core.table import Table
-from cfp.core.virtual.result import VirtualResult
-from cfp.report import cells, comparisons, plans
 from cfp.report.text_tables import aligned, printable
-from cfp.report.wording import listed, verdict
-
-_MOST_CELLS, _MOST_LABELS, _MOST_MATRIX_ROWS = 60, 40, 60
 
 
-def result_text(result: Result) -> str:
-    blocks = [verdict(result, "design"), _facts(cells.facts(result))]
-    if result.solution:
-        blocks += [_cells(result.solution, whole=False), _matrix(result.solution)]
-    return _joined([*blocks, _remarks(result, cells.advice(result))])
-
-
-def left_out(result: Result) -> str:
-    """Every cell in full if the summary had to shorten them; for when no file could be saved."""
-    if not result.solution or _cells(result.solution, True) == _cells(result.solution, False):
-        return ""
-    return f"\nThe whole design:\n{_cells(result.solution, whole=True)}\n"
-
-
-def sweep_text(sweep: Sweep) -> str:
-    table = aligned(cells.sweep_table(sweep))
-    return _joined([table, "The best of these:", result_text(sweep.best)])
-
-
-def plan_text(result: VirtualResult) -> str:
-    blocks = [verdict(result, "plan"), _facts(plans.facts(result))]
-    return _joined([*blocks, *_titled(plans.tables(result)), _remarks(result, [])])
-
-
-def comparison_text(comparison: Comparison) -> str:
-    return _joined([*_titled(comparisons.tables(comparison)), *comparisons.notes(comparison)])
-
-
-def _joined(blocks: Iterable[str]) -> str:
+def joined(blocks: Iterable[str]) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _titled(tables: list[Table]) -> list[str]:
+def titled(tables: list[Table]) -> list[str]:
     return [f"{table.title}\n{aligned(table)}" for table in tables if table.rows]
 
 
-def _facts(facts: list[tuple[str, str]]) -> str:
+def fact_lines(facts: list[tuple[str, str]]) -> str:
     width = max(len(name) for name, _ in facts)
     return "\n".join(f"{name:{width}}  {printable(text)}" for name, text in facts)
 
 
-def _remarks(outcome: Outcome, advice: list[str]) -> str:
+def remarks(outcome: Outcome, advice: list[str]) -> str:
     lines = [f"Broken: {text}" for text in outcome.violations]
     lines += [f"Note: {text}" for text in (*outcome.notes, *advice)]
     return "\n".join(map(printable, lines))
-
-
-def _cells(solution: Solution, whole: bool) -> str:
-    lines, shown = [], solution.cells if whole else solution.cells[:_MOST_CELLS]
-    for number, cell in enumerate(shown, 1):
-        for lead, labels in ((f"Cell {number:<3} machines", cell.machines), ("parts", cell.parts)):
-            text = listed(labels, len(labels) if whole else _MOST_LABELS)
-            lines.append(f"{lead:>17}: {printable(text)}")
-    if len(shown) < solution.cell_count:
-        lines.append(f"and {solution.cell_count - len(shown):,} more cells; --out saves them all")
-    return "\n".join(lines)
-
-
-def _matrix(solution: Solution) -> str:
-    """The block-diagonal matrix, with part labels written downward, if it fits the terminal."""
-    instance, (rows, columns) = solution.instance, cells.block_order(solution)
-    room = shutil.get_terminal_size((100, 24)).columns
-    if len(rows) > _MOST_MATRIX_ROWS or len(columns) > room:
-        return ""
-    machines = [_cut(instance.machines[row], 20) for row in rows]
-    parts = [_cut(instance.parts[column], 16) for column in columns]
-    margin, height = max(map(len, machines)) + 1, max(map(len, parts))
-    spare = room - margin - len(columns) - solution.cell_count
-    if spare < 0:
-        return ""
-    gap = " " if spare >= len(columns) + solution.cell_count else ""
-    ends = np.flatnonzero(np.diff(solution.part_cell[columns])) + 1
-    ones = np.zeros(instance.shape, bool)
-    ones[instance._one_machine, instance._one_part] = True
-    inside = solution.machine_cell[:, None] == solution.part_cell
-    marks = np.array([" ", ".", "x", "1"])[2 * ones + inside][np.ix_(rows, columns)]
-
-    def line(label: str, entries: Iterable[str], bar: str) -> str:
-        groups = np.split(np.array(list(entries)), ends)
-        return (label.ljust(margin) + (gap + bar + gap).join(map(gap.join, groups))).rstrip()
-
-    lines = [line("", (part.rjust(height)[at] for part in parts), " ") for at in range(height)]
-    lines += [line(label, row, "|") for label, row in zip(machines, marks, strict=True)]
-    return "\n".join([*lines, "1 inside a cell   x exception   . void"])
-
-
-def _cut(label: str, most: int) -> str:
-    label = printable(label)
-    return label if len(label) <= most else label[: most - 1] + "…"

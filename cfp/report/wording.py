@@ -3,9 +3,11 @@
 import math
 
 from cfp.core.outcome import Outcome
-from cfp.core.virtual.result import VirtualResult
 
-_BETTER = {"efficacy": "has a higher efficacy", "exceptions": "has fewer exceptions"}
+# Keeps a float that is a hair over 5% from being shown as 5.1%.
+_ROUNDING = 1e-9
+# A gap can be too small for a float to show, and is still no proof.
+_LEAST_GAP = 1e-9
 
 
 def number(value: float | None) -> str:
@@ -17,15 +19,14 @@ def number(value: float | None) -> str:
 def percent_up(share: float) -> str:
     """Rounded up, as a gap must never look smaller than it is."""
     digits = 1 if share >= 0.01 else 2
-    return f"{math.ceil(share * 100 * 10**digits - 1e-9) / 10**digits:.{digits}f}%"
+    return f"{math.ceil(share * 100 * 10**digits - _ROUNDING) / 10**digits:.{digits}f}%"
 
 
-def verdict(outcome: Outcome, noun: str) -> str:
-    """The status in plain words. `noun` is "design" or "plan"."""
+def verdict(outcome: Outcome, noun: str, better: str) -> str:
+    """The status in plain words. `better` says what a better one of the `noun` does."""
     if outcome.violations:
         return f"This {noun} breaks the limits."
     if outcome.status == "optimal":
-        better = _BETTER.get(getattr(outcome, "objective", ""), "does better")
         return f"Proven best: no {noun} within these limits {better}."
     if outcome.status == "infeasible":
         return f"Proven impossible: no {noun} meets these limits."
@@ -34,10 +35,8 @@ def verdict(outcome: Outcome, noun: str) -> str:
     if outcome.gap is None:
         doubt = "Nothing here proves how far it is from the best."
         return f"This {noun} meets the limits. {doubt}"
-    if outcome.gap == 0 and isinstance(outcome, VirtualResult) and outcome.shop.priority:
-        return f"No {noun} does more work; one with less sharing may exist."
-    # A gap can be too small for a float to show, and is still no proof.
-    return f"Proven to be within {percent_up(max(outcome.gap, 1e-9))} of the best {noun} possible."
+    gap = percent_up(max(outcome.gap, _LEAST_GAP))
+    return f"Proven to be within {gap} of the best {noun} possible."
 
 
 def run_facts(outcome: Outcome) -> list[tuple[str, str]]:

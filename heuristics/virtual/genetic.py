@@ -6,31 +6,22 @@ operation to the cell's skilled worker with the most time left, and drops a job 
 Machines and workers that end up unused are left out of the plan.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
-from cfp.core.params import real, whole
 from cfp.core.sparse import Array
-from cfp.core.virtual.checker import PlanRun
+from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.plan import Plan
+from cfp.core.virtual.problem import VirtualRun
 from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
 
-
-@dataclass(frozen=True)
-class GeneticParams:
-    """`crossover` is the chance for a pair, and `mutation` for each section of a child."""
-
-    population: int = whole(100, least=2, most=10_000)
-    generations: int = whole(25, least=0)
-    crossover: float = real(0.1)
-    mutation: float = real(0.5)
+# The roulette wheel needs a slot of some width for a plan that is worth nothing.
+_LEAST_FITNESS = 1e-9
 
 
-def evolve(encoding: Encoding, run: PlanRun, params: GeneticParams) -> None:
+def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
     floor, cells, size = encoding.floor(), encoding.cells, params.population
     lengths = [len(floor.copies) * cells, len(floor.gains), len(encoding.workers) * cells]
     ends = np.cumsum([0, *lengths])
@@ -46,7 +37,7 @@ def evolve(encoding: Encoding, run: PlanRun, params: GeneticParams) -> None:
             if outranks(floor.goals, best, floor.priority):
                 best[:] = floor.goals
                 run.offer(encoding.plan(schedule))
-        wheel = np.cumsum(np.maximum(fitness, 1e-9))
+        wheel = np.cumsum(np.maximum(fitness, _LEAST_FITNESS))
         _breed(population, wheel, children, ends, params.crossover, params.mutation, stream)
         population, children = children, population
 

@@ -2,7 +2,6 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,9 @@ import numpy as np
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream, uniform
-from cfp.core.params import real
 from cfp.core.sparse import Array
-from cfp.core.virtual.checker import PlanRun
+from cfp.core.virtual.params import VirtualParams
+from cfp.core.virtual.problem import VirtualRun
 from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
 
 _FIELDS = ("temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
@@ -20,13 +19,8 @@ _STATE = np.dtype([(name, float) for name in _FIELDS])
 _SLICE = 4_000_000  # operations valued between two looks at the clock
 _HOT, _COLD = 1.5, 0.01  # as shares of an operation's gain
 _ADAPTATION = 1.0005
-
-
-@dataclass(frozen=True)
-class ImprovementParams:
-    """The annealing ends after `patience` × operations² steps with no better plan."""
-
-    patience: float = real(1000.0, most=math.inf)
+# Where work earns nothing, temperatures still need a scale.
+_LEAST_GAIN = 1e-9
 
 
 class _Chain(NamedTuple):
@@ -40,10 +34,10 @@ class _Chain(NamedTuple):
     hourly_gain: float
 
 
-def improve(encoding: Encoding, run: PlanRun, params: ImprovementParams) -> None:
+def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
     assert run.best is not None and run.value is not None
     start, floors = encoding.schedule(run.best), [encoding.floor() for _ in range(run.threads)]
-    operations, gain = len(encoding.steps), max(floors[0].gains.sum(), 1e-9)
+    operations, gain = len(encoding.steps), max(floors[0].gains.sum(), _LEAST_GAIN)
     scales = gain / operations, gain / floors[0].operations["time"].sum()
 
     def new_chain(number: int) -> _Chain:

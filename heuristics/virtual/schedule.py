@@ -14,8 +14,7 @@ from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.numbers import common_step
 from cfp.core.sparse import Array
-from cfp.core.virtual.checker import Goals
-from cfp.core.virtual.plan import Operation, Plan, cell_for, in_order
+from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order
 from cfp.core.virtual.shop import SLACK, Shop
 
 NONE = -1
@@ -147,7 +146,7 @@ def _rates(shop: Shop) -> Goals:
 
 @kernel
 def outranks(goals: Array, rival: Array, priority: bool) -> bool:
-    """`Checker.ranking` in floats. Goals are compared one by one, so a small one is not lost."""
+    """`VirtualProblem.ranking` in floats, goal by goal, so that a small goal is not lost."""
     lead = moved = 0.0
     for goal in range(len(goals)):
         change = goals[goal] - rival[goal]

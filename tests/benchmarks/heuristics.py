@@ -3,6 +3,7 @@
 from statistics import fmean, geometric_mean
 
 import cfp
+from cfp.core.matrix.instance import source_of
 from cfp.core.table import Table
 from support.data import CLASSIC, boctor, classic, exactly, limits_of, optimum, published
 
@@ -133,7 +134,7 @@ def pso():
             ]
         )
     for cells in (2, 3):
-        cases = [(i, best) for i, best in boctor() if i._source.limits.max_cells == cells]
+        cases = [(i, best) for i, best in boctor() if source_of(i).limits.max_cells == cells]
         rows.append([f"Boctor, {cells} cells", [hits(*case) for case in cases]])
     for row in rows:
         cases = row.pop()

@@ -106,7 +106,7 @@ def deadlines():
     sizes |= {"milp": (40, 450), "two-index": (40, 400), "roc": (500, 5000)}
     sizes |= {"cga": (1000, 3000), "slc": (1000, 3000)}
     rows = []
-    for method in METHODS:
+    for method in METHODS["matrix"]:
         height, width = sizes.get(method, (1000, 20_000))
         visits = min(height // 4, 2_000_000 // width if height > 1000 else 45)
         instance = cfp.instances.planted(

@@ -118,7 +118,9 @@ def test_bad_input_is_exit_status_2_with_its_cause(cli, arguments, message):
 
 def test_every_method_is_listed(cli):
     output = cli("methods")[1]
-    assert all(f"{name}: " in output for name in METHODS)
+    assert all(
+        f"{row.name}: {row.summary}" in output for rows in METHODS.values() for row in rows.values()
+    )
     assert "tenure=20" in output
 
 

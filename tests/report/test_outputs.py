@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 import cfp
-from cfp.report import cells, fonts
+from cfp.report import fonts
+from cfp.report.matrix import facts
 from cfp.report.wording import percent_up
 from support.needs import needs
 
@@ -119,7 +120,7 @@ def test_sweeps_and_plans_have_every_format(tmp_path, suffix):
 def test_a_second_copy_removes_as_many_exceptions_as_the_report_says():
     instance, design = cfp.instances.planted(12, 40, 3, between=0.2)
     matrix = instance.matrix.toarray()
-    for label, home, exceptions, cell, removed in cells.bottlenecks(design, 99).rows:
+    for label, home, exceptions, cell, removed in facts.bottlenecks(design, 99).rows:
         by_cell = np.bincount(design.part_cell, matrix[int(label) - 1])
         by_cell[home - 1] = 0
         assert (exceptions, removed, removed) == (by_cell.sum(), by_cell.max(), by_cell[cell - 1])
@@ -127,7 +128,7 @@ def test_a_second_copy_removes_as_many_exceptions_as_the_report_says():
 
 def test_the_flow_between_cells_adds_up_to_the_moves():
     result = cfp.solve(cfp.read("demo"))
-    assert cells.flow_graph(result.solution).size("weight") == result.metrics.weighted_moves
+    assert facts.flow_graph(result.solution).size("weight") == result.metrics.weighted_moves
 
 
 def test_the_summary_points_to_options_for_lone_machines_and_shared_resources():

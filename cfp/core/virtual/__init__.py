@@ -1,1 +1,1 @@
-"""Internal: the virtual shop, its plan and the plan checker."""
+"""Internal: the virtual shop, its plans and their judge."""

@@ -99,3 +99,18 @@ def in_order(shop: Shop, cells: Iterable[VirtualCell]) -> Plan:
     place = {job: number for number, job in enumerate(shop.jobs)}
     busy = (cell for cell in cells if cell.jobs)
     return Plan(tuple(sorted(busy, key=lambda cell: min(map(place.__getitem__, cell.jobs)))))
+
+
+class Goals(NamedTuple):
+    """The processing time scheduled, and the weighted sharing of machines and of workers."""
+
+    work: Fraction = Fraction(0)
+    machines: Fraction = Fraction(0)
+    workers: Fraction = Fraction(0)
+
+
+def goals_of(shop: Shop, plan: Plan) -> Goals:
+    work = (shop.jobs[job].work for job in plan.jobs)
+    machines = (shop.machine_weights[m] * n for m, n in shared_machines(shop, plan).items())
+    workers = (shop.worker_weights[w] * n for w, n in shared_workers(plan).items())
+    return Goals(*(sum(terms, Fraction(0)) for terms in (work, machines, workers)))

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from cfp.core.numbers import plain
-from cfp.core.outcome import Outcome, reported
-from cfp.core.virtual.checker import Checker, PlanRun
-from cfp.core.virtual.plan import Plan, VirtualCell, loads, shared_machines, shared_workers
+from cfp.core.outcome import Outcome
+from cfp.core.virtual.plan import (
+    Plan,
+    VirtualCell,
+    goals_of,
+    loads,
+    shared_machines,
+    shared_workers,
+)
 from cfp.core.virtual.shop import Shop
 
 
@@ -33,7 +39,7 @@ class VirtualResult(Outcome):
             "cells": [cell.to_dict() for cell in plan.cells],
             "unscheduled": list(self.unscheduled),
             "reasons": {job: why for job in self.unscheduled if (why := shop.obstacle(job))},
-            "work": plain(Checker(shop).goals(plan).work),
+            "work": plain(goals_of(shop, plan).work),
             "shared_machines": shared_machines(shop, plan),
             "shared_workers": shared_workers(plan),
             "worker_loads": {name: plain(workers[name]) for name in shop.workers},
@@ -41,8 +47,3 @@ class VirtualResult(Outcome):
             "priority": shop.priority,
             "shop": {"name": shop.name, "fingerprint": shop.fingerprint},
         }
-
-
-def virtual_result(checker: Checker, run: PlanRun, method: str, **fields: Any) -> VirtualResult:
-    known = {"plan": run.best}
-    return VirtualResult(method=method, shop=checker.shop, **reported(run, **(known | fields)))

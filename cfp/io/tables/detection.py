@@ -5,10 +5,10 @@ from contextlib import suppress
 from cfp.core.errors import InputError, quoted
 from cfp.io.draft import Draft, Options
 from cfp.io.grid import Grid
-from cfp.io.tables.columns import advice, assumed_listing, find_listing
-from cfp.io.tables.lists import read_list
-from cfp.io.tables.matrix import is_plain_matrix, read_matrix
-from cfp.io.tables.shape import shape_of
+from cfp.io.tables.list_columns import shape_of
+from cfp.io.tables.list_layout import read_list
+from cfp.io.tables.listing import advice, assumed_listing, find_listing
+from cfp.io.tables.matrix_layout import is_plain_matrix, read_matrix
 
 
 def read_table(grid: Grid, options: Options) -> Draft:

@@ -6,7 +6,7 @@ from itertools import islice
 from cfp.core.errors import InputError
 from cfp.io.draft import Options
 from cfp.io.grid import Grid, Row
-from cfp.io.tables.cells import decimal_mark, is_missing, number
+from cfp.io.tables.values import decimal_mark, is_missing, number
 
 HOW_TO_SKIP = "--volume-column none ignores volumes"
 

@@ -1,0 +1,1 @@
+"""Internal: how each problem's `auto` shares its time between heuristics and models."""

@@ -1,0 +1,1 @@
+"""Internal: the 0/1 matrix, its designs, objectives and results."""

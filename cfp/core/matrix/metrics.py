@@ -1,0 +1,93 @@
+"""The measures of a design, counted from its cells."""
+
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cfp.core.matrix.instance import Instance, matrix_of
+from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_counts
+from cfp.core.sparse import Array
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """Counts and ratios of a design. The last three need volumes, routes, or both."""
+
+    ones: int
+    exceptions: int
+    voids: int
+    efficacy: float
+    grouping_efficiency: float
+    machine_utilisation: float
+    weighted_exceptions: float | None = None
+    moves: int | None = None
+    weighted_moves: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+
+class Steps(NamedTuple):
+    """Every step of every route from one machine to another."""
+
+    origin: Array
+    destination: Array
+    volume: Array
+
+
+def measure(solution: Solution) -> Metrics:
+    instance = solution.instance
+    inside = int(is_inside(solution).sum())
+    area = cell_area(solution)
+    exceptions = instance.ones - inside
+    outside_area = len(instance.machines) * len(instance.parts) - area
+    utilisation = inside / area if area else 0.0
+    emptiness = 1 - exceptions / outside_area if outside_area else 1.0
+    optional: dict[str, Any] = {}
+    if instance.volumes is not None:
+        optional["weighted_exceptions"] = _volume_outside(solution)
+    if instance.routes is not None:
+        steps = steps_of(instance)
+        crossing = solution.machine_cell[steps.origin] != solution.machine_cell[steps.destination]
+        optional["moves"] = int(crossing.sum())
+        if instance.volumes is not None:
+            optional["weighted_moves"] = float(steps.volume[crossing].sum())
+    return Metrics(
+        ones=instance.ones,
+        exceptions=exceptions,
+        voids=area - inside,
+        efficacy=inside / (instance.ones + area - inside),
+        grouping_efficiency=(utilisation + emptiness) / 2,
+        machine_utilisation=utilisation,
+        **optional,
+    )
+
+
+def steps_of(instance: Instance) -> Steps:
+    matrix, steps = matrix_of(instance), []
+    for part, machines, volume in instance.routes or ():
+        if volume is None:
+            volume = matrix.volumes[matrix.part_number[part]]
+        numbers = map(matrix.machine_number.__getitem__, machines)
+        steps += [(a, b, volume) for a, b in pairwise(numbers) if a != b]
+    table = np.array(steps, float).reshape(-1, 3)
+    return Steps(table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2])
+
+
+def cell_area(solution: Solution) -> int:
+    """The number of matrix entries, ones and zeros, inside cells."""
+    return int(machine_counts(solution) @ part_counts(solution))
+
+
+def weight_outside(solution: Solution, weights: Array) -> Any:
+    """The exceptions, each at its part's weight."""
+    return weights[matrix_of(solution.instance).one_part[~is_inside(solution)]].sum()
+
+
+def _volume_outside(solution: Solution) -> float:
+    matrix = matrix_of(solution.instance)
+    if matrix.weights.is_exact:
+        return int(weight_outside(solution, matrix.weights.whole)) / matrix.weights.scale
+    return float(weight_outside(solution, matrix.volumes))

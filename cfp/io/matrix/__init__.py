@@ -1,0 +1,1 @@
+"""Internal: instances and designs on their way in and out."""

@@ -1,0 +1,230 @@
+"""Finds a matrix in a grid: its header, its labels, and the rows and columns that hold entries."""
+
+from dataclasses import dataclass, field
+
+from cfp.core.errors import InputError, quoted
+from cfp.io.grid import Grid, Row
+from cfp.io.tables import header_words
+from cfp.io.tables.data_rows import data_rows, is_repeat
+from cfp.io.tables.values import is_plain_mark, mark
+
+_MOST_TITLE_ROWS = 30
+
+
+@dataclass
+class Frame:
+    grid: Grid
+    header: Row | None
+    label_column: int | None
+    rows: list[Row]
+    columns: list[int] = field(default_factory=list)
+    banner: str | None = None  # the side that a word above the columns names
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def corner(self) -> str:
+        return self.header.at(self.label_column) if self.header else ""
+
+    def row_label(self, row: Row) -> str:
+        return row.at(self.label_column)
+
+    def column_label(self, column: int) -> str:
+        return self.header.at(column) if self.header else ""
+
+
+def frame_of(grid: Grid) -> Frame:
+    rows = _spaced_out(grid.rows)
+    start, has_header = _first_row(rows)
+    header, below = (rows[start], rows[start + 1 :]) if has_header else (None, rows[start:])
+    if not below:
+        raise InputError(f"{grid.place(rows[-1])}: the file ends here, with no rows of data")
+    left = min(row.cells.index(row.first) for row in below[:200])
+    if header and header.at(left) and _lacks_corner(header, below, left):
+        header = header._replace(cells=["", *header.cells])
+    if header and _is_running_number(header, below, left):
+        left += 1
+    frame = Frame(grid, header, left if _has_labels(header, below, left) else None, [])
+    first = left + (frame.label_column is not None)
+    if start and rows[start - 1].filled == 1 and not rows[start - 1].at(left):
+        frame.banner = next(iter(header_words.sides(rows[start - 1].first)), None)
+
+    def is_data(row: Row) -> bool:
+        return any(row.cells[first:]) if frame.label_column is not None else _all_marks(row, first)
+
+    def is_new_table(kept: list[Row], block: list[Row]) -> bool:
+        if is_repeat(block[0], header):
+            label = block[1].at(frame.label_column) if len(block) > 1 else ""
+            return bool(label) and any(row.at(frame.label_column) == label for row in kept)
+        strange = _strange_columns(block[0], first) - _strange_columns(kept[0], first)
+        return 2 * len(strange) >= block[0].filled - 1 and bool(strange)
+
+    frame.rows = data_rows(
+        grid, header, below, frame.label_column, is_data, is_new_table, frame.warnings
+    )
+    if not frame.rows:
+        raise InputError(f"{grid.place(below[-1])}: the file ends here, with no rows of data")
+    _choose_columns(frame, first)
+    _check_lengths(frame)
+    _drop_unlabelled_totals(frame)
+    if frame.label_column is None and any(row.after_gap for row in frame.rows[1:]):
+        frame.warnings.append("Blank rows inside the matrix were skipped, not counted as rows.")
+    return frame
+
+
+def _spaced_out(rows: list[Row]) -> list[Row]:
+    """Split rows such as 010011 into their digits."""
+    if all(len(row.cells) == 1 and not row.cells[0].strip("01") for row in rows):
+        return [row._replace(cells=list(row.cells[0])) for row in rows]
+    return rows
+
+
+def _all_marks(row: Row, first: int = 0) -> bool:
+    return all(mark(text) is not None for text in set(row.cells[first:]))
+
+
+def _strange_columns(row: Row, first: int) -> set[int]:
+    return {n for n, text in enumerate(row.cells) if n >= first and mark(text) is None}
+
+
+def _first_row(rows: list[Row]) -> tuple[int, bool]:
+    """The first row under any titles, and whether it is a header."""
+    head = rows[:_MOST_TITLE_ROWS]
+    for number, row in enumerate(head):
+        following = rows[number + 1 : number + 6]
+        texts = [text for text in row.cells if text]
+        is_wide = bool(following) and row.width >= 0.6 * max(other.width for other in following)
+        if len(texts) > 1 and is_wide and _is_header(row, texts, following):
+            return number, True
+        entries = texts if mark(texts[0]) is not None else texts[1:]
+        if entries and all(map(is_plain_mark, entries)):
+            break
+    for number, row in enumerate(head):
+        left = row.cells.index(row.first)
+        if _all_marks(row) or (row.filled > 1 and _all_marks(row, left + 1)):
+            return number, False
+    return 0, rows[0].filled > 1
+
+
+def _is_header(row: Row, texts: list[str], following: list[Row]) -> bool:
+    left = min(other.cells.index(other.first) for other in following)
+    names = [text for text in row.cells[left + 1 :] if text]
+    if not names or not _mostly_marks(following[0], left + 1):
+        return False
+    if 2 * sum(mark(name) is None for name in names) > len(names):
+        return True
+    # Numbers can be labels too, if they all differ and the corner is not an entry or a label.
+    corner = row.at(left)
+    labels = [other.at(left) for other in following]
+    if len(set(names)) < len(names) or len(names) < 0.8 * (row.width - left - 1):
+        return False
+    counts_up = texts == list(map(str, range(1, len(texts) + 1)))
+    if header_words.sides(corner) or header_words.is_known(corner):
+        return True
+    if counts_up and _lacks_corner(row, following, left):
+        return True
+    plain_below = all(is_plain_mark(t) for other in following[:2] for t in other.cells[left + 1 :])
+    if plain_below and sum(not is_plain_mark(name) for name in names) >= max(len(names) - 2, 1):
+        return len(names) > 2 or not corner
+    return not corner and all(labels) and len(set(labels)) == len(labels) and len(texts) > 2
+
+
+def _mostly_marks(row: Row, first: int) -> bool:
+    texts = [text for text in row.cells[first:] if text]
+    allowed = max(1, len(texts) // 2) if len(row.cells) > first + 1 else 0
+    return sum(mark(text) is None for text in texts) <= allowed
+
+
+def _lacks_corner(header: Row, below: list[Row], left: int) -> bool:
+    """As in text aligned by spaces: the header is one cell short of every row."""
+    one_short = all(len(row.cells) == len(header.cells) + 1 == row.width for row in below[:5])
+    return one_short and not header_words.sides(header.at(left))
+
+
+def _is_running_number(header: Row, below: list[Row], left: int) -> bool:
+    """A column such as "No" that only counts the rows, before the labels."""
+    named = header_words.sides(header.at(left + 1)) and not header_words.sides(header.at(left))
+    return bool(named) and below[0].at(left).isdigit() and mark(below[0].at(left + 1)) is None
+
+
+def _has_labels(header: Row | None, below: list[Row], left: int) -> bool:
+    sample = [row for row in below[:200] if row.filled > 1 and not header_words.is_total(row.first)]
+    if gaps := [n for n, row in enumerate(sample) if row.after_gap and n > 1]:
+        sample = sample[: gaps[0]]
+    texts = [row.at(left) for row in sample or below]
+    if 2 * sum(mark(text) is None for text in texts) > len(texts):
+        return True
+    if header is not None:
+        corner = header.at(left)
+        if not corner or header_words.sides(corner) or header_words.is_known(corner):
+            return True
+    rest_is_plain = all(is_plain_mark(text) for row in sample[:5] for text in row.cells[left + 1 :])
+    distinct = all(texts) and len(set(texts)) == len(texts) > 2
+    return distinct and rest_is_plain and sum(not is_plain_mark(text) for text in texts) > 1
+
+
+def _choose_columns(frame: Frame, first: int) -> None:
+    rows, header = frame.rows, frame.header
+    width = max(row.width for row in rows)
+    if header is None:
+        frame.columns = list(range(first, width))
+        if any("0" in row.cells for row in rows[:20]):
+            frame.columns = [n for n in frame.columns if any(row.at(n) for row in rows)]
+        return
+    ignored = []
+    for column in range(first, max(width, header.width)):
+        label = header.at(column)
+        if label and (header_words.is_total(label) or _is_remark(label, column, rows)):
+            ignored.append(label)
+        elif label or any(row.at(column) for row in rows):
+            frame.columns.append(column)
+    if ignored:
+        frame.warnings.append(f"Skipped columns of totals or remarks: {quoted(ignored)}.")
+
+
+def _is_remark(label: str, column: int, rows: list[Row]) -> bool:
+    if len(label) > 30 or not label[-1].isalpha() or not header_words.is_remark(label):
+        return False
+    texts = [row.at(column) for row in rows if row.at(column)]
+    return not texts or not all(map(is_plain_mark, texts))
+
+
+def _check_lengths(frame: Frame) -> None:
+    """Where zeros are written out, a short row has lost entries."""
+    if not frame.columns or not any("0" in row.cells for row in frame.rows[:20]):
+        return
+    width = frame.columns[-1] + 1
+    short = [row for row in frame.rows if len(row.cells) < width]
+    entries = (row.cells[n] for row in frame.rows[:20] for n in frame.columns if n < len(row.cells))
+    if short and all(entries):
+        odd = short[0]
+        if 2 * len(short) > len(frame.rows) and frame.header is None:
+            odd, width = max(frame.rows, key=lambda row: row.width), len(short[0].cells)
+        raise InputError(
+            f"{frame.grid.place(odd)}: {odd.width} entries, where the matrix has {width} a row; "
+            "the file is cut off or uneven"
+        )
+
+
+def _drop_unlabelled_totals(frame: Frame) -> None:
+    """A last row or column with no label that counts the 0/1 entries beside it."""
+
+    def counts(total: str, entries: list[str]) -> bool:
+        plain = all(map(is_plain_mark, entries))
+        return plain and (total or "0") == str(sum(bool(mark(text)) for text in entries))
+
+    rows, columns = frame.rows, frame.columns
+    if len(rows) < 3 or len(columns) < 3:
+        return
+    last, end = rows[-1], columns[-1]
+    if (
+        not frame.row_label(last)
+        and not all(is_plain_mark(last.at(n)) for n in columns[:-1])
+        and all(counts(last.at(n), [row.at(n) for row in rows[:-1]]) for n in columns[:-1])
+    ):
+        frame.warnings.append(f"Skipped {frame.grid.place(rows.pop())}, which holds the totals.")
+    if (
+        not frame.column_label(end)
+        and not all(is_plain_mark(row.at(end)) for row in rows)
+        and all(counts(row.at(end), [row.at(n) for n in columns[:-1]]) for row in rows)
+    ):
+        frame.warnings.append(f"Skipped column {columns.pop() + 1}, which holds the totals.")

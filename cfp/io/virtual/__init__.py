@@ -1,0 +1,1 @@
+"""Internal: shops and plans on their way in and out."""

@@ -1,0 +1,114 @@
+"""Reads and checks a virtual shop."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from cfp.core.errors import InputError, unknown
+from cfp.core.numbers import as_meant
+from cfp.core.virtual.shop import Job, Shop
+from cfp.io import json_file
+from cfp.io.schema import Amount, Count, Locator, Name, Strict, dotted, validated
+from cfp.io.text import decode
+from cfp.io.virtual.shop_workbook import read_shop_sheets
+from cfp.io.workbook import Content, Workbook
+
+_Share = Annotated[Amount, Field(le=1)]
+_Positive = Annotated[Count, Field(ge=1)]
+# The paper's weights.
+_WORK, _SHARED_MACHINE, _SHARED_WORKER = 0.8, 0.6, 0.4
+
+
+class _Job(Strict):
+    family: Name
+    times: dict[Name, Amount]
+
+
+class _Weights(Strict):
+    work: Amount = _WORK
+    shared_machine: Amount | dict[Name, Amount] = _SHARED_MACHINE
+    shared_worker: Amount | dict[Name, Amount] = _SHARED_WORKER
+
+
+class _Shop(Strict):
+    format_version: int = 1
+    period: Annotated[Amount, Field(gt=0)]
+    cells: _Positive
+    machines: Annotated[dict[Name, Count], Field(min_length=1)]
+    workers: Annotated[dict[Name, list[Name]], Field(min_length=1)]
+    setups: dict[Name, dict[Name, Amount]] | None = None
+    jobs: Annotated[dict[Name, _Job], Field(min_length=1)]
+    setup_factor: _Share | Annotated[list[_Share], Field(min_length=1)] = 0.1
+    max_workers_per_cell: _Positive | None = None
+    max_machines_per_cell: _Positive | None = None
+    buy_machines: bool = False
+    priority: bool = False
+    weights: _Weights = _Weights()
+
+
+def shop_from_dict(data: Mapping[str, Any]) -> Shop:
+    json_file.check_version(data)
+    return _shop(data, dotted, "")
+
+
+def shop_from_file(content: Content, name: str) -> Shop:
+    if isinstance(content, Workbook):
+        return _shop(*read_shop_sheets(content.sheets()), name)
+    return _shop(json_file.parse(decode(content).content), dotted, name)
+
+
+def _shop(data: Mapping[str, Any], locate: Locator, name: str) -> Shop:
+    given = validated(_Shop, data, locate)
+    setups = given.setups or {job.family: {} for job in given.jobs.values()}
+
+    def check(kind: str, names: Iterable[str], known: Iterable[str], *path: str) -> None:
+        for each in names:
+            if each not in known:
+                raise InputError(f"{locate(*path, each)}: {unknown(kind, each, known)}")
+
+    for worker, skills in given.workers.items():
+        check("machine", skills, given.machines, "workers", worker)
+    for family, times in setups.items():
+        check("machine", times, given.machines, "setups", family)
+    for label, job in given.jobs.items():
+        if job.family not in setups:
+            cause = unknown("family", job.family, setups)
+            raise InputError(f"{locate('jobs', label, 'family')}: {cause}; list it under setups")
+        check("machine", job.times, given.machines, "jobs", label, "times")
+        if not any(job.times.values()):
+            raise InputError(f"{locate('jobs', label, 'times')}: the job has no operation")
+
+    def by_name(kind: str, names: Iterable[str], default: float) -> dict[str, Fraction]:
+        weight = getattr(given.weights, f"shared_{kind}")
+        if not isinstance(weight, dict):
+            return dict.fromkeys(names, as_meant(weight))
+        check(kind, weight, names, "weights", f"shared_{kind}")
+        return {each: as_meant(weight.get(each, default)) for each in names}
+
+    factors = given.setup_factor if isinstance(given.setup_factor, list) else [given.setup_factor]
+    period = as_meant(given.period)
+    return Shop(
+        period=period,
+        cells=given.cells,
+        machines=given.machines,
+        workers={worker: tuple(dict.fromkeys(skills)) for worker, skills in given.workers.items()},
+        setups={family: _times(times, period) for family, times in setups.items()},
+        jobs={
+            label: Job(job.family, _times(job.times, period)) for label, job in given.jobs.items()
+        },
+        setup_factors=tuple(map(as_meant, factors)),
+        max_workers_per_cell=given.max_workers_per_cell,
+        max_machines_per_cell=given.max_machines_per_cell,
+        buy_machines=given.buy_machines,
+        priority=given.priority,
+        work_weight=as_meant(given.weights.work),
+        machine_weights=by_name("machine", given.machines, _SHARED_MACHINE),
+        worker_weights=by_name("worker", given.workers, _SHARED_WORKER),
+        name=name,
+    )
+
+
+def _times(times: Mapping[str, float], period: Fraction) -> dict[str, Fraction]:
+    return {machine: as_meant(time, period) for machine, time in times.items() if time}

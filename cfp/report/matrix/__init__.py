@@ -1,0 +1,1 @@
+"""Internal: designs, sweeps and comparisons as text, pictures, pages and workbooks."""

@@ -1,0 +1,80 @@
+"""Designs, sweeps and comparisons as pages."""
+
+from typing import Any
+
+import numpy as np
+
+from cfp.core.matrix.comparison import Comparison
+from cfp.core.matrix.instance import matrix_of
+from cfp.core.matrix.result import Result, Sweep
+from cfp.core.matrix.solution import Solution
+from cfp.report.matrix import comparison_plots, comparisons, facts, plots
+from cfp.report.page import context_of, picture_of, render
+
+_MOST_BOTTLENECKS, _MOST_EXCEPTIONS = 10, 100
+
+
+def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None) -> str:
+    solution, instance = result.solution, result.instance
+    context = context_of(
+        result,
+        facts.verdict(result),
+        facts.summary(result),
+        instance.warnings,
+        facts.advice(result),
+    )
+    context["title"] = f"Cells for {instance.name}" if instance.name else "Cells"
+    if brief:
+        picture = solution and picture_of(plots.block_matrix, result, "png")
+        tables = [facts.sweep_table(sweep)] if sweep else []
+        return render("notebook.html", context, picture=picture, tables=tables)
+    context["sweep"] = sweep and (facts.sweep_table(sweep), picture_of(plots.sweep, sweep))
+    if solution is None:
+        return render("page.html", context, tables=[], picture=None)
+    flows = facts.heaviest_flows(solution)
+    return render(
+        "matrix/cells.html",
+        context,
+        instance=instance,
+        metrics=result.metrics,
+        cells=list(zip(solution.cells, facts.cell_sizes(solution).rows, strict=True)),
+        bottlenecks=facts.bottlenecks(solution, _MOST_BOTTLENECKS),
+        exceptions=facts.exceptions(solution, _MOST_EXCEPTIONS),
+        flows=flows,
+        flow=picture_of(plots.flow, flows) if flows.rows else None,
+        matrix=_matrix_data(solution),
+    )
+
+
+def sweep_page(sweep: Sweep, brief: bool = False) -> str:
+    return result_page(sweep.best, brief, sweep)
+
+
+def comparison_page(comparison: Comparison, brief: bool = False) -> str:
+    context = {"facts": [], "notes": comparisons.notes(comparison), "advice": [], "progress": None}
+    return render(
+        "notebook.html" if brief else "page.html",
+        context,
+        title="Comparison of methods",
+        verdict=(
+            f"{len(comparison.runs):,} runs. A hit reaches the best value of any run; the gap is "
+            "from a method's mean to the tightest proven bound."
+        ),
+        proven=False,
+        picture=picture_of(comparison_plots.profiles, comparison) if comparison.runs else None,
+        tables=comparisons.tables(comparison),
+    )
+
+
+def _matrix_data(solution: Solution) -> dict[str, Any]:
+    """For matrix.js. The parts of each machine go as differences, which are short."""
+    instance = solution.instance
+    matrix = matrix_of(instance)
+    return {
+        "machines": instance.machines,
+        "parts": instance.parts,
+        "machineCell": solution.machine_cell.tolist(),
+        "partCell": solution.part_cell.tolist(),
+        "start": matrix.by_machine.start.tolist(),
+        "steps": np.diff(matrix.by_machine.members, prepend=0).tolist(),
+    }

@@ -1,0 +1,1 @@
+"""Internal: plans as text, pictures, pages and workbooks."""

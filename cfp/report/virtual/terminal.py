@@ -1,0 +1,10 @@
+"""A plan as plain text."""
+
+from cfp.core.virtual.result import VirtualResult
+from cfp.report.terminal import fact_lines, joined, remarks, titled
+from cfp.report.virtual import facts
+
+
+def plan_text(result: VirtualResult) -> str:
+    blocks = [facts.verdict(result), fact_lines(facts.summary(result))]
+    return joined([*blocks, *titled(facts.tables(result)), remarks(result, [])])

@@ -1,0 +1,69 @@
+"""A method's start: a heuristic's design or the user's. It is checked before any time is spent."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from cfp.core.errors import InputError, unknown
+from cfp.core.problem import Problem
+from cfp.core.run import Run, Start
+from cfp.methods import METHODS, Method
+
+# Gives a run its start.
+Starter: TypeAlias = Callable[[Run[Any, Any]], Start]
+_DEFAULT = "search"
+
+
+def planned_start(
+    problem: Problem[Any, Any],
+    method: Method,
+    start: Any,
+    params: Mapping[str, object],
+    read_design: Callable[[Any], Any],
+) -> Starter | None:
+    """`params` are for the starting heuristic. None if the method is to start from nothing."""
+    methods = METHODS[problem.kind]
+    if start is None:
+        start = _DEFAULT if method.exact else "none"
+    name = start if isinstance(start, str) else None
+    if name == "none":
+        return None
+    if not method.takes_start:
+        able = ", ".join(each.name for each in methods.values() if each.takes_start)
+        raise InputError(f"{method.name} takes no start; these methods do: {able}")
+    if name in methods:
+        return _from_method(problem, methods[start], params)
+    if name is not None and not os.path.exists(name):  # noqa: PTH110
+        heuristics = [each.name for each in methods.values() if not each.exact]
+        raise InputError(f"{unknown('start', name, [*heuristics, 'none'])}, and it is no file")
+    design = read_design(start)
+    source = os.fspath(start) if isinstance(start, str | os.PathLike) else problem.design_noun
+
+    def from_design(run: Run[Any, Any]) -> Start:
+        value = problem.shown(problem.value(design))
+        if not (broken := problem.violations(design)):
+            run.given = design
+            run.offer(design)
+            return Start(source, value, None)
+        run.note(f"The start was not taken: {'; '.join(broken[:3])}.")
+        if method.exact:
+            _from_method(problem, methods[_DEFAULT], params)(run)
+        return Start(source, value, False)
+
+    return from_design
+
+
+def _from_method(
+    problem: Problem[Any, Any], method: Method, params: Mapping[str, object]
+) -> Starter:
+    if not problem.contradiction():
+        method.check(problem)
+    settings = method.params_as_start(problem, params)
+
+    def from_method(run: Run[Any, Any]) -> Start:
+        with run.phase(method.name, method.share_as_start * run.remaining):
+            method.run(problem, run, settings)
+        run.highs_took_start = None
+        return Start(method.name, run.shown(run.value), None)
+
+    return from_method

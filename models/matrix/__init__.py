@@ -1,0 +1,1 @@
+"""Internal: the exact methods and bounds for a matrix."""

@@ -1,0 +1,110 @@
+"""A set-partitioning LP on highspy, with its duals held in a box that can move and widen.
+
+A slack on each side of each row, priced at the box's edge, keeps the LP feasible and its duals
+from swinging. The LP is solved for the real problem once no slack is in use.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from cfp.core.sparse import Array
+from cfp.models.highs_threads import new_highs
+from cfp.models.matrix.colgen.table import Table
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_PROBE_SECONDS = 0.05
+# HiGHS's own feasibility tolerance: a smaller value is no share at all.
+_ZERO = 1e-7
+
+
+class Optimum(NamedTuple):
+    value: float
+    duals: Array  # by constraint
+    shares: Array  # by column
+    pressed: Array  # by constraint: whether its dual is held by the box
+
+
+class BoxedLp:
+    def __init__(self, table: Table, copies: Array, unit: float) -> None:
+        """`copies` are the classes' demands, if the LP has them. It is scaled by `unit` inside."""
+        problem, height = table.problem, len(table.sizes)
+        lower = np.r_[np.ones(height), problem.fewest_cells, -np.inf, copies]
+        upper = np.r_[np.ones(height), problem.most_cells, table.most_overflow, copies]
+        self._unit, self._rows = unit, len(lower)
+        # The simplex method is serial, and idle helpers would spin beside the pricing threads.
+        self._highs = new_highs(threads=1)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._highs.addRows(self._rows, lower, upper, 0, [], [], [])
+        slacks = np.arange(2 * self._rows)
+        signs = np.repeat([1.0, -1.0], self._rows)
+        self._add(np.zeros(len(slacks)), slacks, slacks % self._rows, signs)
+        # The most cells is never relaxed, which keeps the LP bounded wherever the box lies.
+        # Nor is the overflow, which needs no box.
+        for slack in (self._rows + height, height + 1, self._rows + height + 1):
+            self._highs.changeColBounds(slack, 0, 0)
+
+    def set_box(self, centre: Array, width: Array) -> None:
+        self._set_costs(0, np.r_[centre - width, -centre - width])
+
+    def set_scores(self, scores: Array) -> None:
+        self._set_costs(2 * self._rows, scores)
+
+    def add(self, scores: Array, entries: Array) -> None:
+        """Add a column for each row of `entries`."""
+        columns, rows = np.nonzero(entries)
+        starts = np.searchsorted(columns, np.arange(len(entries)))
+        self._add(scores / self._unit, starts, rows, entries[columns, rows])
+
+    def drop(self, unwanted: Array) -> None:
+        columns = (np.flatnonzero(unwanted) + 2 * self._rows).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+
+    def solve(self, seconds: float) -> Optimum | None:
+        """None if the LP is not solved within `seconds`; another call goes on from there."""
+        highs, statuses = self._highs, highspy.HighsModelStatus
+        # The limit adds up over re-solves.
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        if highs.getModelStatus() not in (statuses.kOptimal, statuses.kTimeLimit):
+            highs.clearSolver()
+            highs.run()
+        if highs.getModelStatus() == statuses.kTimeLimit:
+            return None
+        if highs.getModelStatus() != statuses.kOptimal:
+            raise ArithmeticError(highs.modelStatusToString(highs.getModelStatus()))
+        solution = highs.getSolution()
+        slack, shares = np.split(np.array(solution.col_value), [2 * self._rows])
+        return Optimum(
+            highs.getObjectiveValue() * self._unit,
+            np.array(solution.row_dual) * self._unit,
+            np.where(shares > _ZERO, shares, 0),
+            slack.reshape(2, -1).max(axis=0) > _ZERO,
+        )
+
+    def value_without(self, barred: Array) -> float:
+        """The optimum if some columns could not be used. The LP is left as it was."""
+        highs, basis = self._highs, self._highs.getBasis()
+        columns = (np.flatnonzero(barred) + 2 * self._rows).astype(np.int32)
+        zeros = np.zeros(len(columns))
+        highs.changeColsBounds(len(columns), columns, zeros, zeros)
+        highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        highs.setOptionValue("time_limit", highs.getRunTime() + _PROBE_SECONDS)
+        highs.run()
+        value = float(highs.getObjectiveValue() * self._unit)
+        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        highs.changeColsBounds(len(columns), columns, zeros, zeros + np.inf)
+        highs.setBasis(basis)
+        return value
+
+    def _set_costs(self, first: int, scores: Array) -> None:
+        columns = np.arange(first, first + len(scores), dtype=np.int32)
+        self._highs.changeColsCost(len(scores), columns, scores / self._unit)
+
+    def _add(self, costs: Array, starts: Array, rows: Array, values: Array) -> None:
+        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        starts, rows = starts.astype(np.int32), rows.astype(np.int32)
+        self._highs.addCols(len(costs), costs, *bounds, len(rows), starts, rows, values)

@@ -1,0 +1,44 @@
+"""Chooses the two rows to branch on: they share a cell in one half, and do not in the other."""
+
+import numpy as np
+
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.pricer import Relaxed
+from cfp.models.matrix.colgen.table import Table
+
+_PAIRS_PROBED = 8
+# The first ranks the pairs that the LP is sure of by weight. Only those over the second are probed.
+_LEAST_DOUBT, _REAL_DOUBT = 1e-6, 0.01
+# A half that loses nothing must not hide what the other half loses.
+_LEAST_LOSS = 1e-3
+
+
+def undecided_pairs(table: Table) -> Array:
+    fit = table.sizes[:, None] + table.sizes <= table.max_size
+    return np.triu(fit & ~table.conflicts, 1)
+
+
+def branching_pair(table: Table, relaxed: Relaxed, run: MatrixRun) -> tuple[int, int]:
+    """Of the heavy pairs that the LP is least sure about, the one whose halves it loses most on."""
+    sets, value_without = relaxed.sets, relaxed.value_without
+    together = (sets.T * relaxed.shares) @ sets
+    doubt, heft = together * (1 - together), np.sqrt(table.loads + 1.0)
+    promise = np.where(
+        undecided_pairs(table), (doubt + _LEAST_DOUBT) * np.outer(heft, heft), -np.inf
+    )
+    ranked = np.argsort(-promise, axis=None, kind="stable")[:_PAIRS_PROBED]
+    pairs = [divmod(int(at), len(heft)) for at in ranked]
+    doubtful = [pair for pair in pairs if doubt[pair] > _REAL_DOUBT and promise[pair] > 0]
+    if value_without is None or len(doubtful) < 2:
+        return pairs[0]
+    value = value_without(np.zeros(len(sets), bool))
+
+    def loss(pair: tuple[int, int]) -> float:
+        if run.over:
+            return 0.0
+        first, second = sets[:, pair[0]], sets[:, pair[1]]
+        halves = value_without(first & second), value_without(first ^ second)
+        return max(value - halves[0], _LEAST_LOSS) * max(value - halves[1], _LEAST_LOSS)
+
+    return max(doubtful, key=loss)

@@ -1,0 +1,52 @@
+"""The cells that could still be part of a design within the gap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.sparse import Array
+from cfp.models.isolation import run_model
+from cfp.models.matrix.colgen.prices import Duals
+from cfp.models.matrix.colgen.table import Table
+
+
+class Candidates(NamedTuple):
+    """Sets of rows, each with the classes that it must take whole and those that it may take.
+
+    Listing sets, not whole cells, keeps the list short where many parts are indifferent.
+    """
+
+    sets: Array
+    certain: Array
+    optional: Array
+
+    @property
+    def row_count(self) -> int:
+        return int(self.optional.sum()) + len(self.sets)
+
+
+def candidates_over(
+    table: Table, weights: Array, duals: Duals, sets: Array, threshold: int
+) -> Candidates:
+    """Leave open only the choices that can keep a cell's profit over `threshold`."""
+    worth = (sets @ weights) * duals.scale - duals.copies
+    lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold
+    lead = np.maximum(lead - duals.overflow * table.overflow(sets), 1)[:, None]
+    certain = (worth >= lead) & sets.any(axis=1, keepdims=True)
+    return Candidates(sets, certain, (worth > -lead) & ~certain)
+
+
+def rules_out(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
+    """Solve the set partitioning. True if no design of these cells reaches the target."""
+    possible = candidates.certain | candidates.optional
+    if not (candidates.sets.any(axis=0).all() and possible.any(axis=0).all()):
+        return True
+    return bool(run_model(_solve, candidates.row_count, run, table, linear, candidates))
+
+
+def _solve(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
+    from cfp.models.matrix.colgen import partitioning
+
+    return partitioning.solve(run, table, linear, candidates)

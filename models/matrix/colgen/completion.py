@@ -1,0 +1,47 @@
+"""From groups of rows to whole designs, by giving each copy its best cell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfp.core.matrix.solution import Solution
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.table import Table
+
+
+def completions(table: Table, weights: Array, sets: Array) -> Iterator[Solution]:
+    """Designs for a partition of the rows, among them the best that the limits allow."""
+    problem = table.problem
+    sets = sets[sets.any(axis=1)]
+    scores = (sets @ weights)[:, table.class_of]
+    # Cells with no rows all score nothing, so it matters only whether there is one.
+    fewest_bare = max(0, problem.fewest_cells - len(sets))
+    for bare in sorted({fewest_bare, max(1, fewest_bare)}):
+        if len(sets) + bare > problem.most_cells or (bare and table.min_size):
+            continue
+        needs = np.repeat([table.min_copies, max(1, table.min_copies)], [len(sets), bare])
+        if needs.sum() <= len(table.class_of):
+            all_scores = np.vstack([scores, np.zeros((bare, scores.shape[1]), np.int64)])
+            yield table.solution(sets.argmax(axis=0), _assigned(all_scores, needs))
+
+
+def _assigned(scores: Array, needs: Array) -> Array:
+    cell_of: Array = scores.argmax(axis=0)
+    if (np.bincount(cell_of, minlength=len(needs)) < needs).any():
+        from scipy.optimize import linear_sum_assignment
+
+        places = np.repeat(np.arange(len(needs)), needs)
+        filled, copies = linear_sum_assignment((scores.max(axis=0) - scores)[places])
+        cell_of[copies] = places[filled]
+    return cell_of
+
+
+def rounded_partition(sets: Array, shares: Array) -> Array:
+    """Take the sets of an LP solution by falling share, each without the rows already taken."""
+    distinct, which = np.unique(sets, axis=0, return_inverse=True)
+    free, partition = np.ones(sets.shape[1], bool), []
+    for members in distinct[np.argsort(-np.bincount(which.ravel(), shares), kind="stable")]:
+        if (members & free).any():
+            partition.append(members & free)
+            free &= ~members
+    return np.array([*partition, *np.eye(len(free), dtype=bool)[free]])

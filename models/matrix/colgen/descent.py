@@ -1,0 +1,157 @@
+"""Near-optimal duals for a wide table, where the master LP itself would take minutes.
+
+With the classes' duals fixed, each set of rows has one best cell, and what remains is an LP with
+only the rows. Its optimum plus those duals bounds the score. The volume algorithm (Barahona and
+Anbil's subgradient method) moves the classes' duals to bring that bound down.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.boxed_lp import BoxedLp
+from cfp.models.matrix.colgen.master import best_copies, unseen
+from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
+
+_PRICE_EVERY = 5
+# Rounds of heuristic pricing: at every few steps, on slowing down, and before exact pricing.
+_STEP_ROUNDS, _REVIEW_ROUNDS, _THOROUGH_ROUNDS = 2, 5, 50
+# How much of the direction, and of a set's recent share, outlasts a step.
+_MEMORY = 0.9
+_FAILURES_TO_SLOW_DOWN = 20
+_FIRST_PACE, _LAST_PACE, _SPEEDING_UP = 0.3, 0.005, 1.05
+# Steps aim at the target, but at least this share lower, or they would vanish near it.
+_LEAST_AIM = 0.002
+# A direction this short is rounding: the LP's solution already covers every class.
+_FLAT = 1e-9
+_STEPS_BETWEEN_DROPS = 50
+_MOST_EXACT_ROUNDS = 10
+_ROW_BOX = 10  # half its width, in ones: wide enough to bind only where no cover exists
+# A set's recent share at first and when it is dropped, which is 130 idle steps later.
+_NEW_SHARE, _IDLE_SHARE = 1e-3, 1e-9
+
+
+class _Point(NamedTuple):
+    """Duals, and the LP's optimum there. That is over the sets known, so it proves nothing."""
+
+    duals: Array
+    estimate: float
+    shares: Array
+    is_priced_exactly: bool = False
+
+
+class Descent:
+    def __init__(self, pricer: Pricer) -> None:
+        self._pricer, table = pricer, pricer.table
+        self._lp = BoxedLp(table, np.zeros(0), pricer.unit)
+        self._weights = pricer.weights.astype(np.float32)
+        self._known: set[bytes] = set()
+        self._step, self._direction = 0, np.zeros(len(table.copies))
+        # By column: its set, its score with a copy of each class, and its recent share.
+        self._sets = np.zeros((0, len(table.sizes)), bool)
+        self._scores = np.zeros((0, len(table.copies)), np.float32)
+        self._shares = np.zeros(0)
+
+    def relax(self, centre: Array, seeds: Array) -> Relaxed:
+        """Improve the duals until they close the node or the steps no longer help."""
+        pricer, first_class = self._pricer, self._pricer.table.first_class
+        self._lp.set_box(centre[:first_class], _ROW_BOX * pricer.dual_scale[:first_class])
+        self._add(seeds)
+        best, by_class = _Point(centre, np.inf, np.zeros(0)), centre[first_class:]
+        pace, failures = _FIRST_PACE, 0
+        while pace > _LAST_PACE and not pricer.done:
+            self._step += 1
+            if pricer.bound_is_due or self._may_close(best):
+                best = self._priced_exactly(best)
+            point = self._point(by_class, _STEP_ROUNDS * (self._step % _PRICE_EVERY == 1))
+            self._turn(point)
+            if point.estimate < best.estimate:
+                best, failures, pace = point, 0, min(pace * _SPEEDING_UP, 1)
+            else:
+                failures += 1
+            if failures == _FAILURES_TO_SLOW_DOWN:
+                # Sets that came since may have raised the estimate at the best duals.
+                best = self._point(best.duals[first_class:], _REVIEW_ROUNDS)
+                pace, failures = pace / 2, 0
+            by_class = self._step_from(best, pace)
+            if self._step % _STEPS_BETWEEN_DROPS == 0:
+                self._drop_idle()
+        if not pricer.done:
+            best = self._priced_exactly(best)
+            pricer.offer_rounding(self._sets, self._shares)
+        return Relaxed(self._sets, self._shares, best.duals)
+
+    def _may_close(self, point: _Point) -> bool:
+        """Scores are whole, so half a unit under the target leaves room for rounding the duals."""
+        return point.estimate < self._pricer.linear.target - 0.5 and not point.is_priced_exactly
+
+    def _turn(self, point: _Point) -> None:
+        """Mix into the direction how far the LP's solution is from covering each class once."""
+        table, used = self._pricer.table, np.flatnonzero(point.shares)
+        worth = self._scores[used] - point.duals[table.first_class :]
+        surplus = (
+            point.shares[used] @ best_copies(table, self._sets[used], worth) / table.copies - 1
+        )
+        self._direction += (surplus - self._direction) * max(1 - _MEMORY, 1 / self._step)
+
+    def _step_from(self, best: _Point, pace: float) -> Array:
+        """Polyak's step, which would reach the aim if the estimate were linear."""
+        table, direction = self._pricer.table, self._direction
+        aim = max(best.estimate - self._pricer.linear.target, _LEAST_AIM * abs(best.estimate), 1)
+        slope = float(direction**2 @ table.copies)
+        by_class: Array = best.duals[table.first_class :]
+        return by_class + pace * aim / slope * direction if slope > _FLAT else by_class
+
+    def _priced_exactly(self, point: _Point) -> _Point:
+        """The point again, once exact pricing finds the rows' LP optimal, or nearly."""
+        pricer = self._pricer
+        for _ in range(_MOST_EXACT_ROUNDS):
+            point = self._point(point.duals[pricer.table.first_class :], _THOROUGH_ROUNDS)
+            if not self._add(pricer.exactly(point.duals, to_the_end=True)) or pricer.done:
+                break
+            gap = point.estimate - pricer.linear.target
+            if pricer.proof is not None and pricer.proof.score - point.estimate < gap / 10:
+                break
+        return point._replace(is_priced_exactly=True)
+
+    def _point(self, by_class: Array, pricing_rounds: int) -> _Point:
+        """Solve the rows' LP, with some rounds of heuristic pricing."""
+        table, run, scores = self._pricer.table, self._pricer.run, np.zeros(0)
+        while True:
+            worth = self._scores[len(scores) :] - by_class.astype(np.float32)
+            scores = np.r_[scores, self._best_worth(self._sets[len(scores) :], worth)]
+            self._lp.set_scores(scores)
+            optimum = self._lp.solve(np.inf)
+            assert optimum is not None
+            self._shares += (optimum.shares - self._shares) * (1 - _MEMORY)
+            duals = np.r_[optimum.duals, by_class]
+            rounds = self._pricer.quickly(duals, self._sets[optimum.shares > 0])
+            pricing_rounds -= 1
+            if pricing_rounds < 0 or run.over or not self._add(next(rounds)):
+                return _Point(duals, optimum.value + by_class @ table.copies, optimum.shares)
+
+    def _best_worth(self, sets: Array, worth: Array) -> Array:
+        table = self._pricer.table
+        totals: Array = np.einsum("sc,c", np.maximum(worth, 0), table.copies.astype(np.float32))
+        if table.min_copies or not table.min_size:
+            short = np.count_nonzero(worth > 0, axis=1) < max(table.min_copies, 1)
+            taken = best_copies(table, sets[short], worth[short])
+            totals[short] = (taken * worth[short]).sum(axis=1)
+        return totals
+
+    def _add(self, sets: Array) -> int:
+        sets = sets[unseen(sets, np.ones(len(sets), bool), self._known)]
+        if len(sets):
+            self._lp.add(np.zeros(len(sets)), self._pricer.table.entries(sets))
+            self._sets = np.concatenate([self._sets, sets])
+            self._scores = np.concatenate([self._scores, sets @ self._weights])
+            self._shares = np.r_[self._shares, np.full(len(sets), _NEW_SHARE)]
+        return len(sets)
+
+    def _drop_idle(self) -> None:
+        kept = self._shares > _IDLE_SHARE
+        self._lp.drop(~kept)
+        self._sets, self._scores = self._sets[kept], self._scores[kept]
+        self._shares = self._shares[kept]
+        self._known = {members.tobytes() for members in self._sets}

@@ -1,0 +1,96 @@
+"""The master LP: choose cells so that each row, and each copy of each class, is covered once."""
+
+import numpy as np
+
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.boxed_lp import BoxedLp
+from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
+from cfp.models.matrix.colgen.table import Table
+
+_FIRST_BOX = 0.3  # half its width, in ones
+_WIDENING = 1.5
+_LP_SLICE_SECONDS = 0.2
+# What rounding the duals up can add to a bound, in units of score; see `prices.rounded`.
+_ROUNDING = 0.25
+# In ones. A column with less profit is the LP's own rounding, and would not enter the basis.
+_LEAST_PROFIT = 1e-9
+
+
+class Master:
+    def __init__(self, pricer: Pricer) -> None:
+        self._pricer, self._weights, table = pricer, pricer.weights.astype(float), pricer.table
+        self._lp = BoxedLp(table, table.copies, pricer.unit)
+        self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
+        self._known: set[bytes] = set()
+
+    def relax(self, centre: Array, seeds: Array) -> Relaxed:
+        """Generate columns until the duals close the node or the LP is optimal."""
+        pricer, width, shares = self._pricer, _FIRST_BOX * self._pricer.dual_scale, np.zeros(0)
+        self._add(seeds, centre, least_profit=-np.inf)
+        self._lp.set_box(centre, width)
+        solved = False
+        while not pricer.done and not solved:
+            optimum = self._lp.solve(min(pricer.run.remaining, _LP_SLICE_SECONDS))
+            if optimum is None:
+                continue
+            shares, boxed = optimum.shares, optimum.pressed.any()
+            reaches_target = optimum.value >= pricer.linear.target - _ROUNDING
+            # Exact pricing is dear, so it waits for duals that could close the node or are final.
+            exact = not reaches_target or not boxed
+            if self._generate(optimum.duals, self._sets[shares > 0], exact) or pricer.done:
+                continue
+            if reaches_target:
+                pricer.offer_rounding(self._sets, shares)
+            centre, width = optimum.duals, width * np.where(optimum.pressed, _WIDENING, 1)
+            self._lp.set_box(centre, width)
+            solved = not boxed
+        shares = np.pad(shares, (0, len(self._sets) - len(shares)))
+        return Relaxed(self._sets, shares, centre, self._lp.value_without)
+
+    def _generate(self, duals: Array, used: Array, exact: bool) -> int:
+        # The sets in use need no search to be worth another look: their best parts have changed.
+        added = self._add(used, duals)
+        for sets in self._pricer.quickly(duals, used):
+            added += self._add(sets, duals)
+            if added or not exact:
+                break
+        due = self._pricer.bound_is_due
+        if due or (exact and not added):
+            added += self._add(self._pricer.exactly(duals, to_the_end=due), duals)
+        return added
+
+    def _add(self, sets: Array, duals: Array, least_profit: float = _LEAST_PROFIT) -> int:
+        """Add for each set of rows its best cell at these duals. Returns how many were new."""
+        table, scores = self._pricer.table, sets @ self._weights
+        taken = best_copies(table, sets, scores - duals[table.first_class :])
+        entries = np.column_stack([table.entries(sets), taken]).astype(np.int32)
+        totals = (scores * taken).sum(axis=1)
+        profits = (totals - entries @ duals) / self._pricer.unit
+        new = unseen(entries, profits > least_profit, self._known)
+        if new:
+            self._lp.add(totals[new], entries[new])
+            self._sets = np.concatenate([self._sets, sets[new]])
+        return len(new)
+
+
+def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
+    """The wanted rows that are not known yet. They are known from now on."""
+    new = []
+    for number in np.flatnonzero(wanted).tolist():
+        if (key := rows[number].tobytes()) not in known:
+            known.add(key)
+            new.append(number)
+    return new
+
+
+def best_copies(table: Table, sets: Array, worth: Array) -> Array:
+    """How many copies of each class each set takes: all that gain, then the least bad it needs."""
+    taken: Array = (worth > 0) * table.copies
+    short = np.maximum(table.min_copies, ~sets.any(axis=1)) - taken.sum(axis=1)
+    if (lacking := np.flatnonzero(short > 0)).size:
+        order = np.argsort(-worth[lacking], axis=1, kind="stable")
+        places = lacking[:, None], order
+        available = table.copies[order] - taken[places]
+        before = np.cumsum(available, axis=1) - available
+        taken[places] += np.clip(short[lacking, None] - before, 0, available)
+    return taken

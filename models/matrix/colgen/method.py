@@ -1,0 +1,172 @@
+"""`colgen`: branch and price over cells, with Dinkelbach's iteration for efficacy.
+
+Each node is closed by its bound, or else by listing the cells within its gap and solving their
+set partitioning, or else split on whether two rows share a cell (Ryan and Foster's rule).
+
+Invariant: every design that beats the run's best lies in an open node, and is within its bound. So
+the most hopeful of those bounds and the best value is a valid bound at any moment.
+"""
+
+import heapq
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.params import whole
+from cfp.models.matrix.colgen.branching import branching_pair, undecided_pairs
+from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
+from cfp.models.matrix.colgen.certificate import certificate_of
+from cfp.models.matrix.colgen.completion import completions
+from cfp.models.matrix.colgen.descent import Descent
+from cfp.models.matrix.colgen.master import Master
+from cfp.models.matrix.colgen.node import Node, root_node
+from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
+from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
+from cfp.models.matrix.overlap import prove_overlap_bound
+
+_MOST_CHOICES = 30_000
+# A shortlist's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
+_MOST_SHORTLISTED, _SHORTLIST_WORK = 30_000_000, 50_000_000
+# Looking for a better design among the root's sets gets this share of the time left, or 5 s.
+_POLISH_SHARE, _POLISH_SECONDS = 0.25, 5
+
+
+@dataclass(frozen=True)
+class ColgenParams:
+    """A node with more than `max_listed` sets of machines within its gap is branched on. With
+    more than `wide` different parts, a subgradient descent takes the master LP's place."""
+
+    max_listed: int = whole(200, least=0, most=100_000)
+    wide: int = whole(150, least=0)
+
+
+def check_size(problem: MatrixProblem, _: str) -> None:
+    refuse_if_too_large(problem)
+
+
+def colgen(problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None:
+    prove_overlap_bound(problem, run)
+    if not run.over:
+        BranchAndPrice(problem, run, params).advance()
+
+
+class BranchAndPrice:
+    """Keeps its open nodes, so that `advance` can go on where it stopped."""
+
+    def __init__(self, problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None:
+        self.problem, self.run, self.params = problem, run, params
+        self.has_priced = False  # whether exact pricing has ever finished
+        self._open: list[tuple[Fraction, int, Node]] = []
+        self._numbers = count()
+        self._push(root_node(problem, run))
+
+    def advance(self) -> None:
+        run = self.run
+        while self._open and not run.over:
+            node = heapq.heappop(self._open)[-1]
+            if run.value is None or self.problem.beats(node.bound, run.value):
+                try:
+                    successors = self._work_on(node)
+                except ArithmeticError as failure:
+                    run.note(f"Column generation stopped on a numerical failure: {failure}.")
+                    self._push(node)
+                    return
+                for successor in successors:
+                    self._push(successor)
+            self._publish_bound()
+
+    def _hope(self, bound: Fraction) -> Fraction:
+        """The less this is, the more a node with that bound promises."""
+        return -bound if self.problem.objective.maximise else bound
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._open, (self._hope(node.bound), -next(self._numbers), node))
+
+    def _publish_bound(self, *in_hand: Fraction) -> None:
+        """`in_hand` is the bound of a node that has been taken from the open ones."""
+        run = self.run
+        bounds = [*in_hand, *(entry[-1].bound for entry in self._open[:1])]
+        if not bounds:
+            run.prove_no_better()
+        elif run.value is not None:
+            run.prove(min([*bounds, run.value], key=self._hope))
+
+    def _work_on(self, node: Node) -> list[Node]:
+        """What is left of a node: nothing, itself to go on with, or its two halves."""
+        run = self.run
+        linear = self.problem.objective.linear(run.value)
+        if not undecided_pairs(node.table).any():
+            return [node] if self._completing_improves(node.table, linear) else []
+        run.effort.nodes += 1
+        pricer, relaxed = self._relax(node, linear)
+        if pricer.closed:
+            return []
+        node = node.after(relaxed, linear, self._bound_of(node, linear, pricer.proof))
+        if not pricer.done and pricer.proof is not None and self.params.max_listed:
+            listing = self._list(node.table, pricer)
+            if self._closes(node, pricer, listing):
+                return []
+            node = node.with_shortlist(listing.sets)
+        if pricer.done:
+            return [node]
+        run.effort.branchings += 1
+        return node.halves(*branching_pair(node.table, relaxed, run))
+
+    def _completing_improves(self, table: Table, linear: Linear) -> bool:
+        """With every row in a cell of its own, only the classes are left to place."""
+        solutions = completions(table, table.weights(linear), np.eye(len(table.sizes), dtype=bool))
+        return sum(map(self.run.offer, solutions)) > 0
+
+    def _relax(self, node: Node, linear: Linear) -> tuple[Pricer, Relaxed]:
+        table = node.table
+        shortlist = None if node.shortlist is None else table.admitted(node.shortlist)
+        pricer = Pricer(table, linear, self.run, shortlist, partial(self._announce, node, linear))
+        relaxation = Descent(pricer) if len(table.copies) > self.params.wide else Master(pricer)
+        centre = node.first_duals(linear, self.run.best)
+        return pricer, relaxation.relax(centre, table.admitted(node.seeds))
+
+    def _bound_of(self, node: Node, linear: Linear, proof: Proof | None) -> Fraction:
+        if proof is None:
+            return node.bound
+        return max(node.bound, self.problem.objective.bound(linear, proof.score), key=self._hope)
+
+    def _announce(self, node: Node, linear: Linear, proof: Proof) -> None:
+        """Pass a proof on to the run while its node is still being worked on."""
+        run, bound = self.run, self.problem.objective.bound(linear, proof.score)
+        self.has_priced = True
+        is_tightest = run.bound is None or not self.problem.beats(bound, run.bound)
+        if node.is_whole_problem and run.value is not None and is_tightest:
+            run.certificate = certificate_of(node.table, linear, proof)
+        self._publish_bound(self._bound_of(node, linear, proof))
+
+    def _list(self, table: Table, pricer: Pricer) -> Listing:
+        room = min(_MOST_SHORTLISTED // len(table.row_of), _SHORTLIST_WORK // len(table.copies))
+        return pricer.within_gap(max(self.params.max_listed, room))
+
+    def _closes(self, node: Node, pricer: Pricer, listing: Listing) -> bool:
+        """If the listed sets are few, a MIP chooses among them. True if none reaches the target."""
+        table, (sets, duals, threshold) = node.table, listing
+        if sets is not None and len(sets) <= self.params.max_listed:
+            candidates = candidates_over(table, pricer.weights, duals, sets, threshold)
+            if candidates.row_count <= _MOST_CHOICES:
+                self.run.effort.listings += 1
+                return rules_out(self.run, table, pricer.linear, candidates)
+        if node.depth == 0:
+            self._polish(node, pricer, listing)
+        return False
+
+    def _polish(self, node: Node, pricer: Pricer, listing: Listing) -> None:
+        """No proof can come of the relaxation's own sets, but a better design may."""
+        run, table, duals = self.run, node.table, listing.duals
+        sets = table.admitted(node.seeds)[: 2 * len(table.sizes)]
+        threshold = max(listing.threshold, duals.cell - int(pricer.unit * duals.scale / 4))
+        candidates = candidates_over(table, pricer.weights, duals, sets, threshold)
+        if candidates.row_count <= _MOST_CHOICES:
+            with run.phase(run.stage, min(_POLISH_SHARE * run.remaining, _POLISH_SECONDS)):
+                rules_out(run, table, pricer.linear, candidates)

@@ -1,0 +1,100 @@
+"""A node of the tree: a table under some branchings, and what it inherits from its parent."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.matrix.solution import Solution
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.pricer import Relaxed
+from cfp.models.matrix.colgen.table import Table, table_of
+
+_MOST_SEEDS = 300
+
+
+@dataclass(frozen=True)
+class Node:
+    """Sets and duals are kept by member, not by row, as a branching can join two rows.
+
+    Invariant: a design in this node that beats the run's best uses only sets of the `shortlist`.
+    That was so for the best value when the list was made. The best only improves, and whatever
+    beats the new one beats the old one too, so the list outlives λ. Bounds priced over it hold only
+    for such designs, which is why they make no certificate.
+    """
+
+    table: Table
+    bound: Fraction
+    seeds: Array
+    # The members' duals, then those of a cell, of overflow and of the classes; in ones.
+    duals: tuple[Array, Array] | None = None
+    depth: int = 0
+    shortlist: Array | None = None
+
+    @property
+    def is_whole_problem(self) -> bool:
+        return self.depth == 0 and self.shortlist is None
+
+    def first_duals(self, linear: Linear, best: Solution | None) -> Array:
+        """The parent's, or else half of what each row and copy scores in the best design."""
+        table = self.table
+        if self.duals is not None:
+            by_member, rest = self.duals
+            inherited: Array = np.hstack([np.bincount(table.row_of, by_member), rest])
+            return inherited * linear.reward
+        if best is None:
+            return np.zeros(table.first_class + len(table.copies))
+        row_cell = np.zeros(len(table.sizes), int)
+        row_cell[table.row_of], copy_cell = table.sides(best.machine_cell, best.part_cell)
+        halves = table.weights(linear)[:, table.class_of] * (row_cell[:, None] == copy_cell) / 2
+        by_class = np.bincount(table.class_of, halves.sum(axis=0)) / table.copies
+        return np.hstack([halves.sum(axis=1), 0, 0, by_class])
+
+    def after(self, relaxed: Relaxed, linear: Linear, bound: Fraction) -> "Node":
+        """With a relaxation's duals, and its most used and newest sets."""
+        table, duals, rows = self.table, relaxed.duals / linear.reward, len(self.table.sizes)
+        ranked = relaxed.sets[np.argsort(relaxed.shares, kind="stable")[::-1]]
+        first = np.sort(np.unique(ranked, axis=0, return_index=True)[1])
+        return replace(
+            self,
+            bound=bound,
+            duals=((duals[:rows] / table.sizes)[table.row_of], duals[rows:]),
+            seeds=ranked[first[:_MOST_SEEDS]][:, table.row_of],
+        )
+
+    def with_shortlist(self, sets: Array | None) -> "Node":
+        return (
+            self if sets is None else replace(self, shortlist=sets.take(self.table.row_of, axis=1))
+        )
+
+    def halves(self, first: int, second: int) -> list["Node"]:
+        tables = self.table.parted(first, second), self.table.joined(first, second)
+        return [replace(self, table=table, depth=self.depth + 1) for table in tables]
+
+
+def root_node(problem: MatrixProblem, run: MatrixRun) -> Node:
+    table = table_of(problem)
+    return Node(table, problem.objective.ideal, _seeds(table, run))
+
+
+def _seeds(table: Table, run: MatrixRun) -> Array:
+    """The empty set, the cells of the best design, and the commonest ones of the search's pool."""
+
+    def cells_of(design: Array) -> list[bytes]:
+        return [cell.tobytes() for cell in np.unique(design)[:, None] == design]
+
+    members, pool = len(table.row_of), [] if table.transposed else run.pool
+    votes = Counter(cell for design in pool for cell in cells_of(design))
+    best = (
+        []
+        if run.best is None
+        else cells_of(table.sides(run.best.machine_cell, run.best.part_cell)[0])
+    )
+    for cell in (*best, bytes(members)):
+        votes[cell] = len(pool) + 1
+    common = [cell for cell, _ in votes.most_common(_MOST_SEEDS)]
+    return np.frombuffer(b"".join(common), bool).reshape(-1, members)

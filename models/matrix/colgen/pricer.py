@@ -1,0 +1,185 @@
+"""Finds profitable sets at an LP's duals: quickly by flips, or exactly and with a bound."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.draws import new_stream
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.completion import completions, rounded_partition
+from cfp.models.matrix.colgen.enumeration import Finds, all_profitable, most_profitable
+from cfp.models.matrix.colgen.flips import improved
+from cfp.models.matrix.colgen.prices import (
+    Duals,
+    Prices,
+    closing_profit,
+    priced,
+    rounded,
+    score_bound,
+)
+from cfp.models.matrix.colgen.table import Table
+
+_MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
+
+
+class Proof(NamedTuple):
+    """Duals at which pricing has shown that no cell has a profit over `duals.cell`."""
+
+    duals: Duals
+    scaled_bound: int
+
+    @property
+    def score(self) -> int:
+        return self.scaled_bound // self.duals.scale
+
+
+class Relaxed(NamedTuple):
+    """Where a relaxation ended: its sets, the share of each in its solution, and its duals."""
+
+    sets: Array
+    shares: Array
+    duals: Array
+    # The LP's optimum without some of the sets, where that is cheap to find.
+    value_without: Callable[[Array], float] | None = None
+
+
+class Listing(NamedTuple):
+    """Every set with a profit over `threshold` at `duals`; None if they were too many to list."""
+
+    sets: Array | None
+    duals: Duals
+    threshold: int
+
+
+class Pricer:
+    def __init__(
+        self,
+        table: Table,
+        linear: Linear,
+        run: MatrixRun,
+        shortlist: Array | None,
+        on_proof: Callable[[Proof], None],
+    ) -> None:
+        """With a `shortlist`, no other set can be part of a design that reaches the target."""
+        self.table, self.linear, self.run = table, linear, run
+        self.weights = table.weights(linear)
+        self.proof: Proof | None = None
+        # These are in the kernels' order. The favourites did best when all were last priced.
+        self._shortlist = None if shortlist is None else shortlist.take(table.order, axis=1)
+        self._favourites = np.zeros((0, len(table.order)), bool)
+        # The score of a typical one, and in those terms how far each dual is likely to move.
+        problem = table.problem
+        self.unit = linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
+        by_row = np.sqrt(np.maximum(table.ones @ table.copies / 5, 1))
+        by_class = np.maximum(table.gains * linear.reward / self.unit, 0.1)
+        self.dual_scale = self.unit * np.r_[by_row, by_row.mean(), 0, by_class]
+        self._on_proof, self._value = on_proof, run.value
+        self._stream, self._random = new_stream(run.seed), np.random.default_rng(run.seed)
+        self._bound_due_at = run.elapsed + min(run.remaining / 4, 5)
+        self._last_exact_seconds = 0.0
+
+    @property
+    def closed(self) -> bool:
+        """Whether it is proven that no design reaches the target."""
+        return self.proof is not None and self.proof.score < self.linear.target
+
+    @property
+    def done(self) -> bool:
+        """Closed, out of time, or outdated by a better design that has moved the target."""
+        return self.closed or self.run.over or self.run.value != self._value
+
+    def offer_rounding(self, sets: Array, shares: Array) -> None:
+        if shares.any():
+            partition = rounded_partition(sets[shares > 0], shares[shares > 0])
+            for solution in completions(self.table, self.weights, partition):
+                self.run.offer(solution)
+
+    @property
+    def bound_is_due(self) -> bool:
+        """Whether to price to the end now, so that a time-out has a recent bound to show."""
+        return self.run.elapsed > self._bound_due_at
+
+    def quickly(self, vector: Array, used: Array) -> Iterator[Array]:
+        """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
+        duals, prices = self._priced(vector, exact=False)
+        if self._shortlist is not None:
+            yield self._restored(self._best_of(self._favourites, prices, duals.cell).sets)
+            return
+        rows = len(self.table.order)
+        near = np.concatenate([used[:, self.table.order], np.eye(rows, dtype=bool)])
+
+        def searched(starts: Array, patience: int) -> Array:
+            starts = self._random.permutation(starts)
+            sets, profits = improved(prices, starts, patience, self._stream)
+            return self._restored(sets[profits > duals.cell])
+
+        yield searched(near, 3)
+        yield searched(near, 30)
+        # Searching from afar pays only where exact pricing is slow.
+        for _ in range(min(8, int(50 * self._last_exact_seconds) + (rows > 32))):
+            if self.run.over:
+                return
+            largest = min(self.table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
+            sizes = self._random.integers(1, largest + 1, size=(8 * rows, 1))
+            far = self._random.random((8 * rows, rows)).argsort(axis=1) < sizes
+            if prices.has_conflicts:
+                far &= ~(far @ np.triu(prices.conflicts))
+            yield searched(far, 30)
+
+    def exactly(self, vector: Array, to_the_end: bool) -> Array:
+        """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
+        run, began = self.run, self.run.elapsed
+        duals, prices = self._priced(vector, exact=self._shortlist is None)
+        threshold = max(duals.cell, closing_profit(self.table, duals, self.linear))
+        if self._shortlist is None:
+            finds = most_profitable(
+                prices, threshold, run.threads, lambda found: run.over or (found and not to_the_end)
+            )
+        else:
+            finds = self._best_of(self._shortlist, prices, threshold)
+        self._last_exact_seconds = max(run.elapsed - began, self._last_exact_seconds / 2)
+        if finds.complete:
+            bound = score_bound(self.table, duals, finds.threshold)
+            old = self.proof
+            if old is None or bound * old.duals.scale < old.scaled_bound * duals.scale:
+                self.proof = Proof(duals._replace(cell=finds.threshold), bound)
+                self._on_proof(self.proof)
+            self._bound_due_at = run.elapsed + max(2, 6 * self._last_exact_seconds)
+        return self._restored(finds.sets)
+
+    def within_gap(self, most: int) -> Listing:
+        """Every set that a design reaching the target could use, if there are at most `most`.
+
+        A design scores the proof's bound less what its cells fall short of the greatest profit. To
+        reach the target, they can together fall short by no more than the gap.
+        """
+        assert self.proof is not None
+        duals, run = self.proof.duals, self.run
+        threshold = duals.cell - (self.proof.scaled_bound - self.linear.target * duals.scale) - 1
+        prices = priced(self.table, self.weights, duals, exact=self._shortlist is None)
+        if self._shortlist is not None:
+            profits = improved(prices, self._shortlist, 0, self._stream)[1]
+            return Listing(self._restored(self._shortlist[profits > threshold]), duals, threshold)
+        finds = all_profitable(prices, threshold, most, run.threads, lambda _: run.over)
+        return Listing(self._restored(finds.sets) if finds.complete else None, duals, threshold)
+
+    def _best_of(self, sets: Array, prices: Prices, threshold: int) -> Finds:
+        profits = improved(prices, sets, 0, self._stream)[1]
+        top = np.arange(len(sets))
+        if len(sets) > _FAVOURITES:
+            top = np.argpartition(-profits, _FAVOURITES)[:_FAVOURITES]
+        top = top[np.argsort(-profits[top], kind="stable")]
+        self._favourites = sets[top]
+        best = top[profits[top] > threshold][:_MOST_FROM_A_SHORTLIST]
+        return Finds(sets[best], int(profits.max(initial=threshold)), True)
+
+    def _restored(self, sets: Array) -> Array:
+        """Sets in the table's own order of rows."""
+        return sets.take(np.argsort(self.table.order), axis=1)
+
+    def _priced(self, vector: Array, exact: bool) -> tuple[Duals, Prices]:
+        duals = rounded(self.table, self.weights, vector)
+        return duals, priced(self.table, self.weights, duals, exact)

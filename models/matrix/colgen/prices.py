@@ -1,0 +1,208 @@
+"""Whole-number duals, and the table reduced by them in the form that the pricing kernels take.
+
+Floating point only proposes duals. Everything that a bound rests on is computed here, and in the
+kernels, in integers.
+
+Invariant: a design scores its members' duals plus its cells' profits, whatever the duals are. So
+any whole numbers give a valid bound, once pricing has found the greatest profit of a cell at them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.compiler import inner, outlined
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.table import Table
+
+# Rows are padded to a multiple of this, so that the kernels' loops are whole vector operations.
+_LANES = 32
+_MOST_OPTIMISM = 4_000_000
+# `magnitude` is summed in floats, so it keeps a margin from the largest 32-bit number.
+_NARROW = 2**31 - 2**20
+# Keeps the rounding of a float from spreading more than the whole of a dual.
+_JUST_UNDER_ONE = 1 - 1e-12
+IMPOSSIBLE = -(2**62)
+
+
+class Duals(NamedTuple):
+    """Prices in units of 1 / `scale` of the score: by row, by copy of a class, and of a cell.
+
+    A cell also pays for each unit of its overflow, at a price that is never negative.
+    """
+
+    scale: int
+    rows: Array
+    copies: Array
+    cell: int
+    overflow: int
+
+
+class Prices(NamedTuple):
+    """Rows are in the order of the search, and classes are multiplied by their copies."""
+
+    weights: Array  # rows × classes
+    base: Array  # by class: minus its dual
+    # By room, row r and class: the most that so many rows from r on can add, net of their duals.
+    optimism: Array
+    duals: Array  # by row
+    credit: Array  # by row r: what the negative duals from r on can add
+    sizes: Array
+    size_left: Array  # by row r: the total size from r on
+    conflicts: Array
+    copies: Array
+    overflow: int  # its dual
+    remainder: int
+    min_size: int
+    max_size: int
+    min_copies: int
+    has_conflicts: bool
+
+
+def magnitude(weights: Array, table: Table, copies: Array) -> float:
+    """No sum that pricing forms over the classes is larger than this.
+
+    Invariant: kernels hold two kinds of number in the table's own width. One class's worth is its
+    dual and some of its weights, so it lies within that class's reach. A sum over classes takes
+    only positive worths, so it lies within all gains. The rows' duals are added in 64 bits. Hence
+    32 bits suffice wherever this number fits in them.
+    """
+    reach = np.maximum(np.maximum(weights, 0).sum(axis=0), np.maximum(-weights, 0).sum(axis=0))
+    gains = np.maximum(weights, 0).sum(axis=0) + np.abs(copies)
+    return float(max(gains @ table.copies, ((reach + np.abs(copies)) * table.copies).max()))
+
+
+def rounded(table: Table, weights: Array, vector: Array) -> Duals:
+    """Scale an LP's duals and round them up."""
+    rows, (cell, overflow), copies = np.split(vector, [len(table.sizes), table.first_class])
+    size = magnitude(weights.astype(float), table, copies) + 1
+    total = size + np.abs(rows).sum() + abs(cell) * table.problem.most_cells
+    total += abs(overflow) * len(table.row_of)
+    if total >= 2**60:
+        raise ArithmeticError("the duals are too large for 64-bit integers")
+    # Rounding may cost a quarter of a unit of score in all. 32 bits are twice as quick.
+    fine = 4 * (len(rows) + int(table.copies.sum()) + table.problem.most_cells)
+    scale = int(min(max(fine, 2**30 // size), 2**60 // total))
+
+    def up(values: Array) -> Array:
+        return np.asarray(np.ceil(values * scale), np.int64)
+
+    return Duals(scale, up(rows), up(copies), int(up(cell)), max(0, int(up(overflow))))
+
+
+def dual_total(table: Table, duals: Duals) -> int:
+    members = int(duals.rows.sum()) + int(duals.copies @ table.copies)
+    return members + duals.overflow * table.most_overflow
+
+
+def score_bound(table: Table, duals: Duals, most_profit: int) -> int:
+    """The bound on scale × score, given that no cell is worth more than its duals + most_profit."""
+    problem = table.problem
+    cells = problem.most_cells if most_profit > 0 else problem.fewest_cells
+    return dual_total(table, duals) + cells * most_profit
+
+
+def closing_profit(table: Table, duals: Duals, linear: Linear) -> int:
+    """The largest profit of a cell at which the bound still falls short of the target."""
+    room = linear.target * duals.scale - 1 - dual_total(table, duals)
+    return room // (table.problem.most_cells if room > 0 else table.problem.fewest_cells)
+
+
+def priced(table: Table, weights: Array, duals: Duals, exact: bool = True) -> Prices:
+    """The kernels' view, with the rows in `table.order`. Only an `exact` one has optimism."""
+    order = table.order
+    scaled = weights[order] * (duals.scale * table.copies)
+    row_duals = duals.rows[order]
+    size = magnitude(weights * float(duals.scale), table, duals.copies)
+    kind = np.int32 if size < _NARROW else np.int64
+    width = -(-len(table.copies) // _LANES) * _LANES
+
+    def padded(values: Array) -> Array:
+        wide = np.zeros((*values.shape[:-1], width), kind)
+        wide[..., : values.shape[-1]] = values
+        return wide
+
+    return Prices(
+        padded(scaled),
+        padded(-duals.copies * table.copies),
+        padded(_optimism(scaled, row_duals, table.max_size) if exact else scaled[None, :0]),
+        row_duals,
+        _suffix_sums(np.maximum(-row_duals, 0)),
+        table.sizes[order],
+        _suffix_sums(table.sizes[order]),
+        np.ascontiguousarray(table.conflicts[np.ix_(order, order)]),
+        table.copies,
+        duals.overflow,
+        table.remainder,
+        table.min_size,
+        table.max_size,
+        table.min_copies,
+        bool(table.conflicts.any()),
+    )
+
+
+def _optimism(weights: Array, duals: Array, max_size: int) -> Array:
+    """The last layer is for any number of rows. Those before it are for 0, 1, 2 and so on."""
+    gains = np.maximum(weights, 0)
+    # A row's dual is spread over its gains. Any shares that sum to no more than it are valid.
+    spread = np.clip(duals / np.maximum(gains.sum(axis=1), 1), 0, 1) * _JUST_UNDER_ONE
+    net = gains - (gains * spread[:, None]).astype(np.int64)
+    layers = [np.zeros((len(net) + 1, net.shape[1]), np.int64)]
+    if max_size >= len(net):
+        return _suffix_sums(net)[None]
+    for _ in range(min(max_size, _MOST_OPTIMISM // net.size)):
+        layers.append(layers[0].copy())
+        layers[-1][:-1] = np.maximum.accumulate((net + layers[-2][1:])[::-1])[::-1]
+    return np.stack([*layers, _suffix_sums(net)])
+
+
+def _suffix_sums(values: Array) -> Array:
+    sums = np.zeros((len(values) + 1, *values.shape[1:]), np.int64)
+    sums[:-1] = np.cumsum(values[::-1], axis=0)[::-1]
+    return sums
+
+
+@inner
+def positive_sum(first: Array, second: Array) -> int:
+    """Σ max(0, first + second), kept in the arrays' own width so that it vectorises."""
+    narrow = first.dtype.type
+    total = narrow(0)
+    for at in range(len(first)):
+        total = narrow(total + max(narrow(first[at] + second[at]), narrow(0)))
+    return int(total)
+
+
+@inner
+def overflow_cost(prices: Prices, size: int) -> int:
+    return prices.overflow * max(0, size - prices.remainder)
+
+
+@outlined
+def top_up(copies: Array, first: Array, second: Array, needed: int) -> int:
+    """What a cell loses by taking its least bad copies until it has `needed`: 0 or less.
+
+    A class is worth first + second. Its share a copy is rounded up, which keeps bounds valid.
+    """
+    spare = -needed
+    for at in range(len(copies)):
+        spare += copies[at] * (first[at] + second[at] >= 0)
+    if spare >= 0:
+        return 0
+    loss, ceiling = 0, 1
+    while spare < 0:
+        best, count = IMPOSSIBLE, 0
+        for at in range(len(copies)):
+            worth = first[at] + second[at]
+            if worth < 0:
+                each = worth if copies[at] == 1 else -(-worth // copies[at])
+                if best < each < ceiling:
+                    best, count = each, copies[at]
+                elif each == best:
+                    count += copies[at]
+        if count == 0:
+            return IMPOSSIBLE
+        loss += best * min(count, -spare)
+        spare += count
+        ceiling = best
+    return loss

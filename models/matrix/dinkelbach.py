@@ -1,0 +1,54 @@
+"""Dinkelbach's iteration: solve a compact model at the best value so far, while that improves.
+
+Invariant: HiGHS's bound on the score at any λ bounds the objective; see `Objective.bound`. Its
+designs are recounted, so only that bound is taken on trust.
+"""
+
+from fractions import Fraction
+from functools import partial
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.matrix.solution import Solution
+from cfp.models.highs import Values, solve_mip
+from cfp.models.matrix.formulation import Formulation
+
+
+class Dinkelbach:
+    def __init__(self, formulation: Formulation, run: MatrixRun) -> None:
+        self.formulation, self.problem, self.run = formulation, formulation.problem, run
+
+    def solve(self) -> None:
+        run = self.run
+        while not run.over:
+            value, linear = run.value, self.problem.objective.linear(run.value)
+            if self.problem.objective.is_ratio:
+                self.formulation.set_ratio(value or Fraction(0))
+            if run.best is not None:
+                self.set_start(run.best)
+            outcome = solve_mip(
+                self.formulation.model,
+                run,
+                self.offer,
+                partial(self._prove, linear),
+                warm=run.best is not None,
+            )
+            if outcome.bound is None and run.best is None:
+                run.prove_no_better()
+            elif outcome.finished and run.value == value and not run.settled:
+                run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
+            if not outcome.finished or run.value == value:
+                return
+
+    def set_start(self, best: Solution) -> None:
+        self.formulation.set_start(best)
+
+    def offer(self, values: Values) -> None:
+        self.run.offer(self.formulation.design(values))
+
+    def _prove(self, linear: Linear, bound: float) -> None:
+        # A bound is kept only beside a design: an infeasible model reports any number.
+        if self.run.best is not None:
+            self.run.prove(
+                self.problem.objective.bound(linear, self.formulation.score_bound(linear, bound))
+            )

@@ -1,0 +1,109 @@
+"""A bound at any size, from how many parts each pair of machines has in common.
+
+A part with c of its machines in a cell of size s scores at most v + β_s · c(c − 1), for any
+allowance v of at least one reward and the least β_s that makes it so. Summed over the cell's parts,
+c(c − 1) counts the common parts of its pairs of machines, and no machine has more of those than
+with its s − 1 closest neighbours.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.core.matrix.run import MatrixRun
+from cfp.core.sparse import Array, to_scipy
+
+_SIZES_TABULATED = 128
+_ALLOWANCES = (1.0, 1.2, 1.5, 2.0, 3.0, 5.0, 10.0)
+_DENSE_ENTRIES = 100_000
+# Pairs of machines counted between two looks at the clock.
+_BLOCK_WORK = 5_000_000
+
+
+def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
+    """None if the run is over first."""
+    objective = problem.objective
+    degrees = np.diff(problem.matrix.by_part.start).astype(np.int64)
+    closest = _closest_overlaps(problem, int(degrees @ degrees), run)
+    if closest is None:
+        return None
+    reward = min(100_000, 2**61 // (max(objective.total_weight, 1) * int(degrees.max())))
+    if not reward:  # its sums could overflow 64 bits
+        return objective.ideal
+    weight_by_degree = np.zeros(degrees.max() + 1, np.int64)
+    np.add.at(weight_by_degree, degrees, objective.weights.whole)
+
+    def best_score(penalty: int) -> int:
+        return min(
+            _score(closest, weight_by_degree, problem.max_machines, reward, penalty, allowance)
+            for allowance in _ALLOWANCES
+        )
+
+    if not objective.is_ratio:
+        beyond_one_cell = int(
+            np.maximum(degrees - problem.max_machines, 0) @ objective.weights.whole
+        )
+        by_degree = objective.bound(Linear(1, 0, 0), objective.total_weight - beyond_one_cell)
+        return max(by_degree, objective.bound(Linear(reward, 0, 0), best_score(0)))
+    bound, low, high = objective.ideal, 0, reward
+    while high - low > max(1, reward // 5000) and not run.over:
+        penalty = (low + high) // 2
+        score = best_score(penalty)
+        bound = min(bound, objective.bound(Linear(reward, penalty, 0), score))
+        low, high = (low, penalty) if score <= penalty * problem.instance.ones else (penalty, high)
+    return bound
+
+
+def _score(
+    closest: Array, weight_by_degree: Array, largest: int, reward: int, penalty: int, share: float
+) -> int:
+    allowance, degrees = int(share * reward), np.arange(len(weight_by_degree))
+    sizes, inside = np.arange(2, closest.shape[1] + 2)[:, None], degrees[2:]
+    worth = (reward + penalty) * inside - penalty * np.maximum(sizes, inside) - allowance
+    # The last size stands for all that are larger too.
+    possible = inside <= np.where(sizes == sizes[-1], largest, sizes)
+    slopes = (-(-worth // (inside * (inside - 1))) * possible).max(axis=1, initial=0)
+    by_machine = (closest * slopes).max(axis=1)
+    return int(by_machine.sum()) + int(np.minimum(allowance, reward * degrees) @ weight_by_degree)
+
+
+def _closest_overlaps(problem: MatrixProblem, pairs: int, run: MatrixRun) -> Array | None:
+    """By machine, its common weight with its 1, 2, ... closest; last, with all it can join."""
+    instance = problem.instance
+    height, width = instance.shape
+    if height * width <= _DENSE_ENTRIES:
+        matrix = np.zeros(instance.shape, np.int64)
+        matrix[problem.matrix.one_machine, problem.matrix.one_part] = 1
+        weighted = matrix.T * problem.objective.weights.whole[:, None]
+    else:
+        matrix, weighted = instance.matrix, to_scipy(problem.matrix.by_part, height)
+        weighted.data = np.repeat(problem.objective.weights.whole, np.diff(weighted.indptr))
+    kept = max(1, min(problem.max_machines - 1, _SIZES_TABULATED))
+    step, blocks = max(1, _BLOCK_WORK * height // (pairs + height * height)), []
+    for first in range(0, height, step):
+        if run.over:
+            return None
+        common = matrix[first : first + step] @ weighted
+        common = common if isinstance(common, np.ndarray) else common.toarray()
+        common[np.arange(len(common)), np.arange(first, first + len(common))] = 0
+        top = np.sort(np.partition(common, height - kept)[:, height - kept :])[:, ::-1].cumsum(1)
+        if kept < problem.max_machines - 1:
+            top[:, -1] = common.sum(axis=1)
+        blocks.append(top)
+    return np.concatenate(blocks)
+
+
+def prove_overlap_bound(problem: MatrixProblem, run: MatrixRun) -> None:
+    """Give a run that has a design its first bound, if only the trivial one."""
+    if run.best is not None:
+        run.prove(problem.objective.ideal)
+        with run.phase("bound", run.remaining / 4):
+            bound = overlap_bound(problem, run)
+        if bound is not None and run.prove(bound):
+            run.certificate = {
+                "kind": "overlap",
+                "bound": str(bound),
+                "weight_scale": problem.objective.weights.scale,
+            }

@@ -1,0 +1,1 @@
+"""Internal: Nomden's goal program and its relaxation."""

@@ -1,0 +1,48 @@
+"""`milp` for virtual cells: size Nomden's model, then build and solve it. Loads Pyomo only then."""
+
+from cfp.core.virtual.params import VirtualParams
+from cfp.core.virtual.problem import VirtualProblem, VirtualRun
+from cfp.core.virtual.shop import Shop
+from cfp.models.isolation import MOST_ROWS, refuse_if_too_large, run_model
+
+_SMALL_ROWS = 1_500
+
+
+def row_count(shop: Shop) -> int:
+    """About how many constraints the model has; the long ones that order cells count as several."""
+    jobs = shop.possible_jobs
+    tasks = sum(len(shop.skilled[machine]) for job in jobs for machine in shop.jobs[job].times)
+    per_cell = tasks * (3 + len(shop.setup_factors)) + len(jobs) ** 2 // 8
+    return min(shop.cells, len(jobs)) * per_cell
+
+
+def fits(shop: Shop) -> bool:
+    return row_count(shop) <= MOST_ROWS
+
+
+def check_size(problem: VirtualProblem, _: str) -> None:
+    refuse_if_too_large("virtual cell", row_count(problem.shop), "--method auto or ga")
+
+
+def milp(problem: VirtualProblem, run: VirtualRun, _: VirtualParams) -> None:
+    run_model(_solve, row_count(problem.shop), run, problem, run.start is not None)
+
+
+def bound_by_patterns(problem: VirtualProblem, run: VirtualRun) -> None:
+    """Worth its time only where a cell limit exists and the goal program is not small."""
+    shop, rows = problem.shop, row_count(problem.shop)
+    if (shop.max_machines_per_cell or shop.max_workers_per_cell) and rows > _SMALL_ROWS:
+        # The number of patterns is not known yet, so this always gets a process of its own.
+        run_model(_relax, MOST_ROWS, run, problem)
+
+
+def _relax(run: VirtualRun, problem: VirtualProblem) -> None:
+    from cfp.models.virtual import pattern_relaxation
+
+    pattern_relaxation.solve(run, problem)
+
+
+def _solve(run: VirtualRun, problem: VirtualProblem, warm: bool) -> None:
+    from cfp.models.virtual.goal_by_goal import GoalByGoal
+
+    GoalByGoal(problem, run, warm).solve()

@@ -10,7 +10,9 @@ from cfp.core.matrix.instance import Instance
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
 from cfp.io.draft import Options
-from cfp.io.layouts import read_draft
+from cfp.io.findings import Findings
+from cfp.io.layouts import read_draft, without_collecting
+from cfp.io.matrix.instances import instance_of
 from cfp.io.text import decode, naming
 from cfp.io.workbook import Content, Workbook, content_of
 
@@ -31,6 +33,9 @@ def read(
     encoding: str | None = None,
     exclude: Iterable[str] = (),
     drop_empty: bool = False,
+    rows: str | None = None,
+    alternative_separator: str | None = None,
+    date_order: str | None = None,
 ) -> Instance:
     """Read a file, "-" for standard input, or a name from `cfp.instances.names()`.
 
@@ -53,9 +58,12 @@ def read(
         route_separator=route_separator,
         decimal=decimal,
         encoding=encoding,
+        rows=rows,
+        alternative_separator=alternative_separator,
+        date_order=date_order,
     )
     with naming(source):
-        return _instance(source, _content(source), options, exclude, drop_empty)
+        return _instance(source, content_named(source), options, exclude, drop_empty)
 
 
 def read_either(
@@ -63,8 +71,8 @@ def read_either(
 ) -> Instance | Shop:
     """For commands that take a cell formation instance or a virtual shop."""
     with naming(source):
-        data = _content(source)
-        if not _is_shop(data):
+        data = content_named(source)
+        if not is_shop(data):
             return _instance(source, data, Options(**options), exclude, drop_empty)
         from cfp.io.virtual.shops import shop_from_file
 
@@ -82,10 +90,10 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a shop, its JSON or its file, not {type(source).__name__}")
     with naming(source):
-        return shop_from_file(_content(source), Path(source).name)
+        return shop_from_file(content_named(source), Path(source).name)
 
 
-def _content(source: str | os.PathLike[str]) -> Content:
+def content_named(source: str | os.PathLike[str]) -> Content:
     is_name = isinstance(source, str) and not os.path.isfile(source)  # noqa: PTH113
     return content_of((path_of(str(source)) if is_name else None) or source)
 
@@ -97,14 +105,23 @@ def _instance(
     exclude: Iterable[str],
     drop_empty: bool,
 ) -> Instance:
+    findings = Findings()
+    with without_collecting():
+        draft = read_draft(data, options, findings)
+        return instance_of(draft, findings, name_of(source), labels_of(exclude), drop_empty)
+
+
+def name_of(source: str | os.PathLike[str]) -> str:
     name = "standard input" if source == "-" else Path(source).stem
     # A file name need not be valid text.
-    name = name.encode(errors="replace").decode()
-    exclude = [exclude] if isinstance(exclude, str) else exclude
-    return read_draft(data, options).instance(name, exclude, drop_empty)
+    return name.encode(errors="replace").decode()
 
 
-def _is_shop(data: Content) -> bool:
+def labels_of(exclude: Iterable[object]) -> list[str]:
+    return list(dict.fromkeys(map(str, [exclude] if isinstance(exclude, str) else exclude)))
+
+
+def is_shop(data: Content) -> bool:
     if isinstance(data, Workbook):
         return {"jobs", "workers", "machines"} <= {n.strip().casefold() for n in data.names}
     return b"{" in data[:200] and decode(data).content.lstrip().startswith("{")

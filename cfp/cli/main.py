@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import cfp
-from cfp.cli import comparing, exporting, generating, listing, solving
+from cfp.cli import comparing, exporting, generating, inspecting, listing, solving
 from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
 
 app = typer.Typer(
@@ -18,7 +18,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solving.solve, solving.evaluate, comparing.compare, solving.virtual):
+for command in (
+    solving.solve,
+    inspecting.inspect,
+    solving.evaluate,
+    comparing.compare,
+    solving.virtual,
+):
     app.command()(command)
 app.command()(exporting.export)
 app.command()(listing.methods)

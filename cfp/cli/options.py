@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass, replace
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,6 +13,8 @@ from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.virtual.shop import Shop
+from cfp.io.draft import Options
+from cfp.io.layouts import LAYOUTS
 from cfp.reading import read, read_either
 from cfp.solve import EFFICACY
 
@@ -86,10 +88,9 @@ def _machines(text: str, instance: Instance) -> list[str]:
 
 @dataclass(frozen=True)
 class ReadFlags:
-    layout: Annotated[
-        str | None, _reading("matrix, operations, routes, classic, boctor or jobshop.", "NAME")
-    ] = None
+    layout: Annotated[str | None, _reading(f"{', '.join(LAYOUTS)}.", "NAME")] = None
     sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.", "NAME")] = None
+    rows: Annotated[str | None, _reading("The table's first and last row.", "A..B")] = None
     parts_in: Annotated[str | None, _reading("Where a matrix has its parts.", "rows|columns")] = (
         None
     )
@@ -99,6 +100,12 @@ class ReadFlags:
     sequence_column: Annotated[str | None, _reading("The order of the steps, or none.")] = None
     order_column: Annotated[str | None, _reading("A log's work order, or none.")] = None
     route_separator: Annotated[str | None, _reading("What parts a route's steps.", "TEXT")] = None
+    alternative_separator: Annotated[
+        str | None, _reading("What parts a step's machines, or none.", "TEXT")
+    ] = None
+    date_order: Annotated[
+        str | None, _reading("For dates such as 01/02.", "day-first|month-first")
+    ] = None
     decimal: Annotated[str | None, _reading("The volumes' decimal mark.", "point|comma")] = None
     encoding: Annotated[str | None, _reading("Such as cp1250.", "NAME")] = None
     exclude: Annotated[list[str] | None, _reading("Leave out. Repeatable.", "MACHINE")] = None
@@ -109,6 +116,9 @@ class ReadFlags:
 
     def _keywords(self) -> dict[str, Any]:
         return asdict(self) | {"exclude": self.exclude or ()}
+
+    def options(self) -> Options:
+        return Options(**{each.name: getattr(self, each.name) for each in fields(Options)})
 
     def instance(self, source: str) -> Instance:
         return read(source, **self._keywords())
@@ -121,16 +131,16 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Offer the fields of each dataclass that a command takes as options of its own."""
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)
     def gathered(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in fields[name]})
+            values[name] = group(**{field: values.pop(field) for field in members[name]})
         command(**values)
 
     flat = [p for p in own if p.name not in groups] + [
-        p for f in fields.values() for p in f.values()
+        p for f in members.values() for p in f.values()
     ]
     flat = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
     gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

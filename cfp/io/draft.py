@@ -1,14 +1,14 @@
-"""What a reader has found, before the options that apply to every layout make it an instance."""
+"""What a reader has found, before it is made into an instance or a plant."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.errors import InputError, counted, quoted, unknown
+from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
-from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_source
+from cfp.core.sparse import Array
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,43 @@ class Options:
     route_separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    rows: str | None = None
+    alternative_separator: str | None = None
+    date_order: str | None = None
+
+
+class Routings(NamedTuple):
+    """A part has orders, an order has alternative routes, and a route has steps.
+
+    An entry is one machine that can do one step. Entries are in the order of their routes and
+    steps, and those with the same `step` are alternatives.
+    """
+
+    order_part: Array
+    order_names: Sequence[str]
+    order_volumes: Array | None
+    route_order: Array
+    route: Array
+    step: Array
+    machine: Array
+    hours: Array | None = None  # for one unit
+
+    @classmethod
+    def one_a_part(cls, routes: Mapping[int, Sequence[Mapping[int, float]]]) -> "Routings":
+        """From each part's steps, each with the time on every machine that can do it."""
+        steps = [(route, step) for route, each in enumerate(routes.values()) for step in each]
+        entries = [
+            (route, n, *pair) for n, (route, step) in enumerate(steps) for pair in step.items()
+        ]
+        table = np.array(entries, float).reshape(-1, 4)
+        route, step, machine = table[:, :3].T.astype(np.int64)
+        names, orders = [""] * len(routes), np.arange(len(routes))
+        return cls(np.array(list(routes)), names, None, orders, route, step, machine, table[:, 3])
+
+    @property
+    def choices(self) -> int:
+        """The number of steps that more than one machine can do."""
+        return int(np.count_nonzero(np.bincount(self.step) > 1))
 
 
 @dataclass
@@ -35,58 +72,19 @@ class Draft:
     description: str
     machines: Sequence[str]
     parts: Sequence[str]
-    rows: Sequence[int]
-    columns: Sequence[int]
-    volumes: Sequence[float] | None = None
-    routes: list[Route] | None = None
-    warnings: list[str] = field(default_factory=list)
+    rows: Sequence[int] | Array
+    columns: Sequence[int] | Array
+    volumes: Sequence[float] | Array | None = None
+    routings: Routings | None = None
     objective: str = "efficacy"
     limits: Limits | None = None
 
-    def instance(self, name: str, exclude: Iterable[object], drop_empty: bool) -> Instance:
-        rows, columns = np.asarray(self.rows, np.int64), np.asarray(self.columns, np.int64)
-        excluded = list(dict.fromkeys(map(str, exclude)))
-        keep_machine = np.ones(len(self.machines), bool)
-        for label in excluded:
-            if label not in self.machines:
-                raise InputError(f"--exclude: {unknown('machine', label, self.machines)}")
-            keep_machine[self.machines.index(label)] = False
-        rows, columns = rows[keep_machine[rows]], columns[keep_machine[rows]]
-        keep_part = np.ones(len(self.parts), bool)
-        warnings = list(self.warnings)
-        for noun, labels, keep, used in (
-            ("machine", self.machines, keep_machine, rows),
-            ("part", self.parts, keep_part, columns),
-        ):
-            idle = np.flatnonzero(keep & (np.bincount(used, minlength=len(labels)) == 0))
-            if idle.size:
-                fate = "set aside" if drop_empty else "kept (--drop-empty sets them aside)"
-                names = quoted(labels[number] for number in idle.tolist())
-                warnings.append(f"{counted(idle.size, noun)} with no operation, {fate}: {names}.")
-                keep[idle] = not drop_empty
-            warnings += _lookalikes(noun, labels)
-        machines = [label for label, kept in zip(self.machines, keep_machine, strict=True) if kept]
-        parts = [label for label, kept in zip(self.parts, keep_part, strict=True) if kept]
-        routes = self.routes
-        if routes is not None and (excluded or drop_empty):
-            kept_parts = set(parts)
-            routes = [
-                Route(part, [step for step in steps if step not in excluded], volume)
-                for part, steps, volume in routes
-                if part in kept_parts
-            ]
-        ones = np.cumsum(keep_machine)[rows] - 1, np.cumsum(keep_part)[columns] - 1
-        instance = Instance(
-            Coordinates(*ones, (len(machines), len(parts))),
-            machines,
-            parts,
-            volumes=None if self.volumes is None else np.asarray(self.volumes)[keep_part],
-            routes=routes,
-            name=name,
-        )
-        description = self.description + (f"; without {quoted(excluded)}" if excluded else "")
-        set_source(instance, Source(description, tuple(warnings), self.objective, self.limits))
-        return instance
+    @classmethod
+    def of_routings(
+        cls, description: str, machines: Sequence[str], parts: Sequence[str], routings: Routings
+    ) -> "Draft":
+        owners = routings.order_part[routings.route_order[routings.route]]
+        return cls(description, machines, parts, routings.machine, owners, routings=routings)
 
 
 def numbers(count: int, first: int = 1) -> list[str]:
@@ -94,9 +92,8 @@ def numbers(count: int, first: int = 1) -> list[str]:
     return list(map(str, range(first, first + count)))
 
 
-def _lookalikes(noun: str, labels: Sequence[str]) -> list[str]:
-    spellings = defaultdict(list)
-    for label in labels:
-        spellings["".join(label.casefold().split()).lstrip("0")].append(label)
-    alike = [label for group in spellings.values() if len(group) > 1 for label in group]
-    return [f"These {noun}s look alike but are kept apart: {quoted(alike)}."] if alike else []
+def machines_kept(draft: Draft, exclude: Sequence[str]) -> Array:
+    for label in exclude:
+        if label not in draft.machines:
+            raise InputError(f"--exclude: {unknown('machine', label, draft.machines)}")
+    return np.array([label not in exclude for label in draft.machines], bool)

@@ -1,11 +1,15 @@
 """A sheet or a delimited file as rows of trimmed text."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, compress, islice
+from operator import attrgetter, itemgetter, not_
 from typing import NamedTuple
 
 # Spaces of every kind, and the invisible marks that come with pasted text.
 PADDING = " \t\n\r\v\f\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_BATCH = 10_000
 
 
 class Number(str):
@@ -14,7 +18,7 @@ class Number(str):
 
 class Row(NamedTuple):
     number: int
-    cells: list[str]
+    cells: Sequence[str]
     after_gap: bool
 
     def at(self, column: int | None) -> str:
@@ -45,18 +49,41 @@ class Grid:
     delimiter: str | None = None
 
     @classmethod
-    def of(cls, numbered_rows: Iterable[tuple[int, list[str]]], delimiter: str | None) -> "Grid":
-        rows, gap = [], False
-        for number, cells in numbered_rows:
-            if any(cells):
-                rows.append(Row(number, cells, gap))
-            gap = not any(cells)
-        return cls(rows, delimiter)
+    def of(
+        cls, numbered_rows: Iterator[tuple[int, Sequence[str]]], delimiter: str | None
+    ) -> "Grid":
+        # Each step here runs in C, which in a long file is several times quicker than a loop.
+        numbers, cells = list[int](), list[Sequence[str]]()
+        while batch := list(islice(numbered_rows, _BATCH)):
+            numbers += map(itemgetter(0), batch)
+            cells += map(itemgetter(1), batch)
+        is_filled = list(map(any, cells))
+        fields = zip(numbers, cells, chain([False], map(not_, is_filled)), strict=False)
+        return cls(list(map(partial(tuple.__new__, Row), compress(fields, is_filled))), delimiter)
+
+    def between(self, first: int, last: float) -> "Grid":
+        """The rows with these numbers in the file."""
+        return Grid([row for row in self.rows if first <= row.number <= last], self.delimiter)
+
+    def without_columns(self, columns: Collection[int]) -> "Grid":
+        """Those columns are left blank, so that the others keep their numbers."""
+        rows: list[tuple[int, Sequence[str]]] = []
+        for number, cells, after_gap in self.rows:
+            rows += [(number, ())] * after_gap
+            rows.append((number, ["" if n in columns else text for n, text in enumerate(cells)]))
+        return Grid.of(iter(rows), self.delimiter)
 
     def place(self, row: Row, column: int | None = None) -> str:
         if self.delimiter is not None:
             return f"line {row.number}" + ("" if column is None else f", column {column + 1}")
         return f"row {row.number}" if column is None else f"cell {letters(column)}{row.number}"
+
+
+def column_of(rows: Sequence[Row], column: int) -> list[str]:
+    try:
+        return list(map(itemgetter(column), map(attrgetter("cells"), rows)))
+    except IndexError:
+        return [row.at(column) for row in rows]
 
 
 def letters(column: int) -> str:

@@ -27,13 +27,16 @@ def context_of(
         "proven": outcome.status == "optimal",
         "facts": facts,
         "notes": [*outcome.violations, *outcome.notes],
-        "advice": [*warnings, *advice],
+        "warnings": warnings,
+        "advice": advice,
         "progress": picture_of(plots.progress, outcome) if has_history else None,
     }
 
 
 def render(template: str, context: dict[str, Any], **more: Any) -> str:
-    return _TEMPLATES.get_template(template).render({"sweep": None} | context | more)
+    return _TEMPLATES.get_template(template).render(
+        {"sweep": None, "warnings": ()} | context | more
+    )
 
 
 def picture_of(draw: Callable[[Any], Any], subject: Any, kind: str = "svg") -> str:

@@ -11,6 +11,11 @@ def joined(blocks: Iterable[str]) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
+def with_warnings(verdict: str, warnings: Iterable[str]) -> str:
+    """A verdict is only as good as the reading, so doubts about that stand right under it."""
+    return "\n".join([verdict, *(f"Warning: {printable(text)}" for text in warnings)])
+
+
 def titled(tables: list[Table]) -> list[str]:
     return [f"{table.title}\n{aligned(table)}" for table in tables if table.rows]
 

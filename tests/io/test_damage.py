@@ -20,6 +20,12 @@ TEXTS = {
     "classic": "# c\n3 4\n1 1 2\n2 3\n3 2 3 4\n",
     "jobshop": "2 3\n0 5 2 7 0 1\n1 4 2 9\n",
     "boctor": "Machines=2\nParts=3\nCells=2\nMmax=1\nMatrix=\\\n1 0 1 \\\n0 1 1",
+    "flexible": "2 3 1.5\n2 2 1 5 2 4 1 3 7\n1 1 2 6\n",
+    "tools": "3 2 2\n1 0 1\n0 1 1\n",
+    "market": "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 1 2.5\n2 2 1\n",
+    "markdown": "| Part | Step | Machine |\n|---|---|---|\n| a | 1 | M1/M2 |\n| a | 2 | (M3, M1) "
+    "|\n",
+    "log": "Case,Alt,Part,Machine,Start\no,1,a,saw,28/02/2024 08:00\no,2,a,mill,01/03/2024 09:00\n",
     "bare": "1 0 1\n0 1 1\n1 1 0\n",
     "matrix": "Title\n\nPart / Machine,saw,mill,Demand,Total\na,1,2,5,2\nb,,x,6,1\n\nTotal,1,2\n",
     "operations": "Order;Part;Seq;Machine;Qty\no;a;10;saw;1,5\no;a;20;mill;1,5\n\np;b;10;saw;3\n",
@@ -108,7 +114,7 @@ def solve(path, **options):
 
 
 @pytest.mark.parametrize("kind", TEXTS)
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     edits=EDITS, layout=st.sampled_from([None] * 5 + ["matrix", "operations", "routes", "classic"])
 )

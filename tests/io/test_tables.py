@@ -217,7 +217,7 @@ def test_the_machines_are_told_from_the_rest(read, text, options, machines):
         (",a,b\nsaw,1,0\nmill,1,maybe\n", "line 3, column 3: 'maybe'"),
         (",a,b\nsaw,1,-1\nmill,1,0\n", "line 2, column 3: '-1'"),
         (",a,b\nsaw,1,0\nsaw,0,1\n", "line 3, column 1: 'saw' is already a label at line 2"),
-        ("Part,Machine\na,saw\nb,#N/A\n", "line 3, column 2: the spreadsheet error"),
+        ("Part,Machine\na,saw\nb,#N/A\n", "line 3, column 2: '#N/A' is a spreadsheet error"),
         ("Part,Machine,Volume\na,saw,5\nb,mill,\n", "line 3, column 3: part 'b' has no volume"),
         ("Part,Machine,Time\na,saw,1\na,mill, big,2\n", "line 3: more cells than the header"),
         ('Part,Machine\na,"saw\nb,mill\n', "line 2: a quote opens here"),

@@ -141,14 +141,14 @@ class Instance:
         return values
 
     def _checked_routes(self, routes: Any) -> tuple[Route, ...]:
-        checked = []
+        checked, known = [], set(self.machines)
         for part, machines, *volume in routes.items() if isinstance(routes, Mapping) else routes:
             route = Route(str(part), tuple(map(str, machines)), *volume)
             if route.part not in self._matrix.part_number:
                 raise InputError(f"routes: {unknown('part', route.part, self.parts)}")
-            for machine in route.machines:
-                if machine not in self._matrix.machine_number:
-                    raise InputError(f"routes: {unknown('machine', machine, self.machines)}")
+            if not known.issuperset(route.machines):
+                machine = next(each for each in route.machines if each not in known)
+                raise InputError(f"routes: {unknown('machine', machine, self.machines)}")
             checked.append(route)
         return tuple(checked)
 

@@ -2,118 +2,185 @@
 
 import re
 
-from cfp.core.errors import InputError
-from cfp.core.matrix.instance import Route
-from cfp.io.draft import Draft, Options
-from cfp.io.grid import Row
-from cfp.io.tables.data_rows import NewTableTest, data_rows
-from cfp.io.tables.list_columns import Shape
-from cfp.io.tables.list_machines import steps_of
-from cfp.io.tables.list_orders import Key, Orders, order_column, sequence_keys, volumes_of
+import numpy as np
+
+from cfp.core.errors import InputError, counted
+from cfp.core.sparse import Array
+from cfp.io.draft import Draft, Options, Routings
+from cfp.io.findings import Findings
+from cfp.io.grid import Row, column_of
+from cfp.io.plausibility import check_list
+from cfp.io.tables.contents import coded
+from cfp.io.tables.data_rows import data_rows
+from cfp.io.tables.list_columns import ListColumns
+from cfp.io.tables.list_machines import RowSteps, row_steps
+from cfp.io.tables.list_orders import Orders, continued, order_column, volumes_of
+from cfp.io.tables.list_routes import Places, alternative_column, places_of
+from cfp.io.tables.list_sequence import step_order
 from cfp.io.tables.listing import Listing
+from cfp.io.tables.next_table import NextTable
 from cfp.io.tables.route_splitting import separator_of, split_routes
-from cfp.io.tables.values import refuse_errors
+
+_ROLES = {"cell": "machine", "steps": "step", "choices": "machine", "headed": "machine's time"}
 
 
-def read_list(listing: Listing, shape: Shape, options: Options) -> Draft:
-    warnings: list[str] = []
-    listing = _with_data_rows(listing, shape, warnings)
-    listing, by_machine = _a_row_a_part(listing, shape)
-    parts = _parts(listing, shape, warnings)
-    steps, layout, source = steps_of(listing, shape, parts, options)
-    part_number = {part: number for number, part in enumerate(dict.fromkeys(parts))}
-    machines = sorted({machine for route in steps for machine in route}, key=_natural)
-    machine_number = {machine: number for number, machine in enumerate(machines)}
-    draft = Draft(
-        f"{layout} layout: parts from {listing.name(shape.part)}, {source}",
-        machines,
-        list(part_number),
-        [machine_number[machine] for route in steps for machine in route],
-        [part_number[part] for part, route in zip(parts, steps, strict=True) for _ in route],
-        warnings=warnings,
-    )
-    taken = {shape.part, *shape.machines}
-    orders = Orders(listing, order_column(listing, options, taken), parts)
+def read_list(
+    listing: Listing, columns: ListColumns, options: Options, findings: Findings
+) -> Draft:
+    roles, sources = findings.roles, []
+
+    def take(column: int, role: str, wording: str) -> None:
+        roles[column] = role
+        sources.append(f"{wording} {listing.name(column)}")
+
+    take(columns.part, "part", "parts from")
+    roles |= dict.fromkeys(columns.machines, _ROLES[columns.kind])
+    listing = _with_data_rows(listing, columns, options, findings)
+    listing, is_by_machine = _a_row_a_part(listing, columns)
+    parts, part_codes = _parts(listing, columns, findings)
+    steps = row_steps(listing, columns, options, findings)
+    sources.append(steps.source)
+    if steps.layout == "routes" and columns.kind == "cell":
+        roles[columns.machines[0]] = "route"
+    _say_rows_without_machine(listing, steps, part_codes, findings)
+    orders = Orders(listing, order_column(listing, options, set(roles)), part_codes)
     if orders.column is not None:
-        draft.description += f", orders from {listing.name(orders.column)}"
-        taken.add(orders.column)
-    volume_of: dict[Key, float] = {}
-    if found := volumes_of(listing, options, taken, orders, warnings):
-        column, volume_of = found
-        draft.volumes = volumes = [0.0] * len(part_number)
-        for (part, _), volume in volume_of.items():
-            volumes[part_number[part]] += volume
-        draft.description += f", volumes from {listing.name(column)}"
-    if layout == "routes":
-        # Several rows for one part are alternative routes, which share its volume.
-        draft.routes = [
-            Route(key[0], steps[n], volume_of[key] / len(rows) if volume_of else None)
-            for key, rows in orders.rows.items()
-            for n in rows
-        ]
-    elif (sequence := sequence_keys(listing, options, taken)) or (
-        orders.have_row_order() and not by_machine
-    ):
-        by = listing.name(sequence[0]) if sequence else "the rows"
-        draft.description += f", steps in the order of {by}"
-        draft.routes = []
-        for key, rows in orders.rows.items():
-            rows = sorted(rows, key=sequence[1].__getitem__) if sequence else rows
-            route = [machine for n in rows for machine in steps[n]]
-            draft.routes.append(Route(key[0], route, volume_of.get(key)))
+        take(orders.column, "order", "orders from")
+    volumes = None
+    if found := volumes_of(listing, options, set(roles), orders, parts, findings):
+        volumes = found[1]
+        take(found[0], "volume", "volumes from")
+    alternatives = alternative_column(listing, set(roles), orders)
+    if alternatives is not None:
+        take(alternatives, "alternative", "alternative routes from")
+    has_routes, sequence = True, None
+    if steps.layout == "operations":
+        if sequence := step_order(listing, options, set(roles), orders.of_row, findings):
+            take(sequence.column, "sequence", "steps in the order of")
+        elif has_routes := orders.have_row_order() and not is_by_machine:
+            sources.append("steps in the order of the rows")
+    places = places_of(listing, steps.layout, orders, alternatives, sequence, steps.codes, findings)
+    machines, routings, _ = _routings(steps, places, orders, volumes)
+    draft = Draft.of_routings(
+        f"{steps.layout} layout: {', '.join(sources)}", machines, parts, routings
+    )
+    if volumes is not None:
+        draft.volumes = np.bincount(orders.parts, volumes)
+    if not has_routes:
+        draft.routings = None
+    check_list(draft, findings)
     return draft
 
 
-def _natural(label: str) -> list[tuple[int, str]]:
+def _routings(
+    steps: RowSteps, places: Places, orders: Orders, volumes: Array | None
+) -> tuple[list[str], Routings, Array]:
+    """The machines, the routings, and the row that each of their entries came from."""
+    machines = sorted(
+        {m for pattern in steps.patterns for step in pattern for m in step}, key=natural
+    )
+    number = {machine: place for place, machine in enumerate(machines)}
+    flat = [
+        (place, number[machine], time)
+        for pattern in steps.patterns
+        for place, step in enumerate(pattern)
+        for machine, time in step.items()
+    ]
+    sizes = np.array([sum(map(len, pattern)) for pattern in steps.patterns])
+    counts = sizes[steps.codes[places.rows]]
+    rows = np.repeat(places.rows, counts)
+    within = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
+    place, machine, times = (
+        np.array(flat).reshape(-1, 3)[(np.cumsum(sizes) - sizes)[steps.codes[rows]] + within].T
+    )
+    step = np.cumsum(np.r_[False, (np.diff(places.step[rows]) != 0) | (np.diff(place) != 0)])[
+        : len(rows)
+    ]
+    routings = Routings(
+        orders.parts,
+        orders.names,
+        volumes,
+        places.route_order,
+        places.route[rows],
+        step,
+        machine.astype(np.int64),
+        times,
+    )
+    return machines, routings, rows
+
+
+def natural(label: str) -> list[tuple[int, str]]:
     """Sorts M2 before M10."""
     pieces = re.split(r"([0-9]+)", label)
     return [(len(p.lstrip("0")) if n % 2 else 0, p) for n, p in enumerate(pieces)]
 
 
-def _with_data_rows(listing: Listing, shape: Shape, warnings: list[str]) -> Listing:
+def _with_data_rows(
+    listing: Listing, columns: ListColumns, options: Options, findings: Findings
+) -> Listing:
     def is_data(row: Row) -> bool:
-        return any(row.at(column) for column in shape.machines)
+        return any(map(row.at, columns.machines))
 
-    is_new_table = NewTableTest(listing.header, shape.part, shape.machines)
     grid, header = listing.grid, listing.header
     above = grid.rows[: len(grid.rows) - len(listing.rows) - 1] if header else []
     if header and sum(row.filled > 2 for row in above) > 2:
-        warnings.append(f"The rows above the header at {grid.place(header)} were not read.")
-    rows = data_rows(grid, header, listing.rows, shape.part, is_data, is_new_table, warnings)
-    rows = [row for row in rows if row.at(shape.part) or is_data(row)]
+        findings.skip(f"The rows above the header at {grid.place(header)} were not read.")
+    rows, next_table = listing.rows, None
+    if not options.rows:
+        next_table = NextTable(listing, columns.part, columns.machines, findings)
+        rows = next_table.with_breaks()
+    rows = data_rows(grid, header, rows, columns.part, is_data, next_table, findings)
+    if not all(column_of(rows, columns.part)):
+        rows = [row for row in rows if row.at(columns.part) or is_data(row)]
     if not rows:
         raise InputError(f"{grid.place(grid.rows[-1])}: the file ends here, with no rows of data")
-    return Listing(grid, header, rows)
+    return listing if len(rows) == len(listing.rows) else Listing(grid, header, rows)
 
 
-def _a_row_a_part(listing: Listing, shape: Shape) -> tuple[Listing, bool]:
+def _a_row_a_part(listing: Listing, columns: ListColumns) -> tuple[Listing, bool]:
     """Spread out a table that has a row for each machine, with its parts in one cell."""
-    machines, cells = listing.values(shape.machines[0]), listing.values(shape.part)
-    is_plural = listing.title(shape.part).casefold().endswith("s")
-    if not is_plural or len(set(machines)) < len(machines) or len(shape.machines) > 1:
+    part = columns.part
+    is_plural = listing.title(part).casefold().endswith("s")
+    if (
+        not is_plural
+        or columns.kind != "cell"
+        or not listing.contents(columns.machines[0]).all_differ
+    ):
         return listing, False
+    cells = listing.values(part)
     if (separator := separator_of(cells, doubtful_too=False)) is None:
         return listing, False
     rows = [
-        row._replace(cells=[*row.cells[: shape.part], part, *row.cells[shape.part + 1 :]])
-        for row, parts in zip(listing.rows, split_routes(cells, separator[1], False), strict=True)
-        for part in parts
+        row._replace(cells=[*row.cells[:part], label, *row.cells[part + 1 :]])
+        for row, labels in zip(listing.rows, split_routes(cells, separator[1], False), strict=True)
+        for label in labels
     ]
     return Listing(listing.grid, listing.header, rows), True
 
 
-def _parts(listing: Listing, shape: Shape, warnings: list[str]) -> list[str]:
-    """Each row's part. A blank continues the part above, as under a merged cell."""
-    parts, blanks = listing.values(shape.part), []
-    for number, row in enumerate(listing.rows):
-        if not parts[number]:
-            if not number:
-                raise InputError(f"{listing.grid.place(row, shape.part)}: the part is missing")
-            parts[number] = parts[number - 1]
-            blanks.append(row)
-        elif parts[number][0] == "#":
-            refuse_errors(listing.grid, row, shape.part)
-    if blanks:
-        place = listing.grid.place(blanks[0])
-        warnings.append(f"Rows with no part continue the part above; the first is {place}.")
-    return parts
+def _parts(listing: Listing, columns: ListColumns, findings: Findings) -> tuple[list[str], Array]:
+    """The parts, and each row's. A blank continues the part above."""
+    listing.refuse_errors(columns.part)
+    parts, codes = coded(listing.values(columns.part))
+    if "" not in parts:
+        return parts, codes
+    blank = parts.index("")
+    first = listing.rows[int((codes == blank).argmax())]
+    if not blank:
+        raise InputError(f"{listing.grid.place(first, columns.part)}: the part is missing")
+    findings.doubt(
+        f"Rows with no part continue the part above; the first is {listing.grid.place(first)}."
+    )
+    codes = continued(codes, codes != blank)
+    return parts[:blank] + parts[blank + 1 :], codes - (codes > blank)
+
+
+def _say_rows_without_machine(
+    listing: Listing, steps: RowSteps, parts: Array, findings: Findings
+) -> None:
+    """A part with no machine at all is reported later, as one with no operation."""
+    is_empty = np.array([not pattern for pattern in steps.patterns])[steps.codes]
+    gaps = np.flatnonzero(is_empty & (np.bincount(parts, ~is_empty) > 0)[parts])
+    if gaps.size:
+        place = listing.grid.place(listing.rows[gaps[0]])
+        findings.skip(f"Skipped {counted(gaps.size, 'row')} with no machine; the first is {place}.")

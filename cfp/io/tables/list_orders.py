@@ -1,34 +1,44 @@
-"""The optional columns of a list: the order that a row belongs to, its sequence and its volume."""
+"""The order that each row of a list belongs to, and each order's volume."""
 
-import re
-from collections import Counter
+import numpy as np
 
 from cfp.core.errors import InputError
+from cfp.core.sparse import Array
 from cfp.io.draft import Options
+from cfp.io.findings import Findings
+from cfp.io.grid import column_of
 from cfp.io.tables import header_words
+from cfp.io.tables.contents import coded, combined
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import is_number
+from cfp.io.tables.values import is_error, is_number
 from cfp.io.tables.volumes import HOW_TO_SKIP, VolumeReader
-
-Key = tuple[str, str]
 
 
 class Orders:
-    """The rows of each (part, order). Without an order column, a part has one order."""
+    """An order is a part with a name from the order column. Without one, a part has one order."""
 
-    def __init__(self, listing: Listing, column: int | None, parts: list[str]) -> None:
-        self.column = column
-        self.rows: dict[Key, list[int]] = {}
-        key = ("", "")
-        for number, (part, row) in enumerate(zip(parts, listing.rows, strict=True)):
-            # A blank continues the order above, as under a merged cell.
-            key = (part, row.at(column) or (key[1] if part == key[0] else ""))
-            self.rows.setdefault(key, []).append(number)
+    def __init__(self, listing: Listing, column: int | None, parts: Array) -> None:
+        self.column, names, codes = column, [""], np.zeros(len(parts), np.int64)
+        if column is not None:
+            listing.refuse_errors(column)
+            names, codes = coded(listing.values(column))
+            if "" in names:
+                # A blank continues the order above, if that is the same part's.
+                starts = (codes != names.index("")) | np.r_[True, parts[1:] != parts[:-1]]
+                codes = continued(codes, starts)
+        self.of_row, self.first_row = combined(parts, codes)
+        self.parts = parts[self.first_row]
+        self.names: list[str] = np.array(names, object)[codes[self.first_row]].tolist()
 
     def have_row_order(self) -> bool:
         """Whether the rows can be trusted to follow the routes: a log, or a list part by part."""
-        together = all(rows[-1] - rows[0] < len(rows) for rows in self.rows.values())
-        return together or self.column is not None
+        return self.column is not None or bool((np.diff(self.of_row) >= 0).all())
+
+
+def continued(codes: Array, starts: Array) -> Array:
+    """Each row that is no start takes the code of the start above it."""
+    taken: Array = codes[np.maximum.accumulate(np.where(starts, np.arange(len(codes)), 0))]
+    return taken
 
 
 def order_column(listing: Listing, options: Options, taken: set[int]) -> int | None:
@@ -49,64 +59,32 @@ def _is_bare_number_column(listing: Listing, column: int) -> bool:
     return not values or (bare and all(value.isdigit() and len(value) < 4 for value in values))
 
 
-def sequence_keys(
-    listing: Listing, options: Options, taken: set[int]
-) -> tuple[int, list[tuple[float, ...]]] | None:
-    """The column that orders a route's steps, and a sort key for each row."""
-    if options.sequence_column == "none":
-        return None
-    if options.sequence_column:
-        candidates = [listing.named(options.sequence_column, "--sequence-column")]
-    else:
-        candidates = [
-            n for level in listing.ranked(header_words.sequence_rank, taken) for n in level
-        ]
-        titles = enumerate(listing.header.cells if listing.header else [])
-        candidates += [
-            n for n, t in titles if header_words.words(t) == ("order",) and n not in taken
-        ]
-    for column in candidates:
-        values = listing.values(column)
-        keys = {text: _sort_key(text) for text in set(values)}
-        if any(keys.values()) and None not in keys.values():
-            return column, [keys[text] or () for text in values]
-        if options.sequence_column:
-            row = next((r for r in listing.rows if keys[r.at(column)] is None), listing.rows[0])
-            raise InputError(
-                f"{listing.grid.place(row, column)}: {row.at(column)[:40]!r} gives no order; "
-                "use numbers, or dates that start with the year"
-            )
-    return None
-
-
-def _sort_key(text: str) -> tuple[float, ...] | None:
-    """Dates that start with a day or a month give none: 01/02 could be either."""
-    if not text:
-        return ()
-    if number := re.fullmatch(r"[^\W\d]{0,4} ?(\d{1,15}([.,]\d+)?)", text):
-        return (float(number[1].replace(",", ".")),)
-    if re.fullmatch(r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T][\d:.,]+(Z|[-+][\d:]+)?)?", text):
-        return tuple(map(float, re.findall(r"\d+", text)[:6]))
-    return None
-
-
 def volumes_of(
-    listing: Listing, options: Options, taken: set[int], orders: Orders, warnings: list[str]
-) -> tuple[int, dict[Key, float]] | None:
+    listing: Listing,
+    options: Options,
+    taken: set[int],
+    orders: Orders,
+    parts: list[str],
+    findings: Findings,
+) -> tuple[int, Array] | None:
     """The volume column and each order's volume, counted once however many rows repeat it."""
     if options.volume_column == "none":
         return None
     if options.volume_column:
         column = listing.named(options.volume_column, "--volume-column")
-        return column, _by_order(listing, column, options, orders)
+        return column, _by_order(listing, column, options, orders, parts)
     for candidates in listing.ranked(header_words.volume_rank, taken):
-        numeric = [n for n in candidates if any(map(is_number, listing.values(n)))]
-        found = {}
-        for column in numeric:
+        found: dict[int, Array] = {}
+        for column in candidates:
+            if not any(is_number(text) or is_error(text) for text in listing.values(column)):
+                continue
             try:
-                found[column] = _by_order(listing, column, options, orders)
+                volumes = _by_order(listing, column, options, orders, parts)
             except _Varies as reason:
-                warnings.append(f"{listing.name(column)} is not used as the volume: {reason}.")
+                findings.skip(f"{listing.name(column)} is not used as the volume: {reason}.")
+                continue
+            if not any(np.array_equal(volumes, other) for other in found.values()):
+                found[column] = volumes
         if len(found) > 1:
             raise listing.ambiguity(list(found), "volume")
         if found:
@@ -118,28 +96,44 @@ class _Varies(InputError):
     """The column's value changes within an order."""
 
 
-def _by_order(listing: Listing, column: int, options: Options, orders: Orders) -> dict[Key, float]:
-    grid, rows = listing.grid, listing.rows
-    titles = listing.header.cells if listing.header else []
-    measures = [n for n, title in enumerate(titles) if header_words.is_measure(title)]
-    others = (row.at(n) for row in rows for n in measures)
-    reader = VolumeReader(grid, options, listing.values(column), others)
-    volumes: dict[Key, float] = {}
-    for key, members in orders.rows.items():
-        for number in members:
-            volume = reader.read(rows[number], column)
-            if volume is not None and volumes.setdefault(key, volume) != volume:
-                raise _Varies(
-                    f"{grid.place(rows[number], column)}: part {key[0]!r} has {volume:g} here and "
-                    f"{volumes[key]:g} above; if these are separate orders, set --order-column"
-                )
-    by_part = {(part, volume) for (part, _), volume in volumes.items()}
-    once_a_part = dict(by_part)
-    if header_words.is_part_volume(listing.title(column)) and len(once_a_part) == len(by_part):
-        count = Counter(part for part, _ in orders.rows)
-        volumes = {k: once_a_part[k[0]] / count[k[0]] for k in orders.rows if k[0] in once_a_part}
-    for key, members in orders.rows.items():
-        if key not in volumes:
-            place = grid.place(rows[members[0]], column)
-            raise InputError(f"{place}: part {key[0]!r} has no volume ({HOW_TO_SKIP})")
+def amounts_of(listing: Listing, column: int, options: Options) -> Array:
+    """Each row's number in a column; NaN where it has none."""
+    measures = [n for n, title in enumerate(listing.titles) if header_words.is_measure(title)]
+    others = (row.at(n) for row in listing.rows for n in measures)
+    values = listing.values(column)
+    # A workbook's number 1.234 and the text "1.234" are equal, and may not mean the same.
+    keys = values if listing.grid.delimiter else list(zip(values, map(type, values), strict=True))
+    codes = coded(keys)[1]
+    rows = [listing.rows[n] for n in np.unique(codes, return_index=True)[1].tolist()]
+    reader = VolumeReader(listing.grid, options, column_of(rows, column), others)
+    amounts: Array = np.array([reader.read(row, column) for row in rows], float)[codes]
+    return amounts
+
+
+def _by_order(
+    listing: Listing, column: int, options: Options, orders: Orders, parts: list[str]
+) -> Array:
+    amounts = amounts_of(listing, column, options)
+    given = np.flatnonzero(~np.isnan(amounts))
+    volumes = np.full(len(orders.parts), np.nan)
+    # Where an order comes up several times, the last assignment stands: its first row's.
+    volumes[orders.of_row[given[::-1]]] = amounts[given[::-1]]
+
+    def place(row: int) -> str:
+        part = parts[orders.parts[orders.of_row[row]]]
+        return f"{listing.grid.place(listing.rows[row], column)}: part {part!r}"
+
+    if (changes := given[amounts[given] != volumes[orders.of_row[given]]]).size:
+        here, above = amounts[changes[0]], volumes[orders.of_row[changes[0]]]
+        raise _Varies(
+            f"{place(changes[0])} has {here:g} here and {above:g} above; if these are separate "
+            "orders, set --order-column"
+        )
+    if header_words.is_part_volume(listing.title(column)):
+        known, by_part = ~np.isnan(volumes), np.full(len(parts), np.nan)
+        by_part[orders.parts[known]] = volumes[known]
+        if (by_part[orders.parts[known]] == volumes[known]).all():
+            volumes = (by_part / np.bincount(orders.parts))[orders.parts]
+    if (missing := np.flatnonzero(np.isnan(volumes))).size:
+        raise InputError(f"{place(orders.first_row[missing[0]])} has no volume ({HOW_TO_SKIP})")
     return volumes

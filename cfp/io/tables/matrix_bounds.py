@@ -1,9 +1,11 @@
 """Finds a matrix in a grid: its header, its labels, and the rows and columns that hold entries."""
 
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from cfp.core.errors import InputError, quoted
-from cfp.io.grid import Grid, Row
+from cfp.io.findings import Findings
+from cfp.io.grid import Grid, Row, column_of
 from cfp.io.tables import header_words
 from cfp.io.tables.data_rows import data_rows, is_repeat
 from cfp.io.tables.values import is_plain_mark, mark
@@ -19,7 +21,7 @@ class Frame:
     rows: list[Row]
     columns: list[int] = field(default_factory=list)
     banner: str | None = None  # the side that a word above the columns names
-    warnings: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def corner(self) -> str:
@@ -32,43 +34,141 @@ class Frame:
         return self.header.at(column) if self.header else ""
 
 
-def frame_of(grid: Grid) -> Frame:
+def frame_of(grid: Grid, findings: Findings, is_one_table: bool = False) -> Frame:
     rows = _spaced_out(grid.rows)
     start, has_header = _first_row(rows)
     header, below = (rows[start], rows[start + 1 :]) if has_header else (None, rows[start:])
     if not below:
         raise InputError(f"{grid.place(rows[-1])}: the file ends here, with no rows of data")
-    left = min(row.cells.index(row.first) for row in below[:200])
+    left = min(row.cells.index(row.first) for row in _tabular(below[:200]))
+    if header and _ends_with_corner(header):
+        left = header.cells.index(header.first)
     if header and header.at(left) and _lacks_corner(header, below, left):
         header = header._replace(cells=["", *header.cells])
     if header and _is_running_number(header, below, left):
         left += 1
-    frame = Frame(grid, header, left if _has_labels(header, below, left) else None, [])
-    first = left + (frame.label_column is not None)
+    last = _last_labels(header, below, left)
+    is_first = last is None and _has_labels(header, below, left)
+    frame = Frame(grid, header, left if is_first else last, [], findings=findings)
+    first = left + is_first
     if start and rows[start - 1].filled == 1 and not rows[start - 1].at(left):
         frame.banner = next(iter(header_words.sides(rows[start - 1].first)), None)
 
     def is_data(row: Row) -> bool:
-        return any(row.cells[first:]) if frame.label_column is not None else _all_marks(row, first)
+        return (
+            any(row.cells[first:last]) if frame.label_column is not None else _all_marks(row, first)
+        )
 
     def is_new_table(kept: list[Row], block: list[Row]) -> bool:
         if is_repeat(block[0], header):
             label = block[1].at(frame.label_column) if len(block) > 1 else ""
             return bool(label) and any(row.at(frame.label_column) == label for row in kept)
         strange = _strange_columns(block[0], first) - _strange_columns(kept[0], first)
-        return 2 * len(strange) >= block[0].filled - 1 and bool(strange)
+        if strange and 2 * len(strange) >= block[0].filled - 1:
+            return True
+        return len(block) > 1 and _differs(frame, kept, block, slice(first, last))
 
     frame.rows = data_rows(
-        grid, header, below, frame.label_column, is_data, is_new_table, frame.warnings
+        grid,
+        header,
+        below,
+        frame.label_column,
+        is_data,
+        None if is_one_table else is_new_table,
+        findings,
     )
     if not frame.rows:
         raise InputError(f"{grid.place(below[-1])}: the file ends here, with no rows of data")
     _choose_columns(frame, first)
     _check_lengths(frame)
     _drop_unlabelled_totals(frame)
-    if frame.label_column is None and any(row.after_gap for row in frame.rows[1:]):
-        frame.warnings.append("Blank rows inside the matrix were skipped, not counted as rows.")
+    gap = next((n for n, row in enumerate(frame.rows) if n and row.after_gap), None)
+    if (
+        gap
+        and not is_one_table
+        and not all(is_plain_mark(frame.rows[gap].at(n)) for n in frame.columns)
+    ):
+        findings.rival(
+            f"The rows from {grid.place(frame.rows[gap])} on follow a gap. If they are another "
+            f"table, set --rows {rows[0].number}..{frame.rows[gap - 1].number}."
+        )
+    elif gap and frame.label_column is None:
+        findings.skip("Blank rows inside the matrix were skipped, not counted as rows.")
     return frame
+
+
+def _differs(frame: Frame, kept: list[Row], block: list[Row], entries: slice) -> bool:
+    """Whether rows after a gap are another table, although nothing in them is out of place."""
+    if header_words.is_total(block[0].first):
+        return False
+    if frame.label_column is not None:
+        labels = set(column_of(kept, frame.label_column))
+        again = sum(row.at(frame.label_column) in labels for row in block)
+        if not frame.row_label(block[0]) or 2 * again >= len(block):
+            return True
+    above, below = (
+        {text for row in rows[:50] for text in row.cells[entries]} for rows in (kept, block)
+    )
+    if (
+        len(kept) > 1
+        and all(map(is_plain_mark, above))
+        and 2 * sum(map(is_plain_mark, below)) <= len(below)
+    ):
+        return True
+    widths = [{row.width for row in rows[:50]} for rows in (kept, block)]
+    if "0" in above and len(widths[0]) == 1 and widths[0].isdisjoint(widths[1]):
+        return True
+    # A small full table of numbers under a matrix of times.
+    is_full = len(widths[1]) == 1 and all(
+        all(row.cells[entries.start : row.width]) for row in block
+    )
+    return (
+        is_full
+        and "0" not in below
+        and not all(map(is_plain_mark, below))
+        and bool({"", "0"} & above)
+    )
+
+
+def _ends_with_corner(header: Row) -> bool:
+    """As in "saw, mill, oven, Part"."""
+    texts = [text for text in header.cells if text]
+    side = header_words.sides(texts[-1])
+    is_corner = (
+        header_words.is_known(texts[-1])
+        and not header_words.is_total(texts[-1])
+        and not header_words.is_measure(texts[-1])
+    )
+    has_other = any(header_words.is_known(text) for text in texts[:-1])
+    return len(texts) > 2 and bool(side) and is_corner and not has_other and texts[-1][-1] != "s"
+
+
+def _last_labels(header: Row | None, below: list[Row], left: int) -> int | None:
+    """The last column, if it holds the labels and the first holds entries."""
+    if header and _ends_with_corner(header) and mark(below[0].at(left)) is not None:
+        return header.width - 1
+    together = below[:2] + list(takewhile(lambda row: not row.after_gap, below[2:50]))
+    sample = [row for row in together if row.filled > 1 and not header_words.is_total(row.first)]
+    if len(sample) < 2 or not all(mark(row.at(left)) is not None for row in sample):
+        return None
+    last = sample[0].width - 1
+    if header and (
+        not header.at(left)
+        or header_words.is_known(header.at(left))
+        or header_words.is_remark(header.at(last))
+    ):
+        return None
+    labels = column_of(sample, last)
+    is_last = all(row.width == last + 1 for row in sample) and len(set(labels)) == len(labels)
+    return last if is_last and all(mark(label) is None for label in labels) else None
+
+
+def _tabular(rows: list[Row]) -> list[Row]:
+    """Without titles and notes that stand left of the table, as they do in Markdown."""
+    is_indented = any(row.filled > 1 for row in rows) and not any(
+        row.at(0) for row in rows if row.filled > 1
+    )
+    return [row for row in rows if len(row.cells) > 1] if is_indented else rows
 
 
 def _spaced_out(rows: list[Row]) -> list[Row]:
@@ -93,20 +193,27 @@ def _first_row(rows: list[Row]) -> tuple[int, bool]:
         following = rows[number + 1 : number + 6]
         texts = [text for text in row.cells if text]
         is_wide = bool(following) and row.width >= 0.6 * max(other.width for other in following)
-        if len(texts) > 1 and is_wide and _is_header(row, texts, following):
+        if (
+            len(texts) > 1
+            and is_wide
+            and (_ends_with_corner(row) or _is_header(row, texts, following))
+        ):
             return number, True
         entries = texts if mark(texts[0]) is not None else texts[1:]
         if entries and all(map(is_plain_mark, entries)):
             break
     for number, row in enumerate(head):
         left = row.cells.index(row.first)
-        if _all_marks(row) or (row.filled > 1 and _all_marks(row, left + 1)):
+        has_last_label = row.filled > 2 and all(
+            mark(t) is not None for t in row.cells[: row.width - 1]
+        )
+        if _all_marks(row) or has_last_label or (row.filled > 1 and _all_marks(row, left + 1)):
             return number, False
     return 0, rows[0].filled > 1
 
 
 def _is_header(row: Row, texts: list[str], following: list[Row]) -> bool:
-    left = min(other.cells.index(other.first) for other in following)
+    left = min(other.cells.index(other.first) for other in _tabular(following))
     names = [text for text in row.cells[left + 1 :] if text]
     if not names or not _mostly_marks(following[0], left + 1):
         return False
@@ -166,19 +273,21 @@ def _choose_columns(frame: Frame, first: int) -> None:
     rows, header = frame.rows, frame.header
     width = max(row.width for row in rows)
     if header is None:
-        frame.columns = list(range(first, width))
+        frame.columns = [n for n in range(first, width) if n != frame.label_column]
         if any("0" in row.cells for row in rows[:20]):
             frame.columns = [n for n in frame.columns if any(row.at(n) for row in rows)]
         return
     ignored = []
     for column in range(first, max(width, header.width)):
         label = header.at(column)
+        if column == frame.label_column:
+            continue
         if label and (header_words.is_total(label) or _is_remark(label, column, rows)):
             ignored.append(label)
         elif label or any(row.at(column) for row in rows):
             frame.columns.append(column)
     if ignored:
-        frame.warnings.append(f"Skipped columns of totals or remarks: {quoted(ignored)}.")
+        frame.findings.skip(f"Skipped columns of totals or remarks: {quoted(ignored)}.")
 
 
 def _is_remark(label: str, column: int, rows: list[Row]) -> bool:
@@ -221,10 +330,10 @@ def _drop_unlabelled_totals(frame: Frame) -> None:
         and not all(is_plain_mark(last.at(n)) for n in columns[:-1])
         and all(counts(last.at(n), [row.at(n) for row in rows[:-1]]) for n in columns[:-1])
     ):
-        frame.warnings.append(f"Skipped {frame.grid.place(rows.pop())}, which holds the totals.")
+        frame.findings.skip(f"Skipped {frame.grid.place(rows.pop())}, which holds the totals.")
     if (
         not frame.column_label(end)
         and not all(is_plain_mark(row.at(end)) for row in rows)
         and all(counts(row.at(end), [row.at(n) for n in columns[:-1]]) for row in rows)
     ):
-        frame.warnings.append(f"Skipped column {columns.pop() + 1}, which holds the totals.")
+        frame.findings.skip(f"Skipped column {columns.pop() + 1}, which holds the totals.")

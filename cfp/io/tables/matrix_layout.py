@@ -5,17 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from cfp.core.errors import InputError, quoted, unknown
-from cfp.core.matrix.instance import Route
-from cfp.io.draft import Draft, Options, numbers
+from cfp.io.draft import Draft, Options, Routings, numbers
+from cfp.io.findings import Findings
 from cfp.io.grid import Grid, Row
 from cfp.io.tables import header_words
+from cfp.io.tables.contents import describe_columns
 from cfp.io.tables.matrix_bounds import Frame, frame_of
-from cfp.io.tables.values import CROSSES, is_plain_mark, mark
+from cfp.io.tables.matrix_evidence import set_aside_attributes, weigh_matrix
+from cfp.io.tables.values import CROSSES, mark, refuse_errors
 from cfp.io.tables.volumes import HOW_TO_SKIP, VolumeReader
 
 
-def read_matrix(grid: Grid, options: Options) -> Draft:
-    frame = frame_of(grid)
+def read_matrix(grid: Grid, options: Options, findings: Findings) -> Draft:
+    frame = frame_of(grid, findings, is_one_table=bool(options.rows))
+    describe_columns(frame.header, frame.rows, findings)
     volume_column = _volume_line(map(frame.column_label, frame.columns), options)
     volume_row = _volume_line(map(frame.row_label, frame.rows), options)
     hint = "rows" if volume_column is not None else "columns" if volume_row is not None else None
@@ -24,35 +27,36 @@ def read_matrix(grid: Grid, options: Options) -> Draft:
     if parts_in == "rows" and volume_column is not None:
         column = frame.columns.pop(volume_column)
         volumes, source = [(row, column) for row in frame.rows], frame.column_label(column)
+        findings.roles[column] = "volume"
     elif parts_in == "columns" and volume_row is not None:
         row = frame.rows.pop(volume_row)
         volumes, source = [(row, column) for column in frame.columns], frame.row_label(row)
     elif options.volume_column not in (None, "none"):
         names = map(frame.column_label, frame.columns)
         raise InputError(f"--volume-column: {unknown('column', options.volume_column, names)}")
+    if options.layout != "matrix":
+        set_aside_attributes(frame)
     down, across, texts = _operations(frame)
+    row_side, column_side = ("part", "machine")[:: 1 if parts_in == "rows" else -1]
+    findings.roles |= dict.fromkeys(frame.columns, f"a {column_side}")
+    if frame.label_column is not None:
+        findings.roles[frame.label_column] = row_side
     row_labels, column_labels = _labels(frame)
     if parts_in == "rows":
         draft = Draft("", column_labels, row_labels, across, down)
     else:
         draft = Draft("", row_labels, column_labels, down, across)
-    draft.warnings, draft.routes = frame.warnings, _routes(draft, texts)
+    draft.routings = _routings(draft, texts)
+    if options.layout != "matrix":
+        weigh_matrix(frame, texts, has_routes=draft.routings is not None)
     labelled = "labelled" if frame.header or frame.label_column is not None else "unlabelled"
     draft.description = f"matrix layout, {labelled}, parts in {parts_in} ({reason})"
-    if draft.routes is not None:
+    if draft.routings is not None:
         draft.description += ", routes from the operation numbers"
     if volumes is not None:
         draft.volumes = _volumes(grid, options, volumes, texts)
         draft.description += "" if draft.volumes is None else f", volumes from {source!r}"
     return draft
-
-
-def is_plain_matrix(grid: Grid) -> bool:
-    """Whether a sheet is a cell-formation matrix for certain, not just any table of numbers."""
-    frame = frame_of(grid)
-    marks = {row.at(column) for row in frame.rows[:50] for column in frame.columns[:500]}
-    plain = sum(map(is_plain_mark, marks)) >= max(len(marks) - 1, 2)
-    return len(frame.columns) > 1 and (plain or len(header_words.sides(frame.corner)) == 2)
 
 
 def _volume_line(labels: Iterable[str], options: Options) -> int | None:
@@ -90,7 +94,7 @@ def _orientation(frame: Frame, options: Options, hint: str | None) -> tuple[str,
     if hint:
         return hint, "by the volumes"
     if frame.header and frame.label_column is not None:
-        frame.warnings.append("Nothing says which side is the parts; if rows, set --parts-in rows.")
+        frame.findings.rival("Nothing says which side is the parts; if rows, set --parts-in rows.")
     return "columns", "assumed"
 
 
@@ -104,6 +108,7 @@ def _operations(frame: Frame) -> tuple[list[int], list[int], list[str]]:
         for column in [n for n, text in enumerate(row.cells) if text and text != "0"]:
             if column in place_of:
                 if (is_operation := mark(text := row.cells[column])) is None:
+                    refuse_errors(frame.grid, row, column)
                     raise InputError(
                         f"{frame.grid.place(row, column)}: {text[:40]!r} is not a matrix entry "
                         "(1, X, a tick or a positive number; 0 or nothing for no operation)"
@@ -133,6 +138,7 @@ def _checked(grid: Grid, places: list[tuple[Row, int]]) -> list[str]:
     seen: dict[str, tuple[Row, int]] = {}
     for row, column in places:
         label = row.at(column)
+        refuse_errors(grid, row, column)
         if not label:
             raise InputError(f"{grid.place(row, column)}: a label is missing")
         if label in seen:
@@ -142,24 +148,24 @@ def _checked(grid: Grid, places: list[tuple[Row, int]]) -> list[str]:
     return list(map(str, seen))
 
 
-def _routes(draft: Draft, texts: list[str]) -> list[Route] | None:
+def _routings(draft: Draft, texts: list[str]) -> Routings | None:
     """The routes, if each part's entries are 1, 2, 3, ... or 10, 20, 30, ... in some order."""
     distinct = set(texts)
     if len(distinct) < 2 or not all(
         re.fullmatch(r"\d{1,4}([,;/& ]+\d{1,4})*", t) for t in distinct
     ):
         return None
-    steps: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    steps: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for machine, part, text in zip(draft.rows, draft.columns, texts, strict=True):
-        steps[part] += [(int(n), draft.machines[machine]) for n in re.findall(r"\d+", text)]
+        steps[part] += [(int(n), machine) for n in re.findall(r"\d+", text)]
     stride = min(min(route)[0] for route in steps.values())
-    routes = []
+    routes = {}
     for part, route in sorted(steps.items()):
         order, machines = zip(*sorted(route), strict=True)
         if stride not in (1, 10) or order != tuple(range(stride, stride * len(route) + 1, stride)):
             return None
-        routes.append(Route(draft.parts[part], machines))
-    return routes
+        routes[part] = [{machine: 0.0} for machine in machines]
+    return Routings.one_a_part(routes)
 
 
 def _volumes(

@@ -15,7 +15,11 @@ CROSSES = set("✗✘❌")
 # A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
 _AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' ]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?", re.ASCII)
 _GROUPING = re.compile(r"(?<=\d)['’ \u00a0\u202f\u2009](?=\d{3})")
-_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!"}
+# What a workbook's cell is read as if its formula has no stored result.
+UNCALCULATED = "#UNCALCULATED!"
+# In any language, as in #REF!, #SPILL!, #WERT! and #¡VALOR!; and LibreOffice's Err:502.
+_ERROR = re.compile(r"#(N/[AD]|NV|N/B|GETTING_DATA|[¡¿]?[^\W\d_a-z]{3}[^\sa-z]*[!?])|Err:\d{3}")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 
 
 @lru_cache(maxsize=65536)
@@ -37,7 +41,7 @@ def is_plain_mark(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?", _GROUPING.sub("", text)))
+    return text.isdecimal() or bool(_NUMBER.fullmatch(_GROUPING.sub("", text)))
 
 
 def is_missing(label: str) -> bool:
@@ -45,9 +49,19 @@ def is_missing(label: str) -> bool:
     return label.casefold() in ("", "-", "–", "—", "n/a", "null", "nan")
 
 
+def is_error(text: str) -> bool:
+    return text[:1] in "#E" and bool(_ERROR.fullmatch(text))
+
+
 def refuse_errors(grid: Grid, row: Row, column: int) -> None:
-    if row.at(column) in _ERRORS:
-        raise InputError(f"{grid.place(row, column)}: the spreadsheet error {row.at(column)}")
+    text, place = row.at(column), grid.place(row, column)
+    if text == UNCALCULATED:
+        raise InputError(
+            f"{place}: a formula that was never calculated; open the workbook in a spreadsheet "
+            "program and save it"
+        )
+    if is_error(text):
+        raise InputError(f"{place}: {text!r} is a spreadsheet error, not data")
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -90,3 +104,13 @@ def _is_ambiguous(text: str) -> bool:
 
 def _is_grouped(text: str, thousands: str) -> bool:
     return bool(re.fullmatch(rf"[-+]?\d{{1,3}}(\{thousands}\d{{2,3}})*\{thousands}\d{{3}}", text))
+
+
+def form_of(piece: str) -> str:
+    """M1 and M12 have the same form, and so have 7 and 110."""
+    return re.sub(r"\d+", "9", piece)
+
+
+def without_point(label: str) -> str:
+    """A column of whole numbers with gaps is often written as 110.0, beside a full one as 110."""
+    return label[:-2] if label.endswith(".0") and label[:-2].isdecimal() else label

@@ -6,7 +6,7 @@ from itertools import islice
 from cfp.core.errors import InputError
 from cfp.io.draft import Options
 from cfp.io.grid import Grid, Row
-from cfp.io.tables.values import decimal_mark, is_missing, number
+from cfp.io.tables.values import decimal_mark, is_missing, number, refuse_errors
 
 HOW_TO_SKIP = "--volume-column none ignores volumes"
 
@@ -29,6 +29,7 @@ class VolumeReader:
         if is_missing(text):
             return None
         if (key := (type(text), text)) not in self._known:
+            refuse_errors(self._grid, row, column)
             try:
                 self._known[key] = number(text, self._decimal)
                 if not 0 <= self._known[key] < float("inf"):

@@ -10,7 +10,8 @@ from cfp.core.virtual.shop import Shop
 from cfp.io.grid import Grid, Row
 from cfp.io.schema import Locator, dotted
 from cfp.io.tables.header_words import is_remark, same
-from cfp.io.tables.values import is_number, mark, number
+from cfp.io.tables.values import is_error, is_number, mark, number, refuse_errors
+from cfp.io.text import naming
 
 _WEIGHT = "Sharing weight"
 _SETTINGS = (
@@ -110,7 +111,7 @@ class _Sheet:
     def is_remarks(self, column: int) -> bool:
         """A column headed as remarks, or one that holds only words, which no time or mark is."""
         texts = [text for row in self.rows.values() if (text := row.at(column))]
-        has_only_words = all(mark(text) is None and not is_number(text) for text in texts)
+        has_only_words = not any(mark(t) is not None or is_number(t) or is_error(t) for t in texts)
         return is_remark(self.header.at(column)) or (bool(texts) and has_only_words)
 
     def spell_as(self, machines: list[str]) -> None:
@@ -127,11 +128,15 @@ class _Sheet:
 
     def text(self, row: Row, column: int | None, *path: str) -> str:
         self.places[dotted(*path)] = self.place(row, self.key if column is None else column)
+        if column is not None:
+            with naming(f"sheet {self.name!r}"):
+                refuse_errors(self.grid, row, column)
         return row.at(column)
 
     def amount(self, row: Row, column: int | None, *path: str) -> float:
+        text = self.text(row, column, *path)
         try:
-            return number(self.text(row, column, *path), None)
+            return number(text, None)
         except InputError as error:
             raise InputError(f"{self.places[dotted(*path)]}: {error}") from None
 

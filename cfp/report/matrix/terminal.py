@@ -10,7 +10,7 @@ from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.report.matrix import comparisons, facts
-from cfp.report.terminal import fact_lines, joined, remarks, titled
+from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnings
 from cfp.report.text_tables import aligned, printable
 from cfp.report.wording import listed
 
@@ -18,7 +18,10 @@ _MOST_CELLS, _MOST_LABELS, _MOST_MATRIX_ROWS = 60, 40, 60
 
 
 def result_text(result: Result) -> str:
-    blocks = [facts.verdict(result), fact_lines(facts.summary(result))]
+    blocks = [
+        with_warnings(facts.verdict(result), result.instance.warnings),
+        fact_lines(facts.summary(result)),
+    ]
     if result.solution:
         blocks += [_cells(result.solution, whole=False), _matrix(result.solution)]
     return joined([*blocks, remarks(result, facts.advice(result))])

@@ -19,9 +19,10 @@ _MOST_ONES, _MOST_COLOURED = 500_000, 200_000
 
 def result_workbook(result: Result, *more: Table) -> bytes:
     solution = result.solution
-    rows = [("Verdict", facts.verdict(result)), *facts.summary(result)]
+    warnings = [("Warning", text) for text in result.instance.warnings]
+    rows = [("Verdict", facts.verdict(result)), *warnings, *facts.summary(result)]
     rows += [("Broken", text) for text in result.violations]
-    remarks = (*result.instance.warnings, *result.notes, *facts.advice(result))
+    remarks = (*result.notes, *facts.advice(result))
     tables: list[Any] = [
         Table("Summary", ["Item", "Value"], rows + [("Note", text) for text in remarks])
     ]

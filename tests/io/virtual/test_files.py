@@ -98,8 +98,8 @@ def test_a_column_of_remarks_is_passed_over_on_every_sheet(tmp_path, title):
 
 def test_a_command_that_takes_any_kind_of_input_opens_a_workbook_once(cli, monkeypatch):
     cfp.write(cfp.read_shop("demo-shop"), "shop.xlsx")
-    scans, scan = [], workbook._scan_archive
-    monkeypatch.setattr(workbook, "_scan_archive", lambda data: scans.append(1) or scan(data))
+    scans, scan = [], workbook.scan_archive
+    monkeypatch.setattr(workbook, "scan_archive", lambda data: scans.append(1) or scan(data))
     assert (cli("export", "shop.xlsx", "--out", "shop.lp")[0], scans) == (0, [1])
 
 

@@ -1,0 +1,1 @@
+"""Internal: the text formats that open with their counts, and the choice among them."""

@@ -19,25 +19,32 @@ from cfp.core.matrix.instance import Instance, Route
 from cfp.core.matrix.metrics import Metrics
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Cell, Solution
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.result import Flow, PlantCell, PlantResult
 from cfp.core.run import Progress, Start
 from cfp.core.version import VERSION as __version__
 from cfp.core.virtual.plan import Operation, Plan, VirtualCell
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
+from cfp.plant_reading import read_plant
 from cfp.reading import read, read_shop
 from cfp.saving import write
-from cfp.solve import solve, solve_virtual, sweep_cells
+from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells
 
 __all__ = [
     "Cell",
     "Comparison",
+    "Flow",
     "InputError",
     "Instance",
     "Limits",
     "Metrics",
     "Operation",
     "Plan",
+    "Plant",
+    "PlantCell",
+    "PlantResult",
     "Progress",
     "Result",
     "Route",
@@ -56,8 +63,10 @@ __all__ = [
     "instances",
     "models",
     "read",
+    "read_plant",
     "read_shop",
     "solve",
+    "solve_plant",
     "solve_virtual",
     "sweep_cells",
     "write",

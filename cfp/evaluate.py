@@ -7,12 +7,14 @@ from cfp.core.limits import Limits
 from cfp.core.matrix.instance import as_instance, source_of
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
+from cfp.core.plant.plant import Plant
 from cfp.core.problem import Problem
 from cfp.core.run import Run
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.io.matrix.designs import as_design
+from cfp.plant_reading import read_plant
 from cfp.reading import read_shop
 from cfp.solve import EFFICACY, Design, posed
 
@@ -26,6 +28,7 @@ def evaluate(
     objective: str = EFFICACY,
     limits: Limits | None = None,
     time_limit: float | None = 120.0,
+    buy: int | None = None,
 ) -> Any:
     """Score a design: a Solution, a Result or its dict, a list of cells, or a file.
 
@@ -33,8 +36,13 @@ def evaluate(
     without either, any cells are allowed. A design that breaks a limit has status "unknown" and
     `violations`. Nothing that a file claims is trusted: `time_limit` is for rechecking its bound.
 
-    Returns a Result; or, given a virtual shop and a plan, a VirtualResult.
+    Returns a Result; given a virtual shop and a plan, a VirtualResult; and given a plant and a
+    placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number.
     """
+    if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
+        from cfp.plant_designs import evaluate_placement
+
+        return evaluate_placement(read_plant(instance), solution, limits, buy)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)
     instance = as_instance(instance)

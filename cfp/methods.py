@@ -91,6 +91,10 @@ def _published(name: str, summary: str, **traits: Any) -> Method:
     return Method("matrix", name, summary, f"heuristics.matrix.published.{name}", **traits)
 
 
+def _plant(name: str, summary: str, module: str, **traits: Any) -> Method:
+    return Method("plant", name, summary, module, share_as_start=0.3, **traits)
+
+
 def _virtual(name: str, summary: str, module: str, **traits: Any) -> Method:
     return Method("virtual", name, summary, module, share_as_start=0.3, **traits)
 
@@ -126,6 +130,11 @@ _ROWS = (
     _published("ga", "genetic algorithm on exceptional parts"),
     _published("roc", "rank order clustering (King)"),
     _published("slc", "single linkage clustering"),
+    _plant("auto", "search, then a proof or a bound", "auto.plant.auto", **_EXACT),
+    _plant(
+        "search", "annealing over where the copies stand", "auto.plant.search", takes_start=True
+    ),
+    _plant("milp", "the model of copies, routes and hours", "models.plant.milp", **_ON_HIGHS),
     _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),
     _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_HIGHS),
     _virtual("ga", "genetic algorithm (Muangwai and Khanongnuch)", "heuristics.virtual.methods"),

@@ -63,20 +63,7 @@ def read(
         date_order=date_order,
     )
     with naming(source):
-        return _instance(source, content_named(source), options, exclude, drop_empty)
-
-
-def read_either(
-    source: str, exclude: Iterable[str], drop_empty: bool, **options: Any
-) -> Instance | Shop:
-    """For commands that take a cell formation instance or a virtual shop."""
-    with naming(source):
-        data = content_named(source)
-        if not is_shop(data):
-            return _instance(source, data, Options(**options), exclude, drop_empty)
-        from cfp.io.virtual.shops import shop_from_file
-
-        return shop_from_file(data, Path(source).name)
+        return instance_from(source, content_named(source), options, exclude, drop_empty)
 
 
 def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
@@ -98,7 +85,7 @@ def content_named(source: str | os.PathLike[str]) -> Content:
     return content_of((path_of(str(source)) if is_name else None) or source)
 
 
-def _instance(
+def instance_from(
     source: str | os.PathLike[str],
     data: Content,
     options: Options,
@@ -108,7 +95,9 @@ def _instance(
     findings = Findings()
     with without_collecting():
         draft = read_draft(data, options, findings)
-        return instance_of(draft, findings, name_of(source), labels_of(exclude), drop_empty)
+        return instance_of(
+            draft, findings, name_of(source), labels_of(exclude), drop_empty, os.fspath(source)
+        )
 
 
 def name_of(source: str | os.PathLike[str]) -> str:
@@ -124,4 +113,10 @@ def labels_of(exclude: Iterable[object]) -> list[str]:
 def is_shop(data: Content) -> bool:
     if isinstance(data, Workbook):
         return {"jobs", "workers", "machines"} <= {n.strip().casefold() for n in data.names}
-    return b"{" in data[:200] and decode(data).content.lstrip().startswith("{")
+    return is_json(data)
+
+
+def is_json(data: Content) -> bool:
+    if isinstance(data, Workbook) or b"{" not in data[:200]:
+        return False
+    return decode(data).content.lstrip().startswith("{")

@@ -12,12 +12,15 @@ from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import Instance
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.result import PlantResult
 from cfp.core.presentation import Presentable, present_with
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.io import atomic, json_file
 from cfp.io.matrix.cell_text import cells_as_text
 from cfp.io.matrix.instance_text import classic_text, matrix_table
+from cfp.io.plant.plant_workbook import plant_tables
 from cfp.report.matrix import comparisons
 from cfp.report.matrix import facts as matrix
 from cfp.report.text_tables import comma_separated, latex, markdown
@@ -36,6 +39,16 @@ def _design(result: Result) -> Solution:
     if result.solution is None:
         raise InputError(f"there is no design to write, as the status is {result.status}")
     return result.solution
+
+
+def _check_layout(result: PlantResult) -> None:
+    if not result.cells:
+        raise InputError(f"there is no layout to write, as the status is {result.status}")
+
+
+def _placement_csv(result: PlantResult) -> str:
+    _check_layout(result)
+    return comma_separated(_late("plant.facts.placement")(_late("plant.traffic.Traffic")(result)))
 
 
 def _pictures(plot: str, check: Callable[[Any], object] = bool) -> dict[str, Writer]:
@@ -81,6 +94,14 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         **_pictures("matrix.plots.sweep"),
         ".txt": lambda sweep: _cell_text(sweep.best),
     },
+    PlantResult: {
+        ".json": _json,
+        ".csv": _placement_csv,
+        ".xlsx": _late("plant.workbook.layout_workbook"),
+        ".html": _late("plant.page.layout_page"),
+        **_pictures("plant.plots.layout", _check_layout),
+        ".txt": _text,
+    },
     VirtualResult: {
         ".json": _json,
         ".csv": lambda result: comma_separated(virtual.operations(result)),
@@ -104,12 +125,17 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".csv": lambda instance: comma_separated(matrix_table(instance)),
         ".xlsx": lambda instance: _late("workbook.tables_workbook")([matrix_table(instance)]),
     },
+    Plant: {
+        ".json": _json,
+        ".xlsx": lambda plant: _late("workbook.tables_workbook")(plant_tables(plant)),
+    },
     Shop: {".json": _json, ".xlsx": _shop_workbook},
 }
 _SUMMARIES: dict[type, Callable[[Any], str]] = {
     Result: _late("matrix.terminal.result_text"),
     Sweep: _late("matrix.terminal.sweep_text"),
     Comparison: _late("matrix.terminal.comparison_text"),
+    PlantResult: _late("plant.terminal.layout_text"),
     VirtualResult: _late("virtual.terminal.plan_text"),
 }
 
@@ -123,8 +149,8 @@ def writer_for(kind: type, path: str | os.PathLike[str]) -> Writer:
     return writer
 
 
-def write(subject: Instance | Shop | Presentable, path: str | os.PathLike[str]) -> None:
-    """Write an instance, a shop or a result, whole or not at all, by the file's extension."""
+def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLike[str]) -> None:
+    """Write an instance, a plant, a shop or a result, whole or not at all, by the extension."""
     writer = writer_for(type(subject), path)
     try:
         content = writer(subject)

@@ -6,13 +6,16 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias, cast
 
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, counted
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, as_instance, source_of
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.core.outcome import Outcome
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.problem import PlantProblem, with_usual_size
+from cfp.core.plant.result import PlantResult
 from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
 from cfp.core.virtual.problem import VirtualProblem
@@ -20,6 +23,7 @@ from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.io.matrix.designs import as_design
 from cfp.methods import Method, method_named
+from cfp.plant_reading import read_plant
 from cfp.reading import read_shop
 from cfp.start import planned_start
 
@@ -67,7 +71,7 @@ def drive(
     )
     if contradiction:
         run.prove_no_better()
-        run.note(f"The limits contradict each other: {contradiction}.")
+        run.note(f"{problem.contradiction_heading}: {contradiction}.")
     else:
         with run.interruptible():
             problem.begin(run, method.exact)
@@ -166,3 +170,35 @@ def solve_virtual(
     problem = VirtualProblem(shop if priority is None else replace(shop, priority=priority))
     request = Request(method, start, params, time_limit, seed, threads, progress)
     return cast(VirtualResult, drive(problem, request, partial(as_plan, shop)))
+
+
+def solve_plant(
+    plant: Plant | Mapping[str, Any] | str | os.PathLike[str],
+    *,
+    method: str = "auto",
+    limits: Limits | None = None,
+    buy: int = 0,
+    start: Any = None,
+    params: Mapping[str, object] | None = None,
+    time_limit: float | None = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> PlantResult:
+    """Place a plant's machines in cells, and route its work, so that the least volume moves.
+
+    Up to `buy` more copies may be bought. With no limit on the size or number of cells, a cell has
+    at most 10 machines, or half the plant if that is fewer. `start` is "search", "none", a result,
+    its cells or its file.
+    """
+    from cfp.plant_designs import as_plant_design, with_baseline
+
+    plant = read_plant(plant)
+    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
+    request = Request(method, start, params, time_limit, seed, threads, progress)
+    result = cast(PlantResult, drive(problem, request, partial(as_plant_design, problem)))
+    if problem.limits != (limits or Limits()):
+        size = counted(problem.limits.max_machines or 0, "machine")
+        note = f"No cell size was given, so a cell has at most {size}; --max-machines changes that."
+        result = replace(result, notes=(note, *result.notes))
+    return with_baseline(problem, result)

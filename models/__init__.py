@@ -12,13 +12,22 @@ from cfp.core.matrix.instance import as_instance
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
 from cfp.models.isolation import MOST_ROWS
 from cfp.models.matrix import compact as _compact
 from cfp.models.virtual import milp as _virtual
 
-__all__ = ["duran_model", "elbenani_model", "nomden_model", "solve_model", "two_index_model"]
+__all__ = [
+    "duran_model",
+    "elbenani_model",
+    "nomden_model",
+    "plant_model",
+    "solve_model",
+    "two_index_model",
+]
 
 
 def elbenani_model(
@@ -54,6 +63,24 @@ def nomden_model(shop: Shop) -> Any:
     problem = VirtualProblem(shop)
     _virtual.check_size(problem, "milp")
     return Nomden(problem).model
+
+
+def plant_model(plant: Plant, limits: Limits | None = None, buy: int = 0) -> Any:
+    """The model for a plant from `cfp.read_plant`. Its optimum is the least volume moved.
+
+    `n[machine, cell]` is the number of copies, and `b[machine]` those bought. The default cell size
+    is that of `cfp.solve_plant`.
+    """
+    from cfp.models.plant.formulation import PlantModel
+    from cfp.models.plant.milp import check_size
+
+    if not isinstance(plant, Plant):
+        raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")
+    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
+    if reason := problem.contradiction():
+        raise InputError(f"no layout can work: {reason}")
+    check_size(problem, "milp")
+    return PlantModel(problem).model
 
 
 def solve_model(

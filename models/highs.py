@@ -15,7 +15,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from cfp.core.run import Run
-from cfp.models.highs_threads import new_highs, release_threads
+from cfp.models.raw_highs import new_highs, release_threads
 
 Model: TypeAlias = Any
 # Gives a variable's value in the solution at hand.

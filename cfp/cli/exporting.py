@@ -8,14 +8,17 @@ from typer import Option
 
 import cfp
 from cfp.cli.options import (
+    Buy,
     Input,
     LimitFlags,
     Objective,
+    PlantFlags,
     ReadFlags,
     objective_or_default,
     with_flag_groups,
 )
 from cfp.cli.output import say, warn_about
+from cfp.cli.subjects import read_subject
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.numbers import parsed_fraction
 from cfp.io.atomic import replacing
@@ -30,25 +33,37 @@ def export(
     output: Annotated[Path, Option("--out", metavar="FILE", help="model.lp or model.mps")],
     limits: LimitFlags,
     reading: ReadFlags,
+    tables: PlantFlags,
+    as_plant: Annotated[
+        bool, Option("--plant", help="The model of `cfp plant`.", rich_help_panel="Plant")
+    ] = False,
+    buy: Buy = None,
     method: Annotated[str, Option(metavar="M", help="milp or two-index.")] = "milp",
     objective: Objective = None,
     ratio: Annotated[
         str | None, Option(metavar="P/Q", help="The efficacy to beat; by default, the search's.")
     ] = None,
 ) -> None:
-    """Write a model for another solver. A virtual shop gives Nomden's."""
+    """Write a model for another solver. A plant gives its own, and a virtual shop Nomden's."""
     if output.suffix.lower() not in (".lp", ".mps"):
         raise cfp.InputError(f"{output}: the name must end in .lp or .mps")
     if method not in ("milp", "two-index"):
         raise cfp.InputError(f"{method} has no model to export; milp and two-index do")
-    subject = reading.instance_or_shop(source)
+    subject = read_subject(source, reading, tables, as_plant or buy is not None)
     warn_about(subject)
+    from cfp.models.export import Export
     from cfp.models.matrix.export import cell_export
     from cfp.models.virtual.export import shop_export
 
     as_mps = output.suffix.lower() == ".mps"
     if isinstance(subject, cfp.Shop):
         model = shop_export(subject, as_mps)
+    elif isinstance(subject, cfp.Plant):
+        if method != "milp" or objective or ratio:
+            raise cfp.InputError("a plant has one model; drop --method, --objective and --ratio")
+        built = cfp.models.plant_model(subject, limits.plant_limits(subject), buy or 0)
+        # A plant's names are free text, and two of them could come out as one symbol.
+        model = Export(built, "The model's optimum is the least volume moved.", False)
     else:
         problem = posed(subject, objective_or_default(objective), limits.limits(subject))
         problem.refuse_if_trivial()

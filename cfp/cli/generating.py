@@ -10,7 +10,7 @@ import cfp
 from cfp.cli.options import Seed
 from cfp.cli.output import check_outputs, say
 
-app = typer.Typer(help="Make instances and virtual shops.", no_args_is_help=True)
+app = typer.Typer(help="Make instances, plants and virtual shops.", no_args_is_help=True)
 
 Machines = Annotated[int, Option(metavar="M")]
 Parts = Annotated[int, Option(metavar="N")]
@@ -58,6 +58,42 @@ def random(
     )
     cfp.write(instance, output)
     say(f"Wrote {output}")
+
+
+@app.command()
+def plant(
+    output: Annotated[Path, Option("--out", metavar="FILE", help=".json or .xlsx")],
+    machines: Machines = 30,
+    parts: Parts = 200,
+    cells: Annotated[
+        int | None, Option(metavar="K", help="By default, of ten machines each.")
+    ] = None,
+    alternatives: Annotated[
+        float, Option(help="The share of operations with a second machine.")
+    ] = 1 / 3,
+    strays: Annotated[float, Option(help="The share of operations outside their cell.")] = 0.1,
+    load: Annotated[float, Option(help="The share of each machine's hours that is used.")] = 0.85,
+    seed: Seed = 0,
+    design: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="For the planted design; NAME.design.json by default."),
+    ] = None,
+) -> None:
+    """A plant with planted cells, which also serves as a template, and the planted design."""
+    design = design or output.with_name(f"{output.stem}.design.json")
+    check_outputs(cfp.Plant, [output])
+    check_outputs(cfp.PlantResult, [design], [str(output)])
+    made, planted_cells = cfp.instances.planted_plant(
+        machines, parts, cells, alternatives=alternatives, strays=strays, load=load, seed=seed
+    )
+    size = max(sum(cell.values()) for cell in planted_cells)
+    result = cfp.evaluate(made, planted_cells, limits=cfp.Limits(max_machines=size))
+    cfp.write(made, output)
+    result.save(design)
+    say(
+        f"Wrote {output}, and in {design} the planted design, which moves {result.value:,.10g} "
+        f"with --max-machines {size}"
+    )
 
 
 @app.command()

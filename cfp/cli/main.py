@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    solving.plant,
     solving.solve,
     inspecting.inspect,
     solving.evaluate,
@@ -42,7 +43,7 @@ def _print_version(asked: bool) -> None:
 def _options(
     _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
 ) -> None:
-    """Group machines and parts into manufacturing cells. Try: cfp solve demo"""
+    """Group machines and parts into manufacturing cells. Try: cfp plant demo-plant"""
 
 
 def main(arguments: list[str] | None = None) -> None:

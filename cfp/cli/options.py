@@ -1,8 +1,8 @@
 """The options that several commands share."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,10 +12,11 @@ from typer import Argument, Option
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
-from cfp.core.virtual.shop import Shop
-from cfp.io.draft import Options
+from cfp.core.plant.plant import Plant
+from cfp.io.draft import READING_KEYWORDS, Options
 from cfp.io.layouts import LAYOUTS
-from cfp.reading import read, read_either
+from cfp.plant_reading import PlantOptions
+from cfp.reading import read
 from cfp.solve import EFFICACY
 
 Input = Annotated[
@@ -31,6 +32,10 @@ Settings = Annotated[
 Outputs = Annotated[
     list[Path] | None, Option("--out", metavar="FILE", help="Save, by extension. Repeatable.")
 ]
+Buy = Annotated[
+    int | None,
+    Option(metavar="N", help="So many more copies may be bought.", rich_help_panel="Plant"),
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of the summary.")]
 
 
@@ -43,26 +48,18 @@ def _reading(text: str, metavar: str = "COLUMN") -> Any:
 
 
 @dataclass(frozen=True)
-class LimitFlags:
+class CellFlags:
     cells: Annotated[int | None, _limit("Exactly this many cells.", "K")] = None
     min_cells: Annotated[int | None, _limit("At least this many cells.")] = None
     max_cells: Annotated[int | None, _limit("At most this many cells.")] = None
     min_machines: Annotated[int | None, _limit("In each cell; 1 by default.")] = None
     max_machines: Annotated[int | None, _limit("In each cell.")] = None
-    min_parts: Annotated[int | None, _limit("In each cell; 1 by default.")] = None
-    allow_residual: Annotated[
-        bool,
-        Option(
-            "--allow-residual", help="A cell may lack machines or parts.", rich_help_panel="Limits"
-        ),
-    ] = False
     together: Annotated[list[str] | None, _limit("Machines in one cell. Repeatable.", "A,B")] = None
     apart: Annotated[list[str] | None, _limit("No two in one cell. Repeatable.", "A,B")] = None
 
-    def limits(self, instance: Instance) -> Limits | None:
-        """None if no flag is given. Otherwise the file's own limits fill in the rest."""
+    def _given(self, machines: Collection[str]) -> dict[str, Any]:
         flags = asdict(self)
-        cells, residual = flags.pop("cells"), flags.pop("allow_residual")
+        cells, residual = flags.pop("cells"), flags.pop("allow_residual", False)
         given = {name: value for name, value in flags.items() if value not in (None, [])}
         if cells is not None:
             if {"min_cells", "max_cells"} & set(given):
@@ -71,16 +68,38 @@ class LimitFlags:
         if residual:
             given = {"min_machines": 0, "min_parts": 0} | given
         for name in {"together", "apart"} & set(given):
-            given[name] = [_machines(text, instance) for text in given[name]]
+            given[name] = [_machines(text, machines) for text in given[name]]
+        return given
+
+    def plant_limits(self, plant: Plant) -> Limits | None:
+        """None if no flag is given."""
+        copies = (name for machine in plant.machines.values() for name in machine.names)
+        given = self._given({*plant.machines, *copies})
+        return Limits(**given) if given else None
+
+
+@dataclass(frozen=True)
+class LimitFlags(CellFlags):
+    min_parts: Annotated[int | None, _limit("In each cell; 1 by default.")] = None
+    allow_residual: Annotated[
+        bool,
+        Option(
+            "--allow-residual", help="A cell may lack machines or parts.", rich_help_panel="Limits"
+        ),
+    ] = False
+
+    def limits(self, instance: Instance) -> Limits | None:
+        """None if no flag is given. Otherwise the file's own limits fill in the rest."""
+        given = self._given(instance.machines)
         return replace(source_of(instance).limits or Limits(), **given) if given else None
 
 
-def _machines(text: str, instance: Instance) -> list[str]:
+def _machines(text: str, machines: Collection[str]) -> list[str]:
     """Split at commas, but keep together the pieces of a label that has commas itself."""
     pieces, labels = text.split(","), []
     while pieces:
         joined = (",".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1))
-        label = next((each for each in joined if each in instance.machines), pieces[0].strip())
+        label = next((each for each in joined if each in machines), pieces[0].strip())
         labels.append(label)
         pieces = pieces[label.count(",") + 1 :]
     return labels
@@ -118,13 +137,31 @@ class ReadFlags:
         return asdict(self) | {"exclude": self.exclude or ()}
 
     def options(self) -> Options:
-        return Options(**{each.name: getattr(self, each.name) for each in fields(Options)})
+        return Options(**{each: getattr(self, each) for each in READING_KEYWORDS})
 
     def instance(self, source: str) -> Instance:
         return read(source, **self._keywords())
 
-    def instance_or_shop(self, source: str) -> Instance | Shop:
-        return read_either(source, **self._keywords())
+
+def _plant(text: str, metavar: str) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="Plant")
+
+
+@dataclass(frozen=True)
+class PlantFlags:
+    machines: Annotated[str | None, _plant("Counts, hours, types and today's places.", "FILE")] = (
+        None
+    )
+    demand: Annotated[str | None, _plant("Parts and their quantities.", "FILE")] = None
+    hours: Annotated[float | None, _plant("For each copy that has none of its own.", "H")] = None
+    time_column: Annotated[str | None, _plant("The run time, or none.", "COLUMN")] = None
+    time_unit: Annotated[str | None, _plant("hours, minutes or seconds.", "UNIT")] = None
+
+    def options(self) -> PlantOptions:
+        return PlantOptions(**asdict(self))
+
+    def files(self) -> list[str]:
+        return list(filter(None, (self.machines, self.demand)))
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

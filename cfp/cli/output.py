@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 
 from cfp.core.errors import InputError
 from cfp.core.matrix.result import Result, Sweep
+from cfp.core.plant.result import PlantResult
 from cfp.core.run import Progress, relative_gap
 from cfp.io import json_file
 from cfp.report.matrix import terminal
@@ -75,12 +76,13 @@ def described(point: Progress) -> str:
     return text + ("" if gap is None else f", gap {percent_up(gap)}") + f" at {point.seconds:.1f} s"
 
 
-def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -> None:
+def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -> NoReturn:
     """Print, then save. Neither may keep the other from happening, nor one file the next."""
     with suppress(OSError):
         text = json_file.dump(subject.to_dict(), only_ascii=True) if as_json else str(subject)
         print(text.rstrip(), flush=True)
     has_design = not isinstance(subject, Result | Sweep) or _best(subject).solution is not None
+    has_design = has_design and (not isinstance(subject, PlantResult) or bool(subject.cells))
     saved = []
     for path in outputs:
         try:

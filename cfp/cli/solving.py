@@ -1,4 +1,4 @@
-"""`cfp solve`, `cfp virtual` and `cfp evaluate`."""
+"""`cfp solve`, `cfp plant`, `cfp virtual` and `cfp evaluate`."""
 
 import re
 from typing import Annotated, Any
@@ -8,10 +8,13 @@ from typer import Argument, Option
 import cfp
 from cfp.cli.options import (
     AsJson,
+    Buy,
+    CellFlags,
     Input,
     LimitFlags,
     Objective,
     Outputs,
+    PlantFlags,
     ReadFlags,
     Seed,
     Settings,
@@ -30,6 +33,7 @@ from cfp.cli.output import (
     live_line,
     warn_about,
 )
+from cfp.cli.subjects import read_subject
 from cfp.methods import METHODS
 
 Start = Annotated[
@@ -87,6 +91,43 @@ def _counts(text: str, limits: LimitFlags) -> range:
     return range(int(ends[1]), int(ends[2]) + 1)
 
 
+@with_flag_groups
+def plant(
+    source: Input,
+    tables: PlantFlags,
+    limits: CellFlags,
+    reading: ReadFlags,
+    buy: Buy = 0,
+    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['plant'])}.")] = "auto",
+    start: Start = None,
+    settings: Settings = None,
+    time_limit: TimeLimit = 30.0,
+    seed: Seed = 0,
+    threads: Threads = None,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Cells that a plant can build: where each machine stands, so that the least volume moves."""
+    outputs = check_outputs(cfp.PlantResult, outputs, [source, *tables.files()])
+    subject = read_subject(source, reading, tables, as_plant=True)
+    assert isinstance(subject, cfp.Plant)
+    warn_about(subject)
+    with live_line() as show:
+        result = cfp.solve_plant(
+            subject,
+            method=method,
+            limits=limits.plant_limits(subject),
+            buy=buy or 0,
+            start=start,
+            params=parsed_settings(settings),
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            progress=lambda point: show(described(point)),
+        )
+    deliver(result, outputs, as_json, 0 if result.cells else NO_DESIGN)
+
+
 def virtual(
     source: Input,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
@@ -122,17 +163,30 @@ def virtual(
 @with_flag_groups
 def evaluate(
     source: Input,
-    solution: Annotated[str, Argument(help="A design or plan: JSON, text, CSV or a workbook.")],
+    solution: Annotated[
+        str, Argument(help="A design, placement or plan: JSON, text, CSV or a workbook.")
+    ],
     limits: LimitFlags,
     reading: ReadFlags,
+    tables: PlantFlags,
+    buy: Buy = None,
     objective: Objective = None,
     time_limit: Annotated[float, Option(metavar="S", help="For rechecking a bound.")] = 120.0,
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Score a design or a virtual plan, name the limits it breaks, and recheck its saved bound."""
-    subject = reading.instance_or_shop(source)
+    """Score a design, a placement or a virtual plan, and name the limits that it breaks."""
+    from cfp.io.plant.placements import is_placement
+
+    as_plant = buy is not None or (solution != "-" and is_placement(solution))
+    subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
+    if isinstance(subject, cfp.Plant):
+        outputs = check_outputs(cfp.PlantResult, outputs, [source, *tables.files()])
+        if objective:
+            raise cfp.InputError("a plant has no --objective: it is the volume moved")
+        scored = cfp.evaluate(subject, solution, limits=limits.plant_limits(subject), buy=buy)
+        deliver(scored, outputs, as_json, NO_DESIGN * bool(scored.violations))
     is_shop = isinstance(subject, cfp.Shop)
     outputs = check_outputs(cfp.VirtualResult if is_shop else cfp.Result, outputs, [source])
     if is_shop and (objective or any(vars(limits).values())):

@@ -5,7 +5,10 @@ from dataclasses import asdict, dataclass
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from cfp.core.errors import InputError
+from cfp.core.sparse import Array
 
 
 @dataclass(frozen=True)
@@ -68,3 +71,13 @@ def _span(least: int, most: int | None, floor: int) -> str:
     if most is None:
         return "any number" if least == floor else f"{least} or more"
     return str(least) if least == most else f"{least} to {most}"
+
+
+def tied_units(count: int, groups: list[list[int]]) -> Array:
+    """Number the items so that those linked through `groups` share a number."""
+    unit_of = np.arange(count, dtype=np.int32)
+    if not groups:
+        return unit_of
+    for group in groups:
+        unit_of[np.isin(unit_of, unit_of[group])] = unit_of[group].min()
+    return np.unique(unit_of, return_inverse=True)[1].astype(np.int32)

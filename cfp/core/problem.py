@@ -14,6 +14,7 @@ class Problem(ABC, Generic[Design, Score]):
     kind: ClassVar[str]
     # What a result calls a start that was given as an object.
     design_noun: ClassVar[str]
+    contradiction_heading: ClassVar[str] = "The limits contradict each other"
     run_type: ClassVar[type[Run[Any, Any]]] = Run
 
     @abstractmethod

@@ -1,7 +1,7 @@
 """What a reader has found, before it is made into an instance or a plant."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,14 @@ import numpy as np
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
 from cfp.core.sparse import Array
+
+
+class TimeOptions(NamedTuple):
+    """Unless they `are_needed`, times that cannot be read are left out without a word."""
+
+    column: str | None
+    unit: str | None
+    are_needed: bool
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,13 @@ class Options:
     rows: str | None = None
     alternative_separator: str | None = None
     date_order: str | None = None
+    # These three are no keywords: `read_plant` sets them.
+    times: TimeOptions | None = None
+    known_machines: frozenset[str] = frozenset()
+    has_demand: bool = False
+
+
+READING_KEYWORDS = tuple(each.name for each in fields(Options)[:-3])
 
 
 class Routings(NamedTuple):
@@ -46,6 +61,8 @@ class Routings(NamedTuple):
     step: Array
     machine: Array
     hours: Array | None = None  # for one unit
+    hours_once: Array | None = None  # for the whole order, whatever its volume
+    is_log: bool = False
 
     @classmethod
     def one_a_part(cls, routes: Mapping[int, Sequence[Mapping[int, float]]]) -> "Routings":
@@ -78,6 +95,7 @@ class Draft:
     routings: Routings | None = None
     objective: str = "efficacy"
     limits: Limits | None = None
+    times: str = ""  # where they came from; without it, those of the routings have no unit yet
 
     @classmethod
     def of_routings(

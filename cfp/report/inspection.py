@@ -1,5 +1,7 @@
 """An inspection as plain text."""
 
+from itertools import groupby
+
 from cfp.core.errors import counted
 from cfp.core.inspection import Inspection
 from cfp.core.table import Table
@@ -21,7 +23,8 @@ def inspection_text(seen: Inspection) -> str:
             more = ", …" * (seen.counts[name] > len(labels))
             facts.append((name.capitalize(), ", ".join(labels) + more))
     routes = [
-        f"{route['part']}: {' > '.join(map(' or '.join, route['steps']))}" for route in seen.routes
+        f"{route['part']}: {' > '.join(' or '.join(step) for step, _ in groupby(route['steps']))}"
+        for route in seen.routes
     ]
     said = {*seen.set_aside, *seen.rivals}
     sections = {

@@ -70,3 +70,8 @@ def comma_separated(table: Table) -> str:
     text = buffer.getvalue()
     # Without the mark, Excel reads UTF-8 as a local code page.
     return text if text.isascii() else f"\ufeff{text}"
+
+
+def shortened(label: str, most: int) -> str:
+    label = printable(label)
+    return label if len(label) <= most else label[: most - 1] + "…"

@@ -6,6 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
+from cfp.core.outcome import Outcome
 from cfp.core.table import Table
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383
@@ -21,6 +22,19 @@ def tables_workbook(sheets: Iterable[Table | Callable[[Any], None]]) -> bytes:
             else:
                 sheet(book)
     return buffer.getvalue()
+
+
+def summary_table(
+    outcome: Outcome,
+    verdict: str,
+    warnings: Iterable[str],
+    facts: list[tuple[str, str]],
+    advice: list[str],
+) -> Table:
+    rows = [("Verdict", verdict), *(("Warning", text) for text in warnings), *facts]
+    rows += [("Broken", text) for text in outcome.violations]
+    rows += [("Note", text) for text in (*outcome.notes, *advice)]
+    return Table("Summary", ["Item", "Value"], rows)
 
 
 def write_value(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:

@@ -30,7 +30,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **w
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It may call kernels of its folder and of this one."""
+    """Compile a function that Python calls.
+
+    It may call kernels of its folder, of this one, and of the core's folder of the same name.
+    """
     folder = _folder_for(Path(inspect.getfile(function)).parent)
     with _numba_settings(CACHE_DIR=str(folder or "")):
         compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
@@ -105,7 +108,9 @@ def _forget(function: Callable[..., Any], folder: Path | None) -> None:
 def _folder_for(package: Path) -> Path | None:
     """numba misses edits to a callee in another file, so the sources' digest names the folder."""
     digest = hashlib.sha256()
-    for source in sorted(package.glob("*.py")) + sorted(Path(__file__).parent.glob("*.py")):
+    here = Path(__file__).parent
+    callees = (package, here, here.with_name(package.name))
+    for source in (file for folder in callees for file in sorted(folder.glob("*.py"))):
         digest.update(source.read_bytes())
     for root in (cache_folder(), os.environ.get("NUMBA_CACHE_DIR")):
         if root:

@@ -13,8 +13,8 @@ import numpy as np
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.matrix.matrix import Matrix
-from cfp.core.matrix.weights import LARGEST_TOTAL
 from cfp.core.sparse import Array, to_scipy
+from cfp.core.weights import LARGEST_TOTAL
 
 
 class Route(NamedTuple):
@@ -33,6 +33,7 @@ class Source:
     warnings: tuple[str, ...] = ()
     objective: str = "efficacy"
     limits: Limits | None = None
+    routings_file: str = ""  # its name, if it gives routes
 
 
 class Coordinates(NamedTuple):

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cfp.core.matrix.weights import Weights, in_usual_decimals, weights_of
 from cfp.core.sparse import Array, adjacency
+from cfp.core.weights import Weights, in_usual_decimals, weights_of
 
 
 class Matrix:

@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 
 from cfp.core.errors import InputError, counted, quoted, unknown
-from cfp.core.limits import Limits
+from cfp.core.limits import Limits, tied_units
 from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution, machine_counts, part_counts
-from cfp.core.matrix.weights import Weights
 from cfp.core.outcome import reported
 from cfp.core.problem import Problem
-from cfp.core.sparse import Array
+from cfp.core.weights import Weights
 
 # The share of a volume that rounding may change. Beyond it the problem is no longer the user's.
 _MOST_ROUNDING = 1e-3
@@ -173,13 +172,3 @@ class MatrixProblem(Problem[Solution, Fraction]):
         if least := limits.min_parts:
             found.append((width // least, f"{width} parts / min_parts {least}"))
         return [*found, (units + width, f"{units} machines or tied groups + {width} parts")]
-
-
-def tied_units(count: int, groups: list[list[int]]) -> Array:
-    """Number the items so that those linked through `groups` share a number."""
-    unit_of = np.arange(count, dtype=np.int32)
-    if not groups:
-        return unit_of
-    for group in groups:
-        unit_of[np.isin(unit_of, unit_of[group])] = unit_of[group].min()
-    return np.unique(unit_of, return_inverse=True)[1].astype(np.int32)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from cfp.core.limits import Limits
+from cfp.core.matrix.caution import floor_plan_caution
 from cfp.core.matrix.instance import Instance
 from cfp.core.matrix.metrics import Metrics, measure
 from cfp.core.matrix.objectives import OBJECTIVES
@@ -35,6 +36,13 @@ class Result(Outcome):
     def metrics(self) -> Metrics | None:
         return measure(self.solution) if self.solution else None
 
+    @property
+    def caution(self) -> str | None:
+        """Why a solver's design could not be built as it is, if that is plain to see."""
+        if self.solution is None or self.method == "evaluate":
+            return None
+        return floor_plan_caution(self.solution)
+
     def _design_to_dict(self) -> dict[str, Any]:
         instance, cells = self.instance, self.solution.cells if self.solution else ()
         return {
@@ -51,6 +59,7 @@ class Result(Outcome):
                 "read_as": instance.read_as,
                 "warnings": list(instance.warnings),
             },
+            "caution": self.caution,
             "effort": dict(self.effort),
             "certificate": deepcopy(self.certificate),
             "certificate_check": self.certificate_check,

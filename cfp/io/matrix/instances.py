@@ -13,7 +13,12 @@ from cfp.io.findings import Findings
 
 
 def instance_of(
-    draft: Draft, findings: Findings, name: str, exclude: Sequence[str], drop_empty: bool
+    draft: Draft,
+    findings: Findings,
+    name: str,
+    exclude: Sequence[str],
+    drop_empty: bool,
+    path: str = "",
 ) -> Instance:
     rows, columns = np.asarray(draft.rows, np.int64), np.asarray(draft.columns, np.int64)
     keep_machine, keep_part = machines_kept(draft, exclude), np.ones(len(draft.parts), bool)
@@ -43,7 +48,13 @@ def instance_of(
         name=name,
     )
     description = draft.description + (f"; without {quoted(exclude)}" if exclude else "")
-    source = Source(description, tuple(findings.warnings), draft.objective, draft.limits)
+    source = Source(
+        description,
+        tuple(findings.warnings),
+        draft.objective,
+        draft.limits,
+        path if draft.routings else "",
+    )
     set_source(instance, source)
     return instance
 

@@ -11,7 +11,7 @@ from cfp.core.sparse import Array
 from cfp.io.findings import Column, Findings
 from cfp.io.grid import Row, column_of
 from cfp.io.tables.dates import looks_like_date
-from cfp.io.tables.values import is_error, is_missing, is_number, mark
+from cfp.io.tables.values import is_error, is_missing, is_number, is_plain_mark
 
 _SAMPLED = 200
 
@@ -43,7 +43,7 @@ class Contents:
 
     @cached_property
     def are_marks(self) -> bool:
-        return self.mostly(lambda text: mark(text) is not None, 1)
+        return self.mostly(is_plain_mark, 1)
 
     @property
     def all_differ(self) -> bool:

@@ -87,9 +87,11 @@ def _winner(listing: Listing, scores: dict[int, float], role: str, findings: Fin
     best = max(scores.values())
     winner = listing.only([n for n in scores if scores[n] == best], role)
     for rival in sorted(scores, key=scores.__getitem__, reverse=True):
-        # A column that only groups or renames the winner's values is no other reading of them.
-        if best - scores[rival] < _CLOSE and not listing.contents(winner).settle(
-            listing.contents(rival)
+        # A column that only groups or renames the winner's values is no other reading of them,
+        # unless the winner is weak itself.
+        is_label = listing.contents(winner).settle(listing.contents(rival))
+        if best - scores[rival] < _CLOSE and not (
+            is_label and (best >= MENTIONED or listing.are_alike(winner, rival))
         ):
             findings.rival(
                 f"The {role}s were taken from {listing.name(winner)} "

@@ -15,8 +15,9 @@ from cfp.io.tables.data_rows import data_rows
 from cfp.io.tables.list_columns import ListColumns
 from cfp.io.tables.list_machines import RowSteps, row_steps
 from cfp.io.tables.list_orders import Orders, continued, order_column, volumes_of
-from cfp.io.tables.list_routes import Places, alternative_column, places_of
+from cfp.io.tables.list_routes import Places, alternative_column, is_log, places_of
 from cfp.io.tables.list_sequence import step_order
+from cfp.io.tables.list_times import Entries, add_times
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.next_table import NextTable
 from cfp.io.tables.route_splitting import separator_of, split_routes
@@ -60,10 +61,13 @@ def read_list(
         elif has_routes := orders.have_row_order() and not is_by_machine:
             sources.append("steps in the order of the rows")
     places = places_of(listing, steps.layout, orders, alternatives, sequence, steps.codes, findings)
-    machines, routings, _ = _routings(steps, places, orders, volumes)
+    machines, routings, entries = _routings(steps, places, orders, volumes)
     draft = Draft.of_routings(
         f"{steps.layout} layout: {', '.join(sources)}", machines, parts, routings
     )
+    if options.times and has_routes:
+        draft.routings = routings._replace(is_log=is_log(listing, orders))
+        add_times(draft, listing, entries, options, findings)
     if volumes is not None:
         draft.volumes = np.bincount(orders.parts, volumes)
     if not has_routes:
@@ -74,8 +78,7 @@ def read_list(
 
 def _routings(
     steps: RowSteps, places: Places, orders: Orders, volumes: Array | None
-) -> tuple[list[str], Routings, Array]:
-    """The machines, the routings, and the row that each of their entries came from."""
+) -> tuple[list[str], Routings, Entries]:
     machines = sorted(
         {m for pattern in steps.patterns for step in pattern for m in step}, key=natural
     )
@@ -106,7 +109,7 @@ def _routings(
         machine.astype(np.int64),
         times,
     )
-    return machines, routings, rows
+    return machines, routings, Entries(rows, place.astype(np.int64), within, orders.of_row)
 
 
 def natural(label: str) -> list[tuple[int, str]]:

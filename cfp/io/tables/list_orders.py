@@ -73,6 +73,9 @@ def volumes_of(
     if options.volume_column:
         column = listing.named(options.volume_column, "--volume-column")
         return column, _by_order(listing, column, options, orders, parts)
+    # Beside a demand table, volumes serve only to share a part's demand among its orders.
+    if options.has_demand and orders.column is None:
+        return None
     for candidates in listing.ranked(header_words.volume_rank, taken):
         found: dict[int, Array] = {}
         for column in candidates:

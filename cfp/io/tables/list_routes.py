@@ -54,7 +54,7 @@ def places_of(
 ) -> Places:
     """`machines` has the same code for rows that name the same machines."""
     rows = np.arange(len(listing.rows))
-    has_numbers = sequence is not None and not sequence.are_times and not _is_log(listing, orders)
+    has_numbers = sequence is not None and not sequence.are_times and not is_log(listing, orders)
     keys = rows if sequence is None else sequence.keys
     variant = np.zeros_like(rows)
     if layout == "routes":
@@ -90,7 +90,7 @@ def places_of(
     return Places(rows, route, step, orders.of_row[first][by_order])
 
 
-def _is_log(listing: Listing, orders: Orders) -> bool:
+def is_log(listing: Listing, orders: Orders) -> bool:
     """In a log, two machines at one step have both done some of it."""
     times = (
         n for n, title in enumerate(listing.titles) if (header_words.sequence_rank(title) or 0) > 2

@@ -34,7 +34,13 @@ def read_steps(texts: Collection[str], options: Options, findings: Findings) -> 
     names = {
         text: [times.get(piece, (piece, 0))[0] for piece in each] for text, each in pieces.items()
     }
-    whole = set() if asked else _whole_names(names, findings)
+    whole = set(options.known_machines.intersection(texts))
+    if not asked:
+        whole |= _whole_names(
+            {text: [text] if text in whole else each for text, each in names.items()},
+            options.known_machines,
+            findings,
+        )
     return {
         text: {text: 0.0} if text in whole else dict(times.get(p, (p, 0.0)) for p in each)
         for text, each in pieces.items()
@@ -66,7 +72,9 @@ def _times(pieces: set[str]) -> dict[str, tuple[str, float]]:
     return {piece: (match[1], float(match[2] or match[3])) for piece, match in found.items()}
 
 
-def _whole_names(pieces: dict[str, list[str]], findings: Findings) -> set[str]:
+def _whole_names(
+    pieces: dict[str, list[str]], listed: frozenset[str], findings: Findings
+) -> set[str]:
     """The texts with a separator that are one machine's name all the same.
 
     A piece is a machine if it stands alone elsewhere, or is first in one list and later in another.
@@ -75,7 +83,7 @@ def _whole_names(pieces: dict[str, list[str]], findings: Findings) -> set[str]:
     lists = {text: each for text, each in pieces.items() if len(each) > 1}
     firsts = {each[0] for each in lists.values()}
     later = {piece for each in lists.values() for piece in each[1:]}
-    known = {each[0] for each in pieces.values() if len(each) == 1} | (firsts & later)
+    known = {each[0] for each in pieces.values() if len(each) == 1} | (firsts & later) | listed
 
     def is_choice(text: str) -> bool:
         each = lists[text]
@@ -97,9 +105,9 @@ def _whole_names(pieces: dict[str, list[str]], findings: Findings) -> set[str]:
             f"{quoted(doubtful, 3)}: each was read as one machine. If it lists alternatives, set "
             f"--alternative-separator {shlex.quote(separator)}."
         )
-    if sure:
+    if guessed := sorted(text for text in sure if not listed.issuperset(lists[text])):
         findings.rival(
-            f"{quoted(sorted(sure), 3)}: each was read as a choice of machines. If it is one name, "
+            f"{quoted(guessed, 3)}: each was read as a choice of machines. If it is one name, "
             "set --alternative-separator none."
         )
     return whole

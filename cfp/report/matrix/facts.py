@@ -14,6 +14,7 @@ from cfp.core.matrix.solution import Solution, is_inside, machine_counts
 from cfp.core.sparse import Array
 from cfp.core.table import Table
 from cfp.report import wording
+from cfp.report.text_tables import printable
 from cfp.report.wording import listed, number, run_facts
 
 # A machine is a shared resource if this share of the parts visit it.
@@ -22,7 +23,8 @@ _MOST_FLOW_CELLS, _MOST_FLOWS = 10, 12
 
 
 def verdict(result: Result) -> str:
-    return wording.verdict(result, "design", OBJECTIVES[result.objective].better_design)
+    text = wording.verdict(result, "design", OBJECTIVES[result.objective].better_design)
+    return f"{text}\n{printable(caution)}" if (caution := result.caution) else text
 
 
 def summary(result: Result) -> list[tuple[str, str]]:

@@ -8,6 +8,7 @@ from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
+from cfp.report.flow_plot import flow_between_cells
 from cfp.report.matrix import comparison_plots, comparisons, facts, plots
 from cfp.report.page import context_of, picture_of, render
 
@@ -41,7 +42,7 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
         bottlenecks=facts.bottlenecks(solution, _MOST_BOTTLENECKS),
         exceptions=facts.exceptions(solution, _MOST_EXCEPTIONS),
         flows=flows,
-        flow=picture_of(plots.flow, flows) if flows.rows else None,
+        flow=picture_of(flow_between_cells, flows) if flows.rows else None,
         matrix=_matrix_data(solution),
     )
 

@@ -11,7 +11,7 @@ from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.report.matrix import comparisons, facts
 from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnings
-from cfp.report.text_tables import aligned, printable
+from cfp.report.text_tables import aligned, printable, shortened
 from cfp.report.wording import listed
 
 _MOST_CELLS, _MOST_LABELS, _MOST_MATRIX_ROWS = 60, 40, 60
@@ -60,8 +60,8 @@ def _matrix(solution: Solution) -> str:
     room = shutil.get_terminal_size((100, 24)).columns
     if len(rows) > _MOST_MATRIX_ROWS or len(columns) > room:
         return ""
-    machines = [_cut(instance.machines[row], 20) for row in rows]
-    parts = [_cut(instance.parts[column], 16) for column in columns]
+    machines = [shortened(instance.machines[row], 20) for row in rows]
+    parts = [shortened(instance.parts[column], 16) for column in columns]
     margin, height = max(map(len, machines)) + 1, max(map(len, parts))
     spare = room - margin - len(columns) - solution.cell_count
     if spare < 0:
@@ -81,8 +81,3 @@ def _matrix(solution: Solution) -> str:
     lines = [line("", (part.rjust(height)[at] for part in parts), " ") for at in range(height)]
     lines += [line(label, row, "|") for label, row in zip(machines, marks, strict=True)]
     return "\n".join([*lines, "1 inside a cell   x exception   . void"])
-
-
-def _cut(label: str, most: int) -> str:
-    label = printable(label)
-    return label if len(label) <= most else label[: most - 1] + "…"

@@ -12,20 +12,20 @@ from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_c
 from cfp.core.table import Table
 from cfp.report.colours import CELL_FILLS, EXCEPTION
 from cfp.report.matrix import comparisons, facts
-from cfp.report.workbook import MOST_COLUMNS, MOST_ROWS, tables_workbook, write_value
+from cfp.report.workbook import MOST_COLUMNS, MOST_ROWS, summary_table, tables_workbook, write_value
 
 _MOST_ONES, _MOST_COLOURED = 500_000, 200_000
 
 
 def result_workbook(result: Result, *more: Table) -> bytes:
     solution = result.solution
-    warnings = [("Warning", text) for text in result.instance.warnings]
-    rows = [("Verdict", facts.verdict(result)), *warnings, *facts.summary(result)]
-    rows += [("Broken", text) for text in result.violations]
-    remarks = (*result.notes, *facts.advice(result))
-    tables: list[Any] = [
-        Table("Summary", ["Item", "Value"], rows + [("Note", text) for text in remarks])
-    ]
+    about = (
+        facts.verdict(result),
+        result.instance.warnings,
+        facts.summary(result),
+        facts.advice(result),
+    )
+    tables: list[Any] = [summary_table(result, *about)]
     if solution:
         tables += [
             partial(_add_matrix, solution),

@@ -33,7 +33,7 @@ def candidates_over(
     """Leave open only the choices that can keep a cell's profit over `threshold`."""
     worth = (sets @ weights) * duals.scale - duals.copies
     lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold
-    lead = np.maximum(lead - duals.overflow * table.overflow(sets), 1)[:, None]
+    lead = np.maximum(lead - duals.overflow * table.overflow.of(sets @ table.sizes), 1)[:, None]
     certain = (worth >= lead) & sets.any(axis=1, keepdims=True)
     return Candidates(sets, certain, (worth > -lead) & ~certain)
 

@@ -34,14 +34,3 @@ def _assigned(scores: Array, needs: Array) -> Array:
         filled, copies = linear_sum_assignment((scores.max(axis=0) - scores)[places])
         cell_of[copies] = places[filled]
     return cell_of
-
-
-def rounded_partition(sets: Array, shares: Array) -> Array:
-    """Take the sets of an LP solution by falling share, each without the rows already taken."""
-    distinct, which = np.unique(sets, axis=0, return_inverse=True)
-    free, partition = np.ones(sets.shape[1], bool), []
-    for members in distinct[np.argsort(-np.bincount(which.ravel(), shares), kind="stable")]:
-        if (members & free).any():
-            partition.append(members & free)
-            free &= ~members
-    return np.array([*partition, *np.eye(len(free), dtype=bool)[free]])

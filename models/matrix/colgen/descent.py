@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.boxed_lp import BoxedLp
-from cfp.models.matrix.colgen.master import best_copies, unseen
+from cfp.models.matrix.colgen.master import best_copies
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
+from cfp.models.partitions import unseen
 
 _PRICE_EVERY = 5
 # Rounds of heuristic pricing: at every few steps, on slowing down, and before exact pricing.
@@ -44,7 +44,7 @@ class _Point(NamedTuple):
 class Descent:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, table = pricer, pricer.table
-        self._lp = BoxedLp(table, np.zeros(0), pricer.unit)
+        self._lp = pricer.new_lp(np.zeros(0))
         self._weights = pricer.weights.astype(np.float32)
         self._known: set[bytes] = set()
         self._step, self._direction = 0, np.zeros(len(table.copies))

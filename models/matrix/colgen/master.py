@@ -3,9 +3,9 @@
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.boxed_lp import BoxedLp
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
 from cfp.models.matrix.colgen.table import Table
+from cfp.models.partitions import unseen
 
 _FIRST_BOX = 0.3  # half its width, in ones
 _WIDENING = 1.5
@@ -19,7 +19,7 @@ _LEAST_PROFIT = 1e-9
 class Master:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, self._weights, table = pricer, pricer.weights.astype(float), pricer.table
-        self._lp = BoxedLp(table, table.copies, pricer.unit)
+        self._lp = pricer.new_lp(table.copies)
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
         self._known: set[bytes] = set()
 
@@ -71,16 +71,6 @@ class Master:
             self._lp.add(totals[new], entries[new])
             self._sets = np.concatenate([self._sets, sets[new]])
         return len(new)
-
-
-def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
-    """The wanted rows that are not known yet. They are known from now on."""
-    new = []
-    for number in np.flatnonzero(wanted).tolist():
-        if (key := rows[number].tobytes()) not in known:
-            known.add(key)
-            new.append(number)
-    return new
 
 
 def best_copies(table: Table, sets: Array, worth: Array) -> Array:

@@ -1,7 +1,7 @@
 """Finds profitable sets at an LP's duals: quickly by flips, or exactly and with a bound."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.completion import completions, rounded_partition
+from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.enumeration import Finds, all_profitable, most_profitable
 from cfp.models.matrix.colgen.flips import improved
 from cfp.models.matrix.colgen.prices import (
@@ -21,6 +21,11 @@ from cfp.models.matrix.colgen.prices import (
     score_bound,
 )
 from cfp.models.matrix.colgen.table import Table
+from cfp.models.partitions import rounded_partition
+
+if TYPE_CHECKING:
+    # Rechecking a certificate loads no solver.
+    from cfp.models.boxed_lp import BoxedLp
 
 _MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
 
@@ -90,6 +95,14 @@ class Pricer:
     def done(self) -> bool:
         """Closed, out of time, or outdated by a better design that has moved the target."""
         return self.closed or self.run.over or self.run.value != self._value
+
+    def new_lp(self, copies: Array) -> "BoxedLp":
+        """An LP with the table's rows, and these classes if any."""
+        from cfp.models.boxed_lp import BoxedLp
+
+        table, problem = self.table, self.table.problem
+        cells = range(problem.fewest_cells, problem.most_cells + 1)
+        return BoxedLp(len(table.sizes), cells, table.overflow.most, copies, self.unit)
 
     def offer_rounding(self, sets: Array, shares: Array) -> None:
         if shares.any():

@@ -93,7 +93,7 @@ def rounded(table: Table, weights: Array, vector: Array) -> Duals:
 
 def dual_total(table: Table, duals: Duals) -> int:
     members = int(duals.rows.sum()) + int(duals.copies @ table.copies)
-    return members + duals.overflow * table.most_overflow
+    return members + duals.overflow * table.overflow.most
 
 
 def score_bound(table: Table, duals: Duals, most_profit: int) -> int:
@@ -134,7 +134,7 @@ def priced(table: Table, weights: Array, duals: Duals, exact: bool = True) -> Pr
         np.ascontiguousarray(table.conflicts[np.ix_(order, order)]),
         table.copies,
         duals.overflow,
-        table.remainder,
+        table.overflow.remainder,
         table.min_size,
         table.max_size,
         table.min_copies,

@@ -11,10 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from cfp.core.errors import TooLargeError
+from cfp.core.limits import tied_units
 from cfp.core.matrix.objectives.objective import Linear
-from cfp.core.matrix.problem import MatrixProblem, tied_units
+from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
+from cfp.models.partitions import Overflow, admitted, summed
 
 _MOST_ROWS, _MOST_ENTRIES = 300, 2_000_000
 
@@ -46,18 +48,8 @@ class Table:
         return np.argsort(-self.loads, kind="stable")
 
     @property
-    def remainder(self) -> int:
-        """The size of the last cell if all others are full. Size beyond it is a cell's overflow."""
-        return len(self.row_of) % self.max_size or self.max_size
-
-    @property
-    def most_overflow(self) -> int:
-        """Full cells overflow the most. Without this cut the LP takes a fraction more of them."""
-        return len(self.row_of) // self.max_size * (self.max_size - self.remainder)
-
-    def overflow(self, sets: Array) -> Array:
-        overflow: Array = np.maximum(sets @ self.sizes - self.remainder, 0)
-        return overflow
+    def overflow(self) -> Overflow:
+        return Overflow(len(self.row_of), self.max_size)
 
     @property
     def first_class(self) -> int:
@@ -66,7 +58,7 @@ class Table:
 
     def entries(self, sets: Array) -> Array:
         """The coefficients of sets in the LP's constraints before the classes'."""
-        return np.column_stack([sets, np.ones(len(sets), int), self.overflow(sets)])
+        return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
     def weights(self, linear: Linear) -> Array:
         """What a row and one copy of a class score by sharing a cell."""
@@ -81,7 +73,7 @@ class Table:
         return replace(
             self,
             row_of=new_row[self.row_of],
-            ones=_summed(self.ones, new_row),
+            ones=summed(self.ones, new_row),
             sizes=into @ self.sizes,
             conflicts=into @ self.conflicts @ into.T > 0,
         )
@@ -94,14 +86,9 @@ class Table:
 
     def admitted(self, members: Array) -> Array:
         """Of some sets of machines (parts if transposed), those allowed here, as sets of rows."""
-        sets = members.take(np.unique(self.row_of, return_index=True)[1], axis=1)
-        size = members.sum(axis=1, dtype=np.int16)
-        allowed = (self.min_size <= size) & (size <= self.max_size)
-        allowed &= (sets.take(self.row_of, axis=1) == members).all(axis=1)
-        for row in np.flatnonzero(self.conflicts.any(axis=1)):
-            allowed &= ~(sets[:, row] & sets[:, self.conflicts[row]].any(axis=1))
-        admitted: Array = sets[allowed]
-        return admitted
+        return admitted(
+            members, self.row_of, self.conflicts, range(self.min_size, self.max_size + 1)
+        )
 
     def sides(self, by_machine: Array, by_part: Array) -> tuple[Array, Array]:
         """Put a pair in the order (rows' side, classes' side), or back again."""
@@ -169,9 +156,3 @@ def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> Table
         max_size=width if transposed else problem.max_machines,
         min_copies=limits.min_machines if transposed else limits.min_parts,
     )
-
-
-def _summed(rows: Array, group_of: Array) -> Array:
-    sums = np.zeros((group_of.max() + 1, *rows.shape[1:]), rows.dtype)
-    np.add.at(sums, group_of, rows)
-    return sums

@@ -125,7 +125,7 @@ def test_exact_pricing_lists_what_brute_force_does(threads, volume, monkeypatch)
         sets = sets[sets.sum(axis=1) <= table.max_size]
         worth = np.sort(((sets @ weights) * duals.scale - duals.copies)[:, table.class_of])
         profits = np.maximum(worth[:, :-2], 0).sum(axis=1) + worth[:, -2:].sum(axis=1)
-        profits -= sets @ duals.rows + duals.overflow * table.overflow(sets)
+        profits -= sets @ duals.rows + duals.overflow * table.overflow.of(sets @ table.sizes)
         prices, level = priced(table, weights, duals), int(np.quantile(profits, 0.9))
         listed = enumeration.all_profitable(prices, level, 5000, threads, lambda _: False)
         assert listed.complete

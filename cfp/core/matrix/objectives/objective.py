@@ -9,7 +9,7 @@ import numpy as np
 
 from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.solution import Solution
-from cfp.core.matrix.weights import Weights
+from cfp.core.weights import Weights
 
 
 class Linear(NamedTuple):

@@ -10,10 +10,8 @@ import highspy
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.highs_threads import new_highs
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.raw_highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, add_columns, new_highs
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _PROBE_SECONDS = 0.05
 # HiGHS's own feasibility tolerance: a smaller value is no share at all.
 _ZERO = 1e-7
@@ -27,21 +25,25 @@ class Optimum(NamedTuple):
 
 
 class BoxedLp:
-    def __init__(self, table: Table, copies: Array, unit: float) -> None:
-        """`copies` are the classes' demands, if the LP has them. It is scaled by `unit` inside."""
-        problem, height = table.problem, len(table.sizes)
-        lower = np.r_[np.ones(height), problem.fewest_cells, -np.inf, copies]
-        upper = np.r_[np.ones(height), problem.most_cells, table.most_overflow, copies]
+    def __init__(
+        self, height: int, cells: range, most_overflow: int, copies: Array, unit: float
+    ) -> None:
+        """The rows cover `height` things once, count cells and overflow, and cover `copies`.
+
+        Scores are divided by `unit` inside.
+        """
+        lower = np.r_[np.ones(height), cells[0], -np.inf, copies]
+        upper = np.r_[np.ones(height), cells[-1], most_overflow, copies]
         self._unit, self._rows = unit, len(lower)
         # The simplex method is serial, and idle helpers would spin beside the pricing threads.
         self._highs = new_highs(threads=1)
         self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._highs.addRows(self._rows, lower, upper, 0, [], [], [])
         slacks = np.arange(2 * self._rows)
         signs = np.repeat([1.0, -1.0], self._rows)
-        self._add(np.zeros(len(slacks)), slacks, slacks % self._rows, signs)
+        add_columns(self._highs, np.zeros(len(slacks)), slacks, slacks % self._rows, signs)
         # The most cells is never relaxed, which keeps the LP bounded wherever the box lies.
         # Nor is the overflow, which needs no box.
         for slack in (self._rows + height, height + 1, self._rows + height + 1):
@@ -57,7 +59,7 @@ class BoxedLp:
         """Add a column for each row of `entries`."""
         columns, rows = np.nonzero(entries)
         starts = np.searchsorted(columns, np.arange(len(entries)))
-        self._add(scores / self._unit, starts, rows, entries[columns, rows])
+        add_columns(self._highs, scores / self._unit, starts, rows, entries[columns, rows])
 
     def drop(self, unwanted: Array) -> None:
         columns = (np.flatnonzero(unwanted) + 2 * self._rows).astype(np.int32)
@@ -91,11 +93,11 @@ class BoxedLp:
         columns = (np.flatnonzero(barred) + 2 * self._rows).astype(np.int32)
         zeros = np.zeros(len(columns))
         highs.changeColsBounds(len(columns), columns, zeros, zeros)
-        highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
         highs.setOptionValue("time_limit", highs.getRunTime() + _PROBE_SECONDS)
         highs.run()
         value = float(highs.getObjectiveValue() * self._unit)
-        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         highs.changeColsBounds(len(columns), columns, zeros, zeros + np.inf)
         highs.setBasis(basis)
         return value
@@ -103,8 +105,3 @@ class BoxedLp:
     def _set_costs(self, first: int, scores: Array) -> None:
         columns = np.arange(first, first + len(scores), dtype=np.int32)
         self._highs.changeColsCost(len(scores), columns, scores / self._unit)
-
-    def _add(self, costs: Array, starts: Array, rows: Array, values: Array) -> None:
-        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
-        starts, rows = starts.astype(np.int32), rows.astype(np.int32)
-        self._highs.addCols(len(costs), costs, *bounds, len(rows), starts, rows, values)

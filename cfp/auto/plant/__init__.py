@@ -1,0 +1,1 @@
+"""Internal: the plant's methods that join heuristics and models."""

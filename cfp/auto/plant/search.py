@@ -1,0 +1,130 @@
+"""`search` for a plant: chains propose placements, and an LP gives the best their flows."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from operator import attrgetter, methodcaller
+from typing import Any
+
+import numpy as np
+
+from cfp.core.params import real, whole
+from cfp.core.plant.design import PlantDesign, canonical
+from cfp.core.plant.network import Network
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import PlantRun
+from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
+from cfp.models.plant.flows import best_flows
+from cfp.models.plant.hours import check_hours, lacking_copies
+from cfp.models.plant.tidying import tidied
+
+# A placement gets the LP if its energy is within this share of the least so far.
+_PROMISING = 0.06
+# Of the time, for finding what can be done without buying.
+_WITHOUT_BUYING = 0.3
+
+
+@dataclass(frozen=True)
+class PlantSearchParams:
+    """`rounds` is a budget: in each, every thread anneals once. Without one, the search ends after
+    `patience` rounds with no better design. It also ends at a value as good as `target`."""
+
+    rounds: int | None = whole(None)
+    patience: float = real(60.0, most=math.inf)
+    target: float | None = real(None, most=math.inf)
+
+
+def params_as_start(problem: PlantProblem) -> dict[str, float]:
+    return {"patience": 8}
+
+
+def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> None:
+    check_hours(problem, run)
+    if run.settled:
+        return
+    shared = Shared(problem)
+    chains = [PlantChain(shared, run.seed, number) for number in run.new_streams(run.threads)]
+    with ThreadPoolExecutor(run.threads) as pool:
+        if problem.buy and run.best is None and _can_do_without_buying(problem.network):
+            with run.phase(run.stage, _WITHOUT_BUYING * run.remaining):
+                _Rounds(problem, run, chains, pool, False).play(params)
+            run.without_buying = run.value
+        if not run.settled:
+            _Rounds(problem, run, chains, pool, True).play(params)
+
+
+def _can_do_without_buying(network: Network) -> bool:
+    flows = lacking_copies(network) if network.counts.any() else None
+    return flows is not None and flows.fit
+
+
+class _Rounds:
+    def __init__(
+        self,
+        problem: PlantProblem,
+        run: PlantRun,
+        chains: list[PlantChain],
+        pool: Any,
+        may_buy: bool,
+    ) -> None:
+        self._problem, self._run, self._chains, self._pool = problem, run, chains, pool
+        self._may_buy, self._least_energy, self._seen = may_buy, math.inf, set[bytes]()
+        # Annealing stops early enough for the LP to follow it.
+        self._lp_seconds = 0.0
+
+    def play(self, params: PlantSearchParams) -> None:
+        run, rounds, idle = self._run, 0, 0
+        while True:
+            start = None if run.best is None else self._chains[0].placement_of(run.best.copies)
+            cycle = methodcaller("cycle", start, self._may_buy, self._is_over)
+            candidates = sorted(
+                filter(None, self._pool.map(cycle, self._chains)), key=attrgetter("energy")
+            )
+            began, value = run.elapsed, run.value
+            for design in filter(
+                None, self._pool.map(self._design, list(filter(self._is_worth_flows, candidates)))
+            ):
+                if run.value is None or not self._problem.beats(
+                    run.value, self._problem.value(design)
+                ):
+                    run.offer(tidied(self._problem, design))
+            self._lp_seconds = max(self._lp_seconds, run.elapsed - began)
+            rounds, idle = rounds + 1, idle + 1 if run.value == value else 0
+            is_reached = (
+                params.target is not None
+                and run.value is not None
+                and float(run.value) <= params.target
+            )
+            if (
+                self._is_over()
+                or is_reached
+                or (rounds >= params.rounds if params.rounds else idle > params.patience)
+            ):
+                return
+
+    def _is_over(self) -> bool:
+        return self._run.over or self._run.remaining < self._lp_seconds
+
+    def _is_worth_flows(self, candidate: Candidate) -> bool:
+        key = canonical(candidate.copies).tobytes()
+        margin = _PROMISING * self._problem.network.can_split
+        is_promising = self._run.best is None or candidate.energy <= self._least_energy * (
+            1 + margin
+        )
+        if key in self._seen or not is_promising:
+            return False
+        self._seen.add(key)
+        self._least_energy = min(self._least_energy, candidate.energy)
+        return True
+
+    def _design(self, candidate: Candidate) -> PlantDesign | None:
+        run = self._run
+
+        def enough(bound: float) -> bool:
+            return run.over or (run.value is not None and bound > run.value)
+
+        flows = best_flows(self._problem.network, candidate.copies, candidate.paths, enough)
+        if flows is None or not flows.fit:
+            return None
+        is_used = flows.design.copies.any(axis=0)
+        return flows.design.renumbered((np.cumsum(is_used) - 1).clip(0))

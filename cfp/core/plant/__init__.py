@@ -1,0 +1,1 @@
+"""Internal: the plant, its designs and their judge."""

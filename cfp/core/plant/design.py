@@ -1,0 +1,65 @@
+"""A design for a plant: where the copies stand, and which work goes where."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.plant.network import Network
+from cfp.core.sparse import Array
+
+
+class Paths(NamedTuple):
+    """Ways through the plant. Each has a route, and for each of its steps an option and a cell.
+
+    `option` and `cell` hold the steps of one path after those of another.
+    """
+
+    route: Array
+    option: Array
+    cell: Array
+
+    def lengths(self, network: Network) -> Array:
+        lengths: Array = np.diff(network.routes.first_step)[self.route]
+        return lengths
+
+    def owners(self, network: Network) -> Array:
+        """The path of each step."""
+        return np.repeat(np.arange(len(self.route)), self.lengths(network))
+
+    def moves(self, network: Network) -> Array:
+        """By path: its changes of cell."""
+        owners = self.owners(network)
+        is_move = (np.diff(self.cell) != 0) & (np.diff(owners) == 0)
+        return np.bincount(owners[1:][is_move], minlength=len(self.route))
+
+    def chosen(self, network: Network, wanted: Array) -> "Paths":
+        steps = np.repeat(wanted, self.lengths(network))
+        return Paths(self.route[wanted], self.option[steps], self.cell[steps])
+
+
+class PlantDesign(NamedTuple):
+    """`copies` is machines × cells. Each path carries a `share` of its item."""
+
+    copies: Array
+    paths: Paths
+    share: Array
+
+    def loads(self, network: Network) -> Array:
+        """By machine and cell, the copies kept busy; 0 where hours cannot bind."""
+        routes, paths = network.routes, self.paths
+        loads = np.zeros(self.copies.shape)
+        work = routes.load[paths.option] * self.share[paths.owners(network)]
+        np.add.at(loads, (routes.machine[paths.option], paths.cell), work)
+        return loads
+
+    def renumbered(self, new_cell: Array) -> "PlantDesign":
+        """Cells with the same new number are merged."""
+        copies = np.zeros((len(self.copies), new_cell.max() + 1), np.int64)
+        np.add.at(copies.T, new_cell, self.copies.T)
+        return PlantDesign(copies, self.paths._replace(cell=new_cell[self.paths.cell]), self.share)
+
+
+def canonical(copies: Array) -> Array:
+    """The same placement with no empty cell, and its cells in one fixed order."""
+    used = copies[:, copies.any(axis=0)]
+    return np.ascontiguousarray(used[:, np.lexsort(-used[::-1])])

@@ -1,0 +1,252 @@
+"""Where should each machine stand, and which work goes where, so that the least volume moves?"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cfp.core.errors import InputError, TooLargeError, counted, quoted, unknown
+from cfp.core.limits import Limits, whole_number
+from cfp.core.outcome import reported
+from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.plant import Plant, copy_count
+from cfp.core.plant.result import PlantResult, cells_of, flows_of, with_names
+from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.problem import Problem
+from cfp.core.run import Run
+from cfp.core.sparse import Array
+from cfp.core.weights import LARGEST_TOTAL, Weights, weights_of
+
+MOST_MACHINES, MOST_OPTIONS = 2_000, 1_000_000
+_USUAL_CELL = 10
+# Sums of split volumes that differ by less than this share are the same.
+_NOISE = Fraction(1, 10**9)
+
+
+class PlantProblem(Problem[PlantDesign, Fraction]):
+    kind, design_noun = "plant", "placement"
+    contradiction_heading = "No layout can work"
+    run_type = PlantRun
+
+    def __init__(self, plant: Plant, limits: Limits, buy: int, merge: bool = True) -> None:
+        if not isinstance(limits, Limits):
+            raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
+        self.plant, self.limits, self.buy = plant, limits, whole_number("buy", buy, 0)
+        _check_size(plant, self.buy)
+        self.network = network = Network(plant, self.buy, merge)
+        self.together, self.apart = self._numbered("together"), self._numbered("apart")
+        self.fewest_machines = int(network.counts.sum())
+        self.most_machines = self.fewest_machines + self.buy
+        self.min_size = max(limits.min_machines, 1)
+        self.max_size = min(limits.max_machines or self.most_machines, self.most_machines)
+        self.cell_ceiling = min(
+            limits.max_cells or MOST_MACHINES, self.most_machines // self.min_size
+        )
+        self.weights = self._whole_weights()
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether no volume need be split, and all can be counted in whole numbers."""
+        return self.weights is not None
+
+    @cached_property
+    def most_cells(self) -> int:
+        """The cells that an optimum can need.
+
+        Invariant: merging two cells adds no move. So some optimum has no two cells that could be
+        merged, unless it has just `min_cells`. Leaving out those with a machine that must be apart,
+        any two of its cells are then too large together.
+        """
+        total, size = self.most_machines, self.max_size
+        smallest = range(self.min_size, size + 1)
+        full = max((1 + (total - s) // max(s, size + 1 - s) for s in smallest), default=1)
+        apart = list({machine for group in self.apart for machine in group})
+        kept_apart = int(self.network.counts[apart].sum()) + self.buy * bool(apart)
+        return max(1, min(self.cell_ceiling, max(self.limits.min_cells, full + kept_apart)))
+
+    def value(self, design: PlantDesign) -> Fraction:
+        network, moves = self.network, design.paths.moves(self.network)
+        items = network.item_of_route[design.paths.route]
+        if self.weights is not None and (design.share == 1).all():
+            return Fraction(int(self.weights.whole[items] @ moves), self.weights.scale)
+        return Fraction(math.fsum(network.routes.volume[items] * design.share * moves))
+
+    def beats(self, first: Fraction, second: Fraction) -> bool:
+        return first < second * (1 if self.is_exact else 1 - _NOISE)
+
+    def shown(self, value: Fraction) -> float:
+        return float(value)
+
+    def begin(self, run: Run[PlantDesign, Fraction], wants_bound: bool) -> None:
+        run.prove(Fraction(0))
+
+    def prove(self, run: Run[PlantDesign, Fraction], bound: Fraction) -> None:
+        """Record a bound. Where volume can be split, one within the tolerance is a proof."""
+        if run.value is None or bound <= 0:
+            return
+        is_close = abs(run.value - bound) <= run.value * Fraction(0.9 * TOLERANCE)
+        run.prove(run.value if is_close and not self.is_exact else bound)
+
+    def result(self, run: PlantRun, method: str, **fields: Any) -> PlantResult:
+        design = fields.pop("design", run.best)
+        if run.infeasible:
+            run.bound, run.trace = None, []
+        flows = () if design is None else flows_of(self.plant, self.network, design)
+        cells = () if design is None else cells_of(self.network, design.copies, flows)
+        cells = with_names(self.plant, cells, fields.pop("names", ()))
+        known = {"cells": cells, "flows": flows, "without_buying": run.shown(run.without_buying)}
+        asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy}
+        return PlantResult(method=method, **asked, **reported(run, **(known | fields)))
+
+    def contradiction(self) -> str | None:
+        limits, network = self.limits, self.network
+        lacking = np.maximum(network.fewest - network.counts, 0)
+        if lacking.sum() > self.buy:
+            return "; ".join(
+                self._shortage(m) for m in np.flatnonzero(lacking)[:10]
+            ) + self._to_buy(int(lacking.sum()))
+        if self.min_size > self.max_size:
+            return f"min_machines {self.min_size} > the {self.max_size} that a cell can have"
+        fewest = max(limits.min_cells, -(-self.fewest_machines // self.max_size))
+        if fewest > self.cell_ceiling:
+            return (
+                f"{counted(self.fewest_machines, 'machine')} need at least "
+                f"{counted(fewest, 'cell')} under these "
+                f"limits, and there can be at most {self.cell_ceiling}"
+            )
+        return None
+
+    def _shortage(self, machine: int) -> str:
+        network = self.network
+        name, count, hours = network.names[machine], network.counts[machine], network.hours[machine]
+        if not (network.forced_load[machine] > 0 and hours > 0):
+            return f"there is work for {name!r}, but it has no {'hours' if count else 'copy'}"
+        return short_of_hours(name, network.forced_load[machine] * hours, count, hours)
+
+    def _to_buy(self, lacking: int) -> str:
+        return f". It would take --buy {lacking}" if lacking <= MOST_MACHINES else ""
+
+    def violations(self, design: PlantDesign) -> list[str]:
+        return [*self.placement_violations(design.copies), *self._flow_violations(design)]
+
+    def placement_violations(self, copies: Array) -> list[str]:
+        limits, network, found = self.limits, self.network, []
+        sizes, extra = copies.sum(axis=0), copies.sum(axis=1) - network.counts
+        for machine in np.flatnonzero(extra < 0):
+            name, count = network.names[machine], network.counts[machine]
+            found.append(
+                f"{name!r} is placed {counted(count + extra[machine], 'time')}, but there are "
+                f"{count}"
+            )
+        if (bought := int(extra.clip(0).sum())) > self.buy:
+            found.append(f"{counted(bought, 'machine')} bought, but buy is {self.buy}")
+        if len(sizes) < limits.min_cells:
+            found.append(f"{counted(len(sizes), 'cell')}, under min_cells {limits.min_cells}")
+        if len(sizes) > (limits.max_cells or len(sizes)):
+            found.append(f"{counted(len(sizes), 'cell')}, over max_cells {limits.max_cells}")
+        for cell, size in enumerate(sizes.tolist(), 1):
+            if size < self.min_size:
+                found.append(
+                    f"cell {cell} has {counted(size, 'machine')}, but min_machines is "
+                    f"{self.min_size}"
+                )
+            if size > (limits.max_machines or size):
+                found.append(
+                    f"cell {cell} has {size} machines, but max_machines is {limits.max_machines}"
+                )
+        for labels, group in zip(limits.together, self.together, strict=True):
+            if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
+                found.append(f"{quoted(labels)} must be together")
+        for labels, group in zip(limits.apart, self.apart, strict=True):
+            if (np.count_nonzero(copies[group], axis=0) > 1).any():
+                found.append(f"{quoted(labels)} must be apart")
+        return found
+
+    def _flow_violations(self, design: PlantDesign) -> list[str]:
+        network, paths, found = self.network, design.paths, []
+        shares = np.bincount(
+            network.item_of_route[paths.route], design.share, len(network.parts_of)
+        )
+        for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
+            name, volume = (
+                self.plant.parts[network.parts_of[item][0]].name,
+                network.routes.volume[item],
+            )
+            found.append(
+                f"the flows of {name!r} add up to {shares[item] * volume:,.10g}, not {volume:,.10g}"
+            )
+        loads, is_used = design.loads(network), np.zeros(design.copies.shape, bool)
+        is_used[network.routes.machine[paths.option], paths.cell] = True
+        for machine, cell in np.argwhere(is_used & (design.copies == 0)):
+            found.append(
+                f"work goes to {network.names[machine]!r} in cell {cell + 1}, which has none"
+            )
+        for machine, cell in np.argwhere(
+            (design.copies > 0) & (loads > design.copies * (1 + OVERRUN))
+        ):
+            name, hours = network.names[machine], network.hours[machine]
+            needed = loads[machine, cell] * hours if hours else math.inf
+            found.append(
+                f"in cell {cell + 1}, "
+                f"{short_of_hours(name, needed, design.copies[machine, cell], hours)}"
+            )
+        return found
+
+    def _numbered(self, name: str) -> list[list[int]]:
+        groups, number = getattr(self.limits, name), self.network.number
+        for label in (label for group in groups for label in group if label not in number):
+            kinds = [
+                kind for kind, machine in self.plant.machines.items() if label in machine.names
+            ]
+            cause = (
+                f"{label!r} is a copy of {kinds[0]!r}; name that"
+                if kinds
+                else unknown("machine", label, number)
+            )
+            raise InputError(f"{name}: {cause}")
+        return [[number[label] for label in group] for group in groups]
+
+    def _whole_weights(self) -> Weights | None:
+        volume = self.network.routes.volume
+        if not len(volume):
+            return Weights(np.zeros(0, np.int64), 1)
+        total = float(volume @ self.network.longest)
+        if self.network.can_split or total > LARGEST_TOTAL:
+            return None
+        weights = weights_of(volume, total)
+        return weights if weights.is_exact else None
+
+
+def short_of_hours(name: str, needed: float, count: int, hours: float) -> str:
+    return (
+        f"{name!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
+        f"({count} × {hours:,.6g}), so it is {needed - count * hours:,.6g} short"
+    )
+
+
+def with_usual_size(plant: Plant, limits: Limits | None) -> Limits:
+    """One cell for everything moves nothing, so with no limit on cells a size is assumed."""
+    limits = Limits() if limits is None else limits
+    if not isinstance(limits, Limits) or not has_no_size(limits):
+        return limits
+    return replace(limits, max_machines=max(1, min(_USUAL_CELL, copy_count(plant) // 2)))
+
+
+def has_no_size(limits: Limits) -> bool:
+    return not (
+        limits.max_machines or limits.max_cells or max(limits.min_cells, limits.min_machines) > 1
+    )
+
+
+def _check_size(plant: Plant, buy: int) -> None:
+    machines = max(copy_count(plant) + buy, len(plant.machines))
+    options = sum(len(step) for part in plant.parts for route in part.routes for step in route)
+    if machines > MOST_MACHINES or options > MOST_OPTIONS:
+        raise TooLargeError(
+            f"the plant has {machines:,} machines and {options:,} operations, counting each "
+            f"alternative; the limits are {MOST_MACHINES:,} and {MOST_OPTIONS:,}"
+        )

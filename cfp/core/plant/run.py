@@ -1,0 +1,32 @@
+"""A run on a plant."""
+
+from fractions import Fraction
+
+from cfp.core.plant.design import PlantDesign
+from cfp.core.run import Run
+
+# Where volume may be split, a design within this share of the bound is called optimal.
+TOLERANCE = 1e-6
+
+
+class PlantRun(Run[PlantDesign, Fraction]):
+    # The least volume moved that was found before any machine was bought.
+    without_buying: Fraction | None = None
+    has_checked_hours = False
+
+    def offer(self, design: PlantDesign) -> bool:
+        """Of equal designs, keep the one with the fewest machines, and then the fewest cells."""
+        if self.best is None or self.value is None:
+            return super().offer(design)
+        value = self.judge.value(design)
+        if self.judge.beats(value, self.value):
+            is_within_proof = self.settled and value >= self.value * Fraction(1 - TOLERANCE)
+            return not is_within_proof and super().offer(design)
+        is_equal = not self.judge.beats(self.value, value)
+        if is_equal and _bulk(design) < _bulk(self.best) and not self.judge.violations(design):
+            self.best = design
+        return False
+
+
+def _bulk(design: PlantDesign) -> tuple[int, int]:
+    return int(design.copies.sum()), design.copies.shape[1]

@@ -1,0 +1,1 @@
+"""Internal: plants and placements on their way in and out."""

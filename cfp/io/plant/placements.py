@@ -1,0 +1,205 @@
+"""A placement from whatever a user hands over: a result, its JSON, its cells, or a table."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel
+
+from cfp.core.errors import InputError, counted, quoted, unknown
+from cfp.core.limits import Limits
+from cfp.core.plant.plant import Part, Plant
+from cfp.core.plant.problem import MOST_MACHINES
+from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
+from cfp.core.sparse import Array
+from cfp.io import delimited, json_file
+from cfp.io.grid import Grid
+from cfp.io.schema import Amount, Count, Name, Strict, validated
+from cfp.io.tables.list_layout import natural
+from cfp.io.text import decode, naming
+from cfp.io.workbook import Content, Workbook, content_of
+
+
+class Placement(NamedTuple):
+    """`copies` is machines × cells, and `names` the named copies in each cell.
+
+    The rest is what was saved with it.
+    """
+
+    copies: Array
+    names: list[list[str]]
+    flows: list[Flow] | None = None
+    limits: Limits | None = None
+    buy: int | None = None
+    value: float | None = None
+
+
+class _Visit(Strict):
+    machine: Name
+    cell: Count
+
+
+class _Flow(Strict):
+    part: Name
+    volume: Amount
+    route: Count = 1
+    steps: list[_Visit]
+
+
+class _Cell(BaseModel):
+    machines: dict[Name, Count] | list[Name]
+    names: list[Name] | None = None
+
+
+class _Design(BaseModel):
+    cells: list[_Cell]
+    flows: list[_Flow] | None = None
+    limits: dict[str, Any] | None = None
+    buy: Count | None = None
+    value: float | None = None
+
+
+def as_placement(plant: Plant, given: Any) -> Placement:
+    if isinstance(given, str | os.PathLike):
+        with naming(given):
+            return _read(plant, content_of(given))
+    if isinstance(given, PlantResult):
+        given = given.to_dict()
+    if isinstance(given, Mapping):
+        return _from_json(plant, given)
+    if not isinstance(given, Iterable):
+        raise InputError(f"expected cells, a result or a file, not {type(given).__name__}")
+    cells = (cell.machines if isinstance(cell, PlantCell) else cell for cell in given)
+    return _from_json(plant, {"cells": [{"machines": cell} for cell in cells]})
+
+
+def _read(plant: Plant, content: Content) -> Placement:
+    if isinstance(content, Workbook):
+        for name, grid in content.sheets().items():
+            if _header(grid):
+                with naming(f"sheet {name!r}"):
+                    return _from_table(plant, grid)
+        raise InputError("no sheet has the columns Machine and Cell")
+    text = decode(content).content
+    if text.lstrip().startswith("{"):
+        return _from_json(plant, json_file.parse(text))
+    return _from_table(plant, delimited.split(text, lambda sample: bool(_header(sample))))
+
+
+def _header(grid: Grid) -> tuple[int, dict[str, int]] | None:
+    for number, row in enumerate(grid.rows[:10]):
+        columns = {title.casefold(): column for column, title in enumerate(row.cells)}
+        if {"machine", "cell"} <= columns.keys() and "part" not in columns:
+            return number, columns
+    return None
+
+
+def _from_table(plant: Plant, grid: Grid) -> Placement:
+    if (header := _header(grid)) is None:
+        raise InputError("expected a result's JSON, or a table with the columns Machine and Cell")
+    known, cells = _kinds(plant), dict[str, Counter[str]]()
+    for row in grid.rows[header[0] + 1 :]:
+        name, cell, count = (row.at(header[1].get(title)) for title in ("machine", "cell", "count"))
+        # Our CSV puts an apostrophe before what a spreadsheet would take for a formula.
+        name = name[1:] if name not in known and name.startswith("'") else name
+        with naming(grid.place(row)):
+            if name not in known:
+                raise InputError(unknown("machine", name, known))
+            if not cell:
+                raise InputError(f"{name!r} has no cell")
+            if count and not (count.isascii() and count.isdigit() and len(count) < 7):
+                raise InputError(f"the count must be a whole number, not {count[:40]!r}")
+        cells.setdefault(cell, Counter())[name] += int(count or 1)
+    return _placed(plant, [cells[cell] for cell in sorted(cells, key=natural)])
+
+
+def _kinds(plant: Plant) -> dict[str, str]:
+    """By a machine's name, or a copy's own."""
+    own = {name: kind for kind, machine in plant.machines.items() for name in machine.names}
+    return own | {kind: kind for kind in plant.machines}
+
+
+def _placed(plant: Plant, cells: list[Counter[str]]) -> Placement:
+    kinds, number = _kinds(plant), {name: n for n, name in enumerate(plant.machines)}
+    if not 0 < sum(cell.total() for cell in cells) <= MOST_MACHINES or len(cells) > MOST_MACHINES:
+        raise InputError(f"cells: expected from 1 to {MOST_MACHINES:,} machines in them")
+    copies = np.zeros((len(number), len(cells)), np.int64)
+    for place, cell in enumerate(cells):
+        for name, count in cell.items():
+            if name not in kinds:
+                raise InputError(f"cells.{place}.machines: {unknown('machine', name, kinds)}")
+            copies[number[kinds[name]], place] += count
+    return Placement(copies, [list(cell.elements()) for cell in cells])
+
+
+def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
+    json_file.check_version(data)
+    given = validated(_Design, data)
+    placement = _placed(plant, [Counter(cell.machines) for cell in given.cells])
+    try:
+        with naming("limits"):
+            limits = None if given.limits is None else Limits(**given.limits)
+    except TypeError:
+        raise InputError("limits: expected an object with the fields of cfp.Limits") from None
+    flows = None
+    if given.flows is not None:
+        parts = {part.name: part for part in plant.parts}
+        flows = [
+            _flow(parts, len(given.cells), flow, f"flows.{n}") for n, flow in enumerate(given.flows)
+        ]
+    names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
+    return Placement(placement.copies, names, flows, limits, given.buy, given.value)
+
+
+def _flow(parts: Mapping[str, Part], cells: int, flow: _Flow, place: str) -> Flow:
+    if flow.part not in parts:
+        raise InputError(f"{place}.part: {unknown('part', flow.part, parts)}")
+    routes = parts[flow.part].routes
+    if not 1 <= flow.route <= len(routes):
+        raise InputError(
+            f"{place}.route: {flow.part!r} has {counted(len(routes), 'route')}, counted from 1"
+        )
+    if len(flow.steps) != len(route := routes[flow.route - 1]):
+        raise InputError(
+            f"{place}.steps: the route has {counted(len(route), 'operation')}, not "
+            f"{len(flow.steps)}"
+        )
+    if flow.volume and not parts[flow.part].volume:
+        raise InputError(f"{place}.volume: {flow.part!r} has no volume")
+    for number, (step, able) in enumerate(zip(flow.steps, route, strict=True)):
+        if step.machine not in able:
+            raise InputError(
+                f"{place}.steps.{number}: {step.machine!r} cannot do it; {quoted(able)} can"
+            )
+        if not 1 <= step.cell <= cells:
+            raise InputError(f"{place}.steps.{number}: there is no cell {step.cell}")
+    return Flow(
+        flow.part, flow.volume, flow.route, tuple(Visit(s.machine, s.cell) for s in flow.steps)
+    )
+
+
+def is_placement(path: str) -> bool:
+    """Whether a file is a plant's design rather than a matrix's or a virtual shop's."""
+    try:
+        if isinstance(content := content_of(path), Workbook):
+            names = {name.casefold() for name in content.names}
+            grids = (
+                [] if names & {"assignments", "who does what"} else list(content.sheets().values())
+            )
+        elif (text := decode(content).content).lstrip().startswith("{"):
+            cells = json_file.parse(text).get("cells")
+            first = cells[0] if isinstance(cells, list) and cells else None
+            return (
+                isinstance(first, dict)
+                and isinstance(first.get("machines"), dict)
+                and "operations" not in first
+            )
+        else:
+            grids = [delimited.split(text, lambda sample: bool(_header(sample)), strict=False)]
+    except InputError:
+        return False
+    return any(
+        (header := _header(grid)) and not {"job", "kind"} & header[1].keys() for grid in grids
+    )

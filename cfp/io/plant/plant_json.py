@@ -1,0 +1,61 @@
+"""Reads and checks a plant's JSON."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from cfp.core.errors import InputError, unknown
+from cfp.core.plant.plant import Machine, Part, Plant
+from cfp.io import json_file
+from cfp.io.schema import Amount, Count, Name, Strict, validated
+
+_Step = Annotated[dict[Name, Amount], Field(min_length=1)]
+_Route = Annotated[list[_Step], Field(min_length=1)]
+
+
+class _Machine(Strict):
+    count: Count = 1
+    hours: Amount | None = None
+    today: Name | list[Name | None] | None = None
+    names: list[Name] | None = None
+    type: Name | None = None
+
+
+class _Part(Strict):
+    name: Name
+    volume: Amount = 1
+    routes: Annotated[list[_Route], Field(min_length=1)]
+    product: Name | None = None
+
+
+class _Plant(Strict):
+    format_version: int = 1
+    machines: Annotated[dict[Name, _Machine], Field(min_length=1)]
+    parts: Annotated[list[_Part], Field(min_length=1)]
+
+
+def plant_from_dict(data: Mapping[str, Any], name: str = "") -> Plant:
+    json_file.check_version(data)
+    given, seen = validated(_Plant, data), set[str]()
+    for number, part in enumerate(given.parts):
+        if part.name in seen:
+            raise InputError(f"parts.{number}.name: {part.name!r} is given twice")
+        seen.add(part.name)
+        for place, route in enumerate(part.routes):
+            for step, machine in ((n, m) for n, options in enumerate(route) for m in options):
+                if machine not in given.machines:
+                    cause = unknown("machine", machine, given.machines)
+                    raise InputError(f"parts.{number}.routes.{place}.{step}: {cause}")
+    machines = {label: _machine(label, machine) for label, machine in given.machines.items()}
+    return Plant(machines, [Part(p.name, p.volume, p.routes, p.product) for p in given.parts], name)
+
+
+def _machine(label: str, given: _Machine) -> Machine:
+    for key, each in (("today", given.today), ("names", given.names)):
+        if isinstance(each, list) and len(each) != given.count:
+            raise InputError(
+                f"machines.{label}.{key}: expected one for each of {given.count} copies"
+            )
+    today = tuple(given.today) if isinstance(given.today, list) else given.today
+    return Machine(given.count, given.hours, today, tuple(given.names or ()), given.type)

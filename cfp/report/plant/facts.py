@@ -1,0 +1,207 @@
+"""A layout as a manager reads it: what it saves, its cells, and what still travels."""
+
+from collections import Counter
+from typing import Any
+
+from cfp.core.errors import counted
+from cfp.core.plant.plant import places_today
+from cfp.core.plant.result import PlantResult, finished_in_one_cell
+from cfp.core.table import Table
+from cfp.report import wording
+from cfp.report.plant.inputs import size_of
+from cfp.report.plant.traffic import Traffic
+from cfp.report.wording import listed, run_facts
+
+
+def amount(volume: float) -> str:
+    """Shares of a lot are not worth their decimals beside hundreds."""
+    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.3g}"
+
+
+def rounded(volume: float) -> float:
+    return round(volume) if volume >= 100 else float(f"{volume:.3g}")
+
+
+def share(part: float) -> str:
+    """Never rounded to all or nothing."""
+    return (
+        f"{part:.0%}"
+        if part in (0, 1) or 0.005 < part < 0.995
+        else "under 1%"
+        if part < 0.5
+        else "over 99%"
+    )
+
+
+def usage(used: float) -> str:
+    return "<1%" if 0 < used <= 0.005 else f"{used:.0%}"
+
+
+def other_layout(result: PlantResult) -> str:
+    is_today = result.baseline is not None and result.baseline.is_today
+    return "today's layout" if is_today else "a department for each machine type"
+
+
+def headline(result: PlantResult) -> str:
+    """Empty if there is no layout."""
+    if result.value is None:
+        return ""
+    cells = counted(len(result.cells), "cell")
+    text = f"This layout moves {amount(result.value)} units between its {cells}"
+    if result.baseline is None:
+        return f"{text}."
+    before, other = result.baseline.value, other_layout(result)
+    if amount(before) == amount(result.value):
+        return f"{text}, the same as {other}."
+    if result.value > before:
+        return f"{text}, more than {other} ({amount(before)})."
+    return f"{text}, {share(1 - result.value / before)} less than {other} ({amount(before)})."
+
+
+def verdict(result: PlantResult) -> str:
+    status, lead = wording.verdict(result, "layout", "moves less"), headline(result)
+    return f"{lead} {status.replace('This layout', 'It')}" if lead else status
+
+
+def purchases(result: PlantResult) -> str:
+    """Empty if nothing could be bought or was."""
+    if not result.bought:
+        return (
+            "nothing, as no copy was found to help"
+            if result.buy and result.cells and result.method != "evaluate"
+            else ""
+        )
+    bought = listed([f"{count} × {name}" for name, count in result.bought.items()], 20)
+    if result.without_buying is None or result.value is None:
+        return bought
+    saved, before = amount(result.without_buying - result.value), amount(result.without_buying)
+    return (
+        f"{bought}, which saves {saved} of the {before} that the best layout found without it moves"
+    )
+
+
+def summary(result: PlantResult) -> list[tuple[str, str]]:
+    plant = result.plant
+    found = [("Plant", f"{plant.name or 'plant'}: {size_of(plant)}")]
+    found += [("Read as", plant.read_as)] if plant.read_as else []
+    found.append(("Limits", _limits(result)))
+    if result.value is not None:
+        found.append(("Moved", f"{result.value:,.10g}: each unit, each time that it changes cell"))
+        finished = f"{share(finished_in_one_cell(result.flows))} of the volume"
+        if result.baseline:
+            finished += (
+                f"; with {other_layout(result)}, {share(result.baseline.finished_in_one_cell)}"
+            )
+        found.append(("In one cell", finished))
+    found += [("Bought", text)] if (text := purchases(result)) else []
+    return found + run_facts(result)
+
+
+def _limits(result: PlantResult) -> str:
+    limits = "; ".join(
+        each for each in str(result.limits).split("; ") if not each.startswith("parts per")
+    )
+    return limits + (f"; up to {counted(result.buy, 'machine')} bought" if result.buy else "")
+
+
+def has_hours(result: PlantResult) -> bool:
+    return any(machine.hours is not None for machine in result.plant.machines.values())
+
+
+def placement(traffic: Traffic) -> Table:
+    """A row a copy. Copies without names stay with those that they stand beside today."""
+    plant, rows = traffic.result.plant, []
+    places = {name: places_today(machine) for name, machine in plant.machines.items()}
+    for cell in traffic.cells:
+        company = Counter(place for station in cell for place in set(places[station.machine]))
+        for station in cell:
+            machine, free = plant.machines[station.machine], places[station.machine]
+            if machine.names:
+                today = dict(zip(machine.names, places_today(machine), strict=True))
+                own = [(name, today[name]) for name in station.names]
+            else:
+                free.sort(key=lambda place: -company[place])
+                own = [
+                    (station.machine, free.pop(0)) for _ in range(min(station.copies, len(free)))
+                ]
+            kind = station.machine if machine.names else machine.type
+            rows += [[name, station.cell, kind, place, None] for name, place in own]
+            rows += [[station.machine, station.cell, kind, None, "yes"]] * (
+                station.copies - len(own)
+            )
+    return Table("Placement", ["Machine", "Cell", "Type", "Today", "Bought"], rows)
+
+
+def loads(traffic: Traffic) -> Table:
+    """Each cell's machines, in the order of flow."""
+    width = 6 if has_hours(traffic.result) else 4
+    rows = [
+        [s.cell, s.machine, s.copies, rounded(s.volume), rounded(s.hours), s.used][:width]
+        for s in traffic.stations
+    ]
+    header = ["In cell", "Machine", "Copies", "Volume handled", "Hours busy", "Used"]
+    return Table("Loads", header[:width], rows, ["", "", "", "", "", ".0%"][:width])
+
+
+def parts(traffic: Traffic) -> Table:
+    rows = [
+        [product, cell, rounded(sum(traffic.journeys[product].values()))]
+        for cell in sorted(traffic.products)
+        for product in traffic.products[cell]
+    ]
+    return Table("Parts", ["Part", "Home cell", "Volume"], rows)
+
+
+def between_cells(traffic: Traffic, most: int | None = None) -> Table:
+    rows = [[*pair, rounded(volume)] for pair, volume in traffic.between_cells().items()]
+    return Table("Flow between cells", ["From cell", "To cell", "Volume"], rows[:most])
+
+
+def from_to(traffic: Traffic) -> Table:
+    pairs = sorted(traffic.between.items(), key=lambda pair: -pair[1])
+    rows = [
+        [*first, *second, rounded(volume)] for (first, second), volume in pairs if first != second
+    ]
+    return Table("From-to", ["From", "From cell", "To", "To cell", "Volume"], rows)
+
+
+def travellers(traffic: Traffic) -> Table:
+    """The heaviest first, each with the way that makes most of its moves."""
+    rows: list[list[Any]] = []
+    for product, journeys in traffic.journeys.items():
+        moved = {
+            cells: volume * (len(cells) - 1) for cells, volume in journeys.items() if len(cells) > 1
+        }
+        if moved:
+            way = " → ".join(map(str, max(moved, key=moved.__getitem__)))
+            travelling = sum(journeys[cells] for cells in moved) / sum(journeys.values())
+            rows.append(
+                [
+                    product,
+                    rounded(sum(moved.values())),
+                    rounded(sum(journeys.values())),
+                    travelling,
+                    way,
+                ]
+            )
+    header = ["Part", "Moved", "Its volume", "Share that travels", "Mainly through cells"]
+    return Table(
+        "Parts that still travel",
+        header,
+        sorted(rows, key=lambda row: -row[1]),
+        ["", "", "", ".0%"],
+    )
+
+
+def flows(result: PlantResult) -> Table:
+    rows = [
+        [
+            flow.part,
+            flow.volume,
+            flow.route,
+            flow.moves,
+            " → ".join(f"{machine} ({cell})" for machine, cell in flow.steps),
+        ]
+        for flow in result.flows
+    ]
+    return Table("Flows", ["Part", "Volume", "Route", "Moves", "Machines (cell)"], rows)

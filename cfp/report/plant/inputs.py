@@ -1,0 +1,51 @@
+"""What a plant was read as, in a few lines."""
+
+from cfp.core.errors import counted
+from cfp.core.limits import Limits
+from cfp.core.plant.plant import Machine, Plant, copy_count, places_today
+from cfp.core.plant.problem import PlantProblem
+from cfp.report.wording import listed
+
+_MOST_MACHINES = 40
+
+
+def size_of(plant: Plant) -> str:
+    machines, products = (
+        counted(copy_count(plant), "machine"),
+        {p.product or p.name for p in plant.parts},
+    )
+    if copy_count(plant) != len(plant.machines):
+        machines += f" of {counted(len(plant.machines), 'kind')}"
+    orders = f" in {len(plant.parts):,} orders" if len(products) < len(plant.parts) else ""
+    volume = sum(part.volume for part in plant.parts)
+    return f"{machines}, {counted(len(products), 'part')}{orders}, volume {volume:,.10g}"
+
+
+def plant_lines(plant: Plant) -> list[str]:
+    steps = [step for part in plant.parts for route in part.routes for step in route]
+    timed, choices = sum(any(step.values()) for step in steps), sum(len(step) > 1 for step in steps)
+    several = sum(len(part.routes) > 1 for part in plant.parts)
+    lines = [
+        size_of(plant),
+        f"{counted(len(steps), 'operation')}: {timed:,} with a time, {choices:,} with a choice of "
+        f"machines; {counted(several, 'part')} with several routes",
+        f"Read as: {plant.read_as}",
+    ]
+    described = [_described(name, m) for name, m in plant.machines.items() if m != Machine()]
+    lines += described[:_MOST_MACHINES]
+    if len(described) > _MOST_MACHINES:
+        lines.append(f"and {len(described) - _MOST_MACHINES:,} more machines")
+    if reason := PlantProblem(plant, Limits(), 0).contradiction():
+        lines.append(f"No layout can work: {reason}.")
+    return lines
+
+
+def _described(name: str, machine: Machine) -> str:
+    facts = [f"count {machine.count}" + (f" ({listed(machine.names, 6)})" if machine.names else "")]
+    if machine.hours is not None:
+        facts.append(f"{machine.hours:,.10g} hours a copy")
+    if machine.type:
+        facts.append(f"type {machine.type}")
+    if places := list(dict.fromkeys(filter(None, places_today(machine)))):
+        facts.append(f"today in {listed(places, 6)}")
+    return f"{name}: {', '.join(facts)}"

@@ -1,0 +1,132 @@
+"""Pictures of a layout: its cells, and its from-to chart."""
+
+import math
+import textwrap
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from cfp.core.plant.result import PlantResult, Visit
+from cfp.report.colours import BLOCK, EXCEPTION, INSIDE, MUTED
+from cfp.report.plant import facts
+from cfp.report.plant.traffic import Traffic
+from cfp.report.text_tables import shortened
+
+_MOST_CELLS, _MOST_MACHINES, _MOST_LABELLED = 40, 30, 70
+_LINE = 0.23  # inches
+
+
+def layout(result: PlantResult) -> Figure:
+    """A box for each cell, with its machines in the order of flow and how busy they are."""
+    traffic = Traffic(result)
+    cells = traffic.cells[:_MOST_CELLS]
+    across = min(len(cells), 4 if len(cells) > 6 else 2 if len(cells) == 4 else 3)
+    down, lines = math.ceil(len(cells) / across), min(max(map(len, cells)), _MOST_MACHINES + 1) + 3
+    figure = Figure((max(3.7 * across, 7), 0.9 + down * (0.2 + _LINE * lines)))
+    title = facts.verdict(result) + f" The first {len(cells)} cells are shown." * (
+        len(cells) < len(traffic.cells)
+    )
+    figure.suptitle(textwrap.fill(title, int(13 * figure.get_figwidth())), fontsize=10)
+    for number, axes in enumerate(figure.subplots(down, across, squeeze=False).flat, 1):
+        axes.set_axis_off()
+        axes.set(xlim=(0, 1), ylim=(lines, 0))
+        if number <= len(cells):
+            _draw_cell(axes, traffic, number, lines)
+    return figure
+
+
+def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
+    stations, busiest = traffic.cells[number - 1], max(s.volume for s in traffic.stations) or 1
+    by_hours = facts.has_hours(traffic.result)
+    axes.add_patch(Rectangle((0, 0), 1, lines, fill=False, edgecolor=INSIDE, clip_on=False))
+    axes.add_patch(Rectangle((0, 0), 1, 1.2, color=INSIDE))
+    axes.text(0.03, 0.65, f"Cell {number}", va="center", color="white", weight="bold")
+    axes.text(
+        0.97,
+        0.65,
+        "hours used" if by_hours else "volume handled",
+        va="center",
+        ha="right",
+        color="white",
+    )
+    for line, station in enumerate(stations[:_MOST_MACHINES], 2):
+        filled = station.used if by_hours else station.volume / busiest
+        axes.text(0.03, line, shortened(station.label, 34), va="center")
+        if filled is not None:
+            axes.barh(line, 0.25, 0.75, 0.72, color="#f2f4f6")
+            axes.barh(
+                line,
+                0.25 * min(filled, 1),
+                0.75,
+                0.72,
+                color=EXCEPTION if filled > 1.0001 else "#9cc2e6",
+            )
+            axes.text(
+                0.96,
+                line,
+                facts.usage(filled) if by_hours else facts.amount(station.volume),
+                va="center",
+                ha="right",
+                fontsize=8,
+            )
+    if len(stations) > _MOST_MACHINES:
+        axes.text(
+            0.03, _MOST_MACHINES + 2, f"and {len(stations) - _MOST_MACHINES:,} more", va="center"
+        )
+    leaving = [
+        f"{facts.amount(v)} to cell {to}"
+        for (cell, to), v in traffic.between_cells().items()
+        if cell == number
+    ]
+    text = (
+        f"Sends {', '.join(leaving[:2])}{', …' * (len(leaving) > 2)}"
+        if leaving
+        else "Sends nothing to other cells"
+    )
+    axes.text(
+        0.03, lines - 0.6, text, va="center", color=EXCEPTION if leaving else MUTED, fontsize=8
+    )
+
+
+def from_to(traffic: Traffic) -> Figure:
+    """A dot for each pair of machines, with an area in proportion to the volume."""
+    stations = traffic.stations
+    place = {Visit(s.machine, s.cell): n for n, s in enumerate(stations)}
+    pairs = [
+        (a, b, v) for (a, b), v in traffic.between.items() if a != b and a in place and b in place
+    ]
+    is_labelled = len(stations) <= _MOST_LABELLED
+    labels = [shortened(station.label, 30) for station in stations] if is_labelled else []
+    grid = min(max(0.22 * len(stations), 3), 8.5)
+    margin = 0.6 + 0.06 * max(map(len, labels), default=2)
+    figure = Figure((grid + margin, grid + margin + 0.3))
+    axes, ends = figure.subplots(), np.cumsum([0, *map(len, traffic.cells)]) - 0.5
+    for number, (first, last) in enumerate(pairwise(ends), 1):
+        axes.add_patch(Rectangle((first, first), last - first, last - first, color=BLOCK, zorder=0))
+        if is_labelled:
+            axes.text(
+                len(stations) - 0.2, (first + last) / 2, f"Cell {number}", va="center", color=INSIDE
+            )
+    largest, pitch = max((v for *_, v in pairs), default=1), 72 * grid / len(stations)
+    for name, colour, is_inside in (
+        ("Within a cell", INSIDE, True),
+        ("Between cells", EXCEPTION, False),
+    ):
+        dots = [
+            (place[b], place[a], max(pitch**2 * v / largest, min(3, pitch**2 / 6)))
+            for a, b, v in pairs
+            if (a.cell == b.cell) == is_inside
+        ]
+        axes.scatter(
+            *np.reshape(dots, (-1, 3)).T, color=colour, linewidths=0, rasterized=len(pairs) > 3000
+        )
+        axes.plot([], [], "o", color=colour, label=name)
+    size = min(8, 0.8 * pitch)
+    axes.set_xticks(range(len(labels)), labels, rotation=90, fontsize=size)
+    axes.set_yticks(range(len(labels)), labels, fontsize=size)
+    axes.set(xlim=ends[[0, -1]], ylim=ends[[-1, 0]], xlabel="To", ylabel="From", aspect="equal")
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure

@@ -1,0 +1,95 @@
+"""What a result's flows add up to: by machine, by pair of machines and by part."""
+
+from collections import defaultdict
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from cfp.core.plant.result import PlantResult, Visit
+
+
+class Station(NamedTuple):
+    """The copies of a machine in one cell. `used` is the share of their hours, if they have any."""
+
+    cell: int
+    machine: str
+    copies: int
+    names: list[str]
+    volume: float
+    hours: float
+    used: float | None
+
+    @property
+    def label(self) -> str:
+        return self.machine if self.copies == 1 else f"{self.copies} × {self.machine}"
+
+
+class Traffic:
+    """A product is a part with all of its orders."""
+
+    def __init__(self, result: PlantResult) -> None:
+        self.result, parts = result, {part.name: part for part in result.plant.parts}
+        self.between = defaultdict[tuple[Visit, Visit], float](float)
+        self.volume, self.hours = defaultdict[Visit, float](float), defaultdict[Visit, float](float)
+        self._progress = defaultdict[Visit, float](float)
+        # By product: the volume on each chain of cells, and the operations in each cell.
+        self.journeys = defaultdict[str, defaultdict[tuple[int, ...], float]](
+            lambda: defaultdict(float)
+        )
+        operations = defaultdict[str, defaultdict[int, float]](lambda: defaultdict(float))
+        for flow in result.flows:
+            part = parts[flow.part]
+            product = part.product or part.name
+            for place, (visit, able) in enumerate(
+                zip(flow.steps, part.routes[flow.route - 1], strict=True)
+            ):
+                self.volume[visit] += flow.volume
+                self.hours[visit] += flow.volume * able[visit.machine]
+                self._progress[visit] += flow.volume * (place + 0.5) / len(flow.steps)
+                operations[product][visit.cell] += flow.volume
+            for pair in pairwise(flow.steps):
+                self.between[pair] += flow.volume
+            cells = tuple(cell for cell, _ in groupby(visit.cell for visit in flow.steps))
+            self.journeys[product][cells] += flow.volume
+        # By cell from 1: the products that do most of their operations there, the largest first.
+        self.products = defaultdict[int, list[str]](list)
+        for product in sorted(operations, key=lambda each: -sum(self.journeys[each].values())):
+            self.products[max(operations[product], key=operations[product].__getitem__)].append(
+                product
+            )
+        self.cells = [self._stations(number) for number in range(1, len(result.cells) + 1)]
+
+    @property
+    def stations(self) -> list[Station]:
+        return [station for cell in self.cells for station in cell]
+
+    def between_cells(self) -> dict[tuple[int, int], float]:
+        """The heaviest first."""
+        totals = defaultdict[tuple[int, int], float](float)
+        for (first, second), volume in self.between.items():
+            if first.cell != second.cell:
+                totals[first.cell, second.cell] += volume
+        return dict(sorted(totals.items(), key=lambda pair: -pair[1]))
+
+    def _stations(self, number: int) -> list[Station]:
+        cell, stations = self.result.cells[number - 1], []
+        for visit in self._in_order_of_flow([Visit(name, number) for name in cell.machines]):
+            machine, count = self.result.plant.machines[visit.machine], cell.machines[visit.machine]
+            hours = self.hours.get(visit, 0.0)
+            used = hours / (count * machine.hours) if machine.hours else None
+            names = [name for name in cell.names if name in machine.names]
+            stations.append(
+                Station(
+                    number, visit.machine, count, names, self.volume.get(visit, 0.0), hours, used
+                )
+            )
+        return stations
+
+    def _in_order_of_flow(self, visits: list[Visit]) -> list[Visit]:
+        """By how far along their routes parts are there; then swap neighbours that flow back."""
+        visits.sort(key=lambda v: self._progress[v] / self.volume[v] if self.volume.get(v) else 2)
+        for _ in range(min(len(visits), 20)):
+            for at in range(len(visits) - 1):
+                first, second = visits[at : at + 2]
+                if self.between.get((second, first), 0) > self.between.get((first, second), 0):
+                    visits[at : at + 2] = second, first
+        return visits

@@ -1,0 +1,1 @@
+"""Internal: annealing over where a plant's machines stand."""

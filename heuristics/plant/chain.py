@@ -1,0 +1,253 @@
+"""One chain of the search. Each cycle regroups the copies, then lets the work follow them."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.arrays import unshared
+from cfp.core.jit.draws import new_stream
+from cfp.core.plant.design import Paths
+from cfp.core.plant.from_to import even_chart
+from cfp.core.plant.paths import NO_ROUTE, new_slots, unpadded
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.sparse import Array
+from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
+from cfp.heuristics.plant.cutting import cut
+from cfp.heuristics.plant.layout import NOWHERE, Layout, nearest, new_layout, put_all
+from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
+
+# Overtime of x copies costs this × x² × the volume that a copy handles.
+_STIFFNESS = 40.0
+# Between two looks at the clock: steps on a chart, and lots rerouted.
+_CUT_SLICE, _FOLLOW_SLICE = 100_000, 100_000
+# Steps for each copy, in the first cycle and at most.
+_CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 150)
+_CHANCE_TO_START_AFRESH = 0.3
+
+
+class Candidate(NamedTuple):
+    """`placement` has the copies' machines, then their cells.
+
+    `energy` is about the volume moved.
+    """
+
+    energy: float
+    placement: Array
+    copies: Array
+    paths: Paths | None
+
+
+class Shared:
+    """What all chains read."""
+
+    def __init__(self, problem: PlantProblem) -> None:
+        self.problem, network = problem, problem.network
+        self.chart = even_chart(network)
+        self.near = nearest(self.chart)
+        self.lots = new_lots(network) if network.has_choice and len(network.parts_of) else None
+        self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
+
+
+class PlantChain:
+    def __init__(self, shared: Shared, seed: int, number: int) -> None:
+        self._shared, self._problem = shared, shared.problem
+        problem, network = self._problem, self._problem.network
+        cells = min(problem.most_cells + 1, problem.cell_ceiling)
+        self._random = np.random.default_rng([seed, number])
+        self._layout: Layout = new_layout(problem, cells, shared.near, new_stream(seed, number))
+        stiffness = _STIFFNESS * shared.handled * network.can_split
+        hosts = min(cells, int(network.counts.max()) + problem.buy)
+        self._slots = new_slots(
+            network, np.zeros((len(network.names), cells), np.int64), hosts, stiffness
+        )
+        self._lots = shared.lots and shared.lots._replace(
+            **{name: getattr(shared.lots, name).copy() for name in Lots._fields[:5]}
+        )
+        self._schedule, self._cycles = unshared(1, SCHEDULE), 0
+
+    def placement_of(self, copies: Array) -> Array | None:
+        """None if it has more cells than a chain works with."""
+        if copies.shape[1] > len(self._layout.sizes):
+            return None
+        machines, cells = np.repeat(np.argwhere(copies), copies[copies > 0], axis=0).T
+        is_bought = (
+            np.arange(len(machines)) - np.searchsorted(machines, machines)
+            >= self._problem.network.counts[machines]
+        )
+        order, placement = np.argsort(is_bought, kind="stable"), self._placement()
+        placement[1] = NOWHERE
+        placement[:, : len(order)] = machines[order], cells[order]
+        return placement
+
+    def cycle(
+        self, start: Array | None, may_buy: bool, is_over: Callable[[], bool]
+    ) -> Candidate | None:
+        """None if no placement within the limits was met."""
+        self._cycles += 1
+        is_fresh = start is None or self._random.random() < _CHANCE_TO_START_AFRESH
+        self._load(self._random_placement() if start is None or is_fresh else start)
+        if self._lots is None:
+            is_met = self._cut(self._spread_chart(), is_fresh, is_over)
+            cells = self._layout.cell
+            energy = (
+                float((self._shared.chart * (cells[:, None] != cells)).sum() / 2)
+                if len(cells) == len(self._shared.chart)
+                else 0.0
+            )
+            return (
+                Candidate(energy, self._placement(), self._slots.copies.copy(), None)
+                if is_met
+                else None
+            )
+        if is_fresh:
+            self._cut(self._spread_chart(), True, is_over)
+        energy = self._regroup(is_over)
+        if not self._follow(energy, may_buy, is_over):
+            return None
+        energy, lots = self._route(4), self._lots
+        paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
+        return Candidate(energy, self._placement(), self._slots.copies.copy(), paths)
+
+    def _placement(self) -> Array:
+        return np.array([self._layout.machine, self._layout.cell])
+
+    def _load(self, placement: Array) -> None:
+        put_all(self._layout, self._slots, placement)
+
+    def _random_placement(self) -> Array:
+        """With the purchases that cannot be avoided."""
+        problem, placement = self._problem, self._placement()
+        lacking = np.repeat(
+            np.arange(len(problem.network.names)),
+            (problem.network.fewest - problem.network.counts).clip(0),
+        )
+        placed = problem.fewest_machines + len(lacking)
+        cells = max(problem.limits.min_cells, -(-placed // problem.max_size))
+        placement[0, problem.fewest_machines : placed], placement[1] = lacking, NOWHERE
+        placement[1, :placed] = self._random.permutation(placed) % min(
+            cells, len(self._layout.sizes)
+        )
+        return placement
+
+    def _steps(self, sweeps: tuple[int, int]) -> int:
+        """Later cycles may be longer."""
+        longest = min(sweeps[1], sweeps[0] * self._cycles**2)
+        return int(
+            self._between(max(sweeps[0], longest / 8), longest) * max(len(self._layout.cell), 10)
+        )
+
+    def _between(self, low: float, high: float) -> float:
+        return float(low * (high / low) ** self._random.random())
+
+    def _spread_chart(self) -> Array:
+        """Between copies, each with an equal share of its machine's work."""
+        layout = self._layout
+        share = (layout.cell != NOWHERE) / layout.counts[layout.machine].clip(1)
+        chart: Array = self._shared.chart[np.ix_(layout.machine, layout.machine)] * np.outer(
+            share, share
+        )
+        return chart
+
+    def _paths(self) -> Paths:
+        assert self._lots is not None
+        lots = self._lots
+        return unpadded(
+            self._problem.network, lots.route[0], lots.start[:-1], lots.option[0], lots.cell[0]
+        )
+
+    def _flow_chart(self) -> Array:
+        """Between copies, as the lots now flow. Each lot is with one copy of a slot."""
+        assert self._lots is not None
+        network, layout, lots, paths = (
+            self._problem.network,
+            self._layout,
+            self._lots,
+            self._paths(),
+        )
+        cells, owners = len(layout.sizes), paths.owners(network)
+        slot_of_copy = np.where(layout.cell == NOWHERE, -1, layout.machine * cells + layout.cell)
+        order, machines = (
+            np.argsort(slot_of_copy, kind="stable"),
+            network.routes.machine[paths.option],
+        )
+        first = np.searchsorted(slot_of_copy[order], machines * cells + paths.cell)
+        copy = order[first + owners % self._slots.copies[machines, paths.cell]]
+        steps = np.flatnonzero((np.diff(owners) == 0) & (np.diff(copy) != 0))
+        volume = (network.routes.volume[lots.item] * lots.share)[owners[steps]]
+        chart = (
+            np.bincount(copy[steps] * len(order) + copy[steps + 1], volume, len(order) ** 2)
+            .astype(float)
+            .reshape(len(order), -1)
+        )
+        both: Array = chart + chart.T
+        return both
+
+    def _route(self, passes: int) -> float:
+        assert self._lots is not None
+        network = self._problem.network
+        return route_all(
+            network.routes,
+            self._layout,
+            self._slots,
+            self._lots,
+            passes if network.can_split else 1,
+        )
+
+    def _regroup(self, is_over: Callable[[], bool]) -> float:
+        """Cut the chart of the flows, and route again, while that helps. Returns the energy."""
+        assert self._lots is not None
+        energy = self._route(3)
+        while not is_over() and (self._lots.route[0] != NO_ROUTE).all():
+            before = self._placement()
+            self._cut(self._flow_chart(), False, is_over)
+            if (after := self._route(3)) >= energy:
+                self._load(before)
+                return self._route(3)
+            energy = after
+        return energy
+
+    def _cut(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
+        """True if a placement within the limits was met. The layout is left at the best."""
+        layout, schedule = self._layout, self._schedule
+        strength = float(chart.sum()) / len(chart) or 1.0
+        hot = strength * self._between(*((0.05, 0.5) if is_hot else (0.005, 0.1)))
+        cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
+        begin_cooling(schedule, self._steps(_CUT_SWEEPS), hot, min(cold, hot / 10))
+        schedule["energy"], best = 0, self._placement()
+        pull = np.zeros((len(layout.sizes), len(chart)))
+        np.add.at(pull, layout.cell[layout.cell != NOWHERE], chart[layout.cell != NOWHERE])
+        return self._anneal(
+            partial(cut, layout, self._slots, chart, pull, schedule, best, _CUT_SLICE),
+            best,
+            is_over,
+        )
+
+    def _follow(self, energy: float, may_buy: bool, is_over: Callable[[], bool]) -> bool:
+        assert self._lots is not None
+        layout, schedule = self._layout, self._schedule
+        scale = min(
+            max(energy / len(layout.cell), self._shared.handled / 1000), self._shared.handled
+        )
+        # A small plant gains from being thrown far; a large one has no time to recover.
+        hot = scale * self._between(0.3, 5) * min(1, 30 / len(layout.cell)) ** 1.5
+        begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30)
+        schedule["energy"], best = energy, self._placement()
+        room = np.zeros((2, 2 * len(layout.changes) + 1), np.int64)
+        state = self._problem.network.routes, layout, self._slots, self._lots, schedule
+        return self._anneal(
+            partial(follow, *state, best, room, may_buy, _FOLLOW_SLICE), best, is_over
+        )
+
+    def _anneal(
+        self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]
+    ) -> bool:
+        advance()
+        while self._schedule["steps_left"][0] > 0 and not is_over():
+            advance()
+        is_met = bool(self._schedule["best"][0] < math.inf)
+        if is_met:
+            self._load(best)
+        return is_met

@@ -1,0 +1,37 @@
+"""A cooling schedule with a price on breaking the limits, which both annealers follow."""
+
+import math
+
+import numpy as np
+
+from cfp.core.jit.compiler import Record, inner
+from cfp.core.jit.draws import uniform
+from cfp.core.sparse import Array
+
+SCHEDULE = np.dtype(
+    [(name, float) for name in ("temperature", "cooling", "price", "least_price", "energy", "best")]
+    + [("steps_left", np.int64), ("breaches", np.int64)]
+)
+# The price rises while it is being paid and falls while not, so layouts hover near the limits.
+_ADAPTATION = 1.02
+_HIGHEST_PRICE = 1e250
+
+
+def begin_cooling(schedule: Array, steps: int, hot: float, cold: float) -> None:
+    state = schedule[0]
+    state["temperature"], state["cooling"] = hot, (min(cold, hot) / hot) ** (1 / steps)
+    state["price"] = state["least_price"] = 3 * hot
+    state["steps_left"], state["best"] = steps, math.inf
+
+
+@inner
+def allowance(state: Record, stream: Array, new_breaches: int) -> float:
+    """Take a step. Returns how much more energy a proposal with so many breaches may have."""
+    state.steps_left -= 1
+    state.temperature *= state.cooling
+    price = state.price * _ADAPTATION if state.breaches else state.price / _ADAPTATION
+    state.price = min(max(price, state.least_price), _HIGHEST_PRICE)
+    return float(
+        -state.temperature * math.log(uniform(stream))
+        - state.price * (new_breaches - state.breaches)
+    )

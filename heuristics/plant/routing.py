@@ -1,0 +1,232 @@
+"""Annealing in which the work follows the machines: after each change, the lots concerned reroute.
+
+An item that could fill much of a machine is cut into lots, so that it can be split. Hours are not
+a limit here but a cost that rises steeply near full, and an LP later shares them out exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.compiler import inner, kernel, outlined
+from cfp.core.jit.draws import below
+from cfp.core.plant.network import Network, Routes, spans
+from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, crowding
+from cfp.core.sparse import Array
+from cfp.heuristics.plant.cooling import allowance
+from cfp.heuristics.plant.layout import Layout, breaches, keep, propose, put, undo
+
+# A lot takes at most this share of a copy's hours, unless that would make too many.
+_LOT, _MOST_LOTS, _MOST_EXTRA_LOTS = 0.04, 24, 5_000
+# A purchase costs this share of the smallest volume.
+_TIE = 1e-4
+# A change that just fails gets a second pass, as the first may leave crowding that can be undone.
+_SECOND_LOOK = 0.005
+
+
+class Lots(NamedTuple):
+    """Each lot's path has room for its item's longest route. The second row is for undoing."""
+
+    route: Array  # 2 × lots
+    option: Array  # 2 × steps
+    cell: Array
+    marks: Array  # by lot: whether it is among the touched
+    touched: Array
+    # Shared by all chains.
+    item: Array
+    share: Array
+    start: Array
+    first_user: Array  # by machine, into `users`: the lots that could visit it
+    users: Array
+    stranded_cost: float  # for a lot that has no route
+    purchase_cost: float  # just enough to break a tie
+
+
+def new_lots(network: Network) -> Lots:
+    routes = network.routes
+    item_of_option = network.item_of_route[network.route_of_step[network.step_of_option]]
+    heaviest = np.zeros(len(routes.volume))
+    np.maximum.at(heaviest, item_of_option, np.where(routes.load < np.inf, routes.load, 0))
+    counts = np.ceil(heaviest / _LOT).clip(1, _MOST_LOTS)
+    counts = np.ceil(counts * min(1, (len(counts) + _MOST_EXTRA_LOTS) / counts.sum())).astype(
+        np.int64
+    )
+    # The lots that gain the most from an hour come first.
+    order = np.argsort(-routes.volume / np.maximum(heaviest, _LOT**4), kind="stable")
+    item, first_lot = np.repeat(order, counts[order]), np.empty_like(counts)
+    first_lot[order] = np.cumsum(counts[order]) - counts[order]
+    machines, ranks = np.divmod(
+        np.unique(routes.machine * len(order) + np.argsort(order)[item_of_option]), len(order)
+    )
+    visitors = order[ranks]
+    users = spans(first_lot[visitors], counts[visitors])
+    first_user = np.cumsum(
+        [0, *np.bincount(machines, counts[visitors], len(network.names))]
+    ).astype(np.int64)
+    start, total = np.cumsum([0, *network.longest[item]]), float(routes.volume @ network.longest)
+    option, cell = np.zeros((2, 2, start[-1]), np.int64)
+    marks, touched = np.zeros((2, len(item)), np.int64)
+    return Lots(
+        np.full((2, len(item)), NO_ROUTE),
+        option,
+        cell,
+        marks,
+        touched,
+        item,
+        1 / counts[item],
+        start,
+        first_user,
+        users,
+        total,
+        float(routes.volume.min()) * _TIE,
+    )
+
+
+@outlined
+def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> float:
+    """Put a lot's work on its slots, or take it off. Returns the change in energy."""
+    route, first, share = lots.route[0, lot], lots.start[lot], lots.share[lot]
+    if route == NO_ROUTE:
+        return sign * lots.stranded_cost
+    change, moves = 0.0, 0
+    for at in range(first, first + routes.first_step[route + 1] - routes.first_step[route]):
+        option, cell = lots.option[0, at], lots.cell[0, at]
+        moves += at > first and cell != lots.cell[0, at - 1]
+        load, machine = sign * share * routes.load[option], routes.machine[option]
+        if load != 0:
+            change += crowding(slots, machine, cell, load) - crowding(slots, machine, cell, 0.0)
+            slots.loads[machine, cell] += load
+    return float(change + sign * moves * share * routes.volume[lots.item[lot]])
+
+
+@outlined
+def _reroute(routes: Routes, slots: Slots, lots: Lots, lot: int) -> float:
+    change, first = _book(routes, slots, lots, lot, -1), lots.start[lot]
+    path = lots.option[0, first:], lots.cell[0, first:]
+    lots.route[0, lot] = cheapest_path(
+        routes, slots, lots.item[lot], lots.share[lot], path[0], path[1]
+    )[0]
+    return change + _book(routes, slots, lots, lot, 1)
+
+
+@inner
+def _copy_path(lots: Lots, lot: int, source: int) -> None:
+    lots.route[1 - source, lot] = lots.route[source, lot]
+    for at in range(lots.start[lot], lots.start[lot + 1]):
+        lots.option[1 - source, at] = lots.option[source, at]
+        lots.cell[1 - source, at] = lots.cell[source, at]
+
+
+@kernel
+def route_all(routes: Routes, layout: Layout, slots: Slots, lots: Lots, passes: int) -> float:
+    """Route every lot afresh, and again while the others settle. Returns the energy."""
+    energy = 0.0
+    for machine in range(len(slots.loads)):
+        for cell in range(len(layout.sizes)):
+            slots.loads[machine, cell] = 0.0
+    for lot in range(len(lots.item)):
+        lots.route[0, lot] = NO_ROUTE
+    for turn in range(passes):
+        for lot in range(len(lots.item)):
+            _reroute(routes, slots, lots, len(lots.item) - 1 - lot if turn % 2 else lot)
+    for lot in range(len(lots.item)):
+        energy -= _book(routes, slots, lots, lot, -1)
+    for lot in range(len(lots.item)):
+        _book(routes, slots, lots, lot, 1)
+    return float(energy + lots.purchase_cost * layout.sizes.sum())
+
+
+@inner
+def _crowding_of_changed(layout: Layout, slots: Slots, machines: Array, count: int) -> float:
+    total = 0.0
+    for at in range(count):
+        for cell in range(len(layout.sizes)):
+            total += crowding(slots, machines[at], cell, 0.0)
+    return total
+
+
+@inner
+def _changed_machines(layout: Layout, machines: Array) -> int:
+    count = 0
+    for at in range(2 * layout.totals[0].changes):
+        entry = layout.changes[at // 2]
+        machine, is_new = entry[1] if at % 2 else layout.machine[entry[0]], True
+        for earlier in range(count):
+            is_new = is_new and machines[earlier] != machine
+        machines[count] = machine
+        count += is_new
+    return count
+
+
+@inner
+def _touch(lots: Lots, machines: Array, count: int) -> int:
+    """List the lots that could visit some machines, and remember their paths."""
+    touched = 0
+    for at in range(count):
+        for user in range(lots.first_user[machines[at]], lots.first_user[machines[at] + 1]):
+            lot = lots.users[user]
+            if not lots.marks[lot]:
+                lots.marks[lot], lots.touched[touched] = 1, lot
+                touched += 1
+                _copy_path(lots, lot, 0)
+    for at in range(touched):
+        lots.marks[lots.touched[at]] = 0
+    return touched
+
+
+@kernel
+def follow(
+    routes: Routes,
+    layout: Layout,
+    slots: Slots,
+    lots: Lots,
+    schedule: Array,
+    best: Array,
+    room: Array,
+    may_buy: bool,
+    work: int,
+) -> None:
+    """Take steps until about `work` lots are rerouted, keeping the best placement in `best`."""
+    state, machines, cells = schedule[0], room[0], room[1]
+    state.breaches = breaches(layout, slots)
+    while work > 0 and state.steps_left > 0:
+        if state.breaches == 0 and state.energy < state.best:
+            state.best = state.energy
+            keep(layout, best)
+        for _ in range(4):
+            state.energy += _reroute(routes, slots, lots, below(layout.stream, len(lots.item)))
+        placed = layout.sizes.sum()
+        propose(layout, slots, may_buy)
+        new_breaches, changes = breaches(layout, slots), layout.totals[0].changes
+        allowed, count = (
+            allowance(state, layout.stream, new_breaches),
+            _changed_machines(layout, machines),
+        )
+        change = _crowding_of_changed(layout, slots, machines, count) + lots.purchase_cost * (
+            layout.sizes.sum() - placed
+        )
+        # The crowding from before is counted by undoing the proposal for a moment.
+        for at in range(changes):
+            cells[2 * at], cells[2 * at + 1] = (
+                layout.machine[layout.changes[at, 0]],
+                layout.cell[layout.changes[at, 0]],
+            )
+        undo(layout, slots)
+        change -= _crowding_of_changed(layout, slots, machines, count)
+        for at in range(changes):
+            put(layout, slots, layout.changes[at, 0], cells[2 * at], cells[2 * at + 1])
+        touched = _touch(lots, machines, count)
+        for at in range(touched):
+            change += _reroute(routes, slots, lots, lots.touched[at])
+        if slots.stiffness > 0 and allowed < change < allowed + slots.stiffness * _SECOND_LOOK:
+            for at in range(touched - 1, -1, -1):
+                change += _reroute(routes, slots, lots, lots.touched[at])
+        work -= touched + 10
+        if change <= allowed:
+            state.energy, state.breaches = state.energy + change, new_breaches
+            continue
+        undo(layout, slots)
+        for at in range(touched):
+            _book(routes, slots, lots, lots.touched[at], -1)
+            _copy_path(lots, lots.touched[at], 1)
+            _book(routes, slots, lots, lots.touched[at], 1)

@@ -1,0 +1,67 @@
+"""What column generation needs for any problem whose cells are sets of rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.sparse import Array
+
+
+class Overflow(NamedTuple):
+    """A cut. Without it, an LP takes a fraction more full cells than `members` things can fill."""
+
+    members: int
+    max_size: int
+
+    @property
+    def remainder(self) -> int:
+        """The size of the last cell if all others are full. Size beyond it is a cell's overflow."""
+        return self.members % self.max_size or self.max_size
+
+    @property
+    def most(self) -> int:
+        """Of all cells together. Full cells overflow the most."""
+        return self.members // self.max_size * (self.max_size - self.remainder)
+
+    def of(self, sizes: Array) -> Array:
+        overflow: Array = np.maximum(sizes - self.remainder, 0)
+        return overflow
+
+
+def summed(rows: Array, group_of: Array) -> Array:
+    sums = np.zeros((group_of.max() + 1, *rows.shape[1:]), rows.dtype)
+    np.add.at(sums, group_of, rows)
+    return sums
+
+
+def admitted(members: Array, row_of: Array, conflicts: Array, sizes: range) -> Array:
+    """Of some sets of members, those that split no row and are allowed, as sets of rows."""
+    sets = members.take(np.unique(row_of, return_index=True)[1], axis=1)
+    size = members.sum(axis=1, dtype=np.int16)
+    allowed = (sizes.start <= size) & (size < sizes.stop)
+    allowed &= (sets.take(row_of, axis=1) == members).all(axis=1)
+    for row in np.flatnonzero(conflicts.any(axis=1)):
+        allowed &= ~(sets[:, row] & sets[:, conflicts[row]].any(axis=1))
+    kept: Array = sets[allowed]
+    return kept
+
+
+def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
+    """The wanted rows that are not known yet. They are known from now on."""
+    new = []
+    for number in np.flatnonzero(wanted).tolist():
+        if (key := rows[number].tobytes()) not in known:
+            known.add(key)
+            new.append(number)
+    return new
+
+
+def rounded_partition(sets: Array, shares: Array) -> Array:
+    """Take the sets of an LP solution by falling share, each without the rows already taken."""
+    distinct, which = np.unique(sets, axis=0, return_inverse=True)
+    free, partition = np.ones(sets.shape[1], bool), []
+    for members in distinct[np.argsort(-np.bincount(which.ravel(), shares), kind="stable")]:
+        if (members & free).any():
+            partition.append(members & free)
+            free &= ~members
+    return np.array([*partition, *np.eye(len(free), dtype=bool)[free]])

@@ -1,0 +1,1 @@
+"""Internal: the flows, the exact methods and the bounds for a plant."""

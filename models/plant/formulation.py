@@ -1,0 +1,210 @@
+"""The plant's model in Pyomo. docs/plants.md gives it in symbols."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.from_to import even_chart
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.sparse import Array
+from cfp.models.highs import Model, Values
+
+
+class PlantModel:
+    """n: the copies of a machine in a cell. b: those bought. r: the share of an item on a route.
+
+    f: its share that does a step on a machine in a cell. l: its share that then leaves the cell.
+    A step that all of an item must do on a machine with one copy needs no f, as that is n. Steps
+    between two such machines share one l.
+    """
+
+    def __init__(self, problem: PlantProblem, unit: float = 1.0) -> None:
+        """The objective is the volume moved, over `unit`."""
+        self.problem, self.network = problem, problem.network
+        self.model = model = pyo.ConcreteModel("plant")
+        model.machines = pyo.Set(initialize=self.network.names)
+        model.cells = pyo.RangeSet(0, problem.most_cells - 1)
+        self._place_machines()
+        self._limit_cells()
+        self._tie_machines()
+        self._break_symmetry()
+        self._share_out_work()
+        self._count_moves(unit)
+
+    def _place_machines(self) -> None:
+        model, problem, plant = self.model, self.problem, self.problem.plant
+
+        def most(_: Model, m: str, k: int) -> tuple[int, int]:
+            return 0, min(plant.machines[m].count + problem.buy, problem.max_size)
+
+        model.n = pyo.Var(model.machines, model.cells, domain=pyo.NonNegativeIntegers, bounds=most)
+        model.b = pyo.Var(model.machines, domain=pyo.NonNegativeIntegers, bounds=(0, problem.buy))
+        model.every_copy_stands_somewhere = pyo.Constraint(
+            model.machines,
+            rule=lambda o, m: sum(o.n[m, k] for k in o.cells) == plant.machines[m].count + o.b[m],
+        )
+        model.purchases = pyo.Constraint(expr=sum(model.b.values()) <= problem.buy)
+
+    def _limit_cells(self) -> None:
+        model, problem = self.model, self.problem
+        size = {k: sum(model.n[m, k] for m in model.machines) for k in model.cells}
+        model.used = pyo.Var(model.cells, domain=pyo.Binary)
+        if problem.min_size == problem.limits.min_cells == 1:
+            model.used.setlb(1)
+        else:
+            model.enough_cells = pyo.Constraint(
+                expr=sum(model.used.values()) >= problem.limits.min_cells
+            )
+            model.enough_machines = pyo.Constraint(
+                model.cells, rule=lambda o, k: size[k] >= problem.min_size * o.used[k]
+            )
+        model.not_too_many_machines = pyo.Constraint(
+            model.cells, rule=lambda o, k: size[k] <= problem.max_size * o.used[k]
+        )
+
+    def _tie_machines(self) -> None:
+        model, limits = self.model, self.problem.limits
+        tied = dict.fromkeys(m for group in (*limits.together, *limits.apart) for m in group)
+        model.has = pyo.Var(list(tied), model.cells, domain=pyo.Binary)
+        model.ties = pyo.ConstraintList()
+        for (m, k), has in model.has.items():
+            model.ties.add(has <= model.n[m, k])
+            model.ties.add(model.n[m, k] <= model.n[m, k].ub * has)
+        for k in model.cells:
+            for first, *others in limits.together:
+                for other in others:
+                    model.ties.add(model.has[first, k] == model.has[other, k])
+            for group in limits.apart:
+                model.ties.add(sum(model.has[m, k] for m in group) <= 1)
+
+    def _break_symmetry(self) -> None:
+        """Number the cells as the busiest machines come: the i-th has a copy in a cell up to i."""
+        model, network = self.model, self.network
+        busiest = np.lexsort((-even_chart(network).sum(axis=1), network.counts > 1))
+        self._leaders = [m for m in busiest.tolist() if network.counts[m]][: len(model.cells) - 1]
+        model.cells_ordered_by_busiest_machine = pyo.Constraint(
+            range(len(self._leaders)),
+            rule=lambda o, i: (
+                sum(o.n[network.names[self._leaders[i]], k] for k in range(i + 1)) >= 1
+            ),
+        )
+
+    def _share_out_work(self) -> None:
+        model, network, routes = self.model, self.network, self.network.routes
+        self._machine = [network.names[m] for m in routes.machine]
+        first_machine = routes.machine[routes.first_option[:-1]]
+        self._is_fixed = (
+            network.is_forced & (network.counts[first_machine] == 1) & (not self.problem.buy)
+        )
+        free_steps = np.flatnonzero(~self._is_fixed).tolist()
+        options = [o for step in free_steps for o in self._options(step)]
+        model.r = pyo.Var(range(len(network.item_of_route)), bounds=(0, 1))
+        model.f = pyo.Var(
+            options, model.cells, bounds=lambda _, o, k: (0, int(routes.load[o] < np.inf))
+        )
+        model.item_takes_its_routes = pyo.Constraint(
+            range(len(routes.volume)),
+            rule=lambda o, j: sum(o.r[q] for q in range(*routes.first_route[j : j + 2])) == 1,
+        )
+        model.step_is_done = pyo.Constraint(
+            free_steps,
+            rule=lambda o, s: (
+                sum(self._share(s, k) for k in o.cells) == o.r[network.route_of_step[s]]
+            ),
+        )
+        model.work_needs_its_machine = pyo.Constraint(
+            options, model.cells, rule=lambda o, p, k: o.f[p, k] <= o.n[self._machine[p], k]
+        )
+        self._limit_hours(options)
+
+    def _limit_hours(self, options: list[int]) -> None:
+        """In copies. The load of steps with no f falls wherever their machine stands."""
+        model, network, routes = self.model, self.network, self.network.routes
+        fixed = np.where(self._is_fixed[network.step_of_option], routes.load, 0)
+        fixed_load = dict(
+            zip(
+                network.names,
+                np.bincount(routes.machine, fixed, len(network.names)).tolist(),
+                strict=True,
+            )
+        )
+        timed = defaultdict(list)
+        for option in options:
+            if 0 < routes.load[option] < np.inf:
+                timed[self._machine[option]].append(option)
+        model.hours = pyo.Constraint(
+            list(timed),
+            model.cells,
+            rule=lambda o, m, k: (
+                sum(float(routes.load[p]) * o.f[p, k] for p in timed[m])
+                <= (1 - fixed_load[m]) * o.n[m, k]
+            ),
+        )
+
+    def _count_moves(self, unit: float) -> None:
+        model, network, routes = self.model, self.network, self.network.routes
+        # By the step that stands for them: the volume of all steps with the same two ends.
+        volumes, leader = defaultdict[int, float](float), dict[object, int]()
+        for step in np.flatnonzero(np.diff(network.route_of_step) == 0).tolist():
+            ends = frozenset(self._machine[routes.first_option[s]] for s in (step, step + 1))
+            is_fixed = self._is_fixed[step] and self._is_fixed[step + 1]
+            if not is_fixed or len(ends) > 1:
+                item = network.item_of_route[network.route_of_step[step]]
+                volumes[leader.setdefault(ends if is_fixed else step, step)] += routes.volume[item]
+        model.l = pyo.Var(list(volumes), model.cells, bounds=(0, 1))
+        model.leaving = pyo.Constraint(
+            list(volumes),
+            model.cells,
+            rule=lambda o, s, k: o.l[s, k] >= self._share(s, k) - self._share(s + 1, k),
+        )
+        model.objective = pyo.Objective(
+            expr=sum(float(volumes[s] / unit) * left for (s, _), left in model.l.items())
+        )
+
+    def _options(self, step: int) -> range:
+        return range(*self.network.routes.first_option[step : step + 2].tolist())
+
+    def _share(self, step: int, cell: int) -> Model:
+        """Of its item, that does a step in a cell."""
+        if self._is_fixed[step]:
+            return self.model.n[self._machine[self._options(step)[0]], cell]
+        return sum(self.model.f[option, cell] for option in self._options(step))
+
+    def set_start(self, design: PlantDesign) -> bool:
+        """False if the design has more cells than the model, as a user's may."""
+        model, network = self.model, self.network
+        if design.copies.shape[1] > len(model.cells):
+            return False
+        firsts = [int(design.copies[m].argmax()) for m in self._leaders]
+        order = list(dict.fromkeys([*firsts, *range(design.copies.shape[1])]))
+        copies, paths, share = design.renumbered(np.argsort(order))
+        for variable in model.component_data_objects(pyo.Var):
+            variable.value = variable.lb
+        for m, k in np.argwhere(copies).tolist():
+            name = network.names[m]
+            model.n[name, k].value, model.used[k].value = int(copies[m, k]), 1
+            model.b[name].value = int(copies[m].sum() - network.counts[m])
+            if (name, k) in model.has:
+                model.has[name, k].value = 1
+        for route, amount in zip(paths.route.tolist(), share.tolist(), strict=True):
+            _add_to(model.r[route], amount)
+        amounts = share[paths.owners(network)].tolist()
+        for option, cell, amount in zip(
+            paths.option.tolist(), paths.cell.tolist(), amounts, strict=True
+        ):
+            if (option, cell) in model.f:
+                _add_to(model.f[option, cell], amount)
+        for (step, k), left in model.l.items():
+            _add_to(left, max(0, pyo.value(self._share(step, k) - self._share(step + 1, k))))
+        return True
+
+    def copies(self, values: Values) -> Array:
+        counts = [round(values(n)) for n in self.model.n.values()]
+        return np.array(counts, np.int64).reshape(len(self.network.names), -1)
+
+
+def _add_to(share: Any, amount: float) -> None:
+    share.value = min(1, share.value + amount)

@@ -1,0 +1,37 @@
+"""Whether the hours suffice. Volume may be split, so that does not depend on the cells."""
+
+import numpy as np
+
+from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.problem import PlantProblem, short_of_hours
+from cfp.core.plant.run import PlantRun
+from cfp.models.plant.flows import Flows, best_flows
+
+
+def lacking_copies(network: Network) -> Flows | None:
+    """The flows with the least overtime on the plant's own machines; None if there are none."""
+    return best_flows(network, network.counts[:, None])
+
+
+def check_hours(problem: PlantProblem, run: PlantRun) -> None:
+    """Prove a plant infeasible if no way to share out the work fits, and say by how much."""
+    network = problem.network
+    if run.has_checked_hours or run.best is not None or not network.has_choice:
+        return
+    run.has_checked_hours = True
+    # With a machine that could only be bought, this LP would not be a relaxation.
+    flows = lacking_copies(network) if not problem.buy or network.counts.all() else None
+    if flows is None and not problem.buy:
+        run.prove_no_better()
+        run.note("Some part has no route over the machines that the plant has.")
+    elif flows is not None and flows.overtime.sum() > problem.buy + 10 * OVERRUN:
+        loads = flows.design.loads(network)[:, 0] * network.hours.clip(max=1e300)
+        short = (
+            short_of_hours(network.names[m], loads[m], network.counts[m], network.hours[m])
+            for m in np.flatnonzero(flows.overtime > OVERRUN)[:10]
+        )
+        run.prove_no_better()
+        run.note(
+            "However the work is shared out, the hours do not suffice. At best, "
+            f"{'; '.join(short)}."
+        )

@@ -1,0 +1,196 @@
+"""The most profitable cell of a from-to chart: the volume inside it, less its members' duals.
+
+Invariant: a member that joins a set adds its links to the set, and half of its links to the others
+that join with it. With r places left, those are no more than its r − 1 heaviest among the rows
+still free. So no set under a node beats the node's profit plus the r best such gains.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.arrays import unshared
+from cfp.core.jit.compiler import inner, kernel, outlined
+from cfp.core.sparse import Array
+
+_LEVEL = np.dtype([(name, np.int64) for name in ("size", "profit", "row", "free")])
+_SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
+_KEPT = 64
+
+
+class Chart(NamedTuple):
+    """All in whole numbers."""
+
+    links: Array  # rows × rows
+    neighbours: Array  # by row: the others, heaviest link first
+    duals: Array
+    sizes: Array
+    conflicts: Array
+    size_costs: Array  # by size: what a cell pays for it; 0 or more, and rising
+    min_size: int
+    max_size: int
+
+
+class _Walk(NamedTuple):
+    """Level d has a set of d rows, the rows still free there, and each one's links to the set."""
+
+    state: Array  # the depth, the threshold and the number of finds
+    levels: Array
+    free: Array
+    gains: Array
+    is_free: Array
+    hopes: Array
+    top: Array
+    finds: Array  # as a ring
+
+
+class PairFinds(NamedTuple):
+    """If `complete`, no set has a profit over `threshold`."""
+
+    sets: Array
+    threshold: int
+    complete: bool
+
+
+def best_cells(
+    chart: Chart, threshold: int, threads: int, should_stop: Callable[[bool], bool]
+) -> PairFinds:
+    """Raise `threshold` to the greatest profit, and keep the last sets to do so.
+
+    Each row in turn leads a search among the lighter rows, and threads take the turns as they come.
+    """
+    rows = len(chart.duals)
+    order = np.argsort(-chart.links.sum(axis=1), kind="stable")
+    turns, walks = iter(range(rows)), [_new_walk(chart, threshold) for _ in range(threads)]
+    nodes, is_cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), False
+
+    def work(walk: _Walk, most_slices: float = math.inf) -> None:
+        nonlocal is_cut
+        while most_slices > 0 and not is_cut:
+            if walk.state[0] < 1:
+                if (turn := next(turns, None)) is None:
+                    return
+                _lead(chart, walk, order[turn:])
+            walk.state[1] = max(other.state[1] for other in walks)
+            _descend(chart, walk, nodes)
+            if walk.state[0] > 0:
+                most_slices -= 1
+                is_cut = is_cut or should_stop(any(other.state[2] for other in walks))
+
+    # Most searches end before threads could start.
+    work(walks[0], 1)
+    if walks[0].state[0] > 0 and not is_cut:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(work, walks))
+    sets = np.concatenate([walk.finds[: walk.state[2]] for walk in walks])
+    return PairFinds(sets, max(int(walk.state[1]) for walk in walks), not is_cut)
+
+
+def _new_walk(chart: Chart, threshold: int) -> _Walk:
+    rows, depth = len(chart.duals), min(chart.max_size, len(chart.duals)) + 2
+    state = unshared(3, np.dtype(np.int64))
+    state[1] = threshold
+    free, gains = np.zeros((2, depth, rows), np.int64)
+    room = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(depth, np.int64)
+    return _Walk(state, unshared(depth, _LEVEL), free, gains, *room, np.zeros((_KEPT, rows), bool))
+
+
+@outlined
+def _take(chart: Chart, walk: _Walk, depth: int, row: int) -> None:
+    """Make the next level: this one's set with a row, which has left its free ones."""
+    level, child = walk.levels[depth], walk.levels[depth + 1]
+    child.row, child.free = row, 0
+    child.size, child.profit = level.size + chart.sizes[row], level.profit + walk.gains[depth, row]
+    for at in range(level.free):
+        other = walk.free[depth, at]
+        if child.size + chart.sizes[other] <= chart.max_size and not chart.conflicts[row, other]:
+            walk.free[depth + 1, child.free] = other
+            walk.gains[depth + 1, other] = walk.gains[depth, other] + chart.links[row, other]
+            child.free += 1
+    profit = child.profit - chart.size_costs[child.size]
+    if profit > walk.state[1] and child.size >= chart.min_size:
+        members = walk.finds[walk.state[2] % len(walk.finds)]
+        for other in range(len(members)):
+            members[other] = False
+        for at in range(1, depth + 2):
+            members[walk.levels[at].row] = True
+        walk.state[1], walk.state[2] = profit, walk.state[2] + 1
+
+
+@kernel
+def _lead(chart: Chart, walk: _Walk, rows: Array) -> None:
+    """Start at the set of the first row, with the others free."""
+    walk.levels[0].free = len(rows) - 1
+    for at in range(len(rows)):
+        walk.free[0, at - 1], walk.gains[0, rows[at]] = rows[at], -chart.duals[rows[at]]
+    _take(chart, walk, 0, rows[0])
+    walk.state[0] = 1
+
+
+@inner
+def _hope(chart: Chart, walk: _Walk, depth: int, row: int, partners: int) -> int:
+    """Twice what a row can add."""
+    hope = 2 * walk.gains[depth, row]
+    for other in chart.neighbours[row]:
+        if partners <= 0 or chart.links[row, other] == 0:
+            break
+        hope += chart.links[row, other] * walk.is_free[other]
+        partners -= walk.is_free[other]
+    return int(hope)
+
+
+@inner
+def _promising_row(chart: Chart, walk: _Walk, depth: int) -> int:
+    """Drop the rows that cannot help, and take the best from the free ones; −1 if none can."""
+    level, free, top = walk.levels[depth], walk.free[depth], walk.top
+    places = min(chart.max_size - level.size, level.free)
+    if places == 0:
+        return -1
+    for at in range(level.free):
+        walk.is_free[free[at]] = 1
+    for at in range(places):
+        top[at] = 0
+    best = 0
+    for at in range(level.free):
+        partners = chart.max_size - level.size - chart.sizes[free[at]]
+        hope = walk.hopes[at] = _hope(chart, walk, depth, free[at], partners)
+        best = at if hope > walk.hopes[best] else best
+        place = places - 1
+        if hope > top[place]:
+            while place and hope > top[place - 1]:
+                top[place], place = top[place - 1], place - 1
+            top[place] = hope
+    for at in range(level.free):
+        walk.is_free[free[at]] = 0
+    # The lead over the threshold of the best set that the gains allow, at any size.
+    base = 2 * (level.profit - walk.state[1])
+    lead, lead_of_others = -(2**62), -(2**62)
+    for at in range(places):
+        cost = 2 * chart.size_costs[level.size + at + 1]
+        lead_of_others, base = max(lead_of_others, base - cost), base + top[at]
+        lead = max(lead, base - cost)
+    # Profits are whole, and these numbers are doubled.
+    if lead < 2:
+        return -1
+    chosen, kept = free[best], 0
+    for at in range(level.free):
+        if at != best and lead_of_others + walk.hopes[at] >= 2:
+            free[kept], kept = free[at], kept + 1
+    level.free = kept
+    return int(chosen)
+
+
+@kernel
+def _descend(chart: Chart, walk: _Walk, nodes: int) -> None:
+    depth = walk.state[0]
+    while depth > 0 and nodes > 0:
+        row, nodes = _promising_row(chart, walk, depth), nodes - 1
+        if row < 0:
+            depth -= 1
+        else:
+            _take(chart, walk, depth, row)
+            depth += 1
+    walk.state[0] = depth

@@ -1,0 +1,72 @@
+"""Of equal designs, the one with fewer purchases and fewer cells, numbered from the busiest."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from cfp.core.plant.design import PlantDesign, canonical
+from cfp.core.plant.network import Network
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.run import Run
+from cfp.core.sparse import Array
+from cfp.models.plant.flows import best_flows
+
+
+def tidied(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
+    return in_order_of_work(
+        problem.network, _merged(problem, _without_idle_purchases(problem, design))
+    )
+
+
+def _without_idle_purchases(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
+    network, value = problem.network, problem.value(design)
+    is_bought = design.copies.sum(axis=1) > network.counts
+    for machine, cell in np.argwhere(is_bought[:, None] & (design.copies > 0)):
+        copies = design.copies.copy()
+        copies[machine, cell] -= 1
+        copies = canonical(copies)
+        flows = None if problem.placement_violations(copies) else best_flows(network, copies)
+        if flows and flows.fit and not problem.beats(value, problem.value(flows.design)):
+            return _without_idle_purchases(problem, flows.design)
+    return design
+
+
+def _merged(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
+    """Merging adds no move. The smallest cell joins the fullest one that has room."""
+    while True:
+        sizes = design.copies.sum(axis=0)
+        order = np.argsort(sizes, kind="stable").tolist()
+        pairs = ((a, b) for n, a in enumerate(order) for b in reversed(order[n + 1 :]))
+        merges = (
+            _joined(design, a, b) for a, b in pairs if sizes[a] + sizes[b] <= problem.max_size
+        )
+        merged = next(
+            (each for each in merges if not problem.placement_violations(each.copies)), None
+        )
+        if merged is None:
+            return design
+        design = merged
+
+
+def _joined(design: PlantDesign, first: int, second: int) -> PlantDesign:
+    new_cell = np.arange(design.copies.shape[1])
+    new_cell[first] = second
+    return design.renumbered(np.unique(new_cell, return_inverse=True)[1])
+
+
+def in_order_of_work(network: Network, design: PlantDesign) -> PlantDesign:
+    paths = design.paths
+    volume = network.routes.volume[network.item_of_route[paths.route]] * design.share
+    work = np.bincount(paths.cell, volume[paths.owners(network)], design.copies.shape[1])
+    return design.renumbered(np.argsort(np.argsort(-work, kind="stable")))
+
+
+def design_at(problem: PlantProblem, copies: Array) -> PlantDesign | None:
+    """None if the work cannot be done on this placement."""
+    flows = best_flows(problem.network, canonical(copies))
+    return tidied(problem, flows.design) if flows and flows.fit else None
+
+
+def offer_placement(problem: PlantProblem, run: Run[PlantDesign, Fraction], copies: Array) -> None:
+    if design := design_at(problem, copies):
+        run.offer(design)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 .PHONY: demo test test-oldest lint bench
 
 demo: .venv-demo/installed
-	.venv-demo/bin/cfp solve instances/examples/pump-works.csv \
+	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 \
 		--out out/demo.html --out out/demo.xlsx --out out/demo.png
 
 test: .venv/installed

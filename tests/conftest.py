@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cfp.cli.main import main
+from support.needs import BROWSER
 
 settings.register_profile(
     "seeded",
@@ -26,3 +27,25 @@ def cli(capsys, tmp_path, monkeypatch):
         return exit_.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def visit(tmp_path):
+    """Opens a result's page offline in Chromium, and fails on any error, dialog or request."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=BROWSER)
+        page, trouble = browser.new_context(offline=True).new_page(), []
+        for event in ("pageerror", "dialog", "console"):
+            page.on(event, trouble.append)
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r))
+
+        def show(result):
+            result.save(tmp_path / "report.html")
+            page.goto((tmp_path / "report.html").as_uri())
+            return page
+
+        yield show
+        browser.close()
+    assert trouble == []

@@ -20,7 +20,8 @@ def solved(plant, size, **options):
 def statuses_of(seed):
     case = random_plant(seed)
     least = least_moved(case)
-    results = {method: case.solve(method) for method in ("auto", "milp", "search")}
+    results = {method: case.solve(method) for method in ("auto", "milp")}
+    results["search"] = case.solve("search", params={"patience": 5})
     for method, result in results.items():
         check_result(case, result, least, method != "search")
     return [(method, result.status) for method, result in results.items()]

@@ -137,7 +137,20 @@ def test_damaged_workbooks(folder, file, edits, inside):
 
 
 @pytest.mark.parametrize(
-    "file", ["result.json", "result.txt", "result.csv", "shop.json", "plan.json"]
+    "file",
+    [
+        "result.json",
+        "result.txt",
+        "works.json",
+        "layout.json",
+        "layout.csv",
+        "result.csv",
+        "shop.json",
+        "plan.json",
+        "works.json",
+        "layout.json",
+        "layout.csv",
+    ],
 )
 @settings(max_examples=200)
 @given(edits=EDITS)
@@ -145,6 +158,9 @@ def test_damaged_designs_shops_and_plans(folder, file, edits):
     saved = ROOT / "tests" / "fixtures" / "format-1"
     uses = {
         "shop.json": cfp.read_shop,
+        "works.json": cfp.read_plant,
+        "layout.json": lambda path: cfp.evaluate(cfp.read_plant(saved / "works.json"), path),
+        "layout.csv": lambda path: cfp.evaluate(cfp.read_plant(saved / "works.json"), path),
         "plan.json": lambda path: cfp.evaluate(cfp.read_shop(saved / "shop.json"), path),
     }
     use = uses.get(file, lambda path: cfp.evaluate(cfp.read(saved / "plant.csv"), path))

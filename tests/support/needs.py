@@ -1,6 +1,7 @@
 """Marks for tests that need something from outside the project."""
 
 import os
+import shutil
 
 import pytest
 
@@ -10,3 +11,7 @@ _NOTHING_MAY_BE_MISSING = bool(os.environ.get("CFP_TEST_STRICT"))
 
 def needs(is_at_hand, remedy):
     return pytest.mark.skipif(not is_at_hand and not _NOTHING_MAY_BE_MISSING, reason=remedy)
+
+
+BROWSER = os.environ.get("CFP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
+needs_browser = needs(BROWSER, "no browser: put chromium on PATH or name one in CFP_BROWSER")

@@ -49,13 +49,17 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plant:
-    """Made, and checked, by `cfp.read_plant`. `read_as` and `warnings` say how it was read."""
+    """Made, and checked, by `cfp.read_plant`. `read_as` and `warnings` say how it was read.
+
+    `shared` are the machines that were left outside the cells, and out of the routes.
+    """
 
     machines: Mapping[str, Machine]
     parts: Sequence[Part]
     name: str = ""
     read_as: str = ""
     warnings: tuple[str, ...] = ()
+    shared: tuple[str, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:

@@ -97,6 +97,7 @@ class PlantResult(Outcome):
                 "fingerprint": plant.fingerprint,
                 "read_as": plant.read_as,
                 "warnings": list(plant.warnings),
+                "shared": list(plant.shared),
             },
         }
 

@@ -41,19 +41,18 @@ def with_floor(
         if table or outside or is_log
         else plant.parts
     )
-    if lost := [part.name for part in parts if not part.routes]:
-        findings.skip(
-            f"{counted(len(lost), 'part')} with only shared machines, set aside: {quoted(lost)}."
-        )
-    if len(lost) == len(parts):
-        raise InputError("no part has an operation on a machine that could stand in a cell")
-    without = f"; without {quoted(sorted(outside))}" if outside else ""
-    return replace(
-        plant,
-        machines=machines,
-        parts=[part for part in parts if part.routes],
-        read_as=plant.read_as + without,
+    kept, lost = (
+        [part for part in parts if part.routes],
+        [part for part in parts if not part.routes],
     )
+    if not kept:
+        raise InputError("no part has an operation on a machine that could stand in a cell")
+    if lost:
+        count = counted(len(lost), "order" if any(part.product for part in lost) else "part")
+        findings.skip(
+            f"{count} with only shared machines, set aside: {quoted((p.name for p in lost), 3)}."
+        )
+    return replace(plant, machines=machines, parts=kept, shared=(*plant.shared, *sorted(outside)))
 
 
 def _matched(

@@ -1,9 +1,9 @@
 """A layout as a manager reads it: what it saves, its cells, and what still travels."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
-from cfp.core.errors import counted
+from cfp.core.errors import counted, quoted
 from cfp.core.plant.plant import places_today
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.table import Table
@@ -80,10 +80,34 @@ def purchases(result: PlantResult) -> str:
     )
 
 
+def outside_cells(result: PlantResult) -> str:
+    return f"{listed(result.plant.shared, 12)}: outside the cells, so trips there are not counted"
+
+
+def advice(result: PlantResult) -> list[str]:
+    """Where most volume still travels, the cause is often a machine that everything needs."""
+    if result.method == "evaluate" or finished_in_one_cell(result.flows) >= 0.5:
+        return []
+    volumes, total = defaultdict[str, float](float), sum(flow.volume for flow in result.flows)
+    for flow in result.flows:
+        for machine in dict.fromkeys(step.machine for step in flow.steps):
+            volumes[machine] += flow.volume * (result.plant.machines[machine].count == 1)
+    hubs = [
+        name for name in sorted(volumes, key=lambda m: -volumes[m]) if volumes[name] > total / 2
+    ]
+    if not 0 < len(hubs) < len(result.plant.machines) / 2:
+        return []
+    return [
+        f"Most of the volume visits {quoted(hubs, 5)}, with one copy each, so much of it must "
+        "travel. Try more copies (--buy), or keep such a machine outside the cells (--exclude)."
+    ]
+
+
 def summary(result: PlantResult) -> list[tuple[str, str]]:
     plant = result.plant
     found = [("Plant", f"{plant.name or 'plant'}: {size_of(plant)}")]
     found += [("Read as", plant.read_as)] if plant.read_as else []
+    found += [("Shared", outside_cells(result))] if plant.shared else []
     found.append(("Limits", _limits(result)))
     if result.value is not None:
         found.append(("Moved", f"{result.value:,.10g}: each unit, each time that it changes cell"))

@@ -31,6 +31,9 @@ def plant_lines(plant: Plant) -> list[str]:
         f"machines; {counted(several, 'part')} with several routes",
         f"Read as: {plant.read_as}",
     ]
+    lines += (
+        [f"Shared, and so outside the cells: {listed(plant.shared, 12)}"] if plant.shared else []
+    )
     described = [_described(name, m) for name, m in plant.machines.items() if m != Machine()]
     lines += described[:_MOST_MACHINES]
     if len(described) > _MOST_MACHINES:

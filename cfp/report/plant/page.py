@@ -6,12 +6,13 @@ from cfp.report.page import context_of, picture_of, render
 from cfp.report.plant import facts, plots
 from cfp.report.plant.traffic import Traffic
 
-_MOST_FLOWS, _MOST_TRAVELLERS = 12, 25
+_MOST_FLOWS, _MOST_TRAVELLERS = 12, 15
 
 
 def layout_page(result: PlantResult, brief: bool = False) -> str:
     plant = result.plant
     context = context_of(result, facts.verdict(result), facts.summary(result), plant.warnings, [])
+    context["notes"] += facts.advice(result)
     context["title"] = f"Cells for {plant.name}" if plant.name else "Cells"
     if brief or result.value is None:
         picture = picture_of(plots.layout, result, "png") if result.cells else None

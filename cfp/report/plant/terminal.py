@@ -17,7 +17,7 @@ def layout_text(result: PlantResult) -> str:
     verdict = with_warnings(facts.verdict(result), result.plant.warnings)
     tables = map(_shortened, (facts.between_cells(traffic), facts.travellers(traffic)))
     cells = (_cell(traffic, number) for number in range(1, len(result.cells) + 1))
-    top = "\n".join(filter(None, [verdict, remarks(result, [])]))
+    top = "\n".join(filter(None, [verdict, remarks(result, facts.advice(result))]))
     return joined([top, fact_lines(facts.summary(result)), *cells, *titled(list(tables))])
 
 

@@ -1,7 +1,7 @@
 """What a result's flows add up to: by machine, by pair of machines and by part."""
 
 from collections import defaultdict
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from cfp.core.plant.result import PlantResult, Visit
@@ -20,7 +20,8 @@ class Station(NamedTuple):
 
     @property
     def label(self) -> str:
-        return self.machine if self.copies == 1 else f"{self.copies} × {self.machine}"
+        name = f"Machine {self.machine}" if self.machine.isdecimal() else self.machine
+        return name if self.copies == 1 else f"{self.copies} × {name}"
 
 
 class Traffic:
@@ -85,11 +86,16 @@ class Traffic:
         return stations
 
     def _in_order_of_flow(self, visits: list[Visit]) -> list[Visit]:
-        """By how far along their routes parts are there; then swap neighbours that flow back."""
+        """By how far along their routes parts are there; then each to where least flows back."""
         visits.sort(key=lambda v: self._progress[v] / self.volume[v] if self.volume.get(v) else 2)
-        for _ in range(min(len(visits), 20)):
-            for at in range(len(visits) - 1):
-                first, second = visits[at : at + 2]
-                if self.between.get((second, first), 0) > self.between.get((first, second), 0):
-                    visits[at : at + 2] = second, first
+        for visit in list(visits) * 2:
+            at = visits.index(visit)
+            others = visits[:at] + visits[at + 1 :]
+            gains = (
+                self.between.get((o, visit), 0) - self.between.get((visit, o), 0) for o in others
+            )
+            forward = [0, *accumulate(gains)]
+            if max(forward) > forward[at]:
+                others.insert(forward.index(max(forward)), visit)
+                visits = others
         return visits

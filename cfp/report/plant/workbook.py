@@ -12,7 +12,7 @@ _HOW_TO_EDIT = (
 
 
 def layout_workbook(result: PlantResult) -> bytes:
-    advice = [_HOW_TO_EDIT] if result.cells else []
+    advice = [*facts.advice(result), _HOW_TO_EDIT] if result.cells else []
     tables = [
         summary_table(
             result, facts.verdict(result), result.plant.warnings, facts.summary(result), advice

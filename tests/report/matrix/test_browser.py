@@ -1,40 +1,13 @@
 """The page in headless Chromium."""
 
-import os
-import shutil
-
-import pytest
-
 import cfp
-from support.needs import needs
+from support.needs import needs_browser
 
-BROWSER = os.environ.get("CFP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = needs(BROWSER, "no browser: put chromium on PATH or name one in CFP_BROWSER")
+pytestmark = needs_browser
 COUNT_ORANGE = """canvas => {
   const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
   return pixels.filter((red, at) => at % 4 == 0 && red > 200 && pixels[at + 2] < 80).length;
 }"""
-
-
-@pytest.fixture
-def visit(tmp_path):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=BROWSER)
-        page, trouble = browser.new_context(offline=True).new_page(), []
-        for event in ("pageerror", "dialog", "console"):
-            page.on(event, trouble.append)
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r))
-
-        def show(result):
-            result.save(tmp_path / "report.html")
-            page.goto((tmp_path / "report.html").as_uri())
-            return page
-
-        yield show
-        browser.close()
-    assert trouble == []
 
 
 def test_the_page_works_offline_names_what_is_pointed_at_and_prints(visit):

@@ -24,8 +24,8 @@ _STIFFNESS = 40.0
 # Between two looks at the clock: steps on a chart, and lots rerouted.
 _CUT_SLICE, _FOLLOW_SLICE = 100_000, 100_000
 # Steps for each copy, in the first cycle and at most.
-_CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 150)
-_CHANCE_TO_START_AFRESH = 0.3
+_CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 60)
+_CHANCE_TO_START_AFRESH = 0.4
 
 
 class Candidate(NamedTuple):
@@ -213,9 +213,11 @@ class PlantChain:
         """True if a placement within the limits was met. The layout is left at the best."""
         layout, schedule = self._layout, self._schedule
         strength = float(chart.sum()) / len(chart) or 1.0
-        hot = strength * self._between(*((0.05, 0.5) if is_hot else (0.005, 0.1)))
+        hot = strength * self._between(*((0.02, 0.3) if is_hot else (0.005, 0.1)))
         cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
-        begin_cooling(schedule, self._steps(_CUT_SWEEPS), hot, min(cold, hot / 10))
+        # A low price lets tight limits be crossed, but busy machines then crowd into one cell.
+        price = strength * self._between(1, 100)
+        begin_cooling(schedule, self._steps(_CUT_SWEEPS), hot, min(cold, hot / 10), price)
         schedule["energy"], best = 0, self._placement()
         pull = np.zeros((len(layout.sizes), len(chart)))
         np.add.at(pull, layout.cell[layout.cell != NOWHERE], chart[layout.cell != NOWHERE])
@@ -233,7 +235,7 @@ class PlantChain:
         )
         # A small plant gains from being thrown far; a large one has no time to recover.
         hot = scale * self._between(0.3, 5) * min(1, 30 / len(layout.cell)) ** 1.5
-        begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30)
+        begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30, 3 * hot)
         schedule["energy"], best = energy, self._placement()
         room = np.zeros((2, 2 * len(layout.changes) + 1), np.int64)
         state = self._problem.network.routes, layout, self._slots, self._lots, schedule

@@ -14,6 +14,8 @@ from cfp.core.sparse import Array
 
 NOWHERE = -1
 _NEAR = 12
+# So many in each draw of a cell ignore the traffic, which in a job shop all leads to one cell.
+_BLIND = 5
 _TOTALS = np.dtype(
     [
         (name, np.int64)
@@ -146,9 +148,9 @@ def _change(layout: Layout, slots: Slots, copy: int, machine: int, cell: int) ->
 
 @outlined
 def _other_cell(layout: Layout, slots: Slots, machine: int, home: int) -> int:
-    """Most often the cell of a machine that it has traffic with."""
+    """Among many cells, most often that of a machine that it has traffic with."""
     stream = layout.stream
-    for _ in range(4 * (below(stream, 8) > 0)):
+    for _ in range(4 * (below(stream, min(len(layout.sizes), 40)) >= _BLIND)):
         neighbour = layout.near[machine, below(stream, layout.near.shape[1])]
         if slots.host_count[neighbour]:
             cell = slots.hosts[neighbour, below(stream, slots.host_count[neighbour])]

@@ -26,10 +26,14 @@ _OVERTIME_COSTS = (30, 3e4, 3e7)
 
 
 class Flows(NamedTuple):
-    """`overtime` is by machine, in copies. It is the least possible if the LP is solved."""
+    """`overtime` is by machine, in copies. It is the least possible if the LP is solved.
+
+    `prices` are for a copy's hours, by machine and cell.
+    """
 
     design: PlantDesign
     overtime: Array
+    prices: Array
 
     @property
     def fit(self) -> bool:
@@ -46,14 +50,14 @@ def best_flows(
 
     Once the hours fit, `enough` is asked with a bound on the volume moved, and may end the search.
     """
-    pricing = _Pricing(network, copies)
+    pricing = Pricing(network, copies)
     shortest, costs = pricing.cheapest()
     if shortest is None:
         return None
     design = PlantDesign(copies, shortest, np.ones(len(costs)))
     if not network.can_split or (design.loads(network) <= copies).all():
         overtime = np.maximum(design.loads(network) - copies, 0).sum(axis=1)
-        return Flows(design, overtime)
+        return Flows(design, overtime, pricing.slots.prices)
     master = _Master(network, copies)
     master.add(shortest)
     if first is not None:
@@ -64,26 +68,45 @@ def best_flows(
         master.improve(pricing, enough)
         if master.fits:
             break
-    return master.flows()
+    return master.flows(pricing.slots.prices)
 
 
-class _Pricing:
+class Pricing:
     def __init__(self, network: Network, copies: Array) -> None:
-        self._network = network
-        self.slots = new_slots(
-            network, copies, int(np.count_nonzero(copies, axis=1).max(initial=1))
-        )
+        self._network, count = network, len(network.parts_of)
+        most_hosts = min(int(copies.sum(axis=1).max(initial=1)), copies.shape[1])
+        self.slots = new_slots(network, copies, most_hosts)
         self._starts = np.cumsum([0, *network.longest])
+        self._route = np.empty(count, np.int64)
+        self._option, self._cell = np.zeros((2, self._starts[-1]), np.int64)
+
+    def move_to(self, copies: Array) -> None:
+        """The same machines in other cells."""
+        self.slots.copies[:] = copies
+        self.slots.hosts[:] = np.argsort(copies == 0, axis=1, kind="stable")
+        self.slots.host_count[:] = (copies > 0).sum(axis=1)
+
+    def costs(self) -> Array:
+        """Of each item's cheapest path at the slots' prices."""
+        costs = np.empty(len(self._route))
+        _price_all(
+            self._network.routes,
+            self.slots,
+            self._starts,
+            self._route,
+            costs,
+            self._option,
+            self._cell,
+        )
+        return costs
 
     def cheapest(self) -> tuple[Paths | None, Array]:
-        """Each item's path at the slots' prices, and its cost."""
-        count, starts = len(self._starts) - 1, self._starts
-        route, costs = np.empty(count, np.int64), np.empty(count)
-        option, cell = np.zeros((2, starts[-1]), np.int64)
-        _price_all(self._network.routes, self.slots, starts, route, costs, option, cell)
-        if (route == NO_ROUTE).any():
+        costs = self.costs()
+        if (self._route == NO_ROUTE).any():
             return None, costs
-        return unpadded(self._network, route, starts[:-1], option, cell), costs
+        return unpadded(
+            self._network, self._route, self._starts[:-1], self._option, self._cell
+        ), costs
 
 
 @kernel
@@ -147,7 +170,7 @@ class _Master:
         add_columns(self._highs, costs, starts, rows, values[values > 0])
         self._paths.append(paths)
 
-    def improve(self, pricing: _Pricing, enough: Callable[[float], bool]) -> None:
+    def improve(self, pricing: Pricing, enough: Callable[[float], bool]) -> None:
         highs, stalls = self._highs, 0
         while stalls < _MOST_STALLS:
             highs.run()
@@ -170,7 +193,7 @@ class _Master:
             # Paths that HiGHS does not take up would otherwise be offered for ever.
             stalls = 0 if iterations else stalls + 1
 
-    def flows(self) -> Flows:
+    def flows(self, prices: Array) -> Flows:
         network = self._network
         paths = Paths(*map(np.concatenate, zip(*self._paths, strict=True)))
         shares = np.zeros(len(paths.route))
@@ -179,4 +202,5 @@ class _Master:
         paths, shares = paths.chosen(network, is_used), shares[is_used]
         items = network.item_of_route[paths.route]
         design = PlantDesign(self._copies, paths, shares / np.bincount(items, shares)[items])
-        return Flows(design, np.maximum(design.loads(network) - self._copies, 0).sum(axis=1))
+        overtime = np.maximum(design.loads(network) - self._copies, 0).sum(axis=1)
+        return Flows(design, overtime, prices)

@@ -16,10 +16,13 @@ from cfp.core.plant.run import PlantRun
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
 from cfp.models.plant.flows import best_flows
 from cfp.models.plant.hours import check_hours, lacking_copies
+from cfp.models.plant.polishing import polished
 from cfp.models.plant.tidying import tidied
 
-# A placement gets the LP if its energy is within this share of the least so far.
-_PROMISING = 0.06
+# A placement gets the LP if its energy is within this share of the least so far: the first where
+# an LP takes these seconds or more.
+_PROMISING, _PROMISING_IF_QUICK, _SLOW_LP = 0.06, 0.25, 0.3
+_WORTH_POLISH = 1.04
 # Of the time, for finding what can be done without buying.
 _WITHOUT_BUYING = 0.3
 
@@ -107,7 +110,8 @@ class _Rounds:
 
     def _is_worth_flows(self, candidate: Candidate) -> bool:
         key = canonical(candidate.copies).tobytes()
-        margin = _PROMISING * self._problem.network.can_split
+        margin = _PROMISING if self._lp_seconds > _SLOW_LP else _PROMISING_IF_QUICK
+        margin *= self._problem.network.can_split
         is_promising = self._run.best is None or candidate.energy <= self._least_energy * (
             1 + margin
         )
@@ -126,5 +130,8 @@ class _Rounds:
         flows = best_flows(self._problem.network, candidate.copies, candidate.paths, enough)
         if flows is None or not flows.fit:
             return None
+        is_near = run.value is None or self._problem.value(flows.design) < run.value * _WORTH_POLISH
+        if is_near and flows.prices.any():
+            flows = polished(self._problem, flows, self._is_over)
         is_used = flows.design.copies.any(axis=0)
         return flows.design.renumbered((np.cumsum(is_used) - 1).clip(0))

@@ -198,10 +198,9 @@ def test_todays_layout_gets_its_best_flows():
 
 
 def test_a_given_start_is_taken():
-    result = cfp.solve_plant(
-        plant_of({}, "AB", "CD", "AC"), method="milp", start=[["A", "C"], ["B", "D"]]
-    )
-    assert (result.start.value, result.start.taken, result.value) == (20, True, 10)
+    plant, cells = cfp.instances.planted_plant(9, 20, 3, strays=0.4)
+    result = cfp.solve_plant(plant, method="milp", limits=sized(3), start=cells)
+    assert (result.start.value, result.start.taken) == (cfp.evaluate(plant, cells).value, True)
 
 
 def test_too_large_a_plant_is_refused():

@@ -15,7 +15,7 @@ from cfp.io.draft import READING_KEYWORDS, Options, TimeOptions
 from cfp.io.findings import Findings
 from cfp.io.layouts import read_draft, without_collecting
 from cfp.io.plant import side_tables
-from cfp.io.plant.demand import DEMAND, demanded
+from cfp.io.plant.demand import DEMAND, demanded, read_demand
 from cfp.io.plant.floor import with_floor
 from cfp.io.plant.machine_table import MACHINES, MachineTable, read_machines
 from cfp.io.plant.plants import Demand, plant_of
@@ -100,17 +100,16 @@ def plant_from(
         for kind, path in ((MACHINES, asked.machines), (DEMAND, asked.demand))
         if path is not None
     }
-    floor = (
-        read_machines(tables[MACHINES], options.decimal, findings) if MACHINES in tables else None
-    )
+    if isinstance(given, Workbook):
+        with naming(source):
+            options, sheets = _sheets(given, options, set(tables), findings)
+        tables |= {kind: table._replace(book=str(source)) for kind, table in sheets.items()}
+    floor, demand = None, None
+    if MACHINES in tables:
+        floor = read_machines(tables[MACHINES], options.decimal, findings)
+    if DEMAND in tables:
+        demand = partial(demanded, read_demand(tables[DEMAND], options.decimal, findings), findings)
     with naming(source) if source else nullcontext(), without_collecting():
-        if isinstance(given, Workbook):
-            options, tables = _with_sheets(given, options, tables, findings)
-        if floor is None and MACHINES in tables:
-            floor = read_machines(tables[MACHINES], options.decimal, findings)
-        demand = None
-        if DEMAND in tables:
-            demand = partial(demanded, tables[DEMAND], decimal=options.decimal, findings=findings)
         if isinstance(given, Plant | Mapping) or is_json(given):
             plant, is_log = _as_given(given, asked, options, demand), False
         else:
@@ -121,10 +120,8 @@ def plant_from(
     sides = "".join(
         f"; {kind.sheet_words[0]} from {table.description}" for kind, table in tables.items()
     )
-    name, warnings = (
-        name_of(source) if source else plant.name,
-        (*plant.warnings, *findings.warnings),
-    )
+    name = name_of(source) if source else plant.name
+    warnings = (*plant.warnings, *findings.warnings)
     return replace(plant, name=name, read_as=plant.read_as + sides, warnings=warnings)
 
 
@@ -138,11 +135,11 @@ def _check(asked: PlantOptions) -> None:
         raise InputError(unknown("--time-unit", asked.time_unit, HOURS_IN))
 
 
-def _with_sheets(
-    book: Workbook, options: Options, given: dict[Kind, SideTable], findings: Findings
+def _sheets(
+    book: Workbook, options: Options, given: set[Kind], findings: Findings
 ) -> tuple[Options, dict[Kind, SideTable]]:
     """The tables among the sheets, unless a file gave them; and the sheet that is then left."""
-    sheets, tables = book.sheets(), dict(given)
+    sheets, tables = book.sheets(), {}
     asked = None if options.sheet is None else next(iter(book.sheets(options.sheet)))
     for kind in (MACHINES, DEMAND):
         others = {name: grid for name, grid in sheets.items() if name != asked and len(sheets) > 1}

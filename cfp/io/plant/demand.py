@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from cfp.core.errors import InputError, counted, quoted
 from cfp.io.findings import Findings
@@ -46,59 +46,59 @@ DEMAND = Kind(
 )
 
 
-def demanded(
-    table: SideTable,
-    products: Sequence[str],
-    volumes: Sequence[float],
-    decimal: str | None,
-    findings: Findings,
-) -> list[float]:
-    """The volume of each order of some `products`. A product's orders keep their proportions."""
-    with naming(table.place):
-        demand = _totals(table, dict.fromkeys(products), decimal, findings)
-        missing = [part for part in dict.fromkeys(products) if part not in demand]
-        strangers = sorted(demand.keys() - set(products))
-        if len(strangers) == len(demand):
-            raise InputError(f"none of its parts has a routing: {with_nearest(strangers, missing)}")
-    if strangers:
-        findings.skip(
-            f"The demand for {counted(len(strangers), 'part')} with no routing was not used: "
-            f"{with_nearest(strangers, missing or list(products))}."
-        )
-    if missing:
-        findings.doubt(
-            f"{counted(len(missing), 'part')} not in the demand table, and so with no volume: "
-            f"{with_nearest(missing, strangers)}."
-        )
-    orders = defaultdict(list)
-    for product, volume in zip(products, volumes, strict=True):
-        orders[product].append(volume)
-    totals = {product: math.fsum(each) for product, each in orders.items()}
-    return [
-        demand.get(product, 0)
-        * (volume / totals[product] if totals[product] else 1 / len(orders[product]))
-        for product, volume in zip(products, volumes, strict=True)
-    ]
-
-
-def _totals(
-    table: SideTable, known: dict[str, None], decimal: str | None, findings: Findings
-) -> dict[str, float]:
+def read_demand(table: SideTable, decimal: str | None, findings: Findings) -> dict[str, float]:
     listing, rows = table.listing, defaultdict(list)
-    rivals = listing.ranked(header_words.volume_rank, {table.columns["part"]})[0]
-    if any(listing.values(n) != listing.values(rivals[0]) for n in rivals):
-        raise InputError(
-            f"the quantity could be in {quoted(map(listing.title, rivals))}; keep one of them"
-        )
-    labels = listing.values(table.columns["part"])
-    spelling, quantities = spelt_as(labels, known), amounts(table, "quantity", decimal)
-    for row, label, quantity in zip(listing.rows, labels, quantities, strict=True):
-        if quantity is not None and quantity > 1e12:
-            raise InputError(f"{listing.grid.place(row)}: a quantity must be at most 1e12")
-        rows[spelling[label]].append(quantity or 0.0)
+    with naming(table.origin):
+        rivals = listing.ranked(header_words.volume_rank, {table.columns["part"]})[0]
+        if any(listing.values(n) != listing.values(rivals[0]) for n in rivals):
+            raise InputError(
+                f"the quantity could be in {quoted(map(listing.title, rivals))}; keep one of them"
+            )
+        quantities = amounts(table, "quantity", decimal)
+        for row, quantity in zip(listing.rows, quantities, strict=True):
+            if quantity is not None and quantity > 1e12:
+                raise InputError(f"{listing.grid.place(row)}: a quantity must be at most 1e12")
+            rows[row.at(table.columns["part"])].append(quantity or 0.0)
     if blank := quantities.count(None):
         place = listing.grid.place(listing.rows[quantities.index(None)])
         findings.skip(
             f"Skipped {counted(blank, 'row')} of demand with no quantity; the first is {place}."
         )
     return {part: math.fsum(each) for part, each in rows.items()}
+
+
+def demanded(
+    demand: dict[str, float], findings: Findings, products: Sequence[str], volumes: Sequence[float]
+) -> list[float]:
+    """The volume of each order of some `products`. A product's orders keep their proportions."""
+    orders = defaultdict(list)
+    for product, volume in zip(products, volumes, strict=True):
+        orders[product].append(volume)
+    spelling = spelt_as(demand, orders)
+    demand = {spelling[part]: quantity for part, quantity in demand.items()}
+    _say_unmatched(demand, orders, findings)
+    totals = {product: math.fsum(each) for product, each in orders.items()}
+    shares = (
+        v / totals[p] if totals[p] else 1 / len(orders[p])
+        for p, v in zip(products, volumes, strict=True)
+    )
+    return [demand.get(product, 0) * share for product, share in zip(products, shares, strict=True)]
+
+
+def _say_unmatched(demanded: Collection[str], routed: Collection[str], findings: Findings) -> None:
+    missing = [part for part in routed if part not in demanded]
+    strangers = [part for part in demanded if part not in routed]
+    if len(strangers) == len(demanded):
+        raise InputError(
+            f"no part of the demand table is in the routings: {with_nearest(strangers, missing)}"
+        )
+    if strangers:
+        findings.skip(
+            f"The demand for {counted(len(strangers), 'part')} with no routing was not used: "
+            f"{with_nearest(strangers, missing or list(routed))}."
+        )
+    if missing:
+        findings.doubt(
+            f"{counted(len(missing), 'part')} not in the demand table, and so with no volume: "
+            f"{with_nearest(missing, strangers)}."
+        )

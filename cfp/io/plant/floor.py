@@ -41,10 +41,8 @@ def with_floor(
         if table or outside or is_log
         else plant.parts
     )
-    kept, lost = (
-        [part for part in parts if part.routes],
-        [part for part in parts if not part.routes],
-    )
+    kept = [part for part in parts if part.routes]
+    lost = [part for part in parts if not part.routes]
     if not kept:
         raise InputError("no part has an operation on a machine that could stand in a cell")
     if lost:
@@ -123,6 +121,7 @@ def _rerouted(part: Part, stand_ins: Mapping[str, list[str]], is_log: bool) -> P
     for route in part.routes:
         steps: list[Step] = []
         for step in route:
+            # Of two times for one kind the shorter counts, but a machine's own comes first.
             options = {
                 other: time
                 for name, time in sorted(step.items(), key=lambda pair: -pair[1])

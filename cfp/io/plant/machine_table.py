@@ -1,5 +1,6 @@
 """The machines table: `Machine`, and any of `Count`, `Hours`, `Type`, `Today` and `Shared`."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -96,42 +97,47 @@ MACHINES = Kind(
 def read_machines(table: SideTable, decimal: str | None, findings: Findings) -> MachineTable:
     """A machine may have a row for each place where some of its copies stand today."""
     listing, found = table.listing, MachineTable({}, [])
-    unused = [t for n, t in enumerate(listing.titles) if t and n not in table.columns.values()]
-    if unused := [title for title in unused if not header_words.is_remark(title)]:
-        findings.skip(f"In the machines table, {quoted(unused)} was not used.")
-    with naming(table.place):
+    titles = {role: listing.title(column) for role, column in table.columns.items()}
+    _say_doubts(listing, titles, findings)
+    scale = HOURS_IN[unit_named(titles.get("hours", "")) or "hours"]
+    with naming(table.origin):
         counts, hours = amounts(table, "count", decimal), amounts(table, "hours", decimal)
-        scale = HOURS_IN[
-            unit_named(listing.title(table.columns.get("hours", table.columns["machine"])))
-            or "hours"
-        ]
         for row, count, time in zip(listing.rows, counts, hours, strict=True):
-            name, kind, today, shared = (
-                row.at(table.columns.get(role)) for role in ("machine", "type", "today", "shared")
-            )
-            if count is not None and (count % 1 or count > MOST_MACHINES):
-                place = listing.grid.place(row, table.columns["count"])
-                raise InputError(
-                    f"{place}: the count must be a whole number up to {MOST_MACHINES:,}, not "
-                    f"{count:g}"
-                )
-            if time is not None and time > 1e12:
-                raise InputError(
-                    f"{listing.grid.place(row, table.columns['hours'])}: the hours must be at most "
-                    "1e12"
-                )
-            machine = Machine(
-                1 if count is None else int(count),
-                None if time is None else time * scale,
-                None if is_missing(today) else today,
-                type=None if is_missing(kind) else kind,
-            )
+            texts = {role: row.at(column) for role, column in table.columns.items()}
+            name = without_point(texts["machine"])
             with naming(listing.grid.place(row)):
-                name = without_point(name)
-                if _is_yes(shared):
-                    found.shared.append(name)
+                machine = _machine(texts, count, None if time is None else time * scale)
                 found.machines[name] = _joined(name, found.machines.get(name), machine)
+                if _is_yes(texts.get("shared", "")):
+                    found.shared.append(name)
     return found
+
+
+def _say_doubts(listing: Listing, titles: dict[str, str], findings: Findings) -> None:
+    others = (title for title in listing.titles if title and title not in titles.values())
+    if unused := [title for title in others if not header_words.is_remark(title)]:
+        findings.skip(f"In the machines table, {quoted(unused)} was not used.")
+    if header_words.says(titles.get("type", ""), "group", "family", "class"):
+        findings.doubt(
+            f"Machines of one {titles['type']!r} were taken to do each other's operations. If they "
+            "cannot, rename that column."
+        )
+    if re.search(r"day|daily|week|month|shift", titles.get("hours", ""), re.IGNORECASE):
+        findings.doubt(
+            f"{titles['hours']!r} is set against the whole demand, which must be for that period "
+            "too."
+        )
+
+
+def _machine(texts: dict[str, str], count: float | None, hours: float | None) -> Machine:
+    if count is not None and (count % 1 or count > MOST_MACHINES):
+        raise InputError(f"the count must be a whole number up to {MOST_MACHINES:,}, not {count:g}")
+    if hours is not None and hours > 1e12:
+        raise InputError("the hours must be at most 1e12")
+    given = {role: text for role, text in texts.items() if not is_missing(text)}
+    return Machine(
+        1 if count is None else int(count), hours, given.get("today"), type=given.get("type")
+    )
 
 
 def _is_yes(text: str) -> bool:

@@ -32,11 +32,16 @@ class Kind(NamedTuple):
 
 
 class SideTable(NamedTuple):
-    """`place` names the file or the sheet in messages."""
+    """`place` is its file or its sheet, and `book` the routings' workbook if it is in that."""
 
     listing: Listing
     columns: Columns
     place: str
+    book: str = ""
+
+    @property
+    def origin(self) -> str:
+        return f"{self.book}: {self.place}" if self.book else self.place
 
     @property
     def description(self) -> str:

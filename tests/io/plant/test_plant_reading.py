@@ -124,6 +124,19 @@ def test_the_machines_table_gives_copies_types_places_and_shared_machines(read):
     assert plant.warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("header", "warning"),
+    [
+        ("Group", "each other's operations"),
+        ("Hours per week", "whole demand"),
+        ("Cost", "not used"),
+    ],
+)
+def test_a_doubtful_column_of_the_machines_table_is_mentioned(read, header, warning):
+    plant = read(machines=f"Machine,{header}\nsaw,1\nlathe,2\nmill,3\n")
+    assert [warning in text for text in plant.warnings] == [True]
+
+
 def test_a_listed_machine_is_one_name_whatever_it_holds(read):
     plant = read("Part,Machine\na,M1/M2\na,M3\nb,M1\n", machines="Machine\nM1/M2\nM3\nM1\n")
     assert (plant.parts[0].routes, plant.warnings) == ([[{"M1/M2": 0}, {"M3": 0}]], ())
@@ -147,7 +160,7 @@ def test_labels_that_do_not_match_are_listed_with_the_nearest(read):
     [
         (
             {"machines": "Machine,Count\nsaw,1.5\n"},
-            r"machines.csv: line 2, column 2: the count must be a whole",
+            r"machines.csv: line 2: the count must be a whole",
         ),
         (
             {"machines": "Machine,Hours\nsaw,-1\n"},
@@ -177,7 +190,7 @@ def test_labels_that_do_not_match_are_listed_with_the_nearest(read):
             {"demand": "Part,Qty\naxle,many\n"},
             r"demand.csv: line 2, column 2: 'many' is not a number",
         ),
-        ({"demand": "Part,Qty\nbolt,1\n"}, r"demand.csv: none of its parts has a routing"),
+        ({"demand": "Part,Qty\nbolt,1\n"}, r"no part of the demand table is in the routings"),
         (
             {"demand": "Part,Qty in,Qty out\naxle,1,2\n"},
             r"the quantity could be in 'Qty in', 'Qty out'",

@@ -14,9 +14,10 @@ from cfp.io import atomic
 
 SOURCE_SETTING = "CFP_DATA_SOURCE"
 _GITHUB = "https://raw.githubusercontent.com"
+_TEST_SETS = f"{_GITHUB}/jossanlop/cell-formation/b0f169a30f87a52bb776e2d2d28f4ed7a468ac67"
 _PUBLIC_COPIES = {
-    "classic": f"{_GITHUB}/jossanlop/cell-formation/b0f169a30f87a52bb776e2d2d28f4ed7a468ac67"
-    "/data/instances/testset_a",
+    "classic": f"{_TEST_SETS}/data/instances/testset_a",
+    "set-b": f"{_TEST_SETS}/data/instances/testset_b",
     "boctor": f"{_GITHUB}/damianichi/MBO-Java/6658a9bb8ca1a152cb52486363527bf0bf740710"
     "/BoctorProblem_90_instancias",
 }
@@ -29,7 +30,7 @@ def fetch(
 
     `source`, or else the CFP_DATA_SOURCE setting, is a folder or a web address to use in place of
     the public copies. It may hold each file as a01.txt or under its published name, at its top or
-    in classic/ and boctor/.
+    in classic/, set-b/ and boctor/.
     """
     source = os.fspath(source or os.environ.get(SOURCE_SETTING, ""))
     paths = []

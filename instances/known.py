@@ -18,7 +18,7 @@ _CASES = ("free", "residual", "paper_cells", "sized", "own_limits")
 
 @dataclass(frozen=True)
 class Entry:
-    """`optima` is by case. For the classic collection these are efficacies:
+    """`optima` is by case. For the collections classic and set-b these are efficacies:
 
     "free": any number of cells. "residual": cells may lack machines or parts. "paper_cells": that
     many cells, as in Elbenani et al. "sized": 2 to 8 machines and 2 or more parts a cell.
@@ -42,7 +42,7 @@ def catalogue() -> Mapping[str, Entry]:
         entries = [
             Entry(
                 row["name"],
-                "boctor" if row["own_limits"] else "classic",
+                row["collection"],
                 int(row["machines"]),
                 int(row["parts"]),
                 int(row["cells"]) if row["cells"] else None,

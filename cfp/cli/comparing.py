@@ -28,7 +28,8 @@ from cfp.methods import method_named
 @with_flag_groups
 def compare(
     sources: Annotated[
-        list[str], Argument(metavar="INPUT...", help="Files or names; classic or boctor for all.")
+        list[str],
+        Argument(metavar="INPUT...", help="Files or names; classic, set-b or boctor for all."),
     ],
     methods: Annotated[str, Option(metavar="A,B,C", help="See `cfp methods`.")],
     limits: LimitFlags,

@@ -54,6 +54,6 @@ def fetch(
         str | None, typer.Option(metavar="DIR|URL", help="A folder or mirror; or CFP_DATA_SOURCE.")
     ] = None,
 ) -> None:
-    """Download the classic and Boctor files to the cache, checking each."""
+    """Download the benchmark files to the cache, checking each."""
     paths = cfp.instances.fetch(names or None, source=source)
     print(f"{len(paths)} files are in {paths[0].parent}")

@@ -22,7 +22,7 @@ from cfp.solve import EFFICACY
 Input = Annotated[
     str, Argument(metavar="INPUT", help="A file, -, or a name from `instances list`.")
 ]
-Objective = Annotated[str | None, Option(help="efficacy (the default) or exceptions.")]
+Objective = Annotated[str | None, Option(help="efficacy (the default), exceptions or edits.")]
 TimeLimit = Annotated[float, Option(metavar="S", help="Seconds, not counting compilation.")]
 Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 Threads = Annotated[int | None, Option(metavar="N", help="By default, all cores.")]

@@ -2,7 +2,7 @@
 
 The paper prints a fraction of products and only cites a linear form. Here the products are
 linearised and the fraction is left to Dinkelbach's iteration. The paper fixes the number of
-cells; the range, the other limits and the symmetry breaking are ours.
+cells; the range, the other limits, the symmetry breaking and the edits objective are ours.
 """
 
 import pyomo.environ as pyo
@@ -33,7 +33,7 @@ class Elbenani(Assignment):
             model.cells,
             rule=lambda m, i, j, k: m.void[i, j] >= m.x[i, k] + m.y[j, k] - 1,
         )
-        self.maximise_efficacy(sum(model.z.values()), sum(model.void.values()))
+        self.weigh_voids(sum(model.z.values()), sum(model.void.values()))
 
     def set_start(self, solution: Solution) -> None:
         super().set_start(solution)

@@ -53,9 +53,15 @@ class Formulation(ABC):
             return whole_bound(bound, magnitude) + linear.penalty * objective.ones
         return whole_bound(-bound, magnitude) + objective.total_weight
 
-    def maximise_efficacy(self, inside: Model, voids: Model) -> None:
-        """With λ = p / q the optimum is 0 if λ is the best efficacy, and positive if λ is less."""
+    def weigh_voids(self, inside: Model, voids: Model) -> None:
+        """The objective: the edits, or else a surplus over the efficacy λ = p / q.
+
+        The greatest surplus is 0 if λ is the best efficacy, and positive if λ is less.
+        """
         model = self.model
+        if not self.problem.objective.is_ratio:
+            model.objective = pyo.Objective(expr=len(model.ones) - inside + voids)
+            return
         model.p = pyo.Param(initialize=0, mutable=True)
         model.q = pyo.Param(initialize=1, mutable=True)
         model.inside, model.voids = pyo.Expression(expr=inside), pyo.Expression(expr=voids)

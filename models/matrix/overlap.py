@@ -41,12 +41,13 @@ def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
             for allowance in _ALLOWANCES
         )
 
-    if not objective.is_ratio:
+    if objective.void_cost is not None:
         beyond_one_cell = int(
             np.maximum(degrees - problem.max_machines, 0) @ objective.weights.whole
         )
         by_degree = objective.bound(Linear(1, 0, 0), objective.total_weight - beyond_one_cell)
-        return max(by_degree, objective.bound(Linear(reward, 0, 0), best_score(0)))
+        linear = Linear(reward, reward * objective.void_cost, 0)
+        return max(by_degree, objective.bound(linear, best_score(linear.penalty)))
     bound, low, high = objective.ideal, 0, reward
     while high - low > max(1, reward // 5000) and not run.over:
         penalty = (low + high) // 2

@@ -1,6 +1,6 @@
 """The two-index model of Bychkov and Batsyn (2018), which names no cells and so cannot count them.
 
-The limit on machines a cell, `apart` and the exceptions objective are ours.
+The limit on machines a cell, `apart` and the objectives other than efficacy are ours.
 """
 
 from itertools import combinations
@@ -33,10 +33,10 @@ class TwoIndex(Formulation):
             model.pairs, model.parts, rule=lambda m, i, k, j: m.x[i, k] + m.y[k, j] - m.y[i, j] <= 1
         )
         self._limit_cells()
-        if problem.objective.is_ratio:
+        if problem.objective.counts_voids:
             self.add_zeros()
             inside, voids = (sum(model.y[at] for at in s) for s in (model.ones, model.zeros))
-            self.maximise_efficacy(inside, voids)
+            self.weigh_voids(inside, voids)
         else:
             weights = problem.objective.weights.whole.tolist()
             outside = sum(weights[j] * (1 - model.y[i, j]) for i, j in model.ones)

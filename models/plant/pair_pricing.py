@@ -14,6 +14,7 @@ import numpy as np
 
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.compiler import inner, kernel, outlined
+from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.core.sparse import Array
 
 _LEVEL = np.dtype([(name, np.int64) for name in ("size", "profit", "row", "free")])
@@ -158,11 +159,7 @@ def _promising_row(chart: Chart, walk: _Walk, depth: int) -> int:
         partners = chart.max_size - level.size - chart.sizes[free[at]]
         hope = walk.hopes[at] = _hope(chart, walk, depth, free[at], partners)
         best = at if hope > walk.hopes[best] else best
-        place = places - 1
-        if hope > top[place]:
-            while place and hope > top[place - 1]:
-                top[place], place = top[place - 1], place - 1
-            top[place] = hope
+        keep_if_among_largest(top, places, hope)
     for at in range(level.free):
         walk.is_free[free[at]] = 0
     # The lead over the threshold of the best set that the gains allow, at any size.

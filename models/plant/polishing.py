@@ -33,7 +33,7 @@ def _better_neighbour(
     pricing, value = Pricing(problem.network, design.copies), problem.value(design)
     pricing.slots.prices[:] = flows.prices
     ceiling = float(value) * (1 - TOLERANCE) + (flows.prices * design.copies).sum()
-    for copies in _neighbours(design.copies, ~flows.prices.any(axis=1), problem.max_size):
+    for copies in _neighbours(design.copies, flows.prices.max(axis=1) == 0, problem.max_size):
         if is_over():
             return None
         pricing.move_to(copies)

@@ -4,7 +4,7 @@ from statistics import fmean, geometric_mean
 
 import cfp
 from cfp.core.table import Table
-from support.data import CLASSIC, DATA, boctor, classic, limits_of, optimum
+from support.data import CLASSIC, DATA, boctor, classic, exactly, limits_of, optimum
 
 
 def summary(name, results, optima):
@@ -24,9 +24,28 @@ def proofs():
     for case in ("free", "residual", "paper_cells", "sized"):
         results = [cfp.solve(classic(n), limits=limits_of(n, case), time_limit=60) for n in CLASSIC]
         rows.append(summary(f"Classic, {case}", results, [optimum(n, case) for n in CLASSIC]))
+    names = [f"b{number:02}" for number in range(1, 33)]
+    results = [cfp.solve(cfp.read(DATA / "set-b" / f"{name}.txt")) for name in names]
+    rows.append(summary("Set B", results, list(map(optimum, names))))
     instances, optima = zip(*boctor(), strict=True)
     rows.append(summary("Boctor", list(map(cfp.solve, instances)), optima))
     yield Table("auto", SUMMARY[0], rows, SUMMARY[1])
+
+
+def under_limits():
+    """Real job shops, where the proof is out of reach."""
+    cases = {
+        "No limits": {},
+        "3 cells": {"limits": exactly(3)},
+        "5 cells": {"limits": exactly(5)},
+        "4 to 12 machines": {"limits": cfp.Limits(min_machines=4, max_machines=12)},
+        "exceptions, 12": {"limits": cfp.Limits(max_machines=12), "objective": "exceptions"},
+    }
+    rows = []
+    for name in ("bel04", "bel14"):
+        instance = cfp.read(DATA / "plants" / f"{name}.txt")
+        rows.append([name, *(cfp.solve(instance, **case).gap for case in cases.values())])
+    yield Table("Proven gap at 30 s", ["Shop", *cases], rows, ["", *[".1%"] * len(cases)])
 
 
 def milp():
@@ -93,4 +112,4 @@ def bel00():
     yield Table("bel00", header, [row], ["", ".2f", ".6f", ".2%", ".1f"])
 
 
-BENCHMARKS = [proofs, milp, against_two_index, warm_start, bel00]
+BENCHMARKS = [proofs, under_limits, milp, against_two_index, warm_start, bel00]

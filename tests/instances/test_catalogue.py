@@ -55,7 +55,7 @@ def test_a_name_that_is_not_fetched_says_how_to_get_it(cli):
 
 @needs_data
 def test_after_fetching_from_a_mirror_a_name_stands_for_its_file(cli, serve):
-    assert cli("instances", "fetch", "--source", serve(DATA))[1].startswith("125 files")
+    assert cli("instances", "fetch", "--source", serve(DATA))[1].startswith("157 files")
     assert "not fetched" not in cli("instances", "list")[1]
     assert "(127/163)" in cli("solve", "a20")[1]
     assert cfp.solve(cfp.read("boctor01-c2-m8")).value == 11
@@ -73,7 +73,7 @@ def test_the_public_copy_is_asked_for_its_published_file_name(tmp_path, serve, m
 def test_the_setting_can_name_a_folder(monkeypatch):
     monkeypatch.setenv("CFP_DATA_SOURCE", str(DATA))
     assert cfp.read("a02").ones == 20
-    assert len(cfp.instances.fetch()) == 125
+    assert len(cfp.instances.fetch()) == 157
 
 
 @pytest.mark.parametrize("served", [False, True])

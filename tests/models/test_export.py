@@ -100,7 +100,7 @@ def test_cell_models(cli, solver, file, method):
             seed
         )
         solved.add(case.objective)
-    assert solved == {"efficacy", "exceptions"}
+    assert solved == {"efficacy", "exceptions", "edits"}
 
 
 def test_virtual_shops(cli, solver, file):

@@ -54,6 +54,7 @@ def random_case(seed, demands=1.0):
     volumes = (
         random.integers(0, 40, width) / random.choice([1, 4]) if random.random() < 0.5 else None
     )
+    objective = "edits" if seed % 5 == 4 else objective
     return Case(matrix, volumes, objective, cfp.Limits(**limits))
 
 
@@ -82,6 +83,8 @@ def values(case, designs):
     same = machines[:, :, None] == parts[:, None, :]
     if case.objective == "efficacy":
         value = (same & (case.matrix > 0)).sum((1, 2)) / (same | (case.matrix > 0)).sum((1, 2))
+    elif case.objective == "edits":
+        value = (same != (case.matrix > 0)).sum((1, 2))
     else:
         value = (~same * case.matrix * (1 if case.volumes is None else case.volumes)).sum((1, 2))
     return np.where(allowed, value, np.nan)

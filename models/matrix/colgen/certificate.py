@@ -17,9 +17,9 @@ from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import DualsCertificate, MatrixRun
 from cfp.core.numbers import parsed_fraction
-from cfp.models.matrix.colgen.enumeration import most_profitable
 from cfp.models.matrix.colgen.pricer import Proof
-from cfp.models.matrix.colgen.prices import Duals, magnitude, priced, score_bound
+from cfp.models.matrix.colgen.prices import Duals, magnitude, score_bound
+from cfp.models.matrix.colgen.race import race_for
 from cfp.models.matrix.colgen.table import Table, fits, is_transposed, table_of
 from cfp.models.matrix.overlap import overlap_bound
 
@@ -132,8 +132,9 @@ def _recheck_duals(
     bound = problem.objective.bound(linear, score_bound(table, duals, cell) // scale)
     if str(bound) != certificate.get("bound"):
         raise Rejected(f"its duals give the bound {bound}, not the one stated")
-    prices = priced(table, weights, duals)
-    finds = most_profitable(prices, cell, run.threads, lambda found: found or run.over)
+    finds = race_for(table, run.threads).most_profitable(
+        table, linear, duals, lambda found: found or run.over
+    )
     if len(finds.sets):
         raise Rejected("there is a cell worth more than its duals allow")
     return bound if finds.complete else None

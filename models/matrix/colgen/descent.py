@@ -27,7 +27,9 @@ _LEAST_AIM = 0.002
 _FLAT = 1e-9
 _STEPS_BETWEEN_DROPS = 50
 _MOST_EXACT_ROUNDS = 10
-_ROW_BOX = 10  # half its width, in ones: wide enough to bind only where no cover exists
+# Half its first width, in ones. In a wide box the rows' duals go to extremes, and pricing at those
+# is many times slower. It widens where it binds, each time that the descent slows down.
+_ROW_BOX, _WIDENING = 0.2, 1.5
 # A set's recent share at first and when it is dropped, which is 130 idle steps later.
 _NEW_SHARE, _IDLE_SHARE = 1e-3, 1e-9
 
@@ -38,6 +40,7 @@ class _Point(NamedTuple):
     duals: Array
     estimate: float
     shares: Array
+    pressed: Array
     is_priced_exactly: bool = False
 
 
@@ -56,9 +59,11 @@ class Descent:
     def relax(self, centre: Array, seeds: Array) -> Relaxed:
         """Improve the duals until they close the node or the steps no longer help."""
         pricer, first_class = self._pricer, self._pricer.table.first_class
-        self._lp.set_box(centre[:first_class], _ROW_BOX * pricer.dual_scale[:first_class])
+        self._centre, self._width = centre[:first_class], _ROW_BOX * pricer.dual_scale[:first_class]
+        self._lp.set_box(self._centre, self._width)
         self._add(seeds)
-        best, by_class = _Point(centre, np.inf, np.zeros(0)), centre[first_class:]
+        best = _Point(centre, np.inf, np.zeros(0), np.zeros(0, bool))
+        by_class = centre[first_class:]
         pace, failures = _FIRST_PACE, 0
         while pace > _LAST_PACE and not pricer.done:
             self._step += 1
@@ -71,16 +76,24 @@ class Descent:
             else:
                 failures += 1
             if failures == _FAILURES_TO_SLOW_DOWN:
+                self._widen(best)
                 # Sets that came since may have raised the estimate at the best duals.
                 best = self._point(best.duals[first_class:], _REVIEW_ROUNDS)
                 pace, failures = pace / 2, 0
             by_class = self._step_from(best, pace)
             if self._step % _STEPS_BETWEEN_DROPS == 0:
                 self._drop_idle()
+        while best.pressed.any() and not pricer.done and not self._may_close(best):
+            self._widen(best)
+            best = self._point(best.duals[first_class:], _REVIEW_ROUNDS)
         if not pricer.done:
             best = self._priced_exactly(best)
             pricer.offer_rounding(self._sets, self._shares)
         return Relaxed(self._sets, self._shares, best.duals)
+
+    def _widen(self, point: _Point) -> None:
+        self._width = self._width * np.where(point.pressed, _WIDENING, 1)
+        self._lp.set_box(self._centre, self._width)
 
     def _may_close(self, point: _Point) -> bool:
         """Scores are whole, so half a unit under the target leaves room for rounding the duals."""
@@ -129,7 +142,9 @@ class Descent:
             rounds = self._pricer.quickly(duals, self._sets[optimum.shares > 0])
             pricing_rounds -= 1
             if pricing_rounds < 0 or run.over or not self._add(next(rounds)):
-                return _Point(duals, optimum.value + by_class @ table.copies, optimum.shares)
+                return _Point(
+                    duals, optimum.value + by_class @ table.copies, optimum.shares, optimum.pressed
+                )
 
     def _best_worth(self, sets: Array, worth: Array) -> Array:
         table = self._pricer.table

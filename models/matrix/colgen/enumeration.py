@@ -1,4 +1,4 @@
-"""Exact pricing: depth-first search over sets of rows, shared between threads.
+"""Exact pricing by depth-first search over sets of rows of any size. It suits dense tables.
 
 A cell's profit is its score less its duals. Given the rows, it takes each class that is worth
 more than its dual, and then the least bad copies until it has enough.
@@ -8,7 +8,7 @@ net of a share of that row's dual. No one choice of rows does better, so pruning
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,63 +34,30 @@ class Walk(NamedTuple):
     sets: Array  # the finds, as a ring
 
 
-class Finds(NamedTuple):
-    """If `complete`, no set has a profit over `threshold`, other than those listed."""
+class DepthFirst:
+    """Keeps the last `room` sets over the threshold. If `rising`, each raises it to its profit."""
 
-    sets: Array
-    threshold: int
-    complete: bool
+    def __init__(
+        self, prices: Prices, threshold: int, room: int, rising: bool, threads: int
+    ) -> None:
+        self._prices, self._rising = prices, rising
+        self._nodes = max(1, _SLICE // len(prices.base))
+        # Most searches end before threads could start.
+        self.walks = self._busy = [_new_walk(prices, threshold, room, 0, 1)]
+        _descend(prices, self.walks[0], rising, self._nodes // 16 + 1)
+        if threads > 1 and not self.is_finished:
+            threshold = int(self.walks[0].state["threshold"][0])
+            self._busy = [_new_walk(prices, threshold, room, n, threads) for n in range(threads)]
+            self.walks = self.walks * rising + self._busy
 
+    @property
+    def is_finished(self) -> bool:
+        return all(walk.state["depth"][0] < 0 for walk in self._busy)
 
-def most_profitable(
-    prices: Prices, threshold: int, threads: int, should_stop: Callable[[bool], bool]
-) -> Finds:
-    """Raise `threshold` to the greatest profit, if any is over it, and keep the last sets to do so.
-
-    `should_stop` is asked between slices, and told whether there is a find yet.
-    """
-    return _search(prices, threshold, 32, True, threads, should_stop)
-
-
-def all_profitable(
-    prices: Prices, threshold: int, most: int, threads: int, should_stop: Callable[[bool], bool]
-) -> Finds:
-    """List every set with a profit over `threshold`; incomplete if there are more than `most`."""
-    return _search(prices, threshold, most + 1, False, threads, should_stop)
-
-
-def _search(
-    prices: Prices,
-    threshold: int,
-    room: int,
-    rising: bool,
-    threads: int,
-    should_stop: Callable[[bool], bool],
-) -> Finds:
-    nodes = max(1, _SLICE // len(prices.base))
-    # Most searches end before threads could start.
-    walks = [_new_walk(prices, threshold, room, 0, 1)]
-    _descend(prices, walks[0], rising, nodes // 16 + 1)
-    earlier = []
-    if threads > 1 and walks[0].state["depth"][0] >= 0:
-        earlier, threshold = walks if rising else [], int(walks[0].state["threshold"][0])
-        walks = [_new_walk(prices, threshold, room, n, threads) for n in range(threads)]
-    with ThreadPoolExecutor(threads) as pool:
-        while True:
-            threshold = max(int(walk.state["threshold"][0]) for walk in walks)
-            busy = [walk for walk in walks if walk.state["depth"][0] >= 0]
-            counts = [int(walk.state["found"][0]) for walk in earlier + walks]
-            if not busy or should_stop(any(counts)) or (not rising and sum(counts) >= room):
-                break
-            for walk in busy:
-                walk.state["threshold"] = threshold
-            others = [pool.submit(_descend, prices, walk, rising, nodes) for walk in busy[1:]]
-            _descend(prices, busy[0], rising, nodes)
-            for other in others:
-                other.result()
-    sets = np.concatenate([w.sets[:n] for w, n in zip(earlier + walks, counts, strict=True)])
-    complete = not busy and (rising or sum(counts) < room)
-    return Finds(sets, threshold, complete)
+    def slices(self) -> list[Callable[[], None]]:
+        """A few milliseconds of work for each thread."""
+        busy = (walk for walk in self._busy if walk.state["depth"][0] >= 0)
+        return [partial(_descend, self._prices, walk, self._rising, self._nodes) for walk in busy]
 
 
 def _new_walk(prices: Prices, threshold: int, room: int, share: int, shares: int) -> Walk:

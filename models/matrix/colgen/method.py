@@ -8,6 +8,8 @@ the most hopeful of those bounds and the best value is a valid bound at any mome
 """
 
 import heapq
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -24,9 +26,11 @@ from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
 from cfp.models.matrix.colgen.certificate import certificate_of
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.descent import Descent
+from cfp.models.matrix.colgen.ladder import Ladder
 from cfp.models.matrix.colgen.master import Master
 from cfp.models.matrix.colgen.node import Node, root_node
 from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
+from cfp.models.matrix.colgen.race import race_for
 from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
 from cfp.models.matrix.overlap import prove_overlap_bound
 
@@ -35,6 +39,8 @@ _MOST_CHOICES = 30_000
 _MOST_SHORTLISTED, _SHORTLIST_WORK = 30_000_000, 50_000_000
 # Looking for a better design among the root's sets gets this share of the time left, or 5 s.
 _POLISH_SHARE, _POLISH_SECONDS = 0.25, 5
+# How long one exact pricing may take at the root: a share of the time limit, within these seconds.
+_PATIENCE_SHARE, _PATIENCE = 0.1, (0.5, 4)
 
 
 @dataclass(frozen=True)
@@ -61,18 +67,27 @@ class BranchAndPrice:
 
     def __init__(self, problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None:
         self.problem, self.run, self.params = problem, run, params
-        self.has_priced = False  # whether exact pricing has ever finished
+        self._patience = min(max(_PATIENCE_SHARE * run.time_limit, _PATIENCE[0]), _PATIENCE[1])
+        self._ladder: Ladder | None = None
         self._open: list[tuple[Fraction, int, Node]] = []
         self._numbers = count()
-        self._push(root_node(problem, run))
+        root = root_node(problem, run)
+        self._race = race_for(root.table, run.threads)
+        self._push(root)
 
-    def advance(self) -> None:
+    @property
+    def is_climbing(self) -> bool:
+        """Whether exact pricing has stalled at the root, so that weaker claims come first."""
+        return self._ladder is not None
+
+    def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
+        """`should_pause` is asked between nodes, where stopping loses no work."""
         run = self.run
-        while self._open and not run.over:
+        while self._open and not run.over and not should_pause():
             node = heapq.heappop(self._open)[-1]
             if run.value is None or self.problem.beats(node.bound, run.value):
                 try:
-                    successors = self._work_on(node)
+                    successors = self._climb(node) if self.is_climbing else self._work_on(node)
                 except ArithmeticError as failure:
                     run.note(f"Column generation stopped on a numerical failure: {failure}.")
                     self._push(node)
@@ -108,6 +123,9 @@ class BranchAndPrice:
         if pricer.closed:
             return []
         node = node.after(relaxed, linear, self._bound_of(node, linear, pricer.proof))
+        if pricer.stalled:
+            self._ladder, self._patience = Ladder(self.problem.objective), math.inf
+            return [node]
         if not pricer.done and pricer.proof is not None and self.params.max_listed:
             listing = self._list(node.table, pricer)
             if self._closes(node, pricer, listing):
@@ -118,6 +136,25 @@ class BranchAndPrice:
         run.effort.branchings += 1
         return node.halves(*branching_pair(node.table, relaxed, run))
 
+    def _climb(self, root: Node) -> list[Node]:
+        """Try the next claim. The root keeps its duals, which are a start for the one after."""
+        run, ladder, value, began = self.run, self._ladder, self.run.value, self.run.elapsed
+        assert ladder is not None
+        assert value is not None
+        claim = ladder.next_claim(
+            value, root.bound if run.bound is None else run.bound, run.remaining
+        )
+        if claim is None:
+            self._ladder = None
+            return [root]
+        linear = self.problem.objective.linear(claim)
+        pricer, relaxed = self._relax(root, linear)
+        if pricer.closed:
+            ladder.proved(claim, run.elapsed - began)
+        elif not pricer.done:
+            ladder.refute(claim)
+        return [root.after(relaxed, linear, self._bound_of(root, linear, pricer.proof))]
+
     def _completing_improves(self, table: Table, linear: Linear) -> bool:
         """With every row in a cell of its own, only the classes are left to place."""
         solutions = completions(table, table.weights(linear), np.eye(len(table.sizes), dtype=bool))
@@ -126,7 +163,17 @@ class BranchAndPrice:
     def _relax(self, node: Node, linear: Linear) -> tuple[Pricer, Relaxed]:
         table = node.table
         shortlist = None if node.shortlist is None else table.admitted(node.shortlist)
-        pricer = Pricer(table, linear, self.run, shortlist, partial(self._announce, node, linear))
+        may_stall = node.is_whole_problem and self.run.value is not None
+        pricer = Pricer(
+            table,
+            linear,
+            self.run,
+            shortlist,
+            partial(self._announce, node, linear),
+            self._race,
+            self._patience if may_stall else math.inf,
+            only_to_close=self.is_climbing,
+        )
         relaxation = Descent(pricer) if len(table.copies) > self.params.wide else Master(pricer)
         centre = node.first_duals(linear, self.run.best)
         return pricer, relaxation.relax(centre, table.admitted(node.seeds))
@@ -139,7 +186,6 @@ class BranchAndPrice:
     def _announce(self, node: Node, linear: Linear, proof: Proof) -> None:
         """Pass a proof on to the run while its node is still being worked on."""
         run, bound = self.run, self.problem.objective.bound(linear, proof.score)
-        self.has_priced = True
         is_tightest = run.bound is None or not self.problem.beats(bound, run.bound)
         if node.is_whole_problem and run.value is not None and is_tightest:
             run.certificate = certificate_of(node.table, linear, proof)

@@ -1,5 +1,6 @@
 """Finds profitable sets at an LP's duals: quickly by flips, or exactly and with a bound."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +11,6 @@ from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.enumeration import Finds, all_profitable, most_profitable
 from cfp.models.matrix.colgen.flips import improved
 from cfp.models.matrix.colgen.prices import (
     Duals,
@@ -20,6 +20,7 @@ from cfp.models.matrix.colgen.prices import (
     rounded,
     score_bound,
 )
+from cfp.models.matrix.colgen.race import Finds, Race
 from cfp.models.matrix.colgen.table import Table
 from cfp.models.partitions import rounded_partition
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from cfp.models.boxed_lp import BoxedLp
 
 _MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
+_MOST_ROOM = 2**59
 
 
 class Proof(NamedTuple):
@@ -67,8 +69,18 @@ class Pricer:
         run: MatrixRun,
         shortlist: Array | None,
         on_proof: Callable[[Proof], None],
+        race: Race,
+        patience: float = math.inf,
+        only_to_close: bool = False,
     ) -> None:
-        """With a `shortlist`, no other set can be part of a design that reaches the target."""
+        """With a `shortlist`, no other set can be part of a design that reaches the target.
+
+        Once exact pricing has run for `patience` seconds on end, the pricer has `stalled`, and
+        prices only by flips, for as long again. `only_to_close` spares it all duals that could not
+        close the node.
+        """
+        self._race, self._patience, self._only_to_close = race, patience, only_to_close
+        self.stalled, self._give_up_at = False, math.inf
         self.table, self.linear, self.run = table, linear, run
         self.weights = table.weights(linear)
         self.proof: Proof | None = None
@@ -94,7 +106,8 @@ class Pricer:
     @property
     def done(self) -> bool:
         """Closed, out of time, or outdated by a better design that has moved the target."""
-        return self.closed or self.run.over or self.run.value != self._value
+        is_over = self.run.over or (self.stalled and self.run.elapsed > self._give_up_at)
+        return self.closed or is_over or self.run.value != self._value
 
     def new_lp(self, copies: Array) -> "BoxedLp":
         """An LP with the table's rows, and these classes if any."""
@@ -113,11 +126,12 @@ class Pricer:
     @property
     def bound_is_due(self) -> bool:
         """Whether to price to the end now, so that a time-out has a recent bound to show."""
-        return self.run.elapsed > self._bound_due_at
+        return not (self.stalled or self._only_to_close) and self.run.elapsed > self._bound_due_at
 
     def quickly(self, vector: Array, used: Array) -> Iterator[Array]:
         """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
-        duals, prices = self._priced(vector, exact=False)
+        duals = rounded(self.table, self.weights, vector)
+        prices = priced(self.table, self.weights, duals, exact=False)
         if self._shortlist is not None:
             yield self._restored(self._best_of(self._favourites, prices, duals.cell).sets)
             return
@@ -145,14 +159,27 @@ class Pricer:
     def exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
         run, began = self.run, self.run.elapsed
-        duals, prices = self._priced(vector, exact=self._shortlist is None)
-        threshold = max(duals.cell, closing_profit(self.table, duals, self.linear))
+        duals = self._with_room(rounded(self.table, self.weights, vector))
+        closing = closing_profit(self.table, duals, self.linear)
+        threshold = max(duals.cell, closing)
+        if self.stalled or (self._only_to_close and closing < duals.cell):
+            self._give_up_at = min(self._give_up_at, began if closing >= duals.cell else math.inf)
+            return self._favourites[:0]
+
+        to_the_end = to_the_end and not self._only_to_close
+
+        def should_stop(has_found: bool) -> bool:
+            self.stalled = run.elapsed > began + self._patience
+            return run.over or self.stalled or (has_found and not to_the_end)
+
         if self._shortlist is None:
-            finds = most_profitable(
-                prices, threshold, run.threads, lambda found: run.over or (found and not to_the_end)
-            )
+            claim = duals._replace(cell=threshold)
+            finds = self._race.most_profitable(self.table, self.linear, claim, should_stop)
         else:
+            prices = priced(self.table, self.weights, duals, exact=False)
             finds = self._best_of(self._shortlist, prices, threshold)
+        if self.stalled:
+            self._give_up_at = run.elapsed + self._patience
         self._last_exact_seconds = max(run.elapsed - began, self._last_exact_seconds / 2)
         if finds.complete:
             bound = score_bound(self.table, duals, finds.threshold)
@@ -163,6 +190,17 @@ class Pricer:
             self._bound_due_at = run.elapsed + max(2, 6 * self._last_exact_seconds)
         return self._restored(finds.sets)
 
+    def _with_room(self, duals: Duals) -> Duals:
+        """Share among the rows what the duals leave under the target, which speeds pricing.
+
+        The sets that are hard to rule out have the heavy rows, so those get the most.
+        """
+        table = self.table
+        room = self.linear.target * duals.scale - 1 - score_bound(table, duals, duals.cell)
+        loads = table.loads.tolist()
+        room, total = min(max(room, 0), _MOST_ROOM), max(sum(loads), 1)
+        return duals._replace(rows=duals.rows + [room * load // total for load in loads])
+
     def within_gap(self, most: int) -> Listing:
         """Every set that a design reaching the target could use, if there are at most `most`.
 
@@ -172,11 +210,12 @@ class Pricer:
         assert self.proof is not None
         duals, run = self.proof.duals, self.run
         threshold = duals.cell - (self.proof.scaled_bound - self.linear.target * duals.scale) - 1
-        prices = priced(self.table, self.weights, duals, exact=self._shortlist is None)
         if self._shortlist is not None:
+            prices = priced(self.table, self.weights, duals, exact=False)
             profits = improved(prices, self._shortlist, 0, self._stream)[1]
             return Listing(self._restored(self._shortlist[profits > threshold]), duals, threshold)
-        finds = all_profitable(prices, threshold, most, run.threads, lambda _: run.over)
+        claim = duals._replace(cell=threshold)
+        finds = self._race.all_profitable(self.table, self.linear, claim, most, lambda _: run.over)
         return Listing(self._restored(finds.sets) if finds.complete else None, duals, threshold)
 
     def _best_of(self, sets: Array, prices: Prices, threshold: int) -> Finds:
@@ -192,7 +231,3 @@ class Pricer:
     def _restored(self, sets: Array) -> Array:
         """Sets in the table's own order of rows."""
         return sets.take(np.argsort(self.table.order), axis=1)
-
-    def _priced(self, vector: Array, exact: bool) -> tuple[Duals, Prices]:
-        duals = rounded(self.table, self.weights, vector)
-        return duals, priced(self.table, self.weights, duals, exact)

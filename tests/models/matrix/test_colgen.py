@@ -1,5 +1,4 @@
 import os
-from fractions import Fraction
 from itertools import count
 
 import numpy as np
@@ -9,11 +8,9 @@ import cfp
 from cfp.core import clock
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
-from cfp.models.matrix.colgen import enumeration
 from cfp.models.matrix.colgen.node import root_node
 from cfp.models.matrix.colgen.pricer import Pricer
-from cfp.models.matrix.colgen.prices import Duals, magnitude, priced, rounded
-from cfp.models.matrix.colgen.table import table_of
+from cfp.models.matrix.colgen.race import Race
 from support.data import classic, needs_benchmarks, optimum
 from support.exhaustive import (
     best_value,
@@ -106,36 +103,6 @@ def test_many_machines_and_many_parts_are_proven(shape):
     assert result.value >= cfp.evaluate(instance, planted).value
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("volume", [1, 10**8])
-def test_exact_pricing_lists_what_brute_force_does(threads, volume, monkeypatch):
-    """Tiny slices force the split between threads, and large volumes the 64-bit kernels."""
-    monkeypatch.setattr(enumeration, "_SLICE", 3000)
-    for seed in range(10):
-        random = np.random.default_rng(seed)
-        matrix = random.random((11, 14)) < 0.4
-        instance = cfp.Instance(matrix, volumes=volume * random.integers(1, 5, 14))
-        limits = cfp.Limits(max_machines=int(random.integers(3, 12)), min_parts=2)
-        problem = MatrixProblem(instance, "efficacy" if volume == 1 else "exceptions", limits)
-        table, linear = table_of(problem), problem.objective.linear(problem.objective.ideal * 2 / 5)
-        weights = table.weights(linear)
-        guess = random.normal(1, 1, table.first_class + len(table.copies)) * weights.max()
-        duals = rounded(table, weights, guess)
-        sets = (np.arange(1, 2**11)[:, None] >> np.arange(11) & 1).astype(bool)
-        sets = sets[sets.sum(axis=1) <= table.max_size]
-        worth = np.sort(((sets @ weights) * duals.scale - duals.copies)[:, table.class_of])
-        profits = np.maximum(worth[:, :-2], 0).sum(axis=1) + worth[:, -2:].sum(axis=1)
-        profits -= sets @ duals.rows + duals.overflow * table.overflow.of(sets @ table.sizes)
-        prices, level = priced(table, weights, duals), int(np.quantile(profits, 0.9))
-        listed = enumeration.all_profitable(prices, level, 5000, threads, lambda _: False)
-        assert listed.complete
-        assert sorted(listed.sets.tolist()) == sorted(
-            sets[profits > level][:, table.order].tolist()
-        )
-        best = enumeration.most_profitable(prices, level - 1, threads, lambda _: False)
-        assert best.threshold == profits.max()
-
-
 def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one():
     listed = 0
     for case in (random_case(seed, demands=0) for seed in range(60)):
@@ -147,24 +114,40 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
         )
         run.offer(cfp.Solution(problem.instance, [0] * height, [0] * case.matrix.shape[1]))
         node, linear = root_node(problem, run), problem.objective.linear(run.value)
-        pricer = Pricer(node.table, linear, run, None, lambda _: None)
+        pricer = Pricer(node.table, linear, run, None, lambda _: None, Race(1))
         pricer.exactly(node.first_duals(linear, run.best), to_the_end=True)
         shortlist = pricer.within_gap(10**4).sets.tolist()
-        for design in designs[values(case, designs) > float(run.value)]:
+        for design in designs[
+            values(case._replace(objective="efficacy"), designs) > float(run.value)
+        ]:
             rows = node.table.sides(design[:height], design[height:])[0]
             assert all((rows == cell).tolist() in shortlist for cell in set(design))
             listed += 1
     assert listed > 1000
 
 
-def test_32_bits_are_exact_up_to_the_edge_at_which_64_take_over():
-    problem = MatrixProblem(cfp.instances.random_matrix(9, 12, seed=1), "efficacy", cfp.Limits())
-    table = table_of(problem)
-    weights = table.weights(problem.objective.linear(Fraction(2, 5)))
-    rows, copies = np.full(len(table.sizes), 9), np.arange(len(table.copies)) - 3
-    edge, found = int((2**31 - 2**20 - 1) // magnitude(weights, table, copies)), {}
-    for scale in (1, edge, edge + 1):
-        prices = priced(table, weights, Duals(scale, scale * rows, scale * copies, 0, 0))
-        best = enumeration.most_profitable(prices, 0, 1, lambda _: False).threshold
-        found[scale] = prices.weights.dtype.itemsize, best / scale
-    assert list(found.values()) == [(width, found[1][1]) for width in (4, 4, 8)]
+@pytest.mark.parametrize("params", [{}, {"wide": 0}])
+def test_every_claim_of_the_ladder_is_valid_and_has_a_certificate(params, monkeypatch):
+    """The first exact pricing is made to stall, and the ticking clock cuts each run elsewhere."""
+    ticks, exactly, claims = count(), Pricer.exactly, set()
+
+    def stall_at_first(pricer, *given, **options):
+        pricer.stalled = pricer._patience < np.inf
+        pricer._give_up_at = 0
+        return exactly(pricer, *given, **options)
+
+    monkeypatch.setattr(Pricer, "exactly", stall_at_first)
+    for seed in range(CASES // 2):
+        case = random_case(seed)
+        best, start = best_value(case), case.solve("search", params={"iterations": 1})
+        for limit in (None, 20 + seed % 100) if start.solution else ():
+            with monkeypatch.context() as patch:
+                patch.setattr(clock, "now", lambda: float(next(ticks)))
+                result = case.solve("colgen", start=start, time_limit=limit, params=params)
+            check_bounds(case, result, best)
+            assert limit or (result.status, result.value) == ("optimal", best)
+            if result.certificate and result.certificate["kind"] == "duals":
+                checked = cfp.evaluate(result.instance, result)
+                assert checked.certificate_check in ("optimal", "bound")
+                claims |= {case.objective} if checked.bound != best else set()
+    assert claims == {"efficacy", "exceptions", "edits"}

@@ -41,6 +41,7 @@ class Objective(ABC):
 
     def __init__(self, instance: Instance, weights: Weights | None = None) -> None:
         self.matrix, self.ones = matrix_of(instance), instance.ones
+        self.entries = len(instance.machines) * len(instance.parts)
         unweighted = Weights(np.ones(len(instance.parts), np.int64), 1)
         self.weights = weights or (self.matrix.weights if self.counts_volumes else unweighted)
 

@@ -143,7 +143,9 @@ def test_a_fixed_variable_equals_the_same_constraint_and_exhaustive_search(is_tw
         residual = {name: int(random.integers(2)) for name in ("min_machines", "min_parts")}
         size = {"max_machines": 2} if is_two_index else {"max_cells": 3}
         limits = cfp.Limits(**size, **residual)
-        case = Case(drawn.matrix, drawn.volumes, drawn.objective, limits)
+        has_builder = is_two_index or drawn.objective != "edits"
+        objective = drawn.objective if has_builder else "efficacy"
+        case = Case(drawn.matrix, drawn.volumes, objective, limits)
         if is_two_index and limits.min_parts and case.matrix.shape[0] > 2 * case.matrix.shape[1]:
             continue  # the limits contradict each other
         count = sum(case.matrix.shape)

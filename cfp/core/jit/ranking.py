@@ -1,0 +1,14 @@
+"""The few largest of many numbers, kept as they come."""
+
+from cfp.core.jit.compiler import inner
+from cfp.core.sparse import Array
+
+
+@inner
+def keep_if_among_largest(top: Array, count: int, value: int) -> None:
+    """The first `count` places of `top` hold the largest so far, in falling order."""
+    place = count - 1
+    if value > top[place]:
+        while place and value > top[place - 1]:
+            top[place], place = top[place - 1], place - 1
+        top[place] = value

@@ -1,0 +1,98 @@
+"""Both exact pricing searches against every set of rows."""
+
+import os
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import cfp
+from cfp.core.matrix.problem import MatrixProblem
+from cfp.models.matrix.colgen import by_size, enumeration, race
+from cfp.models.matrix.colgen.prices import Duals, magnitude, priced, rounded
+from cfp.models.matrix.colgen.table import table_of
+
+CASES = int(os.environ.get("CFP_TEST_CASES", "1000"))
+
+
+def random_pricing(seed):
+    """Any objective and limits, with equal parts, tied rows, and volumes that need 64 bits."""
+    random = np.random.default_rng(seed)
+    height, width = int(random.integers(4, 12)), int(random.integers(4, 16))
+    matrix = (random.random((height, width)) < random.uniform(0.15, 0.7))[
+        :, random.integers(width, size=width)
+    ]
+    matrix[0, 0] = True
+    volumes = random.choice([1, 10**8]) * random.integers(0, 5, width) / random.choice([1, 3])
+    labels = (random.permutation(height) + 1).tolist()
+    limits = cfp.Limits(
+        min_machines=int(random.integers(3)),
+        max_machines=int(random.integers(3, 14)),
+        min_parts=int(random.integers(3)),
+        together=[labels[: random.integers(2, 4)]] * (random.random() < 0.3),
+        apart=[[labels[0], labels[-1]]] * (random.random() < 0.3),
+    )
+    objective = ("efficacy", "exceptions", "edits")[seed % 3]
+    problem = MatrixProblem(cfp.Instance(matrix, volumes=volumes), objective, limits)
+    table, linear = (
+        table_of(problem),
+        problem.objective.linear(Fraction(int(random.integers(8)), 7)),
+    )
+    weights = table.weights(linear)
+    guess = random.normal(random.uniform(0, 1), 1, table.first_class + len(table.copies))
+    return table, linear, rounded(table, weights, guess * max(weights.max(), 1))
+
+
+def every_profit(table, linear, duals):
+    rows = len(table.sizes)
+    sets = (np.arange(2**rows)[:, None] >> np.arange(rows) & 1).astype(bool)
+    sizes = sets @ table.sizes
+    sets = sets[
+        (table.min_size <= sizes)
+        & (sizes <= table.max_size)
+        & ~(sets @ table.conflicts & sets).any(axis=1)
+    ]
+    worth = -np.sort(
+        -((sets @ table.weights(linear)) * duals.scale - duals.copies)[:, table.class_of]
+    )
+    is_needed = np.arange(worth.shape[1]) < np.maximum(table.min_copies, ~sets.any(axis=1))[:, None]
+    profits = np.where(is_needed, worth, np.maximum(worth, 0)).sum(axis=1) - sets @ duals.rows
+    return sets[:, table.order], profits - duals.overflow * table.overflow.of(sets @ table.sizes)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("search", ["depth first", "by size", "both"])
+def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, monkeypatch):
+    """Tiny slices force the turns, and the split between threads."""
+    monkeypatch.setattr(enumeration, "_SLICE", 1000 if search != "by size" else 1)
+    monkeypatch.setattr(by_size, "_SLICE", 3000)
+    monkeypatch.setattr(race, "_HEAD_START", 0)
+    if search == "depth first":
+        monkeypatch.setattr(race, "fits", lambda *_: False)
+    for seed in range(threads, CASES, 2):
+        table, linear, duals = random_pricing(seed)
+        sets, profits = every_profit(table, linear, duals)
+        level, searches = int(np.quantile(profits, 0.9)), race.Race(threads)
+        searches.odds = {"by size": 1e9, "depth first": 1e-9, "both": 1}[search]
+        listed = searches.all_profitable(
+            table, linear, duals._replace(cell=level), 5000, lambda _: False
+        )
+        assert listed.complete
+        assert sorted(listed.sets.tolist()) == sorted(sets[profits > level].tolist()), seed
+        best = searches.most_profitable(
+            table, linear, duals._replace(cell=level - 1), lambda _: False
+        )
+        assert (best.complete, best.threshold) == (True, profits.max()), seed
+
+
+def test_32_bits_are_exact_up_to_the_edge_at_which_64_take_over():
+    problem = MatrixProblem(cfp.instances.random_matrix(9, 12, seed=1), "efficacy", cfp.Limits())
+    table, linear = table_of(problem), problem.objective.linear(Fraction(2, 5))
+    weights = table.weights(linear)
+    rows, copies = np.full(len(table.sizes), 9), np.arange(len(table.copies)) - 3
+    edge, found = int((2**31 - 2**20 - 1) // magnitude(weights, table, copies)), {}
+    for scale in (1, edge, edge + 1):
+        duals = Duals(scale, scale * rows, scale * copies, 0, 0)
+        best = race.Race(1).most_profitable(table, linear, duals, lambda _: False).threshold
+        found[scale] = priced(table, weights, duals).weights.dtype.itemsize, best / scale
+    assert list(found.values()) == [(width, found[1][1]) for width in (4, 4, 8)]

@@ -14,13 +14,17 @@ import numpy as np
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.ones import Ones, ones_of, worth
 from cfp.models.matrix.colgen.prices import IMPOSSIBLE, Duals, top_up
-from cfp.models.matrix.colgen.size_tables import Ones, SizeTables, fill, new_tables, ones_of, worth
+from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.matrix.colgen.size_tables import SizeTables, fill, new_tables
 from cfp.models.matrix.colgen.table import Table
 
-_LEVEL = np.dtype([(name, np.int64) for name in ("row", "places", "profit", "free")])
+# `met` counts the classes that have a one in the set, and `met_ones` all the ones of those.
+_LEVEL = np.dtype(
+    [(name, np.int64) for name in ("row", "places", "profit", "free", "met", "met_ones")]
+)
 _STATE = np.dtype([(name, np.int64) for name in ("depth", "threshold", "found", "size", "needed")])
 # Entries handled between two looks at the clock: a few milliseconds.
 _SLICE = 2_000_000
@@ -33,10 +37,12 @@ class _Walk(NamedTuple):
     state: Array
     levels: Array
     free: Array
+    met: Array  # a stack of classes
     inside: Array  # by class: its ones in the set
     within_reach: Array  # by class: its ones among the free rows
     sums: Array  # 2 × classes; the second row stays zero
     is_free: Array
+    slopes: Array  # by row: the sum over its ones
     hopes: Array
     top: Array
     sets: Array  # the finds, as a ring
@@ -46,15 +52,16 @@ class BySize:
     """Like `DepthFirst`. Threads take the sizes as they come."""
 
     def __init__(
-        self, table: Table, linear: Linear, duals: Duals, room: int, rising: bool, threads: int
+        self, scoring: Scoring, duals: Duals, room: int, rising: bool, threads: int
     ) -> None:
+        table = scoring.table
         self._table, self._duals, self._rising = table, duals, rising
-        self._ones = ones_of(table, linear, duals)
+        self._ones = ones_of(scoring, duals)
         self._sizes = list(range(table.max_size, table.min_size - 1, -1))
         by_machine = np.repeat(self._ones.duals // self._ones.sizes, self._ones.sizes)
         self._least_paid = np.cumsum([0, *np.sort(by_machine)])
         self.walks = [_new_walk(table, duals.cell, room) for _ in range(threads)]
-        self._tables = [new_tables(table, self._ones) for _ in range(threads)]
+        self._tables = [new_tables(table) for _ in range(threads)]
 
     @property
     def is_finished(self) -> bool:
@@ -92,23 +99,21 @@ class BySize:
         state["needed"] = max(table.min_copies, size == 0)
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
-        walk.levels[0] = (0, size, np.maximum(outside, 0).sum() - charge, len(fitting))
+        walk.levels[0] = (0, size, np.maximum(outside, 0).sum() - charge, len(fitting), 0, 0)
         return True
 
 
 def _new_walk(table: Table, threshold: int, room: int) -> _Walk:
-    rows, classes = table.ones.shape
+    rows, classes = len(table.sizes), len(table.copies)
     state, depth = unshared(1, _STATE), min(rows, table.max_size) + 1
     state["depth"], state["threshold"] = -1, threshold
     return _Walk(
         state,
         unshared(depth, _LEVEL),
         np.zeros((depth, rows), np.int64),
-        np.zeros(classes, np.int64),
-        np.zeros(classes, np.int64),
+        *np.zeros((3, classes), np.int64),
         np.zeros((2, classes), np.int64),
-        np.zeros(rows, np.int64),
-        np.zeros(rows, np.int64),
+        *(unshared(rows, np.dtype(np.int64)) for _ in range(3)),
         np.zeros(table.max_size + 1, np.int64),
         np.zeros((room, rows), bool),
     )
@@ -131,6 +136,12 @@ def _shift(ones: Ones, tables: SizeTables, walk: _Walk, row: int, sign: int) -> 
 def _take(ones: Ones, tables: SizeTables, walk: _Walk, depth: int, row: int) -> None:
     level, child = walk.levels[depth], walk.levels[depth + 1]
     child.row, child.places, child.free = row, level.places - ones.sizes[row], 0
+    child.met, child.met_ones = level.met, level.met_ones
+    for at in range(tables.start[row], tables.start[row + 1]):
+        kind = tables.classes[at]
+        if walk.inside[kind] == 0:
+            walk.met[child.met] = kind
+            child.met, child.met_ones = child.met + 1, child.met_ones + ones.degree[kind]
     child.profit = level.profit + _shift(ones, tables, walk, row, 1) - ones.duals[row]
     for at in range(level.free):
         other = walk.free[depth, at]
@@ -162,30 +173,64 @@ def _consider(ones: Ones, walk: _Walk, depth: int, rising: bool) -> None:
 
 
 @inner
+def _slopes_by_row(tables: SizeTables, walk: _Walk, depth: int) -> None:
+    """The quicker way while few rows are free."""
+    level, free = walk.levels[depth], walk.free[depth]
+    for at in range(level.free):
+        for one in range(tables.start[free[at]], tables.start[free[at] + 1]):
+            walk.within_reach[tables.classes[one]] += tables.counts[one]
+    for at in range(level.free):
+        total = 0
+        for one in range(tables.start[free[at]], tables.start[free[at] + 1]):
+            kind = tables.classes[one]
+            reach = min(walk.within_reach[kind], level.places)
+            total += tables.counts[one] * tables.slopes[tables.place[kind] + reach]
+        walk.slopes[free[at]] = total
+    for at in range(level.free):
+        for one in range(tables.start[free[at]], tables.start[free[at] + 1]):
+            walk.within_reach[tables.classes[one]] = 0
+
+
+@inner
+def _slopes_by_class(ones: Ones, tables: SizeTables, walk: _Walk, depth: int) -> None:
+    """The same sums, more quickly while the set has met few classes."""
+    level, free = walk.levels[depth], walk.free[depth]
+    for at in range(level.free):
+        walk.slopes[free[at]] = tables.afar[free[at]]
+    for at in range(level.met):
+        kind, reach = walk.met[at], 0
+        for one in range(ones.class_start[kind], ones.class_start[kind + 1]):
+            reach += ones.class_count[one] * walk.is_free[ones.class_row[one]]
+        more = tables.slopes[tables.place[kind] + min(reach, level.places)] - tables.first[kind]
+        for one in range(ones.class_start[kind], ones.class_start[kind + 1] if more else 0):
+            row = ones.class_row[one]
+            walk.slopes[row] += ones.class_count[one] * walk.is_free[row] * more
+
+
+@inner
 def _hope(ones: Ones, tables: SizeTables, walk: _Walk, row: int, places: int) -> int:
     """Twice what a row can add, for each of its machines."""
-    hope, partners = tables.alone[row], places - ones.sizes[row]
-    for at in range(tables.start[row], tables.start[row + 1]):
-        kind = tables.classes[at]
-        slope = tables.slopes[tables.place[kind] + min(walk.within_reach[kind], places)]
-        hope += tables.counts[at] * slope
-    hope *= 2
-    for other in tables.neighbours[row]:
-        if partners <= 0 or tables.bonus[row, other] == 0:
+    hope, partners = 2 * (tables.alone[row] + walk.slopes[row]), places - ones.sizes[row]
+    for at in range(len(ones.sizes)):
+        if partners <= 0 or tables.bonus[row, at] == 0:
             break
-        hope += tables.bonus[row, other] * walk.is_free[other]
-        partners -= walk.is_free[other]
+        is_free = walk.is_free[tables.neighbours[row, at]]
+        hope += tables.bonus[row, at] * is_free
+        partners -= is_free
     return int(hope if ones.sizes[row] == 1 else -(-hope // ones.sizes[row]))
 
 
 @inner
 def _rank_hopes(ones: Ones, tables: SizeTables, walk: _Walk, depth: int) -> int:
     """Fill the free rows' hopes, and the best for each place. Returns the entries handled."""
-    level, free, top, work = walk.levels[depth], walk.free[depth], walk.top, 0
+    level, free, top, free_ones = walk.levels[depth], walk.free[depth], walk.top, 0
     for at in range(level.free):
         walk.is_free[free[at]] = 1
-        for one in range(tables.start[free[at]], tables.start[free[at] + 1]):
-            walk.within_reach[tables.classes[one]] += tables.counts[one]
+        free_ones += tables.start[free[at] + 1] - tables.start[free[at]]
+    if free_ones < level.met_ones:
+        _slopes_by_row(tables, walk, depth)
+    else:
+        _slopes_by_class(ones, tables, walk, depth)
     for place in range(level.places):
         top[place] = IMPOSSIBLE
     for at in range(level.free):
@@ -194,10 +239,7 @@ def _rank_hopes(ones: Ones, tables: SizeTables, walk: _Walk, depth: int) -> int:
             keep_if_among_largest(top, level.places, hope)
     for at in range(level.free):
         walk.is_free[free[at]] = 0
-        work += 20 + tables.start[free[at] + 1] - tables.start[free[at]]
-        for one in range(tables.start[free[at]], tables.start[free[at] + 1]):
-            walk.within_reach[tables.classes[one]] = 0
-    return work
+    return int(20 * level.free + min(free_ones, level.met_ones))
 
 
 @inner

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.isolation import run_model
 from cfp.models.matrix.colgen.prices import Duals
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.scoring import Scoring
 
 
 class Candidates(NamedTuple):
@@ -27,26 +26,25 @@ class Candidates(NamedTuple):
         return int(self.optional.sum()) + len(self.sets)
 
 
-def candidates_over(
-    table: Table, weights: Array, duals: Duals, sets: Array, threshold: int
-) -> Candidates:
+def candidates_over(scoring: Scoring, duals: Duals, sets: Array, threshold: int) -> Candidates:
     """Leave open only the choices that can keep a cell's profit over `threshold`."""
-    worth = (sets @ weights) * duals.scale - duals.copies
+    table = scoring.table
+    worth = scoring.of(sets) * duals.scale - duals.copies
     lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold
     lead = np.maximum(lead - duals.overflow * table.overflow.of(sets @ table.sizes), 1)[:, None]
     certain = (worth >= lead) & sets.any(axis=1, keepdims=True)
     return Candidates(sets, certain, (worth > -lead) & ~certain)
 
 
-def rules_out(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
+def rules_out(run: MatrixRun, scoring: Scoring, candidates: Candidates) -> bool:
     """Solve the set partitioning. True if no design of these cells reaches the target."""
     possible = candidates.certain | candidates.optional
     if not (candidates.sets.any(axis=0).all() and possible.any(axis=0).all()):
         return True
-    return bool(run_model(_solve, candidates.row_count, run, table, linear, candidates))
+    return bool(run_model(_solve, candidates.row_count, run, scoring, candidates))
 
 
-def _solve(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
+def _solve(run: MatrixRun, scoring: Scoring, candidates: Candidates) -> bool:
     from cfp.models.matrix.colgen import partitioning
 
-    return partitioning.solve(run, table, linear, candidates)
+    return partitioning.solve(run, scoring, candidates)

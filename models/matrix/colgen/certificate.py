@@ -18,8 +18,9 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import DualsCertificate, MatrixRun
 from cfp.core.numbers import parsed_fraction
 from cfp.models.matrix.colgen.pricer import Proof
-from cfp.models.matrix.colgen.prices import Duals, magnitude, score_bound
+from cfp.models.matrix.colgen.prices import Duals, score_bound
 from cfp.models.matrix.colgen.race import race_for
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table, fits, is_transposed, table_of
 from cfp.models.matrix.overlap import overlap_bound
 
@@ -118,11 +119,11 @@ def _recheck_duals(
     entries = float(problem.objective.total_weight + len(by_member) * len(by_copy))
     if 2.0 * reward * entries >= 2**62:
         raise Rejected("its numbers are too large to check exactly")
-    weights = table.weights(linear)
+    scoring = Scoring(table, linear)
     rows, copies = np.zeros(len(table.sizes), np.int64), np.zeros(len(table.copies), np.int64)
     np.add.at(rows, table.row_of, by_member)
     copies[table.class_of] = by_copy
-    size = magnitude(weights * float(scale), table, copies.astype(float))
+    size = scoring.magnitude(scale, copies)
     if (
         size + np.abs(by_member.astype(float)).sum() + abs(cell) + overflow * len(by_member)
         >= 2**61
@@ -132,9 +133,11 @@ def _recheck_duals(
     bound = problem.objective.bound(linear, score_bound(table, duals, cell) // scale)
     if str(bound) != certificate.get("bound"):
         raise Rejected(f"its duals give the bound {bound}, not the one stated")
-    finds = race_for(table, run.threads).most_profitable(
-        table, linear, duals, lambda found: found or run.over
-    )
+    race = race_for(table, run.threads)
+    try:
+        finds = race.most_profitable(scoring, duals, lambda found: found or run.over)
+    except ArithmeticError:
+        raise Rejected("its numbers are too large to check exactly") from None
     if len(finds.sets):
         raise Rejected("there is a cell worth more than its duals allow")
     return bound if finds.complete else None

@@ -6,14 +6,14 @@ import numpy as np
 
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.scoring import Scoring
 
 
-def completions(table: Table, weights: Array, sets: Array) -> Iterator[Solution]:
+def completions(scoring: Scoring, sets: Array) -> Iterator[Solution]:
     """Designs for a partition of the rows, among them the best that the limits allow."""
-    problem = table.problem
+    table, problem = scoring.table, scoring.table.problem
     sets = sets[sets.any(axis=1)]
-    scores = (sets @ weights)[:, table.class_of]
+    scores = scoring.of(sets)[:, table.class_of]
     # Cells with no rows all score nothing, so it matters only whether there is one.
     fewest_bare = max(0, problem.fewest_cells - len(sets))
     for bare in sorted({fewest_bare, max(1, fewest_bare)}):

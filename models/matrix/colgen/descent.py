@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.master import best_copies
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
+from cfp.models.matrix.colgen.prices import rounded
+from cfp.models.matrix.colgen.sparse_flips import SparseFlips
 from cfp.models.partitions import unseen
 
 _PRICE_EVERY = 5
@@ -48,12 +49,10 @@ class Descent:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, table = pricer, pricer.table
         self._lp = pricer.new_lp(np.zeros(0))
-        self._weights = pricer.weights.astype(np.float32)
         self._known: set[bytes] = set()
         self._step, self._direction = 0, np.zeros(len(table.copies))
-        # By column: its set, its score with a copy of each class, and its recent share.
+        # By column: its set and its recent share.
         self._sets = np.zeros((0, len(table.sizes)), bool)
-        self._scores = np.zeros((0, len(table.copies)), np.float32)
         self._shares = np.zeros(0)
 
     def relax(self, centre: Array, seeds: Array) -> Relaxed:
@@ -102,10 +101,7 @@ class Descent:
     def _turn(self, point: _Point) -> None:
         """Mix into the direction how far the LP's solution is from covering each class once."""
         table, used = self._pricer.table, np.flatnonzero(point.shares)
-        worth = self._scores[used] - point.duals[table.first_class :]
-        surplus = (
-            point.shares[used] @ best_copies(table, self._sets[used], worth) / table.copies - 1
-        )
+        surplus = self._cells.covered(self._sets[used][:, table.order], point.shares[used]) - 1
         self._direction += (surplus - self._direction) * max(1 - _MEMORY, 1 / self._step)
 
     def _step_from(self, best: _Point, pace: float) -> Array:
@@ -131,9 +127,12 @@ class Descent:
     def _point(self, by_class: Array, pricing_rounds: int) -> _Point:
         """Solve the rows' LP, with some rounds of heuristic pricing."""
         table, run, scores = self._pricer.table, self._pricer.run, np.zeros(0)
+        scoring = self._pricer.scoring
+        only_classes = rounded(scoring, np.r_[np.zeros(table.first_class), by_class])
+        self._cells = SparseFlips(scoring, only_classes, self._pricer.streams)
         while True:
-            worth = self._scores[len(scores) :] - by_class.astype(np.float32)
-            scores = np.r_[scores, self._best_worth(self._sets[len(scores) :], worth)]
+            new = self._sets[len(scores) :].take(table.order, axis=1)
+            scores = np.r_[scores, self._cells.improved(new, 0)[1] / only_classes.scale]
             self._lp.set_scores(scores)
             optimum = self._lp.solve(np.inf)
             assert optimum is not None
@@ -146,27 +145,16 @@ class Descent:
                     duals, optimum.value + by_class @ table.copies, optimum.shares, optimum.pressed
                 )
 
-    def _best_worth(self, sets: Array, worth: Array) -> Array:
-        table = self._pricer.table
-        totals: Array = np.einsum("sc,c", np.maximum(worth, 0), table.copies.astype(np.float32))
-        if table.min_copies or not table.min_size:
-            short = np.count_nonzero(worth > 0, axis=1) < max(table.min_copies, 1)
-            taken = best_copies(table, sets[short], worth[short])
-            totals[short] = (taken * worth[short]).sum(axis=1)
-        return totals
-
     def _add(self, sets: Array) -> int:
         sets = sets[unseen(sets, np.ones(len(sets), bool), self._known)]
         if len(sets):
             self._lp.add(np.zeros(len(sets)), self._pricer.table.entries(sets))
             self._sets = np.concatenate([self._sets, sets])
-            self._scores = np.concatenate([self._scores, sets @ self._weights])
             self._shares = np.r_[self._shares, np.full(len(sets), _NEW_SHARE)]
         return len(sets)
 
     def _drop_idle(self) -> None:
         kept = self._shares > _IDLE_SHARE
         self._lp.drop(~kept)
-        self._sets, self._scores = self._sets[kept], self._scores[kept]
-        self._shares = self._shares[kept]
+        self._sets, self._shares = self._sets[kept], self._shares[kept]
         self._known = {members.tobytes() for members in self._sets}

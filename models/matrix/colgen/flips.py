@@ -5,25 +5,41 @@ import numpy as np
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.prices import IMPOSSIBLE, Prices, overflow_cost, positive_sum, top_up
+from cfp.models.matrix.colgen.prices import (
+    IMPOSSIBLE,
+    Duals,
+    Prices,
+    overflow_cost,
+    positive_sum,
+    priced,
+    top_up,
+)
+from cfp.models.matrix.colgen.scoring import Scoring
 
 # Table entries that one call may handle: about a tenth of a second.
 _WORK, _FEWEST_FLIPS = 300_000_000, 100
 
 
-def improved(prices: Prices, starts: Array, patience: int, stream: Array) -> tuple[Array, Array]:
-    """From each start the best set that the search meets, and its exact profit.
+class DenseFlips:
+    """Sets have their rows in the table's `order`."""
 
-    The search ends `patience` flips after its last gain, so with none it only prices the starts.
-    So it does for the starts that are left once its budget of work is spent.
-    """
-    sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
-    steps = np.stack([prices.weights, -prices.weights])
-    sums = np.zeros((2, len(prices.base)), prices.base.dtype)
-    marks = np.zeros((2, len(prices.duals)), np.int64)
-    flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
-    _improve_all(prices, steps, sets, profits, patience, flips, stream, sums, marks)
-    return sets, profits
+    def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
+        self._prices, self._stream = priced(scoring, duals, exact=False), streams[0]
+
+    def improved(self, starts: Array, patience: int) -> tuple[Array, Array]:
+        """From each start the best set that the search meets, and its exact profit.
+
+        The search ends `patience` flips after its last gain, so with none it only prices the
+        starts. So it does for the starts that are left once its budget of work is spent.
+        """
+        prices = self._prices
+        sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+        steps = np.stack([prices.weights, -prices.weights])
+        sums = np.zeros((2, len(prices.base)), prices.base.dtype)
+        marks = np.zeros((2, len(prices.duals)), np.int64)
+        flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
+        _improve_all(prices, steps, sets, profits, patience, flips, self._stream, sums, marks)
+        return sets, profits
 
 
 @inner

@@ -18,7 +18,11 @@ _LEAST_PROFIT = 1e-9
 
 class Master:
     def __init__(self, pricer: Pricer) -> None:
-        self._pricer, self._weights, table = pricer, pricer.weights.astype(float), pricer.table
+        self._pricer, self._weights, table = (
+            pricer,
+            pricer.scoring.weights.astype(float),
+            pricer.table,
+        )
         self._lp = pricer.new_lp(table.copies)
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
         self._known: set[bytes] = set()

@@ -31,6 +31,7 @@ from cfp.models.matrix.colgen.master import Master
 from cfp.models.matrix.colgen.node import Node, root_node
 from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
 from cfp.models.matrix.colgen.race import race_for
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
 from cfp.models.matrix.overlap import prove_overlap_bound
 
@@ -157,25 +158,26 @@ class BranchAndPrice:
 
     def _completing_improves(self, table: Table, linear: Linear) -> bool:
         """With every row in a cell of its own, only the classes are left to place."""
-        solutions = completions(table, table.weights(linear), np.eye(len(table.sizes), dtype=bool))
+        solutions = completions(Scoring(table, linear), np.eye(len(table.sizes), dtype=bool))
         return sum(map(self.run.offer, solutions)) > 0
 
     def _relax(self, node: Node, linear: Linear) -> tuple[Pricer, Relaxed]:
         table = node.table
         shortlist = None if node.shortlist is None else table.admitted(node.shortlist)
         may_stall = node.is_whole_problem and self.run.value is not None
+        is_wide = len(table.copies) > self.params.wide or not table.is_small
         pricer = Pricer(
-            table,
-            linear,
+            Scoring(table, linear),
             self.run,
             shortlist,
             partial(self._announce, node, linear),
             self._race,
             self._patience if may_stall else math.inf,
             only_to_close=self.is_climbing,
+            is_wide=is_wide,
         )
-        relaxation = Descent(pricer) if len(table.copies) > self.params.wide else Master(pricer)
-        centre = node.first_duals(linear, self.run.best)
+        relaxation = Descent(pricer) if is_wide else Master(pricer)
+        centre = node.first_duals(pricer.scoring, self.run.best)
         return pricer, relaxation.relax(centre, table.admitted(node.seeds))
 
     def _bound_of(self, node: Node, linear: Linear, proof: Proof | None) -> Fraction:
@@ -197,12 +199,12 @@ class BranchAndPrice:
 
     def _closes(self, node: Node, pricer: Pricer, listing: Listing) -> bool:
         """If the listed sets are few, a MIP chooses among them. True if none reaches the target."""
-        table, (sets, duals, threshold) = node.table, listing
+        sets, duals, threshold = listing
         if sets is not None and len(sets) <= self.params.max_listed:
-            candidates = candidates_over(table, pricer.weights, duals, sets, threshold)
+            candidates = candidates_over(pricer.scoring, duals, sets, threshold)
             if candidates.row_count <= _MOST_CHOICES:
                 self.run.effort.listings += 1
-                return rules_out(self.run, table, pricer.linear, candidates)
+                return rules_out(self.run, pricer.scoring, candidates)
         if node.depth == 0:
             self._polish(node, pricer, listing)
         return False
@@ -212,7 +214,7 @@ class BranchAndPrice:
         run, table, duals = self.run, node.table, listing.duals
         sets = table.admitted(node.seeds)[: 2 * len(table.sizes)]
         threshold = max(listing.threshold, duals.cell - int(pricer.unit * duals.scale / 4))
-        candidates = candidates_over(table, pricer.weights, duals, sets, threshold)
+        candidates = candidates_over(pricer.scoring, duals, sets, threshold)
         if candidates.row_count <= _MOST_CHOICES:
             with run.phase(run.stage, min(_POLISH_SHARE * run.remaining, _POLISH_SECONDS)):
-                rules_out(run, table, pricer.linear, candidates)
+                rules_out(run, pricer.scoring, candidates)

@@ -12,6 +12,7 @@ from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.pricer import Relaxed
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table, table_of
 
 _MOST_SEEDS = 300
@@ -39,20 +40,29 @@ class Node:
     def is_whole_problem(self) -> bool:
         return self.depth == 0 and self.shortlist is None
 
-    def first_duals(self, linear: Linear, best: Solution | None) -> Array:
+    def first_duals(self, scoring: Scoring, best: Solution | None) -> Array:
         """The parent's, or else half of what each row and copy scores in the best design."""
         table = self.table
         if self.duals is not None:
             by_member, rest = self.duals
             inherited: Array = np.hstack([np.bincount(table.row_of, by_member), rest])
-            return inherited * linear.reward
+            return inherited * scoring.linear.reward
         if best is None:
             return np.zeros(table.first_class + len(table.copies))
-        row_cell = np.zeros(len(table.sizes), int)
-        row_cell[table.row_of], copy_cell = table.sides(best.machine_cell, best.part_cell)
-        halves = table.weights(linear)[:, table.class_of] * (row_cell[:, None] == copy_cell) / 2
-        by_class = np.bincount(table.class_of, halves.sum(axis=0)) / table.copies
-        return np.hstack([halves.sum(axis=1), 0, 0, by_class])
+        member_cell, copy_cell = table.sides(best.machine_cell, best.part_cell)
+        matrix, penalty = table.problem.matrix, scoring.linear.penalty
+        members, copies = table.sides(matrix.one_machine, matrix.one_part)
+        is_inside = member_cell[members] == copy_cell[copies]
+        earned = scoring.per_one[table.class_of[copies]] * is_inside
+        sizes = np.bincount(member_cell, minlength=best.cell_count)
+        by_copy = np.bincount(copies, earned, len(copy_cell)) - penalty * sizes[copy_cell]
+        # With a negative dual, a copy or its row would pay in every small cell at once.
+        pays = by_copy > 0
+        families = np.bincount(copy_cell[pays], minlength=best.cell_count)
+        by_member = np.bincount(members, earned * pays[copies], len(member_cell))
+        by_row = np.bincount(table.row_of, by_member - penalty * families[member_cell])
+        by_class = np.bincount(table.class_of, by_copy * pays) / table.copies
+        return np.hstack([by_row, 0, 0, by_class]) / 2
 
     def after(self, relaxed: Relaxed, linear: Linear, bound: Fraction) -> "Node":
         """With a relaxation's duals, and its most used and newest sets."""

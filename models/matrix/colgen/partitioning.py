@@ -3,22 +3,22 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.highs import Model, Values, solve_mip, whole_bound
 from cfp.models.matrix.colgen.candidates import Candidates
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.scoring import Scoring
 
 
-def build(table: Table, linear: Linear, candidates: Candidates) -> Model:
+def build(scoring: Scoring, candidates: Candidates) -> Model:
     """x[s]: candidate s is a cell. y[s, c]: the copies of an optional class c that it takes.
 
     A candidate with no rows may be chosen several times.
     """
     sets, certain, optional = candidates
+    table = scoring.table
     problem, copies = table.problem, table.copies.tolist()
-    scores = (sets @ table.weights(linear)).tolist()
+    scores = scoring.of(sets).tolist()
     bare = [not members.any() for members in sets]
 
     def where(flags: Model) -> list[int]:
@@ -66,14 +66,14 @@ def build(table: Table, linear: Linear, candidates: Candidates) -> Model:
     return model
 
 
-def solve(run: MatrixRun, table: Table, linear: Linear, candidates: Candidates) -> bool:
+def solve(run: MatrixRun, scoring: Scoring, candidates: Candidates) -> bool:
     """Offer the designs found. True if it is proven that none made of these reaches the target."""
-    model, weights = build(table, linear, candidates), table.weights(linear)
-    magnitude = linear.reward * table.problem.objective.total_weight
+    model, linear = build(scoring, candidates), scoring.linear
+    magnitude = linear.reward * scoring.table.problem.objective.total_weight
 
     def offer(values: Values) -> None:
         chosen = [values(variable) > 0.5 for variable in model.x.values()]
-        for solution in completions(table, weights, candidates.sets[chosen]):
+        for solution in completions(scoring, candidates.sets[chosen]):
             run.offer(solution)
 
     bound = solve_mip(model, run, offer, lambda _: None).bound

@@ -7,21 +7,19 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cfp.core.jit.draws import new_stream
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.flips import improved
+from cfp.models.matrix.colgen.flips import DenseFlips
 from cfp.models.matrix.colgen.prices import (
     Duals,
-    Prices,
     closing_profit,
-    priced,
     rounded,
     score_bound,
 )
 from cfp.models.matrix.colgen.race import Finds, Race
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.matrix.colgen.sparse_flips import SparseFlips
 from cfp.models.partitions import rounded_partition
 
 if TYPE_CHECKING:
@@ -64,14 +62,14 @@ class Listing(NamedTuple):
 class Pricer:
     def __init__(
         self,
-        table: Table,
-        linear: Linear,
+        scoring: Scoring,
         run: MatrixRun,
         shortlist: Array | None,
         on_proof: Callable[[Proof], None],
         race: Race,
         patience: float = math.inf,
         only_to_close: bool = False,
+        is_wide: bool = False,
     ) -> None:
         """With a `shortlist`, no other set can be part of a design that reaches the target.
 
@@ -81,8 +79,9 @@ class Pricer:
         """
         self._race, self._patience, self._only_to_close = race, patience, only_to_close
         self.stalled, self._give_up_at = False, math.inf
-        self.table, self.linear, self.run = table, linear, run
-        self.weights = table.weights(linear)
+        table, linear = scoring.table, scoring.linear
+        self.scoring, self.table, self.linear, self.run = scoring, table, linear, run
+        self._flips = SparseFlips if is_wide else DenseFlips
         self.proof: Proof | None = None
         # These are in the kernels' order. The favourites did best when all were last priced.
         self._shortlist = None if shortlist is None else shortlist.take(table.order, axis=1)
@@ -90,11 +89,15 @@ class Pricer:
         # The score of a typical one, and in those terms how far each dual is likely to move.
         problem = table.problem
         self.unit = linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
-        by_row = np.sqrt(np.maximum(table.ones @ table.copies / 5, 1))
+        rows, classes, counts = table.ones
+        by_row = np.sqrt(
+            np.maximum(np.bincount(rows, counts * table.copies[classes], len(table.sizes)) / 5, 1)
+        )
         by_class = np.maximum(table.gains * linear.reward / self.unit, 0.1)
         self.dual_scale = self.unit * np.r_[by_row, by_row.mean(), 0, by_class]
         self._on_proof, self._value = on_proof, run.value
-        self._stream, self._random = new_stream(run.seed), np.random.default_rng(run.seed)
+        self.streams = [new_stream(run.seed, number) for number in range(run.threads)]
+        self._random = np.random.default_rng(run.seed)
         self._bound_due_at = run.elapsed + min(run.remaining / 4, 5)
         self._last_exact_seconds = 0.0
 
@@ -120,7 +123,7 @@ class Pricer:
     def offer_rounding(self, sets: Array, shares: Array) -> None:
         if shares.any():
             partition = rounded_partition(sets[shares > 0], shares[shares > 0])
-            for solution in completions(self.table, self.weights, partition):
+            for solution in completions(self.scoring, partition):
                 self.run.offer(solution)
 
     @property
@@ -130,17 +133,17 @@ class Pricer:
 
     def quickly(self, vector: Array, used: Array) -> Iterator[Array]:
         """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
-        duals = rounded(self.table, self.weights, vector)
-        prices = priced(self.table, self.weights, duals, exact=False)
+        duals = rounded(self.scoring, vector)
+        flips = self._flips(self.scoring, duals, self.streams)
         if self._shortlist is not None:
-            yield self._restored(self._best_of(self._favourites, prices, duals.cell).sets)
+            yield self._restored(self._best_of(self._favourites, flips, duals.cell).sets)
             return
         rows = len(self.table.order)
         near = np.concatenate([used[:, self.table.order], np.eye(rows, dtype=bool)])
 
         def searched(starts: Array, patience: int) -> Array:
             starts = self._random.permutation(starts)
-            sets, profits = improved(prices, starts, patience, self._stream)
+            sets, profits = flips.improved(starts, patience)
             return self._restored(sets[profits > duals.cell])
 
         yield searched(near, 3)
@@ -152,14 +155,14 @@ class Pricer:
             largest = min(self.table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
             sizes = self._random.integers(1, largest + 1, size=(8 * rows, 1))
             far = self._random.random((8 * rows, rows)).argsort(axis=1) < sizes
-            if prices.has_conflicts:
-                far &= ~(far @ np.triu(prices.conflicts))
+            if self.table.conflicts.any():
+                far &= ~(far @ np.triu(self.table.ordered_conflicts))
             yield searched(far, 30)
 
     def exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
         run, began = self.run, self.run.elapsed
-        duals = self._with_room(rounded(self.table, self.weights, vector))
+        duals = self._with_room(rounded(self.scoring, vector))
         closing = closing_profit(self.table, duals, self.linear)
         threshold = max(duals.cell, closing)
         if self.stalled or (self._only_to_close and closing < duals.cell):
@@ -174,10 +177,10 @@ class Pricer:
 
         if self._shortlist is None:
             claim = duals._replace(cell=threshold)
-            finds = self._race.most_profitable(self.table, self.linear, claim, should_stop)
+            finds = self._race.most_profitable(self.scoring, claim, should_stop)
         else:
-            prices = priced(self.table, self.weights, duals, exact=False)
-            finds = self._best_of(self._shortlist, prices, threshold)
+            flips = self._flips(self.scoring, duals, self.streams)
+            finds = self._best_of(self._shortlist, flips, threshold)
         if self.stalled:
             self._give_up_at = run.elapsed + self._patience
         self._last_exact_seconds = max(run.elapsed - began, self._last_exact_seconds / 2)
@@ -211,15 +214,14 @@ class Pricer:
         duals, run = self.proof.duals, self.run
         threshold = duals.cell - (self.proof.scaled_bound - self.linear.target * duals.scale) - 1
         if self._shortlist is not None:
-            prices = priced(self.table, self.weights, duals, exact=False)
-            profits = improved(prices, self._shortlist, 0, self._stream)[1]
+            profits = self._flips(self.scoring, duals, self.streams).improved(self._shortlist, 0)[1]
             return Listing(self._restored(self._shortlist[profits > threshold]), duals, threshold)
         claim = duals._replace(cell=threshold)
-        finds = self._race.all_profitable(self.table, self.linear, claim, most, lambda _: run.over)
+        finds = self._race.all_profitable(self.scoring, claim, most, lambda _: run.over)
         return Listing(self._restored(finds.sets) if finds.complete else None, duals, threshold)
 
-    def _best_of(self, sets: Array, prices: Prices, threshold: int) -> Finds:
-        profits = improved(prices, sets, 0, self._stream)[1]
+    def _best_of(self, sets: Array, flips: DenseFlips | SparseFlips, threshold: int) -> Finds:
+        profits = flips.improved(sets, 0)[1]
         top = np.arange(len(sets))
         if len(sets) > _FAVOURITES:
             top = np.argpartition(-profits, _FAVOURITES)[:_FAVOURITES]
@@ -230,4 +232,4 @@ class Pricer:
 
     def _restored(self, sets: Array) -> Array:
         """Sets in the table's own order of rows."""
-        return sets.take(np.argsort(self.table.order), axis=1)
+        return sets.take(self.table.places, axis=1)

@@ -14,12 +14,13 @@ import numpy as np
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table
 
 # Rows are padded to a multiple of this, so that the kernels' loops are whole vector operations.
 _LANES = 32
 _MOST_OPTIMISM = 4_000_000
-# `magnitude` is summed in floats, so it keeps a margin from the largest 32-bit number.
+# A magnitude is summed in floats, so it keeps a margin from the largest 32-bit number.
 _NARROW = 2**31 - 2**20
 # Keeps the rounding of a float from spreading more than the whole of a dual.
 _JUST_UNDER_ONE = 1 - 1e-12
@@ -60,23 +61,11 @@ class Prices(NamedTuple):
     has_conflicts: bool
 
 
-def magnitude(weights: Array, table: Table, copies: Array) -> float:
-    """No sum that pricing forms over the classes is larger than this.
-
-    Invariant: kernels hold two kinds of number in the table's own width. One class's worth is its
-    dual and some of its weights, so it lies within that class's reach. A sum over classes takes
-    only positive worths, so it lies within all gains. The rows' duals are added in 64 bits. Hence
-    32 bits suffice wherever this number fits in them.
-    """
-    reach = np.maximum(np.maximum(weights, 0).sum(axis=0), np.maximum(-weights, 0).sum(axis=0))
-    gains = np.maximum(weights, 0).sum(axis=0) + np.abs(copies)
-    return float(max(gains @ table.copies, ((reach + np.abs(copies)) * table.copies).max()))
-
-
-def rounded(table: Table, weights: Array, vector: Array) -> Duals:
+def rounded(scoring: Scoring, vector: Array) -> Duals:
     """Scale an LP's duals and round them up."""
+    table = scoring.table
     rows, (cell, overflow), copies = np.split(vector, [len(table.sizes), table.first_class])
-    size = magnitude(weights.astype(float), table, copies) + 1
+    size = scoring.magnitude(1, copies) + 1
     total = size + np.abs(rows).sum() + abs(cell) * table.problem.most_cells
     total += abs(overflow) * len(table.row_of)
     if total >= 2**60:
@@ -109,12 +98,12 @@ def closing_profit(table: Table, duals: Duals, linear: Linear) -> int:
     return room // (table.problem.most_cells if room > 0 else table.problem.fewest_cells)
 
 
-def priced(table: Table, weights: Array, duals: Duals, exact: bool = True) -> Prices:
-    """The kernels' view, with the rows in `table.order`. Only an `exact` one has optimism."""
-    order = table.order
-    scaled = weights[order] * (duals.scale * table.copies)
+def priced(scoring: Scoring, duals: Duals, exact: bool = True) -> Prices:
+    """The dense view, with the rows in `table.order`. Only an `exact` one has optimism."""
+    table, order = scoring.table, scoring.table.order
+    scaled = scoring.weights[order] * (duals.scale * table.copies)
     row_duals = duals.rows[order]
-    size = magnitude(weights * float(duals.scale), table, duals.copies)
+    size = scoring.magnitude(duals.scale, duals.copies)
     kind = np.int32 if size < _NARROW else np.int64
     width = -(-len(table.copies) // _LANES) * _LANES
 
@@ -131,7 +120,7 @@ def priced(table: Table, weights: Array, duals: Duals, exact: bool = True) -> Pr
         _suffix_sums(np.maximum(-row_duals, 0)),
         table.sizes[order],
         _suffix_sums(table.sizes[order]),
-        np.ascontiguousarray(table.conflicts[np.ix_(order, order)]),
+        table.ordered_conflicts,
         table.copies,
         duals.overflow,
         table.overflow.remainder,

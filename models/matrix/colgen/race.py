@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core import clock
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.by_size import BySize
 from cfp.models.matrix.colgen.enumeration import DepthFirst
 from cfp.models.matrix.colgen.prices import Duals, priced
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.size_tables import fits
 from cfp.models.matrix.colgen.table import Table
 
@@ -43,38 +43,40 @@ class Race:
         self._threads, self.odds = threads, odds
 
     def most_profitable(
-        self, table: Table, linear: Linear, duals: Duals, should_stop: Callable[[bool], bool]
+        self, scoring: Scoring, duals: Duals, should_stop: Callable[[bool], bool]
     ) -> Finds:
         """Raise `duals.cell` to the greatest profit, if any is over it, and keep the last to do so.
 
         `should_stop` is asked between slices, and told whether there is a find yet.
         """
-        return self._run(table, linear, duals, _KEPT, True, should_stop)
+        return self._run(scoring, duals, _KEPT, True, should_stop)
 
     def all_profitable(
         self,
-        table: Table,
-        linear: Linear,
+        scoring: Scoring,
         duals: Duals,
         most: int,
         should_stop: Callable[[bool], bool],
     ) -> Finds:
         """List every set with a profit over `duals.cell`; incomplete if there are over `most`."""
-        return self._run(table, linear, duals, most + 1, False, should_stop)
+        return self._run(scoring, duals, most + 1, False, should_stop)
 
     def _run(
         self,
-        table: Table,
-        linear: Linear,
+        scoring: Scoring,
         duals: Duals,
         room: int,
         rising: bool,
         should_stop: Callable[[bool], bool],
     ) -> Finds:
-        asked = duals.cell, room, rising, self._threads
-        searches: list[DepthFirst | BySize] = [
-            DepthFirst(priced(table, table.weights(linear), duals), *asked)
-        ]
+        asked, is_small = (room, rising, self._threads), scoring.table.is_small
+        searches: list[DepthFirst | BySize]
+        if is_small:
+            searches = [DepthFirst(priced(scoring, duals), duals.cell, *asked)]
+        elif fits(scoring, duals):
+            searches = [BySize(scoring, duals, *asked)]
+        else:
+            raise ArithmeticError("the table is too large to price exactly")
         seconds, turn = [0.0, _HEAD_START * (self.odds <= 1)], 0
         with ThreadPoolExecutor(self._threads) as pool:
             while True:
@@ -88,9 +90,9 @@ class Race:
                 is_full = not rising and sum(counts) >= room
                 if searches[turn].is_finished or is_full or should_stop(any(counts)):
                     break
-                turn = int(seconds[1] <= self.odds * seconds[0])
-                if turn == len(searches) and fits(table, linear, duals):
-                    searches.append(BySize(table, linear, duals, room, rising, self._threads))
+                turn = int(is_small and seconds[1] <= self.odds * seconds[0])
+                if turn == len(searches) and fits(scoring, duals):
+                    searches.append(BySize(scoring, duals, *asked))
                 turn, began = min(turn, len(searches) - 1), clock.now()
                 for walk in searches[turn].walks:
                     walk.state["threshold"] = threshold
@@ -108,5 +110,5 @@ class Race:
 
 
 def race_for(table: Table, threads: int) -> Race:
-    has_favourite = len(table.sizes) <= _FEW_ROWS or table.ones.mean() >= _DENSE
+    has_favourite = len(table.sizes) <= _FEW_ROWS or table.density >= _DENSE
     return Race(threads, 1 / _REWARD**2 if has_favourite else 1)

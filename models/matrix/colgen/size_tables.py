@@ -14,31 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.jit.compiler import inner, kernel
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.ones import Ones, worth
 from cfp.models.matrix.colgen.prices import Duals
+from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table
 
 _MOST_SLOPES = 20_000_000
-
-
-class Ones(NamedTuple):
-    """The table's entries, with the rows in its `order`; all are for the whole of a class."""
-
-    row_start: Array
-    row_class: Array
-    row_count: Array
-    class_start: Array
-    class_row: Array
-    class_count: Array
-    degree: Array  # by class, as are the next four
-    gain: Array  # for a one inside
-    cost: Array  # for each machine of the cell
-    base: Array  # minus its dual
-    copies: Array
-    duals: Array  # by row
-    sizes: Array
-    conflicts: Array
 
 
 class SizeTables(NamedTuple):
@@ -51,77 +33,47 @@ class SizeTables(NamedTuple):
     place: Array  # by class; it moves on by `stride` for each one in the set
     stride: Array
     beta: Array
+    first: Array  # α(0, T)
     alone: Array  # by row: the bonus for its own pairs, less its dual
-    bonus: Array  # rows × rows
+    afar: Array  # by row: its ones' slopes, if the set has none of their classes
     neighbours: Array  # by row: the others, largest bonus first
+    bonus: Array  # by row, for each of its neighbours
 
 
-def fits(table: Table, linear: Linear, duals: Duals) -> bool:
-    """Whether the slopes fit in memory, and the bonuses of a cell's pairs in 64 bits."""
-    gains = float(linear.reward + linear.penalty) * float(table.loads.sum())
-    costs = float(linear.penalty) * table.max_size * int(table.copies.sum())
-    size = duals.scale * (gains + costs) + np.abs(duals.copies.astype(float)) @ table.copies
-    size += (
-        np.abs(duals.rows.astype(float)).sum() + abs(duals.cell) + duals.overflow * table.max_size
-    )
-    return bool(
-        8 * size * (table.max_size + 2) ** 2 < 2**62 and _slope_count(table) <= _MOST_SLOPES
-    )
+def fits(scoring: Scoring, duals: Duals) -> bool:
+    """Whether the slopes fit in memory, and any sum of hopes in 64 bits.
+
+    Neither α nor β is over a class's gain for a one, and it has fewer pairs than degree².
+    """
+    table, degrees = scoring.table, scoring.table.degrees
+    size = float((scoring.per_one.astype(float) * table.copies) @ (degrees * (degrees + 3)))
+    size += float(scoring.linear.penalty) * table.max_size * (table.copies.max() + table.min_copies)
+    size *= duals.scale
+    size += np.abs(duals.copies.astype(float)) @ table.copies + abs(duals.cell)
+    size += np.abs(duals.rows.astype(float)).sum() + duals.overflow * table.max_size
+    return bool(size < 2**59 and _slope_count(table) <= _MOST_SLOPES)
 
 
 def _slope_count(table: Table) -> int:
-    return int(((np.minimum(table.ones.sum(axis=0), table.max_size) + 1) ** 2).sum())
+    return int(((np.minimum(table.degrees, table.max_size) + 1) ** 2).sum())
 
 
-def ones_of(table: Table, linear: Linear, duals: Duals) -> Ones:
-    order, lists = table.order, []
-    for matrix in (table.ones[order], table.ones[order].T):
-        major, minor = np.nonzero(matrix)
-        starts = np.searchsorted(major, np.arange(len(matrix) + 1))
-        lists.append((starts, np.ascontiguousarray(minor), matrix[major, minor]))
-    return Ones(
-        *lists[0],
-        *lists[1],
-        table.ones.sum(axis=0),
-        table.copies * table.gains * ((linear.reward + linear.penalty) * duals.scale),
-        table.copies * (linear.penalty * duals.scale),
-        -duals.copies * table.copies,
-        table.copies,
-        duals.rows[order],
-        table.sizes[order],
-        np.ascontiguousarray(table.conflicts[np.ix_(order, order)]),
-    )
-
-
-def new_tables(table: Table, ones: Ones) -> SizeTables:
+def new_tables(table: Table) -> SizeTables:
     rows = len(table.sizes)
-    classes, counts = np.zeros((2, len(ones.row_class)), np.int64)
-    place, stride, beta = np.zeros((3, len(table.copies)), np.int64)
-    bonus, neighbours = np.zeros((2, rows, rows), np.int64)
-    slopes, alone = np.zeros(_slope_count(table), np.int64), np.zeros(rows, np.int64)
     return SizeTables(
         np.zeros(rows + 1, np.int64),
-        classes,
-        counts,
-        slopes,
-        place,
-        stride,
-        beta,
-        alone,
-        bonus,
-        neighbours,
+        *np.zeros((2, len(table.ones.rows)), np.int64),
+        np.zeros(_slope_count(table), np.int64),
+        *np.zeros((4, len(table.copies)), np.int64),
+        *np.zeros((2, rows), np.int64),
+        *np.zeros((2, rows, rows), np.int64),
     )
 
 
 def fill(ones: Ones, tables: SizeTables, size: int) -> None:
     _fill(ones, tables, size)
     tables.neighbours[:] = np.argsort(-tables.bonus, axis=1)
-
-
-@inner
-def worth(ones: Ones, kind: int, size: int, inside: int) -> int:
-    """g, for the class `kind`."""
-    return max(0, int(ones.gain[kind] * inside - ones.cost[kind] * size + ones.base[kind]))
+    tables.bonus[:] = np.take_along_axis(tables.bonus, tables.neighbours, axis=1)
 
 
 @inner
@@ -131,13 +83,10 @@ def _fill_slopes(ones: Ones, tables: SizeTables, kind: int, size: int) -> None:
     for inside in range(2, most + 1):
         excess = worth(ones, kind, size, inside) - none - inside * first
         beta = max(beta, -(-2 * excess // (inside * (inside - 1))))
-    tables.beta[kind] = beta
+    tables.beta[kind], tables.first[kind] = beta, first
     for inside in range(most + 1):
-        at, now, slope = (
-            tables.place[kind] + inside * (most + 1),
-            worth(ones, kind, size, inside),
-            0,
-        )
+        at = tables.place[kind] + inside * (most + 1)
+        now, slope = worth(ones, kind, size, inside), 0
         for more in range(1, most - inside + 1):
             excess = worth(ones, kind, size, inside + more) - now - beta * (more * (more - 1) // 2)
             if excess > slope * more:
@@ -149,7 +98,7 @@ def _fill_slopes(ones: Ones, tables: SizeTables, kind: int, size: int) -> None:
 def _fill(ones: Ones, tables: SizeTables, size: int) -> None:
     rows, used = len(ones.duals), 0
     for row in range(rows):
-        tables.alone[row] = -ones.duals[row]
+        tables.alone[row], tables.afar[row] = -ones.duals[row], 0
         for other in range(rows):
             tables.bonus[row, other] = 0
     for kind in range(len(ones.degree)):
@@ -171,6 +120,9 @@ def _fill(ones: Ones, tables: SizeTables, size: int) -> None:
     for row in range(rows):
         kept = tables.start[row]
         for at in range(ones.row_start[row], ones.row_start[row + 1]):
-            tables.classes[kept], tables.counts[kept] = ones.row_class[at], ones.row_count[at]
-            kept += tables.stride[ones.row_class[at]] > 0
+            kind, count = ones.row_class[at], ones.row_count[at]
+            if tables.stride[kind]:
+                tables.classes[kept], tables.counts[kept] = kind, count
+                tables.afar[row] += count * tables.first[kind]
+                kept += 1
         tables.start[row + 1] = kept

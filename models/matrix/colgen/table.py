@@ -1,4 +1,4 @@
-"""The problem as column generation sees it: a dense table of rows and classes.
+"""The problem as column generation sees it: a table of rows and classes.
 
 Pricing enumerates sets of rows. A row is a machine, or machines that must stay together, and a
 class is a set of equal parts. Where there are fewer parts than machines and the limits allow,
@@ -7,18 +7,38 @@ the two change places.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from cfp.core.errors import TooLargeError
 from cfp.core.limits import tied_units
-from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
-from cfp.models.partitions import Overflow, admitted, summed
+from cfp.models.partitions import Overflow, admitted
 
-_MOST_ROWS, _MOST_ENTRIES = 300, 2_000_000
+# Pairs of rows are held densely.
+_MOST_ROWS, _MOST_ONES = 1_500, 500_000
+# Up to so many rows × classes, those can be too.
+_SMALL = 2_000_000
+
+
+class Counts(NamedTuple):
+    """The table's entries: how many of a row's members one copy of a class visits, if any."""
+
+    rows: Array
+    classes: Array
+    counts: Array
+
+
+class Lists(NamedTuple):
+    """Line n has the `counts` at the `others` from `start[n]` to `start[n + 1]`."""
+
+    start: Array
+    others: Array
+    counts: Array
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,7 @@ class Table:
     transposed: bool
     row_of: Array  # by machine, or by part if transposed
     class_of: Array  # by part, or by machine if transposed
-    ones: Array  # rows × classes: how many of the row's members one copy of the class visits
+    ones: Counts
     sizes: Array  # by row
     copies: Array  # by class
     gains: Array  # by class: the weight of one of its ones
@@ -39,13 +59,47 @@ class Table:
     @cached_property
     def loads(self) -> Array:
         """The weight of each row's ones."""
-        loads: Array = self.ones @ (self.copies * self.gains)
+        loads, (rows, classes, counts) = np.zeros_like(self.sizes), self.ones
+        np.add.at(loads, rows, counts * (self.copies * self.gains)[classes])
         return loads
+
+    @cached_property
+    def degrees(self) -> Array:
+        """The ones of one copy of each class."""
+        return np.bincount(self.ones.classes, self.ones.counts, len(self.copies)).astype(np.int64)
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.sizes) * len(self.copies) <= _SMALL
+
+    @property
+    def density(self) -> float:
+        return len(self.ones.rows) / (len(self.sizes) * len(self.copies))
 
     @cached_property
     def order(self) -> Array:
         """The rows, heaviest first, which is the order that prunes pricing soonest."""
         return np.argsort(-self.loads, kind="stable")
+
+    @cached_property
+    def places(self) -> Array:
+        """Where each row stands in `order`."""
+        return np.argsort(self.order)
+
+    @cached_property
+    def by_row(self) -> Lists:
+        """As `by_class` does, this numbers the rows by their `places`."""
+        rows, classes, counts = self.ones
+        return _lists(self.places[rows], classes, counts, len(self.sizes))
+
+    @cached_property
+    def by_class(self) -> Lists:
+        rows, classes, counts = self.ones
+        return _lists(classes, self.places[rows], counts, len(self.copies))
+
+    @cached_property
+    def ordered_conflicts(self) -> Array:
+        return np.ascontiguousarray(self.conflicts[np.ix_(self.order, self.order)])
 
     @property
     def overflow(self) -> Overflow:
@@ -60,22 +114,18 @@ class Table:
         """The coefficients of sets in the LP's constraints before the classes'."""
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
-    def weights(self, linear: Linear) -> Array:
-        """What a row and one copy of a class score by sharing a cell."""
-        gains = self.gains * (linear.reward + linear.penalty)
-        weights: Array = self.ones * gains - linear.penalty * self.sizes[:, None]
-        return weights
-
     def joined(self, first: int, second: int) -> "Table":
         """The table in which two rows must share a cell."""
         new_row = tied_units(len(self.sizes), [[first, second]])
-        into = np.eye(len(self.sizes) - 1, dtype=np.int64)[:, new_row]
+        rows, classes, counts = self.ones
+        conflicts = np.zeros((len(self.sizes) - 1,) * 2, bool)
+        conflicts[tuple(new_row[side] for side in np.nonzero(self.conflicts))] = True
         return replace(
             self,
             row_of=new_row[self.row_of],
-            ones=summed(self.ones, new_row),
-            sizes=into @ self.sizes,
-            conflicts=into @ self.conflicts @ into.T > 0,
+            ones=_counted(np.repeat(new_row[rows], counts), np.repeat(classes, counts)),
+            sizes=np.bincount(new_row[self.row_of]),
+            conflicts=conflicts,
         )
 
     def parted(self, first: int, second: int) -> "Table":
@@ -98,6 +148,19 @@ class Table:
         return Solution(self.problem.instance, *self.sides(row_cell[self.row_of], copy_cell))
 
 
+def _counted(rows: Array, classes: Array) -> Counts:
+    """From the place of each one. The entries come by class, and within a class by row."""
+    keys, counts = np.unique(classes.astype(np.int64) << 32 | rows, return_counts=True)
+    return Counts(keys & 0xFFFFFFFF, keys >> 32, counts)
+
+
+def _lists(lines: Array, others: Array, counts: Array, line_count: int) -> Lists:
+    order = np.argsort(lines, kind="stable")
+    return Lists(
+        np.searchsorted(lines[order], np.arange(line_count + 1)), others[order], counts[order]
+    )
+
+
 def is_transposed(problem: MatrixProblem) -> bool:
     height, width = problem.instance.shape
     ties = problem.together or problem.apart or problem.max_machines < height
@@ -105,18 +168,18 @@ def is_transposed(problem: MatrixProblem) -> bool:
 
 
 def fits(problem: MatrixProblem) -> bool:
-    """Whether the dense table is small enough to work on."""
     height, width = problem.instance.shape
     rows = width if is_transposed(problem) else height
-    return rows <= _MOST_ROWS and height * width <= _MOST_ENTRIES
+    return rows <= _MOST_ROWS and (problem.instance.ones <= _MOST_ONES or height * width <= _SMALL)
 
 
 def refuse_if_too_large(problem: MatrixProblem) -> None:
     if not fits(problem):
         height, width = problem.instance.shape
         raise TooLargeError(
-            f"colgen takes up to {_MOST_ROWS} machines and {_MOST_ENTRIES:,} machines × parts, "
-            f"and this is {height:,} × {width:,}: use --method auto, which still gives a bound"
+            f"colgen takes up to {_MOST_ROWS:,} machines and {_MOST_ONES:,} ones, and this is "
+            f"{height:,} × {width:,} with {problem.instance.ones:,}: use --method auto, which "
+            "still gives a bound"
         )
 
 
@@ -132,13 +195,19 @@ def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> Table
         row_of, gains = problem.unit_of, problem.objective.weights.whole
         rows, members = row_of[problem.matrix.one_machine], problem.matrix.one_part
     sizes = np.bincount(row_of)
-    ones = np.zeros((len(gains), len(sizes)), np.int32)
-    np.add.at(ones, (members, rows), 1)
+    by_member = _counted(rows, members)
+    ends = np.searchsorted(by_member.classes, np.arange(len(gains) + 1)).tolist()
+    pairs = np.column_stack([by_member.rows, by_member.counts])
+    columns = (pairs[start:end].tobytes() for start, end in pairwise(ends))
     marks = np.zeros_like(gains) if distinctions is None else distinctions
     numbers: dict[tuple[bytes, int, int], int] = {}
-    keys = zip(map(bytes, ones), gains.tolist(), marks.tolist(), strict=True)
+    keys = zip(columns, gains.tolist(), marks.tolist(), strict=True)
     class_of = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     _, first, copies = np.unique(class_of, return_index=True, return_counts=True)
+    leads = first[class_of[by_member.classes]] == by_member.classes
+    ones = Counts(
+        by_member.rows[leads], class_of[by_member.classes[leads]], by_member.counts[leads]
+    )
     conflicts = np.zeros((len(sizes), len(sizes)), bool)
     for one, other in problem.apart_pairs():
         conflicts[row_of[one], row_of[other]] = True
@@ -147,7 +216,7 @@ def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> Table
         transposed,
         row_of,
         class_of,
-        np.ascontiguousarray(ones[first].T, np.int64),
+        ones,
         sizes,
         copies,
         gains[first],

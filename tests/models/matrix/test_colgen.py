@@ -11,6 +11,7 @@ from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen.node import root_node
 from cfp.models.matrix.colgen.pricer import Pricer
 from cfp.models.matrix.colgen.race import Race
+from cfp.models.matrix.colgen.scoring import Scoring
 from support.data import classic, needs_benchmarks, optimum
 from support.exhaustive import (
     best_value,
@@ -114,8 +115,8 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
         )
         run.offer(cfp.Solution(problem.instance, [0] * height, [0] * case.matrix.shape[1]))
         node, linear = root_node(problem, run), problem.objective.linear(run.value)
-        pricer = Pricer(node.table, linear, run, None, lambda _: None, Race(1))
-        pricer.exactly(node.first_duals(linear, run.best), to_the_end=True)
+        pricer = Pricer(Scoring(node.table, linear), run, None, lambda _: None, Race(1))
+        pricer.exactly(node.first_duals(pricer.scoring, run.best), to_the_end=True)
         shortlist = pricer.within_gap(10**4).sets.tolist()
         for design in designs[
             values(case._replace(objective="efficacy"), designs) > float(run.value)

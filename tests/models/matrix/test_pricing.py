@@ -1,4 +1,4 @@
-"""Both exact pricing searches against every set of rows."""
+"""The exact pricing searches, and the profits of the heuristic ones, against every set of rows."""
 
 import os
 from fractions import Fraction
@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 
 import cfp
+from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.problem import MatrixProblem
-from cfp.models.matrix.colgen import by_size, enumeration, race
-from cfp.models.matrix.colgen.prices import Duals, magnitude, priced, rounded
+from cfp.models.matrix.colgen import by_size, enumeration, race, sparse_flips
+from cfp.models.matrix.colgen.flips import DenseFlips
+from cfp.models.matrix.colgen.prices import Duals, priced, rounded
+from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.matrix.colgen.sparse_flips import SparseFlips
 from cfp.models.matrix.colgen.table import table_of
 
 CASES = int(os.environ.get("CFP_TEST_CASES", "1000"))
@@ -34,17 +38,14 @@ def random_pricing(seed):
     )
     objective = ("efficacy", "exceptions", "edits")[seed % 3]
     problem = MatrixProblem(cfp.Instance(matrix, volumes=volumes), objective, limits)
-    table, linear = (
-        table_of(problem),
-        problem.objective.linear(Fraction(int(random.integers(8)), 7)),
-    )
-    weights = table.weights(linear)
+    table = table_of(problem)
+    scoring = Scoring(table, problem.objective.linear(Fraction(int(random.integers(8)), 7)))
     guess = random.normal(random.uniform(0, 1), 1, table.first_class + len(table.copies))
-    return table, linear, rounded(table, weights, guess * max(weights.max(), 1))
+    return scoring, rounded(scoring, guess * max(scoring.weights.max(), 1))
 
 
-def every_profit(table, linear, duals):
-    rows = len(table.sizes)
+def every_profit(scoring, duals):
+    table, rows = scoring.table, len(scoring.table.sizes)
     sets = (np.arange(2**rows)[:, None] >> np.arange(rows) & 1).astype(bool)
     sizes = sets @ table.sizes
     sets = sets[
@@ -52,9 +53,7 @@ def every_profit(table, linear, duals):
         & (sizes <= table.max_size)
         & ~(sets @ table.conflicts & sets).any(axis=1)
     ]
-    worth = -np.sort(
-        -((sets @ table.weights(linear)) * duals.scale - duals.copies)[:, table.class_of]
-    )
+    worth = -np.sort(-((sets @ scoring.weights) * duals.scale - duals.copies)[:, table.class_of])
     is_needed = np.arange(worth.shape[1]) < np.maximum(table.min_copies, ~sets.any(axis=1))[:, None]
     profits = np.where(is_needed, worth, np.maximum(worth, 0)).sum(axis=1) - sets @ duals.rows
     return sets[:, table.order], profits - duals.overflow * table.overflow.of(sets @ table.sizes)
@@ -70,29 +69,41 @@ def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, mo
     if search == "depth first":
         monkeypatch.setattr(race, "fits", lambda *_: False)
     for seed in range(threads, CASES, 2):
-        table, linear, duals = random_pricing(seed)
-        sets, profits = every_profit(table, linear, duals)
+        scoring, duals = random_pricing(seed)
+        sets, profits = every_profit(scoring, duals)
         level, searches = int(np.quantile(profits, 0.9)), race.Race(threads)
         searches.odds = {"by size": 1e9, "depth first": 1e-9, "both": 1}[search]
-        listed = searches.all_profitable(
-            table, linear, duals._replace(cell=level), 5000, lambda _: False
-        )
+        listed = searches.all_profitable(scoring, duals._replace(cell=level), 5000, lambda _: False)
         assert listed.complete
         assert sorted(listed.sets.tolist()) == sorted(sets[profits > level].tolist()), seed
-        best = searches.most_profitable(
-            table, linear, duals._replace(cell=level - 1), lambda _: False
-        )
+        best = searches.most_profitable(scoring, duals._replace(cell=level - 1), lambda _: False)
         assert (best.complete, best.threshold) == (True, profits.max()), seed
+
+
+@pytest.mark.parametrize("kind", [DenseFlips, SparseFlips])
+def test_flips_give_allowed_sets_with_their_exact_profits(kind, monkeypatch):
+    monkeypatch.setattr(sparse_flips, "_WORTH_A_THREAD", 0)
+    hits = 0
+    for seed in range(CASES // 4):
+        scoring, duals = random_pricing(seed)
+        sets, profits = every_profit(scoring, duals)
+        flips = kind(scoring, duals, [new_stream(seed, number) for number in range(2)])
+        assert flips.improved(sets, 0)[1].tolist() == profits.tolist(), seed
+        true = dict(zip(map(bytes, sets), profits.tolist(), strict=True))
+        found, claimed = flips.improved(sets[:: len(sets) // 10 + 1], 10)
+        assert [true[bytes(members)] for members in found] == claimed.tolist(), seed
+        hits += claimed.max() == profits.max()
+    assert hits > 0.9 * (CASES // 4)
 
 
 def test_32_bits_are_exact_up_to_the_edge_at_which_64_take_over():
     problem = MatrixProblem(cfp.instances.random_matrix(9, 12, seed=1), "efficacy", cfp.Limits())
-    table, linear = table_of(problem), problem.objective.linear(Fraction(2, 5))
-    weights = table.weights(linear)
+    table = table_of(problem)
+    scoring = Scoring(table, problem.objective.linear(Fraction(2, 5)))
     rows, copies = np.full(len(table.sizes), 9), np.arange(len(table.copies)) - 3
-    edge, found = int((2**31 - 2**20 - 1) // magnitude(weights, table, copies)), {}
+    edge, found = int((2**31 - 2**20 - 1) // scoring.magnitude(1, copies)), {}
     for scale in (1, edge, edge + 1):
         duals = Duals(scale, scale * rows, scale * copies, 0, 0)
-        best = race.Race(1).most_profitable(table, linear, duals, lambda _: False).threshold
-        found[scale] = priced(table, weights, duals).weights.dtype.itemsize, best / scale
+        best = race.Race(1).most_profitable(scoring, duals, lambda _: False).threshold
+        found[scale] = priced(scoring, duals).weights.dtype.itemsize, best / scale
     assert list(found.values()) == [(width, found[1][1]) for width in (4, 4, 8)]

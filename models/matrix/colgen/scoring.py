@@ -1,0 +1,61 @@
+"""What the rows and classes of a table score together, at one reward and penalty."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cfp.core.matrix.objectives.objective import Linear
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.table import Table
+
+
+class Scoring:
+    """A row's weight for a class is what it and one copy score by sharing a cell."""
+
+    def __init__(self, table: Table, linear: Linear) -> None:
+        self.table, self.linear = table, linear
+        # A cell pays the penalty for all its area, so a one inside earns that back too.
+        self.per_one: Array = table.gains * (linear.reward + linear.penalty)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Rows × classes, for a small table."""
+        table, (rows, classes, counts) = self.table, self.table.ones
+        weights = np.repeat(-self.linear.penalty * table.sizes[:, None], len(table.copies), axis=1)
+        weights[rows, classes] += counts * self.per_one[classes]
+        return weights
+
+    def of(self, sets: Array) -> Array:
+        """Sets × classes: each set's score with one copy of each class."""
+        table, (start, classes, counts) = self.table, self.table.by_row
+        owners, rows = np.nonzero(sets[:, table.order])
+        lengths = np.diff(start)[rows]
+        ats = np.repeat(start[rows] - np.cumsum(lengths) + lengths, lengths)
+        ats += np.arange(len(ats))
+        shape = len(sets), len(table.copies)
+        cells = np.repeat(owners, lengths) * shape[1] + classes[ats]
+        inside = np.bincount(cells, counts[ats], shape[0] * shape[1]).astype(np.int64)
+        areas = self.linear.penalty * (sets @ table.sizes)
+        scores: Array = inside.reshape(shape) * self.per_one - areas[:, None]
+        return scores
+
+    def magnitude(self, scale: float, copies: Array) -> float:
+        """No sum that pricing forms over the classes, whose duals are `copies`, is larger.
+
+        Invariant: kernels hold two kinds of number in the table's own width. One class's worth is
+        its dual and some of its weights, so it lies within that class's reach. A sum over classes
+        takes only positive worths, so it lies within all gains. The rows' duals are added in 64
+        bits. Hence 32 bits suffice wherever this number fits in them.
+        """
+        (gains, reach), count = self._extremes, self.table.copies
+        duals = np.abs(copies.astype(float))
+        return float(max((scale * gains + duals) @ count, ((scale * reach + duals) * count).max()))
+
+    @cached_property
+    def _extremes(self) -> tuple[Array, Array]:
+        """By class: its positive weights, and the most that its ones earn or its area costs."""
+        table, (rows, classes, counts) = self.table, self.table.ones
+        per_one, penalty = self.per_one.astype(float), float(self.linear.penalty)
+        weights = counts * per_one[classes] - penalty * table.sizes[rows]
+        gains = np.bincount(classes, np.maximum(weights, 0), len(per_one))
+        return gains, np.maximum(per_one * table.degrees, penalty * len(table.row_of))

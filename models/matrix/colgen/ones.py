@@ -44,6 +44,11 @@ def ones_of(scoring: Scoring, duals: Duals) -> Ones:
 
 
 @inner
+def margin(ones: Ones, kind: int, size: int, inside: int) -> int:
+    """What the class `kind` would add to a cell of this size that holds so many of its ones."""
+    return int(ones.gain[kind] * inside - ones.cost[kind] * size + ones.base[kind])
+
+
+@inner
 def worth(ones: Ones, kind: int, size: int, inside: int) -> int:
-    """What the class `kind` adds to a cell of this size that holds so many of its ones."""
-    return max(0, int(ones.gain[kind] * inside - ones.cost[kind] * size + ones.base[kind]))
+    return max(0, margin(ones, kind, size, inside))

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 _MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
 _MOST_ROOM = 2**59
+# Rows that one round of flips starts from, each by itself.
+_MOST_SINGLES = 100
 
 
 class Proof(NamedTuple):
@@ -139,7 +141,8 @@ class Pricer:
             yield self._restored(self._best_of(self._favourites, flips, duals.cell).sets)
             return
         rows = len(self.table.order)
-        near = np.concatenate([used[:, self.table.order], np.eye(rows, dtype=bool)])
+        singles = self._random.permutation(rows)[:_MOST_SINGLES, None] == np.arange(rows)
+        near = np.concatenate([used[:, self.table.order], singles])
 
         def searched(starts: Array, patience: int) -> Array:
             starts = self._random.permutation(starts)

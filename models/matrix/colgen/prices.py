@@ -68,6 +68,9 @@ def rounded(scoring: Scoring, vector: Array) -> Duals:
     size = scoring.magnitude(1, copies) + 1
     total = size + np.abs(rows).sum() + abs(cell) * table.problem.most_cells
     total += abs(overflow) * len(table.row_of)
+    if not table.is_small:
+        # Only the search by size can price it, and that needs room to spare.
+        total = 4 * (total + scoring.most_hope + 2 * table.max_size * np.abs(rows).max())
     if total >= 2**60:
         raise ArithmeticError("the duals are too large for 64-bit integers")
     # Rounding may cost a quarter of a unit of score in all. 32 bits are twice as quick.

@@ -11,11 +11,10 @@ import numpy as np
 
 from cfp.core import clock
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.by_size import BySize
+from cfp.models.matrix.colgen.by_size import BySize, fits
 from cfp.models.matrix.colgen.enumeration import DepthFirst
 from cfp.models.matrix.colgen.prices import Duals, priced
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.size_tables import fits
 from cfp.models.matrix.colgen.table import Table
 
 _KEPT = 32

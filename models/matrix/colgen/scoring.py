@@ -52,6 +52,13 @@ class Scoring:
         return float(max((scale * gains + duals) @ count, ((scale * reach + duals) * count).max()))
 
     @cached_property
+    def most_hope(self) -> float:
+        """For all the rows of a cell, before their duals. No α or β is over a one's earnings."""
+        table = self.table
+        by_row = float(self.linear.reward + self.linear.penalty) * float(table.loads.max())
+        return by_row * float(table.degrees.max() + 2) * table.max_size
+
+    @cached_property
     def _extremes(self) -> tuple[Array, Array]:
         """By class: its positive weights, and the most that its ones earn or its area costs."""
         table, (rows, classes, counts) = self.table, self.table.ones

@@ -9,7 +9,7 @@ import pytest
 import cfp
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.problem import MatrixProblem
-from cfp.models.matrix.colgen import by_size, enumeration, race, sparse_flips
+from cfp.models.matrix.colgen import by_size, enumeration, race, size_walk, sparse_flips
 from cfp.models.matrix.colgen.flips import DenseFlips
 from cfp.models.matrix.colgen.prices import Duals, priced, rounded
 from cfp.models.matrix.colgen.scoring import Scoring
@@ -69,6 +69,7 @@ def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, mo
     if search == "depth first":
         monkeypatch.setattr(race, "fits", lambda *_: False)
     for seed in range(threads, CASES, 2):
+        monkeypatch.setattr(size_walk, "FEW_FREE", (1, 4, 100, 100)[seed // 6 % 4])
         scoring, duals = random_pricing(seed)
         sets, profits = every_profit(scoring, duals)
         level, searches = int(np.quantile(profits, 0.9)), race.Race(threads)

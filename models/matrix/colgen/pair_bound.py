@@ -1,0 +1,138 @@
+"""What each free row can add to a set, by a bound on pairs that is made afresh at each node.
+
+A class that gets t more of its ones gains nothing until it pays, and the same for each from there.
+
+Invariant: `curve` gives an α and a β ≥ 0 such that it gains at most α t + β t (t − 1) / 2, for
+every t that is still possible. As t (t − 1) / 2 counts pairs of ones, rows that join the set add no
+more than their ones times α, plus a bonus of β for each pair of their ones in one class. With r
+places left a row has at most r − 1 partners, so its share is at most half of its r − 1 largest
+bonuses. That share, with its ones' α and less its dual, is its hope.
+Hopes are doubled to keep them whole.
+"""
+
+from cfp.core.jit.compiler import inner, outlined
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.ones import Ones, margin
+from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
+
+_BISECTIONS = 5
+# The bonus of a row with itself: lower than any real one with any price.
+_NO_PARTNER = -(2**61)
+
+
+@inner
+def curve(short: int, gain: int, most: int) -> tuple[int, int]:
+    """α and β for a class that is `short` of paying, and pays if it gets `most` more ones."""
+    if short <= gain:
+        return gain - max(short, 0), max(short, 0)
+    # (gain t − short) / (t (t − 1)) rises up to this t, and falls from there.
+    peak = 2
+    while peak < most and gain * (peak + 1) < 2 * short:
+        peak += 1
+    return 0, -(2 * (short - gain * peak) // (peak * (peak - 1)))
+
+
+@inner
+def _list_classes(ones: Ones, walk: SizeWalk, depth: int) -> None:
+    """Levels below share this list. They only reorder it, and shorten their own part of it."""
+    level, is_listed = walk.levels[depth], walk.sums[1]
+    level.alive = 0
+    for slot in range(level.free):
+        row = walk.free[depth, slot]
+        for at in range(ones.row_start[row], ones.row_start[row + 1]):
+            if not is_listed[ones.row_class[at]]:
+                is_listed[ones.row_class[at]], walk.alive[level.alive] = 1, ones.row_class[at]
+                level.alive += 1
+    for at in range(level.alive):
+        is_listed[walk.alive[at]] = 0
+
+
+@inner
+def _add_class(ones: Ones, walk: SizeWalk, kind: int, places: int) -> int:
+    """Returns the entries handled, or 0 if the free rows cannot add to its worth."""
+    slots, counts, found, reach = walk.members[0], walk.members[1], 0, 0
+    for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
+        slot, count = walk.slot_of[ones.class_row[at]], ones.class_count[at]
+        slots[found], counts[found] = slot, count
+        found, reach = found + (slot >= 0), reach + count * (slot >= 0)
+    short, most = -margin(ones, kind, walk.state[0].size, walk.inside[kind]), min(reach, places)
+    if ones.gain[kind] * most <= max(short, 0):
+        return 0
+    slope, bonus = curve(short, ones.gain[kind], most)
+    for at in range(found):
+        slot, count = slots[at], counts[at]
+        walk.slots[slot].alone += 2 * slope * count + bonus * count * (count - 1)
+        for earlier in range(at if bonus else 0):
+            walk.bonus[slot, slots[earlier]] += bonus * count * counts[earlier]
+    return 8 + found * (2 + found // 2)
+
+
+@inner
+def fill_pairs(ones: Ones, walk: SizeWalk, depth: int) -> int:
+    """Give the slots their bonuses and what they add alone. Returns the entries handled."""
+    level, bonus = walk.levels[depth], walk.bonus
+    if level.alive == NOT_LISTED:
+        _list_classes(ones, walk, depth)
+    for slot in range(level.free):
+        walk.slots[slot].alone, walk.prices[slot] = -2 * ones.duals[walk.free[depth, slot]], 0
+        for other in range(level.free):
+            bonus[slot, other] = 0
+    at, work = 0, 4 * level.free**2
+    while at < level.alive:
+        kind = walk.alive[at]
+        handled = _add_class(ones, walk, kind, level.places)
+        at, work = at + (handled > 0), work + handled
+        if not handled:
+            level.alive -= 1
+            walk.alive[at], walk.alive[level.alive] = walk.alive[level.alive], kind
+    for slot in range(level.free):
+        for other in range(slot):
+            bonus[slot, other] = bonus[other, slot] = bonus[slot, other] + bonus[other, slot]
+        bonus[slot, slot] = _NO_PARTNER
+    return int(work)
+
+
+@inner
+def _largest_sum(bonus: Array, prices: Array, length: int, count: int, lowest: int) -> int:
+    """No less than the sum of the `count` largest of bonus + price.
+
+    For any level, that sum is at most count × level + all that stands above it. Seeking a good
+    level takes vector operations only, and is several times quicker than sorting.
+    """
+    low = high = level = lowest
+    for at in range(length):
+        high = max(high, bonus[at] + prices[at])
+    least = count * high
+    for _ in range(_BISECTIONS + 1):
+        excess = above = 0
+        for at in range(length):
+            excess += max(bonus[at] + prices[at] - level, 0)
+            above += bonus[at] + prices[at] > level
+        least = min(least, count * level + excess)
+        if above == count or (above < count and level == lowest):
+            break
+        low, high = (level, high) if above > count else (low, level)
+        level = low + (high - low) // 3
+    return int(least)
+
+
+@outlined
+def fill_hopes(ones: Ones, walk: SizeWalk, depth: int) -> None:
+    """A row gets its partners' prices, and pays its own to each. Over a full set they cancel."""
+    level, lowest = walk.levels[depth], 0
+    for slot in range(level.free):
+        lowest = min(lowest, walk.prices[slot])
+    for slot in range(level.free):
+        size = ones.sizes[walk.free[depth, slot]]
+        partners = level.places - size
+        hope = walk.slots[slot].alone - partners * walk.prices[slot]
+        hope += _largest_sum(walk.bonus[slot], walk.prices, level.free, partners, lowest)
+        walk.slots[slot].hope = hope if size == 1 else -(-hope // size)
+
+
+@inner
+def price_partners(walk: SizeWalk, depth: int) -> None:
+    """Make rows of little hope poor partners. This needs rows of one machine, and two places."""
+    level = walk.levels[depth]
+    for slot in range(level.free):
+        walk.prices[slot] = walk.slots[slot].hope // (2 * (level.places - 1))

@@ -1,0 +1,59 @@
+"""What one thread holds as it searches the cells of one size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.jit.arrays import unshared
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.table import Table
+
+# With no more free rows than this, a node can afford to work out its pairs afresh.
+FEW_FREE = 100
+NOT_LISTED = -1
+# `met` and `alive` are lengths of the walk's lists.
+_LEVEL = np.dtype(
+    [(name, np.int64) for name in ("row", "places", "profit", "free", "met", "alive")]
+)
+_STATE = np.dtype([(name, np.int64) for name in ("depth", "threshold", "found", "size", "needed")])
+_SLOT = np.dtype([(name, np.int64) for name in ("alone", "hope", "weight", "is_kept")])
+
+
+class SizeWalk(NamedTuple):
+    """Level d has a set of d rows, and the rows that are still free there, each in a slot."""
+
+    state: Array
+    levels: Array
+    free: Array  # by level and slot
+    slots: Array
+    slot_of: Array  # by row; −1 unless it is free at the level in hand
+    inside: Array  # by class: its ones in the set
+    met: Array  # the classes with a one in the set
+    alive: Array  # the classes that the free rows can still add to
+    sums: Array  # scratch, by class; the second row stays zero
+    members: Array  # scratch: the slots of a class's free rows, and their counts
+    bonus: Array  # by two slots
+    prices: Array  # by slot
+    top: Array
+    sets: Array  # the finds, as a ring
+
+
+def new_walk(table: Table, threshold: int, room: int) -> SizeWalk:
+    rows, classes, whole = len(table.sizes), len(table.copies), np.dtype(np.int64)
+    depth, few = min(rows, table.max_size) + 1, min(rows, FEW_FREE)
+    walk = SizeWalk(
+        unshared(1, _STATE),
+        unshared(depth, _LEVEL),
+        np.zeros((depth, rows), whole),
+        unshared(rows, _SLOT),
+        unshared(rows, whole),
+        *np.zeros((3, classes), whole),
+        np.zeros((2, classes), whole),
+        unshared(2 * (few + 1), whole).reshape(2, -1),
+        np.zeros((few, few), whole),
+        unshared(few, whole),
+        unshared(table.max_size + 1, whole),
+        np.zeros((room, rows), bool),
+    )
+    walk.state["depth"], walk.state["threshold"], walk.slot_of[:] = -1, threshold, -1
+    return walk

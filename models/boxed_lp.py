@@ -49,6 +49,14 @@ class BoxedLp:
         for slack in (self._rows + height, height + 1, self._rows + height + 1):
             self._highs.changeColBounds(slack, 0, 0)
 
+    def limit_surplus(self, rows: int, most: float) -> None:
+        """The first rows may be covered only so much too often, even if their duals leave the box.
+
+        Otherwise one column with a profit is taken for every cell, and shows nothing of the others.
+        """
+        slacks = np.arange(self._rows, self._rows + rows, dtype=np.int32)
+        self._highs.changeColsBounds(rows, slacks, np.zeros(rows), np.full(rows, most))
+
     def set_box(self, centre: Array, width: Array) -> None:
         self._set_costs(0, np.r_[centre - width, -centre - width])
 

@@ -71,8 +71,10 @@ class BySize:
                 return
             work -= 4 * len(walk.inside)
             if self._begin(walk, size) and walk.levels["free"][0] > len(walk.bonus):
-                fill(self._ones, tables, size)
                 work -= 10 * tables.bonus.size
+                needed = walk.state["threshold"][0] + 1 - walk.levels["profit"][0]
+                if not fill(self._ones, tables, size, needed):
+                    walk.state["depth"] = -1
 
     def _begin(self, walk: SizeWalk, size: int) -> bool:
         """False if all classes at their best cannot pay for the cheapest rows."""

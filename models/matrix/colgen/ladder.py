@@ -6,54 +6,75 @@ where the real proof is out of reach, the bound still falls all the time.
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from cfp.core.matrix.objectives.objective import Objective
 
-# The share of the gap that a claim takes off, until two proofs show how their time grows.
-_FIRST_STEP = 0.5
-# A claim should take at most so many times as long as the last, and this share of the time left.
-_GROWTH, _SHARE = 4, 0.45
-_SHORTEST_STEP, _LONGEST_STEP = 0.05, 0.8
-_SHORTEST_SECONDS = 0.05
+# A claim is meant to take so many times as long as the last, within this share of the time left.
+_GROWTH, _SHARE = 4, 0.5
+# It is given up once it has taken so many times as long as it was meant to.
+_PATIENCE = 3
+# Shares of the gap that a claim takes off. Times grow faster than any forecast, hence the longest.
+_SHORTEST_STEP, _BLIND_STEP, _LONGEST_STEP = 0.05, 0.6, 0.7
+_SHORTEST_SECONDS = 0.2
 # As a share of the value. Nearer than this, the real proof is no harder.
-_CLOSE_ENOUGH = Fraction(1, 1000)
+_CLOSE_ENOUGH = Fraction(1, 500)
 # Keeps the scores of an efficacy's claim small.
 _FINEST_RATIO = 4096
 
 
+class Rung(NamedTuple):
+    """A value that no design is to beat, and the seconds that proving so takes or may take."""
+
+    claim: Fraction
+    seconds: float
+
+
 class Ladder:
     def __init__(self, objective: Objective) -> None:
-        self._objective, self._proofs = objective, list[tuple[Fraction, float]]()
+        self._objective, self._proofs = objective, list[Rung]()
         self._refuted: Fraction | None = None
+        self._too_slow: Rung | None = None
+        self._aim = _GROWTH * _SHORTEST_SECONDS
 
-    def next_claim(self, value: Fraction, bound: Fraction, seconds_left: float) -> Fraction | None:
-        """A value that no design is to beat. None once the real proof is the next thing to try."""
-        objective = self._objective
+    def next_rung(self, value: Fraction, bound: Fraction, seconds_left: float) -> Rung:
+        """Its claim is the `value` itself if the real proof is the next thing to try."""
         goal = value if self._refuted is None else sorted([value, self._refuted, bound])[1]
-        step = self._step(float(abs(goal - bound)), seconds_left)
-        grain = _FINEST_RATIO if objective.is_ratio else objective.weights.scale
-        reach = math.ceil(abs(goal - bound) * Fraction(step) * grain)
-        claim = Fraction(round(bound * grain) + (reach if goal > bound else -reach), grain)
+        aim = min(self._aim, _SHARE * seconds_left)
+        step = self._step(goal, bound, aim)
+        claim = on_grid(self._objective, bound + (goal - bound) * Fraction(step), goal)
         is_between = min(goal, bound) < claim < max(goal, bound)
-        return claim if is_between and abs(bound - goal) > _CLOSE_ENOUGH * value else None
+        if is_between and abs(bound - goal) > _CLOSE_ENOUGH * value:
+            return Rung(claim, _PATIENCE * aim)
+        return Rung(value, math.inf)
 
-    def _step(self, gap: float, seconds_left: float) -> float:
+    def _step(self, goal: Fraction, bound: Fraction, aim: float) -> float:
         """The time of a proof is taken to grow by a fixed factor for each unit of the gap."""
-        if len(self._proofs) < 2 or not gap:
-            return _FIRST_STEP
-        (weaker, before), (stronger, last) = self._proofs[-2:]
-        if last <= _SHORTEST_SECONDS:
-            return _FIRST_STEP
-        growth = max(math.log(last / before), 0.1) * gap / float(abs(stronger - weaker))
-        affordable = math.log(max(_SHARE * seconds_left, last) / last)
-        # The real proof needs several such pricings.
-        if growth + math.log(_GROWTH) < affordable:
-            return 1
-        return min(max(min(affordable, math.log(_GROWTH)) / growth, _SHORTEST_STEP), _LONGEST_STEP)
+        last = self._proofs[-1] if self._proofs else Rung(bound, _SHORTEST_SECONDS)
+        others = [proof for proof in self._proofs if 2 * proof.seconds < last.seconds][-1:]
+        slow = self._too_slow
+        if slow is not None and slow.claim != goal and slow.seconds > 2 * max(aim, last.seconds):
+            others = [slow]
+        if not others or others[0].claim == last.claim or goal == bound:
+            return _BLIND_STEP
+        growth = abs(math.log(others[0].seconds / last.seconds))
+        growth *= float(abs((goal - bound) / (others[0].claim - last.claim)))
+        step = math.log(max(aim / last.seconds, 1)) / growth
+        return min(max(step, _SHORTEST_STEP), _LONGEST_STEP)
 
     def proved(self, claim: Fraction, seconds: float) -> None:
-        self._proofs.append((claim, max(seconds, _SHORTEST_SECONDS)))
+        self._proofs.append(Rung(claim, max(seconds, _SHORTEST_SECONDS)))
+        self._aim = max(self._aim, _GROWTH * seconds)
+
+    def gave_up(self, claim: Fraction, seconds: float) -> None:
+        """Nothing is known of its time but that it is longer. Later claims get more."""
+        self._too_slow, self._aim = Rung(claim, 2 * seconds), 2 * self._aim
 
     def refute(self, claim: Fraction) -> None:
         """The LP itself reaches beyond the claim, so only branching could prove it."""
         self._refuted = claim
+
+
+def on_grid(objective: Objective, claim: Fraction, towards: Fraction) -> Fraction:
+    grain = _FINEST_RATIO if objective.is_ratio else objective.weights.scale
+    return Fraction((math.ceil if towards > claim else math.floor)(claim * grain), grain)

@@ -10,7 +10,7 @@ the most hopeful of those bounds and the best value is a valid bound at any mome
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -20,13 +20,14 @@ import numpy as np
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
+from cfp.core.matrix.solution import is_inside
 from cfp.core.params import whole
 from cfp.models.matrix.colgen.branching import branching_pair, undecided_pairs
 from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
 from cfp.models.matrix.colgen.certificate import certificate_of
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.descent import Descent
-from cfp.models.matrix.colgen.ladder import Ladder
+from cfp.models.matrix.colgen.ladder import Ladder, on_grid
 from cfp.models.matrix.colgen.master import Master
 from cfp.models.matrix.colgen.node import Node, root_node
 from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
@@ -125,8 +126,10 @@ class BranchAndPrice:
             return []
         node = node.after(relaxed, linear, self._bound_of(node, linear, pricer.proof))
         if pricer.stalled:
-            self._ladder, self._patience = Ladder(self.problem.objective), math.inf
+            self._ladder = Ladder(self.problem.objective)
             return [node]
+        if pricer.is_wide and node.is_whole_problem and not pricer.done:
+            node = self._sharpened(node)
         if not pricer.done and pricer.proof is not None and self.params.max_listed:
             listing = self._list(node.table, pricer)
             if self._closes(node, pricer, listing):
@@ -142,19 +145,33 @@ class BranchAndPrice:
         run, ladder, value, began = self.run, self._ladder, self.run.value, self.run.elapsed
         assert ladder is not None
         assert value is not None
-        claim = ladder.next_claim(
-            value, root.bound if run.bound is None else run.bound, run.remaining
-        )
-        if claim is None:
+        bound = root.bound if run.bound is None else run.bound
+        claim, self._patience = ladder.next_rung(value, bound, run.remaining)
+        if claim == value:
             self._ladder = None
             return [root]
         linear = self.problem.objective.linear(claim)
         pricer, relaxed = self._relax(root, linear)
         if pricer.closed:
             ladder.proved(claim, run.elapsed - began)
+        elif pricer.stalled:
+            ladder.gave_up(claim, run.elapsed - began)
         elif not pricer.done:
             ladder.refute(claim)
         return [root.after(relaxed, linear, self._bound_of(root, linear, pricer.proof))]
+
+    def _sharpened(self, root: Node) -> Node:
+        """A bound priced at the design's efficacy counts no voids. One priced nearer the LP's own
+        efficacy is tighter by a third or so: this is Newton's step towards it."""
+        objective, best, value = self.problem.objective, self.run.best, self.run.value
+        if best is None or value is None or not objective.is_ratio:
+            return root
+        ones_share = value * objective.ones / max(int(is_inside(best).sum()), 1)
+        claim = on_grid(objective, value + (root.bound - value) * ones_share, root.bound)
+        if not value < claim < root.bound:
+            return root
+        linear = objective.linear(claim)
+        return replace(root, bound=self._bound_of(root, linear, self._relax(root, linear)[0].proof))
 
     def _completing_improves(self, table: Table, linear: Linear) -> bool:
         """With every row in a cell of its own, only the classes are left to place."""

@@ -17,7 +17,7 @@ from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
 
 _BISECTIONS = 5
 # The bonus of a row with itself: lower than any real one with any price.
-_NO_PARTNER = -(2**61)
+NO_PARTNER = -(2**61)
 
 
 @inner
@@ -88,7 +88,7 @@ def fill_pairs(ones: Ones, walk: SizeWalk, depth: int) -> int:
     for slot in range(level.free):
         for other in range(slot):
             bonus[slot, other] = bonus[other, slot] = bonus[slot, other] + bonus[other, slot]
-        bonus[slot, slot] = _NO_PARTNER
+        bonus[slot, slot] = NO_PARTNER
     return int(work)
 
 

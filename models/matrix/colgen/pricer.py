@@ -83,7 +83,7 @@ class Pricer:
         self.stalled, self._give_up_at = False, math.inf
         table, linear = scoring.table, scoring.linear
         self.scoring, self.table, self.linear, self.run = scoring, table, linear, run
-        self._flips = SparseFlips if is_wide else DenseFlips
+        self.is_wide, self._flips = is_wide, SparseFlips if is_wide else DenseFlips
         self.proof: Proof | None = None
         # These are in the kernels' order. The favourites did best when all were last priced.
         self._shortlist = None if shortlist is None else shortlist.take(table.order, axis=1)
@@ -156,8 +156,9 @@ class Pricer:
             if self.run.over:
                 return
             largest = min(self.table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
-            sizes = self._random.integers(1, largest + 1, size=(8 * rows, 1))
-            far = self._random.random((8 * rows, rows)).argsort(axis=1) < sizes
+            count = 8 * min(rows, _MOST_SINGLES)
+            sizes = self._random.integers(1, largest + 1, size=(count, 1))
+            far = self._random.random((count, rows)).argsort(axis=1) < sizes
             if self.table.conflicts.any():
                 far &= ~(far @ np.triu(self.table.ordered_conflicts))
             yield searched(far, 30)
@@ -185,7 +186,7 @@ class Pricer:
             flips = self._flips(self.scoring, duals, self.streams)
             finds = self._best_of(self._shortlist, flips, threshold)
         if self.stalled:
-            self._give_up_at = run.elapsed + self._patience
+            self._give_up_at = run.elapsed + self._patience * (not self._only_to_close)
         self._last_exact_seconds = max(run.elapsed - began, self._last_exact_seconds / 2)
         if finds.complete:
             bound = score_bound(self.table, duals, finds.threshold)

@@ -14,9 +14,12 @@ import numpy as np
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.ones import Ones, margin, worth
-from cfp.models.matrix.colgen.pair_bound import curve
+from cfp.models.matrix.colgen.pair_bound import NO_PARTNER, curve
 from cfp.models.matrix.colgen.size_walk import SizeWalk
 from cfp.models.matrix.colgen.table import Table
+
+# Of `price_partners`, at the root. Without it the best rows of far-apart cells make one bound.
+_PRICE_ROUNDS = 2
 
 
 class SizeTables(NamedTuple):
@@ -26,7 +29,8 @@ class SizeTables(NamedTuple):
     first: Array  # α(0, T)
     alone: Array  # by row: twice what it adds with no partner, to the empty set
     neighbours: Array  # by row: the others, largest bonus first
-    bonus: Array  # by row, for each of its neighbours
+    bonus: Array  # by row, for each of its neighbours, with that one's price
+    prices: Array  # by row, as a partner
 
 
 def slope_count(table: Table) -> int:
@@ -40,14 +44,26 @@ def new_tables(table: Table) -> SizeTables:
         *np.zeros((3, len(table.copies)), np.int64),
         np.zeros(rows, np.int64),
         *np.zeros((2, rows, rows), np.int64),
+        np.zeros(rows, np.int64),
     )
 
 
-def fill(ones: Ones, tables: SizeTables, size: int) -> None:
+def fill(ones: Ones, tables: SizeTables, size: int, needed: int) -> bool:
+    """False, with the tables left unsorted, if no rows can add as much as is `needed`."""
     tables.alone[:], tables.bonus[:] = -2 * ones.duals, 0
     _fill(ones, tables, size)
+    np.fill_diagonal(tables.bonus, NO_PARTNER)
+    tables.prices[:], partners = 0, size - 1
+    for _ in range(_PRICE_ROUNDS if partners > 0 and ones.sizes.max() == 1 else 0):
+        best = np.partition(tables.bonus + tables.prices, -partners)[:, -partners:]
+        hopes = tables.alone - partners * tables.prices + best.sum(axis=1)
+        if np.sort(hopes)[-size:].sum() < 2 * needed:
+            return False
+        tables.prices[:] += hopes // (2 * partners)
+    tables.bonus[:] += tables.prices
     tables.neighbours[:] = np.argsort(-tables.bonus, axis=1)
     tables.bonus[:] = np.take_along_axis(tables.bonus, tables.neighbours, axis=1)
+    return True
 
 
 @inner
@@ -109,8 +125,10 @@ def look_up_hopes(ones: Ones, tables: SizeTables, walk: SizeWalk, depth: int) ->
     for slot in range(level.free):
         row, hope = walk.free[depth, slot], walk.slots[slot].alone
         partners = level.places - ones.sizes[row]
-        for at in range(len(ones.sizes)):
-            if partners <= 0 or tables.bonus[row, at] == 0:
+        hope -= partners * tables.prices[row]
+        # The row itself comes last.
+        for at in range(len(ones.sizes) - 1):
+            if partners <= 0:
                 break
             is_free = walk.slot_of[tables.neighbours[row, at]] >= 0
             hope, partners = hope + tables.bonus[row, at] * is_free, partners - is_free

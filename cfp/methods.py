@@ -22,7 +22,7 @@ class Method:
     """`module` has a function of the method's name, which takes a problem, a run and parameters.
 
     The parameters' annotation gives their class. The module may also have `check_size(problem,
-    name)`, and `params_as_start(problem)` for other defaults when it only makes a start.
+    name)`, and `params_as_start(problem, patience)` for other defaults when it only makes a start.
     """
 
     problem: str
@@ -38,6 +38,8 @@ class Method:
     uses_highs: bool = False
     # The most of the time that it gets when it only makes a start.
     share_as_start: float = 0.2
+    # How much of its usual patience a starting search has: little, if the method searches again.
+    start_patience: float = 1
 
     def run(self, problem: Problem[Any, Any], run: Run[Any, Any], params: Any) -> None:
         self._function(problem, run, params)
@@ -45,9 +47,11 @@ class Method:
     def params(self, given: Mapping[str, object] | None = None) -> Any:
         return configured(list(get_type_hints(self._function).values())[2], given, self.name)
 
-    def params_as_start(self, problem: Problem[Any, Any], given: Mapping[str, object]) -> Any:
+    def params_as_start(
+        self, problem: Problem[Any, Any], given: Mapping[str, object], patience: float
+    ) -> Any:
         if hasattr(self._loaded, "params_as_start"):
-            given = self._loaded.params_as_start(problem) | dict(given)
+            given = self._loaded.params_as_start(problem, patience) | dict(given)
         return self.params(given)
 
     def suits(self, problem: Problem[Any, Any]) -> bool:
@@ -100,7 +104,13 @@ def _virtual(name: str, summary: str, module: str, **traits: Any) -> Method:
 
 
 _ROWS = (
-    _general("auto", "search, then a proof where one is in reach", "auto.matrix", **_EXACT),
+    _general(
+        "auto",
+        "search, then a proof where one is in reach",
+        "auto.matrix",
+        start_patience=0.1,
+        **_EXACT,
+    ),
     _general(
         "search", "our annealing heuristic", "heuristics.matrix.search.method", takes_start=True
     ),

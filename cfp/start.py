@@ -32,7 +32,7 @@ def planned_start(
         able = ", ".join(each.name for each in methods.values() if each.takes_start)
         raise InputError(f"{method.name} takes no start; these methods do: {able}")
     if name in methods:
-        return _from_method(problem, methods[start], params)
+        return _from_method(problem, methods[start], params, method.start_patience)
     if name is not None and not os.path.exists(name):  # noqa: PTH110
         heuristics = [each.name for each in methods.values() if not each.exact]
         raise InputError(f"{unknown('start', name, [*heuristics, 'none'])}, and it is no file")
@@ -47,18 +47,18 @@ def planned_start(
             return Start(source, value, None)
         run.note(f"The start was not taken: {'; '.join(broken[:3])}.")
         if method.exact:
-            _from_method(problem, methods[_DEFAULT], params)(run)
+            _from_method(problem, methods[_DEFAULT], params, method.start_patience)(run)
         return Start(source, value, False)
 
     return from_design
 
 
 def _from_method(
-    problem: Problem[Any, Any], method: Method, params: Mapping[str, object]
+    problem: Problem[Any, Any], method: Method, params: Mapping[str, object], patience: float
 ) -> Starter:
     if not problem.contradiction():
         method.check(problem)
-    settings = method.params_as_start(problem, params)
+    settings = method.params_as_start(problem, params, patience)
 
     def from_method(run: Run[Any, Any]) -> Start:
         with run.phase(method.name, method.share_as_start * run.remaining):

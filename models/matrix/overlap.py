@@ -36,10 +36,7 @@ def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
     np.add.at(weight_by_degree, degrees, objective.weights.whole)
 
     def best_score(penalty: int) -> int:
-        return min(
-            _score(closest, weight_by_degree, problem.max_machines, reward, penalty, allowance)
-            for allowance in _ALLOWANCES
-        )
+        return _score(closest, weight_by_degree, problem.max_machines, reward, penalty)
 
     if objective.void_cost is not None:
         beyond_one_cell = int(
@@ -57,17 +54,18 @@ def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
     return bound
 
 
-def _score(
-    closest: Array, weight_by_degree: Array, largest: int, reward: int, penalty: int, share: float
-) -> int:
-    allowance, degrees = int(share * reward), np.arange(len(weight_by_degree))
+def _score(closest: Array, weight_by_degree: Array, largest: int, reward: int, penalty: int) -> int:
+    """The least over the allowances, which are the first axis."""
+    allowances = (np.array(_ALLOWANCES) * reward).astype(np.int64)[:, None]
+    degrees = np.arange(len(weight_by_degree))
     sizes, inside = np.arange(2, closest.shape[1] + 2)[:, None], degrees[2:]
-    worth = (reward + penalty) * inside - penalty * np.maximum(sizes, inside) - allowance
+    worth = (reward + penalty) * inside - penalty * np.maximum(sizes, inside) - allowances[:, None]
     # The last size stands for all that are larger too.
     possible = inside <= np.where(sizes == sizes[-1], largest, sizes)
-    slopes = (-(-worth // (inside * (inside - 1))) * possible).max(axis=1, initial=0)
-    by_machine = (closest * slopes).max(axis=1)
-    return int(by_machine.sum()) + int(np.minimum(allowance, reward * degrees) @ weight_by_degree)
+    slopes = (-(-worth // (inside * (inside - 1))) * possible).max(axis=2, initial=0)
+    by_machine = (closest * slopes[:, None]).max(axis=2).sum(axis=1)
+    by_part = np.minimum(allowances, reward * degrees) @ weight_by_degree
+    return min(map(sum, zip(by_machine.tolist(), by_part.tolist(), strict=True)))
 
 
 def _closest_overlaps(problem: MatrixProblem, pairs: int, run: MatrixRun) -> Array | None:

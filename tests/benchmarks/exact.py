@@ -4,7 +4,7 @@ from statistics import fmean, geometric_mean
 
 import cfp
 from cfp.core.table import Table
-from support.data import CLASSIC, DATA, boctor, classic, exactly, limits_of, optimum
+from support.data import CLASSIC, DATA, boctor, classic, limits_of, optimum
 
 
 def summary(name, results, optima):
@@ -30,22 +30,6 @@ def proofs():
     instances, optima = zip(*boctor(), strict=True)
     rows.append(summary("Boctor", list(map(cfp.solve, instances)), optima))
     yield Table("auto", SUMMARY[0], rows, SUMMARY[1])
-
-
-def under_limits():
-    """Real job shops, where the proof is out of reach."""
-    cases = {
-        "No limits": {},
-        "3 cells": {"limits": exactly(3)},
-        "5 cells": {"limits": exactly(5)},
-        "4 to 12 machines": {"limits": cfp.Limits(min_machines=4, max_machines=12)},
-        "exceptions, 12": {"limits": cfp.Limits(max_machines=12), "objective": "exceptions"},
-    }
-    rows = []
-    for name in ("bel04", "bel14"):
-        instance = cfp.read(DATA / "plants" / f"{name}.txt")
-        rows.append([name, *(cfp.solve(instance, **case).gap for case in cases.values())])
-    yield Table("Proven gap at 30 s", ["Shop", *cases], rows, ["", *[".1%"] * len(cases)])
 
 
 def milp():
@@ -112,4 +96,4 @@ def bel00():
     yield Table("bel00", header, [row], ["", ".2f", ".6f", ".2%", ".1f"])
 
 
-BENCHMARKS = [proofs, under_limits, milp, against_two_index, warm_start, bel00]
+BENCHMARKS = [proofs, milp, against_two_index, warm_start, bel00]

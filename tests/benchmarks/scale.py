@@ -1,4 +1,4 @@
-"""Large instances, threads, start-up, deadlines, and where proofs end."""
+"""Large instances, threads, start-up and deadlines."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ import numpy as np
 import cfp
 from cfp.core.table import Table
 from cfp.methods import METHODS
-from support.data import DATA, ROOT, exactly
+from support.data import DATA, exactly
 
 CFP = Path(sys.executable).with_name("cfp")
 
@@ -102,7 +102,7 @@ def start_up():
 
 def deadlines():
     """Each method near the largest size that it accepts."""
-    sizes = {"auto": (5000, 200_000), "search": (5000, 200_000), "colgen": (300, 6000)}
+    sizes = {"auto": (5000, 200_000), "search": (5000, 200_000), "colgen": (1500, 10_000)}
     sizes |= {"milp": (40, 450), "two-index": (40, 400), "roc": (500, 5000)}
     sizes |= {"cga": (1000, 3000), "slc": (1000, 3000)}
     rows = []
@@ -127,30 +127,4 @@ def deadlines():
     yield Table("Deadlines", ["Method", "Size", "Longest overrun (s)"], rows, ["", "", ".2f"])
 
 
-def proven_gaps():
-    """Also draws docs/images/proven-gaps.png."""
-    from matplotlib.figure import Figure
-
-    shapes = [(30, 100), (50, 500), (100, 1000), (200, 2000), (1000, 20_000)]
-    densities = {"clear": (0.8, 0.5), "noisy": (0.5, 1.5), "tangled": (0.5, 4)}
-    figure, rows = Figure((7, 4), layout="constrained"), []
-    axes = figure.subplots()
-    for name, (within, strays) in densities.items():
-        gaps = []
-        for height, width in shapes:
-            between = strays / (height - 10)
-            instance = cfp.instances.planted(
-                height, width, height // 10, within=within, between=between
-            )[0]
-            gaps.append(cfp.solve(instance, time_limit=60).gap)
-        rows.append([name, within, strays, *gaps])
-        label = f"{name}: density {within} in cells, {strays} visits a part outside"
-        axes.plot([f"{h:,} × {w:,}" for h, w in shapes], 100 * np.array(gaps), "o-", label=label)
-    axes.set(xlabel="Machines × parts", ylabel="Proven gap after 60 s (%)")
-    figure.legend(loc="outside upper center", frameon=False, fontsize=9)
-    figure.savefig(ROOT / "docs" / "images" / "proven-gaps.png", dpi=110)
-    header = ["Plant", "Density in cells", "Visits outside", *(f"{h:,} × {w:,}" for h, w in shapes)]
-    yield Table("Proven gap at 60 s", header, rows, ["", "", "", *[".1%"] * len(shapes)])
-
-
-BENCHMARKS = [against_spectral, memory, threads, start_up, deadlines, proven_gaps]
+BENCHMARKS = [against_spectral, memory, threads, start_up, deadlines]

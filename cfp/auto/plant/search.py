@@ -37,8 +37,8 @@ class PlantSearchParams:
     target: float | None = real(None, most=math.inf)
 
 
-def params_as_start(problem: PlantProblem) -> dict[str, float]:
-    return {"patience": 8}
+def params_as_start(problem: PlantProblem, share: float) -> dict[str, float]:
+    return {"patience": 8 * share}
 
 
 def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> None:

@@ -21,3 +21,8 @@ def copy(source: Array, target: Array) -> None:
     """Kernels cannot assign to a slice, as that may allocate."""
     for at in range(len(source)):
         target[at] = source[at]
+
+
+def whole_fields(*names: str) -> np.dtype[np.void]:
+    """The type of a record of 64-bit integers."""
+    return np.dtype([(name, np.int64) for name in names])

@@ -131,8 +131,9 @@ class _Encoding:
         return Solution(self.problem.instance, design.take(self.problem.unit_of), part_cell)
 
 
-def params_as_start(problem: MatrixProblem) -> dict[str, float]:
-    return {"patience": min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)}
+def params_as_start(problem: MatrixProblem, share: float) -> dict[str, float]:
+    usual = min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)
+    return {"patience": share * usual}
 
 
 def search(problem: MatrixProblem, run: MatrixRun, params: SearchParams) -> None:

@@ -49,7 +49,9 @@ class BySize:
         self._sizes = list(range(table.max_size, table.min_size - 1, -1))
         by_machine = np.repeat(self._ones.duals // self._ones.sizes, self._ones.sizes)
         self._least_paid = np.cumsum([0, *np.sort(by_machine)])
-        self.walks = [new_walk(table, duals.cell, room) for _ in range(threads)]
+        # Counted by its zeros, a class can give a bonus to every pair of machines.
+        may_turn = self._ones.gain.sum(dtype=float) * (len(table.row_of) + 2) ** 3 < 2**59
+        self.walks = [new_walk(table, duals.cell, room, may_turn) for _ in range(threads)]
         self._tables = [new_tables(table) for _ in range(threads)]
 
     @property
@@ -92,7 +94,7 @@ class BySize:
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
         profit = np.maximum(outside, 0).sum() - charge
-        walk.levels[0] = (0, size, profit, len(fitting), 0, NOT_LISTED)
+        walk.levels[0] = (0, size, profit, len(fitting), 0, 0, NOT_LISTED)
         return True
 
 
@@ -146,7 +148,7 @@ def _sift(ones: Ones, walk: SizeWalk, depth: int) -> bool:
     if top[level.places - 1] == IMPOSSIBLE:
         return False
     # Profits are whole, and hopes are doubled.
-    spare = 2 * (level.profit - walk.state[0].threshold - 1)
+    spare = 2 * (level.profit - level.owed - walk.state[0].threshold - 1)
     for place in range(level.places):
         spare += top[place]
     for slot in range(level.free):
@@ -184,7 +186,7 @@ def _bound_node(
     level, free = walk.levels[depth], walk.free[depth]
     for slot in range(level.free):
         walk.slot_of[free[slot]], walk.slots[slot].is_kept = slot, 1
-    are_few = level.free <= len(walk.bonus)
+    are_few, level.owed = level.free <= len(walk.bonus), 0
     if are_few:
         work = fill_pairs(ones, walk, depth)
         fill_hopes(ones, walk, depth)

@@ -27,6 +27,8 @@ _FIRST_PACE, _LAST_PACE, _FAILURES_TO_SLOW_DOWN = 0.08, 0.001, 12
 _LEAST_GAIN = 0.002
 _STEPS_BETWEEN_DROPS = 50
 _MOST_EXACT_ROUNDS = 10
+# Heuristic pricing at one point may always take so long, or else half as long as exact pricing.
+_PRICING_SECONDS = 0.2
 # Half its first width, in ones. In a wide box the rows' duals go to extremes, and pricing at those
 # is many times slower. So it widens only where it binds.
 _ROW_BOX, _WIDENING, _MOST_SURPLUS = 0.2, 1.15, 0.2
@@ -124,8 +126,7 @@ class Descent:
             point = self._point(point.duals, _THOROUGH)
             if not self._add(pricer.exactly(point.duals, to_the_end=True)) or pricer.done:
                 break
-            gap = point.estimate - pricer.linear.target
-            if pricer.proof is not None and pricer.proof.score - point.estimate < gap / 10:
+            if pricer.has_tailed_off(point.estimate):
                 break
         return point._replace(is_priced_exactly=True)
 
@@ -133,6 +134,7 @@ class Descent:
         """Solve the rows' LP at the classes' part of these duals."""
         pricer, table = self._pricer, self._pricer.table
         by_class, scores, rounds = duals[table.first_class :], np.zeros(0), effort.rounds
+        stop_at = pricer.run.elapsed + max(_PRICING_SECONDS, pricer.last_exact_seconds / 2)
         classes_only = rounded(pricer.scoring, np.r_[np.zeros(table.first_class), by_class])
         cells = SparseFlips(pricer.scoring, classes_only, pricer.streams)
         while True:
@@ -144,7 +146,8 @@ class Descent:
             self._shares += (optimum.shares - self._shares) * (1 - _SHARE_MEMORY)
             duals, used = np.r_[optimum.duals, by_class], self._sets[optimum.shares > 0]
             finds, rounds = islice(pricer.quickly(duals, used), effort.searches), rounds - 1
-            if rounds < 0 or pricer.run.over or not any(map(self._add, finds)):
+            is_late = pricer.run.over or pricer.run.elapsed > stop_at
+            if rounds < 0 or is_late or not any(map(self._add, finds)):
                 break
         covered = cells.covered(used.take(table.order, axis=1), optimum.shares[optimum.shares > 0])
         return _Point(duals, optimum.value + by_class @ table.copies, optimum.pressed, covered - 1)

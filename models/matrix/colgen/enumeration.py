@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.jit.arrays import unshared
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.prices import Prices, overflow_cost, positive_sum, top_up
+from cfp.models.matrix.colgen.prices import Prices, may_top_up, overflow_cost, positive_sum, top_up
 
-_LEVELS = np.dtype([(name, np.int64) for name in ("row", "size", "paid", "bound", "code")])
-_STATE = np.dtype([(name, np.int64) for name in ("depth", "threshold", "found", "share", "shares")])
+_LEVELS = whole_fields("row", "size", "paid", "bound", "code")
+_STATE = whole_fields("depth", "threshold", "found", "share", "shares")
 # Table entries handled between two looks at the clock: a few milliseconds.
 _SLICE = 20_000_000
 _SPLIT_ROW = 16
@@ -118,7 +118,10 @@ def _consider(prices: Prices, walk: Walk, depth: int, profit: int, rising: bool)
     mine = state.share == 0 or walk.levels[depth].row > _split_row(prices)
     if profit > state.threshold and size >= prices.min_size and mine:
         needed = max(prices.min_copies, 1 if size == 0 else 0)
-        profit += top_up(prices.copies, walk.worth[depth], walk.worth[-1], needed)
+        worth, zeros = walk.worth[depth], walk.worth[-1]
+        if not may_top_up(prices, worth, zeros, needed, profit - state.threshold):
+            return
+        profit += top_up(prices.copies, worth, zeros, needed)
         if profit > state.threshold:
             members = walk.sets[state.found % len(walk.sets)]
             for row in range(len(members)):
@@ -145,8 +148,20 @@ def _is_hopeless(prices: Prices, walk: Walk, depth: int) -> bool:
         return True
     if level.bound == 0 and prices.min_copies:
         worth, optimism = walk.worth[depth], prices.optimism[_layer(prices, level.size), row]
-        return bool(lead + top_up(prices.copies, worth, optimism, prices.min_copies) <= 0)
+        return not may_top_up(prices, worth, optimism, prices.min_copies, lead)
     return False
+
+
+@inner
+def _skip_poor_last_rows(prices: Prices, walk: Walk, depth: int) -> int:
+    """With one place left a row needs no bound, only its profit. Returns how many were skipped."""
+    level, worth, split = walk.levels[depth], walk.worth[depth], _split_row(prices)
+    due = walk.state[0].threshold + level.paid + overflow_cost(prices, level.size + 1)
+    row, end = level.row, split if level.row < split else len(prices.duals)
+    while row < end and positive_sum(worth, prices.weights[row]) - prices.duals[row] <= due:
+        row += 1
+    skipped, level.row = row - level.row, row
+    return int(skipped)
 
 
 @kernel
@@ -163,6 +178,11 @@ def _descend(prices: Prices, walk: Walk, rising: bool, nodes: int) -> None:
         if _is_hopeless(prices, walk, depth):
             depth -= 1
             continue
+        if levels[depth].size + 1 == prices.max_size:
+            skipped = _skip_poor_last_rows(prices, walk, depth)
+            if skipped:
+                nodes -= skipped
+                continue
         nodes -= 1
         level, child, row = levels[depth], levels[depth + 1], levels[depth].row
         taken, child.bound, level.bound = _extend(

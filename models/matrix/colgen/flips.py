@@ -26,11 +26,12 @@ class DenseFlips:
     def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
         self._prices, self._stream = priced(scoring, duals, exact=False), streams[0]
 
-    def improved(self, starts: Array, patience: int) -> tuple[Array, Array]:
+    def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
         """From each start the best set that the search meets, and its exact profit.
 
         The search ends `patience` flips after its last gain, so with none it only prices the
-        starts. So it does for the starts that are left once its budget of work is spent.
+        starts. So it does for the starts that are left once its budget of work is spent. With
+        `swaps` a set keeps its size, or else a poor start would just shrink to nothing.
         """
         prices = self._prices
         sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
@@ -38,7 +39,9 @@ class DenseFlips:
         sums = np.zeros((2, len(prices.base)), prices.base.dtype)
         marks = np.zeros((2, len(prices.duals)), np.int64)
         flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
-        _improve_all(prices, steps, sets, profits, patience, flips, self._stream, sums, marks)
+        _improve_all(
+            prices, steps, sets, profits, patience, swaps, flips, self._stream, sums, marks
+        )
         return sets, profits
 
 
@@ -58,6 +61,7 @@ def _improve_all(
     sets: Array,
     profits: Array,
     patience: int,
+    swaps: bool,
     flips: int,
     stream: Array,
     sums: Array,
@@ -78,6 +82,8 @@ def _improve_all(
         profit, profits[start] = positive_sum(worth, sums[1]) - paid, IMPOSSIBLE
         profit -= overflow_cost(prices, size)
         turn = last_gain = 0
+        smallest = max(prices.min_size, 1, size * swaps)
+        largest = min(size, prices.max_size) if swaps else prices.max_size
         while True:
             if prices.min_size <= size <= prices.max_size and profit > profits[start]:
                 needed = max(prices.min_copies, 1 if size == 0 else 0)
@@ -93,9 +99,9 @@ def _improve_all(
             for row in range(len(chosen)):
                 # The size may leave its range by one step, which is how rows get swapped.
                 if chosen[row]:
-                    barred = size < max(prices.min_size, 1)
+                    barred = size < smallest
                 else:
-                    barred = size > prices.max_size or _blocked(prices, chosen, row)
+                    barred = size > largest or _blocked(prices, chosen, row)
                 if not barred and free_at[row] <= turn:
                     due = paid + prices.duals[row] * (1 - 2 * chosen[row])
                     due += overflow_cost(prices, size + prices.sizes[row] * (1 - 2 * chosen[row]))

@@ -9,7 +9,7 @@ from cfp.models.partitions import unseen
 
 _FIRST_BOX = 0.3  # half its width, in ones
 _WIDENING = 1.5
-_LP_SLICE_SECONDS = 0.2
+_LP_SLICE_SECONDS, _SLOW_SECONDS = 0.2, 0.05
 # What rounding the duals up can add to a bound, in units of score; see `prices.rounded`.
 _ROUNDING = 0.25
 # In ones. A column with less profit is the LP's own rounding, and would not enter the basis.
@@ -41,17 +41,21 @@ class Master:
             reaches_target = optimum.value >= pricer.linear.target - _ROUNDING
             # Exact pricing is dear, so it waits for duals that could close the node or are final.
             exact = not reaches_target or not boxed
-            if self._generate(optimum.duals, self._sets[shares > 0], exact) or pricer.done:
+            # Where it is slow, a proof near the optimum is enough to go on with a shortlist.
+            is_slow = reaches_target and not boxed and pricer.last_exact_seconds > _SLOW_SECONDS
+            added = self._generate(optimum.duals, self._sets[shares > 0], exact, is_slow)
+            is_enough = is_slow and pricer.has_tailed_off(optimum.value)
+            if pricer.done or (added and not is_enough):
                 continue
             if reaches_target:
-                pricer.offer_rounding(self._sets, shares)
+                pricer.offer_rounding(self._sets[: len(shares)], shares)
             centre, width = optimum.duals, width * np.where(optimum.pressed, _WIDENING, 1)
             self._lp.set_box(centre, width)
             solved = not boxed
         shares = np.pad(shares, (0, len(self._sets) - len(shares)))
         return Relaxed(self._sets, shares, centre, self._lp.value_without)
 
-    def _generate(self, duals: Array, used: Array, exact: bool) -> int:
+    def _generate(self, duals: Array, used: Array, exact: bool, is_slow: bool) -> int:
         # The sets in use need no search to be worth another look: their best parts have changed.
         added = self._add(used, duals)
         for sets in self._pricer.quickly(duals, used):
@@ -59,7 +63,9 @@ class Master:
             if added or not exact:
                 break
         due = self._pricer.bound_is_due
-        if due or (exact and not added):
+        if is_slow and not added:
+            added += self._add(self._pricer.exactly_with_a_pool(duals), duals)
+        elif due or (exact and not added):
             added += self._add(self._pricer.exactly(duals, to_the_end=due), duals)
         return added
 

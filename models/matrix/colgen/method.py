@@ -37,8 +37,6 @@ from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
 from cfp.models.matrix.overlap import prove_overlap_bound
 
 _MOST_CHOICES = 30_000
-# A shortlist's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
-_MOST_SHORTLISTED, _SHORTLIST_WORK = 30_000_000, 50_000_000
 # Looking for a better design among the root's sets gets this share of the time left, or 5 s.
 _POLISH_SHARE, _POLISH_SECONDS = 0.25, 5
 # How long one exact pricing may take at the root: a share of the time limit, within these seconds.
@@ -131,7 +129,7 @@ class BranchAndPrice:
         if pricer.is_wide and node.is_whole_problem and not pricer.done:
             node = self._sharpened(node)
         if not pricer.done and pricer.proof is not None and self.params.max_listed:
-            listing = self._list(node.table, pricer)
+            listing = pricer.within_gap(self.params.max_listed)
             if self._closes(node, pricer, listing):
                 return []
             node = node.with_shortlist(listing.sets)
@@ -209,10 +207,6 @@ class BranchAndPrice:
         if node.is_whole_problem and run.value is not None and is_tightest:
             run.certificate = certificate_of(node.table, linear, proof)
         self._publish_bound(self._bound_of(node, linear, proof))
-
-    def _list(self, table: Table, pricer: Pricer) -> Listing:
-        room = min(_MOST_SHORTLISTED // len(table.row_of), _SHORTLIST_WORK // len(table.copies))
-        return pricer.within_gap(max(self.params.max_listed, room))
 
     def _closes(self, node: Node, pricer: Pricer, listing: Listing) -> bool:
         """If the listed sets are few, a MIP chooses among them. True if none reaches the target."""

@@ -15,7 +15,7 @@ from cfp.models.matrix.colgen.pricer import Relaxed
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table, table_of
 
-_MOST_SEEDS = 300
+_MOST_SEEDS, _MOST_DESIGNS = 300, 128
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Node:
         by_member = np.bincount(members, earned * pays[copies], len(member_cell))
         by_row = np.bincount(table.row_of, by_member - penalty * families[member_cell])
         by_class = np.bincount(table.class_of, by_copy * pays) / table.copies
-        return np.hstack([by_row, 0, 0, by_class]) / 2
+        return np.hstack([by_row / 2, 0, 0, by_class / 2])
 
     def after(self, relaxed: Relaxed, linear: Linear, bound: Fraction) -> "Node":
         """With a relaxation's duals, and its most used and newest sets."""
@@ -94,11 +94,12 @@ def root_node(problem: MatrixProblem, run: MatrixRun) -> Node:
 def _seeds(table: Table, run: MatrixRun) -> Array:
     """The empty set, the cells of the best design, and the commonest ones of the search's pool."""
 
-    def cells_of(design: Array) -> list[bytes]:
-        return [cell.tobytes() for cell in np.unique(design)[:, None] == design]
+    def cells_of(designs: Array) -> list[bytes]:
+        cells = designs[..., None, :] == np.arange(designs.max() + 1)[:, None]
+        return list(map(bytes, cells[cells.any(axis=-1)]))
 
-    members, pool = len(table.row_of), [] if table.transposed else run.pool
-    votes = Counter(cell for design in pool for cell in cells_of(design))
+    members, pool = len(table.row_of), [] if table.transposed else run.pool[-_MOST_DESIGNS:]
+    votes = Counter(cells_of(np.array(pool)) if pool else [])
     best = (
         []
         if run.best is None

@@ -8,6 +8,10 @@ more than their ones times α, plus a bonus of β for each pair of their ones in
 places left a row has at most r − 1 partners, so its share is at most half of its r − 1 largest
 bonuses. That share, with its ones' α and less its dual, is its hope.
 Hopes are doubled to keep them whole.
+
+For a class that is likely to pay it is tighter to count the other way. It gains for every one, and
+owes what it is short of now; then its zeros win back what that sum would fall under nothing. That
+is the same kind of function, of the zeros that join.
 """
 
 from cfp.core.jit.compiler import inner, outlined
@@ -16,6 +20,9 @@ from cfp.models.matrix.colgen.ones import Ones, margin
 from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
 
 _BISECTIONS = 5
+# A class is counted by its zeros if chance would give it so many times the ones that it needs, and
+# this share of the free machines have a one.
+_LIKELY, _DENSE = 1.3, 0.3
 # The bonus of a row with itself: lower than any real one with any price.
 NO_PARTNER = -(2**61)
 
@@ -48,17 +55,40 @@ def _list_classes(ones: Ones, walk: SizeWalk, depth: int) -> None:
 
 
 @inner
-def _add_class(ones: Ones, walk: SizeWalk, kind: int, places: int) -> int:
-    """Returns the entries handled, or 0 if the free rows cannot add to its worth."""
+def _turn_to_zeros(ones: Ones, walk: SizeWalk, depth: int, found: int, gain: int) -> int:
+    """Count the gain of a class's ones in full, and list its zeros in their place."""
+    slots, counts, by_slot = walk.members[0], walk.members[1], walk.members[2]
+    for at in range(found):
+        walk.slots[slots[at]].alone += 2 * gain * counts[at]
+        by_slot[slots[at]] = counts[at]
+    found = 0
+    for slot in range(walk.levels[depth].free):
+        zeros, by_slot[slot] = ones.sizes[walk.free[depth, slot]] - by_slot[slot], 0
+        slots[found], counts[found] = slot, zeros
+        found += zeros > 0
+    return found
+
+
+@inner
+def _add_class(ones: Ones, walk: SizeWalk, depth: int, kind: int, machines: int) -> int:
+    """Returns the entries handled, or 0 if the free `machines` cannot add to its worth."""
     slots, counts, found, reach = walk.members[0], walk.members[1], 0, 0
     for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
         slot, count = walk.slot_of[ones.class_row[at]], ones.class_count[at]
         slots[found], counts[found] = slot, count
         found, reach = found + (slot >= 0), reach + count * (slot >= 0)
-    short, most = -margin(ones, kind, walk.state[0].size, walk.inside[kind]), min(reach, places)
-    if ones.gain[kind] * most <= max(short, 0):
+    level, gain = walk.levels[depth], ones.gain[kind]
+    short = -margin(ones, kind, walk.state[0].size, walk.inside[kind])
+    if gain * min(reach, level.places) <= max(short, 0):
         return 0
-    slope, bonus = curve(short, ones.gain[kind], most)
+    is_likely_to_pay = gain * (level.places * reach / machines) > _LIKELY * short
+    if short > 0 and is_likely_to_pay and reach > _DENSE * machines and walk.state[0].may_turn:
+        found = _turn_to_zeros(ones, walk, depth, found, gain)
+        level.owed += short
+        short, reach = gain * level.places - short, machines - reach
+        if gain * min(reach, level.places) <= short:
+            return machines
+    slope, bonus = curve(short, gain, min(reach, level.places))
     for at in range(found):
         slot, count = slots[at], counts[at]
         walk.slots[slot].alone += 2 * slope * count + bonus * count * (count - 1)
@@ -70,17 +100,18 @@ def _add_class(ones: Ones, walk: SizeWalk, kind: int, places: int) -> int:
 @inner
 def fill_pairs(ones: Ones, walk: SizeWalk, depth: int) -> int:
     """Give the slots their bonuses and what they add alone. Returns the entries handled."""
-    level, bonus = walk.levels[depth], walk.bonus
+    level, bonus, machines = walk.levels[depth], walk.bonus, 0
     if level.alive == NOT_LISTED:
         _list_classes(ones, walk, depth)
     for slot in range(level.free):
         walk.slots[slot].alone, walk.prices[slot] = -2 * ones.duals[walk.free[depth, slot]], 0
+        machines += ones.sizes[walk.free[depth, slot]]
         for other in range(level.free):
             bonus[slot, other] = 0
     at, work = 0, 4 * level.free**2
     while at < level.alive:
         kind = walk.alive[at]
-        handled = _add_class(ones, walk, kind, level.places)
+        handled = _add_class(ones, walk, depth, kind, machines)
         at, work = at + (handled > 0), work + handled
         if not handled:
             level.alive -= 1

@@ -11,13 +11,14 @@ from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.flips import DenseFlips
+from cfp.models.matrix.colgen.listed import Flips, Listed
 from cfp.models.matrix.colgen.prices import (
     Duals,
     closing_profit,
     rounded,
     score_bound,
 )
-from cfp.models.matrix.colgen.race import Finds, Race
+from cfp.models.matrix.colgen.race import Race
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.sparse_flips import SparseFlips
 from cfp.models.partitions import rounded_partition
@@ -26,8 +27,13 @@ if TYPE_CHECKING:
     # Rechecking a certificate loads no solver.
     from cfp.models.boxed_lp import BoxedLp
 
-_MOST_FROM_A_SHORTLIST, _FAVOURITES = 60, 3_000
 _MOST_ROOM = 2**59
+# As a share of the gap that the LP itself leaves.
+_TAIL = 0.15
+# A list's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
+_MOST_LISTED, _LIST_WORK = 30_000_000, 50_000_000
+# A pool reaches this share further than the LP's gap, and may take so many seconds.
+_POOL_MARGIN, _POOL_SECONDS = 0.05, 4
 # Rows that one round of flips starts from, each by itself.
 _MOST_SINGLES = 100
 
@@ -61,6 +67,14 @@ class Listing(NamedTuple):
     threshold: int
 
 
+class _Pool(NamedTuple):
+    """Every set with a profit over `threshold` at the `rows` and `copies` of these duals."""
+
+    sets: Listed
+    duals: Duals
+    threshold: int
+
+
 class Pricer:
     def __init__(
         self,
@@ -83,11 +97,11 @@ class Pricer:
         self.stalled, self._give_up_at = False, math.inf
         table, linear = scoring.table, scoring.linear
         self.scoring, self.table, self.linear, self.run = scoring, table, linear, run
-        self.is_wide, self._flips = is_wide, SparseFlips if is_wide else DenseFlips
+        self.is_wide = is_wide
         self.proof: Proof | None = None
-        # These are in the kernels' order. The favourites did best when all were last priced.
-        self._shortlist = None if shortlist is None else shortlist.take(table.order, axis=1)
-        self._favourites = np.zeros((0, len(table.order)), bool)
+        self._shortlist = None if shortlist is None else Listed(shortlist.take(table.order, axis=1))
+        self._pool: _Pool | None = None
+        self._may_pool = shortlist is None and not only_to_close
         # The score of a typical one, and in those terms how far each dual is likely to move.
         problem = table.problem
         self.unit = linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
@@ -101,7 +115,7 @@ class Pricer:
         self.streams = [new_stream(run.seed, number) for number in range(run.threads)]
         self._random = np.random.default_rng(run.seed)
         self._bound_due_at = run.elapsed + min(run.remaining / 4, 5)
-        self._last_exact_seconds = 0.0
+        self.last_exact_seconds = 0.0
 
     @property
     def closed(self) -> bool:
@@ -133,26 +147,34 @@ class Pricer:
         """Whether to price to the end now, so that a time-out has a recent bound to show."""
         return not (self.stalled or self._only_to_close) and self.run.elapsed > self._bound_due_at
 
+    def has_tailed_off(self, estimate: float) -> bool:
+        """Whether the proof is so near an LP's value that more pricing would gain little."""
+        gap = estimate - self.linear.target
+        return self.proof is not None and self.proof.score - estimate < _TAIL * gap
+
     def quickly(self, vector: Array, used: Array) -> Iterator[Array]:
         """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
         duals = rounded(self.scoring, vector)
-        flips = self._flips(self.scoring, duals, self.streams)
+        flips = self._flips_at(duals)
         if self._shortlist is not None:
-            yield self._restored(self._best_of(self._favourites, flips, duals.cell).sets)
+            yield self._restored(self._shortlist.best_favourites(flips, duals.cell))
             return
+        if self._pool is not None:
+            yield self._restored(self._pool.sets.best_favourites(flips, duals.cell))
+            yield self._restored(self._pool.sets.best(flips, duals.cell).sets)
         rows = len(self.table.order)
         singles = self._random.permutation(rows)[:_MOST_SINGLES, None] == np.arange(rows)
         near = np.concatenate([used[:, self.table.order], singles])
 
-        def searched(starts: Array, patience: int) -> Array:
+        def searched(starts: Array, patience: int, swaps: bool = False) -> Array:
             starts = self._random.permutation(starts)
-            sets, profits = flips.improved(starts, patience)
+            sets, profits = flips.improved(starts, patience, swaps)
             return self._restored(sets[profits > duals.cell])
 
         yield searched(near, 3)
         yield searched(near, 30)
         # Searching from afar pays only where exact pricing is slow.
-        for _ in range(min(8, int(50 * self._last_exact_seconds) + (rows > 32))):
+        for attempt in range(min(8, int(50 * self.last_exact_seconds) + (rows > 32))):
             if self.run.over:
                 return
             largest = min(self.table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
@@ -161,7 +183,7 @@ class Pricer:
             far = self._random.random((count, rows)).argsort(axis=1) < sizes
             if self.table.conflicts.any():
                 far &= ~(far @ np.triu(self.table.ordered_conflicts))
-            yield searched(far, 30)
+            yield searched(far, 30, swaps=attempt % 4 < 3)
 
     def exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
@@ -171,7 +193,7 @@ class Pricer:
         threshold = max(duals.cell, closing)
         if self.stalled or (self._only_to_close and closing < duals.cell):
             self._give_up_at = min(self._give_up_at, began if closing >= duals.cell else math.inf)
-            return self._favourites[:0]
+            return np.zeros((0, len(self.table.sizes)), bool)
 
         to_the_end = to_the_end and not self._only_to_close
 
@@ -183,19 +205,46 @@ class Pricer:
             claim = duals._replace(cell=threshold)
             finds = self._race.most_profitable(self.scoring, claim, should_stop)
         else:
-            flips = self._flips(self.scoring, duals, self.streams)
-            finds = self._best_of(self._shortlist, flips, threshold)
+            finds = self._shortlist.best(self._flips_at(duals), threshold)
         if self.stalled:
             self._give_up_at = run.elapsed + self._patience * (not self._only_to_close)
-        self._last_exact_seconds = max(run.elapsed - began, self._last_exact_seconds / 2)
+        self.last_exact_seconds = max(run.elapsed - began, self.last_exact_seconds / 2)
         if finds.complete:
-            bound = score_bound(self.table, duals, finds.threshold)
-            old = self.proof
-            if old is None or bound * old.duals.scale < old.scaled_bound * duals.scale:
-                self.proof = Proof(duals._replace(cell=finds.threshold), bound)
-                self._on_proof(self.proof)
-            self._bound_due_at = run.elapsed + max(2, 6 * self._last_exact_seconds)
+            self._prove(duals._replace(cell=finds.threshold))
         return self._restored(finds.sets)
+
+    def exactly_with_a_pool(self, vector: Array) -> Array:
+        """Like `exactly`, at duals that may be final, and keep the sets within their gap as well.
+
+        If they are final, that is the shortlist. If not, it has most of the sets still wanted.
+        """
+        if not self._may_pool or self.stalled:
+            return self.exactly(vector, to_the_end=True)
+        run, duals = self.run, rounded(self.scoring, vector)
+        gap = max(score_bound(self.table, duals, duals.cell) - self.linear.target * duals.scale, 0)
+        threshold = duals.cell - int(gap * (1 + _POOL_MARGIN)) - 1
+        stop_at = run.elapsed + min(_POOL_SECONDS, self._patience)
+        finds = self._race.all_profitable(
+            self.scoring,
+            duals._replace(cell=threshold),
+            self._room,
+            lambda _: run.over or run.elapsed > stop_at,
+        )
+        if not finds.complete:
+            self._may_pool = False
+            return self.exactly(vector, to_the_end=True)
+        self._pool = _Pool(Listed(finds.sets), duals, threshold)
+        best = self._pool.sets.best(self._flips_at(duals), duals.cell)
+        self._prove(duals._replace(cell=best.threshold))
+        return self._restored(best.sets)
+
+    def _prove(self, duals: Duals) -> None:
+        """No cell has a profit over `duals.cell`."""
+        bound, old = score_bound(self.table, duals, duals.cell), self.proof
+        if old is None or bound * old.duals.scale < old.scaled_bound * duals.scale:
+            self.proof = Proof(duals, bound)
+            self._on_proof(self.proof)
+        self._bound_due_at = self.run.elapsed + max(2, 6 * self.last_exact_seconds)
 
     def _with_room(self, duals: Duals) -> Duals:
         """Share among the rows what the duals leave under the target, which speeds pricing.
@@ -208,8 +257,8 @@ class Pricer:
         room, total = min(max(room, 0), _MOST_ROOM), max(sum(loads), 1)
         return duals._replace(rows=duals.rows + [room * load // total for load in loads])
 
-    def within_gap(self, most: int) -> Listing:
-        """Every set that a design reaching the target could use, if there are at most `most`.
+    def within_gap(self, at_least: int) -> Listing:
+        """Every set that a design reaching the target could use, with room for `at_least` so many.
 
         A design scores the proof's bound less what its cells fall short of the greatest profit. To
         reach the target, they can together fall short by no more than the gap.
@@ -217,22 +266,23 @@ class Pricer:
         assert self.proof is not None
         duals, run = self.proof.duals, self.run
         threshold = duals.cell - (self.proof.scaled_bound - self.linear.target * duals.scale) - 1
-        if self._shortlist is not None:
-            profits = self._flips(self.scoring, duals, self.streams).improved(self._shortlist, 0)[1]
-            return Listing(self._restored(self._shortlist[profits > threshold]), duals, threshold)
-        claim = duals._replace(cell=threshold)
+        listed, pool = self._shortlist, self._pool
+        if pool is not None and pool.duals.copies is duals.copies and pool.threshold <= threshold:
+            listed = pool.sets
+        if listed is not None:
+            sets = listed.over(self._flips_at(duals), threshold)
+            return Listing(self._restored(sets), duals, threshold)
+        claim, most = duals._replace(cell=threshold), max(at_least, self._room)
         finds = self._race.all_profitable(self.scoring, claim, most, lambda _: run.over)
         return Listing(self._restored(finds.sets) if finds.complete else None, duals, threshold)
 
-    def _best_of(self, sets: Array, flips: DenseFlips | SparseFlips, threshold: int) -> Finds:
-        profits = flips.improved(sets, 0)[1]
-        top = np.arange(len(sets))
-        if len(sets) > _FAVOURITES:
-            top = np.argpartition(-profits, _FAVOURITES)[:_FAVOURITES]
-        top = top[np.argsort(-profits[top], kind="stable")]
-        self._favourites = sets[top]
-        best = top[profits[top] > threshold][:_MOST_FROM_A_SHORTLIST]
-        return Finds(sets[best], int(profits.max(initial=threshold)), True)
+    @property
+    def _room(self) -> int:
+        """The most sets of a list."""
+        return min(_MOST_LISTED // len(self.table.row_of), _LIST_WORK // len(self.table.copies))
+
+    def _flips_at(self, duals: Duals) -> Flips:
+        return (SparseFlips if self.is_wide else DenseFlips)(self.scoring, duals, self.streams)
 
     def _restored(self, sets: Array) -> Array:
         """Sets in the table's own order of rows."""

@@ -3,6 +3,7 @@
 Either can be a thousand times slower than the other, and the table alone does not show which.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -22,8 +23,8 @@ _KEPT = 32
 _HEAD_START = 0.02
 # Each win multiplies a search's share of the time by so much, up to these odds.
 _REWARD, _LONGEST_ODDS = 4, 32
-# With no more rows or no fewer ones than this, the depth-first search nearly always wins.
-_FEW_ROWS, _DENSE = 30, 0.25
+# Sets × classes that the depth-first search gets through in a few seconds, even with no pruning.
+_BRUTE_FORCE = 10**10
 
 
 class Finds(NamedTuple):
@@ -39,7 +40,7 @@ class Race:
 
     def __init__(self, threads: int, odds: float = 1.0) -> None:
         """`odds` is the time of the search by size, for each second of the other."""
-        self._threads, self.odds = threads, odds
+        self._threads, self.odds, self._has_run_by_size = threads, odds, False
 
     def most_profitable(
         self, scoring: Scoring, duals: Duals, should_stop: Callable[[bool], bool]
@@ -76,7 +77,7 @@ class Race:
             searches = [BySize(scoring, duals, *asked)]
         else:
             raise ArithmeticError("the table is too large to price exactly")
-        seconds, turn = [0.0, _HEAD_START * (self.odds <= 1)], 0
+        seconds, turn = [0.0, _HEAD_START * (not self._has_run_by_size) * max(self.odds, 1)], 0
         with ThreadPoolExecutor(self._threads) as pool:
             while True:
                 walks = [
@@ -92,6 +93,7 @@ class Race:
                 turn = int(is_small and seconds[1] <= self.odds * seconds[0])
                 if turn == len(searches) and fits(scoring, duals):
                     searches.append(BySize(scoring, duals, *asked))
+                    self._has_run_by_size = True
                 turn, began = min(turn, len(searches) - 1), clock.now()
                 for walk in searches[turn].walks:
                     walk.state["threshold"] = threshold
@@ -109,5 +111,6 @@ class Race:
 
 
 def race_for(table: Table, threads: int) -> Race:
-    has_favourite = len(table.sizes) <= _FEW_ROWS or table.density >= _DENSE
-    return Race(threads, 1 / _REWARD**2 if has_favourite else 1)
+    rows = len(table.sizes)
+    sets = sum(math.comb(rows, size) for size in range(min(rows, table.max_size) + 1))
+    return Race(threads, 1 / _REWARD**2 if sets * len(table.copies) <= _BRUTE_FORCE else _REWARD)

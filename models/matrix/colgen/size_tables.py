@@ -38,12 +38,15 @@ def slope_count(table: Table) -> int:
 
 
 def new_tables(table: Table) -> SizeTables:
-    rows = len(table.sizes)
+    rows, classes = len(table.sizes), len(table.copies)
     return SizeTables(
         np.zeros(slope_count(table), np.int64),
-        *np.zeros((3, len(table.copies)), np.int64),
+        np.zeros(classes, np.int64),
+        np.zeros(classes, np.int64),
+        np.zeros(classes, np.int64),
         np.zeros(rows, np.int64),
-        *np.zeros((2, rows, rows), np.int64),
+        np.zeros((rows, rows), np.int64),
+        np.zeros((rows, rows), np.int64),
         np.zeros(rows, np.int64),
     )
 

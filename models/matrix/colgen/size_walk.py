@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.jit.arrays import unshared
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.table import Table
 
@@ -12,11 +12,9 @@ from cfp.models.matrix.colgen.table import Table
 FEW_FREE = 100
 NOT_LISTED = -1
 # `met` and `alive` are lengths of the walk's lists.
-_LEVEL = np.dtype(
-    [(name, np.int64) for name in ("row", "places", "profit", "free", "met", "alive")]
-)
-_STATE = np.dtype([(name, np.int64) for name in ("depth", "threshold", "found", "size", "needed")])
-_SLOT = np.dtype([(name, np.int64) for name in ("alone", "hope", "weight", "is_kept")])
+_LEVEL = whole_fields("row", "places", "profit", "free", "owed", "met", "alive")
+_STATE = whole_fields("depth", "threshold", "found", "size", "needed", "may_turn")
+_SLOT = whole_fields("alone", "hope", "weight", "is_kept")
 
 
 class SizeWalk(NamedTuple):
@@ -31,14 +29,15 @@ class SizeWalk(NamedTuple):
     met: Array  # the classes with a one in the set
     alive: Array  # the classes that the free rows can still add to
     sums: Array  # scratch, by class; the second row stays zero
-    members: Array  # scratch: the slots of a class's free rows, and their counts
+    members: Array  # scratch: the slots of a class's free rows, their counts, and those by slot
     bonus: Array  # by two slots
     prices: Array  # by slot
     top: Array
     sets: Array  # the finds, as a ring
 
 
-def new_walk(table: Table, threshold: int, room: int) -> SizeWalk:
+def new_walk(table: Table, threshold: int, room: int, may_turn: bool) -> SizeWalk:
+    """Unless it `may_turn`, no class is counted by its zeros."""
     rows, classes, whole = len(table.sizes), len(table.copies), np.dtype(np.int64)
     depth, few = min(rows, table.max_size) + 1, min(rows, FEW_FREE)
     walk = SizeWalk(
@@ -47,13 +46,16 @@ def new_walk(table: Table, threshold: int, room: int) -> SizeWalk:
         np.zeros((depth, rows), whole),
         unshared(rows, _SLOT),
         unshared(rows, whole),
-        *np.zeros((3, classes), whole),
+        np.zeros(classes, whole),
+        np.zeros(classes, whole),
+        np.zeros(classes, whole),
         np.zeros((2, classes), whole),
-        unshared(2 * (few + 1), whole).reshape(2, -1),
+        unshared(3 * (few + 1), whole).reshape(3, -1),
         np.zeros((few, few), whole),
         unshared(few, whole),
         unshared(table.max_size + 1, whole),
         np.zeros((room, rows), bool),
     )
     walk.state["depth"], walk.state["threshold"], walk.slot_of[:] = -1, threshold, -1
+    walk.state["may_turn"] = may_turn
     return walk

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.jit.arrays import unshared
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
@@ -22,7 +22,7 @@ from cfp.models.matrix.colgen.scoring import Scoring
 _WORK = 40_000_000
 # Fewer than this are handled before a thread has started.
 _WORTH_A_THREAD = 200_000
-_STATE = np.dtype([(name, np.int64) for name in ("near", "cheap", "size", "paid", "work")])
+_STATE = whole_fields("near", "cheap", "size", "paid", "work", "smallest", "largest")
 
 
 class _Rules(NamedTuple):
@@ -58,7 +58,7 @@ class SparseFlips:
         self._ones = ones_of(scoring, duals)
         self._cheapest = np.argsort(duals.copies)
 
-    def improved(self, starts: Array, patience: int) -> tuple[Array, Array]:
+    def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
         sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
         ones, rules = self._ones, self._rules(ahead=patience > 0)
         work = np.count_nonzero(sets) * len(ones.row_class) // len(ones.sizes) * (1 + patience)
@@ -68,7 +68,7 @@ class SparseFlips:
         def search(n: int) -> None:
             own = slice(ends[n], ends[n + 1])
             cell, stream = self._new_cell(), self._streams[n]
-            _improve_all(ones, rules, cell, sets[own], profits[own], patience, stream)
+            _improve_all(ones, rules, cell, sets[own], profits[own], patience, swaps, stream)
 
         with ThreadPoolExecutor(threads) as pool:
             others = [pool.submit(search, n) for n in range(1, threads)]
@@ -103,8 +103,9 @@ class SparseFlips:
         rows, classes = len(self._ones.sizes), len(self._cheapest)
         state = unshared(1, _STATE)
         state["work"] = _WORK
-        by_row = (unshared(rows, np.dtype(np.int64)) for _ in range(3))
-        return _Cell(state, *by_row, np.full(classes, -1), *np.zeros((5, classes), np.int64))
+        chosen, free_at, changes = (unshared(rows, np.dtype(np.int64)) for _ in range(3))
+        by_slot = np.zeros((5, classes), np.int64)
+        return _Cell(state, chosen, free_at, changes, np.full(classes, -1), *by_slot)
 
 
 @inner
@@ -162,11 +163,11 @@ def _load(ones: Ones, rules: _Rules, cell: _Cell, members: Array) -> int:
 def _is_barred(ones: Ones, rules: _Rules, cell: _Cell, row: int) -> bool:
     """The size may leave its range by one step, which is how rows get swapped."""
     if cell.chosen[row]:
-        return bool(cell.state[0].size < max(rules.min_size, 1))
+        return bool(cell.state[0].size < cell.state[0].smallest)
     for other in range(len(cell.chosen) if rules.has_conflicts else 0):
         if cell.chosen[other] and ones.conflicts[row, other]:
             return True
-    return bool(cell.state[0].size > rules.max_size)
+    return bool(cell.state[0].size > cell.state[0].largest)
 
 
 @inner
@@ -206,12 +207,15 @@ def _improve_all(
     sets: Array,
     profits: Array,
     patience: int,
+    swaps: bool,
     stream: Array,
 ) -> None:
     state = cell.state[0]
     for start in range(len(sets)):
         profit, profits[start] = _load(ones, rules, cell, sets[start]), IMPOSSIBLE
         turn = last_gain = 0
+        state.smallest = max(rules.min_size, 1, state.size * swaps)
+        state.largest = min(state.size, rules.max_size) if swaps else rules.max_size
         while True:
             if rules.min_size <= state.size <= rules.max_size and profit > profits[start]:
                 needed = max(rules.min_copies, 1 if state.size == 0 else 0)

@@ -72,10 +72,6 @@ class Table:
     def is_small(self) -> bool:
         return len(self.sizes) * len(self.copies) <= _SMALL
 
-    @property
-    def density(self) -> float:
-        return len(self.ones.rows) / (len(self.sizes) * len(self.copies))
-
     @cached_property
     def order(self) -> Array:
         """The rows, heaviest first, which is the order that prunes pricing soonest."""

@@ -1,9 +1,11 @@
+import json
 import subprocess
 import sys
 
 import pytest
 
 import cfp
+from support.data import ROOT
 from support.exhaustive import best_value, random_case
 
 
@@ -31,6 +33,15 @@ def test_a_certificate_only_bounds_a_worse_design(solved):
     checked = cfp.evaluate(instance, saved)
     assert (checked.status, checked.certificate_check) == ("feasible", "bound")
     assert checked.value < checked.bound == result.value
+
+
+@pytest.mark.parametrize("name", ["efficacy", "exceptions", "sized", "tied", "tall"])
+def test_certificates_of_format_version_1_still_check(name):
+    path = ROOT / "tests" / "fixtures" / "format-1" / "certificates" / f"{name}.json"
+    shape, seed = ((13, 8), 4) if name == "tall" else ((9, 14), 3)
+    checked = cfp.evaluate(cfp.instances.random_matrix(*shape, seed=seed), path)
+    assert checked.certificate_check == "optimal"
+    assert checked.bound == json.loads(path.read_text())["bound"]
 
 
 def shift_a_dual(certificate):

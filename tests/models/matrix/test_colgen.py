@@ -1,4 +1,5 @@
 import os
+from fractions import Fraction
 from itertools import count
 
 import numpy as np
@@ -8,6 +9,7 @@ import cfp
 from cfp.core import clock
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
+from cfp.models.matrix.colgen import master, table
 from cfp.models.matrix.colgen.node import root_node
 from cfp.models.matrix.colgen.pricer import Pricer
 from cfp.models.matrix.colgen.race import Race
@@ -42,6 +44,39 @@ def test_branching_alone_and_the_descent_are_exact_too(params):
         check_exact(case, case.solve("colgen", start="none", params=params), best_value(case))
 
 
+def test_a_pool_gives_the_proof_and_the_shortlist_that_plain_pricing_does(monkeypatch):
+    monkeypatch.setattr(Pricer, "_with_room", lambda _, duals: duals)
+    pooled = 0
+    for case in (random_case(seed) for seed in range(150)):
+        problem = MatrixProblem(cfp.Instance(case.matrix), "efficacy", case.limits)
+        if problem.contradiction():
+            continue
+        run, node = MatrixRun(problem, None), root_node(problem, MatrixRun(problem, None))
+        scoring = Scoring(node.table, problem.objective.linear(Fraction(1, 3)))
+        size = node.table.first_class + len(node.table.copies)
+        duals = np.random.default_rng(size).uniform(0, size % 3 * 4 + 3, size)
+        plain, pool = (Pricer(scoring, run, None, lambda _: None, Race(1)) for _ in range(2))
+        plain.exactly(duals, to_the_end=True)
+        pool.exactly_with_a_pool(duals)
+        assert pool.closed == plain.closed
+        if not plain.closed:
+            assert pool.proof.scaled_bound == plain.proof.scaled_bound
+            lists = (sorted(each.within_gap(0).sets.tolist()) for each in (plain, pool))
+            assert next(lists) == next(lists)
+            pooled += 1
+    assert pooled > 50
+
+
+def test_tables_too_large_to_hold_densely_are_solved_and_rechecked(monkeypatch):
+    monkeypatch.setattr(table, "_SMALL", 0)
+    for seed in range(CASES // 4):
+        case = random_case(seed)
+        result = case.solve("colgen", start="none")
+        check_exact(case, result, best_value(case))
+        if result.certificate:
+            assert cfp.evaluate(result.instance, result).certificate_check in ("optimal", "bound")
+
+
 @pytest.mark.parametrize("params", [{}, {"wide": 0}])
 def test_a_run_cut_off_at_any_point_has_a_valid_bound(params, monkeypatch):
     """The clock ticks at each look, so each limit stops the run at another place."""
@@ -60,17 +95,21 @@ def test_a_run_cut_off_at_any_point_has_a_valid_bound(params, monkeypatch):
 
 
 @pytest.mark.parametrize("objective", ["efficacy", "exceptions"])
-def test_listing_and_branching_agree_with_milp_where_the_lp_leaves_a_gap(objective):
+def test_listing_and_branching_agree_with_milp_where_the_lp_leaves_a_gap(objective, monkeypatch):
     limits, effort = cfp.Limits(min_machines=2, max_machines=3), {"listings": 0, "branchings": 0}
-    for seed in (1, 32, 69, 76, 104):
-        instance = cfp.instances.random_matrix(8, 10, min_visits=2, seed=seed)
+    for seed in (1, 32, 69, 76, 104) if objective == "efficacy" else (33, 89, 140, 155):
+        matrix = cfp.instances.random_matrix(8, 10, min_visits=2, seed=seed).matrix
+        instance = cfp.Instance(matrix, volumes=np.arange(90, 100))
         options = {"objective": objective, "limits": limits, "time_limit": 200}
         expected = cfp.solve(instance, method="milp", **options).value
         for path, params in (
             ("listings", {}),
             ("branchings", {"max_listed": 0}),
             ("", {"max_listed": 3}),
+            ("", {}),
         ):
+            # Slow pricing goes by a pool.
+            monkeypatch.setattr(master, "_SLOW_SECONDS", np.inf if path else -1)
             result = cfp.solve(instance, method="colgen", start="none", params=params, **options)
             assert (result.status, result.value) == ("optimal", expected)
             if path:
@@ -130,11 +169,12 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
 @pytest.mark.parametrize("params", [{}, {"wide": 0}])
 def test_every_claim_of_the_ladder_is_valid_and_has_a_certificate(params, monkeypatch):
     """The first exact pricing is made to stall, and the ticking clock cuts each run elsewhere."""
-    ticks, exactly, claims = count(), Pricer.exactly, set()
+    ticks, exactly, claims, stalled = count(), Pricer.exactly, set(), set()
 
     def stall_at_first(pricer, *given, **options):
-        pricer.stalled = pricer._patience < np.inf
-        pricer._give_up_at = 0
+        if pricer.run not in stalled:
+            stalled.add(pricer.run)
+            pricer.stalled, pricer._give_up_at = True, 0
         return exactly(pricer, *given, **options)
 
     monkeypatch.setattr(Pricer, "exactly", stall_at_first)

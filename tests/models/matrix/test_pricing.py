@@ -91,8 +91,9 @@ def test_flips_give_allowed_sets_with_their_exact_profits(kind, monkeypatch):
         flips = kind(scoring, duals, [new_stream(seed, number) for number in range(2)])
         assert flips.improved(sets, 0)[1].tolist() == profits.tolist(), seed
         true = dict(zip(map(bytes, sets), profits.tolist(), strict=True))
-        found, claimed = flips.improved(sets[:: len(sets) // 10 + 1], 10)
-        assert [true[bytes(members)] for members in found] == claimed.tolist(), seed
+        for swaps in (True, False):
+            found, claimed = flips.improved(sets[:: len(sets) // 10 + 1], 10, swaps)
+            assert [true[bytes(members)] for members in found] == claimed.tolist(), seed
         hits += claimed.max() == profits.max()
     assert hits > 0.9 * (CASES // 4)
 

@@ -62,7 +62,7 @@ HIDE_PRIVATE_PARTS = """
 from types import SimpleNamespace
 from cfp.core.jit import private_numba as private
 private.numba = SimpleNamespace(core=None)
-assert private.without_counting() == {}
+assert private.without_counting() == private.for_linking_only() == {}
 widen = private.widen_integer_arguments
 private.widen_integer_arguments = lambda _: widen(object())
 """

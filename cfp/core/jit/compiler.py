@@ -18,7 +18,7 @@ from numba.core.errors import NumbaError
 
 from cfp.core import clock
 from cfp.core.folders import cache_folder
-from cfp.core.jit.private_numba import widen_integer_arguments, without_counting
+from cfp.core.jit.private_numba import for_linking_only, widen_integer_arguments, without_counting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # An element of a structured array, whose fields kernels read as attributes.
@@ -27,6 +27,7 @@ Record: TypeAlias = Any
 _log = logging.getLogger("cfp")
 _settings_lock = threading.RLock()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **without_counting()}
+_CALLEE_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, **for_linking_only()}
 
 
 def kernel(function: Function) -> Function:
@@ -74,7 +75,7 @@ def pasted(function: Function) -> Function:
 
 def _callee(function: Callable[..., Any], **options: bool) -> Any:
     with _numba_settings():
-        compiled = numba.njit(function, no_cpython_wrapper=True, **options, **_OPTIONS)
+        compiled = numba.njit(function, **options, **_CALLEE_OPTIONS)
     widen_integer_arguments(compiled)
     return compiled
 

@@ -26,8 +26,14 @@ from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk, new_walk
 
 # Entries handled between two looks at the clock: a few milliseconds.
 _SLICE = 4_000_000
+# Of filling the tables, for each of their entries and each one.
+_FILLING_WORK = 10
 _MOST_SLOPES = 20_000_000
 _PRUNED, _THINNED = -1, -2
+# Layer n has the tables for n places fewer than the size.
+_LAYERS = 4
+
+Layers = tuple[SizeTables, ...]
 
 
 def fits(scoring: Scoring, duals: Duals) -> bool:
@@ -52,7 +58,8 @@ class BySize:
         # Counted by its zeros, a class can give a bonus to every pair of machines.
         may_turn = self._ones.gain.sum(dtype=float) * (len(table.row_of) + 2) ** 3 < 2**59
         self.walks = [new_walk(table, duals.cell, room, may_turn) for _ in range(threads)]
-        self._tables = [new_tables(table) for _ in range(threads)]
+        self._filling_work = _FILLING_WORK * (len(table.sizes) ** 2 + len(table.ones.rows))
+        self._tables = [tuple(new_tables(table) for _ in range(_LAYERS)) for _ in range(threads)]
 
     @property
     def is_finished(self) -> bool:
@@ -61,11 +68,12 @@ class BySize:
     def slices(self) -> list[Callable[[], None]]:
         return [partial(self._work, *pair) for pair in zip(self.walks, self._tables, strict=True)]
 
-    def _work(self, walk: SizeWalk, tables: SizeTables) -> None:
+    def _work(self, walk: SizeWalk, layers: Layers) -> None:
         work, is_untied = _SLICE, len(self._table.sizes) == len(self._table.row_of)
         while work > 0:
             if walk.state["depth"][0] >= 0:
-                work = _descend(self._ones, tables, walk, self._rising, is_untied, work)
+                work -= self._add_layer_if_due(walk, layers)
+                work = _descend(self._ones, layers, walk, self._rising, is_untied, work)
                 continue
             try:
                 size = self._sizes.pop()
@@ -73,10 +81,19 @@ class BySize:
                 return
             work -= 4 * len(walk.inside)
             if self._begin(walk, size) and walk.levels["free"][0] > len(walk.bonus):
-                work -= 10 * tables.bonus.size
-                needed = walk.state["threshold"][0] + 1 - walk.levels["profit"][0]
-                if not fill(self._ones, tables, size, needed):
+                work -= self._filling_work
+                needed = int(walk.state["threshold"][0] + 1 - walk.levels["profit"][0])
+                if not fill(self._ones, layers[0], size, size, needed):
                     walk.state["depth"] = -1
+
+    def _add_layer_if_due(self, walk: SizeWalk, layers: Layers) -> int:
+        """It is due once the last has been used for as long as filling takes. Returns the work."""
+        size, count, work = (int(walk.state[name][0]) for name in ("size", "layers", "work"))
+        if work < self._filling_work or count >= min(size, _LAYERS):
+            return 0
+        fill(self._ones, layers[count], size, size - count)
+        walk.state["layers"], walk.state["work"] = count + 1, 0
+        return self._filling_work
 
     def _begin(self, walk: SizeWalk, size: int) -> bool:
         """False if all classes at their best cannot pay for the cheapest rows."""
@@ -89,7 +106,7 @@ class BySize:
             most = int((-(-at_best // ones.copies)).max())
         if most - charge - self._least_paid[size] <= state["threshold"]:
             return False
-        state["depth"], state["size"] = 0, size
+        state["depth"], state["size"], state["layers"], state["work"] = 0, size, 1, 0
         state["needed"] = max(table.min_copies, size == 0)
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
@@ -180,7 +197,7 @@ def _weightiest_row(walk: SizeWalk, depth: int) -> int:
 
 @inner
 def _bound_node(
-    ones: Ones, tables: SizeTables, walk: SizeWalk, depth: int, is_untied: bool
+    ones: Ones, layers: Layers, walk: SizeWalk, depth: int, is_untied: bool
 ) -> tuple[bool, int]:
     """Whether a set here may be over the threshold, and the entries handled."""
     level, free = walk.levels[depth], walk.free[depth]
@@ -191,7 +208,10 @@ def _bound_node(
         work = fill_pairs(ones, walk, depth)
         fill_hopes(ones, walk, depth)
     else:
+        state = walk.state[0]
+        tables = layers[min(state.size - level.places, state.layers - 1)]
         work = look_up_hopes(ones, tables, walk, depth)
+        state.work += work
     for slot in range(level.free):
         row, walk.slot_of[free[slot]] = free[slot], -1
         walk.slots[slot].weight = walk.slots[slot].hope * ones.sizes[row] + 2 * ones.duals[row]
@@ -205,14 +225,14 @@ def _bound_node(
 
 @kernel
 def _descend(
-    ones: Ones, tables: SizeTables, walk: SizeWalk, rising: bool, is_untied: bool, work: int
+    ones: Ones, layers: Layers, walk: SizeWalk, rising: bool, is_untied: bool, work: int
 ) -> int:
     """Returns the work that is left over."""
     state = walk.state[0]
     while state.depth >= 0 and work > 0:
         depth, level, row = state.depth, walk.levels[state.depth], _PRUNED
         if level.places:
-            is_open, handled = _bound_node(ones, tables, walk, depth, is_untied)
+            is_open, handled = _bound_node(ones, layers, walk, depth, is_untied)
             work, row = work - handled, _weightiest_row(walk, depth) if is_open else _PRUNED
         elif level.profit > state.threshold:
             work -= len(ones.base)

@@ -1,10 +1,11 @@
 """The hopes of `pair_bound` where many rows are free: looser, but from tables made once a size.
 
 Each class keeps the β that it has with no row in the set, so the bonuses can be sorted beforehand.
+A table made for fewer places than the size has smaller β, and serves the nodes with no more left.
 
 Invariant: α(c, T) is the least slope with which that β bounds the gain of any t ≤ T more ones, for
-a class that has c in the set. α(0, T) does not depend on T, so a node looks only at the classes
-that its set has met.
+a class that has c in the set. One slope serves for c = 0 and every T up to the table's places, so a
+node looks only at the classes that its set has met.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.ones import Ones, margin, worth
 from cfp.models.matrix.colgen.pair_bound import NO_PARTNER, curve
+from cfp.models.matrix.colgen.prices import IMPOSSIBLE
 from cfp.models.matrix.colgen.size_walk import SizeWalk
 from cfp.models.matrix.colgen.table import Table
 
@@ -51,16 +53,16 @@ def new_tables(table: Table) -> SizeTables:
     )
 
 
-def fill(ones: Ones, tables: SizeTables, size: int, needed: int) -> bool:
+def fill(ones: Ones, tables: SizeTables, size: int, places: int, needed: int = IMPOSSIBLE) -> bool:
     """False, with the tables left unsorted, if no rows can add as much as is `needed`."""
     tables.alone[:], tables.bonus[:] = -2 * ones.duals, 0
-    _fill(ones, tables, size)
+    _fill(ones, tables, size, places)
     np.fill_diagonal(tables.bonus, NO_PARTNER)
-    tables.prices[:], partners = 0, size - 1
+    tables.prices[:], partners = 0, places - 1
     for _ in range(_PRICE_ROUNDS if partners > 0 and ones.sizes.max() == 1 else 0):
         best = np.partition(tables.bonus + tables.prices, -partners)[:, -partners:]
         hopes = tables.alone - partners * tables.prices + best.sum(axis=1)
-        if np.sort(hopes)[-size:].sum() < 2 * needed:
+        if int(np.sort(hopes)[-places:].sum()) < 2 * needed:
             return False
         tables.prices[:] += hopes // (2 * partners)
     tables.bonus[:] += tables.prices
@@ -83,7 +85,7 @@ def _fill_slopes(ones: Ones, tables: SizeTables, kind: int, size: int, bonus: in
 
 
 @kernel
-def _fill(ones: Ones, tables: SizeTables, size: int) -> None:
+def _fill(ones: Ones, tables: SizeTables, size: int, places: int) -> None:
     used = 0
     for kind in range(len(ones.degree)):
         most = min(ones.degree[kind], size)
@@ -92,12 +94,13 @@ def _fill(ones: Ones, tables: SizeTables, size: int) -> None:
         if not can_gain:
             continue
         used += (most + 1) ** 2
-        tables.first[kind], bonus = curve(-margin(ones, kind, size, 0), ones.gain[kind], most)
+        short, gain, reach = -margin(ones, kind, size, 0), ones.gain[kind], min(most, places)
+        tables.first[kind], bonus = curve(short, gain, reach) if gain * reach > short else (0, 0)
         _fill_slopes(ones, tables, kind, size, bonus)
         for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
             row, count = ones.class_row[at], ones.class_count[at]
             tables.alone[row] += 2 * tables.first[kind] * count + bonus * count * (count - 1)
-            for earlier in range(ones.class_start[kind], at):
+            for earlier in range(ones.class_start[kind], at if bonus else 0):
                 other = ones.class_row[earlier]
                 tables.bonus[row, other] += bonus * count * ones.class_count[earlier]
                 tables.bonus[other, row] = tables.bonus[row, other]

@@ -11,9 +11,10 @@ from cfp.models.matrix.colgen.table import Table
 # With no more free rows than this, a node can afford to work out its pairs afresh.
 FEW_FREE = 100
 NOT_LISTED = -1
+# The state's `layers` of tables are filled, and `work` has been done since the last of them.
 # `met` and `alive` are lengths of the walk's lists.
 _LEVEL = whole_fields("row", "places", "profit", "free", "owed", "met", "alive")
-_STATE = whole_fields("depth", "threshold", "found", "size", "needed", "may_turn")
+_STATE = whole_fields("depth", "threshold", "found", "size", "needed", "may_turn", "layers", "work")
 _SLOT = whole_fields("alone", "hope", "weight", "is_kept")
 
 

@@ -65,6 +65,7 @@ def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, mo
     """Tiny slices force the turns, and the split between threads."""
     monkeypatch.setattr(enumeration, "_SLICE", 1000 if search != "by size" else 1)
     monkeypatch.setattr(by_size, "_SLICE", 3000)
+    monkeypatch.setattr(by_size, "_FILLING_WORK", 0)
     monkeypatch.setattr(race, "_HEAD_START", 0)
     if search == "depth first":
         monkeypatch.setattr(race, "fits", lambda *_: False)

@@ -70,12 +70,13 @@ class Descent:
     def relax(self, centre: Array, seeds: Array) -> Relaxed:
         """Improve the duals until they close the node or the steps no longer help."""
         pricer, first_class = self._pricer, self._pricer.table.first_class
-        self._centre, self._width = centre[:first_class], _ROW_BOX * pricer.dual_scale[:first_class]
+        self._centre = centre[:first_class]
+        self._width = _ROW_BOX * pricer.scoring.dual_scale[:first_class]
         self._lp.set_box(self._centre, self._width)
         self._add(seeds)
         best = point = self._point(centre, _STEP)
         pace, failures = _FIRST_PACE, 0
-        least_gain = _LEAST_GAIN * pricer.dual_scale[first_class:] @ pricer.table.copies
+        least_gain = _LEAST_GAIN * pricer.scoring.dual_scale[first_class:] @ pricer.table.copies
         while pace > _LAST_PACE and not pricer.done:
             self._step += 1
             if pricer.bound_is_due or self._may_close(best):
@@ -116,7 +117,7 @@ class Descent:
         self._spread += (point.surplus**2 - self._spread) * (1 - _SPREAD_MEMORY)
         steps = pace * self._direction / np.sqrt(self._spread + _LEAST_SPREAD)
         duals = point.duals.copy()
-        duals[first_class:] += steps * pricer.dual_scale[first_class:]
+        duals[first_class:] += steps * pricer.scoring.dual_scale[first_class:]
         return duals
 
     def _priced_exactly(self, point: _Point) -> _Point:

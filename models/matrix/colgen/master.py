@@ -18,18 +18,16 @@ _LEAST_PROFIT = 1e-9
 
 class Master:
     def __init__(self, pricer: Pricer) -> None:
-        self._pricer, self._weights, table = (
-            pricer,
-            pricer.scoring.weights.astype(float),
-            pricer.table,
-        )
+        self._pricer, table = pricer, pricer.table
+        self._weights = pricer.scoring.weights.astype(float)
         self._lp = pricer.new_lp(table.copies)
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
         self._known: set[bytes] = set()
 
     def relax(self, centre: Array, seeds: Array) -> Relaxed:
         """Generate columns until the duals close the node or the LP is optimal."""
-        pricer, width, shares = self._pricer, _FIRST_BOX * self._pricer.dual_scale, np.zeros(0)
+        pricer, shares = self._pricer, np.zeros(0)
+        width = _FIRST_BOX * pricer.scoring.dual_scale
         self._add(seeds, centre, least_profit=-np.inf)
         self._lp.set_box(centre, width)
         solved = False
@@ -75,7 +73,7 @@ class Master:
         taken = best_copies(table, sets, scores - duals[table.first_class :])
         entries = np.column_stack([table.entries(sets), taken]).astype(np.int32)
         totals = (scores * taken).sum(axis=1)
-        profits = (totals - entries @ duals) / self._pricer.unit
+        profits = (totals - entries @ duals) / self._pricer.scoring.unit
         new = unseen(entries, profits > least_profit, self._known)
         if new:
             self._lp.add(totals[new], entries[new])

@@ -224,7 +224,7 @@ class BranchAndPrice:
         """No proof can come of the relaxation's own sets, but a better design may."""
         run, table, duals = self.run, node.table, listing.duals
         sets = table.admitted(node.seeds)[: 2 * len(table.sizes)]
-        threshold = max(listing.threshold, duals.cell - int(pricer.unit * duals.scale / 4))
+        threshold = max(listing.threshold, duals.cell - int(pricer.scoring.unit * duals.scale / 4))
         candidates = candidates_over(pricer.scoring, duals, sets, threshold)
         if candidates.row_count <= _MOST_CHOICES:
             with run.phase(run.stage, min(_POLISH_SHARE * run.remaining, _POLISH_SECONDS)):

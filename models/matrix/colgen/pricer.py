@@ -19,6 +19,7 @@ from cfp.models.matrix.colgen.prices import (
     score_bound,
 )
 from cfp.models.matrix.colgen.race import Race
+from cfp.models.matrix.colgen.rounds import rounds
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.sparse_flips import SparseFlips
 from cfp.models.partitions import rounded_partition
@@ -34,8 +35,6 @@ _TAIL = 0.15
 _MOST_LISTED, _LIST_WORK = 30_000_000, 50_000_000
 # A pool reaches this share further than the LP's gap, and may take so many seconds.
 _POOL_MARGIN, _POOL_SECONDS = 0.05, 4
-# Rows that one round of flips starts from, each by itself.
-_MOST_SINGLES = 100
 
 
 class Proof(NamedTuple):
@@ -102,15 +101,6 @@ class Pricer:
         self._shortlist = None if shortlist is None else Listed(shortlist.take(table.order, axis=1))
         self._pool: _Pool | None = None
         self._may_pool = shortlist is None and not only_to_close
-        # The score of a typical one, and in those terms how far each dual is likely to move.
-        problem = table.problem
-        self.unit = linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
-        rows, classes, counts = table.ones
-        by_row = np.sqrt(
-            np.maximum(np.bincount(rows, counts * table.copies[classes], len(table.sizes)) / 5, 1)
-        )
-        by_class = np.maximum(table.gains * linear.reward / self.unit, 0.1)
-        self.dual_scale = self.unit * np.r_[by_row, by_row.mean(), 0, by_class]
         self._on_proof, self._value = on_proof, run.value
         self.streams = [new_stream(run.seed, number) for number in range(run.threads)]
         self._random = np.random.default_rng(run.seed)
@@ -134,7 +124,7 @@ class Pricer:
 
         table, problem = self.table, self.table.problem
         cells = range(problem.fewest_cells, problem.most_cells + 1)
-        return BoxedLp(len(table.sizes), cells, table.overflow.most, copies, self.unit)
+        return BoxedLp(len(table.sizes), cells, table.overflow.most, copies, self.scoring.unit)
 
     def offer_rounding(self, sets: Array, shares: Array) -> None:
         if shares.any():
@@ -162,28 +152,11 @@ class Pricer:
         if self._pool is not None:
             yield self._restored(self._pool.sets.best_favourites(flips, duals.cell))
             yield self._restored(self._pool.sets.best(flips, duals.cell).sets)
-        rows = len(self.table.order)
-        singles = self._random.permutation(rows)[:_MOST_SINGLES, None] == np.arange(rows)
-        near = np.concatenate([used[:, self.table.order], singles])
-
-        def searched(starts: Array, patience: int, swaps: bool = False) -> Array:
-            starts = self._random.permutation(starts)
-            sets, profits = flips.improved(starts, patience, swaps)
-            return self._restored(sets[profits > duals.cell])
-
-        yield searched(near, 3)
-        yield searched(near, 30)
-        # Searching from afar pays only where exact pricing is slow.
-        for attempt in range(min(8, int(50 * self.last_exact_seconds) + (rows > 32))):
+        for each in rounds(self.table, used, self._random, self.last_exact_seconds):
+            sets, profits = flips.improved(*each)
+            yield self._restored(sets[profits > duals.cell])
             if self.run.over:
                 return
-            largest = min(self.table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
-            count = 8 * min(rows, _MOST_SINGLES)
-            sizes = self._random.integers(1, largest + 1, size=(count, 1))
-            far = self._random.random((count, rows)).argsort(axis=1) < sizes
-            if self.table.conflicts.any():
-                far &= ~(far @ np.triu(self.table.ordered_conflicts))
-            yield searched(far, 30, swaps=attempt % 4 < 3)
 
     def exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""

@@ -25,6 +25,21 @@ class Scoring:
         weights[rows, classes] += counts * self.per_one[classes]
         return weights
 
+    @cached_property
+    def unit(self) -> float:
+        """The score of a typical one."""
+        problem = self.table.problem
+        return self.linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
+
+    @cached_property
+    def dual_scale(self) -> Array:
+        """How far each dual is likely to move."""
+        table, (rows, classes, counts) = self.table, self.table.ones
+        ones = np.bincount(rows, counts * table.copies[classes], len(table.sizes))
+        by_row = np.sqrt(np.maximum(ones / 5, 1))
+        by_class = np.maximum(table.gains * self.linear.reward / self.unit, 0.1)
+        return self.unit * np.hstack([by_row, by_row.mean(), 0, by_class])
+
     def of(self, sets: Array) -> Array:
         """Sets × classes: each set's score with one copy of each class."""
         table, (start, classes, counts) = self.table, self.table.by_row

@@ -108,7 +108,7 @@ def deadlines():
     rows = []
     for method in METHODS["matrix"]:
         height, width = sizes.get(method, (1000, 20_000))
-        visits = min(height // 4, 2_000_000 // width if height > 1000 else 45)
+        visits = min(height // 4, 2_000_000 // width if height > 1500 else 45)
         instance = cfp.instances.planted(
             height, width, 4, within=visits / height, between=visits / height
         )[0]

@@ -89,7 +89,7 @@ class BranchAndPrice:
                 try:
                     successors = self._climb(node) if self.is_climbing else self._work_on(node)
                 except ArithmeticError as failure:
-                    run.note(f"Column generation stopped on a numerical failure: {failure}.")
+                    run.note(f"Column generation had to stop: {failure}.")
                     self._push(node)
                     return
                 for successor in successors:

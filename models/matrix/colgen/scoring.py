@@ -38,7 +38,8 @@ class Scoring:
         ones = np.bincount(rows, counts * table.copies[classes], len(table.sizes))
         by_row = np.sqrt(np.maximum(ones / 5, 1))
         by_class = np.maximum(table.gains * self.linear.reward / self.unit, 0.1)
-        return self.unit * np.hstack([by_row, by_row.mean(), 0, by_class])
+        in_ones: Array = np.hstack([by_row, by_row.mean(), 0, by_class])
+        return in_ones * self.unit
 
     def of(self, sets: Array) -> Array:
         """Sets × classes: each set's score with one copy of each class."""

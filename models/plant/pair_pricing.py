@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.jit.arrays import unshared
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.core.sparse import Array
 
-_LEVEL = np.dtype([(name, np.int64) for name in ("size", "profit", "row", "free")])
+_LEVEL = whole_fields("size", "profit", "row", "free")
 _SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
 _KEPT = 64
 

@@ -174,7 +174,7 @@ def overflow_cost(prices: Prices, size: int) -> int:
 
 @inner
 def may_top_up(prices: Prices, first: Array, second: Array, needed: int, lead: int) -> bool:
-    """False only if `top_up` would lose all of the `lead`. It is ten times quicker than that."""
+    """False only if `top_up` would lose all of the `lead`. Unlike that, it vectorises."""
     narrow, copies, halvings = first.dtype.type, prices.lanes[0], prices.lanes[1]
     none = narrow(np.iinfo(first.dtype).min)
     paying, best = narrow(0), none

@@ -68,6 +68,8 @@ def evaluate_placement(
         plant, limits or placement.limits or Limits(), buy, placement.flows is None
     )
     run = PlantRun(problem, None)
+    if placement.outdated:
+        run.note("The saved flows are for other routes than these, so the best ones were taken.")
     if placement.flows is None:
         design = with_best_flows(problem, placement.copies)
     else:

@@ -111,7 +111,8 @@ def plant_from(
         demand = partial(demanded, read_demand(tables[DEMAND], options.decimal, findings), findings)
     with naming(source) if source else nullcontext(), without_collecting():
         if isinstance(given, Plant | Mapping) or is_json(given):
-            plant, is_log = _as_given(given, asked, options, demand), False
+            plant, shared = _as_given(given, asked, options, demand)
+            exclude, is_log = [*exclude, *shared], False
         else:
             plant, is_log = _from_routings(given, asked, options, floor, demand, findings)
         plant = with_floor(plant, floor, asked.hours, exclude, is_log, findings)
@@ -183,7 +184,8 @@ def _as_given(
     asked: PlantOptions,
     options: Options,
     demand: Demand | None,
-) -> Plant:
+) -> tuple[Plant, list[str]]:
+    """The plant, and the machines that its JSON marks as shared."""
     from cfp.io.plant.plant_json import plant_from_dict
 
     if (
@@ -197,19 +199,14 @@ def _as_given(
     if isinstance(given, bytes):
         given = json_file.parse(decode(given, options.encoding).content)
     assert not isinstance(given, Workbook)
-    plant = (
-        given
-        if isinstance(given, Plant)
-        else replace(plant_from_dict(given), read_as="a plant's JSON")
-    )
+    plant, shared = (given, []) if isinstance(given, Plant) else plant_from_dict(given)
     if demand is None:
-        return plant
+        return plant, shared
     volumes = demand(
         [part.product or part.name for part in plant.parts], [part.volume for part in plant.parts]
     )
-    return replace(
-        plant, parts=[replace(p, volume=v) for p, v in zip(plant.parts, volumes, strict=True)]
-    )
+    parts = [replace(p, volume=v) for p, v in zip(plant.parts, volumes, strict=True)]
+    return replace(plant, parts=parts), shared
 
 
 def _say_if_hours_limit_nothing(plant: Plant, findings: Findings) -> None:

@@ -22,6 +22,10 @@ ROUTE_CASES = (
     ("yin_yasuda_12x12x20", 5, 12),
     ("diaz_luna_15x25", 6, 17),
 )
+ROUTINGS = (
+    "Part,Step,Machine,Run time (min)\n"
+    "axle,10,saw,6\naxle,20,lathe,30\nhub,10,lathe,12\nhub,20,mill,3\n"
+)
 VOLUMES = ([1], [1, 2, 5, 40], [0, 1 / 3, 2 / 3, 7], [0.1, 0.25, 3], [1, 1000, 10**6])
 
 
@@ -71,6 +75,37 @@ def random_plant(seed):
         limits |= {name: [draw.sample(names, 2)]} if draw.random() < 0.15 else {}
     buy = has_choice and sum(counts.values()) < 6 and draw.random() < 0.3
     return PlantCase({"machines": machines, "parts": parts}, cfp.Limits(**limits), int(buy))
+
+
+def scattered_plant(kinds=20, copies=15, places=12, parts=5000, load=0.9):
+    """Today's copies stand at random, so that routing the work over them takes a large LP."""
+    draw, names, work = random.Random(0), [f"M{n}" for n in range(kinds)], Counter()
+    made = []
+    for number in range(parts):
+        volume = draw.randint(1, 500)
+        route = [{name: draw.uniform(0.1, 1)} for name in draw.sample(names, draw.randint(3, 8))]
+        for step in route:
+            work.update({name: volume * hours for name, hours in step.items()})
+        made.append({"name": f"p{number}", "volume": volume, "routes": [route]})
+    machines = {
+        name: {
+            "count": copies,
+            "hours": work[name] / copies / load,
+            "today": [f"hall {draw.randrange(places)}" for _ in range(copies)],
+        }
+        for name in names
+    }
+    return {"machines": machines, "parts": made}
+
+
+def long_route_plant(kinds=100, copies=20, steps=100_000):
+    """One very long route, and one step that any kind can do."""
+    draw, names = random.Random(0), [f"M{n}" for n in range(kinds)]
+    parts = [
+        {"name": "long", "routes": [[{draw.choice(names): 0} for _ in range(steps)]]},
+        {"name": "wide", "routes": [[dict.fromkeys(names, 0)]]},
+    ]
+    return {"machines": {name: {"count": copies} for name in names}, "parts": parts}
 
 
 def is_within_limits(case, cells):

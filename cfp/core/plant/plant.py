@@ -15,7 +15,7 @@ class Machine:
     """`count` copies that each have `hours` in the period; None is no limit.
 
     `today` is where they stand now: one place for all, or one for each. `names` are the copies'
-    own, if they have any. `type` is shared by machines that would stand in one department.
+    own, if they have any. Machines of one `type` can do each other's work, as the routes show.
     """
 
     count: int = 1

@@ -199,16 +199,16 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     def _numbered(self, name: str) -> list[list[int]]:
         groups, number = getattr(self.limits, name), self.network.number
         for label in (label for group in groups for label in group if label not in number):
-            kinds = [
-                kind for kind, machine in self.plant.machines.items() if label in machine.names
-            ]
-            cause = (
-                f"{label!r} is a copy of {kinds[0]!r}; name that"
-                if kinds
-                else unknown("machine", label, number)
-            )
-            raise InputError(f"{name}: {cause}")
+            raise InputError(f"{name}: {self._why_no_machine(label)}")
         return [[number[label] for label in group] for group in groups]
+
+    def _why_no_machine(self, label: str) -> str:
+        machines = self.plant.machines
+        if kinds := [kind for kind, machine in machines.items() if label in machine.names]:
+            return f"{label!r} is a copy of {kinds[0]!r}; name that"
+        if members := [name for name, machine in machines.items() if machine.type == label]:
+            return f"{label!r} is a type, and no machine's copies; name one of {quoted(members)}"
+        return unknown("machine", label, machines)
 
     def _whole_weights(self) -> Weights | None:
         volume = self.network.routes.volume

@@ -107,8 +107,11 @@ def read_machines(table: SideTable, decimal: str | None, findings: Findings) -> 
             name = without_point(texts["machine"])
             with naming(listing.grid.place(row)):
                 machine = _machine(texts, count, None if time is None else time * scale)
-                found.machines[name] = _joined(name, found.machines.get(name), machine)
-                if _is_yes(texts.get("shared", "")):
+                is_shared, earlier = _is_yes(texts.get("shared", "")), found.machines.get(name)
+                found.machines[name] = _joined(name, earlier, machine)
+                if earlier and is_shared != (name in found.shared):
+                    raise InputError(f"only some copies of {name!r} are shared; name them apart")
+                if is_shared:
                     found.shared.append(name)
     return found
 

@@ -14,6 +14,7 @@ from cfp.core.plant.plant import Part, Plant
 from cfp.core.plant.problem import MOST_MACHINES
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
 from cfp.core.sparse import Array
+from cfp.core.version import VERSION
 from cfp.io import delimited, json_file
 from cfp.io.grid import Grid
 from cfp.io.schema import Amount, Count, Name, Strict, validated
@@ -25,7 +26,7 @@ from cfp.io.workbook import Content, Workbook, content_of
 class Placement(NamedTuple):
     """`copies` is machines × cells, and `names` the named copies in each cell.
 
-    The rest is what was saved with it.
+    The rest is what was saved with it. Flows are `outdated` if they are for other routes.
     """
 
     copies: Array
@@ -34,6 +35,7 @@ class Placement(NamedTuple):
     limits: Limits | None = None
     buy: int | None = None
     value: float | None = None
+    outdated: bool = False
 
 
 class _Visit(Strict):
@@ -53,7 +55,13 @@ class _Cell(BaseModel):
     names: list[Name] | None = None
 
 
+class _Source(BaseModel):
+    fingerprint: str | None = None
+
+
 class _Design(BaseModel):
+    version: str | None = None
+    plant: _Source | None = None
     cells: list[_Cell]
     flows: list[_Flow] | None = None
     limits: dict[str, Any] | None = None
@@ -116,9 +124,20 @@ def _from_table(plant: Plant, grid: Grid) -> Placement:
 
 
 def _kinds(plant: Plant) -> dict[str, str]:
-    """By a machine's name, or a copy's own."""
+    """By a machine's name or a copy's own. A type that is no machine stands for one of its own."""
+    types = {m.type: kind for kind, m in reversed(list(plant.machines.items())) if m.type}
     own = {name: kind for kind, machine in plant.machines.items() for name in machine.names}
-    return own | {kind: kind for kind in plant.machines}
+    return types | own | {kind: kind for kind in plant.machines}
+
+
+def _members(plant: Plant, cell: _Cell) -> Counter[str]:
+    """A saved cell may count as copies of a type what are now machines of their own."""
+    members = Counter(cell.machines)
+    for name in cell.names or ():
+        kind = plant.machines[name].type if name in plant.machines else None
+        if kind and kind not in plant.machines and members[kind]:
+            members.update({kind: -1, name: 1})
+    return members
 
 
 def _placed(plant: Plant, cells: list[Counter[str]]) -> Placement:
@@ -137,20 +156,26 @@ def _placed(plant: Plant, cells: list[Counter[str]]) -> Placement:
 def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
     json_file.check_version(data)
     given = validated(_Design, data)
-    placement = _placed(plant, [Counter(cell.machines) for cell in given.cells])
+    placement = _placed(plant, [_members(plant, cell) for cell in given.cells])
     try:
         with naming("limits"):
             limits = None if given.limits is None else Limits(**given.limits)
     except TypeError:
         raise InputError("limits: expected an object with the fields of cfp.Limits") from None
-    flows = None
-    if given.flows is not None:
-        parts = {part.name: part for part in plant.parts}
-        flows = [
-            _flow(parts, len(given.cells), flow, f"flows.{n}") for n, flow in enumerate(given.flows)
-        ]
     names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
-    return Placement(placement.copies, names, flows, limits, given.buy, given.value)
+    placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
+    if given.flows is None:
+        return placement
+    parts, cells = {part.name: part for part in plant.parts}, len(given.cells)
+    try:
+        flows = [_flow(parts, cells, flow, f"flows.{n}") for n, flow in enumerate(given.flows)]
+    except InputError:
+        # A later release may correct how the same tables are read.
+        saved_for = given.plant and given.plant.fingerprint
+        if given.version in (None, VERSION) or saved_for in (None, plant.fingerprint):
+            raise
+        return placement._replace(outdated=True)
+    return placement._replace(flows=flows)
 
 
 def _flow(parts: Mapping[str, Part], cells: int, flow: _Flow, place: str) -> Flow:

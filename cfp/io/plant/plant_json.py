@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from cfp.core.errors import InputError, unknown
 from cfp.core.plant.plant import Machine, Part, Plant
@@ -20,6 +20,7 @@ class _Machine(Strict):
     today: Name | list[Name | None] | None = None
     names: list[Name] | None = None
     type: Name | None = None
+    shared: StrictBool = False
 
 
 class _Part(Strict):
@@ -35,7 +36,8 @@ class _Plant(Strict):
     parts: Annotated[list[_Part], Field(min_length=1)]
 
 
-def plant_from_dict(data: Mapping[str, Any], name: str = "") -> Plant:
+def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
+    """The plant as it is written, and the machines that it marks as shared."""
     json_file.check_version(data)
     given, seen = validated(_Plant, data), set[str]()
     for number, part in enumerate(given.parts):
@@ -48,7 +50,9 @@ def plant_from_dict(data: Mapping[str, Any], name: str = "") -> Plant:
                     cause = unknown("machine", machine, given.machines)
                     raise InputError(f"parts.{number}.routes.{place}.{step}: {cause}")
     machines = {label: _machine(label, machine) for label, machine in given.machines.items()}
-    return Plant(machines, [Part(p.name, p.volume, p.routes, p.product) for p in given.parts], name)
+    parts = [Part(p.name, p.volume, p.routes, p.product) for p in given.parts]
+    shared = [label for label, machine in given.machines.items() if machine.shared]
+    return Plant(machines, parts, read_as="a plant's JSON"), shared
 
 
 def _machine(label: str, given: _Machine) -> Machine:

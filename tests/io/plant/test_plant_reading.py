@@ -4,12 +4,9 @@ import pytest
 
 import cfp
 from support.data import DATA, needs_data
+from support.plants import ROUTINGS
 from support.sheets import write_workbook
 
-ROUTINGS = (
-    "Part,Step,Machine,Run time (min)\n"
-    "axle,10,saw,6\naxle,20,lathe,30\nhub,10,lathe,12\nhub,20,mill,3\n"
-)
 LOG = (
     "Order,Part,Machine,Quantity,Start,End\n"
     "w1,axle,saw,10,2024-03-01 08:00,2024-03-01 09:00\n"
@@ -18,18 +15,6 @@ LOG = (
     "w2,axle,lathe,30,2024-03-02 08:00,2024-03-02 11:00\n"
     "w3,hub,mill,5,2024-03-02 08:00,2024-03-02 09:00\n"
 )
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_texts(routings=ROUTINGS, **options):
-        for name in {"machines", "demand"} & set(options):
-            (tmp_path / f"{name}.csv").write_text(options[name])
-            options[name] = tmp_path / f"{name}.csv"
-        (tmp_path / "routings.csv").write_text(routings)
-        return cfp.read_plant(tmp_path / "routings.csv", **options)
-
-    return read_texts
 
 
 def hours_of(part):

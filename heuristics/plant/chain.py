@@ -21,8 +21,8 @@ from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
 _STIFFNESS = 40.0
-# Between two looks at the clock: steps on a chart, and lots rerouted.
-_CUT_SLICE, _FOLLOW_SLICE = 100_000, 100_000
+# Between two looks at the clock: steps on a chart, and operations rerouted.
+_CUT_SLICE, _FOLLOW_SLICE = 100_000, 300_000
 # Steps for each copy, in the first cycle and at most.
 _CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 60)
 _CHANCE_TO_START_AFRESH = 0.4
@@ -59,10 +59,7 @@ class PlantChain:
         self._random = np.random.default_rng([seed, number])
         self._layout: Layout = new_layout(problem, cells, shared.near, new_stream(seed, number))
         stiffness = _STIFFNESS * shared.handled * network.can_split
-        hosts = min(cells, int(network.counts.max()) + problem.buy)
-        self._slots = new_slots(
-            network, np.zeros((len(network.names), cells), np.int64), hosts, stiffness
-        )
+        self._slots = new_slots(network, np.zeros((len(network.names), cells), np.int64), stiffness)
         self._lots = shared.lots and shared.lots._replace(
             **{name: getattr(shared.lots, name).copy() for name in Lots._fields[:5]}
         )

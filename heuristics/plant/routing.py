@@ -17,7 +17,7 @@ from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.layout import Layout, breaches, keep, propose, put, undo
 
 # A lot takes at most this share of a copy's hours, unless that would make too many.
-_LOT, _MOST_LOTS, _MOST_EXTRA_LOTS = 0.04, 24, 5_000
+_LOT, _MOST_LOTS, _MOST_EXTRA_LOTS, _MOST_EXTRA_STEPS = 0.04, 24, 5_000, 200_000
 # A purchase costs this share of the smallest volume.
 _TIE = 1e-4
 # A change that just fails gets a second pass, as the first may leave crowding that can be undone.
@@ -48,9 +48,9 @@ def new_lots(network: Network) -> Lots:
     heaviest = np.zeros(len(routes.volume))
     np.maximum.at(heaviest, item_of_option, np.where(routes.load < np.inf, routes.load, 0))
     counts = np.ceil(heaviest / _LOT).clip(1, _MOST_LOTS)
-    counts = np.ceil(counts * min(1, (len(counts) + _MOST_EXTRA_LOTS) / counts.sum())).astype(
-        np.int64
-    )
+    room_in_lots = (len(counts) + _MOST_EXTRA_LOTS) / counts.sum()
+    room_in_steps = (network.longest.sum() + _MOST_EXTRA_STEPS) / (counts @ network.longest)
+    counts = np.ceil(counts * min(1, room_in_lots, room_in_steps)).astype(np.int64)
     # The lots that gain the most from an hour come first.
     order = np.argsort(-routes.volume / np.maximum(heaviest, _LOT**4), kind="stable")
     item, first_lot = np.repeat(order, counts[order]), np.empty_like(counts)
@@ -107,6 +107,11 @@ def _reroute(routes: Routes, slots: Slots, lots: Lots, lot: int) -> float:
         routes, slots, lots.item[lot], lots.share[lot], path[0], path[1]
     )[0]
     return change + _book(routes, slots, lots, lot, 1)
+
+
+@inner
+def _length(lots: Lots, lot: int) -> int:
+    return int(lots.start[lot + 1] - lots.start[lot])
 
 
 @inner
@@ -186,7 +191,7 @@ def follow(
     may_buy: bool,
     work: int,
 ) -> None:
-    """Take steps until about `work` lots are rerouted, keeping the best placement in `best`."""
+    """Take steps until about `work` operations are rerouted, keeping the best in `best`."""
     state, machines, cells = schedule[0], room[0], room[1]
     state.breaches = breaches(layout, slots)
     while work > 0 and state.steps_left > 0:
@@ -194,7 +199,9 @@ def follow(
             state.best = state.energy
             keep(layout, best)
         for _ in range(4):
-            state.energy += _reroute(routes, slots, lots, below(layout.stream, len(lots.item)))
+            lot = below(layout.stream, len(lots.item))
+            state.energy += _reroute(routes, slots, lots, lot)
+            work -= _length(lots, lot)
         placed = layout.sizes.sum()
         propose(layout, slots, may_buy)
         new_breaches, changes = breaches(layout, slots), layout.totals[0].changes
@@ -218,10 +225,11 @@ def follow(
         touched = _touch(lots, machines, count)
         for at in range(touched):
             change += _reroute(routes, slots, lots, lots.touched[at])
+            work -= _length(lots, lots.touched[at])
         if slots.stiffness > 0 and allowed < change < allowed + slots.stiffness * _SECOND_LOOK:
             for at in range(touched - 1, -1, -1):
                 change += _reroute(routes, slots, lots, lots.touched[at])
-        work -= touched + 10
+        work -= 30
         if change <= allowed:
             state.energy, state.breaches = state.energy + change, new_breaches
             continue

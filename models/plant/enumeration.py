@@ -47,7 +47,7 @@ def enumerate_placements(problem: PlantProblem, run: PlantRun) -> None:
     routes = network.routes._replace(volume=problem.weights.whole.astype(float))
     order = _closely_linked_first(even_chart(network))
     machine = np.repeat(order, network.counts[order])
-    slots = new_slots(network, np.zeros((len(order), cells), np.int64), cells)
+    slots = new_slots(network, np.zeros((len(order), cells), np.int64))
     tree = _Tree(
         machine,
         np.full(len(machine), -1),
@@ -55,7 +55,7 @@ def enumerate_placements(problem: PlantProblem, run: PlantRun) -> None:
         np.zeros(cells, np.int64),
         network.counts.copy(),
         problem.max_size,
-        np.zeros((2, len(slots.states)), np.int64),
+        np.zeros((2, len(slots.legs)), np.int64),
     )
     nodes = 1 + _STEPS_BETWEEN_LOOKS // (len(routes.machine) + 1)
     while not run.over:

@@ -74,8 +74,7 @@ def best_flows(
 class Pricing:
     def __init__(self, network: Network, copies: Array) -> None:
         self._network, count = network, len(network.parts_of)
-        most_hosts = min(int(copies.sum(axis=1).max(initial=1)), copies.shape[1])
-        self.slots = new_slots(network, copies, most_hosts)
+        self.slots = new_slots(network, copies)
         self._starts = np.cumsum([0, *network.longest])
         self._route = np.empty(count, np.int64)
         self._option, self._cell = np.zeros((2, self._starts[-1]), np.int64)

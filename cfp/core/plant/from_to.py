@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.plant.network import Network, spans
+from cfp.core.plant.network import Network
 from cfp.core.sparse import Array
 
 
@@ -25,17 +25,16 @@ def forced_chart(network: Network, weights: Array) -> Array:
 
 def even_chart(network: Network) -> Array:
     """As if each item used all its routes, and each step all its machines, equally."""
+    from scipy.sparse import csr_array
+
     routes, steps = network.routes, _consecutive(network)
-    widths = np.diff(routes.first_option)
     items = network.item_of_route[network.route_of_step[steps]]
-    pairs = widths[steps] * widths[steps + 1]
-    volume = routes.volume[items] / np.diff(routes.first_route)[items] / pairs
-    step, pair = np.repeat(steps, pairs), spans(np.zeros_like(pairs), pairs)
-    here, there = np.divmod(pair, widths[step + 1])
-    ends = routes.first_option[step] + here, routes.first_option[step + 1] + there
-    chart = np.zeros((len(network.names),) * 2)
-    np.add.at(chart, (routes.machine[ends[0]], routes.machine[ends[1]]), np.repeat(volume, pairs))
-    return _both_ways(chart)
+    volume = routes.volume[items] / np.diff(routes.first_route)[items]
+    shares = 1 / np.diff(routes.first_option)[network.step_of_option]
+    shape = len(network.route_of_step), len(network.names)
+    by_step = csr_array((shares, routes.machine, routes.first_option), shape)
+    leaving = by_step[steps].multiply(volume[:, None])
+    return _both_ways((leaving.T @ by_step[steps + 1]).toarray())
 
 
 def _both_ways(chart: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.design import Paths
 from cfp.core.plant.network import Network, Routes, spans
@@ -13,7 +14,10 @@ from cfp.core.sparse import Array
 NO_ROUTE = -1
 # Congestion costs start just short of full, so that they balance out at about full.
 _NEARLY_FULL = 0.99
-_STATE = np.dtype([("cost", float), ("option", np.int64), ("cell", np.int64), ("back", np.int64)])
+# The cheapest way to do the latest step in a cell: its cost before and after the work there, and
+# the place in the route at which it entered the cell. `stamp` tells which step that was.
+_STAY = np.dtype([("arrival", float), ("cost", float), ("entered", np.int64), ("stamp", np.int64)])
+_LEG = whole_fields("cell", "entered")
 
 
 class Slots(NamedTuple):
@@ -25,23 +29,23 @@ class Slots(NamedTuple):
     prices: Array  # for one copy's hours
     loads: Array
     stiffness: float  # the cost of crowding is this × the square of the load that is too much
-    states: Array  # room for the search: by step, a state for each slot that can do it
-    state_count: Array
+    # Room for the search.
+    stays: Array  # by cell
+    legs: Array  # by place in a route: the last leg of the cheapest way that far
+    stamp: Array
 
 
-def new_slots(network: Network, copies: Array, most_hosts: int, stiffness: float = 0.0) -> Slots:
-    hosts = np.argsort(copies == 0, axis=1, kind="stable")
-    steps = int(network.longest.max(initial=1))
-    widest = int(np.diff(network.routes.first_option).max(initial=1)) * most_hosts
+def new_slots(network: Network, copies: Array, stiffness: float = 0.0) -> Slots:
     return Slots(
         copies.copy(),
-        hosts,
+        np.argsort(copies == 0, axis=1, kind="stable"),
         np.count_nonzero(copies, axis=1).astype(np.int64),
         np.zeros(copies.shape),
         np.zeros(copies.shape),
         stiffness,
-        np.zeros((steps, widest), _STATE),
-        np.zeros(steps, np.int64),
+        unshared(copies.shape[1], _STAY),
+        unshared(int(network.longest.max(initial=1)), _LEG),
+        unshared(1, np.dtype(np.int64)),
     )
 
 
@@ -58,35 +62,53 @@ def crowding(slots: Slots, machine: int, cell: int, more: float) -> float:
 
 
 @inner
-def _search(routes: Routes, slots: Slots, route: int, volume: float, share: float) -> int:
-    """Fill the states of a route. Returns the best one of its last step, or NO_ROUTE."""
-    best = NO_ROUTE
+def _work_cost(slots: Slots, machine: int, cell: int, load: float) -> float:
+    if load == 0:
+        return 0.0
+    more = crowding(slots, machine, cell, load) - crowding(slots, machine, cell, 0.0)
+    return float(load * slots.prices[machine, cell] + more)
+
+
+@inner
+def _search(routes: Routes, slots: Slots, route: int, volume: float, share: float) -> float:
+    """Fill the legs of a route. Returns its least cost, which is infinite if it cannot be done."""
+    least, now = 0.0, slots.stamp[0] + 1
     for place in range(routes.first_step[route + 1] - routes.first_step[route]):
-        step, count, before, least = routes.first_step[route] + place, 0, best, math.inf
-        best = NO_ROUTE
+        step, leg, now = routes.first_step[route] + place, slots.legs[place], now + 1
+        by_moving, least = least + volume if place else 0.0, math.inf
         for option in range(routes.first_option[step], routes.first_option[step + 1]):
             machine, load = routes.machine[option], share * routes.load[option]
             for host in range(slots.host_count[machine] if load < math.inf else 0):
-                state, cell = slots.states[place, count], slots.hosts[machine, host]
-                state.option, state.cell, state.back, state.cost = option, cell, before, 0.0
-                if place:
-                    state.cost = slots.states[place - 1, before].cost + volume
-                    for earlier in range(slots.state_count[place - 1]):
-                        staying = slots.states[place - 1, earlier]
-                        if staying.cell == cell and staying.cost <= state.cost:
-                            state.cost, state.back = staying.cost, earlier
-                if load > 0:
-                    state.cost += load * slots.prices[machine, cell]
-                    state.cost += crowding(slots, machine, cell, load) - crowding(
-                        slots, machine, cell, 0.0
-                    )
-                if state.cost < least:
-                    least, best = state.cost, count
-                count += 1
-        slots.state_count[place] = count
-        if best == NO_ROUTE:
+                cell = slots.hosts[machine, host]
+                stay = slots.stays[cell]
+                if stay.stamp != now:
+                    if stay.stamp == now - 1 and stay.cost <= by_moving:
+                        stay.arrival = stay.cost
+                    else:
+                        stay.arrival, stay.entered = by_moving, place
+                    stay.cost, stay.stamp = math.inf, now
+                stay.cost = min(stay.cost, stay.arrival + _work_cost(slots, machine, cell, load))
+                if stay.cost < least:
+                    least, leg.cell, leg.entered = stay.cost, cell, stay.entered
+        if least == math.inf:
             break
-    return best
+    slots.stamp[0] = now
+    return least
+
+
+@inner
+def _cheapest_option(routes: Routes, slots: Slots, step: int, cell: int, share: float) -> int:
+    chosen, least = routes.first_option[step], math.inf
+    if routes.first_option[step + 1] > chosen + 1:
+        for option in range(routes.first_option[step], routes.first_option[step + 1]):
+            machine, is_here = routes.machine[option], False
+            for host in range(slots.host_count[machine]):
+                is_here |= slots.hosts[machine, host] == cell
+            if is_here and routes.load[option] < math.inf:
+                cost = _work_cost(slots, machine, cell, share * routes.load[option])
+                if cost < least:
+                    chosen, least = option, cost
+    return int(chosen)
 
 
 @outlined
@@ -96,11 +118,14 @@ def cheapest_path(
     """Write the steps into `option` and `cell`. Returns the route, or NO_ROUTE, and the cost."""
     chosen, least = NO_ROUTE, math.inf
     for route in range(routes.first_route[item], routes.first_route[item + 1]):
-        best = _search(routes, slots, route, share * routes.volume[item], share)
-        last = routes.first_step[route + 1] - routes.first_step[route] - 1
-        if best != NO_ROUTE and slots.states[last, best].cost < least:
-            chosen, least = route, slots.states[last, best].cost
-            for place in range(last, -1, -1):
-                state = slots.states[place, best]
-                option[place], cell[place], best = state.option, state.cell, state.back
+        cost = _search(routes, slots, route, share * routes.volume[item], share)
+        if cost < least:
+            chosen, least, first = route, cost, routes.first_step[route]
+            end = routes.first_step[route + 1] - first
+            while end > 0:
+                leg = slots.legs[end - 1]
+                for place in range(leg.entered, end):
+                    cell[place] = leg.cell
+                    option[place] = _cheapest_option(routes, slots, first + place, leg.cell, share)
+                end = leg.entered
     return chosen, least

@@ -34,15 +34,16 @@ def evaluate(
 
     The objective and limits default to those saved with the design, then to the instance file's;
     without either, any cells are allowed. A design that breaks a limit has status "unknown" and
-    `violations`. Nothing that a file claims is trusted: `time_limit` is for rechecking its bound.
+    `violations`. Nothing that a file claims is trusted: `time_limit` is for rechecking its bound,
+    or for routing a plant's work.
 
     Returns a Result; given a virtual shop and a plan, a VirtualResult; and given a plant and a
     placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number.
     """
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
-        from cfp.plant_designs import evaluate_placement
+        from cfp.driver.plant.scoring import evaluate_placement
 
-        return evaluate_placement(read_plant(instance), solution, limits, buy)
+        return evaluate_placement(read_plant(instance), solution, limits, buy, time_limit)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)
     instance = as_instance(instance)

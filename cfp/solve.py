@@ -1,34 +1,30 @@
-"""The one driver, and over it each problem's public `solve`."""
+"""Each problem's public `solve`."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
-from cfp.core.errors import InputError, counted
+from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, as_instance, source_of
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
-from cfp.core.outcome import Outcome
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.plant.result import PlantResult
-from cfp.core.problem import Problem
-from cfp.core.run import Progress, Run
+from cfp.core.run import Progress
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
+from cfp.driver.job import Request, drive
+from cfp.driver.start import DesignReader
 from cfp.io.matrix.designs import as_design
-from cfp.methods import Method, method_named
 from cfp.plant_reading import read_plant
 from cfp.reading import read_shop
-from cfp.start import planned_start
 
 Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
-_FOR_START = "start."
 
 
 class _Default(str):
@@ -36,61 +32,6 @@ class _Default(str):
 
 
 EFFICACY = _Default("efficacy")
-
-
-class Request(NamedTuple):
-    """How a problem is to be solved."""
-
-    method: str
-    start: Any
-    params: Mapping[str, object] | None
-    time_limit: float | None
-    seed: int
-    threads: int | None
-    progress: Callable[[Progress], object] | None
-
-
-def drive(
-    problem: Problem[Any, Any], request: Request, read_design: Callable[[Any], Any]
-) -> Outcome:
-    """Check the request, make the start, run the method, and build the result."""
-    method, contradiction = method_named(problem.kind, request.method), problem.contradiction()
-    if not contradiction:
-        method.check(problem)
-    own = dict(request.params or {})
-    prefixed = {name: own.pop(name) for name in list(own) if name.startswith(_FOR_START)}
-    settings = method.params(own)
-    for_start = {name.removeprefix(_FOR_START): value for name, value in prefixed.items()}
-    if getattr(settings, "steers_start", False):
-        for_start = own | for_start
-    starter = planned_start(problem, method, request.start, for_start, read_design)
-    if prefixed and starter is None:
-        raise InputError("there are parameters for a start, but no starting method")
-    run = problem.run_type(
-        problem, request.time_limit, request.seed, request.threads, request.progress
-    )
-    if contradiction:
-        run.prove_no_better()
-        run.note(f"{problem.contradiction_heading}: {contradiction}.")
-    else:
-        with run.interruptible():
-            problem.begin(run, method.exact)
-            run.start = starter(run) if starter else None
-            if not run.settled and not run.interrupted:
-                _run_method(problem, method, run, settings)
-    return problem.result(run, method.name, params=asdict(settings) | prefixed)
-
-
-def _run_method(
-    problem: Problem[Any, Any], method: Method, run: Run[Any, Any], settings: Any
-) -> None:
-    try:
-        with run.phase(method.name):
-            method.run(problem, run, settings)
-    finally:
-        if run.start and run.start.taken is None and run.start.value is not None:
-            taken = run.highs_took_start if method.uses_highs else True
-            run.start = replace(run.start, taken=taken)
 
 
 def solve(
@@ -115,9 +56,8 @@ def solve(
     problem = posed(as_instance(instance), objective, limits)
     problem.refuse_if_trivial()
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    return cast(
-        Result, drive(problem, request, lambda given: as_design(problem.instance, given).solution)
-    )
+    reader = DesignReader(lambda given: as_design(problem.instance, given).solution)
+    return cast(Result, drive(problem, request, reader))
 
 
 def sweep_cells(
@@ -169,7 +109,7 @@ def solve_virtual(
     shop = read_shop(shop)
     problem = VirtualProblem(shop if priority is None else replace(shop, priority=priority))
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    return cast(VirtualResult, drive(problem, request, partial(as_plan, shop)))
+    return cast(VirtualResult, drive(problem, request, DesignReader(partial(as_plan, shop))))
 
 
 def solve_plant(
@@ -191,14 +131,7 @@ def solve_plant(
     at most 10 machines, or half the plant if that is fewer. `start` is "search", "none", a result,
     its cells or its file.
     """
-    from cfp.plant_designs import as_plant_design, with_baseline
+    from cfp.driver.plant.solving import drive_plant
 
-    plant = read_plant(plant)
-    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    result = cast(PlantResult, drive(problem, request, partial(as_plant_design, problem)))
-    if problem.limits != (limits or Limits()):
-        size = counted(problem.limits.max_machines or 0, "machine")
-        note = f"No cell size was given, so a cell has at most {size}; --max-machines changes that."
-        result = replace(result, notes=(note, *result.notes))
-    return with_baseline(problem, result)
+    return drive_plant(read_plant(plant), limits, buy, request)

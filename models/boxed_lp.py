@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.raw_highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, add_columns, new_highs
+from cfp.models.raw_highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, add_columns, new_highs, run_highs
 
 _PROBE_SECONDS = 0.05
 # HiGHS's own feasibility tolerance: a smaller value is no share at all.
@@ -78,10 +78,10 @@ class BoxedLp:
         highs, statuses = self._highs, highspy.HighsModelStatus
         # The limit adds up over re-solves.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus() not in (statuses.kOptimal, statuses.kTimeLimit):
             highs.clearSolver()
-            highs.run()
+            run_highs(highs)
         if highs.getModelStatus() == statuses.kTimeLimit:
             return None
         if highs.getModelStatus() != statuses.kOptimal:
@@ -103,7 +103,7 @@ class BoxedLp:
         highs.changeColsBounds(len(columns), columns, zeros, zeros)
         highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
         highs.setOptionValue("time_limit", highs.getRunTime() + _PROBE_SECONDS)
-        highs.run()
+        run_highs(highs)
         value = float(highs.getObjectiveValue() * self._unit)
         highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         highs.changeColsBounds(len(columns), columns, zeros, zeros + np.inf)

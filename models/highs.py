@@ -15,7 +15,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from cfp.core.run import Run
-from cfp.models.raw_highs import new_highs, release_threads
+from cfp.models.raw_highs import new_highs, run_highs
 
 Model: TypeAlias = Any
 # Gives a variable's value in the solution at hand.
@@ -96,8 +96,7 @@ def solve_mip(
 
     highs.cbMipImprovingSolution.subscribe(_guarded(improved, failures))
     highs.cbMipInterrupt.subscribe(_guarded(poll, failures))
-    highs.run()
-    release_threads()
+    run_highs(highs)
     if failures:
         raise failures[0]
     status, info = highs.getModelStatus(), highs.getInfo()

@@ -11,16 +11,20 @@ DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 
 
 def new_highs(threads: int) -> Any:
-    release_threads()
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", threads)
     return highs
 
 
-def release_threads() -> None:
-    """HiGHS keeps its pool from one solver to the next, and fails if that wants another size."""
+def run_highs(highs: Any) -> None:
+    """A thread keeps HiGHS's pool from one solver to the next, and one that wants another size
+    fails. So ours neither inherits the pool of a user's solver nor leaves its own behind."""
     highspy.Highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def add_columns(highs: Any, costs: Array, starts: Array, rows: Array, values: Array) -> None:

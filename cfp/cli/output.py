@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from cfp.core.ctrl_c import CtrlC
 from cfp.core.errors import InputError
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.plant.result import PlantResult
@@ -77,7 +78,18 @@ def described(point: Progress) -> str:
 
 
 def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -> NoReturn:
-    """Print, then save. Neither may keep the other from happening, nor one file the next."""
+    """Print, then save. Neither may keep the other from happening, nor one file the next.
+
+    Nor may a first Ctrl-C.
+    """
+    ctrl_c = CtrlC()
+    with ctrl_c.deferred():
+        status = _print_and_save(subject, outputs, as_json, status)
+    is_interrupted = subject.interrupted or ctrl_c.pressed_at is not None
+    raise typer.Exit(INTERRUPTED if is_interrupted else status)
+
+
+def _print_and_save(subject: Any, outputs: list[Path], as_json: bool, status: int) -> int:
     with suppress(OSError):
         text = json_file.dump(subject.to_dict(), only_ascii=True) if as_json else str(subject)
         print(text.rstrip(), flush=True)
@@ -95,7 +107,7 @@ def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -
     if outputs and not saved and not as_json and isinstance(subject, Result | Sweep):
         with suppress(OSError):
             print(terminal.left_out(_best(subject)), end="", flush=True)
-    raise typer.Exit(INTERRUPTED if subject.interrupted else status)
+    return status
 
 
 def _best(subject: Result | Sweep) -> Result:

@@ -171,7 +171,9 @@ def evaluate(
     tables: PlantFlags,
     buy: Buy = None,
     objective: Objective = None,
-    time_limit: Annotated[float, Option(metavar="S", help="For rechecking a bound.")] = 120.0,
+    time_limit: Annotated[
+        float, Option(metavar="S", help="For rechecking a bound, or for routing.")
+    ] = 120.0,
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
@@ -185,7 +187,9 @@ def evaluate(
         outputs = check_outputs(cfp.PlantResult, outputs, [source, *tables.files()])
         if objective:
             raise cfp.InputError("a plant has no --objective: it is the volume moved")
-        scored = cfp.evaluate(subject, solution, limits=limits.plant_limits(subject), buy=buy)
+        scored = cfp.evaluate(
+            subject, solution, limits=limits.plant_limits(subject), buy=buy, time_limit=time_limit
+        )
         deliver(scored, outputs, as_json, NO_DESIGN * bool(scored.violations))
     is_shop = isinstance(subject, cfp.Shop)
     outputs = check_outputs(cfp.VirtualResult if is_shop else cfp.Result, outputs, [source])

@@ -3,7 +3,8 @@
 import threading
 import time
 
-_lock = threading.Lock()
+# Ctrl-C's handler reads the clock, and may do so while its own thread is reading it.
+_lock = threading.RLock()
 _depth = 0
 _paused_at = 0.0
 _paused_for = 0.0

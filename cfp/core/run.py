@@ -2,21 +2,22 @@
 
 import math
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from numbers import Real
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 from cfp.core import clock
+from cfp.core.ctrl_c import CtrlC
 from cfp.core.errors import InputError
 from cfp.core.limits import whole_number
 
 Design = TypeVar("Design")
 Judged = TypeVar("Judged", contravariant=True)
 Score = TypeVar("Score")
+# Seconds for which work in hand may go on once a run is over; and if there is no design yet.
+_GRACE, _GRACE_FOR_A_DESIGN = 0.25, 1.0
 
 
 class Progress(NamedTuple):
@@ -82,7 +83,7 @@ class Run(Generic[Design, Score]):
         self.value: Score | None = None
         self.bound: Score | None = None
         self.infeasible = False
-        self.interrupted = False
+        self.ctrl_c = CtrlC()
         self.stage = ""
         self.trace: list[Progress] = []
         self.notes: list[str] = []
@@ -96,6 +97,21 @@ class Run(Generic[Design, Score]):
         self._progress = progress
         self._started = clock.now()
         self._deadline = self.time_limit
+
+    def count_from(self, moment: float) -> None:
+        """Take into the budget what was done since a moment on the clock."""
+        self._started = moment
+
+    def beside(self, judge: Judge[Design, Score], progress: Callable[[Progress], object]) -> Self:
+        """A run on another problem, within this one's time limit and Ctrl-C."""
+        other = type(self)(judge, self.time_limit, self.seed, self.threads, progress)
+        other.count_from(self._started)
+        other.ctrl_c = self.ctrl_c
+        return other
+
+    @property
+    def interrupted(self) -> bool:
+        return self.ctrl_c.pressed_at is not None
 
     @property
     def elapsed(self) -> float:
@@ -113,6 +129,14 @@ class Run(Generic[Design, Score]):
     @property
     def over(self) -> bool:
         return self.interrupted or self.remaining <= 0 or self.settled
+
+    def must_stop(self) -> bool:
+        """Whether even work in hand, such as an LP that would give a design, must be dropped."""
+        has_design, pressed_at = self.best is not None, self.ctrl_c.pressed_at
+        late = self.elapsed - (self._deadline if has_design else self.time_limit)
+        if pressed_at is not None:
+            late = max(late, clock.now() - pressed_at)
+        return late > (_GRACE if has_design else _GRACE_FOR_A_DESIGN)
 
     @property
     def status(self) -> str:
@@ -180,25 +204,11 @@ class Run(Generic[Design, Score]):
     @contextmanager
     def interruptible(self) -> Iterator[None]:
         """Turn Ctrl-C into a request to stop. A second one stops the method where it is."""
-
-        def request_stop(*_: object) -> None:
-            if self.interrupted:
-                raise KeyboardInterrupt
-            self.interrupted = True
-
-        in_charge = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if in_charge:
-            signal.signal(signal.SIGINT, request_stop)
         try:
-            yield
+            with self.ctrl_c.deferred():
+                yield
         except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            if in_charge:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+            self.ctrl_c.press()
 
     def _record(self) -> None:
         if self.value is not None and (

@@ -1,6 +1,8 @@
 """The sentences that every kind of report says in the same words."""
 
 import math
+from collections.abc import Callable
+from decimal import Decimal
 
 from cfp.core.outcome import Outcome
 
@@ -8,6 +10,8 @@ from cfp.core.outcome import Outcome
 _ROUNDING = 1e-9
 # A gap can be too small for a float to show, and is still no proof.
 _LEAST_GAP = 1e-9
+# Past this gap, a bound says more about its method than about the design.
+_FAR = 0.2
 
 
 def number(value: float | None) -> str:
@@ -22,7 +26,22 @@ def percent_up(share: float) -> str:
     return f"{math.ceil(share * 100 * 10**digits - _ROUNDING) / 10**digits:.{digits}f}%"
 
 
-def verdict(outcome: Outcome, noun: str, better: str) -> str:
+def figures(value: float, bound: float, shown: Callable[[float], str] = number) -> tuple[str, str]:
+    """A value and its bound, so rounded that the bound claims no more than was proven."""
+    text = shown(bound)
+    rounded = Decimal(text.replace(",", ""))
+    towards_value = 1 if value > bound else -1
+    if (float(rounded) - bound) * towards_value > abs(bound) * _ROUNDING / 1000:
+        last_digit = Decimal(1).scaleb(int(rounded.as_tuple().exponent))
+        text = f"{rounded - towards_value * last_digit:,}"
+    if text == shown(value) and shown is not number:
+        return figures(value, bound)
+    return shown(value), text
+
+
+def verdict(
+    outcome: Outcome, noun: str, better: str, shown: Callable[[float], str] = number
+) -> str:
     """The status in plain words. `better` says what a better one of the `noun` does."""
     if outcome.violations:
         return f"This {noun} breaks the limits."
@@ -32,11 +51,20 @@ def verdict(outcome: Outcome, noun: str, better: str) -> str:
         return f"Proven impossible: no {noun} meets these limits."
     if outcome.status == "unknown":
         return f"No {noun} was found, nor a proof that there is none."
-    if outcome.gap is None:
+    if outcome.gap is None or outcome.value is None or outcome.bound is None:
         doubt = "Nothing here proves how far it is from the best."
         return f"This {noun} meets the limits. {doubt}"
+    value, bound = figures(outcome.value, outcome.bound, shown)
+    if outcome.gap > _FAR:
+        return (
+            f"Little is proven about how good this {noun} is: its value is {value}, and the best "
+            f"could be as {'low' if outcome.bound < outcome.value else 'high'} as {bound}."
+        )
     gap = percent_up(max(outcome.gap, _LEAST_GAP))
-    return f"Proven to be within {gap} of the best {noun} possible."
+    return (
+        f"Not proven best, but proven within {gap} of it: this {noun}'s value is {value}, and "
+        f"none can do better than {bound}."
+    )
 
 
 def run_facts(outcome: Outcome) -> list[tuple[str, str]]:

@@ -79,9 +79,7 @@ class PlantChain:
         placement[:, : len(order)] = machines[order], cells[order]
         return placement
 
-    def cycle(
-        self, start: Array | None, may_buy: bool, is_over: Callable[[], bool]
-    ) -> Candidate | None:
+    def cycle(self, start: Array | None, is_over: Callable[[], bool]) -> Candidate | None:
         """None if no placement within the limits was met."""
         self._cycles += 1
         is_fresh = start is None or self._random.random() < _CHANCE_TO_START_AFRESH
@@ -102,7 +100,7 @@ class PlantChain:
         if is_fresh:
             self._cut(self._spread_chart(), True, is_over)
         energy = self._regroup(is_over)
-        if not self._follow(energy, may_buy, is_over):
+        if not self._follow(energy, is_over):
             return None
         energy, lots = self._route(4), self._lots
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
@@ -224,7 +222,7 @@ class PlantChain:
             is_over,
         )
 
-    def _follow(self, energy: float, may_buy: bool, is_over: Callable[[], bool]) -> bool:
+    def _follow(self, energy: float, is_over: Callable[[], bool]) -> bool:
         assert self._lots is not None
         layout, schedule = self._layout, self._schedule
         scale = min(
@@ -236,9 +234,7 @@ class PlantChain:
         schedule["energy"], best = energy, self._placement()
         room = np.zeros((2, 2 * len(layout.changes) + 1), np.int64)
         state = self._problem.network.routes, layout, self._slots, self._lots, schedule
-        return self._anneal(
-            partial(follow, *state, best, room, may_buy, _FOLLOW_SLICE), best, is_over
-        )
+        return self._anneal(partial(follow, *state, best, room, _FOLLOW_SLICE), best, is_over)
 
     def _anneal(
         self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]

@@ -188,7 +188,6 @@ def follow(
     schedule: Array,
     best: Array,
     room: Array,
-    may_buy: bool,
     work: int,
 ) -> None:
     """Take steps until about `work` operations are rerouted, keeping the best in `best`."""
@@ -203,7 +202,7 @@ def follow(
             state.energy += _reroute(routes, slots, lots, lot)
             work -= _length(lots, lot)
         placed = layout.sizes.sum()
-        propose(layout, slots, may_buy)
+        propose(layout, slots, True)
         new_breaches, changes = breaches(layout, slots), layout.totals[0].changes
         allowed, count = (
             allowance(state, layout.stream, new_breaches),

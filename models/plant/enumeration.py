@@ -1,9 +1,13 @@
-"""Branch and bound over where the copies stand, for a small plant in which no volume is split.
+"""Branch and bound over where the copies stand, for a small plant.
 
 Invariant: a machine with a copy still to place is taken to stand in every cell that has room. That
-only adds paths, so the cheapest ones bound every placement under a node.
+only adds paths, as does leaving out the hours, so the cheapest ones bound every placement
+under a node.
 """
 
+import math
+from fractions import Fraction
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -35,36 +39,60 @@ class _Tree(NamedTuple):
     path: Array  # room for one
 
 
-def suits(problem: PlantProblem) -> bool:
-    return problem.is_exact and not problem.buy and 0 < problem.fewest_machines <= _MOST_MACHINES
+def fits(problem: PlantProblem) -> bool:
+    return 0 < problem.most_machines <= _MOST_MACHINES
+
+
+def is_quick(problem: PlantProblem) -> bool:
+    """Whether no placement needs an LP, and there is one set of machines to place."""
+    return fits(problem) and problem.is_exact and not problem.buy
 
 
 def enumerate_placements(problem: PlantProblem, run: PlantRun) -> None:
-    """Proves the optimum, or nothing."""
-    assert problem.weights is not None
-    network, cells, scale = problem.network, problem.most_cells, problem.weights.scale
-    # Sums of these whole numbers are exact in floating point.
-    routes = network.routes._replace(volume=problem.weights.whole.astype(float))
+    """Proves nothing unless it gets through them all."""
+    network, least = problem.network, math.inf
     order = _closely_linked_first(even_chart(network))
-    machine = np.repeat(order, network.counts[order])
+    for count in range(problem.buy + 1):
+        for bought in combinations_with_replacement(range(len(order)), count):
+            counts = network.counts + np.bincount(np.array(bought, int), minlength=len(order))
+            if counts.any() and (counts >= network.fewest).all():
+                least = min(least, _place(problem, run, order, counts))
+            if run.over:
+                return
+    if least == math.inf:
+        run.prove_no_better()
+    elif run.value is not None:
+        problem.prove(run, min(Fraction(least), run.value))
+
+
+def _place(problem: PlantProblem, run: PlantRun, order: Array, counts: Array) -> float:
+    """Returns a bound on those placements whose best flows the LP could not settle."""
+    network, weights, cells = problem.network, problem.weights, problem.most_cells
+    # Sums of these whole numbers are exact in floating point.
+    volume = network.routes.volume if weights is None else weights.whole.astype(float)
+    routes, scale = network.routes._replace(volume=volume), weights.scale if weights else 1
+    machine = np.repeat(order, counts[order])
     slots = new_slots(network, np.zeros((len(order), cells), np.int64))
     tree = _Tree(
         machine,
         np.full(len(machine), -1),
         np.zeros(1, np.int64),
         np.zeros(cells, np.int64),
-        network.counts.copy(),
+        counts.copy(),
         problem.max_size,
         np.zeros((2, len(slots.legs)), np.int64),
     )
-    nodes = 1 + _STEPS_BETWEEN_LOOKS // (len(routes.machine) + 1)
+    nodes, least = 1 + _STEPS_BETWEEN_LOOKS // (len(routes.machine) + 1), math.inf
     while not run.over:
-        best = np.inf if run.value is None else float(run.value * scale)
+        best = math.inf if run.value is None else float(run.value * scale)
         state = _descend(routes, slots, tree, best, nodes)
         if state == _EXHAUSTED:
-            run.prove_no_better()
-        elif state == _AT_LEAF and not problem.placement_violations(canonical(slots.copies)):
-            offer_placement(problem, run, slots.copies)
+            break
+        if state == _AT_LEAF and not problem.placement_violations(canonical(slots.copies)):
+            flows = offer_placement(problem, run, slots.copies)
+            if flows and not (flows.are_best or flows.cannot_fit):
+                least = min(least, flows.bound)
+    return least
 
 
 def _closely_linked_first(chart: Array) -> Array:

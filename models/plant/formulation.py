@@ -21,8 +21,8 @@ class PlantModel:
     between two such machines share one l.
     """
 
-    def __init__(self, problem: PlantProblem, unit: float = 1.0) -> None:
-        """The objective is the volume moved, over `unit`."""
+    def __init__(self, problem: PlantProblem, unit: float = 1.0, dearest: float = np.inf) -> None:
+        """The objective is the volume moved, over `unit`. No move counts for over `dearest`."""
         self.problem, self.network = problem, problem.network
         self.model = model = pyo.ConcreteModel("plant")
         model.machines = pyo.Set(initialize=self.network.names)
@@ -32,7 +32,7 @@ class PlantModel:
         self._tie_machines()
         self._break_symmetry()
         self._share_out_work()
-        self._count_moves(unit)
+        self._count_moves(unit, dearest)
 
     def _place_machines(self) -> None:
         model, problem, plant = self.model, self.problem, self.problem.plant
@@ -144,7 +144,7 @@ class PlantModel:
             ),
         )
 
-    def _count_moves(self, unit: float) -> None:
+    def _count_moves(self, unit: float, dearest: float) -> None:
         model, network, routes = self.model, self.network, self.network.routes
         # By the step that stands for them: the volume of all steps with the same two ends.
         volumes, leader = defaultdict[int, float](float), dict[object, int]()
@@ -161,7 +161,9 @@ class PlantModel:
             rule=lambda o, s, k: o.l[s, k] >= self._share(s, k) - self._share(s + 1, k),
         )
         model.objective = pyo.Objective(
-            expr=sum(float(volumes[s] / unit) * left for (s, _), left in model.l.items())
+            expr=sum(
+                float(min(volumes[s], dearest) / unit) * left for (s, _), left in model.l.items()
+            )
         )
 
     def _options(self, step: int) -> range:

@@ -2,15 +2,10 @@
 
 import numpy as np
 
-from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.network import OVERRUN
 from cfp.core.plant.problem import PlantProblem, short_of_hours
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant.flows import Flows, best_flows
-
-
-def lacking_copies(network: Network) -> Flows | None:
-    """The flows with the least overtime on the plant's own machines; None if there are none."""
-    return best_flows(network, network.counts[:, None])
+from cfp.models.plant.flows import best_flows
 
 
 def check_hours(problem: PlantProblem, run: PlantRun) -> None:
@@ -19,12 +14,13 @@ def check_hours(problem: PlantProblem, run: PlantRun) -> None:
     if run.has_checked_hours or run.best is not None or not network.has_choice:
         return
     run.has_checked_hours = True
-    # With a machine that could only be bought, this LP would not be a relaxation.
-    flows = lacking_copies(network) if not problem.buy or network.counts.all() else None
+    if problem.buy and not network.counts.all():
+        return  # With a machine that could only be bought, this LP would not be a relaxation.
+    flows = best_flows(network, network.counts[:, None].copy(), run.must_stop)
     if flows is None and not problem.buy:
         run.prove_no_better()
         run.note("Some part has no route over the machines that the plant has.")
-    elif flows is not None and flows.overtime.sum() > problem.buy + 10 * OVERRUN:
+    elif flows is not None and flows.least_overtime > problem.buy + 10 * OVERRUN:
         loads = flows.design.loads(network)[:, 0] * network.hours.clip(max=1e300)
         short = (
             short_of_hours(network.names[m], loads[m], network.counts[m], network.hours[m])

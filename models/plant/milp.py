@@ -14,8 +14,15 @@ from cfp.models.isolation import refuse_if_too_large, run_model
 # The objective is scaled so that the best value is about this, or HiGHS's absolute tolerances of
 # 1e-6 and less could matter.
 _SCALED_VALUE = 1e4
-# What the floats of HiGHS's bound may lose, as a share of all the volume that could move.
+# HiGHS takes objectives that differ by 1e-6 as equal, so its bound is lowered by well over that.
+_BOUND_ERROR = 1e-4
+# What the floats of HiGHS's bound may lose, as a share of all the costs.
 _SUM_ERROR = 1e-14
+# No move costs more than so many times the best value, or its error would drown the others.
+_DEAREST = 1e3
+# Where the value is a whole number of steps, the objective counts them, but no more than so many.
+_MOST_STEPS = 1e9
+TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
 
 
 def row_count(problem: PlantProblem) -> int:
@@ -44,7 +51,7 @@ def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
         if not _solve_once(run, problem) or run.settled:
             return
         if run.value == scale:
-            run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
+            run.note(TOO_COARSE)
             return
 
 
@@ -52,15 +59,20 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
     """True if HiGHS finished."""
     from cfp.models.highs import solve_mip, whole_bound
     from cfp.models.plant.formulation import PlantModel
-    from cfp.models.plant.tidying import design_at, tidied
+    from cfp.models.plant.tidying import offer_placement, tidied
 
     network, weights = problem.network, problem.weights
-    total = float(network.routes.volume @ network.longest)
-    unit = (float(run.value or total) or 1) / _SCALED_VALUE
+    size = float(run.value or network.routes.volume @ network.longest) or 1
+    unit = size / _SCALED_VALUE
     if weights is not None:
-        unit = min(unit, 1 / weights.scale)
-    model, seen = PlantModel(problem, unit), set[bytes]()
-    is_warm = run.best is not None and model.set_start(tidied(problem, run.best))
+        unit = max(min(unit, 1 / weights.scale), size / _MOST_STEPS)
+    # Lower costs keep a bound valid. With no split, what costs more than the best never moves.
+    dearest = size * (_DEAREST if weights is None else 2)
+    error = _BOUND_ERROR * unit + _SUM_ERROR * (
+        network.routes.volume.clip(max=dearest) @ network.longest
+    )
+    model, seen = PlantModel(problem, unit, dearest), set[bytes]()
+    is_warm = run.best is not None and model.set_start(tidied(problem, run.best, run.must_stop))
 
     def offer(values: Any) -> None:
         copies = canonical(model.copies(values))
@@ -68,11 +80,10 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
             seen.add(copies.tobytes())
             # Each thread has one HiGHS scheduler, and an LP here would end that of the model.
             with ThreadPoolExecutor(1) as aside:
-                if design := aside.submit(design_at, problem, copies).result():
-                    run.offer(design)
+                aside.submit(offer_placement, problem, run, copies).result()
 
     def prove(bound: float) -> None:
-        least = bound * unit - _SUM_ERROR * total
+        least = bound * unit - float(error)
         if weights is None:
             problem.prove(run, Fraction(least * (1 - TOLERANCE / 100)))
         else:

@@ -6,6 +6,7 @@ still free. So no set under a node beats the node's profit plus the r best such 
 """
 
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -66,11 +67,10 @@ def best_cells(
     rows = len(chart.duals)
     order = np.argsort(-chart.links.sum(axis=1), kind="stable")
     turns, walks = iter(range(rows)), [_new_walk(chart, threshold) for _ in range(threads)]
-    nodes, is_cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), False
+    nodes, cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), threading.Event()
 
     def work(walk: _Walk, most_slices: float = math.inf) -> None:
-        nonlocal is_cut
-        while most_slices > 0 and not is_cut:
+        while most_slices > 0 and not cut.is_set():
             if walk.state[0] < 1:
                 if (turn := next(turns, None)) is None:
                     return
@@ -79,15 +79,16 @@ def best_cells(
             _descend(chart, walk, nodes)
             if walk.state[0] > 0:
                 most_slices -= 1
-                is_cut = is_cut or should_stop(any(other.state[2] for other in walks))
+                if should_stop(any(other.state[2] for other in walks)):
+                    cut.set()
 
     # Most searches end before threads could start.
     work(walks[0], 1)
-    if walks[0].state[0] > 0 and not is_cut:
+    if walks[0].state[0] > 0 and not cut.is_set():
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(work, walks))
     sets = np.concatenate([walk.finds[: walk.state[2]] for walk in walks])
-    return PairFinds(sets, max(int(walk.state[1]) for walk in walks), not is_cut)
+    return PairFinds(sets, max(int(walk.state[1]) for walk in walks), not cut.is_set())
 
 
 def _new_walk(chart: Chart, threshold: int) -> _Walk:

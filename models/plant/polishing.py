@@ -12,7 +12,8 @@ import numpy as np
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.sparse import Array
-from cfp.models.plant.flows import Flows, Pricing, best_flows
+from cfp.models.plant.flows import Flows, best_flows
+from cfp.models.plant.path_pricing import Pricing
 
 # Pairs of machines × operations. Beyond it a sweep takes longer than annealing.
 _MOST_WORK = 5_000_000
@@ -41,7 +42,7 @@ def _better_neighbour(
         if cost < ceiling and not problem.placement_violations(copies[:, copies.any(axis=0)]):
             hopeful.append((cost, copies))
     for _, copies in sorted(hopeful, key=lambda pair: pair[0])[:_MOST_TRIED]:
-        tried = best_flows(problem.network, copies)
+        tried = best_flows(problem.network, copies, is_over)
         if tried and tried.fit and problem.beats(problem.value(tried.design), value):
             return tried
     return None

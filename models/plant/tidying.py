@@ -1,5 +1,6 @@
 """Of equal designs, the one with fewer purchases and fewer cells, numbered from the busiest."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -7,27 +8,34 @@ import numpy as np
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.network import Network
 from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import TOLERANCE
 from cfp.core.run import Run
 from cfp.core.sparse import Array
-from cfp.models.plant.flows import best_flows
+from cfp.models.plant.flows import Flows, best_flows
 
 
-def tidied(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
-    return in_order_of_work(
-        problem.network, _merged(problem, _without_idle_purchases(problem, design))
-    )
+def tidied(
+    problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
+) -> PlantDesign:
+    lean = _without_idle_purchases(problem, design, must_stop)
+    return in_order_of_work(problem.network, _merged(problem, lean))
 
 
-def _without_idle_purchases(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
+def _without_idle_purchases(
+    problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
+) -> PlantDesign:
     network, value = problem.network, problem.value(design)
+    ceiling = float(value) * (1 + TOLERANCE)
     is_bought = design.copies.sum(axis=1) > network.counts
     for machine, cell in np.argwhere(is_bought[:, None] & (design.copies > 0)):
         copies = design.copies.copy()
         copies[machine, cell] -= 1
         copies = canonical(copies)
-        flows = None if problem.placement_violations(copies) else best_flows(network, copies)
+        if must_stop() or problem.placement_violations(copies):
+            continue
+        flows = best_flows(network, copies, must_stop, enough=lambda bound: bound > ceiling)
         if flows and flows.fit and not problem.beats(value, problem.value(flows.design)):
-            return _without_idle_purchases(problem, flows.design)
+            return _without_idle_purchases(problem, flows.design, must_stop)
     return design
 
 
@@ -61,12 +69,11 @@ def in_order_of_work(network: Network, design: PlantDesign) -> PlantDesign:
     return design.renumbered(np.argsort(np.argsort(-work, kind="stable")))
 
 
-def design_at(problem: PlantProblem, copies: Array) -> PlantDesign | None:
-    """None if the work cannot be done on this placement."""
-    flows = best_flows(problem.network, canonical(copies))
-    return tidied(problem, flows.design) if flows and flows.fit else None
-
-
-def offer_placement(problem: PlantProblem, run: Run[PlantDesign, Fraction], copies: Array) -> None:
-    if design := design_at(problem, copies):
-        run.offer(design)
+def offer_placement(
+    problem: PlantProblem, run: Run[PlantDesign, Fraction], copies: Array
+) -> Flows | None:
+    """Returns its flows, or None if some part has no route."""
+    flows = best_flows(problem.network, canonical(copies), run.must_stop)
+    if flows and flows.fit:
+        run.offer(tidied(problem, flows.design, run.must_stop))
+    return flows

@@ -10,12 +10,11 @@ import numpy as np
 
 from cfp.core.params import real, whole
 from cfp.core.plant.design import PlantDesign, canonical
-from cfp.core.plant.network import Network
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
 from cfp.models.plant.flows import best_flows
-from cfp.models.plant.hours import check_hours, lacking_copies
+from cfp.models.plant.hours import check_hours
 from cfp.models.plant.polishing import polished
 from cfp.models.plant.tidying import tidied
 
@@ -23,8 +22,8 @@ from cfp.models.plant.tidying import tidied
 # an LP takes these seconds or more.
 _PROMISING, _PROMISING_IF_QUICK, _SLOW_LP = 0.06, 0.25, 0.3
 _WORTH_POLISH = 1.04
-# Of the time, for finding what can be done without buying.
-_WITHOUT_BUYING = 0.3
+# Until there is a design, annealing leaves this share of the time for the LP that gives one.
+_FOR_THE_FIRST_LP = 0.4
 
 
 @dataclass(frozen=True)
@@ -48,38 +47,25 @@ def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> N
     shared = Shared(problem)
     chains = [PlantChain(shared, run.seed, number) for number in run.new_streams(run.threads)]
     with ThreadPoolExecutor(run.threads) as pool:
-        if problem.buy and run.best is None and _can_do_without_buying(problem.network):
-            with run.phase(run.stage, _WITHOUT_BUYING * run.remaining):
-                _Rounds(problem, run, chains, pool, False).play(params)
-            run.without_buying = run.value
-        if not run.settled:
-            _Rounds(problem, run, chains, pool, True).play(params)
-
-
-def _can_do_without_buying(network: Network) -> bool:
-    flows = lacking_copies(network) if network.counts.any() else None
-    return flows is not None and flows.fit
+        _Rounds(problem, run, chains, pool).play(params)
 
 
 class _Rounds:
     def __init__(
-        self,
-        problem: PlantProblem,
-        run: PlantRun,
-        chains: list[PlantChain],
-        pool: Any,
-        may_buy: bool,
+        self, problem: PlantProblem, run: PlantRun, chains: list[PlantChain], pool: Any
     ) -> None:
         self._problem, self._run, self._chains, self._pool = problem, run, chains, pool
-        self._may_buy, self._least_energy, self._seen = may_buy, math.inf, set[bytes]()
+        self._least_energy, self._seen = math.inf, set[bytes]()
         # Annealing stops early enough for the LP to follow it.
         self._lp_seconds = 0.0
+        limited = math.isfinite(run.remaining) and problem.network.can_split
+        self._first_lp_seconds = _FOR_THE_FIRST_LP * run.remaining if limited else 0.0
 
     def play(self, params: PlantSearchParams) -> None:
         run, rounds, idle = self._run, 0, 0
         while True:
             start = None if run.best is None else self._chains[0].placement_of(run.best.copies)
-            cycle = methodcaller("cycle", start, self._may_buy, self._is_over)
+            cycle = methodcaller("cycle", start, self._is_over)
             candidates = sorted(
                 filter(None, self._pool.map(cycle, self._chains)), key=attrgetter("energy")
             )
@@ -90,8 +76,9 @@ class _Rounds:
                 if run.value is None or not self._problem.beats(
                     run.value, self._problem.value(design)
                 ):
-                    run.offer(tidied(self._problem, design))
+                    run.offer(tidied(self._problem, design, run.must_stop))
             self._lp_seconds = max(self._lp_seconds, run.elapsed - began)
+            self._first_lp_seconds = 0.0
             rounds, idle = rounds + 1, idle + 1 if run.value == value else 0
             is_reached = (
                 params.target is not None
@@ -106,7 +93,8 @@ class _Rounds:
                 return
 
     def _is_over(self) -> bool:
-        return self._run.over or self._run.remaining < self._lp_seconds
+        reserved = self._first_lp_seconds if self._run.best is None else self._lp_seconds
+        return self._run.over or self._run.remaining < reserved
 
     def _is_worth_flows(self, candidate: Candidate) -> bool:
         key = canonical(candidate.copies).tobytes()
@@ -127,7 +115,8 @@ class _Rounds:
         def enough(bound: float) -> bool:
             return run.over or (run.value is not None and bound > run.value)
 
-        flows = best_flows(self._problem.network, candidate.copies, candidate.paths, enough)
+        network = self._problem.network
+        flows = best_flows(network, candidate.copies, run.must_stop, candidate.paths, enough)
         if flows is None or not flows.fit:
             return None
         is_near = run.value is None or self._problem.value(flows.design) < run.value * _WORTH_POLISH

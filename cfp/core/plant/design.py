@@ -1,5 +1,6 @@
 """A design for a plant: where the copies stand, and which work goes where."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -44,13 +45,16 @@ class PlantDesign(NamedTuple):
     paths: Paths
     share: Array
 
+    def moved(self, network: Network) -> float:
+        volumes = network.routes.volume[network.item_of_route[self.paths.route]]
+        return math.fsum(volumes * self.share * self.paths.moves(network))
+
     def loads(self, network: Network) -> Array:
         """By machine and cell, the copies kept busy; 0 where hours cannot bind."""
         routes, paths = network.routes, self.paths
-        loads = np.zeros(self.copies.shape)
         work = routes.load[paths.option] * self.share[paths.owners(network)]
-        np.add.at(loads, (routes.machine[paths.option], paths.cell), work)
-        return loads
+        slots = routes.machine[paths.option] * self.copies.shape[1] + paths.cell
+        return np.bincount(slots, work, self.copies.size).astype(float).reshape(self.copies.shape)
 
     def renumbered(self, new_cell: Array) -> "PlantDesign":
         """Cells with the same new number are merged."""

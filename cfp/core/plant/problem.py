@@ -69,11 +69,11 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         return max(1, min(self.cell_ceiling, max(self.limits.min_cells, full + kept_apart)))
 
     def value(self, design: PlantDesign) -> Fraction:
-        network, moves = self.network, design.paths.moves(self.network)
-        items = network.item_of_route[design.paths.route]
-        if self.weights is not None and (design.share == 1).all():
-            return Fraction(int(self.weights.whole[items] @ moves), self.weights.scale)
-        return Fraction(math.fsum(network.routes.volume[items] * design.share * moves))
+        network, paths = self.network, design.paths
+        if self.weights is None or (design.share != 1).any():
+            return Fraction(design.moved(network))
+        weights = self.weights.whole[network.item_of_route[paths.route]]
+        return Fraction(int(weights @ paths.moves(network)), self.weights.scale)
 
     def beats(self, first: Fraction, second: Fraction) -> bool:
         return first < second * (1 if self.is_exact else 1 - _NOISE)
@@ -98,7 +98,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         flows = () if design is None else flows_of(self.plant, self.network, design)
         cells = () if design is None else cells_of(self.network, design.copies, flows)
         cells = with_names(self.plant, cells, fields.pop("names", ()))
-        known = {"cells": cells, "flows": flows, "without_buying": run.shown(run.without_buying)}
+        known = {"cells": cells, "flows": flows}
         asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy}
         return PlantResult(method=method, **asked, **reported(run, **(known | fields)))
 
@@ -128,7 +128,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         return short_of_hours(name, network.forced_load[machine] * hours, count, hours)
 
     def _to_buy(self, lacking: int) -> str:
-        return f". It would take --buy {lacking}" if lacking <= MOST_MACHINES else ""
+        return f". It would take --buy {lacking} at least" if lacking <= MOST_MACHINES else ""
 
     def violations(self, design: PlantDesign) -> list[str]:
         return [*self.placement_violations(design.copies), *self._flow_violations(design)]

@@ -63,7 +63,8 @@ class Baseline(NamedTuple):
 class PlantResult(Outcome):
     """`value` is the volume moved between cells, recounted from `flows`.
 
-    `without_buying` is the least that was found with no machine bought, where some could be.
+    Where machines could be bought, the `without_buying` fields are the value, the proven bound and
+    the status of the same plant with none bought.
     """
 
     plant: Plant
@@ -73,6 +74,8 @@ class PlantResult(Outcome):
     flows: tuple[Flow, ...]
     baseline: Baseline | None = None
     without_buying: float | None = None
+    without_buying_bound: float | None = None
+    without_buying_status: str | None = None
 
     @property
     def bought(self) -> dict[str, int]:
@@ -92,6 +95,8 @@ class PlantResult(Outcome):
             "buy": self.buy,
             "baseline": self.baseline and self.baseline._asdict(),
             "without_buying": self.without_buying,
+            "without_buying_bound": self.without_buying_bound,
+            "without_buying_status": self.without_buying_status,
             "plant": {
                 "name": plant.name,
                 "fingerprint": plant.fingerprint,

@@ -10,8 +10,6 @@ TOLERANCE = 1e-6
 
 
 class PlantRun(Run[PlantDesign, Fraction]):
-    # The least volume moved that was found before any machine was bought.
-    without_buying: Fraction | None = None
     has_checked_hours = False
 
     def offer(self, design: PlantDesign) -> bool:

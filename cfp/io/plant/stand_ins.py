@@ -19,7 +19,7 @@ Step = Mapping[str, float]
 def with_stand_ins(
     plant: Plant, shared: Collection[str], pools: bool, is_log: bool, findings: Findings
 ) -> Plant:
-    """`shared` names machines or types. With `pools`, alike machines of a type become its copies."""
+    """`shared` names machines or types. With `pools`, a type's equals become its copies."""
     if not (shared or pools or is_log or any(machine.type for machine in plant.machines.values())):
         return plant
     types = _Types(plant.machines, shared)
@@ -77,7 +77,9 @@ class _Types:
 
     def __init__(self, machines: Mapping[str, Machine], shared: Collection[str]) -> None:
         self._machines = machines
-        self._type_of = {machine.type: machine.type for machine in machines.values() if machine.type}
+        self._type_of = {
+            machine.type: machine.type for machine in machines.values() if machine.type
+        }
         self._type_of |= {name: machine.type or name for name, machine in machines.items()}
         self._members = defaultdict[str, list[str]](list)
         for name in machines:

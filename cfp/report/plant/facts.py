@@ -1,11 +1,13 @@
 """A layout as a manager reads it: what it saves, its cells, and what still travels."""
 
+import math
 from collections import Counter, defaultdict
 from typing import Any
 
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.plant import places_today
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
+from cfp.core.plant.run import TOLERANCE
 from cfp.core.table import Table
 from cfp.report import wording
 from cfp.report.plant.inputs import size_of
@@ -48,35 +50,57 @@ def headline(result: PlantResult) -> str:
         return ""
     cells = counted(len(result.cells), "cell")
     text = f"This layout moves {amount(result.value)} units between its {cells}"
-    if result.baseline is None:
+    if result.bought:
+        text += f", with {counted(sum(result.bought.values()), 'machine')} bought"
+    # What cannot be built, or leaves work undone, saves nothing.
+    if result.baseline is None or result.violations:
         return f"{text}."
     before, other = result.baseline.value, other_layout(result)
     if amount(before) == amount(result.value):
-        return f"{text}, the same as {other}."
+        is_same = math.isclose(before, result.value, rel_tol=TOLERANCE)
+        return f"{text}, {'' if is_same else 'about '}the same as {other}."
     if result.value > before:
-        return f"{text}, more than {other} ({amount(before)})."
+        why = "" if result.method == "evaluate" else ", which is not within these limits"
+        return f"{text}, more than {other} ({amount(before)}){why}."
     return f"{text}, {share(1 - result.value / before)} less than {other} ({amount(before)})."
 
 
 def verdict(result: PlantResult) -> str:
-    status, lead = wording.verdict(result, "layout", "moves less"), headline(result)
+    status, lead = wording.verdict(result, "layout", "moves less", amount), headline(result)
     return f"{lead} {status.replace('This layout', 'It')}" if lead else status
+
+
+def saving(result: PlantResult) -> tuple[float, float] | None:
+    """The least and the most by which the purchases can lower the best value."""
+    without, floor = result.without_buying, result.without_buying_bound
+    if without is None or floor is None or result.value is None:
+        return None
+    return max(0.0, floor - result.value), without - (result.bound or 0.0)
 
 
 def purchases(result: PlantResult) -> str:
     """Empty if nothing could be bought or was."""
     if not result.bought:
-        return (
-            "nothing, as no copy was found to help"
-            if result.buy and result.cells and result.method != "evaluate"
-            else ""
+        if not (result.buy and result.cells) or result.method == "evaluate":
+            return ""
+        is_proven = result.status == "optimal"
+        return "nothing, as no copy " + (
+            "helps" if is_proven else "was found to help, though one may"
         )
     bought = listed([f"{count} × {name}" for name, count in result.bought.items()], 20)
-    if result.without_buying is None or result.value is None:
+    if result.without_buying_status == "infeasible":
+        return f"{bought}; with no purchase, no layout can work"
+    if result.without_buying_status == "unknown":
+        return f"{bought}; with no purchase no layout was found, though there may be one"
+    if (saved := saving(result)) is None or result.without_buying is None:
         return bought
-    saved, before = amount(result.without_buying - result.value), amount(result.without_buying)
+    before = amount(result.without_buying)
+    if result.status == result.without_buying_status == "optimal":
+        return f"{bought}, which saves {amount(saved[0])} of the {before} that is the least without"
+    least, most = (wording.figures(sum(saved) / 2, each, amount)[1] for each in saved)
     return (
-        f"{bought}, which saves {saved} of the {before} that the best layout found without it moves"
+        f"{bought}; buying saves between {least} and {most}, and no more is proven. The best "
+        f"layout found with no purchase moves {before}"
     )
 
 
@@ -89,17 +113,19 @@ def advice(result: PlantResult) -> list[str]:
     if result.method == "evaluate" or finished_in_one_cell(result.flows) >= 0.5:
         return []
     volumes, total = defaultdict[str, float](float), sum(flow.volume for flow in result.flows)
+    copies = sum((Counter(cell.machines) for cell in result.cells), Counter[str]())
     for flow in result.flows:
         for machine in dict.fromkeys(step.machine for step in flow.steps):
-            volumes[machine] += flow.volume * (result.plant.machines[machine].count == 1)
+            volumes[machine] += flow.volume * (copies[machine] == 1)
     hubs = [
         name for name in sorted(volumes, key=lambda m: -volumes[m]) if volumes[name] > total / 2
     ]
     if not 0 < len(hubs) < len(result.plant.machines) / 2:
         return []
     return [
-        f"Most of the volume visits {quoted(hubs, 5)}, with one copy each, so much of it must "
-        "travel. Try more copies (--buy), or keep such a machine outside the cells (--exclude)."
+        f"Most of the volume visits {quoted(hubs, 5)}, with one copy each, which may be why so "
+        f"much travels. Try more copies (--buy {result.buy + 1}), or keep such a machine outside the "
+        "cells (--exclude)."
     ]
 
 
@@ -110,15 +136,37 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
     found += [("Shared", outside_cells(result))] if plant.shared else []
     found.append(("Limits", _limits(result)))
     if result.value is not None:
-        found.append(("Moved", f"{result.value:,.10g}: each unit, each time that it changes cell"))
-        finished = f"{share(finished_in_one_cell(result.flows))} of the volume"
-        if result.baseline:
+        unit = "part, counted as one unit" if _has_no_volumes(result) else "unit"
+        found.append(
+            ("Moved", f"{result.value:,.10g}: each {unit}, each time that it changes cell")
+        )
+        finished = (
+            f"{share(finished_in_one_cell(result.flows))} of the volume{shared_aside(result)}"
+        )
+        if result.baseline and not result.violations:
             finished += (
                 f"; with {other_layout(result)}, {share(result.baseline.finished_in_one_cell)}"
             )
         found.append(("In one cell", finished))
+    if guessed := _placed_by_type(result):
+        found.append(("Today", f"{listed(guessed, 12)}: no place given, so set with their type"))
     found += [("Bought", text)] if (text := purchases(result)) else []
     return found + run_facts(result)
+
+
+def shared_aside(result: PlantResult) -> str:
+    return ", but for trips to shared machines" if result.plant.shared else ""
+
+
+def _has_no_volumes(result: PlantResult) -> bool:
+    return all(part.volume == 1 for part in result.plant.parts)
+
+
+def _placed_by_type(result: PlantResult) -> list[str]:
+    """The machines whose place in "today's layout" is our assumption."""
+    is_today = result.baseline is not None and result.baseline.is_today
+    machines = result.plant.machines
+    return [name for name in machines if is_today and None in places_today(machines[name])]
 
 
 def _limits(result: PlantResult) -> str:

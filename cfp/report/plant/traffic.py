@@ -1,5 +1,6 @@
 """What a result's flows add up to: by machine, by pair of machines and by part."""
 
+import math
 from collections import defaultdict
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
@@ -76,7 +77,7 @@ class Traffic:
         for visit in self._in_order_of_flow([Visit(name, number) for name in cell.machines]):
             machine, count = self.result.plant.machines[visit.machine], cell.machines[visit.machine]
             hours = self.hours.get(visit, 0.0)
-            used = hours / (count * machine.hours) if machine.hours else None
+            used = None if machine.hours is None else hours / (count * machine.hours or math.inf)
             names = [name for name in cell.names if name in machine.names]
             stations.append(
                 Station(

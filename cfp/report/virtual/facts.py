@@ -51,7 +51,9 @@ def tables(result: VirtualResult) -> list[Table]:
         [place, ", ".join(cell.jobs), ", ".join(cell.workers), _machines(cell.machines)]
         for place, cell in enumerate(result.cells, 1)
     ]
-    no_room = "other jobs use the hours or the room in the cells"
+    no_room = "other jobs use the hours or the room in the cells, or it gains less than it costs"
+    if result.status != "optimal":
+        no_room = "this plan leaves it out; nothing here proves that it cannot be added"
     left_out = [
         [job, plain(shop.jobs[job].work), shop.obstacle(job) or no_room]
         for job in result.unscheduled

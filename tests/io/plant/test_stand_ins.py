@@ -19,7 +19,9 @@ SAW_TABLE = "Machine,Type,Hours\nfast,saw,20\nslow,saw,20\nmill,,\n"
 
 @pytest.mark.parametrize("hours", [50, 500])
 def test_a_step_that_a_shared_machine_can_do_leaves_the_cells(read, hours):
-    plant = read(SHAFT, machines=f"Machine,Hours,Shared\nsaw,,\noven,,yes\nkiln,{hours},\ndrill,,\n")
+    plant = read(
+        SHAFT, machines=f"Machine,Hours,Shared\nsaw,,\noven,,yes\nkiln,{hours},\ndrill,,\n"
+    )
     result = cfp.solve_plant(plant, limits=PAIRS)
     assert (result.status, result.value) == ("optimal", 0)
     assert "'kiln' could do was left to a shared machine" in plant.warnings[0]
@@ -70,7 +72,9 @@ def test_type_and_shared_mean_in_the_json_what_they_mean_in_a_table():
 def test_types_that_would_pass_the_size_limit_are_refused_before_they_are_spelt_out():
     machines = {f"m{n}": {"type": "mill"} for n in range(2000)}
     with pytest.raises(cfp.TooLargeError, match="machines of each type as alternatives"):
-        cfp.read_plant({"machines": machines, "parts": [{"name": "p", "routes": [[{"m1": 1}] * 501]}]})
+        cfp.read_plant(
+            {"machines": machines, "parts": [{"name": "p", "routes": [[{"m1": 1}] * 501]}]}
+        )
 
 
 def test_a_layout_that_was_saved_with_unlike_machines_as_copies_opens(read):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from cfp.core.errors import InputError, unknown
 from cfp.core.problem import Problem
@@ -14,12 +14,20 @@ Starter: TypeAlias = Callable[[Run[Any, Any]], Start]
 _DEFAULT = "search"
 
 
+class DesignReader(NamedTuple):
+    """`read` checks what the user gave. `complete` takes the problem, the run and what was read,
+    and does any work that is left within the run's budget; it gives None if that runs out."""
+
+    read: Callable[[Any], Any]
+    complete: Callable[[Any, Any, Any], Any] = lambda problem, run, design: design
+
+
 def planned_start(
     problem: Problem[Any, Any],
     method: Method,
     start: Any,
     params: Mapping[str, object],
-    read_design: Callable[[Any], Any],
+    reader: DesignReader,
 ) -> Starter | None:
     """`params` are for the starting heuristic. None if the method is to start from nothing."""
     methods = METHODS[problem.kind]
@@ -36,10 +44,14 @@ def planned_start(
     if name is not None and not os.path.exists(name):  # noqa: PTH110
         heuristics = [each.name for each in methods.values() if not each.exact]
         raise InputError(f"{unknown('start', name, [*heuristics, 'none'])}, and it is no file")
-    design = read_design(start)
+    given = reader.read(start)
     source = os.fspath(start) if isinstance(start, str | os.PathLike) else problem.design_noun
 
     def from_design(run: Run[Any, Any]) -> Start:
+        design = reader.complete(problem, run, given)
+        if design is None:
+            run.note("The start was not taken, as the run ended before its flows were known.")
+            return Start(source, None, False)
         value = problem.shown(problem.value(design))
         if not (broken := problem.violations(design)):
             run.given = design

@@ -1,0 +1,80 @@
+"""The one driver: check the request, make the start, run the method, and build the result."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
+
+from cfp.core.errors import InputError
+from cfp.core.outcome import Outcome
+from cfp.core.problem import Problem
+from cfp.core.run import Progress, Run
+from cfp.driver.start import DesignReader, planned_start
+from cfp.methods import method_named
+
+_FOR_START = "start."
+
+
+class Request(NamedTuple):
+    """How a problem is to be solved."""
+
+    method: str
+    start: Any
+    params: Mapping[str, object] | None
+    time_limit: float | None
+    seed: int
+    threads: int | None
+    progress: Callable[[Progress], object] | None
+
+    def run_for(self, problem: Problem[Any, Any]) -> Any:
+        return problem.run_type(problem, self.time_limit, self.seed, self.threads, self.progress)
+
+
+def drive(problem: Problem[Any, Any], request: Request, reader: DesignReader) -> Outcome:
+    job, run = Job(problem, request, reader), request.run_for(problem)
+    with run.interruptible():
+        job.work(run)
+    with run.ctrl_c.deferred():
+        return job.result(run)
+
+
+class Job:
+    """Whatever is wrong with the request is refused here, before any time is spent."""
+
+    def __init__(self, problem: Problem[Any, Any], request: Request, reader: DesignReader) -> None:
+        self._problem, self.contradiction = problem, problem.contradiction()
+        self._method = method = method_named(problem.kind, request.method)
+        if not self.contradiction:
+            method.check(problem)
+        own = dict(request.params or {})
+        self._prefixed = {name: own.pop(name) for name in list(own) if name.startswith(_FOR_START)}
+        self._settings = method.params(own)
+        for_start = {name.removeprefix(_FOR_START): v for name, v in self._prefixed.items()}
+        if getattr(self._settings, "steers_start", False):
+            for_start = own | for_start
+        self._starter = planned_start(problem, method, request.start, for_start, reader)
+        if self._prefixed and self._starter is None:
+            raise InputError("there are parameters for a start, but no starting method")
+
+    def work(self, run: Run[Any, Any]) -> None:
+        if self.contradiction:
+            run.prove_no_better()
+            run.note(f"{self._problem.contradiction_heading}: {self.contradiction}.")
+            return
+        self._problem.begin(run, self._method.exact)
+        run.start = self._starter(run) if self._starter else None
+        if not run.settled and not run.interrupted:
+            self.run_method(run)
+
+    def run_method(self, run: Run[Any, Any]) -> None:
+        method = self._method
+        try:
+            with run.phase(method.name):
+                method.run(self._problem, run, self._settings)
+        finally:
+            if run.start and run.start.taken is None and run.start.value is not None:
+                taken = run.highs_took_start if method.uses_highs else True
+                run.start = replace(run.start, taken=taken)
+
+    def result(self, run: Run[Any, Any], **fields: Any) -> Outcome:
+        params = asdict(self._settings) | self._prefixed
+        return self._problem.result(run, self._method.name, params=params, **fields)

@@ -1,0 +1,1 @@
+"""Internal: what a run on a plant does besides its method."""

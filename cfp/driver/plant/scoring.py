@@ -1,0 +1,94 @@
+"""Scores a placement that no method made, and gives it its flows."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cfp.core.errors import InputError
+from cfp.core.limits import Limits
+from cfp.core.plant.design import Paths, PlantDesign
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.result import Flow, PlantResult
+from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.sparse import Array
+from cfp.driver.plant.today import Today
+from cfp.io.plant.placements import Placement, as_placement
+from cfp.models.plant.flows import best_flows
+
+
+def with_best_flows(problem: PlantProblem, run: PlantRun, copies: Array) -> PlantDesign | None:
+    """If the hours do not suffice, those with the least overtime. If a machine is missing, none.
+
+    None if the run ends before it is known whether they suffice.
+    """
+    flows = best_flows(problem.network, copies, run.must_stop)
+    if flows is None:
+        nothing = np.zeros(0, np.int64)
+        return PlantDesign(copies, Paths(nothing, nothing, nothing), np.zeros(0))
+    if flows.fit and not flows.are_best:
+        run.note("The flows on the given placement are not proven to be its best.")
+    return flows.design if flows.fit or flows.cannot_fit or not run.over else None
+
+
+def evaluate_placement(
+    plant: Plant, given: Any, limits: Limits | None, buy: int | None, time_limit: float | None
+) -> PlantResult:
+    """Saved flows are recounted as they are. A placement without any gets the best."""
+    placement = as_placement(plant, given)
+    if buy is None:
+        extra = placement.copies.sum(axis=1) - [m.count for m in plant.machines.values()]
+        buy = int(extra.clip(0).sum()) if placement.buy is None else placement.buy
+    limits = limits or placement.limits or Limits()
+    problem = PlantProblem(plant, limits, buy, merge=placement.flows is None)
+    run = PlantRun(problem, time_limit)
+    with run.ctrl_c.deferred():
+        design = _design_of(problem, run, placement)
+        fields: dict[str, Any] = {"design": design, "names": placement.names}
+        if placement.flows is None and problem.network.parts_of and not len(design.share):
+            no_route = "some part has no route over these machines"
+            found = problem.placement_violations(design.copies) or [no_route]
+            return problem.result(run, "evaluate", violations=tuple(found), **fields)
+        value = float(problem.value(design))
+        if run.offer(design) and not value:
+            run.prove_no_better()
+        today = Today(problem, run)
+        today.route(run.remaining)
+        fields |= {"value": value, "violations": tuple(problem.violations(design))}
+        return problem.result(run, "evaluate", baseline=today.baseline(), **fields)
+
+
+def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> PlantDesign:
+    if placement.flows is not None:
+        design = _with_flows(problem, placement.copies, placement.flows)
+        value, claimed = float(problem.value(design)), placement.value
+        if claimed is not None and not math.isclose(value, claimed, rel_tol=TOLERANCE):
+            run.note(f"The file says {claimed:,.10g}, but its flows move {value:,.10g}.")
+        return design
+    if placement.outdated:
+        run.note("The saved flows are for other routes than these, so the best ones were taken.")
+    if routed := with_best_flows(problem, run, placement.copies):
+        return routed
+    if run.interrupted:
+        raise KeyboardInterrupt
+    raise InputError("the placement's work could not be routed in time; raise --time-limit")
+
+
+def _with_flows(problem: PlantProblem, copies: Array, flows: list[Flow]) -> PlantDesign:
+    """The problem has an item for each part."""
+    network, routes = problem.network, problem.network.routes
+    item_of = {problem.plant.parts[parts[0]].name: n for n, parts in enumerate(network.parts_of)}
+    taken, options, cells, shares = [], [], [], []
+    for flow in (flow for flow in flows if flow.volume):
+        item = item_of[flow.part]
+        taken.append(routes.first_route[item] + flow.route - 1)
+        shares.append(flow.volume / routes.volume[item])
+        operations = problem.plant.parts[network.parts_of[item][0]].routes[flow.route - 1]
+        for step, (visit, able) in enumerate(
+            zip(flow.steps, operations, strict=True), routes.first_step[taken[-1]]
+        ):
+            options.append(routes.first_option[step] + list(able).index(visit.machine))
+            cells.append(visit.cell - 1)
+    paths = Paths(*(np.array(each, np.int64) for each in (taken, options, cells)))
+    return PlantDesign(copies, paths, np.array(shares))

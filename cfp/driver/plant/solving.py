@@ -1,0 +1,60 @@
+"""A run on a plant. Today's layout and the plant without purchases are inside its budget too."""
+
+from functools import cache
+from typing import Any, cast
+
+from cfp.core import clock
+from cfp.core.errors import counted
+from cfp.core.limits import Limits
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.problem import PlantProblem, with_usual_size
+from cfp.core.plant.result import PlantResult
+from cfp.core.plant.run import PlantRun
+from cfp.driver.job import Job, Request
+from cfp.driver.plant.scoring import with_best_flows
+from cfp.driver.plant.today import Today
+from cfp.driver.plant.without_buying import WithoutBuying
+from cfp.driver.start import DesignReader
+from cfp.io.plant.placements import as_placement
+
+# Shares of the time left, for a first try. What is still open gets any time that the method leaves.
+_TODAY, _WITHOUT_BUYING = 0.4, 0.3
+# With no time limit, the first try without purchases still gives way.
+_WITHOUT_BUYING_AT_MOST = 300
+
+
+def drive_plant(plant: Plant, limits: Limits | None, buy: int, request: Request) -> PlantResult:
+    began = clock.now()
+    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
+    # Only the placement of a start is taken, as the best flows follow from it.
+    placement = cache(lambda: as_placement(plant, request.start).copies)
+    reader = DesignReader(lambda _: placement(), with_best_flows)
+    job, run = Job(problem, request, reader), request.run_for(problem)
+    run.count_from(began)
+    if problem.limits != (limits or Limits()):
+        size = counted(problem.limits.max_machines or 0, "machine")
+        run.note(
+            f"No cell size was given, so a cell has at most {size}; --max-machines changes that."
+        )
+    today = Today(problem, run)
+    without = WithoutBuying(problem, run, request, reader) if problem.buy else None
+    with run.interruptible():
+        if job.contradiction:
+            job.work(run)
+        else:
+            _share_the_time(job, run, today, without)
+    with run.ctrl_c.deferred():
+        today.offer()
+        fields: dict[str, Any] = without.conclude() if without else {}
+        return cast(PlantResult, job.result(run, baseline=today.baseline(), **fields))
+
+
+def _share_the_time(job: Job, run: PlantRun, today: Today, without: WithoutBuying | None) -> None:
+    today.route(_TODAY * run.remaining)
+    if without:
+        without.begin(min(_WITHOUT_BUYING * run.remaining, _WITHOUT_BUYING_AT_MOST))
+    job.work(run)
+    if without:
+        without.resume()
+    if today.was_cut_short and run.best is not None and run.remaining and not run.interrupted:
+        today.route(run.remaining)

@@ -8,12 +8,13 @@ from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
+from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError, unknown
 from cfp.core.plant.plant import Plant
 from cfp.io import json_file
 from cfp.io.draft import READING_KEYWORDS, Options, TimeOptions
 from cfp.io.findings import Findings
-from cfp.io.layouts import read_draft, without_collecting
+from cfp.io.layouts import read_draft
 from cfp.io.plant import side_tables
 from cfp.io.plant.demand import DEMAND, demanded, read_demand
 from cfp.io.plant.floor import with_floor

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
 from cfp.io.draft import Options
 from cfp.io.findings import Findings
-from cfp.io.layouts import read_draft, without_collecting
+from cfp.io.layouts import read_draft
 from cfp.io.matrix.instances import instance_of
 from cfp.io.text import decode, naming
 from cfp.io.workbook import Content, Workbook, content_of

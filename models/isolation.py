@@ -16,6 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any, TypeVar
 
+from cfp.core.child import python_child
 from cfp.core.errors import TooLargeError
 from cfp.core.run import Run
 
@@ -44,14 +45,7 @@ def run_model(
         return None
     if rows <= _MOST_ROWS_IN_PROCESS:
         return task(run, *args)
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the parent to handle
-    )
+    child = python_child(__name__, "_serve", subprocess.PIPE)
     assert child.stdin and child.stdout
     deadline = time.time() + run.remaining
     job = (task, run.judge, run.best, run.bound, run.seed, run.threads, deadline, args)

@@ -1,9 +1,11 @@
 """How commands speak: results on standard output, everything else on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -71,7 +73,22 @@ def live_line() -> Iterator[Callable[[str], None]]:
     yield show
 
 
-def described(point: Progress) -> str:
+@contextmanager
+def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
+    """Shows a run's progress. A proof often leaves a core idle, which then loads matplotlib."""
+    loader = threading.Thread(target=import_module, args=("cfp.report.plots",))
+    has_pictures = any(path.suffix.lower() in (".html", ".png", ".svg") for path in outputs)
+
+    def watch(point: Progress) -> None:
+        show(_described(point))
+        if has_pictures and point.stage == "milp" and point.bound and loader.ident is None:
+            loader.start()
+
+    with live_line() as show:
+        yield watch
+
+
+def _described(point: Progress) -> str:
     text = f"{point.stage}: best {number(point.value)}, bound {number(point.bound)}"
     gap = relative_gap(point.value, point.bound)
     return text + ("" if gap is None else f", gap {percent_up(gap)}") + f" at {point.seconds:.1f} s"

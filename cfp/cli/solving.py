@@ -29,9 +29,8 @@ from cfp.cli.output import (
     NO_DESIGN,
     check_outputs,
     deliver,
-    described,
-    live_line,
     warn_about,
+    watching,
 )
 from cfp.cli.subjects import read_subject
 from cfp.methods import METHODS
@@ -65,7 +64,7 @@ def solve(
     outputs = check_outputs(cfp.Sweep if counts else cfp.Result, outputs, [source])
     instance = reading.instance(source)
     warn_about(instance)
-    with live_line() as show:
+    with watching(outputs) as watch:
         options: dict[str, Any] = {
             "method": method,
             "objective": objective_or_default(objective),
@@ -75,7 +74,7 @@ def solve(
             "time_limit": time_limit,
             "seed": seed,
             "threads": threads,
-            "progress": lambda point: show(described(point)),
+            "progress": watch,
         }
         sweep = cfp.sweep_cells(instance, counts, **options) if counts else None
         result = sweep.best if sweep else cfp.solve(instance, **options)
@@ -112,7 +111,7 @@ def plant(
     subject = read_subject(source, reading, tables, as_plant=True)
     assert isinstance(subject, cfp.Plant)
     warn_about(subject)
-    with live_line() as show:
+    with watching(outputs) as watch:
         result = cfp.solve_plant(
             subject,
             method=method,
@@ -123,7 +122,7 @@ def plant(
             time_limit=time_limit,
             seed=seed,
             threads=threads,
-            progress=lambda point: show(described(point)),
+            progress=watch,
         )
     deliver(result, outputs, as_json, 0 if result.cells else NO_DESIGN)
 
@@ -145,7 +144,7 @@ def virtual(
     """Plan one period's virtual cells, from a shop in JSON or a workbook."""
     outputs = check_outputs(cfp.VirtualResult, outputs, [source])
     shop = cfp.read_shop(source)
-    with live_line() as show:
+    with watching(outputs) as watch:
         result = cfp.solve_virtual(
             shop,
             method=method,
@@ -155,7 +154,7 @@ def virtual(
             time_limit=time_limit,
             seed=seed,
             threads=threads,
-            progress=lambda point: show(described(point)),
+            progress=watch,
         )
     deliver(result, outputs, as_json)
 

@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # Ctrl-C's handler reads the clock, and may do so while its own thread is reading it.
 _lock = threading.RLock()
@@ -15,17 +17,17 @@ def now() -> float:
         return (_paused_at if _depth else time.perf_counter()) - _paused_for
 
 
-def pause() -> None:
-    global _depth, _paused_at
+@contextmanager
+def paused() -> Iterator[None]:
+    global _depth, _paused_at, _paused_for
     with _lock:
         if not _depth:
             _paused_at = time.perf_counter()
         _depth += 1
-
-
-def resume() -> None:
-    global _depth, _paused_for
-    with _lock:
-        _depth -= 1
-        if not _depth:
-            _paused_for += time.perf_counter() - _paused_at
+    try:
+        yield
+    finally:
+        with _lock:
+            _depth -= 1
+            if not _depth:
+                _paused_for += time.perf_counter() - _paused_at

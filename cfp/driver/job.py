@@ -1,13 +1,16 @@
 """The one driver: check the request, make the start, run the method, and build the result."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from cfp.core.errors import InputError
+from cfp.core.jit.helpers import helped_by
 from cfp.core.outcome import Outcome
 from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
+from cfp.driver.rehearsals import rehearsals
 from cfp.driver.start import DesignReader, planned_start
 from cfp.methods import method_named
 
@@ -31,7 +34,7 @@ class Request(NamedTuple):
 
 def drive(problem: Problem[Any, Any], request: Request, reader: DesignReader) -> Outcome:
     job, run = Job(problem, request, reader), request.run_for(problem)
-    with run.interruptible():
+    with job.running(run):
         job.work(run)
     with run.ctrl_c.deferred():
         return job.result(run)
@@ -54,6 +57,15 @@ class Job:
         self._starter = planned_start(problem, method, request.start, for_start, reader)
         if self._prefixed and self._starter is None:
             raise InputError("there are parameters for a start, but no starting method")
+
+    @contextmanager
+    def running(self, run: Run[Any, Any]) -> Iterator[None]:
+        """Under Ctrl-C, and with the other cores at hand for compiling."""
+        with (
+            helped_by(rehearsals(self._problem, self._method.name), run.threads),
+            run.interruptible(),
+        ):
+            yield
 
     def work(self, run: Run[Any, Any]) -> None:
         if self.contradiction:

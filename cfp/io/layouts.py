@@ -1,9 +1,6 @@
 """From a file of any layout to a draft."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
+from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError, unknown
 from cfp.io import delimited
 from cfp.io.counted.boctor import is_boctor, read_boctor
@@ -45,18 +42,6 @@ def read_draft(content: Content, options: Options, findings: Findings) -> Draft:
             draft = read_table(found, options, findings) if isinstance(found, Grid) else found
         check_labels(draft, findings)
     return draft
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """Rows form no cycles, and looking for them again and again would take most of the time."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _from_workbook(book: Workbook, options: Options, findings: Findings) -> Draft:

@@ -106,6 +106,11 @@ class PlantChain:
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
         return Candidate(energy, self._placement(), self._slots.copies.copy(), paths)
 
+    def rehearse(self) -> None:
+        """Call the kernel that takes longest to compile, with no work for it."""
+        if self._lots is not None:
+            self._follower(self._placement(), 0)()
+
     def _placement(self) -> Array:
         return np.array([self._layout.machine, self._layout.cell])
 
@@ -232,9 +237,13 @@ class PlantChain:
         hot = scale * self._between(0.3, 5) * min(1, 30 / len(layout.cell)) ** 1.5
         begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30, 3 * hot)
         schedule["energy"], best = energy, self._placement()
-        room = np.zeros((2, 2 * len(layout.changes) + 1), np.int64)
-        state = self._problem.network.routes, layout, self._slots, self._lots, schedule
-        return self._anneal(partial(follow, *state, best, room, _FOLLOW_SLICE), best, is_over)
+        return self._anneal(self._follower(best, _FOLLOW_SLICE), best, is_over)
+
+    def _follower(self, best: Array, work: int) -> Callable[[], None]:
+        assert self._lots is not None
+        room = np.zeros((2, 2 * len(self._layout.changes) + 1), np.int64)
+        state = self._problem.network.routes, self._layout, self._slots, self._lots, self._schedule
+        return partial(follow, *state, best, room, work)
 
     def _anneal(
         self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]

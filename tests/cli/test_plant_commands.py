@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import cfp
-from cfp.models.raw_highs import new_highs
+from cfp.models.raw_highs import new_highs, run_highs
 from support.data import DATA, ROOT, needs_data
 
 SAVED = ROOT / "tests" / "fixtures" / "format-1"
@@ -138,7 +138,7 @@ def test_the_exported_model_has_the_least_volume_as_its_optimum(cli, shop, file)
     assert cli("export", *shop, "--out", file)[0] == 0
     highs = new_highs(1)
     highs.readModel(file)
-    highs.run()
+    run_highs(highs)
     assert highs.getObjectiveValue() == pytest.approx(5)
 
 

@@ -12,8 +12,6 @@ from callee import answer
 from cfp.core import clock
 from cfp.core.jit.compiler import kernel
 import time
-__name__ = "cfp.sample"
-import sys; sys.modules[__name__] = sys.modules["__main__"]
 @kernel
 def ask():
     return answer()
@@ -58,18 +56,16 @@ SOLVE = """
 import cfp, numba
 print(cfp.solve([[1, 1, 0], [0, 1, 1], [0, 0, 1]], method="pso").value, numba.config.DISABLE_JIT)
 """
-HIDE_PRIVATE_PARTS = """
-from types import SimpleNamespace
+ON_AN_UNTESTED_VERSION = """
+import numba
+numba.__version__ = "0.99.0"
 from cfp.core.jit import private_numba as private
-private.numba = SimpleNamespace(core=None)
-assert private.without_counting() == private.for_linking_only() == {}
-widen = private.widen_integer_arguments
-private.widen_integer_arguments = lambda _: widen(object())
+assert private.without_counting() == private.for_linking_only() == private.for_calling() == {}
 """
 
 
-@pytest.mark.parametrize(("prelude", "disabled"), [("", "1"), (HIDE_PRIVATE_PARTS, "0")])
-def test_kernels_work_with_the_jit_disabled_or_numbas_private_parts_gone(
+@pytest.mark.parametrize(("prelude", "disabled"), [("", "1"), (ON_AN_UNTESTED_VERSION, "0")])
+def test_kernels_work_with_the_jit_disabled_or_without_numbas_private_parts(
     tmp_path, prelude, disabled
 ):
     settings = os.environ | {"CFP_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": disabled}
@@ -77,3 +73,60 @@ def test_kernels_work_with_the_jit_disabled_or_numbas_private_parts_gone(
         [sys.executable, "-c", prelude + SOLVE], env=settings, text=True
     )
     assert output.split() == ["0.8", disabled]
+
+
+NEIGHBOUR = """
+import gc, highspy, numba, signal
+from numba.core import event
+from numba.experimental import jitclass
+
+def own_work():
+    @jitclass([("count", numba.int64)])
+    class Tally:
+        def __init__(self):
+            self.count = 2
+    made = {"numba": numba}
+    exec("twice = numba.njit(lambda x: 2 * x)", made)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 2)
+    highs.addVar(0, 1)
+    highs.run()
+    settings = {name: value for name, value in vars(numba.config).items() if name.isupper()}
+    listeners = sum(map(len, event._registered.values()))
+    state = settings, listeners, gc.isenabled(), signal.getsignal(signal.SIGINT)
+    return made["twice"](Tally().count), highs.getModelStatus().name, state
+
+before = own_work()
+import cfp
+parts = [{"name": "p", "volume": 3, "routes": [[{"A": 1}, {"B": 1}]]}]
+plant = {"machines": {"A": {"count": 2, "hours": 2}, "B": {}}, "parts": parts}
+print(cfp.evaluate(plant, [["A", "B"], ["A"]]).value)
+print(*before[:2], own_work() == before)
+"""
+
+
+def test_a_users_own_numba_and_highs_work_before_and_after_ours_cold_and_warm(tmp_path):
+    settings = os.environ | {"CFP_CACHE_DIR": str(tmp_path)}
+    for is_cold in (True, False):
+        command = [sys.executable, "-c", NEIGHBOUR]
+        done = subprocess.run(command, env=settings, capture_output=True, text=True, check=True)
+        assert done.stdout.split() == ["1.0", "4", "kOptimal", "True"]
+        assert ("Compiling" in done.stderr) == is_cold
+
+
+HELPED = """
+import cfp, psutil
+from numba.core import event
+with event.install_recorder("numba:compile") as compiled:
+    cfp.solve_plant("demo-plant", method="search", params={"rounds": 1}, threads=2)
+names = {each.data["dispatcher"].py_func.__name__ for _, each in compiled.buffer}
+print("cut" in names, "follow" in names, psutil.Process().children())
+"""
+
+
+@pytest.mark.long
+def test_a_helper_compiles_part_of_a_first_run_and_is_gone_afterwards(tmp_path):
+    settings = os.environ | {"CFP_CACHE_DIR": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", HELPED], env=settings, text=True)
+    assert output.split() == ["True", "False", "[]"]

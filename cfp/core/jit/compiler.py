@@ -1,15 +1,10 @@
-"""The `kernel` decorator: numba's, with a cache that cannot go stale and need not be writable."""
+"""The `kernel` decorator: numba's, with our cache, and no effect on anyone else's functions."""
 
-import hashlib
-import inspect
 import logging
-import os
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -17,8 +12,15 @@ from numba.core import event
 from numba.core.errors import NumbaError
 
 from cfp.core import clock
-from cfp.core.folders import cache_folder
-from cfp.core.jit.private_numba import for_linking_only, widen_integer_arguments, without_counting
+from cfp.core.collecting import without_collecting
+from cfp.core.jit.cache import Entry
+from cfp.core.jit.helpers import call_for_help
+from cfp.core.jit.private_numba import (
+    for_calling,
+    for_linking_only,
+    widen_integer_arguments,
+    without_counting,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # An element of a structured array, whose fields kernels read as attributes.
@@ -27,6 +29,7 @@ Record: TypeAlias = Any
 _log = logging.getLogger("cfp")
 _settings_lock = threading.RLock()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **without_counting()}
+_KERNEL_OPTIONS = {**_OPTIONS, **for_calling()}
 _CALLEE_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, **for_linking_only()}
 
 
@@ -35,19 +38,28 @@ def kernel(function: Function) -> Function:
 
     It may call kernels of its folder, of this one, and of the core's folder of the same name.
     """
-    folder = _folder_for(Path(inspect.getfile(function)).parent)
-    with _numba_settings(CACHE_DIR=str(folder or "")):
-        compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
-    compile_or_load = compiled.compile
+    entry = Entry(function)
+    with _numba_settings(CACHE_DIR=str(entry.folder or "")):
+        compiled = numba.njit(function, cache=entry.folder is not None, **_KERNEL_OPTIONS)
+    compile_or_load, on_miss = compiled.compile, _OnMiss(compiled, entry.folder is not None)
 
     def compile_or_mend(signature: Any) -> Any:
-        with _numba_settings():
+        with (
+            clock.paused(),
+            _numba_settings(),
+            entry.held(),
+            without_collecting(),
+            event.install_listener("numba:compile", on_miss),
+        ):
+            # numba takes half a second to get ready, before it even looks in the cache.
+            if entry.is_empty:
+                call_for_help()
             try:
                 return compile_or_load(signature)
             except NumbaError:
                 raise
             except Exception:  # a damaged cache file can fail in any way
-                _forget(function, folder)
+                entry.forget()
                 return compile_or_load(signature)
 
     compiled.compile = compile_or_mend
@@ -97,57 +109,23 @@ def _numba_settings(**settings: object) -> Iterator[None]:
             vars(numba.config).update(users)
 
 
-def _forget(function: Callable[..., Any], folder: Path | None) -> None:
-    """Delete what is cached of a function, so that it is compiled and cached afresh."""
-    pattern = f"{Path(inspect.getfile(function)).stem}.{function.__name__}-*"
-    for file in folder.rglob(pattern) if folder else ():
-        with suppress(OSError):
-            file.unlink()
+class _OnMiss(event.Listener):  # type: ignore[misc]
+    """Hears that a kernel is compiled, and not loaded."""
 
-
-@cache
-def _folder_for(package: Path) -> Path | None:
-    """numba misses edits to a callee in another file, so the sources' digest names the folder."""
-    digest = hashlib.sha256()
-    here = Path(__file__).parent
-    callees = (package, here, here.with_name(package.name))
-    for source in (file for folder in callees for file in sorted(folder.glob("*.py"))):
-        digest.update(source.read_bytes())
-    for root in (cache_folder(), os.environ.get("NUMBA_CACHE_DIR")):
-        if root:
-            folder = Path(root, "kernels", digest.hexdigest()[:16])
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-            except OSError:
-                continue
-            return folder
-    return None
-
-
-class _StopTheClock(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        clock.pause()
-
-    def on_end(self, _: object) -> None:
-        clock.resume()
-
-
-class _Announce(event.Listener):  # type: ignore[misc]
-    said = False
+    def __init__(self, compiled: Any, is_kept: bool) -> None:
+        self._compiled, self._is_kept = compiled, is_kept
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("cfp."):
-            self.said = True
-            kept = _folder_for(Path(__file__).parent) is not None
-            _log.warning(
-                "Compiling the kernels that this run needs; %s.",
-                "later runs reuse them" if kept else "set CFP_CACHE_DIR to keep them",
-            )
+        if started.data["dispatcher"] is self._compiled:
+            _announce_once(self._is_kept)
+            if self._is_kept:
+                call_for_help()
 
     def on_end(self, _: object) -> None:
         pass
 
 
-event.register("numba:compiler_lock", _StopTheClock())
-event.register("numba:compile", _Announce())
+@cache
+def _announce_once(is_kept: bool) -> None:
+    later = "later runs reuse them" if is_kept else "set CFP_CACHE_DIR to keep them"
+    _log.warning("Compiling the kernels that this run needs; %s.", later)

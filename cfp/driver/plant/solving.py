@@ -38,7 +38,7 @@ def drive_plant(plant: Plant, limits: Limits | None, buy: int, request: Request)
         )
     today = Today(problem, run)
     without = WithoutBuying(problem, run, request, reader) if problem.buy else None
-    with run.interruptible():
+    with job.running(run):
         if job.contradiction:
             job.work(run)
         else:

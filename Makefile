@@ -1,15 +1,18 @@
 PYTHON ?= python3
 
-.PHONY: demo test test-oldest lint bench
+.PHONY: demo test test-long test-oldest lint bench
 
 demo: .venv-demo/installed
 	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 \
 		--out out/demo.html --out out/demo.xlsx --out out/demo.png
 
 test: .venv/installed
-	.venv/bin/pytest -n auto
+	.venv/bin/pytest -n auto -m 'not long'
 
-# The same tests, with each dependency at the lower bound that pyproject.toml gives it.
+test-long: .venv/installed
+	.venv/bin/pytest -n auto -m long
+
+# All the tests, with each dependency at the lower bound that pyproject.toml gives it.
 test-oldest: .venv/installed
 	$(PYTHON) -m venv --clear .venv-oldest
 	.venv/bin/python tests/support/oldest.py > .venv-oldest/pins.txt

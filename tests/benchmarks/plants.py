@@ -2,6 +2,7 @@
 
 import itertools
 import resource
+import time
 from collections import Counter
 
 from loky import ProcessPoolExecutor
@@ -10,7 +11,14 @@ import cfp
 from cfp.core.run import usable_cores
 from cfp.core.table import Table
 from support.data import DATA
-from support.plants import ROUTE_CASES, check_result, least_moved, random_plant
+from support.plants import (
+    ROUTE_CASES,
+    check_result,
+    least_moved,
+    long_route_plant,
+    random_plant,
+    scattered_plant,
+)
 
 
 def solved(plant, size, **options):
@@ -134,4 +142,22 @@ def large_plant():
     yield Table("300 machines, 10,000 parts", header, rows, ["", ",.0f", ",.0f", ".4f", ".1f"])
 
 
-BENCHMARKS = [tiny_plants, plant_proofs, plant_search, large_plant]
+def limited_run(make, seconds):
+    cfp.solve_plant("demo-plant", time_limit=1)
+    plant = cfp.read_plant(make())
+    began = time.perf_counter()
+    result = cfp.solve_plant(plant, time_limit=seconds)
+    taken, memory = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return [make.__name__, seconds, taken, result.status, bool(result.baseline), memory // 1024]
+
+
+def awkward_plants():
+    rows = []
+    for case in itertools.product((scattered_plant, long_route_plant), (0, 3, 10)):
+        with ProcessPoolExecutor(1) as fresh:
+            rows.append(fresh.submit(limited_run, *case).result())
+    header = ["Plant", "Limit (s)", "Taken (s)", "Status", "Has a baseline", "MB"]
+    yield Table("Time limits and memory", header, rows, ["", "", ".1f"])
+
+
+BENCHMARKS = [tiny_plants, plant_proofs, plant_search, large_plant, awkward_plants]

@@ -124,8 +124,8 @@ def advice(result: PlantResult) -> list[str]:
         return []
     return [
         f"Most of the volume visits {quoted(hubs, 5)}, with one copy each, which may be why so "
-        f"much travels. Try more copies (--buy {result.buy + 1}), or keep such a machine outside the "
-        "cells (--exclude)."
+        f"much travels. Try more copies (--buy {result.buy + 1}), or keep such a machine outside "
+        "the cells (--exclude)."
     ]
 
 

@@ -11,6 +11,7 @@ from support.data import DATA, ROOT, needs_data
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "page",
     [

@@ -64,6 +64,7 @@ def test_no_time_at_all_is_no_error_and_no_false_proof(method):
     assert result.status == "feasible"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("start", HEURISTICS)
 @pytest.mark.parametrize("method", ["colgen", "milp", "two-index"])
 def test_any_heuristic_can_start_any_exact_method(start, method):

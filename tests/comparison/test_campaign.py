@@ -87,6 +87,7 @@ def test_a_run_that_kills_its_worker_fails_alone(monkeypatch):
     assert [run.error for run in comparison.runs] == [None, "its worker process died", None]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows_as_local_processes(tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"methods": ["tabu", "search", "lsa"], "runs": 8, "time_limit": None}

@@ -43,6 +43,7 @@ def test_kernels_run_with_nowhere_to_cache_them_and_write_nothing_beside_the_sou
     assert sorted(path.name for path in tmp_path.iterdir()) == ["callee.py", "caller.py"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 60), ("nbc", 0), ("nbc", 300)])
 def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, kept):
     run(tmp_path, tmp_path / "cache", 4)
@@ -64,6 +65,7 @@ assert private.without_counting() == private.for_linking_only() == private.for_c
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("prelude", "disabled"), [("", "1"), (ON_AN_UNTESTED_VERSION, "0")])
 def test_kernels_work_with_the_jit_disabled_or_without_numbas_private_parts(
     tmp_path, prelude, disabled

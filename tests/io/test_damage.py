@@ -113,6 +113,7 @@ def solve(path, **options):
         assert result.solution or result.status == "infeasible"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", TEXTS)
 @settings(max_examples=200)
 @given(
@@ -136,6 +137,7 @@ def test_damaged_workbooks(folder, file, edits, inside):
     attempt(folder, harm((folder / file).read_bytes(), edits), uses.get(file, solve))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "file",
     [
@@ -192,6 +194,7 @@ def repeated_ods_cell(path):
         archive.writestr("content.xml", f"<table:table>{row.format(cell)}</table:table>")
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
 @pytest.mark.parametrize(
     ("make", "limit"),

@@ -57,6 +57,7 @@ def outcome(folder, layout, seed):
     return "asked" if mended else f"seed {seed}: {said}\n{written.text or as_text(rows)}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_random_plant_is_read_exactly_or_an_option_is_named(tmp_path, layout):
     outcomes = [outcome(tmp_path, layout, seed) for seed in range(400)]

@@ -75,6 +75,7 @@ def best_surplus(case, ratio):
     return max(surplus.tolist(), default=None)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["milp", "two-index"])
 def test_cell_models(cli, solver, file, method):
     solved = set()
@@ -103,6 +104,7 @@ def test_cell_models(cli, solver, file, method):
     assert solved == {"efficacy", "exceptions", "edits"}
 
 
+@pytest.mark.long
 def test_virtual_shops(cli, solver, file):
     for seed in range(25):
         Path("shop.json").write_text(json.dumps(shop := random_shop(seed)))
@@ -112,6 +114,7 @@ def test_virtual_shops(cli, solver, file):
         assert solver(file) == pytest.approx(sign * float(best_goals(shop)[0])), seed
 
 
+@pytest.mark.long
 def test_at_the_searchs_ratio_the_optimum_is_zero_and_nothing_is_printed(cli, solver, file):
     cfp.write(cfp.instances.random_matrix(4, 5, seed=1), "case.txt")
     command = [sys.executable, "-m", "cfp", "export", "case.txt", "--out", file]

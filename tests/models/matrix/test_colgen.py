@@ -28,6 +28,7 @@ from support.exhaustive import (
 CASES = int(os.environ.get("CFP_TEST_CASES", 500))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("block", range(4))
 def test_colgen_and_milp_agree_with_exhaustive_search(block):
     for seed in range(1000 + block * CASES, 1000 + (block + 1) * CASES):
@@ -37,6 +38,7 @@ def test_colgen_and_milp_agree_with_exhaustive_search(block):
         check_exact(case, case.solve("milp"), best)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("params", [{"max_listed": 0}, {"wide": 0}, {"wide": 0, "max_listed": 0}])
 def test_branching_alone_and_the_descent_are_exact_too(params):
     for seed in range(CASES // 4):
@@ -67,6 +69,7 @@ def test_a_pool_gives_the_proof_and_the_shortlist_that_plain_pricing_does(monkey
     assert pooled > 50
 
 
+@pytest.mark.long
 def test_tables_too_large_to_hold_densely_are_solved_and_rechecked(monkeypatch):
     monkeypatch.setattr(table, "_SMALL", 0)
     for seed in range(CASES // 4):
@@ -77,6 +80,7 @@ def test_tables_too_large_to_hold_densely_are_solved_and_rechecked(monkeypatch):
             assert cfp.evaluate(result.instance, result).certificate_check in ("optimal", "bound")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("params", [{}, {"wide": 0}])
 def test_a_run_cut_off_at_any_point_has_a_valid_bound(params, monkeypatch):
     """The clock ticks at each look, so each limit stops the run at another place."""
@@ -94,6 +98,7 @@ def test_a_run_cut_off_at_any_point_has_a_valid_bound(params, monkeypatch):
     assert statuses == {"optimal", "feasible", "unknown", "infeasible"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["efficacy", "exceptions"])
 def test_listing_and_branching_agree_with_milp_where_the_lp_leaves_a_gap(objective, monkeypatch):
     limits, effort = cfp.Limits(min_machines=2, max_machines=3), {"listings": 0, "branchings": 0}
@@ -166,6 +171,7 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
     assert listed > 1000
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("params", [{}, {"wide": 0}])
 def test_every_claim_of_the_ladder_is_valid_and_has_a_certificate(params, monkeypatch):
     """The first exact pricing is made to stall, and the ticking clock cuts each run elsewhere."""

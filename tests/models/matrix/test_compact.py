@@ -70,6 +70,7 @@ def test_the_child_has_loaded_scipy_before_it_watches_its_parent():
     assert run_model(loaded_modules, 10**6, run) >= {"scipy.optimize", "scipy.sparse", "highspy"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("threads", [1, 3, 2])
 def test_the_number_of_threads_reaches_highs(threads, monkeypatch):
     asked, real = [], highspy.Highs.run
@@ -110,6 +111,7 @@ def test_the_builders_refuse_what_their_model_cannot_express():
         cfp.models.duran_model(SMALL, cfp.Limits(min_cells=7))
 
 
+@pytest.mark.long
 @needs_benchmarks
 def test_milp_proves_the_small_classics_and_some_boctor_cases():
     for name in CLASSIC[:11]:

@@ -135,6 +135,7 @@ def built(case, is_two_index):
     return model
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_two_index", [False, True])
 def test_a_fixed_variable_equals_the_same_constraint_and_exhaustive_search(is_two_index):
     statuses = set()

@@ -59,6 +59,7 @@ def every_profit(scoring, duals):
     return sets[:, table.order], profits - duals.overflow * table.overflow.of(sets @ table.sizes)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("search", ["depth first", "by size", "both"])
 def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, monkeypatch):

@@ -21,12 +21,14 @@ def proven(shop, **options):
     return result
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("block", range(2))
 def test_the_model_equals_exhaustive_search(block):
     for seed in range(200 * block, 200 * (block + 1)):
         proven(random_shop(seed), start="ga" if seed % 2 else "none")
 
 
+@pytest.mark.long
 def test_the_heuristics_give_feasible_plans_and_the_improvement_is_nearly_always_best():
     hits = 0
     for shop in map(random_shop, range(100)):
@@ -39,6 +41,7 @@ def test_the_heuristics_give_feasible_plans_and_the_improvement_is_nearly_always
     assert hits >= 95
 
 
+@pytest.mark.long
 def test_the_pattern_relaxation_gives_valid_bounds():
     tight = 0
     for shop in [*map(random_shop, range(100)), *map(awkward_shop, range(50))]:
@@ -136,6 +139,7 @@ def test_times_with_many_decimals_are_still_proven():
     assert (result.status, result.unscheduled) == ("optimal", ("j1",))
 
 
+@pytest.mark.long
 def test_generated_shops_have_more_work_than_hours_and_limits_that_bind():
     for size, sizes in (("medium", (10, 4, 20, 6)), ("large", (30, 4, 40, 12))):
         shop = cfp.read_shop(cfp.instances.virtual_shop(size))

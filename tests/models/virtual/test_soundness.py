@@ -54,6 +54,7 @@ def test_spare_machines_do_not_lower_the_work_under_priority():
     assert cfp.evaluate(shop, {"cells": plan}).value == 20
 
 
+@pytest.mark.long
 def test_penalties_that_are_never_paid_do_not_coarsen_the_proof():
     shop = cfp.instances.virtual_shop("medium", seed=2)
     shop |= {"max_workers_per_cell": None, "max_machines_per_cell": None}
@@ -67,6 +68,7 @@ def test_penalties_that_are_never_paid_do_not_coarsen_the_proof():
     assert all(known <= result.bound <= 48_000 for result in results)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("block", range(2))
 def test_no_bound_is_beaten_by_any_plan_at_any_weights(block):
     for seed in range(100 * block, 100 * (block + 1)):
@@ -81,6 +83,7 @@ def test_no_bound_is_beaten_by_any_plan_at_any_weights(block):
             assert goals == best if result.status == "optimal" else goals <= best, shop
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("minutes", [60, 7, 1 / 60, 1440, math.pi, 1e-6 / 3, 3e9])
 def test_the_optimum_does_not_depend_on_the_unit_of_time(minutes):
     for seed in range(50):

@@ -128,7 +128,8 @@ class PathLp:
             return None
         solution = highs.getSolution()
         self._values = np.array(solution.col_value)
-        return np.array(solution.row_dual) * self._unit
+        duals: Array = np.array(solution.row_dual) * self._unit
+        return duals
 
     def design(self) -> PlantDesign:
         network = self._network

@@ -27,8 +27,7 @@ from cfp.core.virtual.plan import Operation, Plan, VirtualCell
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
-from cfp.plant_reading import read_plant
-from cfp.reading import read, read_shop
+from cfp.reading import read, read_plant, read_shop
 from cfp.saving import write
 from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells
 

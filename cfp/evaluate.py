@@ -14,8 +14,7 @@ from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.io.matrix.designs import as_design
-from cfp.plant_reading import read_plant
-from cfp.reading import read_shop
+from cfp.reading import read_plant, read_shop
 from cfp.solve import EFFICACY, Design, posed
 
 _ANY_CELLS = Limits(min_machines=0, min_parts=0)

@@ -1,25 +1,35 @@
-"""`read` and `read_shop`: a problem's data from a file, standard input or a known name."""
+"""`read`, `read_plant` and `read_shop`: a problem's data from files, frames or known names."""
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
+from cfp.core.plant.plant import Plant
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
-from cfp.io.draft import Options
 from cfp.io.findings import Findings
-from cfp.io.layouts import read_draft
+from cfp.io.guessing.lists import Needs
 from cfp.io.matrix.instances import instance_of
-from cfp.io.text import decode, naming
-from cfp.io.workbook import Content, Workbook, content_of
+from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
+from cfp.io.plant.reading import Given, plant_from
+from cfp.io.project import Project, is_project
+from cfp.io.reader import Reader
+from cfp.io.tables.books import Book
+from cfp.io.tables.frames import grid_of, is_frame
+from cfp.io.text import naming
+from cfp.io.workbook import content_of
+
+# A file, or a pandas DataFrame.
+Source: TypeAlias = str | os.PathLike[str] | Any
 
 
 def read(
-    source: str | os.PathLike[str],
+    source: Source,
     *,
     layout: str | None = None,
     sheet: str | int | None = None,
@@ -37,39 +47,54 @@ def read(
     rows: str | None = None,
     alternative_separator: str | None = None,
     date_order: str | None = None,
+    repeated_steps: str | None = None,
+    columns: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """Read a file, "-" for standard input, or a name from `cfp.instances.names()`.
+    """Read a file, a project file, a DataFrame, "-" for standard input, or a known instance's name.
 
     What is not given is worked out, and the instance's `read_as` and `warnings` say how. A column
-    is given by its header, its number from 1 or its letter.
+    is given by its header, its number from 1 or its letter. `columns` has them by role.
     """
+    given = locals()
+    options = ReadOptions(**{name: given[name] for name in READ_KEYWORDS})
+    return instance_with(reader_of(source, options), exclude, drop_empty)
 
-    def as_text(column: str | int | None) -> str | None:
-        return None if column is None else str(column)
 
-    options = Options(
-        layout=layout,
-        sheet=sheet,
-        parts_in=parts_in,
-        part_column=as_text(part_column),
-        machine_column=as_text(machine_column),
-        volume_column=as_text(volume_column),
-        sequence_column=as_text(sequence_column),
-        order_column=as_text(order_column),
-        route_separator=route_separator,
-        decimal=decimal,
-        encoding=encoding,
-        rows=rows,
-        alternative_separator=alternative_separator,
-        date_order=date_order,
-    )
-    with naming(source):
-        return instance_from(source, content_named(source), options, exclude, drop_empty)
+def read_plant(
+    source: Plant | Mapping[str, Any] | Source,
+    machines: Source | None = None,
+    demand: Source | None = None,
+    *,
+    bom: Source | None = None,
+    hours: float | None = None,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    exclude: Iterable[str] = (),
+    **reading: Any,
+) -> Plant:
+    """A plant from a project file, any table that gives routes, its JSON, or "demo-plant".
+
+    `machines`, `demand` and `bom` are those tables, as files or DataFrames. Without the first two,
+    a workbook's own sheets are used, unless they are "none". `hours` are what a copy has if the
+    table gives it none. `reading` is as for `cfp.read`.
+    """
+    reading.pop("drop_empty", None)
+    for name in (name for name in reading if name not in READ_KEYWORDS):
+        raise TypeError(f"read_plant() got an unexpected keyword argument {name!r}")
+    options, exclude = ReadOptions(**reading), labels_of(exclude)
+    tables = PlantOptions(machines, demand, bom, hours, time_column, time_unit)
+    if isinstance(source, Plant) and not tables and not exclude:
+        return source
+    if isinstance(source, Plant | Mapping):
+        return plant_with(Reader(Book(b"", ""), open_book, options, tables), exclude, source)
+    if not (isinstance(source, str | os.PathLike) or is_frame(source)):
+        raise InputError(f"expected a plant, its JSON or its file, not {type(source).__name__}")
+    return plant_with(reader_of(source, options, tables), exclude)
 
 
 def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
     """A shop from a JSON file, a workbook, the JSON's content, or the name "demo-shop"."""
-    from cfp.io.virtual.shops import shop_from_dict, shop_from_file
+    from cfp.io.virtual.shops import shop_from_dict
 
     if isinstance(source, Shop):
         return source
@@ -77,47 +102,64 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
         return shop_from_dict(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a shop, its JSON or its file, not {type(source).__name__}")
+    return shop_in(open_book(source, "shop"))
+
+
+def open_book(source: Source, noun: str) -> Book:
+    if is_frame(source):
+        with naming(name := f"the DataFrame of the {noun}"):
+            return Book(grid_of(source), name)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected the file of the {noun}, not {type(source).__name__}")
     with naming(source):
-        return shop_from_file(content_named(source), Path(source).name)
+        is_name = isinstance(source, str) and not os.path.isfile(source)  # noqa: PTH113
+        path = (path_of(str(source)) if is_name else None) or source
+        return Book(content_of(path), os.fspath(source), None if path == "-" else Path(path))
 
 
-def content_named(source: str | os.PathLike[str]) -> Content:
-    is_name = isinstance(source, str) and not os.path.isfile(source)  # noqa: PTH113
-    return content_of((path_of(str(source)) if is_name else None) or source)
+def reader_of(source: Source, options: ReadOptions, tables: PlantOptions | None = None) -> Reader:
+    return Reader(open_book(source, "routings"), open_book, options, tables or PlantOptions())
 
 
-def instance_from(
-    source: str | os.PathLike[str],
-    data: Content,
-    options: Options,
-    exclude: Iterable[str],
-    drop_empty: bool,
-) -> Instance:
-    findings = Findings()
-    with without_collecting():
-        draft = read_draft(data, options, findings)
-        return instance_of(
-            draft, findings, name_of(source), labels_of(exclude), drop_empty, os.fspath(source)
-        )
+def project_of(source: object) -> Project:
+    """Empty for any source but a project file."""
+    return reader_of(source, ReadOptions()).project if is_project(source) else Project()
 
 
-def name_of(source: str | os.PathLike[str]) -> str:
-    name = "standard input" if source == "-" else Path(source).stem
+def instance_with(reader: Reader, exclude: Iterable[str], drop_empty: bool) -> Instance:
+    findings, source, design = Findings(), reader.source, reader.project.design
+    exclude = labels_of(exclude) or design.get("exclude", [])
+    with reader.offering_a_project(), without_collecting():
+        draft = reader.draft(Needs(), findings)
+        reader.release(findings)
+    if reader.project.sides:
+        draft.description += f"; only `cfp plant` reads [{'], ['.join(reader.project.sides)}]"
+    with naming(source.name), without_collecting():
+        drop_empty = drop_empty or design.get("drop_empty", False)
+        path = source.name if source.path or source.name == "-" else ""
+        return instance_of(draft, findings, _name_of(source), exclude, drop_empty, path)
+
+
+def plant_with(reader: Reader, exclude: Iterable[str], given: Given | None = None) -> Plant:
+    with reader.offering_a_project(), without_collecting():
+        plant = plant_from(reader, labels_of(exclude), findings := Findings(), given)
+        reader.release(findings)
+    return replace(plant, name=_name_of(reader.source) or plant.name)
+
+
+def shop_in(book: Book) -> Shop:
+    from cfp.io.virtual.shops import shop_from_file
+
+    with naming(book.name):
+        content: Any = book.content
+        return shop_from_file(content, Path(book.name).name)
+
+
+def _name_of(book: Book) -> str:
+    name = "standard input" if book.name == "-" else Path(book.name).stem if book.path else ""
     # A file name need not be valid text.
     return name.encode(errors="replace").decode()
 
 
 def labels_of(exclude: Iterable[object]) -> list[str]:
     return list(dict.fromkeys(map(str, [exclude] if isinstance(exclude, str) else exclude)))
-
-
-def is_shop(data: Content) -> bool:
-    if isinstance(data, Workbook):
-        return {"jobs", "workers", "machines"} <= {n.strip().casefold() for n in data.names}
-    return is_json(data)
-
-
-def is_json(data: Content) -> bool:
-    if isinstance(data, Workbook) or b"{" not in data[:200]:
-        return False
-    return decode(data).content.lstrip().startswith("{")

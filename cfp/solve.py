@@ -20,9 +20,9 @@ from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.driver.job import Request, drive
 from cfp.driver.start import DesignReader
+from cfp.io.limit_options import plant_limits
 from cfp.io.matrix.designs import as_design
-from cfp.plant_reading import read_plant
-from cfp.reading import read_shop
+from cfp.reading import project_of, read_plant, read_shop
 
 Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
 
@@ -31,7 +31,11 @@ class _Default(str):
     """Equal to "efficacy", but known not to be a choice, so a file's own objective can apply."""
 
 
-EFFICACY = _Default("efficacy")
+class _DefaultCount(int):
+    """Likewise, so that a project file's own can apply."""
+
+
+EFFICACY, _NO_PURCHASE = _Default("efficacy"), _DefaultCount(0)
 
 
 def solve(
@@ -117,7 +121,7 @@ def solve_plant(
     *,
     method: str = "auto",
     limits: Limits | None = None,
-    buy: int = 0,
+    buy: int = _NO_PURCHASE,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -129,9 +133,11 @@ def solve_plant(
 
     Up to `buy` more copies may be bought. With no limit on the size or number of cells, a cell has
     at most 10 machines, or half the plant if that is fewer. `start` is "search", "none", a result,
-    its cells or its file.
+    its cells or its file. Given a project file, `limits` and `buy` default to those of its design.
     """
     from cfp.driver.plant.solving import drive_plant
 
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    return drive_plant(read_plant(plant), limits, buy, request)
+    design, plant = project_of(plant).design, read_plant(plant)
+    buy = design.get("buy", 0) if buy is _NO_PURCHASE else buy
+    return drive_plant(plant, limits or plant_limits(design, plant), buy, request)

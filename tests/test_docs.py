@@ -24,6 +24,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_every_example_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(fetching, "cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setenv("CFP_DATA_SOURCE", str(DATA))
+    (tmp_path / "instances").symlink_to(ROOT / "instances")
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
     assert blocks
     for language, code in blocks:
@@ -34,6 +35,11 @@ def test_every_example_runs(page, cli, tmp_path, monkeypatch):
             program, *arguments = shlex.split(line)
             status, _, errors = cli(*arguments)
             assert (program, status) == ("cfp", 0), (line, errors)
+
+
+def test_the_tutorial_shows_the_bundled_project_file():
+    project = (ROOT / "instances" / "examples" / "erp.toml").read_text()
+    assert f"```toml\n{project}```" in (ROOT / "docs" / "engineers.md").read_text()
 
 
 def test_the_worked_example_has_the_value_that_the_manual_gives(cli):

@@ -24,7 +24,10 @@ from cfp.core.numbers import parsed_fraction
 from cfp.io.atomic import replacing
 from cfp.methods import METHODS
 from cfp.models.matrix.compact import FINEST_RATIO
+from cfp.reading import project_of
 from cfp.solve import posed
+
+_NO_ROUTES = ("matrix", "classic", "tools", "boctor", "market")
 
 
 @with_flag_groups
@@ -49,7 +52,12 @@ def export(
         raise cfp.InputError(f"{output}: the name must end in .lp or .mps")
     if method not in ("milp", "two-index"):
         raise cfp.InputError(f"{method} has no model to export; milp and two-index do")
-    subject = read_subject(source, reading, tables, as_plant or buy is not None)
+    project = project_of(source).routings
+    is_for_cells = (
+        method != "milp" or objective or ratio or (project and project.layout in _NO_ROUTES)
+    )
+    as_plant = as_plant or ((buy is not None or bool(project)) and not (project and is_for_cells))
+    subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
     from cfp.models.export import Export
     from cfp.models.matrix.export import cell_export

@@ -1,25 +1,39 @@
 """`cfp inspect`."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-from cfp import inspecting
 from cfp.cli.options import AsJson, Input, PlantFlags, ReadFlags, with_flag_groups
-from cfp.cli.output import BAD_INPUT
+from cfp.cli.output import BAD_INPUT, say
+from cfp.core.errors import InputError
+from cfp.inspecting import Inspector
 from cfp.io import json_file
+from cfp.io.project import is_project
 from cfp.reading import labels_of
 from cfp.report.inspection import inspection_text
 
 
 @with_flag_groups
-def inspect(source: Input, reading: ReadFlags, tables: PlantFlags, as_json: AsJson = False) -> None:
+def inspect(
+    source: Input,
+    reading: ReadFlags,
+    tables: PlantFlags,
+    output: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Draft a project file: plant.toml.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
     """Show how a file would be read, or why it is refused. Nothing is solved."""
-    seen = inspecting.inspect(
-        source,
-        reading.options(),
-        labels_of(reading.exclude or ()),
-        reading.drop_empty,
-        tables.options(),
-    )
+    if output and not is_project(output):
+        raise InputError(f"{output}: the name of a project file must end in .toml")
+    inspector = Inspector(source, labels_of(reading.exclude or ()), reading.drop_empty)
+    seen = inspector.inspect(reading.options(), tables.options(), will_draft=bool(output))
     text = json_file.dump(seen.to_dict(), only_ascii=True) if as_json else inspection_text(seen)
     print(text.rstrip())
+    if output and not inspector.save_project(output):
+        raise InputError(f"{output} was not written, as {source} has no table of routings")
+    if output:
+        say(f"Wrote {output}")
     raise typer.Exit(BAD_INPUT if seen.error else 0)

@@ -1,26 +1,27 @@
 """The options that several commands share."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.plant.plant import Plant
-from cfp.io.draft import READING_KEYWORDS, Options
-from cfp.io.layouts import LAYOUTS
-from cfp.plant_reading import PlantOptions
-from cfp.reading import read
+from cfp.io.limit_options import limit_keys, plant_limits
+from cfp.io.mapping import LAYOUTS
+from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
+from cfp.reading import project_of, read
 from cfp.solve import EFFICACY
 
 Input = Annotated[
-    str, Argument(metavar="INPUT", help="A file, -, or a name from `instances list`.")
+    str,
+    Argument(metavar="INPUT", help="A file, a project file, -, or a name from `instances list`."),
 ]
 Objective = Annotated[str | None, Option(help="efficacy (the default), exceptions or edits.")]
 TimeLimit = Annotated[float, Option(metavar="S", help="Seconds, not counting compilation.")]
@@ -57,25 +58,8 @@ class CellFlags:
     together: Annotated[list[str] | None, _limit("Machines in one cell. Repeatable.", "A,B")] = None
     apart: Annotated[list[str] | None, _limit("No two in one cell. Repeatable.", "A,B")] = None
 
-    def _given(self, machines: Collection[str]) -> dict[str, Any]:
-        flags = asdict(self)
-        cells, residual = flags.pop("cells"), flags.pop("allow_residual", False)
-        given = {name: value for name, value in flags.items() if value not in (None, [])}
-        if cells is not None:
-            if {"min_cells", "max_cells"} & set(given):
-                raise InputError("--cells sets both --min-cells and --max-cells; give it or them")
-            given |= {"min_cells": cells, "max_cells": cells}
-        if residual:
-            given = {"min_machines": 0, "min_parts": 0} | given
-        for name in {"together", "apart"} & set(given):
-            given[name] = [_machines(text, machines) for text in given[name]]
-        return given
-
     def plant_limits(self, plant: Plant) -> Limits | None:
-        """None if no flag is given."""
-        copies = (name for machine in plant.machines.values() for name in machine.names)
-        given = self._given({*plant.machines, *copies})
-        return Limits(**given) if given else None
+        return plant_limits(asdict(self), plant)
 
 
 @dataclass(frozen=True)
@@ -90,19 +74,8 @@ class LimitFlags(CellFlags):
 
     def limits(self, instance: Instance) -> Limits | None:
         """None if no flag is given. Otherwise the file's own limits fill in the rest."""
-        given = self._given(instance.machines)
+        given = limit_keys(asdict(self), instance.machines)
         return replace(source_of(instance).limits or Limits(), **given) if given else None
-
-
-def _machines(text: str, machines: Collection[str]) -> list[str]:
-    """Split at commas, but keep together the pieces of a label that has commas itself."""
-    pieces, labels = text.split(","), []
-    while pieces:
-        joined = (",".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1))
-        label = next((each for each in joined if each in machines), pieces[0].strip())
-        labels.append(label)
-        pieces = pieces[label.count(",") + 1 :]
-    return labels
 
 
 @dataclass(frozen=True)
@@ -125,6 +98,9 @@ class ReadFlags:
     date_order: Annotated[
         str | None, _reading("For dates such as 01/02.", "day-first|month-first")
     ] = None
+    repeated_steps: Annotated[
+        str | None, _reading("Rows that repeat a step number.", "alternatives|once|in-order")
+    ] = None
     decimal: Annotated[str | None, _reading("The volumes' decimal mark.", "point|comma")] = None
     encoding: Annotated[str | None, _reading("Such as cp1250.", "NAME")] = None
     exclude: Annotated[list[str] | None, _reading("Leave out. Repeatable.", "MACHINE")] = None
@@ -136,8 +112,8 @@ class ReadFlags:
     def _keywords(self) -> dict[str, Any]:
         return asdict(self) | {"exclude": self.exclude or ()}
 
-    def options(self) -> Options:
-        return Options(**{each: getattr(self, each) for each in READING_KEYWORDS})
+    def options(self) -> ReadOptions:
+        return ReadOptions(**{each: getattr(self, each, None) for each in READ_KEYWORDS})
 
     def instance(self, source: str) -> Instance:
         return read(source, **self._keywords())
@@ -149,10 +125,11 @@ def _plant(text: str, metavar: str) -> Any:
 
 @dataclass(frozen=True)
 class PlantFlags:
-    machines: Annotated[str | None, _plant("Counts, hours, types and today's places.", "FILE")] = (
-        None
-    )
-    demand: Annotated[str | None, _plant("Parts and their quantities.", "FILE")] = None
+    machines: Annotated[
+        str | None, _plant("Counts, hours, types and today's places.", "FILE|none")
+    ] = None
+    demand: Annotated[str | None, _plant("Parts and their quantities.", "FILE|none")] = None
+    bom: Annotated[str | None, _plant("Parents, components and quantities.", "FILE")] = None
     hours: Annotated[float | None, _plant("For each copy that has none of its own.", "H")] = None
     time_column: Annotated[str | None, _plant("The run time, or none.", "COLUMN")] = None
     time_unit: Annotated[str | None, _plant("hours, minutes or seconds.", "UNIT")] = None
@@ -161,7 +138,7 @@ class PlantFlags:
         return PlantOptions(**asdict(self))
 
     def files(self) -> list[str]:
-        return list(filter(None, (self.machines, self.demand)))
+        return list(filter(None, (self.machines, self.demand, self.bom)))
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -171,7 +148,8 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)
-    def gathered(**values: Any) -> None:
+    def gathered(context: Context, **values: Any) -> None:
+        values |= _from_project(context, values, is_plant=command.__name__ == "plant")
         for name, group in groups.items():
             values[name] = group(**{field: values.pop(field) for field in members[name]})
         command(**values)
@@ -179,10 +157,29 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat = [p for p in own if p.name not in groups] + [
         p for f in members.values() for p in f.values()
     ]
+    flat.append(inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=Context))
     flat = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat]
     gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     gathered.__annotations__ = {each.name: each.annotation for each in flat}
     return gathered
+
+
+def _from_project(context: Context, values: dict[str, Any], is_plant: bool) -> dict[str, Any]:
+    """The options of a project's design that the command takes, and its line does not give."""
+    given = {
+        name
+        for name in values
+        if getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE"
+    }
+    if given & {"cells", "sweep_cells"}:
+        given |= {"cells", "min_cells", "max_cells"}
+    elif given & {"min_cells", "max_cells"}:
+        given.add("cells")
+    # The reader takes the first three itself. The others mean something else to other commands.
+    given |= {"hours", "exclude", "drop_empty"}
+    given |= set() if is_plant else {"method", "start", "settings", "time_limit"}
+    design = project_of(values.get("source")).design
+    return {name: value for name, value in design.items() if name in values and name not in given}
 
 
 def parsed_settings(settings: list[str] | None) -> dict[str, str]:

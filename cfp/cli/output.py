@@ -17,6 +17,7 @@ from cfp.core.matrix.result import Result, Sweep
 from cfp.core.plant.result import PlantResult
 from cfp.core.run import Progress, relative_gap
 from cfp.io import json_file
+from cfp.reading import project_of
 from cfp.report.matrix import terminal
 from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
@@ -38,6 +39,7 @@ def warn_about(subject: object) -> None:
 
 def check_outputs(kind: type, outputs: list[Path] | None, inputs: Iterable[str] = ()) -> list[Path]:
     """Refuse before the work starts what could not be saved after it."""
+    inputs = [each for source in inputs for each in (source, *project_of(source).files)]
     for path in outputs or ():
         writer_for(kind, path)
         if any(path.resolve() == Path(each).resolve() for each in inputs):

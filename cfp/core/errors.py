@@ -22,8 +22,13 @@ def quoted(names: Iterable[object], most: int = 8) -> str:
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is not among the known ones, and offer the nearest."""
     known = list(known)
-    near = get_close_matches(str(name), known[:2000], n=1) if len(known) > 14 else []
-    advice = f"did you mean {near[0]!r}?" if near else f"known: {quoted(known, 14) or 'none'}"
+    by_case = {each.casefold(): each for each in known[:2000]}
+    # difflib rates two swapped letters as far worse than they are.
+    swapped = [each for each in by_case if sorted(each) == sorted(str(name).casefold())]
+    near = swapped or get_close_matches(str(name).casefold(), by_case, n=1)
+    advice = f"did you mean {by_case[near[0]]!r}?" if near else ""
+    if not near or len(known) <= 14:
+        advice = f"{advice} known: {quoted(known, 14) or 'none'}".lstrip()
     return f"unknown {kind} {quoted([name])} ({advice})"
 
 

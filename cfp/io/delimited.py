@@ -22,14 +22,16 @@ _END = "end"
 _MARKDOWN_RULE = re.compile(r"^(?=.*(--|:-|-:)) *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$", re.MULTILINE)
 
 
-def split(text: str, has_header: Callable[[Grid], bool], strict: bool = True) -> Grid:
-    """`has_header` recognises a header; a delimiter that yields one is preferred.
+def split(
+    text: str, has_header: Callable[[Grid], bool], strict: bool = True, delimiter: str | None = None
+) -> Grid:
+    """`has_header` recognises a header; unless a delimiter is given, one that yields it is taken.
 
     Unless `strict`, broken quoting ends the grid early instead of being an error.
     """
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
-    else:
+    elif delimiter is None:
         delimiter = _delimiter(text, has_header)
     is_markdown = bool(_MARKDOWN_RULE.search(text[:20_000]))
     delimiter = "|" if is_markdown else delimiter

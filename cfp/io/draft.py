@@ -1,7 +1,7 @@
 """What a reader has found, before it is made into an instance or a plant."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,41 +9,6 @@ import numpy as np
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
 from cfp.core.sparse import Array
-
-
-class TimeOptions(NamedTuple):
-    """Unless they `are_needed`, times that cannot be read are left out without a word."""
-
-    column: str | None
-    unit: str | None
-    are_needed: bool
-
-
-@dataclass(frozen=True)
-class Options:
-    """The keywords of `cfp.read` that steer a reader."""
-
-    layout: str | None = None
-    sheet: str | int | None = None
-    parts_in: str | None = None
-    part_column: str | None = None
-    machine_column: str | None = None
-    volume_column: str | None = None
-    sequence_column: str | None = None
-    order_column: str | None = None
-    route_separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    rows: str | None = None
-    alternative_separator: str | None = None
-    date_order: str | None = None
-    # These three are no keywords: `read_plant` sets them.
-    times: TimeOptions | None = None
-    known_machines: frozenset[str] = frozenset()
-    has_demand: bool = False
-
-
-READING_KEYWORDS = tuple(each.name for each in fields(Options)[:-3])
 
 
 class Routings(NamedTuple):
@@ -62,6 +27,7 @@ class Routings(NamedTuple):
     machine: Array
     hours: Array | None = None  # for one unit
     hours_once: Array | None = None  # for the whole order, whatever its volume
+    hours_by_lot: Array | None = None  # for each lot, where the routings give no lot size
     is_log: bool = False
 
     @classmethod
@@ -95,6 +61,7 @@ class Draft:
     routings: Routings | None = None
     objective: str = "efficacy"
     limits: Limits | None = None
+    are_flows: bool = False  # whether the parts are only the flows of a from-to table
     times: str = ""  # where they came from; without it, those of the routings have no unit yet
 
     @classmethod

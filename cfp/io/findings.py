@@ -1,10 +1,18 @@
 """What a reader notices on its way. It outlasts a refusal, so that `cfp inspect` can show it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfp.io.grid import Row, column_of
+from cfp.io.mapping import TableMapping
+from cfp.io.tables.contents import Contents
+from cfp.io.tables.listing import Listing
 
-class Column(NamedTuple):
+_SAMPLED_ROWS, _MOST_COLUMNS = 200, 400
+
+
+class ColumnSample(NamedTuple):
     """`number` counts from 1. `holds` says what kind of values it has."""
 
     number: int
@@ -15,16 +23,24 @@ class Column(NamedTuple):
 
 @dataclass
 class Findings:
-    """Every remark is a warning. Those on rivals and on what was set aside are also kept apart."""
+    """Every remark is a warning. Those on rivals and on what was set aside are also kept apart.
+
+    By table, `guessed` is its mapping as far as it was drafted, and `listings` are its rows.
+    `reasons` are for the routings' entries, by key.
+    """
 
     warnings: list[str] = field(default_factory=list)
     rivals: list[str] = field(default_factory=list)
     set_aside: list[str] = field(default_factory=list)
-    columns: list[Column] = field(default_factory=list)
+    columns: list[ColumnSample] = field(default_factory=list)
     roles: dict[int, str] = field(default_factory=dict)  # by column, from 0
+    guessed: dict[str, TableMapping] = field(default_factory=dict)
+    listings: dict[str, Listing] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
 
     def doubt(self, text: str) -> None:
-        self.warnings.append(text)
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def rival(self, text: str) -> None:
         """Another reading that is nearly as likely. `text` names the option that picks it."""
@@ -35,7 +51,18 @@ class Findings:
         self.set_aside.append(text)
         self.doubt(text)
 
-    def absorb(self, other: "Findings") -> None:
-        self.warnings += other.warnings
-        self.rivals += other.rivals
-        self.set_aside += other.set_aside
+    def absorb(self, other: "Findings", origin: str = "") -> None:
+        for name in ("warnings", "rivals", "set_aside"):
+            own = getattr(self, name)
+            own.extend([origin + text for text in getattr(other, name) if origin + text not in own])
+        self.reasons |= other.reasons
+
+
+def describe_columns(header: Row | None, rows: Sequence[Row], findings: Findings) -> None:
+    rows, findings.columns = rows[:_SAMPLED_ROWS], []
+    width = max((row.width for row in [header, *rows] if row), default=0)
+    for column in range(min(width, _MOST_COLUMNS)):
+        contents, title = Contents(column_of(rows, column)), header.at(column) if header else ""
+        if title or contents.distinct:
+            sample = ColumnSample(column + 1, title, contents.kind, contents.distinct[:3])
+            findings.columns.append(sample)

@@ -1,11 +1,13 @@
 """A sheet or a delimited file as rows of trimmed text."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, compress, islice
 from operator import attrgetter, itemgetter, not_
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from unicodedata import normalize
 
 # Spaces of every kind, and the invisible marks that come with pasted text.
 PADDING = " \t\n\r\v\f\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
@@ -47,6 +49,8 @@ class Grid:
 
     rows: list[Row]
     delimiter: str | None = None
+    # The listings that were taken from it, so that guessing and reading share their work.
+    listings: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(
@@ -61,9 +65,10 @@ class Grid:
         fields = zip(numbers, cells, chain([False], map(not_, is_filled)), strict=False)
         return cls(list(map(partial(tuple.__new__, Row), compress(fields, is_filled))), delimiter)
 
-    def between(self, first: int, last: float) -> "Grid":
-        """The rows with these numbers in the file."""
-        return Grid([row for row in self.rows if first <= row.number <= last], self.delimiter)
+    def span(self, first: int, last: float) -> tuple[int, int]:
+        """The slice of `rows` that has these numbers in the file."""
+        number = attrgetter("number")
+        return bisect_left(self.rows, first, key=number), bisect_right(self.rows, last, key=number)
 
     def without_columns(self, columns: Collection[int]) -> "Grid":
         """Those columns are left blank, so that the others keep their numbers."""
@@ -77,6 +82,15 @@ class Grid:
         if self.delimiter is not None:
             return f"line {row.number}" + ("" if column is None else f", column {column + 1}")
         return f"row {row.number}" if column is None else f"cell {letters(column)}{row.number}"
+
+
+def cell_text(value: Any) -> str:
+    """Of a value that a workbook or a DataFrame holds."""
+    if isinstance(value, str):
+        return value and normalize("NFC", value.strip(PADDING))
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else Number(f"{value:.15g}")
+    return str(value)
 
 
 def column_of(rows: Sequence[Row], column: int) -> list[str]:

@@ -39,6 +39,8 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if source == "":
+            raise
         name = "standard input" if source == "-" else source
         raise type(error)(f"{name}: {error}") from None
 

@@ -2,13 +2,13 @@
 
 import io
 import os
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
-from unicodedata import normalize
 
 from cfp.core.errors import InputError, unknown
-from cfp.io.grid import PADDING, Grid, Number
+from cfp.io.grid import Grid, cell_text
 from cfp.io.merged_cells import fill_merged
 from cfp.io.text import read_bytes
 from cfp.io.workbook_scan import Hidden, check_extent, scan_archive, scan_xls
@@ -31,15 +31,30 @@ class Workbook:
             if not is_archive:
                 self._hidden = dict(zip(self.names, scan_xls(data), strict=False))
 
-    def sheets(self, wanted: str | int | None = None) -> dict[str, Grid]:
-        """The visible sheets that hold something, or the one named or numbered (from 1)."""
+    def loaded(self) -> list[Grid]:
+        return list(self._grids.values())
+
+    def hidden_sheets(self) -> list[str]:
         from python_calamine import SheetVisibleEnum
 
         with _damage_reported():
-            about, shown = self._book.sheets_metadata, SheetVisibleEnum.Visible
-            names = [sheet.name for sheet in about if sheet.visible == shown]
+            about = self._book.sheets_metadata
+            return [sheet.name for sheet in about if sheet.visible != SheetVisibleEnum.Visible]
+
+    def hidden_rows(self, name: str) -> list[int]:
+        """Those that hold something, by number. They are read like any others."""
+        spans = self._hidden.get(name, Hidden()).rows
+        numbers = [row.number for row in self._grids[name].rows] if spans else []
+        ends = ((bisect_left(numbers, s.start), bisect_left(numbers, s.stop)) for s in spans)
+        return [number for first, end in ends for number in numbers[first:end]]
+
+    def sheets(self, wanted: str | int | None = None, source: str = "--sheet") -> dict[str, Grid]:
+        """The visible sheets that hold something, or the one named or numbered (from 1)."""
+        with _damage_reported():
+            hidden = self.hidden_sheets()
+            names = [name for name in self.names if name not in hidden]
             if wanted is not None:
-                names = [_sheet_named(str(wanted), self.names)]
+                names = [_sheet_named(str(wanted), self.names, source)]
             for name in (name for name in names if name not in self._grids):
                 self._grids[name] = self._grid(name)
             grids = {name: self._grids[name] for name in names if self._grids[name].rows}
@@ -54,7 +69,7 @@ class Workbook:
         rows: list[Any] = sheet.to_python(skip_empty_area=False)
         hidden = self._hidden.get(name, Hidden())
         for number, row in enumerate(rows):
-            rows[number] = list(map(_text, row))
+            rows[number] = list(map(cell_text, row))
         for (number, column), fault in hidden.faults.items():
             check_extent(max(number, last_row) + 1, max(column, last_column) + 1)
             rows += ([] for _ in range(number + 1 - len(rows)))
@@ -84,18 +99,10 @@ def _damage_reported() -> Iterator[None]:
         raise InputError(f"the workbook is damaged or has a password ({cause})") from None
 
 
-def _sheet_named(wanted: str, names: list[str]) -> str:
+def _sheet_named(wanted: str, names: list[str], source: str) -> str:
     for name in sorted(names, key=lambda name: name != wanted):
         if name.strip().casefold() == wanted.strip().casefold():
             return name
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(f"--sheet: {unknown('sheet', wanted, names)}")
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, str):
-        return value and normalize("NFC", value.strip(PADDING))
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else Number(f"{value:.15g}")
-    return str(value)
+    raise InputError(f"{source}: {unknown('sheet', wanted, names)}")

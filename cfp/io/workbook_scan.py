@@ -22,7 +22,7 @@ from cfp.io.text import MOST_CELLS
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR_OR_FORMULA = re.compile(rb""" t=["']e["']|<(?:\w+:)?f[ >/]""")
+_NEEDS_A_LOOK = re.compile(rb""" t=["']e["']|<(?:\w+:)?f[ >/]| hidden=["'][1t]""")
 _XLS_ERRORS = {
     0: "#NULL!",
     7: "#DIV/0!",
@@ -33,14 +33,16 @@ _XLS_ERRORS = {
     42: "#N/A",
 }
 _XLS_BEGIN, _XLS_END, _XLS_SHEET, _XLS_FORMULA, _XLS_TRUTH_OR_ERROR = 0x809, 0xA, 0x85, 0x6, 0x205
+_XLS_ROW, _XLS_IS_HIDDEN = 0x208, 0x20
 _ANY_ERROR = "#ERROR!"
 
 
 @dataclass
 class Hidden:
-    """One sheet's faults, by (row, column) from 0; and in ods its merged cells."""
+    """One sheet's faults, by (row, column) from 0; its hidden rows, from 1; in ods its merges."""
 
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    rows: list[range] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
 
 
@@ -80,7 +82,7 @@ def _may_hide_faults(sheet: IO[bytes]) -> bool:
             height = max(height, *map(int, rows))
             width = max(width, *(_column_number(name.decode()) for name in columns))
             check_extent(height, width)
-        found = found or bool(_ERROR_OR_FORMULA.search(tail + chunk))
+        found = found or bool(_NEEDS_A_LOOK.search(tail + chunk))
         tail = chunk[-200:]
     return found
 
@@ -124,6 +126,8 @@ class _XlsxScan:
         self.texts.clear()
         if tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden.rows.append(range(self._row + 1, self._row + 2))
         elif tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = _column_number(letters) - 1 if letters else self._column + 1
@@ -161,6 +165,8 @@ class _OdsScan:
         elif tag == "table:table-row":
             count = int(attributes.get("table:number-rows-repeated", 1))
             self._rows, self._columns = range(self._rows.stop, self._rows.stop + count), range(0)
+            if attributes.get("table:visibility", "visible") != "visible":
+                self._hidden.rows.append(range(self._rows.start + 1, self._rows.stop + 1))
         elif tag.endswith("table-cell"):
             count = int(attributes.get("table:number-columns-repeated", 1))
             self._columns, self._cell = (
@@ -226,6 +232,9 @@ def _scan_xls_sheet(stream: bytes, start: int) -> Hidden:
     for kind, body in _records(stream, start):
         if kind == _XLS_TRUTH_OR_ERROR and body[7]:
             hidden.faults[struct.unpack_from("<HH", body)] = _XLS_ERRORS.get(body[6], _ANY_ERROR)
+        elif kind == _XLS_ROW and body[12] & _XLS_IS_HIDDEN:
+            number = int.from_bytes(body[:2], "little") + 1
+            hidden.rows.append(range(number, number + 1))
         elif kind == _XLS_FORMULA:
             formulas += 1
             # A result that is no number ends in two full bytes, and starts with its type.

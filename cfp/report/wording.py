@@ -40,15 +40,23 @@ def figures(value: float, bound: float, shown: Callable[[float], str] = number) 
 
 
 def verdict(
-    outcome: Outcome, noun: str, better: str, shown: Callable[[float], str] = number
+    outcome: Outcome,
+    noun: str,
+    better: str,
+    shown: Callable[[float], str] = number,
+    has_doubts: bool = False,
 ) -> str:
-    """The status in plain words. `better` says what a better one of the `noun` does."""
+    """The status in plain words. `better` says what a better one of the `noun` does.
+
+    A proof is only as good as the reading, so it says so where that `has_doubts`.
+    """
+    as_read = " as read" * has_doubts
     if outcome.violations:
         return f"This {noun} breaks the limits."
     if outcome.status == "optimal":
-        return f"Proven best: no {noun} within these limits {better}."
+        return f"Proven best{as_read}: no {noun} within these limits {better}."
     if outcome.status == "infeasible":
-        return f"Proven impossible: no {noun} meets these limits."
+        return f"Proven impossible{as_read}: no {noun} meets these limits."
     if outcome.status == "unknown":
         return f"No {noun} was found, nor a proof that there is none."
     if outcome.gap is None or outcome.value is None or outcome.bound is None:

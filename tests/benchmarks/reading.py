@@ -15,13 +15,13 @@ SCRIPT = """if True:
         began = time.perf_counter()
         work()
         return time.perf_counter() - began
-    ours = min(seconds(lambda: cfp.read(sys.argv[1])) for _ in range(3))
+    ours, stated = (min(seconds(lambda: cfp.read(f)) for _ in range(3)) for f in sys.argv[1:])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     def split():
         with open(sys.argv[1], newline="") as file:
             for _ in csv.reader(file):
                 pass
-    print(ours, min(seconds(split) for _ in range(3)), peak)"""
+    print(ours, stated, min(seconds(split) for _ in range(3)), peak)"""
 
 
 def export(draw, number):
@@ -43,6 +43,14 @@ HEADERS = {
     export: "Part,Description,Op no,Work centre,Run time (min),Annual demand\n",
     log: "Order,Part,Work centre,Start,Operator,Quantity\n",
 }
+ROLES = {
+    export: 'sequence = "Op no", volume = "Annual demand"',
+    log: 'sequence = "Start", volume = "Quantity", order = "Order"',
+}
+PROJECT = """[routings]
+file = "long.csv"
+columns = {{ part = "Part", machine = "Work centre", {} }}
+"""
 
 
 def reading():
@@ -54,19 +62,24 @@ def reading():
                 path.write_text(
                     header + "".join(line for n in range(count // 8) for line in lines(draw, n))
                 )
-                output = subprocess.check_output([sys.executable, "-c", SCRIPT, path])
-                ours, split, peak = map(float, output.split())
+                project = path.with_suffix(".toml")
+                project.write_text(PROJECT.format(ROLES[lines]))
+                output = subprocess.check_output([sys.executable, "-c", SCRIPT, path, project])
+                ours, stated, split, peak = map(float, output.split())
                 growth = ours / rows[-1][2] if count > 80_000 else None
-                rows.append([lines.__name__, count, ours, ours / split, growth, peak])
+                rows.append(
+                    [lines.__name__, count, ours, ours / split, stated / split, growth, peak]
+                )
     header = [
         "File",
         "Rows",
         "Read in (s)",
         "Ratio to csv",
+        "With a project file",
         "To a tenth of the rows",
         "Peak memory (MB)",
     ]
-    yield Table("Reading", header, rows, ["", "", ".2f", ".1f", ".1f", ".0f"])
+    yield Table("Reading", header, rows, ["", "", ".2f", ".1f", ".1f", ".1f", ".0f"])
 
 
 BENCHMARKS = [reading]

@@ -26,11 +26,10 @@ def read_classic(lines: list[Line]) -> Draft:
     return Draft(description, numbers(height), numbers(width), rows, columns)
 
 
-def without_counts(text: str, lines: list[Line]) -> str:
-    """A 0/1 matrix under a line of counts: check it against them, and blank that line."""
+def check_counts(lines: list[Line]) -> None:
+    """A 0/1 matrix under a line of counts: check it against them."""
     height, width = counts_of(lines, "row", "column")
     _check_widths(counted_lines(lines, height, "row"), width)
-    return "\n" * (lines[1].number - 1) + text.split("\n", lines[1].number - 1)[-1]
 
 
 def with_counts_on_one_line(lines: list[Line]) -> list[Line]:

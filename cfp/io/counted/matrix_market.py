@@ -5,7 +5,7 @@ import re
 
 from cfp.core.errors import InputError, counted
 from cfp.io.counted.lines import Line, counts_of, whole_numbers
-from cfp.io.draft import Draft, Options, numbers
+from cfp.io.draft import Draft, numbers
 
 _BANNER = "%%matrixmarket"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -15,7 +15,7 @@ def is_matrix_market(text: str) -> bool:
     return text[:1000].lstrip().casefold().startswith(_BANNER)
 
 
-def read_matrix_market(text: str, options: Options) -> Draft:
+def read_matrix_market(text: str, parts_in: str | None) -> Draft:
     from scipy.io import mmread
     from scipy.sparse import coo_array
 
@@ -26,7 +26,7 @@ def read_matrix_market(text: str, options: Options) -> Draft:
         raise InputError(f"this is not a sound Matrix Market file: {failure}") from None
     if matrix.dtype.kind == "c" or not (matrix.data >= 0).all():
         raise InputError("the Matrix Market file has entries that are not 0 or more, so no visits")
-    is_turned = options.parts_in == "rows"
+    is_turned = parts_in == "rows"
     rows, columns = (matrix.T if is_turned else matrix).nonzero()
     height, width = matrix.shape[:: -1 if is_turned else 1]
     description = f"market layout (Matrix Market), parts in {'rows' if is_turned else 'columns'}"

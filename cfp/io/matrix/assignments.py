@@ -6,8 +6,7 @@ from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
 from cfp.core.matrix.solution import Placement, Solution
 from cfp.io.grid import PADDING, Grid, Row
-from cfp.io.tables.header_words import same
-from cfp.io.tables.values import is_missing, refuse_errors
+from cfp.io.tables.values import is_missing, refuse_errors, same
 
 _NAMES = (("kind", "type"), ("label", "name", "id"), ("cell",))
 
@@ -38,7 +37,7 @@ def read_assignments(instance: Instance, grid: Grid) -> Solution:
             if label in spellings["machine"] or label in spellings["part"]:
                 raise InputError(f"{grid.place(row, kind_column)}: expected machine or part")
             continue
-        refuse_errors(grid, row, cell_column)
+        refuse_errors(row.at(cell_column), grid.place(row, cell_column))
         if is_missing(cell := normalize("NFKC", row.at(cell_column)).casefold()):
             raise InputError(f"{grid.place(row, cell_column)}: {kind} {label!r} has no cell")
         guarded = grid.delimiter is not None and label[:1] == "'"

@@ -1,92 +1,96 @@
-"""The demand table: a part and a quantity, summed over the rows."""
+"""Sets the demand table and the bill of materials against the routings' parts."""
 
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from cfp.core.errors import InputError, counted, quoted
+from cfp.core.plant.plant import Plant
+from cfp.io.applying.demand import DemandTable
 from cfp.io.findings import Findings
+from cfp.io.plant.bom import Bill
 from cfp.io.plant.labels import spelt_as, with_nearest
-from cfp.io.plant.side_tables import Columns, Kind, SideTable, amounts
-from cfp.io.tables import header_words
-from cfp.io.tables.listing import Listing, numbered_columns
-from cfp.io.text import naming
 
 
-def _columns(listing: Listing) -> Columns:
-    titles = listing.titles
-    parts = {
-        n: score for n, title in enumerate(titles) if (score := header_words.part_score(title))
-    }
-    quantities = listing.ranked(header_words.volume_rank, set(parts))
-    is_routing = any(
-        (header_words.machine_score(title) or 0) >= header_words.LOOSE for title in titles
-    )
-    has_steps = any(header_words.stem_kind(stem) != "other" for stem in numbered_columns(titles))
-    if is_routing or has_steps or not parts or not quantities:
-        return {}
-    return {"part": max(parts, key=parts.__getitem__), "quantity": quantities[0][0]}
+class Demand(NamedTuple):
+    table: DemandTable | None
+    bill: Bill | None
+    findings: Findings
 
+    def for_plant(self, plant: Plant) -> Plant:
+        if self.table is None and self.bill is None:
+            return plant
+        products = [part.product or part.name for part in plant.parts]
+        volumes = self.volumes(products, [part.volume for part in plant.parts], True, False)
+        parts = [replace(p, volume=v) for p, v in zip(plant.parts, volumes, strict=True)]
+        return replace(plant, parts=parts)
 
-def _is_evident(listing: Listing, columns: Columns) -> bool:
-    """A bare quantity beside a part and much else may be its stock."""
-    assert listing.header is not None
-    title = listing.title(columns["quantity"])
-    return listing.header.filled == 2 or (
-        header_words.is_part_volume(title) and listing.header.filled < 6
-    )
+    def volumes(
+        self, products: Sequence[str], volumes: Sequence[float], are_given: bool, are_orders: bool
+    ) -> Sequence[float]:
+        """The volume of each order of some `products`. A product's orders keep their proportions.
 
-
-DEMAND = Kind(
-    "demand table",
-    "a part and a quantity",
-    ("demand", "orders", "forecast", "volume", "volumes", "sales", "bedarf"),
-    _columns,
-    _is_evident,
-)
-
-
-def read_demand(table: SideTable, decimal: str | None, findings: Findings) -> dict[str, float]:
-    listing, rows = table.listing, defaultdict(list)
-    with naming(table.origin):
-        rivals = listing.ranked(header_words.volume_rank, {table.columns["part"]})[0]
-        if any(listing.values(n) != listing.values(rivals[0]) for n in rivals):
-            raise InputError(
-                f"the quantity could be in {quoted(map(listing.title, rivals))}; keep one of them"
-            )
-        quantities = amounts(table, "quantity", decimal)
-        for row, quantity in zip(listing.rows, quantities, strict=True):
-            if quantity is not None and quantity > 1e12:
-                raise InputError(f"{listing.grid.place(row)}: a quantity must be at most 1e12")
-            rows[row.at(table.columns["part"])].append(quantity or 0.0)
-    if blank := quantities.count(None):
-        place = listing.grid.place(listing.rows[quantities.index(None)])
-        findings.skip(
-            f"Skipped {counted(blank, 'row')} of demand with no quantity; the first is {place}."
+        Unless they `are_given`, `volumes` are only ones.
+        """
+        if self.table is None and self.bill is None:
+            return volumes
+        orders = defaultdict(list)
+        for product, volume in zip(products, volumes, strict=True):
+            orders[product].append(volume)
+        totals = {product: math.fsum(each) for product, each in orders.items()}
+        demand = (
+            self._of_table(totals)
+            if self.table
+            else self._of_routings(totals, are_given, are_orders)
         )
-    return {part: math.fsum(each) for part, each in rows.items()}
+        if self.bill:
+            demand = self.bill.passed_down(demand, are_totals=are_orders and not self.table)
+        shares = (
+            v / totals[p] if totals[p] else 1 / len(orders[p])
+            for p, v in zip(products, volumes, strict=True)
+        )
+        return [demand.get(p, 0) * share for p, share in zip(products, shares, strict=True)]
+
+    def lot_sizes(self, products: Sequence[str]) -> list[float]:
+        """NaN where the table gives none."""
+        sizes = self.table.lot_sizes if self.table else {}
+        spelling = spelt_as(sizes, dict.fromkeys(products))
+        sizes = {spelling[part]: size for part, size in sizes.items()}
+        return [sizes.get(product, math.nan) for product in products]
+
+    def _of_table(self, routed: Collection[str]) -> dict[str, float]:
+        assert self.table is not None
+        known = dict.fromkeys([*routed, *(self.bill.parts if self.bill else ())])
+        spelling = spelt_as(self.table.quantities, known)
+        demand = {spelling[part]: quantity for part, quantity in self.table.quantities.items()}
+        ends = [part for part in routed if not (self.bill and self.bill.is_component(part))]
+        _say_unmatched(demand, known, ends, self.findings)
+        return demand
+
+    def _of_routings(
+        self, totals: dict[str, float], are_given: bool, are_orders: bool
+    ) -> dict[str, float]:
+        """What a bill passes down. A top part with no volume counts once."""
+        assert self.bill is not None
+        is_component = self.bill.is_component
+        own = [part for part, total in totals.items() if total and is_component(part)]
+        if own and are_given and not are_orders:
+            self.findings.doubt(
+                f"What their parents need was added to the volumes of {quoted(own, 3)}. If those "
+                "already hold it, give the end products' alone with --demand."
+            )
+        tops = [part for part in self.bill.parts if not is_component(part)]
+        kept = {p: total for p, total in totals.items() if are_given or not is_component(p)}
+        return dict.fromkeys(tops, 0.0 if are_given else 1.0) | kept
 
 
-def demanded(
-    demand: dict[str, float], findings: Findings, products: Sequence[str], volumes: Sequence[float]
-) -> list[float]:
-    """The volume of each order of some `products`. A product's orders keep their proportions."""
-    orders = defaultdict(list)
-    for product, volume in zip(products, volumes, strict=True):
-        orders[product].append(volume)
-    spelling = spelt_as(demand, orders)
-    demand = {spelling[part]: quantity for part, quantity in demand.items()}
-    _say_unmatched(demand, orders, findings)
-    totals = {product: math.fsum(each) for product, each in orders.items()}
-    shares = (
-        v / totals[p] if totals[p] else 1 / len(orders[p])
-        for p, v in zip(products, volumes, strict=True)
-    )
-    return [demand.get(product, 0) * share for product, share in zip(products, shares, strict=True)]
-
-
-def _say_unmatched(demanded: Collection[str], routed: Collection[str], findings: Findings) -> None:
-    missing = [part for part in routed if part not in demanded]
+def _say_unmatched(
+    demanded: Collection[str], routed: Collection[str], ends: Sequence[str], findings: Findings
+) -> None:
+    """`ends` are the parts that can have no demand but their own."""
+    missing = [part for part in ends if part not in demanded]
     strangers = [part for part in demanded if part not in routed]
     if len(strangers) == len(demanded):
         raise InputError(

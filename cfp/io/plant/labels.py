@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
-from cfp.io.tables.values import without_point
+from cfp.io.tables.values import bare
 
 _MOST_LISTED = 10
 
@@ -13,16 +13,11 @@ def spelt_as(labels: Iterable[str], known: Collection[str]) -> dict[str, str]:
     """For each label the known one, if they differ only in case, spaces or leading zeros."""
     labels = list(dict.fromkeys(labels))
     free = set(known) - set(labels)
-    rivals = Counter(map(_bare, free)), Counter(_bare(each) for each in labels if each not in known)
+    rivals = Counter(map(bare, free)), Counter(bare(each) for each in labels if each not in known)
     by_bare = {
-        _bare(each): each for each in free if rivals[0][_bare(each)] == rivals[1][_bare(each)] == 1
+        bare(each): each for each in free if rivals[0][bare(each)] == rivals[1][bare(each)] == 1
     }
-    return {each: each if each in known else by_bare.get(_bare(each), each) for each in labels}
-
-
-def _bare(label: str) -> str:
-    label = without_point(label)
-    return label.lstrip("0") if label.isdecimal() else "".join(label.casefold().split())
+    return {each: each if each in known else by_bare.get(bare(each), each) for each in labels}
 
 
 def with_nearest(labels: list[str], others: list[str]) -> str:

@@ -18,7 +18,7 @@ from cfp.core.version import VERSION
 from cfp.io import delimited, json_file
 from cfp.io.grid import Grid
 from cfp.io.schema import Amount, Count, Name, Strict, validated
-from cfp.io.tables.list_layout import natural
+from cfp.io.tables.values import natural
 from cfp.io.text import decode, naming
 from cfp.io.workbook import Content, Workbook, content_of
 

@@ -9,6 +9,7 @@ from cfp.core.errors import InputError, unknown
 from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Name, Strict, validated
+from cfp.io.subjects import refuse_as_foreign
 
 _Step = Annotated[dict[Name, Amount], Field(min_length=1)]
 _Route = Annotated[list[_Step], Field(min_length=1)]
@@ -39,6 +40,8 @@ class _Plant(Strict):
 def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
     """The plant as it is written, and the machines that it marks as shared."""
     json_file.check_version(data)
+    if data and {"machines", "parts"}.isdisjoint(data):
+        refuse_as_foreign(data)
     given, seen = validated(_Plant, data), set[str]()
     for number, part in enumerate(given.parts):
         if part.name in seen:

@@ -1,7 +1,7 @@
 """From a reader's draft to a plant with one copy of each machine."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,21 +9,23 @@ from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.core.plant.problem import MOST_OPTIONS
 from cfp.core.sparse import Array
-from cfp.io.draft import Draft, Routings, TimeOptions
+from cfp.io.draft import Draft, Routings
 from cfp.io.findings import Findings
+from cfp.io.mapping import RoutingsMapping
+from cfp.io.plant.demand import Demand
 from cfp.io.tables.time_units import HOURS_IN
 
-# Gives orders of some products their volumes, from those that they had.
-Demand = Callable[[Sequence[str], Sequence[float]], Sequence[float]]
 
-
-def plant_of(draft: Draft, times: TimeOptions, demand: Demand | None, findings: Findings) -> Plant:
+def plant_of(
+    draft: Draft, table: RoutingsMapping, demand: Demand, needs_times: bool, findings: Findings
+) -> Plant:
     """Each order of a part is a part of the plant, as it has a route of its own."""
     routings = draft.routings
     if routings is None:
+        option = " (--sequence-column)" * (not table.is_given("sequence"))
         raise InputError(
             "it says which machines each part visits, but not in what order, so moves cannot be "
-            "counted. Give routes or step numbers (--sequence-column), or use `cfp solve`"
+            f"counted. Give routes or step numbers{option}, or use `cfp solve`"
         )
     if len(routings.machine) > MOST_OPTIONS:
         raise TooLargeError(
@@ -35,8 +37,12 @@ def plant_of(draft: Draft, times: TimeOptions, demand: Demand | None, findings: 
         raise InputError(
             f"the volume of {products[volumes.index(max(volumes))]!r} is over the limit of 1e12"
         )
-    volumes = list(demand(products, volumes)) if demand else volumes
-    hours, source = _hours(draft, routings, np.array(volumes), times, findings)
+    volumes = demand.volumes(
+        products, volumes, draft.volumes is not None, any(routings.order_names)
+    )
+    hours, source = _hours(draft, routings, table, needs_times, findings)
+    if source and (routings.hours_once is not None or routings.hours_by_lot is not None):
+        hours = hours + _spread(routings, np.array(volumes), np.array(demand.lot_sizes(products)))
     routes = _routes(routings, draft.machines, hours)
     orders, names = Counter(products), _names(products, routings.order_names)
     parts = [
@@ -60,25 +66,34 @@ def _volumes(draft: Draft, routings: Routings) -> Array:
 
 
 def _hours(
-    draft: Draft, routings: Routings, volumes: Array, times: TimeOptions, findings: Findings
+    draft: Draft, routings: Routings, table: RoutingsMapping, are_needed: bool, findings: Findings
 ) -> tuple[Array, str]:
     """By entry, for one unit; and where they came from."""
-    if routings.hours is None or times.column == "none":
+    if routings.hours is None or table.columns.get("time") == ():
         return np.zeros(len(routings.machine)), ""
-    if times.column and not draft.times:
+    if table.columns.get("time") and not draft.times and table.is_given("time"):
         raise InputError(
             "--time-column is for a table, and this file has its times beside its machines"
         )
     if not draft.times and routings.hours.any():
-        if times.are_needed and not times.unit:
+        if are_needed and not table.time_unit:
             findings.doubt(
                 "The times name no unit, and were read as hours. If wrong, set --time-unit."
             )
-        return routings.hours * HOURS_IN[times.unit or "hours"], "times from beside the machines"
-    if routings.hours_once is None:
-        return routings.hours, draft.times
-    units = volumes[routings.route_order[routings.route]]
-    return routings.hours + routings.hours_once / np.where(units > 0, units, np.inf), draft.times
+        hours = routings.hours * HOURS_IN[table.time_unit or "hours"]
+        return hours, "times from beside the machines"
+    return routings.hours, draft.times
+
+
+def _spread(routings: Routings, volumes: Array, lot_sizes: Array) -> Array:
+    """By entry, one unit's share of what is spent once or by lot. No lot size means one lot."""
+    orders = routings.route_order[routings.route]
+    units = np.where(volumes > 0, volumes, np.inf)
+    lots = np.where(np.isnan(lot_sizes), units, lot_sizes)
+    share = np.zeros(len(orders))
+    for hours, among in ((routings.hours_once, units), (routings.hours_by_lot, lots)):
+        share += 0 if hours is None else hours / among[orders]
+    return share
 
 
 def _routes(

@@ -1,149 +1,133 @@
-"""Finds the machines table and the demand table, in a file of their own or among the sheets."""
+"""A plant's machines table, demand table and bill of materials, from files, sheets or frames."""
 
-import os
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import TypeVar
 
-from cfp.core.errors import InputError, quoted
-from cfp.io import delimited
-from cfp.io.draft import Options
+from cfp.io.applying.selection import listing_of, roles_of
 from cfp.io.findings import Findings
-from cfp.io.grid import Grid
-from cfp.io.tables import header_words
-from cfp.io.tables.data_rows import data_rows
+from cfp.io.guessing import side_tables, unused
+from cfp.io.guessing.demand import BOM, DEMAND
+from cfp.io.guessing.machines import MACHINES
+from cfp.io.guessing.side_tables import Found, Kind
+from cfp.io.mapping import TableMapping
+from cfp.io.options import is_off, said_of_side
+from cfp.io.reader import Reader
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.volumes import HOW_TO_SKIP, VolumeReader
-from cfp.io.text import decode, naming
-from cfp.io.workbook import Workbook, content_of
+from cfp.io.tables.values import is_missing, same, without_point
+from cfp.io.text import naming
+from cfp.io.workbook import Workbook
 
-_MOST_TITLE_ROWS = 20
-Columns = dict[str, int]
-
-
-class Kind(NamedTuple):
-    """`columns_of` gives a header's columns by role, that of the labels first; or nothing."""
-
-    noun: str
-    needs: str
-    sheet_words: tuple[str, ...]
-    columns_of: Callable[[Listing], Columns]
-    # Whether a sheet is this table although its name does not say so.
-    is_evident: Callable[[Listing, Columns], bool]
+Read = TypeVar("Read")
 
 
-class SideTable(NamedTuple):
-    """`place` is its file or its sheet, and `book` the routings' workbook if it is in that."""
+class SideTables:
+    """They are found before the routings are read, and read after, as each tells of the other."""
 
-    listing: Listing
-    columns: Columns
-    place: str
-    book: str = ""
-
-    @property
-    def origin(self) -> str:
-        return f"{self.book}: {self.place}" if self.book else self.place
-
-    @property
-    def description(self) -> str:
-        return f"{self.place} ({', '.join(map(self.listing.name, self.columns.values()))})"
-
-
-def from_file(
-    kind: Kind, path: str | os.PathLike[str], encoding: str | None, findings: Findings
-) -> SideTable:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the file of the {kind.noun}, not {type(path).__name__}")
-    said = Findings()
-    with naming(path):
-        if isinstance(content := content_of(path), Workbook):
-            sheets = content.sheets()
-            name = sheet_of(kind, sheets, any_will_do=True) or next(iter(sheets))
-            table = from_sheet(kind, sheets[name], name, said)
-        else:
-            text, guesses = decode(content, encoding)
-            said.warnings += guesses
-            grid = delimited.split(text, lambda sample: _found(kind, sample) is not None)
-            table = _table(kind, grid, "", said)
-    findings.warnings += (f"{path}: {text}" for text in said.warnings)
-    return table._replace(place=f"{path}: {table.place}".removesuffix(": "))
-
-
-def from_sheet(kind: Kind, grid: Grid, name: str, findings: Findings) -> SideTable:
-    place, said = f"sheet {name!r}", Findings()
-    with naming(place):
-        table = _table(kind, grid, place, said)
-    findings.warnings += (f"Sheet {name!r}: {text}" for text in said.warnings)
-    return table
-
-
-def sheet_of(kind: Kind, sheets: Mapping[str, Grid], any_will_do: bool = False) -> str | None:
-    """A sheet named for the table comes first, then one that has only its columns to show."""
-    found = {name: each for name, grid in sheets.items() if (each := _found(kind, grid))}
-    named = [name for name in found if header_words.says(name, *kind.sheet_words)]
-    names = named or [name for name in found if any_will_do or kind.is_evident(*found[name])]
-    exact = [name for name in names if header_words.same(name, kind.sheet_words[0])]
-    if len(exact or names) > 1:
-        raise InputError(
-            f"the {kind.noun} could be on sheet {quoted(names)}; name the right one "
-            f"{kind.sheet_words[0].capitalize()!r}"
-        )
-    return next(iter(exact or names), None)
-
-
-def _found(kind: Kind, grid: Grid) -> tuple[Listing, Columns] | None:
-    for number, row in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
-        listing = Listing(grid, row, grid.rows[number + 1 :])
-        is_title = row.filled == 1 and any(other.filled > 1 for other in listing.rows[:5])
-        if not is_title and len(row.cells) < 400 and (columns := kind.columns_of(listing)):
-            return listing, columns
-    return None
-
-
-def _table(kind: Kind, grid: Grid, place: str, findings: Findings) -> SideTable:
-    if (found := _found(kind, grid)) is None:
-        first = f"; it starts with {quoted(grid.rows[0].cells)}" if grid.rows else ""
-        raise InputError(f"a {kind.noun} needs a header with {kind.needs}{first}")
-    listing, columns = found
-    label, *others = columns.values()
-    assert listing.header is not None
-    rows = (
-        data_rows(
-            grid,
-            listing.header,
-            listing.rows,
-            label,
-            lambda row: not others or any(map(row.at, others)),
-            None,
-            findings,
-        )
-        if listing.rows
-        else []
-    )
-    if not rows:
-        raise InputError(f"{grid.place(listing.header)}: there are no rows under the header")
-    for row in rows:
-        if grid.delimiter is not None and row.width > len(listing.titles):
-            raise InputError(
-                f"{grid.place(row)}: more cells than the header has; quote a {grid.delimiter!r} "
-                "inside a cell"
+    def __init__(self, reader: Reader, findings: Findings) -> None:
+        self._reader, self._findings = reader, findings
+        self._found, self._sought = dict[str, Found](), list[Kind]()
+        self.descriptions: list[str] = []
+        for kind in (MACHINES, DEMAND, BOM):
+            given, said = (
+                getattr(reader.plant_options, kind.name),
+                said_of_side(kind.name, reader.options),
             )
-    listing = Listing(grid, listing.header, rows)
-    for column in columns.values():
-        listing.refuse_errors(column)
-    for row in (row for row in rows if not row.at(label)):
-        raise InputError(f"{grid.place(row, label)}: the {next(iter(columns))} is missing")
-    return SideTable(listing, columns, place)
+            if given is not None and not is_off(given):
+                self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
+            elif given is None and kind.name in reader.project.sides:
+                self._add_stated(kind, reader.project.sides[kind.name].overridden_by(said))
+            elif given is None and kind is not BOM and not reader.is_stated:
+                self._add_sheet(kind, said)
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._found
 
-def amounts(table: SideTable, role: str, decimal: str | None) -> list[float | None]:
-    """Each row's number, or None where it has none."""
-    listing, column = table.listing, table.columns.get(role)
-    if column is None:
-        return [None] * len(listing.rows)
-    others = (text for row in listing.rows for text in row.cells)
-    reader = VolumeReader(listing.grid, Options(decimal=decimal), listing.values(column), others)
-    try:
-        return [reader.read(row, column) for row in listing.rows]
-    except InputError as error:
-        cause = str(error).removesuffix(f" ({HOW_TO_SKIP})").replace("a volume", f"the {role}")
-        raise InputError(cause) from None
+    @property
+    def sheets(self) -> tuple[object, ...]:
+        """Those of the routings' own workbook that hold side tables."""
+        tables = (found.table for found in self._found.values())
+        return tuple(table.sheet for table in tables if table.file == self._reader.said.file)
+
+    def known_machines(self) -> frozenset[str]:
+        if "machines" not in self:
+            return frozenset()
+        _, listing, columns = self._found["machines"]
+        named = columns.get("machine") or range(listing.width)
+        return frozenset(without_point(text) for n in named for text in listing.values(n) if text)
+
+    def have_hours(self) -> bool:
+        if "machines" not in self:
+            return False
+        _, listing, columns = self._found["machines"]
+        return any(not all(map(is_missing, listing.values(n))) for n in columns.get("hours", ()))
+
+    def read(
+        self,
+        kind: Kind,
+        labels: Collection[str],
+        apply: Callable[[Listing, TableMapping, Findings], Read],
+    ) -> Read | None:
+        """`labels` are the routings' machines or parts."""
+        reader, findings, noted = self._reader, self._findings, Findings()
+        if kind.name not in self:
+            if kind in self._sought and isinstance(sheets := reader.book.content, Workbook):
+                used = (*self.sheets, findings.guessed["routings"].sheet)
+                unused.check_other_sheets(sheets, used, kind, labels, findings)
+            return None
+        table, listing, _ = found = self._found[kind.name]
+        book = reader.shelf[table.file]
+        with naming(book.origin(table)):
+            if not table.is_given("columns"):
+                findings.guessed[kind.name] = table = side_tables.guess_side(
+                    kind, found, labels, noted
+                )
+                listing = listing_of(table, reader.shelf, noted)
+            result = apply(listing, table, noted)
+        is_a_sheet = book is reader.book and table.sheet is not None
+        place = f"sheet {table.sheet!r}" if is_a_sheet else book.origin(table)
+        noted.warnings[:0] = book.decoding_doubts if book is not reader.book else ()
+        findings.absorb(noted, f"{'S' + place[1:] if is_a_sheet else place}: ")
+        reader.check_hidden_rows(table, listing, findings)
+        if kind is MACHINES:
+            unused.check_machine_columns(listing, table, findings)
+            unused.check_stated_unit(listing, table, "hours", findings)
+        names = (listing.name(n) for each in roles_of(listing, table).values() for n in each)
+        self.descriptions.append(f"{kind.name} from {place} ({', '.join(names)})")
+        return result
+
+    def _keep(self, kind: Kind, found: Found) -> None:
+        self._found[kind.name] = found
+        self._findings.guessed[kind.name] = found.table
+        self._findings.listings[kind.name] = found.listing
+
+    def _add(self, kind: Kind, said: TableMapping) -> None:
+        book = self._reader.shelf[said.file]
+        self._findings.guessed[kind.name] = said
+        with naming(book.origin(said)):
+            self._keep(kind, side_tables.in_file(kind, book, said))
+
+    def _add_stated(self, kind: Kind, table: TableMapping) -> None:
+        with naming(self._reader.shelf[table.file].origin(table)):
+            listing = listing_of(table, self._reader.shelf, self._findings)
+            columns = {role: list(each) for role, each in roles_of(listing, table).items()}
+        self._keep(kind, Found(table, listing, columns))
+
+    def _add_sheet(self, kind: Kind, said: TableMapping) -> None:
+        book, asked = self._reader.book, self._reader.said.sheet
+        if not isinstance(book.content, Workbook):
+            return
+        with naming(book.name):
+            sheets = book.content.sheets()
+            taken = [*self.sheets, *(() if asked is None else book.content.sheets(asked))]
+            others = {name: grid for name, grid in sheets.items() if name not in taken}
+            others = others if len(others) > (asked is None) else {}
+            name = side_tables.sheet_of(kind, others)
+        if name:
+            self._add(kind, replace(said, file=self._reader.said.file, sheet=name, encoding=None))
+        elif titled := next((name for name in others if same(name, kind.name)), None):
+            self._findings.skip(
+                f"Sheet {titled!r} was not read as a {kind.noun}, which needs {kind.needs}."
+            )
+        else:
+            self._sought.append(kind)

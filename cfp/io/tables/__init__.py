@@ -1,1 +1,1 @@
-"""Internal: from a spreadsheet's grid of text to an instance, a layout a file."""
+"""Internal: what a table and its cells are, before anything is taken from them."""

@@ -1,39 +1,38 @@
-"""The unit of time that a header or a cell names."""
+"""Lengths of time, as cells write them."""
 
 import re
+from typing import cast
 
 from cfp.core.errors import InputError
-from cfp.io.tables.values import number
+from cfp.io.mapping import TimeUnit
+from cfp.io.tables.values import meaning_of, number
 
 HOURS_IN = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
-_SPELLINGS = {
-    "hours": "h hr hrs hour hours std stunden",
-    "minutes": "min mins minute minutes minuten",
-    "seconds": "s sec secs second seconds sek sekunden",
-}
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+)\.?", re.IGNORECASE)
-_CLOCK = re.compile(r"(?:(\d{1,4}) days?, )?(\d{1,6}):(\d\d)(?::(\d\d(?:\.\d+)?))?")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+\.?)")
+_CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,6}):(\d\d)(?::(\d\d(?:\.\d+)?))?")
+_ISO = re.compile(r"P(?:(\d{1,6})D)?T(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,9}(?:\.\d+)?)S?)?")
 
 
-def unit_named(text: str) -> str | None:
-    """The first, as in "min per piece"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("'s", "")
-    return next((_UNITS[word] for word in re.findall("[a-z]+", spaced) if word in _UNITS), None)
+def unit_of(text: str) -> TimeUnit | None:
+    """The unit that a whole cell names."""
+    meaning = meaning_of(text.rstrip("."))
+    return cast(TimeUnit, meaning) if meaning in HOURS_IN else None
 
 
-def is_unit(text: str) -> bool:
-    return text.casefold().rstrip(".") in _UNITS
+def is_duration(text: str) -> bool:
+    """Whether a cell has its own unit, as "90 min" and 1:30 do."""
+    found = _WITH_UNIT.fullmatch(text)
+    return bool(_CLOCK.fullmatch(text) or _ISO.fullmatch(text) or (found and unit_of(found[2])))
 
 
 def duration(text: str, unit: str | None, decimal: str | None) -> tuple[float, bool]:
     """The hours in 1.5, "90 min" or 1:30, and whether the unit was known; else it is the hour."""
-    if clock := _CLOCK.fullmatch(text):
+    if clock := _CLOCK.fullmatch(text) or _ISO.fullmatch(text):
         days, first, second, third = (float(field or 0) for field in clock.groups())
-        lead = HOURS_IN["minutes" if unit == "minutes" and clock[4] is None else "hours"]
+        lead = HOURS_IN["minutes" if unit == "minutes" and text.count(":") == 1 else "hours"]
         return 24 * days + lead * (first + second / 60 + third / 3600), True
-    if (found := _WITH_UNIT.fullmatch(text)) and is_unit(found[2]):
-        text, unit = found[1], unit_named(found[2].casefold())
+    if (found := _WITH_UNIT.fullmatch(text)) and unit_of(found[2]):
+        text, unit = found[1], unit_of(found[2])
     amount = number(text, decimal)
     if not 0 <= amount <= 1e12:
         raise InputError(f"a time must be from 0 to 1e12, not {text}")

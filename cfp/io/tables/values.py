@@ -6,11 +6,10 @@ from functools import lru_cache
 from unicodedata import normalize
 
 from cfp.core.errors import InputError
-from cfp.io.grid import Grid, Number, Row
+from cfp.io.grid import Number
+from cfp.io.vocabulary import cell_meanings, folded
 
-_YES = {"x", "y", "yes", "true", "ja", "oui", "wahr", "vrai", *"*+×✓✔✅☑☒✕✖●•■√ü"}
-_NO = {"", "n", "no", "false", "nein", "non", "falsch", "faux", "na", "n/a", "nan", "null", "none"}
-_NO |= set("-–—._☐□")
+_YES, _NO = set("x*+×✓✔✅☑☒✕✖●•■√ü"), {"", *"-–—._☐□"}
 CROSSES = set("✗✘❌")
 # A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
 _AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' ]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?", re.ASCII)
@@ -26,13 +25,34 @@ _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 def mark(text: str) -> bool | None:
     """Whether a matrix entry is an operation; None if it is no mark at all."""
     text = normalize("NFKC", text).casefold().rstrip("\ufe0f")
-    if text in _YES or text in CROSSES:
+    if text in _YES or text in CROSSES or meaning_of(text) == "yes":
         return True
-    if text in _NO:
+    if text in _NO or meaning_of(text) == "no":
         return False
     if _AMOUNT.fullmatch(text):
         return bool(re.search("[1-9]", text.partition("e")[0]))
     return None
+
+
+def meaning_of(text: str) -> str | None:
+    """Of a whole cell that is a word in some language, such as "ja" or "min"."""
+    return cell_meanings().get(folded(text)) if len(text) < 20 else None
+
+
+def same(first: str, second: str) -> bool:
+    return "".join(first.casefold().split()) == "".join(second.casefold().split())
+
+
+def bare(label: str) -> str:
+    """Without what two tables may differ in: case, spaces and leading zeros."""
+    label = without_point(label)
+    return label.lstrip("0") if label.isdecimal() else "".join(label.casefold().split())
+
+
+def natural(label: str) -> list[tuple[int, str]]:
+    """Sorts M2 before M10."""
+    pieces = re.split(r"([0-9]+)", label)
+    return [(len(p.lstrip("0")) if n % 2 else 0, p) for n, p in enumerate(pieces)]
 
 
 def is_plain_mark(text: str) -> bool:
@@ -53,22 +73,25 @@ def is_error(text: str) -> bool:
     return text[:1] in "#E" and bool(_ERROR.fullmatch(text))
 
 
-def refuse_errors(grid: Grid, row: Row, column: int) -> None:
-    text, place = row.at(column), grid.place(row, column)
+class SpreadsheetError(InputError):
+    fills_its_column = False
+
+
+def refuse_errors(text: str, place: str) -> None:
     if text == UNCALCULATED:
-        raise InputError(
+        raise SpreadsheetError(
             f"{place}: a formula that was never calculated; open the workbook in a spreadsheet "
             "program and save it"
         )
     if is_error(text):
-        raise InputError(f"{place}: {text!r} is a spreadsheet error, not data")
+        raise SpreadsheetError(f"{place}: {text!r} is a spreadsheet error, not data")
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that some number shows beyond doubt."""
     for text in texts:
         text = _GROUPING.sub("", text)
-        if isinstance(text, Number) or not is_number(text) or _is_ambiguous(text):
+        if isinstance(text, Number) or not is_number(text) or is_ambiguous(text):
             continue
         if marks := re.findall("[.,]", text):
             if marks.count(marks[-1]) == 1:
@@ -83,7 +106,7 @@ def number(text: str, decimal: str | None) -> float:
     if isinstance(text, Number):
         return float(text)
     plain = _GROUPING.sub("", text)
-    if decimal is None and _is_ambiguous(plain):
+    if decimal is None and is_ambiguous(plain):
         raise InputError(
             f"{text!r} could hold a decimal mark or a thousands mark; set --decimal point or comma"
         )
@@ -98,7 +121,7 @@ def number(text: str, decimal: str | None) -> float:
     raise InputError(f"{text[:40]!r} is not a number with {decimal!r} as its decimal mark")
 
 
-def _is_ambiguous(text: str) -> bool:
+def is_ambiguous(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
 
 

@@ -8,9 +8,9 @@ from cfp.core.numbers import plain
 from cfp.core.table import Table
 from cfp.core.virtual.shop import Shop
 from cfp.io.grid import Grid, Row
+from cfp.io.guessing.headers import is_remark
 from cfp.io.schema import Locator, dotted
-from cfp.io.tables.header_words import is_remark, same
-from cfp.io.tables.values import is_error, is_number, mark, number, refuse_errors
+from cfp.io.tables.values import is_error, is_number, mark, number, refuse_errors, same
 from cfp.io.text import naming
 
 _WEIGHT = "Sharing weight"
@@ -130,7 +130,7 @@ class _Sheet:
         self.places[dotted(*path)] = self.place(row, self.key if column is None else column)
         if column is not None:
             with naming(f"sheet {self.name!r}"):
-                refuse_errors(self.grid, row, column)
+                refuse_errors(row.at(column), self.grid.place(row, column))
         return row.at(column)
 
     def amount(self, row: Row, column: int | None, *path: str) -> float:

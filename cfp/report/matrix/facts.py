@@ -23,7 +23,8 @@ _MOST_FLOW_CELLS, _MOST_FLOWS = 10, 12
 
 
 def verdict(result: Result) -> str:
-    text = wording.verdict(result, "design", OBJECTIVES[result.objective].better_design)
+    better = OBJECTIVES[result.objective].better_design
+    text = wording.verdict(result, "design", better, has_doubts=bool(result.instance.warnings))
     return f"{text}\n{printable(caution)}" if (caution := result.caution) else text
 
 

@@ -66,7 +66,8 @@ def headline(result: PlantResult) -> str:
 
 
 def verdict(result: PlantResult) -> str:
-    status, lead = wording.verdict(result, "layout", "moves less", amount), headline(result)
+    status = wording.verdict(result, "layout", "moves less", amount, bool(result.plant.warnings))
+    lead = headline(result)
     return f"{lead} {status.replace('This layout', 'It')}" if lead else status
 
 

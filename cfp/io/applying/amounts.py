@@ -1,0 +1,62 @@
+"""The numbers of a column: volumes, counts and lot sizes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+
+import numpy as np
+
+from cfp.core.errors import InputError
+from cfp.core.sparse import Array
+from cfp.io.grid import Grid
+from cfp.io.tables.listing import Listing, remembered
+from cfp.io.tables.values import decimal_mark, is_missing, number, refuse_errors
+
+HOW_TO_SKIP = "--volume-column none ignores volumes"
+MARKS = {"point": ".", "comma": ",", None: None}
+
+
+def decimal_of(
+    grid: Grid, said: str | None, own: Iterable[str], others: Iterable[str] = ()
+) -> str | None:
+    """The decimal mark that is said, or else that which `own` or `others` numbers show."""
+    # Where commas part the cells, decimals are written with a point.
+    usual = "." if grid.delimiter == "," else None
+    return MARKS[said] or decimal_mark(own) or decimal_mark(islice(others, 5000)) or usual
+
+
+@remembered
+def amounts_of(listing: Listing, column: int, decimal: str | None, noun: str) -> Array:
+    """By row; NaN where it has none."""
+    texts, codes = listing.typed_codes(column)
+
+    def place(code: int) -> str:
+        return listing.place(int((codes == code).argmax()), column)
+
+    found: Array = amounts(texts, decimal_of(listing.grid, decimal, texts), noun, place)[codes]
+    return found
+
+
+def sums_of(listing: Listing, columns: Sequence[int], decimal: str | None, noun: str) -> Array:
+    """By row; NaN where all the columns are blank."""
+    each = [amounts_of(listing, column, decimal, noun) for column in columns]
+    if len(each) == 1:
+        return each[0]
+    return np.where(np.isnan(each).all(axis=0), np.nan, np.nansum(each, axis=0))
+
+
+def amounts(
+    texts: Sequence[str], decimal: str | None, noun: str, place: Callable[[int], str]
+) -> Array:
+    found = np.full(len(texts), np.nan)
+    for index, text in enumerate(texts):
+        if is_missing(text):
+            continue
+        try:
+            found[index] = number(text, decimal)
+            if not 0 <= found[index] < np.inf:
+                raise InputError(f"{noun} must be 0 or more, not {text}")
+        except InputError as error:
+            refuse_errors(text, place(index))
+            advice = f" ({HOW_TO_SKIP})" if noun == "a volume" else ""
+            raise InputError(f"{place(index)}: {error}{advice}") from None
+    return found

@@ -1,0 +1,212 @@
+"""The two list layouts: a row an operation, or a row a part with its route."""
+
+import numpy as np
+
+from cfp.core.errors import InputError, counted
+from cfp.core.sparse import Array
+from cfp.io.applying import routes
+from cfp.io.applying.cell_lists import pattern_of, split_route
+from cfp.io.applying.events import paired
+from cfp.io.applying.orders import Orders, orders_of, volumes_of, with_parts
+from cfp.io.applying.routes import Places
+from cfp.io.applying.row_steps import RowSteps, machine_role, row_steps
+from cfp.io.applying.selection import require, roles_of
+from cfp.io.applying.sequence import NoOrder, StepOrder, step_order
+from cfp.io.applying.times import Entries, Timing
+from cfp.io.checks import check_choices
+from cfp.io.draft import Draft, Routings
+from cfp.io.findings import Findings
+from cfp.io.mapping import RoutingsMapping
+from cfp.io.tables.codes import ranks
+from cfp.io.tables.listing import Listing, remembered
+from cfp.io.tables.values import natural
+
+_SHOWN_AS = {"steps": "step", "choices": "machine", "machine_times": "machine's time"}
+_WORDING = {
+    "order": "orders from",
+    "volume": "volumes from",
+    "alternative": "alternative routes from",
+    "sequence": "steps in the order of",
+}
+
+
+class ListReader:
+    def __init__(self, listing: Listing, table: RoutingsMapping, findings: Findings) -> None:
+        self._table, self._findings = table, findings
+        self._roles = roles = roles_of(listing, table)
+        require(roles, table, "part")
+        role, machines = machine_role(roles, table)
+        roles.setdefault("sequence", roles["start"])
+        for each, columns in ((role, machines), *((r, roles[r]) for r in (*_WORDING, "part"))):
+            findings.roles |= dict.fromkeys(columns, _SHOWN_AS.get(each, each))
+        self._listing = listing = self._with_a_part_a_row(listing, machines)
+        self._orders = orders_of(listing, roles["part"], roles["order"])
+        self._steps = row_steps(listing, roles, table)
+        self._sequence = self._step_order()
+        is_dated = bool(roles["start"]) or (self._sequence is not None and self._sequence.are_times)
+        self._is_log = bool(roles["order"]) and is_dated if table.log is None else table.log
+        self._places, self._ends = self._placed()
+        self._say_rows_without_machine()
+
+    def draft(self) -> Draft:
+        """Without times."""
+        listing, roles, orders, steps = self._listing, self._roles, self._orders, self._steps
+        volumes = None
+        if roles["volume"]:
+            codes = self._step_codes() if self._table.volume_for == "row" else None
+            volumes = volumes_of(listing, roles, self._table, codes)
+        machines, routings, self._entries = _routings(steps, self._places, orders, volumes)
+        routings = routings._replace(is_log=self._is_log)
+        draft = Draft.of_routings(self._description(), machines, orders.part_names, routings)
+        if volumes is not None:
+            draft.volumes = np.bincount(orders.parts, volumes)
+        if self._table.in_order is False and not (steps.are_routes or self._sequence):
+            draft.routings = None
+        return draft
+
+    def add_times(self, draft: Draft, findings: Findings) -> None:
+        if draft.routings is not None:
+            timing = Timing(self._listing, self._roles, self._table, self._entries, findings)
+            draft.routings = timing.timed(draft.routings, self._ends)
+            draft.times = ", ".join(timing.sources)
+
+    def _step_codes(self) -> Array:
+        """By row, what tells the steps of one order apart."""
+        sequence = self._sequence
+        return self._steps.codes if sequence is None or sequence.are_times else ranks(sequence.keys)
+
+    def _description(self) -> str:
+        listing, roles, steps = self._listing, self._roles, self._steps
+        sources = [f"parts from {listing.names(roles['part'])}", steps.source]
+        sources += (f"{text} {listing.names(roles[r])}" for r, text in _WORDING.items() if roles[r])
+        if not (steps.are_routes or roles["sequence"] or self._table.in_order is False):
+            sources.append("steps in the order of the rows")
+        if (repeats := len(listing.rows) - len(self._places.rows)) and self._ends is None:
+            sources.append(f"less {counted(repeats, 'row')} that repeat a step")
+        return f"{'routes' if steps.are_routes else 'operations'} layout: {', '.join(sources)}"
+
+    def _with_a_part_a_row(self, listing: Listing, machines: tuple[int, ...]) -> Listing:
+        part, findings = self._roles["part"], self._findings
+        kept, leading = with_parts(listing, part, machines)
+        if leading:
+            findings.skip(
+                f"Skipped {counted(len(leading), 'row')} with no part; the first is "
+                f"{listing.place(leading[0])}."
+            )
+        if self._table.part_separator:
+            kept = spread_out(kept, part[0], self._table.part_separator)
+        labels, codes = kept.labels(part)
+        if "" in labels:
+            first = kept.place(int((codes == labels.index("")).argmax()))
+            findings.doubt(f"Rows with no part continue the part above; the first is {first}.")
+        return kept
+
+    def _step_order(self) -> StepOrder | None:
+        if self._steps.are_routes or not self._roles["sequence"]:
+            self._roles["sequence"] = ()
+            return None
+        for column in self._roles["sequence"]:
+            if not self._listing.contents(column).are_dates:
+                self._listing.refuse_errors(column)
+        try:
+            return step_order(self._listing, self._roles["sequence"], self._table.date_order)
+        except NoOrder as fault:
+            raise InputError(f"{fault}; use numbers or dates") from None
+
+    def _placed(self) -> tuple[Places, Array | None]:
+        """Also gives, in a log of events, the row that completes each."""
+        listing, roles, table, sequence = self._listing, self._roles, self._table, self._sequence
+        machines = self._steps.codes
+        places = routes.in_routes(self._orders, self._variants(), sequence)
+        if (event := roles.one("event")) is not None:
+            self._findings.roles[event] = "event"
+            return paired(listing, event, table.events or ("start", "complete"), places, machines)
+        are_numbers = sequence is not None and not sequence.are_times
+        if table.repeated_steps == "once":
+            if (
+                sequence
+                and are_numbers
+                and routes.has_other_machines(places, sequence.keys, machines)
+            ):
+                self._findings.skip(
+                    "Some rows that repeat a step number name another machine than the first, "
+                    "and only the first was kept."
+                )
+            return routes.once(places, sequence, machines), None
+        by_default = are_numbers and not self._is_log and not table.repeated_steps
+        if sequence and (by_default or table.repeated_steps == "alternatives"):
+            work = [listing.codes(column)[1] for column in (*roles["time"], *roles["setup"])]
+            places = routes.as_alternatives(places, sequence.keys, machines, work)
+            names = [" or ".join(each[0]) if each else "" for each in self._steps.patterns]
+            steps = places.step[places.rows]
+            check_choices(steps, machines[places.rows], names, table, self._findings)
+        return places, None
+
+    def _variants(self) -> Array | None:
+        if self._steps.are_routes:
+            return np.arange(len(self._listing.rows))
+        if self._roles["alternative"]:
+            return routes.variants_of(self._listing, self._roles["alternative"], self._orders)
+        if self._table.restarts and self._sequence:
+            return routes.restarts(self._orders.of_row, self._sequence.keys, self._steps.codes)
+        return None
+
+    def _say_rows_without_machine(self) -> None:
+        """A part with no machine at all is reported later, as one with no operation."""
+        parts = self._orders.parts[self._orders.of_row]
+        is_empty = np.array([not pattern for pattern in self._steps.patterns])[self._steps.codes]
+        gaps = np.flatnonzero(is_empty & (np.bincount(parts, ~is_empty) > 0)[parts])
+        if gaps.size:
+            self._findings.skip(
+                f"Skipped {counted(gaps.size, 'row')} with no machine; the first is "
+                f"{self._listing.place(gaps[0])}. Such a step is taken to be done outside, as on "
+                "a shared machine."
+            )
+
+
+@remembered
+def spread_out(listing: Listing, part: int, separators: tuple[str, ...]) -> Listing:
+    """A row for each of the parts that one cell lists."""
+    pattern = pattern_of(separators)
+    rows = [
+        row._replace(cells=[*row.cells[:part], label, *row.cells[part + 1 :]])
+        for row in listing.rows
+        for label in split_route(row.at(part), pattern)
+    ]
+    return listing.with_rows(rows)
+
+
+def _routings(
+    steps: RowSteps, places: Places, orders: Orders, volumes: Array | None
+) -> tuple[list[str], Routings, Entries]:
+    used = np.bincount(steps.codes[places.rows], minlength=len(steps.patterns)) > 0
+    patterns = [each if is_used else [] for each, is_used in zip(steps.patterns, used, strict=True)]
+    machines = sorted({m for pattern in patterns for step in pattern for m in step}, key=natural)
+    number = {machine: place for place, machine in enumerate(machines)}
+    flat = [
+        (place, number[machine], time)
+        for pattern in patterns
+        for place, step in enumerate(pattern)
+        for machine, time in step.items()
+    ]
+    # Each row stands for all the entries of its pattern.
+    sizes = np.array([sum(map(len, pattern)) for pattern in patterns], np.int32)
+    counts = sizes[steps.codes[places.rows]]
+    rows = np.repeat(places.rows, counts)
+    within = np.arange(len(rows), dtype=np.int32)
+    within -= np.repeat((np.cumsum(counts) - counts).astype(np.int32), counts)
+    entries = (np.cumsum(sizes) - sizes)[steps.codes[rows]] + within
+    table = np.array(flat).reshape(-1, 3).T
+    place, machine = table[:2].astype(np.int32)[:, entries]
+    opens_step = np.r_[False, (np.diff(places.step[rows]) != 0) | (np.diff(place) != 0)]
+    routings = Routings(
+        orders.parts,
+        orders.names,
+        volumes,
+        places.route_order,
+        places.route[rows],
+        np.cumsum(opens_step)[: len(rows)],
+        machine.astype(np.int64),
+        table[2][entries],
+    )
+    return machines, routings, Entries(rows, place, within, orders.of_row)

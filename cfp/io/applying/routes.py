@@ -1,0 +1,109 @@
+"""Which route and which step each row of a list is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.sparse import Array
+from cfp.io.applying.orders import Orders
+from cfp.io.applying.sequence import StepOrder
+from cfp.io.tables.codes import combined, continued, count_of, ranks
+from cfp.io.tables.listing import Listing
+
+
+class Places(NamedTuple):
+    """`rows` are those that count, in the order of their routes and steps.
+
+    Rows of one `step` are alternatives.
+    """
+
+    rows: Array
+    route: Array  # by row
+    step: Array  # by row
+    route_order: Array
+
+
+def variants_of(listing: Listing, columns: tuple[int, ...], orders: Orders) -> Array:
+    """A blank continues the label above if each order's first row has one, and is else a label."""
+    labels, codes = listing.labels(columns)
+    if "" not in labels:
+        return codes
+    is_blank = codes == labels.index("")
+    return codes if is_blank[orders.first_row].any() else continued(codes, ~is_blank)
+
+
+def restarts(orders: Array, keys: Array, machines: Array) -> Array:
+    """Numbers the runs of an order whose steps go 10, 20, 30 and again, on other machines."""
+    rows = np.argsort(orders, kind="stable")
+    order, key = orders[rows], keys[rows]
+    opens = np.r_[True, np.diff(order) != 0]
+    falls = np.r_[False, key[1:] < key[:-1]] & ~opens
+    # Rows in no order at all fall anywhere, and not just back to the first step.
+    starts_again = falls & (key == key[opens][np.cumsum(opens) - 1])
+    runs = np.zeros_like(orders)
+    if not starts_again.any():
+        return runs
+    steps, first = combined(orders, ranks(keys))
+    differs = np.bincount(orders[combined(steps, machines)[1]]) > np.bincount(orders[first])
+    is_orderly = np.bincount(order, falls & ~starts_again) == 0
+    runs[rows] = np.cumsum(starts_again & (differs & is_orderly)[order])
+    return runs
+
+
+def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None) -> Places:
+    """Each row as a step of its own."""
+    route, owner = orders.of_row, np.arange(len(orders.parts))
+    if variants is not None:
+        route, first = combined(orders.of_row, variants)
+        # Routes are numbered order by order.
+        by_order = np.argsort(orders.of_row[first], kind="stable")
+        route, owner = np.argsort(by_order)[route], orders.of_row[first][by_order]
+    rows = np.lexsort((route,) if sequence is None else (sequence.keys, route))
+    step = np.empty_like(rows)
+    step[rows] = np.arange(len(rows))
+    return Places(rows, route, step, owner)
+
+
+def steps_by_number(places: Places, keys: Array) -> Array:
+    """For each of `places.rows`, a number that those of one route and step number share."""
+    key, route = keys[places.rows], places.route[places.rows]
+    return np.cumsum(
+        np.r_[False, (np.diff(route) != 0) | (key[1:] != key[:-1]) | np.isinf(key[1:])]
+    )
+
+
+def once(places: Places, sequence: StepOrder | None, machines: Array) -> Places:
+    """Keep the first row of each step: of its number, or else of its machine and time."""
+    rows = places.rows
+    if sequence is None:
+        is_new = np.r_[True, (np.diff(places.route[rows]) != 0) | (np.diff(machines[rows]) != 0)]
+        return places._replace(rows=rows[is_new])
+    steps = steps_by_number(places, sequence.keys)
+    first = combined(steps, machines[rows])[1] if sequence.are_times else combined(steps)[1]
+    return places._replace(rows=rows[first])
+
+
+def as_alternatives(places: Places, keys: Array, machines: Array, work: list[Array]) -> Places:
+    """Rows that share a step number become one step. `work` codes each row's times.
+
+    A row that only repeats another is left out. One machine with several times does them all.
+    """
+    rows, steps = places.rows, steps_by_number(places, keys)
+    if steps[-1] + 1 == len(rows):
+        return places
+    first = combined(steps, machines[rows], *(codes[rows] for codes in work))[1]
+    rows, steps = rows[first], steps[first]
+    is_new = np.r_[True, np.diff(steps) != 0]
+    starts, named = np.flatnonzero(is_new), machines[rows]
+    has_choice = np.minimum.reduceat(named, starts) < np.maximum.reduceat(named, starts)
+    step = np.zeros_like(places.step)
+    step[rows] = np.cumsum(is_new | ~has_choice[np.cumsum(is_new) - 1])
+    return places._replace(rows=rows, step=step)
+
+
+def has_other_machines(places: Places, keys: Array, machines: Array) -> bool:
+    """Whether rows that share a step number ever name different machines."""
+    steps = steps_by_number(places, keys)
+    return bool(
+        steps[-1] + 1 < len(steps) and count_of(steps, machines[places.rows]) > steps[-1] + 1
+    )

@@ -1,0 +1,71 @@
+"""Sets a machines table against the routings: copies, types and shared machines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cfp.core.errors import InputError, counted, unknown
+from cfp.core.plant.plant import Machine, Plant
+from cfp.io.applying.machines import MachineTable
+from cfp.io.findings import Findings
+from cfp.io.plant.labels import spelt_as, with_nearest
+from cfp.io.plant.stand_ins import with_stand_ins
+
+
+def with_machines(
+    plant: Plant,
+    table: MachineTable | None,
+    hours: float | None,
+    exclude: Sequence[str],
+    is_log: bool,
+    findings: Findings,
+) -> Plant:
+    """`hours` are for the machines in cells that have none."""
+    machines, shared = _matched(plant, table, findings) if table else (dict(plant.machines), [])
+    types = {machine.type for machine in machines.values() if machine.type}
+    for label in exclude:
+        if label not in machines and label not in types:
+            raise InputError(f"--exclude: {unknown('machine', label, machines)}")
+    outside = {*shared, *exclude}
+    for name, machine in machines.items():
+        if machine.hours is None and not outside & {name, machine.type}:
+            machines[name] = replace(machine, hours=hours)
+    return with_stand_ins(replace(plant, machines=machines), outside, bool(table), is_log, findings)
+
+
+def _matched(
+    plant: Plant, table: MachineTable, findings: Findings
+) -> tuple[dict[str, Machine], list[str]]:
+    """The routings may name a machine or its type."""
+    spelling = spelt_as(table.machines, plant.machines)
+    types = spelt_as((m.type for m in table.machines.values() if m.type), plant.machines)
+    listed = {
+        spelling[name]: replace(m, type=m.type and types[m.type])
+        for name, m in table.machines.items()
+    }
+    used_types = {
+        m.type
+        for name, m in listed.items()
+        if m.type and (name in plant.machines or m.type in plant.machines)
+    }
+    shared = [spelling[name] for name in table.shared]
+    idle = [
+        name
+        for name, m in listed.items()
+        if name not in plant.machines and m.type not in used_types
+    ]
+    unlisted = [name for name in plant.machines if name not in listed and name not in used_types]
+    if len(idle) == len(listed):
+        raise InputError(
+            f"no machine of the machines table is in the routings: {with_nearest(idle, unlisted)}"
+        )
+    if unlisted:
+        findings.doubt(
+            f"{counted(len(unlisted), 'machine')} not in the machines table, and taken as one "
+            f"copy: {with_nearest(unlisted, idle)}."
+        )
+    if idle:
+        findings.doubt(
+            f"{counted(len(idle), 'machine')} in the machines table that no routing names: "
+            f"{with_nearest(idle, unlisted)}."
+        )
+    return listed | {name: plant.machines[name] for name in unlisted}, shared

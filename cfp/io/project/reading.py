@@ -1,0 +1,174 @@
+"""Reads a project file. Each fault is named with its line, its key and the nearest spelling."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pydantic import BaseModel, ValidationError
+
+from cfp.core.errors import InputError, unknown
+from cfp.io import json_file
+from cfp.io.mapping import ROLES, SIDE_TABLES, Join, RoutingsMapping, TableMapping
+from cfp.io.project import Project
+from cfp.io.project.schema import DesignKeys, JoinKeys, RoutingsKeys, TableKeys
+from cfp.io.tables.books import Book
+from cfp.io.text import decode, naming
+
+_TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "design")
+_METHODS_TO_START = ("search", "none")
+
+
+def read_project(book: Book) -> Project:
+    with naming(book.name):
+        if not isinstance(book.content, bytes):
+            raise InputError("a project file is text, and this is a workbook")
+        text = decode(book.content).content
+        try:
+            data = tomllib.loads(text)
+        except (ValueError, RecursionError) as failure:
+            raise InputError(f"this is not valid TOML: {str(failure)[:200]}") from None
+        json_file.check_version(data)
+    return _ProjectReader(book, text).project(data)
+
+
+class _ProjectReader:
+    def __init__(self, book: Book, text: str) -> None:
+        assert book.path is not None
+        self._name, self._folder, self._lines = book.name, book.path.parent, text.split("\n")
+        self._main_file: str | None = None
+
+    def project(self, data: dict[str, Any]) -> Project:
+        for key in (key for key in data if key not in _TABLES):
+            self._refuse((key,), unknown("table", key, _TABLES))
+        mains = [name for name in ("routings", "flows") if name in data]
+        if len(mains) != 1:
+            raise InputError(f"{self._name}: it needs either a [routings] table or a [flows] table")
+        keys = self._table(mains[0], RoutingsKeys, data[mains[0]])
+        if mains == ["flows"] and keys.setdefault("layout", "flows") not in ("flows", "chart"):
+            self._refuse(("flows", "layout"), unknown("layout", keys["layout"], ("flows", "chart")))
+        design = {name: keys.pop(name) for name in ("exclude", "drop_empty") if name in keys}
+        sides = {
+            name: TableMapping(**self._table(name, TableKeys, data[name]))
+            for name in SIDE_TABLES
+            if name in data
+        }
+        return Project(
+            RoutingsMapping(**keys), sides, design | self._design(data.get("design", {}))
+        )
+
+    def _table(self, name: str, model: type[TableKeys], data: Any) -> dict[str, Any]:
+        keys = self._validated(model, data, (name,))
+        is_flows = keys.get("layout") in ("flows", "chart")
+        roles = ROLES["flows" if is_flows and name == "routings" else name]
+        for role in (role for role in keys.get("columns", {}) if role not in roles):
+            self._refuse((name, "columns", role), unknown("role", role, roles))
+        keys = self._placed(keys, (name,))
+        self._main_file = self._main_file or keys["file"]
+        keys["join"] = tuple(
+            Join(**self._placed(_given(join), (name, "join"), keys["file"]))
+            for join in keys.get("join", ())
+        )
+        given_as = keys["given_as"]
+        given_as["columns"] = self._source((name, "columns"))
+        for role in keys.get("columns", {}):
+            key = role if role not in keys and role != "time_unit" else f"columns.{role}"
+            given_as[key] = self._source((name, "columns", role))
+        for key in ("keep", "skip"):
+            given_as |= {f"{key}.{n}": self._source((name, key, n)) for n in keys.get(key, {})}
+        return keys
+
+    def _placed(
+        self, keys: dict[str, Any], path: tuple[str, ...], usual: str | None = None
+    ) -> dict[str, Any]:
+        """A sheet with no file is in the file of its table, or of the routings."""
+        given_as = {key: self._source((*path, key)) for key in ("file", *keys)}
+        usual = usual or self._main_file
+        if "file" not in keys and not (usual and "sheet" in keys):
+            self._refuse(path, "it needs a `file`" + ", or a `sheet`" * bool(usual))
+        file = self._file(keys["file"], (*path, "file")) if "file" in keys else usual
+        return keys | {"file": file, "given_as": given_as}
+
+    def _file(self, name: str, path: tuple[str, ...]) -> str:
+        file = self._folder / name
+        if not os.path.isfile(file):  # noqa: PTH113
+            try:
+                beside = sorted(os.listdir(file.parent))  # noqa: PTH208
+            except (OSError, ValueError):
+                beside = []
+            self._refuse(path, unknown("file", name, (str(Path(name).parent / n) for n in beside)))
+        # A bare dash would be standard input.
+        return "./-" if str(file) == "-" else str(file)
+
+    def _design(self, data: Any) -> dict[str, Any]:
+        if isinstance(data, dict):
+            data = {key.replace("-", "_"): value for key, value in data.items()}
+            for key in data.keys() & {"out", "json"}:
+                self._refuse(
+                    ("design", key), f"a project file writes nothing; give --{key} to the command"
+                )
+        design = self._validated(DesignKeys, data, ("design",))
+        for key in design.keys() & {"together", "apart"}:
+            design[key] = [self._group(group, key) for group in design[key]]
+        if isinstance(settings := design.pop("set", []), dict):
+            settings = [f"{name}={value}" for name, value in settings.items()]
+        if not isinstance(settings, list) or not all(isinstance(each, str) for each in settings):
+            self._refuse(
+                ("design", "set"), 'expected a table of parameters, or a list of "NAME=VALUE"'
+            )
+        if design.get("start", "none") not in _METHODS_TO_START:
+            design["start"] = self._file(design["start"], ("design", "start"))
+        return design | ({"settings": settings} if settings else {})
+
+    def _group(self, group: Any, key: str) -> str:
+        """As the command line has it."""
+        labels = group if isinstance(group, list) else [group]
+        if not all(isinstance(label, str | int) for label in labels):
+            self._refuse(("design", key), "expected groups of machines")
+        return ",".join(map(str, labels))
+
+    def _validated(
+        self, model: type[BaseModel], data: Any, path: tuple[str, ...]
+    ) -> dict[str, Any]:
+        if not isinstance(data, dict):
+            self._refuse(path, f"expected a table, as in [{path[0]}]")
+        try:
+            return _given(model.model_validate(data))
+        except ValidationError as failure:
+            error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
+            keys, cause = _fault(error, model, path[0])
+            raise InputError(f"{self._source((*path, *keys))}: {cause}") from None
+
+    def _refuse(self, path: tuple[str, ...], cause: str) -> NoReturn:
+        raise InputError(f"{self._source(path)}: {cause}")
+
+    def _source(self, path: tuple[str, ...]) -> str:
+        """TOML's parser keeps no places, so each key is sought from the line of the one before."""
+        found = None
+        for key in path:
+            spelt = re.escape(key).replace("_", "[-_]")
+            pattern = re.compile(rf"""^[^#]*(?<![\w-])["']?{spelt}["']?\s*[=.\]]""")
+            numbers = range(found or 0, len(self._lines))
+            found = next((n for n in numbers if pattern.match(self._lines[n][:2000])), found)
+        line = "" if found is None else f"line {found + 1}: "
+        return f"{self._name}: {line}{'.'.join(path)}"
+
+
+def _fault(error: Any, model: type[BaseModel], table: str) -> tuple[list[str], str]:
+    """The keys that lead to one of pydantic's errors, and its cause in our words."""
+    keys = [step for step in error["loc"] if isinstance(step, str) and "[" not in step]
+    if error["type"] == "extra_forbidden":
+        if len(keys) == 1 and keys[0] in ROLES.get(table, ()):
+            return keys, f"a role belongs under [{table}.columns]"
+        return keys, unknown("key", keys[-1], (JoinKeys if len(keys) > 1 else model).model_fields)
+    if error["type"] == "literal_error":
+        return keys, unknown("value", error["input"], re.findall("'(.*?)'", error["msg"]))
+    if error["type"] == "missing":
+        return keys, "this key is missing"
+    message = error["msg"].removeprefix("Value error, ")
+    return keys, f"{message[0].lower()}{message[1:]}, got {error['input']!r:.60}"
+
+
+def _given(model: BaseModel) -> dict[str, Any]:
+    return {key: value for key, value in model if key in model.model_fields_set}

@@ -1,0 +1,132 @@
+"""One source on its way to a draft: what is said of it, then what is guessed, then applied."""
+
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+from cfp.core.errors import InputError, TooLargeError
+from cfp.io.applying.routings import read_routings
+from cfp.io.checks import check_labels, check_list
+from cfp.io.draft import Draft
+from cfp.io.findings import Findings
+from cfp.io.guessing import unused
+from cfp.io.guessing.lists import Needs
+from cfp.io.guessing.routings import completed, guess_routings, with_sheet
+from cfp.io.mapping import TEXT_LAYOUTS, Place, RoutingsMapping
+from cfp.io.options import PlantOptions, ReadOptions, said_of_routings
+from cfp.io.project import Project, is_project
+from cfp.io.tables.books import Book, Shelf
+from cfp.io.tables.listing import Listing
+from cfp.io.text import naming
+from cfp.io.workbook import Workbook
+
+
+class Reader:
+    """`book` is the source. `open_book` opens any other file."""
+
+    def __init__(
+        self,
+        book: Book,
+        open_book: Callable[[Any, str], Book],
+        options: ReadOptions,
+        plant_options: PlantOptions,
+    ) -> None:
+        self.source, self.options, self.plant_options = book, options, plant_options
+        self.shelf, self.project = Shelf(open_book), Project()
+        self.said = said_of_routings(options, plant_options)
+        if book.path and is_project(book.path):
+            from cfp.io.project.reading import read_project
+
+            self.project = read_project(book)
+            assert self.project.routings is not None
+            self.said = self.project.routings.overridden_by(self.said)
+        else:
+            self.shelf[book.name] = book
+            self.said = replace(self.said, file=book.name)
+
+    @property
+    def book(self) -> Book:
+        """That of the routings."""
+        return self.shelf[self.said.file]
+
+    @property
+    def is_stated(self) -> bool:
+        return self.project.routings is not None
+
+    def draft(self, needs: Needs, findings: Findings, taken: tuple[object, ...] = ()) -> Draft:
+        """`taken` are the sheets that hold side tables."""
+        book, table = self.book, self.said
+        with naming(book.name):
+            if not self.is_stated:
+                findings.guessed["routings"] = table
+                findings.guessed["routings"] = table = with_sheet(book, table, taken, findings)
+            is_a_sheet = isinstance(book.content, Workbook) and table.sheet is not None
+            with (
+                naming(f"sheet {table.sheet!r}")
+                if is_a_sheet and not self.is_stated
+                else nullcontext()
+            ):
+                if self.is_stated:
+                    table = completed(table, self.shelf, findings)
+                else:
+                    table = guess_routings(book, table, needs, findings)
+                findings.guessed["routings"] = table
+                draft = read_routings(table, self.shelf, needs.times, findings)
+        if is_a_sheet:
+            draft.description = f"sheet {table.sheet!r}, {draft.description}"
+        findings.warnings[:0] = book.decoding_doubts
+        self._check(draft, table, needs, findings)
+        if isinstance(book.content, Workbook) and not self.is_stated:
+            unused.check_hidden_sheets(book.content, (table.sheet, *taken), findings)
+        return draft
+
+    def _check(
+        self, draft: Draft, table: RoutingsMapping, needs: Needs, findings: Findings
+    ) -> None:
+        check_labels(draft, findings)
+        if table.layout in TEXT_LAYOUTS:
+            return
+        listing = findings.listings["routings"]
+        self.check_hidden_rows(table, listing, findings)
+        if table.layout in (None, "operations", "routes"):
+            check_list(draft, table, needs.times == "ignored", findings)
+            if self.is_stated:
+                unused.check_stated_routings(listing, table, needs, findings)
+                if needs.times == "needed" and table.time_unit:
+                    unused.check_stated_unit(listing, table, "time", findings)
+
+    def check_hidden_rows(self, place: Place, listing: Listing, findings: Findings) -> None:
+        book = self.shelf[place.file].content
+        if isinstance(book, Workbook):
+            for name, grid in book.sheets(place.sheet).items():
+                if grid is listing.grid and book.hidden_rows(name):
+                    unused.check_sheet(book, name, {row.number for row in listing.rows}, findings)
+
+    def release(self, findings: Findings) -> None:
+        """Let go of the tables. Nothing more can then be read."""
+        for listing in findings.listings.values():
+            listing.forget()
+        findings.listings.clear()
+        for book in self.shelf.values():
+            book.release()
+
+    @contextmanager
+    def offering_a_project(self) -> Iterator[None]:
+        """End a refusal with the way out that always works."""
+        try:
+            yield
+        except InputError as error:
+            has_tables = any(book.has_tables for book in self.shelf.values())
+            if (
+                self.is_stated
+                or isinstance(error, TooLargeError)
+                or not (has_tables and self.source.path)
+            ):
+                raise
+            command = f"cfp inspect {shlex.quote(self.source.name)} --out plant.toml"
+            message = (
+                f"{str(error).rstrip('.')}. To say how to read it, draft a project file: {command}"
+            )
+            raise type(error)(message) from None

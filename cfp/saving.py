@@ -41,13 +41,13 @@ def _design(result: Result) -> Solution:
     return result.solution
 
 
-def _check_layout(result: PlantResult) -> None:
+def _check_placement(result: PlantResult) -> None:
     if not result.cells:
         raise InputError(f"there is no layout to write, as the status is {result.status}")
 
 
 def _placement_csv(result: PlantResult) -> str:
-    _check_layout(result)
+    _check_placement(result)
     return comma_separated(_late("plant.facts.placement")(_late("plant.traffic.Traffic")(result)))
 
 
@@ -97,9 +97,9 @@ _WRITERS: dict[type, dict[str, Writer]] = {
     PlantResult: {
         ".json": _json,
         ".csv": _placement_csv,
-        ".xlsx": _late("plant.workbook.layout_workbook"),
-        ".html": _late("plant.page.layout_page"),
-        **_pictures("plant.plots.layout", _check_layout),
+        ".xlsx": _late("plant.workbook.placement_workbook"),
+        ".html": _late("plant.page.placement_page"),
+        **_pictures("plant.plots.placement", _check_placement),
         ".txt": _text,
     },
     VirtualResult: {
@@ -135,7 +135,7 @@ _SUMMARIES: dict[type, Callable[[Any], str]] = {
     Result: _late("matrix.terminal.result_text"),
     Sweep: _late("matrix.terminal.sweep_text"),
     Comparison: _late("matrix.terminal.comparison_text"),
-    PlantResult: _late("plant.terminal.layout_text"),
+    PlantResult: _late("plant.terminal.placement_text"),
     VirtualResult: _late("virtual.terminal.plan_text"),
 }
 

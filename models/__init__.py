@@ -91,7 +91,7 @@ def solve_model(
     Any other edit raises InputError. The variables are left at the best solution. It runs in this
     process and from no start, so HiGHS may overrun the limit on a large model.
     """
-    from cfp.models.matrix.edited import solve_edited
+    from cfp.models.matrix.user_model import solve_user_model
 
     blueprint = getattr(model, "cfp_blueprint", None)
     if blueprint is None or blueprint.formulation.model is not model:
@@ -99,14 +99,14 @@ def solve_model(
     problem: MatrixProblem = blueprint.formulation.problem
     run = MatrixRun(problem, time_limit, seed, threads)
     with run.interruptible(), run.phase(model.name):
-        solve_edited(blueprint, model, run)
+        solve_user_model(blueprint, model, run)
     return problem.result(run, model.name)
 
 
 def _built(
     method: str, instance: Any, objective: str, limits: Limits | None, ratio: Fraction | float
 ) -> Any:
-    from cfp.models.matrix.edits import Blueprint
+    from cfp.models.matrix.blueprint import Blueprint
 
     problem = MatrixProblem(as_instance(instance), objective, limits or Limits())
     problem.rounding()

@@ -16,7 +16,7 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
 from cfp.heuristics.plant.cutting import cut
-from cfp.heuristics.plant.layout import NOWHERE, Layout, nearest, new_layout, put_all
+from cfp.heuristics.plant.floor import NOWHERE, Floor, nearest, new_floor, put_all
 from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
@@ -57,7 +57,7 @@ class PlantChain:
         problem, network = self._problem, self._problem.network
         cells = min(problem.most_cells + 1, problem.cell_ceiling)
         self._random = np.random.default_rng([seed, number])
-        self._layout: Layout = new_layout(problem, cells, shared.near, new_stream(seed, number))
+        self._floor: Floor = new_floor(problem, cells, shared.near, new_stream(seed, number))
         stiffness = _STIFFNESS * shared.handled * network.can_split
         self._slots = new_slots(network, np.zeros((len(network.names), cells), np.int64), stiffness)
         self._lots = shared.lots and shared.lots._replace(
@@ -67,7 +67,7 @@ class PlantChain:
 
     def placement_of(self, copies: Array) -> Array | None:
         """None if it has more cells than a chain works with."""
-        if copies.shape[1] > len(self._layout.sizes):
+        if copies.shape[1] > len(self._floor.sizes):
             return None
         machines, cells = np.repeat(np.argwhere(copies), copies[copies > 0], axis=0).T
         is_bought = (
@@ -86,7 +86,7 @@ class PlantChain:
         self._load(self._random_placement() if start is None or is_fresh else start)
         if self._lots is None:
             is_met = self._cut(self._spread_chart(), is_fresh, is_over)
-            cells = self._layout.cell
+            cells = self._floor.cell
             energy = (
                 float((self._shared.chart * (cells[:, None] != cells)).sum() / 2)
                 if len(cells) == len(self._shared.chart)
@@ -112,10 +112,10 @@ class PlantChain:
             self._follower(self._placement(), 0)()
 
     def _placement(self) -> Array:
-        return np.array([self._layout.machine, self._layout.cell])
+        return np.array([self._floor.machine, self._floor.cell])
 
     def _load(self, placement: Array) -> None:
-        put_all(self._layout, self._slots, placement)
+        put_all(self._floor, self._slots, placement)
 
     def _random_placement(self) -> Array:
         """With the purchases that cannot be avoided."""
@@ -128,7 +128,7 @@ class PlantChain:
         cells = max(problem.limits.min_cells, -(-placed // problem.max_size))
         placement[0, problem.fewest_machines : placed], placement[1] = lacking, NOWHERE
         placement[1, :placed] = self._random.permutation(placed) % min(
-            cells, len(self._layout.sizes)
+            cells, len(self._floor.sizes)
         )
         return placement
 
@@ -136,7 +136,7 @@ class PlantChain:
         """Later cycles may be longer."""
         longest = min(sweeps[1], sweeps[0] * self._cycles**2)
         return int(
-            self._between(max(sweeps[0], longest / 8), longest) * max(len(self._layout.cell), 10)
+            self._between(max(sweeps[0], longest / 8), longest) * max(len(self._floor.cell), 10)
         )
 
     def _between(self, low: float, high: float) -> float:
@@ -144,9 +144,9 @@ class PlantChain:
 
     def _spread_chart(self) -> Array:
         """Between copies, each with an equal share of its machine's work."""
-        layout = self._layout
-        share = (layout.cell != NOWHERE) / layout.counts[layout.machine].clip(1)
-        chart: Array = self._shared.chart[np.ix_(layout.machine, layout.machine)] * np.outer(
+        floor = self._floor
+        share = (floor.cell != NOWHERE) / floor.counts[floor.machine].clip(1)
+        chart: Array = self._shared.chart[np.ix_(floor.machine, floor.machine)] * np.outer(
             share, share
         )
         return chart
@@ -161,14 +161,14 @@ class PlantChain:
     def _flow_chart(self) -> Array:
         """Between copies, as the lots now flow. Each lot is with one copy of a slot."""
         assert self._lots is not None
-        network, layout, lots, paths = (
+        network, floor, lots, paths = (
             self._problem.network,
-            self._layout,
+            self._floor,
             self._lots,
             self._paths(),
         )
-        cells, owners = len(layout.sizes), paths.owners(network)
-        slot_of_copy = np.where(layout.cell == NOWHERE, -1, layout.machine * cells + layout.cell)
+        cells, owners = len(floor.sizes), paths.owners(network)
+        slot_of_copy = np.where(floor.cell == NOWHERE, -1, floor.machine * cells + floor.cell)
         order, machines = (
             np.argsort(slot_of_copy, kind="stable"),
             network.routes.machine[paths.option],
@@ -190,7 +190,7 @@ class PlantChain:
         network = self._problem.network
         return route_all(
             network.routes,
-            self._layout,
+            self._floor,
             self._slots,
             self._lots,
             passes if network.can_split else 1,
@@ -210,8 +210,8 @@ class PlantChain:
         return energy
 
     def _cut(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
-        """True if a placement within the limits was met. The layout is left at the best."""
-        layout, schedule = self._layout, self._schedule
+        """True if a placement within the limits was met. The floor is left at the best."""
+        floor, schedule = self._floor, self._schedule
         strength = float(chart.sum()) / len(chart) or 1.0
         hot = strength * self._between(*((0.02, 0.3) if is_hot else (0.005, 0.1)))
         cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
@@ -219,30 +219,30 @@ class PlantChain:
         price = strength * self._between(1, 100)
         begin_cooling(schedule, self._steps(_CUT_SWEEPS), hot, min(cold, hot / 10), price)
         schedule["energy"], best = 0, self._placement()
-        pull = np.zeros((len(layout.sizes), len(chart)))
-        np.add.at(pull, layout.cell[layout.cell != NOWHERE], chart[layout.cell != NOWHERE])
+        pull = np.zeros((len(floor.sizes), len(chart)))
+        np.add.at(pull, floor.cell[floor.cell != NOWHERE], chart[floor.cell != NOWHERE])
         return self._anneal(
-            partial(cut, layout, self._slots, chart, pull, schedule, best, _CUT_SLICE),
+            partial(cut, floor, self._slots, chart, pull, schedule, best, _CUT_SLICE),
             best,
             is_over,
         )
 
     def _follow(self, energy: float, is_over: Callable[[], bool]) -> bool:
         assert self._lots is not None
-        layout, schedule = self._layout, self._schedule
+        floor, schedule = self._floor, self._schedule
         scale = min(
-            max(energy / len(layout.cell), self._shared.handled / 1000), self._shared.handled
+            max(energy / len(floor.cell), self._shared.handled / 1000), self._shared.handled
         )
         # A small plant gains from being thrown far; a large one has no time to recover.
-        hot = scale * self._between(0.3, 5) * min(1, 30 / len(layout.cell)) ** 1.5
+        hot = scale * self._between(0.3, 5) * min(1, 30 / len(floor.cell)) ** 1.5
         begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30, 3 * hot)
         schedule["energy"], best = energy, self._placement()
         return self._anneal(self._follower(best, _FOLLOW_SLICE), best, is_over)
 
     def _follower(self, best: Array, work: int) -> Callable[[], None]:
         assert self._lots is not None
-        room = np.zeros((2, 2 * len(self._layout.changes) + 1), np.int64)
-        state = self._problem.network.routes, self._layout, self._slots, self._lots, self._schedule
+        room = np.zeros((2, 2 * len(self._floor.changes) + 1), np.int64)
+        state = self._problem.network.routes, self._floor, self._slots, self._lots, self._schedule
         return partial(follow, *state, best, room, work)
 
     def _anneal(

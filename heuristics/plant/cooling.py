@@ -12,7 +12,7 @@ SCHEDULE = np.dtype(
     [(name, float) for name in ("temperature", "cooling", "price", "least_price", "energy", "best")]
     + [("steps_left", np.int64), ("breaches", np.int64)]
 )
-# The price rises while it is being paid and falls while not, so layouts hover near the limits.
+# The price rises while it is being paid and falls while not, so placements hover near the limits.
 _ADAPTATION = 1.02
 _HIGHEST_PRICE = 1e250
 

@@ -7,35 +7,35 @@ from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.paths import Slots
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
-from cfp.heuristics.plant.layout import Layout, breaches, keep, propose, undo
+from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
 
 
 @inner
-def _new_cell(layout: Layout, at: int) -> int:
+def _new_cell(floor: Floor, at: int) -> int:
     """Where a change put its copy, which a later change may have moved on."""
-    for later in range(at + 1, layout.totals[0].changes):
-        if layout.changes[later, 0] == layout.changes[at, 0]:
-            return int(layout.changes[later, 2])
-    return int(layout.cell[layout.changes[at, 0]])
+    for later in range(at + 1, floor.totals[0].changes):
+        if floor.changes[later, 0] == floor.changes[at, 0]:
+            return int(floor.changes[later, 2])
+    return int(floor.cell[floor.changes[at, 0]])
 
 
 @inner
-def _gain(layout: Layout, chart: Array, pull: Array) -> float:
+def _gain(floor: Floor, chart: Array, pull: Array) -> float:
     """What the last proposal brings inside. `pull` is by cell and copy, from before it."""
     gain = 0.0
-    for at in range(layout.totals[0].changes):
-        copy, old, new = layout.changes[at, 0], layout.changes[at, 2], _new_cell(layout, at)
+    for at in range(floor.totals[0].changes):
+        copy, old, new = floor.changes[at, 0], floor.changes[at, 2], _new_cell(floor, at)
         gain += pull[new, copy] - pull[old, copy]
         for earlier in range(at):
-            left, joined = layout.changes[earlier, 2], _new_cell(layout, earlier)
+            left, joined = floor.changes[earlier, 2], _new_cell(floor, earlier)
             closer = int(joined == new) - int(left == new) - int(joined == old) + int(left == old)
-            gain += closer * chart[copy, layout.changes[earlier, 0]]
+            gain += closer * chart[copy, floor.changes[earlier, 0]]
     return gain
 
 
 @kernel
 def cut(
-    layout: Layout,
+    floor: Floor,
     slots: Slots,
     chart: Array,
     pull: Array,
@@ -45,22 +45,22 @@ def cut(
 ) -> None:
     """Take up to `steps` steps, keeping in `best` the best placement within the limits."""
     state = schedule[0]
-    state.breaches = breaches(layout, slots)
+    state.breaches = breaches(floor, slots)
     for _ in range(min(steps, state.steps_left)):
         if state.breaches == 0 and state.energy < state.best:
             state.best = state.energy
-            keep(layout, best)
-        propose(layout, slots, False)
-        new_breaches, gain = breaches(layout, slots), _gain(layout, chart, pull)
-        if -gain > allowance(state, layout.stream, new_breaches):
-            undo(layout, slots)
+            keep(floor, best)
+        propose(floor, slots, False)
+        new_breaches, gain = breaches(floor, slots), _gain(floor, chart, pull)
+        if -gain > allowance(state, floor.stream, new_breaches):
+            undo(floor, slots)
             continue
         state.energy, state.breaches = state.energy - gain, new_breaches
-        for at in range(layout.totals[0].changes):
+        for at in range(floor.totals[0].changes):
             links, old, new = (
-                chart[layout.changes[at, 0]],
-                layout.changes[at, 2],
-                _new_cell(layout, at),
+                chart[floor.changes[at, 0]],
+                floor.changes[at, 2],
+                _new_cell(floor, at),
             )
             for other in range(len(links)):
                 pull[old, other] -= links[other]

@@ -14,7 +14,7 @@ from cfp.core.plant.network import Network, Routes, spans
 from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, crowding
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
-from cfp.heuristics.plant.layout import Layout, breaches, keep, propose, put, undo
+from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, put, undo
 
 # A lot takes at most this share of a copy's hours, unless that would make too many.
 _LOT, _MOST_LOTS, _MOST_EXTRA_LOTS, _MOST_EXTRA_STEPS = 0.04, 24, 5_000, 200_000
@@ -123,11 +123,11 @@ def _copy_path(lots: Lots, lot: int, source: int) -> None:
 
 
 @kernel
-def route_all(routes: Routes, layout: Layout, slots: Slots, lots: Lots, passes: int) -> float:
+def route_all(routes: Routes, floor: Floor, slots: Slots, lots: Lots, passes: int) -> float:
     """Route every lot afresh, and again while the others settle. Returns the energy."""
     energy = 0.0
     for machine in range(len(slots.loads)):
-        for cell in range(len(layout.sizes)):
+        for cell in range(len(floor.sizes)):
             slots.loads[machine, cell] = 0.0
     for lot in range(len(lots.item)):
         lots.route[0, lot] = NO_ROUTE
@@ -138,24 +138,24 @@ def route_all(routes: Routes, layout: Layout, slots: Slots, lots: Lots, passes: 
         energy -= _book(routes, slots, lots, lot, -1)
     for lot in range(len(lots.item)):
         _book(routes, slots, lots, lot, 1)
-    return float(energy + lots.purchase_cost * layout.sizes.sum())
+    return float(energy + lots.purchase_cost * floor.sizes.sum())
 
 
 @inner
-def _crowding_of_changed(layout: Layout, slots: Slots, machines: Array, count: int) -> float:
+def _crowding_of_changed(floor: Floor, slots: Slots, machines: Array, count: int) -> float:
     total = 0.0
     for at in range(count):
-        for cell in range(len(layout.sizes)):
+        for cell in range(len(floor.sizes)):
             total += crowding(slots, machines[at], cell, 0.0)
     return total
 
 
 @inner
-def _changed_machines(layout: Layout, machines: Array) -> int:
+def _changed_machines(floor: Floor, machines: Array) -> int:
     count = 0
-    for at in range(2 * layout.totals[0].changes):
-        entry = layout.changes[at // 2]
-        machine, is_new = entry[1] if at % 2 else layout.machine[entry[0]], True
+    for at in range(2 * floor.totals[0].changes):
+        entry = floor.changes[at // 2]
+        machine, is_new = entry[1] if at % 2 else floor.machine[entry[0]], True
         for earlier in range(count):
             is_new = is_new and machines[earlier] != machine
         machines[count] = machine
@@ -182,7 +182,7 @@ def _touch(lots: Lots, machines: Array, count: int) -> int:
 @kernel
 def follow(
     routes: Routes,
-    layout: Layout,
+    floor: Floor,
     slots: Slots,
     lots: Lots,
     schedule: Array,
@@ -192,35 +192,35 @@ def follow(
 ) -> None:
     """Take steps until about `work` operations are rerouted, keeping the best in `best`."""
     state, machines, cells = schedule[0], room[0], room[1]
-    state.breaches = breaches(layout, slots)
+    state.breaches = breaches(floor, slots)
     while work > 0 and state.steps_left > 0:
         if state.breaches == 0 and state.energy < state.best:
             state.best = state.energy
-            keep(layout, best)
+            keep(floor, best)
         for _ in range(4):
-            lot = below(layout.stream, len(lots.item))
+            lot = below(floor.stream, len(lots.item))
             state.energy += _reroute(routes, slots, lots, lot)
             work -= _length(lots, lot)
-        placed = layout.sizes.sum()
-        propose(layout, slots, True)
-        new_breaches, changes = breaches(layout, slots), layout.totals[0].changes
+        placed = floor.sizes.sum()
+        propose(floor, slots, True)
+        new_breaches, changes = breaches(floor, slots), floor.totals[0].changes
         allowed, count = (
-            allowance(state, layout.stream, new_breaches),
-            _changed_machines(layout, machines),
+            allowance(state, floor.stream, new_breaches),
+            _changed_machines(floor, machines),
         )
-        change = _crowding_of_changed(layout, slots, machines, count) + lots.purchase_cost * (
-            layout.sizes.sum() - placed
+        change = _crowding_of_changed(floor, slots, machines, count) + lots.purchase_cost * (
+            floor.sizes.sum() - placed
         )
         # The crowding from before is counted by undoing the proposal for a moment.
         for at in range(changes):
             cells[2 * at], cells[2 * at + 1] = (
-                layout.machine[layout.changes[at, 0]],
-                layout.cell[layout.changes[at, 0]],
+                floor.machine[floor.changes[at, 0]],
+                floor.cell[floor.changes[at, 0]],
             )
-        undo(layout, slots)
-        change -= _crowding_of_changed(layout, slots, machines, count)
+        undo(floor, slots)
+        change -= _crowding_of_changed(floor, slots, machines, count)
         for at in range(changes):
-            put(layout, slots, layout.changes[at, 0], cells[2 * at], cells[2 * at + 1])
+            put(floor, slots, floor.changes[at, 0], cells[2 * at], cells[2 * at + 1])
         touched = _touch(lots, machines, count)
         for at in range(touched):
             change += _reroute(routes, slots, lots, lots.touched[at])
@@ -232,7 +232,7 @@ def follow(
         if change <= allowed:
             state.energy, state.breaches = state.energy + change, new_breaches
             continue
-        undo(layout, slots)
+        undo(floor, slots)
         for at in range(touched):
             _book(routes, slots, lots, lots.touched[at], -1)
             _copy_path(lots, lots.touched[at], 1)

@@ -105,7 +105,9 @@ class Relaxation:
             # Room up to the best value costs nothing, as the node is closed all the same.
             free_room = max(0, self._best() - self._bound_at(duals, duals[-2]))
             room = max(free_room, int(_LADDER * (self._room or 0)))
-            claim = duals + np.r_[room * graph.scale // len(graph.row_of) * graph.sizes, 0, 0]
+            # The room is in units of value, and is shared evenly among the machines' duals.
+            per_machine = room * graph.scale // len(graph.row_of)
+            claim = duals + np.r_[per_machine * graph.sizes, 0, 0]
             deadline = run.elapsed + (_FIRST_TRY_SECONDS if self._room is None else math.inf)
             finds = best_cells(
                 graph.priced(claim),
@@ -120,9 +122,9 @@ class Relaxation:
                 return added
             if finds.complete and room == free_room:
                 break
-            self._room = (
-                room if finds.complete else max(self.bound - self._bound_at(duals, duals[-2]), 1)
-            )
+            # After a failed first try, the ladder starts from all that is still unproven.
+            unproven = max(self.bound - self._bound_at(duals, duals[-2]), 1)
+            self._room = room if finds.complete else unproven
         return 0
 
     def _should_stop(self, deadline: float, has_found: bool) -> bool:

@@ -39,7 +39,7 @@ def usage(used: float) -> str:
     return "<1%" if 0 < used <= 0.005 else f"{used:.0%}"
 
 
-def other_layout(result: PlantResult) -> str:
+def baseline_name(result: PlantResult) -> str:
     is_today = result.baseline is not None and result.baseline.is_today
     return "today's layout" if is_today else "a department for each machine type"
 
@@ -55,7 +55,7 @@ def headline(result: PlantResult) -> str:
     # What cannot be built, or leaves work undone, saves nothing.
     if result.baseline is None or result.violations:
         return f"{text}."
-    before, other = result.baseline.value, other_layout(result)
+    before, other = result.baseline.value, baseline_name(result)
     if amount(before) == amount(result.value):
         is_same = math.isclose(before, result.value, rel_tol=TOLERANCE)
         return f"{text}, {'' if is_same else 'about '}the same as {other}."
@@ -146,7 +146,7 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
         )
         if result.baseline and not result.violations:
             finished += (
-                f"; with {other_layout(result)}, {share(result.baseline.finished_in_one_cell)}"
+                f"; with {baseline_name(result)}, {share(result.baseline.finished_in_one_cell)}"
             )
         found.append(("In one cell", finished))
     if guessed := _placed_by_type(result):

@@ -9,20 +9,20 @@ from cfp.report.plant.traffic import Traffic
 _MOST_FLOWS, _MOST_TRAVELLERS = 12, 15
 
 
-def layout_page(result: PlantResult, brief: bool = False) -> str:
+def placement_page(result: PlantResult, brief: bool = False) -> str:
     plant = result.plant
     context = context_of(result, facts.verdict(result), facts.summary(result), plant.warnings, [])
     context["notes"] += facts.advice(result)
     context["title"] = f"Cells for {plant.name}" if plant.name else "Cells"
     if brief or result.value is None:
-        picture = picture_of(plots.layout, result, "png") if result.cells else None
+        picture = picture_of(plots.placement, result, "png") if result.cells else None
         return render(
             "notebook.html" if brief else "page.html", context, picture=picture, tables=[]
         )
     traffic = Traffic(result)
     flows, travellers = facts.between_cells(traffic, _MOST_FLOWS), facts.travellers(traffic)
     return render(
-        "plant/layout.html",
+        "plant/placement.html",
         context,
         result=result,
         words=facts,

@@ -19,7 +19,7 @@ _MOST_CELLS, _MOST_MACHINES, _MOST_LABELLED = 40, 30, 70
 _LINE = 0.23  # inches
 
 
-def layout(result: PlantResult) -> Figure:
+def placement(result: PlantResult) -> Figure:
     """A box for each cell, with its machines in the order of flow and how busy they are."""
     traffic = Traffic(result)
     cells = traffic.cells[:_MOST_CELLS]

@@ -11,7 +11,7 @@ from cfp.report.wording import listed
 _MOST_PARTS, _MOST_ROWS = 15, 10
 
 
-def layout_text(result: PlantResult) -> str:
+def placement_text(result: PlantResult) -> str:
     """Every machine is shown, so that the design is not lost if no file can be saved."""
     traffic = Traffic(result)
     verdict = with_warnings(facts.verdict(result), result.plant.warnings)

@@ -11,7 +11,7 @@ _HOW_TO_EDIT = (
 )
 
 
-def layout_workbook(result: PlantResult) -> bytes:
+def placement_workbook(result: PlantResult) -> bytes:
     advice = [*facts.advice(result), _HOW_TO_EDIT] if result.cells else []
     tables = [
         summary_table(

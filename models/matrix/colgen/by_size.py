@@ -11,6 +11,7 @@ import numpy as np
 
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
+from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.ones import Ones, margin, ones_of, worth
 from cfp.models.matrix.colgen.pair_bound import fill_hopes, fill_pairs, price_partners
 from cfp.models.matrix.colgen.prices import IMPOSSIBLE, Duals, top_up
@@ -95,16 +96,24 @@ class BySize:
         walk.state["layers"], walk.state["work"] = count + 1, 0
         return self._filling_work
 
+    def _most_earned(self, outside: Array, size: int) -> int:
+        """What the classes of parts would earn if each had as many of its ones inside as fit."""
+        ones = self._ones
+        at_best = outside + ones.gain * np.minimum(ones.degree, size)
+        gains = int(np.maximum(at_best, 0).sum())
+        if gains or not self._table.min_copies:
+            return gains
+        # None gains, but a cell must take a part: the one that loses least, rounded up.
+        one_part = -(-at_best // ones.copies)
+        return int(one_part.max())
+
     def _begin(self, walk: SizeWalk, size: int) -> bool:
-        """False if all classes at their best cannot pay for the cheapest rows."""
+        """Start the walk over cells of one size. False if none of them could be worth listing."""
         ones, table, state = self._ones, self._table, walk.state[0]
         charge = self._duals.overflow * max(0, size - table.overflow.remainder)
+        # By class of parts, its profit in such a cell with none of its ones inside.
         outside = ones.base - ones.cost * size
-        at_best = outside + ones.gain * np.minimum(ones.degree, size)
-        most = int(np.maximum(at_best, 0).sum())
-        if table.min_copies and not most:
-            most = int((-(-at_best // ones.copies)).max())
-        if most - charge - self._least_paid[size] <= state["threshold"]:
+        if self._most_earned(outside, size) - charge - self._least_paid[size] <= state["threshold"]:
             return False
         state["depth"], state["size"], state["layers"], state["work"] = 0, size, 1, 0
         state["needed"] = max(table.min_copies, size == 0)

@@ -10,8 +10,8 @@ from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.models.highs import Model, Values
 from cfp.models.matrix.assignment import Assignment
+from cfp.models.matrix.blueprint import CELL_ORDER, Blueprint, Rule, tell_cells_apart
 from cfp.models.matrix.dinkelbach import Dinkelbach
-from cfp.models.matrix.edits import CELL_ORDER, Blueprint, Rule, tell_cells_apart
 
 
 class _AsEdited(Dinkelbach):
@@ -30,7 +30,7 @@ class _AsEdited(Dinkelbach):
                     variable.set_value(value, skip_validation=True)
 
 
-def solve_edited(blueprint: Blueprint, model: Model, run: MatrixRun) -> None:
+def solve_user_model(blueprint: Blueprint, model: Model, run: MatrixRun) -> None:
     formulation, rules = blueprint.formulation, blueprint.added_rules(model)
     if rules:
         run.note(f"The limits include {counted(len(rules), 'rule')} added to the model.")

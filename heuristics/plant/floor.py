@@ -25,7 +25,7 @@ _TOTALS = np.dtype(
 _MOST_CHANGES = 64
 
 
-class Layout(NamedTuple):
+class Floor(NamedTuple):
     """The copies from `owned` on are those that may be bought, of any machine or of none."""
 
     totals: Array
@@ -41,7 +41,7 @@ class Layout(NamedTuple):
     ties: Array  # pairs of machines, with 1 for together and 0 for apart
 
 
-def new_layout(problem: PlantProblem, cells: int, near: Array, stream: Array) -> Layout:
+def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> Floor:
     network, totals = problem.network, unshared(1, _TOTALS)
     totals[0] = (
         problem.min_size,
@@ -54,7 +54,7 @@ def new_layout(problem: PlantProblem, cells: int, near: Array, stream: Array) ->
     ties = [(*pair, 1) for group in problem.together for pair in combinations(group, 2)]
     ties += [(*pair, 0) for group in problem.apart for pair in combinations(group, 2)]
     owned = np.repeat(np.arange(len(network.names)), network.counts)
-    return Layout(
+    return Floor(
         totals,
         np.r_[owned, np.zeros(problem.buy, np.int64)],
         np.full(problem.most_machines, NOWHERE),
@@ -77,11 +77,11 @@ def nearest(chart: Array) -> Array:
 
 
 @outlined
-def put(layout: Layout, slots: Slots, copy: int, machine: int, cell: int) -> None:
-    old_machine, old_cell = layout.machine[copy], layout.cell[copy]
+def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
+    old_machine, old_cell = floor.machine[copy], floor.cell[copy]
     if old_cell != NOWHERE:
-        layout.sizes[old_cell] -= 1
-        layout.counts[old_machine] -= 1
+        floor.sizes[old_cell] -= 1
+        floor.counts[old_machine] -= 1
         slots.copies[old_machine, old_cell] -= 1
         if slots.copies[old_machine, old_cell] == 0:
             slots.host_count[old_machine] -= 1
@@ -89,10 +89,10 @@ def put(layout: Layout, slots: Slots, copy: int, machine: int, cell: int) -> Non
             while hosts[at] != old_cell:
                 at += 1
             hosts[at] = hosts[slots.host_count[old_machine]]
-    layout.machine[copy], layout.cell[copy] = machine, cell
+    floor.machine[copy], floor.cell[copy] = machine, cell
     if cell != NOWHERE:
-        layout.sizes[cell] += 1
-        layout.counts[machine] += 1
+        floor.sizes[cell] += 1
+        floor.counts[machine] += 1
         slots.copies[machine, cell] += 1
         if slots.copies[machine, cell] == 1:
             slots.hosts[machine, slots.host_count[machine]] = cell
@@ -100,129 +100,127 @@ def put(layout: Layout, slots: Slots, copy: int, machine: int, cell: int) -> Non
 
 
 @kernel
-def put_all(layout: Layout, slots: Slots, placement: Array) -> None:
+def put_all(floor: Floor, slots: Slots, placement: Array) -> None:
     """`placement` has the copies' machines, then their cells."""
-    for copy in range(len(layout.cell)):
-        put(layout, slots, copy, placement[0, copy], placement[1, copy])
+    for copy in range(len(floor.cell)):
+        put(floor, slots, copy, placement[0, copy], placement[1, copy])
 
 
 @inner
-def keep(layout: Layout, placement: Array) -> None:
-    for copy in range(len(layout.cell)):
-        placement[0, copy], placement[1, copy] = layout.machine[copy], layout.cell[copy]
+def keep(floor: Floor, placement: Array) -> None:
+    for copy in range(len(floor.cell)):
+        placement[0, copy], placement[1, copy] = floor.machine[copy], floor.cell[copy]
 
 
 @outlined
-def breaches(layout: Layout, slots: Slots) -> int:
-    """How far the layout is from the limits; 0 if it meets them."""
-    totals, cells, found = layout.totals[0], 0, 0
-    for size in layout.sizes:
+def breaches(floor: Floor, slots: Slots) -> int:
+    """How far the floor is from the limits; 0 if it meets them."""
+    totals, cells, found = floor.totals[0], 0, 0
+    for size in floor.sizes:
         cells += size > 0
         found += max(0, size - totals.max_size) + min(size, max(0, totals.min_size - size))
     found += max(0, totals.min_cells - cells, cells - totals.max_cells)
-    for tie in range(len(layout.ties)):
-        first, second = slots.copies[layout.ties[tie, 0]], slots.copies[layout.ties[tie, 1]]
+    for tie in range(len(floor.ties)):
+        first, second = slots.copies[floor.ties[tie, 0]], slots.copies[floor.ties[tie, 1]]
         for cell in range(len(first)):
             is_split = (first[cell] > 0) != (second[cell] > 0)
-            found += is_split if layout.ties[tie, 2] else min(first[cell], second[cell])
-    for machine in range(len(layout.counts) if totals.owned < len(layout.cell) else 0):
-        found += max(0, layout.fewest[machine] - layout.counts[machine])
+            found += is_split if floor.ties[tie, 2] else min(first[cell], second[cell])
+    for machine in range(len(floor.counts) if totals.owned < len(floor.cell) else 0):
+        found += max(0, floor.fewest[machine] - floor.counts[machine])
     return found
 
 
 @inner
-def undo(layout: Layout, slots: Slots) -> None:
-    for at in range(layout.totals[0].changes - 1, -1, -1):
-        put(layout, slots, layout.changes[at, 0], layout.changes[at, 1], layout.changes[at, 2])
+def undo(floor: Floor, slots: Slots) -> None:
+    for at in range(floor.totals[0].changes - 1, -1, -1):
+        put(floor, slots, floor.changes[at, 0], floor.changes[at, 1], floor.changes[at, 2])
 
 
 @outlined
-def _change(layout: Layout, slots: Slots, copy: int, machine: int, cell: int) -> None:
-    totals = layout.totals[0]
-    if totals.changes < len(layout.changes):
-        entry = layout.changes[totals.changes]
-        entry[0], entry[1], entry[2] = copy, layout.machine[copy], layout.cell[copy]
+def _change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
+    totals = floor.totals[0]
+    if totals.changes < len(floor.changes):
+        entry = floor.changes[totals.changes]
+        entry[0], entry[1], entry[2] = copy, floor.machine[copy], floor.cell[copy]
         totals.changes += 1
-        put(layout, slots, copy, machine, cell)
+        put(floor, slots, copy, machine, cell)
 
 
 @outlined
-def _other_cell(layout: Layout, slots: Slots, machine: int, home: int) -> int:
+def _other_cell(floor: Floor, slots: Slots, machine: int, home: int) -> int:
     """Among many cells, most often that of a machine that it has traffic with."""
-    stream = layout.stream
-    for _ in range(4 * (below(stream, min(len(layout.sizes), 40)) >= _BLIND)):
-        neighbour = layout.near[machine, below(stream, layout.near.shape[1])]
+    stream = floor.stream
+    for _ in range(4 * (below(stream, min(len(floor.sizes), 40)) >= _BLIND)):
+        neighbour = floor.near[machine, below(stream, floor.near.shape[1])]
         if slots.host_count[neighbour]:
             cell = slots.hosts[neighbour, below(stream, slots.host_count[neighbour])]
             if cell != home:
                 return int(cell)
-    return below(stream, len(layout.sizes))
+    return below(stream, len(floor.sizes))
 
 
 @outlined
-def _member(layout: Layout, cell: int, machine: int) -> int:
+def _member(floor: Floor, cell: int, machine: int) -> int:
     """A copy in a cell, of a given machine or with NOWHERE of any; NOWHERE if there is none."""
-    count = len(layout.cell)
-    for _ in range(2 * len(layout.sizes) * (machine == NOWHERE)):
-        copy = below(layout.stream, count)
-        if layout.cell[copy] == cell:
+    count = len(floor.cell)
+    for _ in range(2 * len(floor.sizes) * (machine == NOWHERE)):
+        copy = below(floor.stream, count)
+        if floor.cell[copy] == cell:
             return copy
-    first = below(layout.stream, count)
+    first = below(floor.stream, count)
     for copy in range(first - count, first):
-        if layout.cell[copy] == cell and (machine == NOWHERE or layout.machine[copy] == machine):
+        if floor.cell[copy] == cell and (machine == NOWHERE or floor.machine[copy] == machine):
             return copy % count
     return NOWHERE
 
 
 @outlined
-def _move(layout: Layout, slots: Slots, copy: int, cell: int) -> None:
+def _move(floor: Floor, slots: Slots, copy: int, cell: int) -> None:
     """Most often with a copy of each machine that must be together with it."""
-    machine, home = layout.machine[copy], layout.cell[copy]
-    _change(layout, slots, copy, machine, cell)
-    for tie in range(len(layout.ties)):
-        first, second = layout.ties[tie, 0], layout.ties[tie, 1]
-        if layout.ties[tie, 2] and machine in (first, second) and below(layout.stream, 10):
-            follower = _member(layout, home, first + second - machine)
+    machine, home = floor.machine[copy], floor.cell[copy]
+    _change(floor, slots, copy, machine, cell)
+    for tie in range(len(floor.ties)):
+        first, second = floor.ties[tie, 0], floor.ties[tie, 1]
+        if floor.ties[tie, 2] and machine in (first, second) and below(floor.stream, 10):
+            follower = _member(floor, home, first + second - machine)
             if follower != NOWHERE:
-                _change(layout, slots, follower, first + second - machine, cell)
+                _change(floor, slots, follower, first + second - machine, cell)
 
 
 @outlined
-def propose(layout: Layout, slots: Slots, may_buy: bool) -> None:
-    totals, stream = layout.totals[0], layout.stream
+def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
+    totals, stream = floor.totals[0], floor.stream
     totals.changes = 0
-    spares = (len(layout.cell) - totals.owned) * may_buy
+    spares = (len(floor.cell) - totals.owned) * may_buy
     if spares and below(stream, 6) == 0:
-        copy, machine = totals.owned + below(stream, spares), below(stream, len(layout.counts))
-        home = layout.cell[copy]
-        cell = _other_cell(layout, slots, machine, NOWHERE) if below(stream, 5) else NOWHERE
-        _change(layout, slots, copy, machine, cell)
+        copy, machine = totals.owned + below(stream, spares), below(stream, len(floor.counts))
+        home = floor.cell[copy]
+        cell = _other_cell(floor, slots, machine, NOWHERE) if below(stream, 5) else NOWHERE
+        _change(floor, slots, copy, machine, cell)
     else:
-        copy = below(stream, len(layout.cell))
-        home = layout.cell[copy]
-        cell = (
-            NOWHERE if home == NOWHERE else _other_cell(layout, slots, layout.machine[copy], home)
-        )
+        copy = below(stream, len(floor.cell))
+        home = floor.cell[copy]
+        cell = NOWHERE if home == NOWHERE else _other_cell(floor, slots, floor.machine[copy], home)
         if cell != home:
-            _move(layout, slots, copy, cell)
+            _move(floor, slots, copy, cell)
         # Now and then a neighbour comes too, as neither would leave the other alone.
         if cell != home and below(stream, 6) == 0:
             friend = _member(
-                layout,
+                floor,
                 home,
-                layout.near[layout.machine[copy], below(stream, min(3, layout.near.shape[1]))],
+                floor.near[floor.machine[copy], below(stream, min(3, floor.near.shape[1]))],
             )
             if friend != NOWHERE:
-                _move(layout, slots, friend, cell)
+                _move(floor, slots, friend, cell)
     if cell == NOWHERE or totals.changes == 0:
         return
-    for _ in range(max(layout.sizes[cell] - totals.max_size, int(below(stream, 4) == 0))):
-        other = _member(layout, cell, NOWHERE)
+    for _ in range(max(floor.sizes[cell] - totals.max_size, int(below(stream, 4) == 0))):
+        other = _member(floor, cell, NOWHERE)
         if other != copy and other != NOWHERE:
-            target = _other_cell(layout, slots, layout.machine[other], cell)
-            is_full = layout.sizes[target] >= totals.max_size
+            target = _other_cell(floor, slots, floor.machine[other], cell)
+            is_full = floor.sizes[target] >= totals.max_size
             _move(
-                layout,
+                floor,
                 slots,
                 other,
                 home if home != NOWHERE and (is_full or below(stream, 2)) else target,

@@ -10,6 +10,7 @@ from cfp.io.guessing.header_row import MOST_COLUMNS, Block, assumed_listing
 from cfp.io.guessing.words import says
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.listing import Listing
+from cfp.io.tables.values import is_number
 
 _MOST_TITLE_ROWS = 20
 
@@ -51,7 +52,7 @@ def guess_flows(block: Block, said: RoutingsMapping, findings: Findings) -> Rout
     quantity = roles.get("quantity", roles.get("volume"))
     if quantity is None:
         free = (n for n in range(listing.width) if n not in (source, target))
-        numbers = [n for n in free if listing.contents(n).are_numbers]
+        numbers = [n for n in free if _holds_amounts(listing, n)]
         numbers.sort(key=lambda n: _quantity_rank(listing.title(n)))
         quantity = tuple(n for n in numbers[:1] if _quantity_rank(listing.title(n)) < 9)
         if others := [n for n in numbers if n not in quantity]:
@@ -66,6 +67,13 @@ def guess_flows(block: Block, said: RoutingsMapping, findings: Findings) -> Rout
     table = replace(said, layout="flows", columns={})
     table = table.with_columns(**{"from": source, "to": target, "quantity": quantity})
     return with_rows(table, grid, header, rows, lambda _: False) if rows else table
+
+
+def _holds_amounts(listing: Listing, column: int) -> bool:
+    """Under a quantity's header, a cell that is no number is a fault to report."""
+    contents = listing.contents(column)
+    is_named = bool(headers.volume_rank(listing.title(column)))
+    return contents.are_numbers or (is_named and any(map(is_number, contents.distinct)))
 
 
 def _quantity_rank(title: str) -> int:

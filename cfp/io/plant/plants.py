@@ -50,6 +50,8 @@ def plant_of(
         for name, volume, each, product in zip(names, volumes, routes, products, strict=True)
         if each
     ]
+    if not parts:
+        raise InputError("no part has an operation on any machine")
     routed = {part.product or part.name for part in parts}
     if idle := [part for part in draft.parts if part not in routed]:
         findings.skip(f"{counted(len(idle), 'part')} with no operation, set aside: {quoted(idle)}.")

@@ -159,6 +159,13 @@ def test_a_from_to_list_and_its_chart_are_one_plant(read):
     assert cfp.solve_plant(chart, limits=cfp.Limits(max_machines=2)).value == 2.5
 
 
+def test_a_flow_that_is_no_number_and_routings_with_no_machine_are_refused(read):
+    with pytest.raises(cfp.InputError, match="line 3, column 3: 'some'"):
+        read("From,To,Volume\nsaw,mill,4\nmill,oven,some\n")
+    with pytest.raises(cfp.InputError, match="no part has an operation"):
+        read("Part,Machine\nrod,\narm,\n")
+
+
 def test_frames_are_read_with_their_columns_by_role():
     frame = pd.DataFrame({"WC": [10, 20, 10, 30], "Thing": list("aabb"), "N": [2.0, None, 3, 3]})
     machines = pd.DataFrame({"Copies": [2, 1, 1]}, pd.Index([10, 20, 30], name="Code"))

@@ -10,7 +10,7 @@ from cfp.report.plant import facts
 
 
 @pytest.fixture(scope="module")
-def placement():
+def layout():
     parts = [{"name": "p", "volume": 9, "routes": [[{m: 1} for m in "ABCDE"]]}]
     machines = {"A": {"today": "x"}, "B": {}, "C": {}, "D": {}, "E": {"shared": True}}
     return cfp.solve_plant({"machines": machines, "parts": parts})

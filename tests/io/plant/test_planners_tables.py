@@ -163,7 +163,7 @@ def test_a_flow_that_is_no_number_and_routings_with_no_machine_are_refused(read)
     with pytest.raises(cfp.InputError, match="line 3, column 3: 'some'"):
         read("From,To,Volume\nsaw,mill,4\nmill,oven,some\n")
     with pytest.raises(cfp.InputError, match="no part has an operation"):
-        read("Part,Machine\nrod,\narm,\n")
+        read("Part,Step,Machine\nrod,1,\nrod,2,\n")
 
 
 def test_frames_are_read_with_their_columns_by_role():

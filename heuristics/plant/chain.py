@@ -17,6 +17,7 @@ from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
 from cfp.heuristics.plant.cutting import cut
 from cfp.heuristics.plant.floor import NOWHERE, Floor, nearest, new_floor, put_all
+from cfp.heuristics.plant.masks import MOST_CELLS, hop, new_pieces, new_tally
 from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
@@ -26,6 +27,11 @@ _CUT_SLICE, _FOLLOW_SLICE = 100_000, 300_000
 # Steps for each copy, in the first cycle and at most.
 _CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 60)
 _CHANCE_TO_START_AFRESH = 0.4
+# With masks: pieces recounted between two looks at the clock, and steps for each copy.
+_HOP_SLICE, _HOP_SWEEPS = 1_000_000, (200, 1_500)
+# As shares of a copy's traffic: the first heat of a fresh start and of an old one, the last, and
+# the price of breaking a limit.
+_HOT, _WARM, _COLD, _PRICE = (0.02, 0.08), (0.008, 0.05), 0.002, (2, 10)
 
 
 class Candidate(NamedTuple):
@@ -47,7 +53,11 @@ class Shared:
         self.problem, network = problem, problem.network
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
-        self.lots = new_lots(network) if network.has_choice and len(network.parts_of) else None
+        self.cells = min(problem.most_cells + 1, problem.cell_ceiling)
+        has_work = network.has_choice and len(network.parts_of) > 0
+        by_masks = has_work and not network.can_split and self.cells <= MOST_CELLS
+        self.pieces = new_pieces(problem) if by_masks else None
+        self.lots = new_lots(network) if has_work and not by_masks else None
         self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
 
 
@@ -55,7 +65,7 @@ class PlantChain:
     def __init__(self, shared: Shared, seed: int, number: int) -> None:
         self._shared, self._problem = shared, shared.problem
         problem, network = self._problem, self._problem.network
-        cells = min(problem.most_cells + 1, problem.cell_ceiling)
+        cells, self._tally = shared.cells, shared.pieces and new_tally(shared.pieces)
         self._random = np.random.default_rng([seed, number])
         self._floor: Floor = new_floor(problem, cells, shared.near, new_stream(seed, number))
         stiffness = _STIFFNESS * shared.handled * network.can_split
@@ -84,6 +94,8 @@ class PlantChain:
         self._cycles += 1
         is_fresh = start is None or self._random.random() < _CHANCE_TO_START_AFRESH
         self._load(self._random_placement() if start is None or is_fresh else start)
+        if self._tally is not None:
+            return self._hop(is_fresh, is_over)
         if self._lots is None:
             is_met = self._cut(self._spread_chart(), is_fresh, is_over)
             cells = self._floor.cell
@@ -110,6 +122,8 @@ class PlantChain:
         """Call the kernel that takes longest to compile, with no work for it."""
         if self._lots is not None:
             self._follower(self._placement(), 0)()
+        elif self._tally is not None:
+            self._hopper(self._placement(), 0)()
 
     def _placement(self) -> Array:
         return np.array([self._floor.machine, self._floor.cell])
@@ -226,6 +240,24 @@ class PlantChain:
             best,
             is_over,
         )
+
+    def _hop(self, is_fresh: bool, is_over: Callable[[], bool]) -> Candidate | None:
+        """A fresh start is first grouped on the chart, which is far quicker."""
+        if is_fresh:
+            self._cut(self._spread_chart(), True, is_over)
+        strength = float(self._shared.chart.sum()) / len(self._floor.cell) or 1.0
+        hot = strength * self._between(*(_HOT if is_fresh else _WARM))
+        price, best = strength * self._between(*_PRICE), self._placement()
+        begin_cooling(self._schedule, self._steps(_HOP_SWEEPS), hot, strength * _COLD, price)
+        if not self._anneal(self._hopper(best, _HOP_SLICE), best, is_over):
+            return None
+        return Candidate(float(self._schedule["best"][0]), best, self._slots.copies.copy(), None)
+
+    def _hopper(self, best: Array, work: int) -> Callable[[], None]:
+        pieces, tally = self._shared.pieces, self._tally
+        assert pieces is not None
+        assert tally is not None
+        return partial(hop, pieces, tally, self._floor, self._slots, self._schedule, best, work)
 
     def _follow(self, energy: float, is_over: Callable[[], bool]) -> bool:
         assert self._lots is not None

@@ -1,11 +1,12 @@
-"""Heuristic pricing on a from-to chart: tabu search that adds or drops one row at a time."""
+"""Heuristic pricing: tabu search that adds or drops one row at a time."""
 
 import numpy as np
 
-from cfp.core.jit.compiler import inner, kernel
+from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
 from cfp.models.plant.pair_pricing import Chart
+from cfp.models.plant.terms import Terms
 
 _NOTHING = -(2**62)
 
@@ -15,11 +16,25 @@ def improved_cells(
 ) -> tuple[Array, Array]:
     """From each start the best allowed set that the search meets, and its profit."""
     sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
-    _improve_all(chart, sets, profits, patience, stream, np.zeros((4, len(chart.duals)), np.int64))
+    _improve_all(chart, sets, profits, patience, stream, np.zeros((5, len(chart.duals)), np.int64))
     return sets, profits
 
 
 @inner
+def _flip_terms(terms: Terms, room: Array, row: int, sign: int) -> None:
+    """A term counts in the gain of each member whose fellows are all chosen."""
+    gains, chosen = room[1], room[4, 0] | (1 << row)
+    room[4, 0] ^= 1 << row
+    for at in range(terms.first[row], terms.first[row + 1]):
+        term = terms.of_machine[at]
+        lacking = terms.masks[term] & ~chosen
+        if lacking & (lacking - 1) == 0:
+            for other in terms.members[term]:
+                if other >= 0 and other != row and (lacking == 0 or lacking == 1 << other):
+                    gains[other] += sign * terms.rewards[term]
+
+
+@outlined
 def _flip(chart: Chart, room: Array, row: int) -> int:
     """Returns 1 if the row joins, and −1 if it leaves."""
     chosen, gains, clashes = room[0], room[1], room[2]
@@ -28,6 +43,8 @@ def _flip(chart: Chart, room: Array, row: int) -> int:
     for other in range(len(chosen)):
         gains[other] += sign * chart.links[row, other]
         clashes[other] += sign * chart.conflicts[row, other]
+    if len(chart.terms.masks):
+        _flip_terms(chart.terms, room, row, sign)
     return int(sign)
 
 
@@ -37,7 +54,7 @@ def _improve_all(
 ) -> None:
     chosen, gains, clashes, free_at = room[0], room[1], room[2], room[3]
     for start in range(len(sets)):
-        size = profit = turn = last_gain = 0
+        size = profit = turn = last_gain = room[4, 0] = 0
         for row in range(len(chosen)):
             chosen[row], gains[row], clashes[row], free_at[row] = 0, -chart.duals[row], 0, 0
         for row in range(len(chosen)):

@@ -1,0 +1,32 @@
+"""Rewards for three or more machines together, as the pricing kernels take them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.sparse import Array
+
+# Such a set is a mask of bits.
+MOST_MACHINES = 63
+
+
+class Terms(NamedTuple):
+    """Machine m is in the terms `of_machine[first[m]:first[m + 1]]`."""
+
+    masks: Array
+    members: Array  # by term: its machines, and then −1
+    rewards: Array  # each over 0
+    first: Array
+    of_machine: Array
+
+
+def terms_of(members: Array, rewards: Array, machines: int) -> Terms:
+    term, place = np.nonzero(members >= 0)
+    machine, masks = members[term, place], np.zeros(len(members), np.int64)
+    np.bitwise_or.at(masks, term, np.int64(1) << machine)
+    order = np.argsort(machine, kind="stable")
+    first = np.searchsorted(machine[order], np.arange(machines + 1))
+    return Terms(masks, np.ascontiguousarray(members), rewards, first, term[order])
+
+
+NO_TERMS = terms_of(np.zeros((0, 3), np.int64), np.zeros(0, np.int64), 0)

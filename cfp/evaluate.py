@@ -9,6 +9,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.plant.plant import Plant
 from cfp.core.problem import Problem
+from cfp.core.rechecking import Rejected, said_of_recheck
 from cfp.core.run import Run
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
@@ -91,19 +92,13 @@ def _judged(problem: Problem[Any, Any], design: Any) -> dict[str, Any]:
 
 
 def _recheck(problem: MatrixProblem, certificate: Mapping[str, Any], run: MatrixRun) -> str:
-    from cfp.models.matrix.colgen.certificate import Rejected, recheck
+    from cfp.models.matrix.colgen.certificate import recheck
 
     try:
         bound = recheck(problem, certificate, run)
     except Rejected as reason:
         run.note(f"The certificate is rejected: {reason}.")
         return "rejected"
-    if bound is None:
-        run.note("The certificate could not be rechecked in the time allowed.")
-        return "unchecked"
-    run.prove(bound)
-    if run.settled:
-        run.note("The certificate was rechecked, and by itself proves this design optimal.")
-        return "optimal"
-    run.note("The certificate was rechecked. It bounds the optimum; it does not prove it alone.")
-    return "bound"
+    if bound is not None:
+        run.prove(bound)
+    return said_of_recheck(run, is_done=bound is not None)

@@ -45,12 +45,14 @@ def solve_mip(
     *,
     warm: bool = False,
     gap: float = _WHOLE_GAP,
+    cutoff: float = math.inf,
 ) -> Answer:
     """Solve to within an absolute `gap`; the default suits a whole-number objective.
 
     With `warm`, the variables' present values are the start. They must all be set, and feasible.
     HiGHS drops a bad start in silence, so the run is told whether its first
-    incumbent had the start's objective.
+    incumbent had the start's objective. A model that minimises may have a `cutoff`: nothing over it
+    is looked for, so a bound holds only up to there, and a bound of None means nothing below it.
     """
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     no_bound = math.inf if objective.sense == pyo.maximize else -math.inf
@@ -66,6 +68,7 @@ def solve_mip(
     highs = new_highs(run.threads)
     highs.passModel(_as_lp(form, objective.sense == pyo.maximize))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "random_seed": run.seed % 2**31}
+    options |= {"objective_bound": cutoff} if math.isfinite(cutoff) else {}
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
     if warm:

@@ -189,7 +189,7 @@ def evaluate(
         scored = cfp.evaluate(
             subject, solution, limits=limits.plant_limits(subject), buy=buy, time_limit=time_limit
         )
-        deliver(scored, outputs, as_json, NO_DESIGN * bool(scored.violations))
+        deliver(scored, outputs, as_json, _status_of(scored))
     is_shop = isinstance(subject, cfp.Shop)
     outputs = check_outputs(cfp.VirtualResult if is_shop else cfp.Result, outputs, [source])
     if is_shop and (objective or any(vars(limits).values())):
@@ -201,7 +201,10 @@ def evaluate(
         limits=limits.limits(subject) if isinstance(subject, cfp.Instance) else None,
         time_limit=time_limit,
     )
-    rejected = getattr(result, "certificate_check", None) == "rejected"
-    deliver(
-        result, outputs, as_json, BAD_INPUT if rejected else NO_DESIGN * bool(result.violations)
-    )
+    deliver(result, outputs, as_json, _status_of(result))
+
+
+def _status_of(scored: Any) -> int:
+    if getattr(scored, "certificate_check", None) == "rejected":
+        return BAD_INPUT
+    return NO_DESIGN * bool(scored.violations)

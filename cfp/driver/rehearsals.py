@@ -35,11 +35,14 @@ def _plant_rerouting(problem: Any) -> None:
 
 def _plant_proofs(problem: Any) -> None:
     from cfp.models.plant import chart_bounds, enumeration
+    from cfp.models.plant.window_tree import WindowTree
 
     if not problem.network.has_choice:
         chart_bounds.solve_chart(problem, _short_run(problem))
     elif enumeration.is_quick(problem):
         enumeration.enumerate_placements(problem, _short_run(problem))
+    elif not problem.network.can_split:
+        WindowTree(problem, _short_run(problem)).advance()
 
 
 def _virtual_annealing(problem: Any) -> None:
@@ -54,6 +57,7 @@ _STAGES = {
     ("matrix", "auto"): (_matrix_pricing,),
     ("matrix", "colgen"): (_matrix_pricing,),
     ("plant", "auto"): (_plant_rerouting, _plant_proofs),
+    ("plant", "colgen"): (_plant_rerouting, _plant_proofs),
     ("plant", "milp"): (_plant_rerouting,),
     ("plant", "search"): (_plant_rerouting,),
     ("virtual", "auto"): (_virtual_annealing,),

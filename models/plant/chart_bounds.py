@@ -9,12 +9,13 @@ from cfp.core.plant.from_to import forced_chart
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
-from cfp.models.plant.colgen import Partitioner
+from cfp.models.plant.certificate import certificate_of_chart
 from cfp.models.plant.graph import graph_of
+from cfp.models.plant.partitioner import Partitioner
 from cfp.models.plant.tidying import offer_placement
 
 # Beyond so many machines, only the bound by nearest neighbours is computed.
-_MOST_ROWS = 500
+MOST_KINDS = 500
 
 
 def _whole_weights(problem: PlantProblem) -> tuple[Array, Fraction]:
@@ -53,14 +54,23 @@ def solve_chart(problem: PlantProblem, run: PlantRun) -> None:
     def prove(most_inside: int) -> None:
         problem.prove(run, Fraction(graph.total - most_inside) / scale)
 
-    if count > _MOST_ROWS:
+    if count > MOST_KINDS:
         prove(graph.nearest_neighbours_bound())
-    elif Partitioner(graph, run, lambda: best, offer, prove, start).advance() and run.best is None:
+        return
+    partitioner = Partitioner(graph, run, lambda: best, offer, prove, start)
+    if partitioner.advance() and run.best is None:
         run.prove_no_better()
+    # Machines that must be together share one dual here, which a certificate cannot say.
+    if (root := partitioner.root) and root.proof and not problem.together:
+        duals, profit = root.proof
+        bound = Fraction(graph.total - root.bound) / scale
+        run.certificate = certificate_of_chart(
+            problem, np.delete(duals, -2), profit, scale * graph.scale, bound
+        )
 
 
 def bound_by_forced_steps(problem: PlantProblem, run: PlantRun) -> None:
-    """A bound for any plant, from the steps between two machines that have no copy or alternative.
+    """A quick, loose bound, from the steps between two machines that have no copy or alternative.
 
     Invariant: a design puts those machines in cells of at most `max_size`, and moves at least what
     that cuts of their chart. A copy that is bought can save at most all of its machine's links.
@@ -69,21 +79,6 @@ def bound_by_forced_steps(problem: PlantProblem, run: PlantRun) -> None:
     chart = forced_chart(problem.network, weights)
     strengths = chart.sum(axis=1)
     saved, linked = int(np.sort(strengths)[::-1][: problem.buy].sum()), np.flatnonzero(strengths)
-    if run.best is None or len(linked) <= problem.max_size:
-        return
-    chart, start = chart[np.ix_(linked, linked)], run.best.copies[linked].argmax(axis=1)
-    graph = graph_of(chart, 1, problem.max_size, range(1, len(linked) + 1))
-    best = 0
-
-    def offer(cell_of: Array) -> None:
-        nonlocal best
-        if np.bincount(cell_of).max() <= graph.max_size:
-            best = max(best, _inside(chart, cell_of))
-
-    def prove(most_inside: int) -> None:
-        problem.prove(run, Fraction(graph.total - most_inside - saved) / scale)
-
-    offer(start)
-    prove(graph.nearest_neighbours_bound())
-    if len(linked) <= _MOST_ROWS and graph.total - best > saved:
-        Partitioner(graph, run, lambda: best, offer, prove, start).advance()
+    if len(linked) > problem.max_size:
+        graph = graph_of(chart[np.ix_(linked, linked)], 1, problem.max_size, range(0))
+        problem.prove(run, Fraction(graph.total - graph.nearest_neighbours_bound() - saved) / scale)

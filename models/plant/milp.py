@@ -1,5 +1,6 @@
 """`milp` for a plant: size the model, then build and solve it. Loads Pyomo only then."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import Any
@@ -44,6 +45,11 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
     run_model(_solve, row_count(problem), run, problem)
 
 
+def solve_below(problem: PlantProblem, run: PlantRun, cutoff: float) -> None:
+    """The run's bound rises no further than `cutoff`, which is quicker than finding the optimum."""
+    run_model(_solve_once, row_count(problem), run, problem, cutoff)
+
+
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
     """Solve again if the first value found was so far off that it was a poor scale."""
     while not run.over:
@@ -55,7 +61,9 @@ def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
             return
 
 
-def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
+def _solve_once(
+    run: Run[PlantDesign, Fraction], problem: PlantProblem, cutoff: float = math.inf
+) -> bool:
     """True if HiGHS finished."""
     from cfp.models.highs import solve_mip, whole_bound
     from cfp.models.plant.formulation import PlantModel
@@ -83,7 +91,7 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
                 aside.submit(offer_placement, problem, run, copies).result()
 
     def prove(bound: float) -> None:
-        least = bound * unit - float(error)
+        least = min(bound * unit, cutoff) - float(error)
         if weights is None:
             problem.prove(run, Fraction(least * (1 - TOLERANCE / 100)))
         else:
@@ -92,7 +100,9 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
             problem.prove(run, Fraction(steps, weights.scale))
 
     gap = _SCALED_VALUE * TOLERANCE / 4 if weights is None else 0.9 / weights.scale / unit
-    answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap)
-    if answer.bound is None and run.best is None:
+    answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap, cutoff=cutoff / unit)
+    if answer.bound is None and math.isfinite(cutoff):
+        prove(math.inf)
+    elif answer.bound is None and run.best is None:
         run.prove_no_better()
     return answer.finished

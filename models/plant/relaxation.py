@@ -41,6 +41,8 @@ class Relaxation:
             len(graph.sizes), graph.cells, graph.overflow.most, np.zeros(0), unit / 100
         )
         self._known: set[bytes] = set()
+        # The duals that prove `bound`, and the most profit that a cell has at them.
+        self.proof: tuple[Array, int] | None = None
         # The room that the last claim proven gave the duals, in all; None until exact pricing is
         # slow.
         self._room: float | None = None
@@ -115,8 +117,8 @@ class Relaxation:
                 run.threads,
                 partial(self._should_stop, deadline),
             )
-            if finds.complete:
-                self.bound = min(self.bound, self._bound_at(claim, finds.threshold))
+            if finds.complete and (bound := self._bound_at(claim, finds.threshold)) <= self.bound:
+                self.bound, self.proof = bound, (claim, finds.threshold)
                 publish(self.bound)
             if added := self._add(finds.sets):
                 return added

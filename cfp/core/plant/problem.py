@@ -98,7 +98,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         flows = () if design is None else flows_of(self.plant, self.network, design)
         cells = () if design is None else cells_of(self.network, design.copies, flows)
         cells = with_names(self.plant, cells, fields.pop("names", ()))
-        known = {"cells": cells, "flows": flows}
+        known = {"cells": cells, "flows": flows, "certificate": run.certificate}
         asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy}
         return PlantResult(method=method, **asked, **reported(run, **(known | fields)))
 

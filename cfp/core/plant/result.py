@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -64,7 +65,8 @@ class PlantResult(Outcome):
     """`value` is the volume moved between cells, recounted from `flows`.
 
     Where machines could be bought, the `without_buying` fields are the value, the proven bound and
-    the status of the same plant with none bought.
+    the status of the same plant with none bought. `certificate` proves the bound before any
+    branching, and `certificate_check` is what `evaluate` made of a saved one.
     """
 
     plant: Plant
@@ -76,6 +78,8 @@ class PlantResult(Outcome):
     without_buying: float | None = None
     without_buying_bound: float | None = None
     without_buying_status: str | None = None
+    certificate: Mapping[str, Any] | None = None
+    certificate_check: str | None = None
 
     @property
     def bought(self) -> dict[str, int]:
@@ -97,6 +101,8 @@ class PlantResult(Outcome):
             "without_buying": self.without_buying,
             "without_buying_bound": self.without_buying_bound,
             "without_buying_status": self.without_buying_status,
+            "certificate": deepcopy(self.certificate),
+            "certificate_check": self.certificate_check,
             "plant": {
                 "name": plant.name,
                 "fingerprint": plant.fingerprint,

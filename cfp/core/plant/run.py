@@ -1,6 +1,7 @@
 """A run on a plant."""
 
 from fractions import Fraction
+from typing import Any
 
 from cfp.core.plant.design import PlantDesign
 from cfp.core.run import Run
@@ -11,6 +12,7 @@ TOLERANCE = 1e-6
 
 class PlantRun(Run[PlantDesign, Fraction]):
     has_checked_hours = False
+    certificate: dict[str, Any] | None = None
 
     def offer(self, design: PlantDesign) -> bool:
         """Of equal designs, keep the one with the fewest machines, and then the fewest cells."""

@@ -12,6 +12,7 @@ from cfp.core.plant.plant import Plant
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Flow, PlantResult
 from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.rechecking import Rejected, said_of_recheck
 from cfp.core.sparse import Array
 from cfp.driver.plant.today import Today
 from cfp.io.plant.placements import Placement, as_placement
@@ -53,10 +54,32 @@ def evaluate_placement(
         value = float(problem.value(design))
         if run.offer(design) and not value:
             run.prove_no_better()
+        if placement.certificate is not None and run.best is not None:
+            fields["certificate_check"] = _recheck(problem, run, placement)
         today = Today(problem, run)
         today.route(run.remaining)
         fields |= {"value": value, "violations": tuple(problem.violations(design))}
         return problem.result(run, "evaluate", baseline=today.baseline(), **fields)
+
+
+def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
+    from cfp.models.plant.certificate import recheck
+
+    assert placement.certificate is not None
+    if (placement.limits, placement.buy) != (problem.limits, problem.buy):
+        run.note("The saved bound is for other limits or purchases; it is not used.")
+        return "unchecked"
+    try:
+        # It was made for the problem in which parts with the same routes are one item.
+        merged = PlantProblem(problem.plant, problem.limits, problem.buy)
+        bound = recheck(merged, placement.certificate, run)
+    except Rejected as reason:
+        run.note(f"The certificate is rejected: {reason}.")
+        return "rejected"
+    if bound is not None:
+        problem.prove(run, bound)
+        run.certificate = placement.certificate
+    return said_of_recheck(run, is_done=bound is not None)
 
 
 def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> PlantDesign:

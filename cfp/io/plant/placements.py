@@ -36,6 +36,7 @@ class Placement(NamedTuple):
     buy: int | None = None
     value: float | None = None
     outdated: bool = False
+    certificate: dict[str, Any] | None = None
 
 
 class _Visit(Strict):
@@ -67,6 +68,7 @@ class _Design(BaseModel):
     limits: dict[str, Any] | None = None
     buy: Count | None = None
     value: float | None = None
+    certificate: dict[str, Any] | None = None
 
 
 def as_placement(plant: Plant, given: Any) -> Placement:
@@ -164,6 +166,7 @@ def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
         raise InputError("limits: expected an object with the fields of cfp.Limits") from None
     names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
     placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
+    placement = placement._replace(certificate=given.certificate)
     if given.flows is None:
         return placement
     parts, cells = {part.name: part for part in plant.parts}, len(given.cells)

@@ -1,0 +1,97 @@
+"""Designs from the cells of a window LP."""
+
+import math
+
+import highspy
+import numpy as np
+
+from cfp.core.plant.design import canonical
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import PlantRun
+from cfp.core.sparse import Array
+from cfp.models.plant.path_pricing import Pricing
+from cfp.models.plant.tidying import offer_placement
+from cfp.models.plant.window_lp import WindowLp
+from cfp.models.raw_highs import add_columns, new_highs, run_highs
+
+# Windows know no hours, so they are of little use where those cause this share of the moves.
+CAUSED_BY_HOURS = 0.1
+_LEAST_SHARE = 0.3
+_PACKING_SECONDS, _MOST_PACKED = 0.5, 1_000
+
+
+class Rounding:
+    """`least_without_hours` is the least that a placement met so far moves with no hours."""
+
+    def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
+        self._problem, self._run, self._seen = problem, run, set[bytes]()
+        self.least_without_hours = math.inf
+        if run.best is not None:
+            self.least_without_hours = moved_without_hours(problem, run.best.copies)
+
+    @property
+    def hours_matter(self) -> bool:
+        value = self._run.value
+        return value is not None and self.least_without_hours < (1 - CAUSED_BY_HOURS) * value
+
+    def offer(self, lp: WindowLp, thoroughly: bool) -> None:
+        """The cells with the largest shares, and if `thoroughly` also the best that fit."""
+        used = np.argsort(-lp.shares, kind="stable")[: np.count_nonzero(lp.shares > _LEAST_SHARE)]
+        times = np.ceil(lp.shares[used] - _LEAST_SHARE).astype(int)
+        self._offer(np.repeat(lp.sets[used], times, axis=0), lp)
+        if thoroughly and len(lp.sets) and not self._run.over:
+            self._offer(_packed(lp, min(_PACKING_SECONDS, self._run.remaining)), lp)
+
+    def _offer(self, sets: Array, lp: WindowLp) -> None:
+        problem, run = self._problem, self._run
+        copies = canonical(_completed(problem, sets, lp.heft()))
+        if copies.tobytes() in self._seen or problem.placement_violations(copies):
+            return
+        self._seen.add(copies.tobytes())
+        moved = moved_without_hours(problem, copies)
+        self.least_without_hours = min(self.least_without_hours, moved)
+        if run.value is None or moved < run.value:
+            offer_placement(problem, run, copies)
+
+
+def moved_without_hours(problem: PlantProblem, copies: Array) -> float:
+    paths, costs = Pricing(problem.network, copies).cheapest()
+    return math.inf if paths is None else float(costs.sum())
+
+
+def _packed(lp: WindowLp, seconds: float) -> Array:
+    """Set packing: the cells that earn the most together, with no more copies than there are."""
+    rules, best = lp.rules, np.argsort(-lp.shares, kind="stable")[:_MOST_PACKED]
+    sets, rewards = lp.sets[best], lp.rewards()[best]
+    copies = rules.problem.network.counts + rules.bought + np.round(lp.purchases)
+    highs = new_highs(threads=1)
+    highs.setOptionValue("time_limit", seconds)
+    highs.addRows(len(copies), np.zeros(len(copies)), copies, 0, [], [], [])
+    column, machine = np.nonzero(sets)
+    starts, numbers = (
+        np.searchsorted(column, np.arange(len(sets))),
+        np.arange(len(sets), dtype=np.int32),
+    )
+    add_columns(highs, -rewards / max(rewards.max(), 1), starts, machine, np.ones(len(machine)))
+    highs.changeColsBounds(len(sets), numbers, np.zeros(len(sets)), np.ones(len(sets)))
+    highs.changeColsIntegrality(
+        len(sets), numbers, np.full(len(sets), highspy.HighsVarType.kInteger)
+    )
+    run_highs(highs)
+    chosen: Array = sets[np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)]
+    return chosen
+
+
+def _completed(problem: PlantProblem, sets: Array, heft: Array) -> Array:
+    """Machines × cells. Earlier sets get their machines first; the rest go where there is room."""
+    left, spare = problem.network.counts.copy(), problem.buy
+    copies = np.zeros((len(left), len(sets) + int(left.sum())), np.int64)
+    for cell, machine in np.argwhere(sets).tolist():
+        if left[machine] or spare:
+            copies[machine, cell] = 1
+            spare -= not left[machine]
+            left[machine] = max(left[machine] - 1, 0)
+    for machine in np.repeat(np.arange(len(left)), left).tolist():
+        pull = np.where(copies.sum(axis=0) < problem.max_size, heft[machine] @ copies, -1)
+        copies[machine, pull.argmax()] += 1
+    return copies

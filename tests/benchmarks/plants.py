@@ -28,7 +28,7 @@ def solved(plant, size, **options):
 def statuses_of(seed):
     case = random_plant(seed)
     least = least_moved(case)
-    results = {method: case.solve(method) for method in ("auto", "milp")}
+    results = {method: case.solve(method) for method in ("auto", "colgen", "milp")}
     results["search"] = case.solve("search", params={"patience": 5})
     for method, result in results.items():
         check_result(case, result, least, method != "search")

@@ -29,6 +29,7 @@ class Routings(NamedTuple):
     hours_once: Array | None = None  # for the whole order, whatever its volume
     hours_by_lot: Array | None = None  # for each lot, where the routings give no lot size
     is_log: bool = False
+    unit_loads: Array | None = None  # NaN where none is given
 
     @classmethod
     def one_a_part(cls, routes: Mapping[int, Sequence[Mapping[int, float]]]) -> "Routings":

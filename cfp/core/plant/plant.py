@@ -9,6 +9,9 @@ from typing import Any
 
 from cfp.core.version import FORMAT_VERSION
 
+# With less, the trips could be too many to count.
+LEAST_UNIT_LOAD = 1e-6
+
 
 @dataclass(frozen=True)
 class Machine:
@@ -16,6 +19,7 @@ class Machine:
 
     `today` is where they stand now: one place for all, or one for each. `names` are the copies'
     own, if they have any. Machines of one `type` can do each other's work, as the routes show.
+    A copy that is `fixed` stays in its place; that too is said of all, or of each.
     """
 
     count: int = 1
@@ -23,9 +27,12 @@ class Machine:
     today: str | tuple[str | None, ...] | None = None
     names: tuple[str, ...] = ()
     type: str | None = None
+    fixed: bool | tuple[bool, ...] = False
 
     def to_dict(self) -> dict[str, Any]:
         given = {name: value for name, value in asdict(self).items() if value not in (None, ())}
+        if not any(fixed_copies(self)):
+            given.pop("fixed", None)
         return {name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}
 
 
@@ -34,17 +41,20 @@ class Part:
     """Each route is a list of operations, and each of those maps machines to their hours a unit.
 
     `product` is what the part is an order of, where a log gave each order a route of its own.
+    `unit_loads` has, by route and operation, the units that leave it in one trip; None is 1.
     """
 
     name: str
     volume: float
     routes: Sequence[Sequence[Mapping[str, float]]]
     product: str | None = None
+    unit_loads: Sequence[Sequence[float]] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         routes = [list(map(dict, route)) for route in self.routes]
         product = {"product": self.product} if self.product else {}
-        return {"name": self.name, "volume": self.volume, "routes": routes, **product}
+        loads = {"unit_load": list(map(list, self.unit_loads))} if self.unit_loads else {}
+        return {"name": self.name, "volume": self.volume, "routes": routes, **product, **loads}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +98,41 @@ def places_today(machine: Machine) -> list[str | None]:
     )
 
 
-def with_places(machine: Machine, places: Sequence[str | None]) -> Machine:
-    if len(set(places)) > 1:
-        return replace(machine, today=tuple(places))
-    return replace(machine, today=places[0] if places else None)
+def homes(plant: Plant) -> dict[str, list[str]]:
+    """By machine, the name of each copy's place. With none given, it is a department for its type.
+
+    That has the type's name, unless a place that was given has it.
+    """
+    machines = plant.machines
+    given = {place for machine in machines.values() for place in places_today(machine)}
+    departments = {machine.type or name: "" for name, machine in machines.items()}
+    taken = given | departments.keys()
+    for kind in departments:
+        name = kind
+        while kind in given and name in taken:
+            name += " department"
+        taken.add(name)
+        departments[kind] = name
+    return {
+        name: [place or departments[machine.type or name] for place in places_today(machine)]
+        for name, machine in machines.items()
+    }
+
+
+def fixed_copies(machine: Machine) -> list[bool]:
+    """Whether each copy must stay."""
+    return (
+        list(machine.fixed) if isinstance(machine.fixed, tuple) else [machine.fixed] * machine.count
+    )
+
+
+def with_copies_of(machine: Machine, group: Sequence[Machine]) -> Machine:
+    """It takes over their copies, each with its place."""
+    places = [place for each in group for place in places_today(each)]
+    fixed = [is_fixed for each in group for is_fixed in fixed_copies(each)]
+    return replace(
+        machine,
+        count=len(places),
+        today=tuple(places) if len(set(places)) > 1 else next(iter(places), None),
+        fixed=tuple(fixed) if len(set(fixed)) > 1 else any(fixed),
+    )

@@ -1,4 +1,4 @@
-"""The numbers of a column: volumes, counts and lot sizes."""
+"""The numbers of a column: volumes, counts, lot sizes and unit loads."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from cfp.core.errors import InputError
+from cfp.core.plant.plant import LEAST_UNIT_LOAD
 from cfp.core.sparse import Array
 from cfp.io.grid import Grid
 from cfp.io.tables.listing import Listing, remembered
@@ -34,6 +35,16 @@ def amounts_of(listing: Listing, column: int, decimal: str | None, noun: str) ->
 
     found: Array = amounts(texts, decimal_of(listing.grid, decimal, texts), noun, place)[codes]
     return found
+
+
+def unit_loads_of(listing: Listing, column: int, decimal: str | None) -> Array:
+    """By row; NaN where it has none, or the 0 that exports write for none."""
+    loads = amounts_of(listing, column, decimal, "a unit load")
+    for index in np.flatnonzero((loads > 1e12) | ((loads > 0) & (loads < LEAST_UNIT_LOAD)))[:1]:
+        raise InputError(
+            f"{listing.place(index, column)}: a unit load must be from {LEAST_UNIT_LOAD:g} to 1e12"
+        )
+    return np.where(loads > 0, loads, np.nan)
 
 
 def sums_of(listing: Listing, columns: Sequence[int], decimal: str | None, noun: str) -> Array:

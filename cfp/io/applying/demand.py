@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.errors import InputError, counted
-from cfp.io.applying.amounts import amounts_of, sums_of
+from cfp.io.applying.amounts import amounts_of, sums_of, unit_loads_of
 from cfp.io.applying.selection import require
 from cfp.io.applying.side_rows import keyed, labels_of
 from cfp.io.findings import Findings
@@ -18,6 +18,7 @@ from cfp.io.tables.listing import Listing
 class DemandTable(NamedTuple):
     quantities: dict[str, float]
     lot_sizes: dict[str, float]
+    unit_loads: dict[str, float]
 
 
 def read_demand(listing: Listing, table: TableMapping, findings: Findings) -> DemandTable:
@@ -39,7 +40,24 @@ def read_demand(listing: Listing, table: TableMapping, findings: Findings) -> De
     if (column := roles.one("lot_size")) is not None:
         sizes = amounts_of(listing, column, table.decimal, "the lot size").tolist()
         lot_sizes = {part: size for part, size in zip(parts, sizes, strict=True) if size > 0}
-    return DemandTable({part: math.fsum(each) for part, each in rows.items()}, lot_sizes)
+    totals = {part: math.fsum(each) for part, each in rows.items()}
+    return DemandTable(
+        totals, lot_sizes, _unit_loads(listing, parts, roles.one("unit_load"), table)
+    )
+
+
+def _unit_loads(
+    listing: Listing, parts: list[str], column: int | None, table: TableMapping
+) -> dict[str, float]:
+    found: dict[str, float] = {}
+    loads = [] if column is None else unit_loads_of(listing, column, table.decimal).tolist()
+    for index, (part, load) in enumerate(zip(parts, loads, strict=False)):
+        if load > 0 and found.setdefault(part, load) != load:
+            raise InputError(
+                f"{listing.place(index, column)}: {part!r} has the unit load {found[part]:,.10g} "
+                "in an earlier row"
+            )
+    return found
 
 
 def read_bom(listing: Listing, table: TableMapping) -> dict[tuple[str, str], float]:

@@ -5,6 +5,7 @@ import numpy as np
 from cfp.core.errors import InputError, counted
 from cfp.core.sparse import Array
 from cfp.io.applying import routes
+from cfp.io.applying.amounts import unit_loads_of
 from cfp.io.applying.cell_lists import pattern_of, split_route
 from cfp.io.applying.events import paired
 from cfp.io.applying.orders import Orders, orders_of, volumes_of, with_parts
@@ -69,6 +70,13 @@ class ListReader:
             timing = Timing(self._listing, self._roles, self._table, self._entries, findings)
             draft.routings = timing.timed(draft.routings, self._ends)
             draft.times = ", ".join(timing.sources)
+
+    def add_unit_loads(self, draft: Draft) -> None:
+        if draft.routings is not None and (column := self._roles.one("unit_load")) is not None:
+            loads = unit_loads_of(self._listing, column, self._table.decimal)
+            draft.routings = draft.routings._replace(unit_loads=loads[self._entries.row])
+            draft.description += f", unit loads from {self._listing.name(column)}"
+            self._findings.roles[column] = "unit load"
 
     def _step_codes(self) -> Array:
         """By row, what tells the steps of one order apart."""

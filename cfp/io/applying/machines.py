@@ -1,12 +1,11 @@
 """The machines table."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Machine, places_today, with_places
+from cfp.core.plant.plant import Machine, places_today, with_copies_of
 from cfp.core.plant.problem import MOST_MACHINES
 from cfp.core.sparse import Array
 from cfp.io.applying.amounts import amounts_of, decimal_of
@@ -24,7 +23,7 @@ class MachineTable(NamedTuple):
 
 
 def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
-    """A machine may have a row for each place where some of its copies stand today."""
+    """A machine may have a row for each place of its copies, and one for those that are fixed."""
     listing, roles = keyed(listing, table, "machine")
     found, counts = MachineTable({}, []), np.ones(len(listing.rows))
     if (column := roles.one("count")) is not None:
@@ -35,7 +34,7 @@ def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
         name = without_point(texts["machine"])
         with naming(listing.place(index)):
             machine = _machine(texts, counts[index], float(hours[index]))
-            is_shared, earlier = _is_yes(texts.get("shared", "")), found.machines.get(name)
+            is_shared, earlier = _is_yes(texts, "shared"), found.machines.get(name)
             found.machines[name] = _joined(name, earlier, machine)
             if earlier and is_shared != (name in found.shared):
                 raise InputError(f"only some copies of {name!r} are shared; name them apart")
@@ -73,25 +72,25 @@ def _machine(texts: dict[str, str], count: float, hours: float) -> Machine:
         raise InputError("the hours must be at most 1e12")
     given = {role: text for role, text in texts.items() if not is_missing(text)}
     limit = None if np.isnan(hours) else hours
-    return Machine(int(count), limit, given.get("today"), type=given.get("type"))
+    is_fixed = _is_yes(texts, "fixed")
+    return Machine(int(count), limit, given.get("today"), type=given.get("type"), fixed=is_fixed)
 
 
-def _is_yes(text: str) -> bool:
-    answer = text.casefold() == "shared" or mark(text)
+def _is_yes(texts: dict[str, str], role: str) -> bool:
+    text = texts.get(role, "")
+    answer = text.casefold() == role or mark(text)
     if answer is None or text in CROSSES:
-        raise InputError(f"Shared must be yes, no or blank, not {text[:40]!r}")
+        raise InputError(f"{role.capitalize()} must be yes, no or blank, not {text[:40]!r}")
     return answer
 
 
 def _joined(name: str, earlier: Machine | None, machine: Machine) -> Machine:
     if earlier is None:
         return machine
-    is_elsewhere = machine.today is not None and machine.today not in places_today(earlier)
-    if (
-        not is_elsewhere
-        or earlier.today is None
-        or (earlier.hours, earlier.type) != (machine.hours, machine.type)
-    ):
+    is_elsewhere = None not in (earlier.today, machine.today) and machine.today not in places_today(
+        earlier
+    )
+    is_told_apart = is_elsewhere or earlier.fixed != machine.fixed
+    if not is_told_apart or (earlier.hours, earlier.type) != (machine.hours, machine.type):
         raise InputError(f"{name!r} is listed twice; give it a Count, or a name for each copy")
-    places = places_today(earlier) + places_today(machine)
-    return with_places(replace(earlier, count=len(places)), places)
+    return with_copies_of(earlier, [earlier, machine])

@@ -32,6 +32,8 @@ def read_routings(table: RoutingsMapping, shelf: Shelf, times: Times, findings: 
         return _READERS[table.layout](listing, table, findings)
     reader = ListReader(listing, table, findings)
     draft = reader.draft()
+    if times != "ignored":
+        reader.add_unit_loads(draft)
     if times == "needed":
         reader.add_times(draft, findings)
     elif times == "optional":

@@ -8,6 +8,7 @@ from cfp.io.findings import Findings
 from cfp.io.guessing import headers
 from cfp.io.guessing.side_tables import Columns, Kind
 from cfp.io.guessing.times import is_lot_size
+from cfp.io.guessing.unit_loads import unit_load_column
 from cfp.io.guessing.words import has_meaning, says, words
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
@@ -58,6 +59,8 @@ def _completed_demand(listing: Listing, table: TableMapping, findings: Findings)
         columns = list(roles["quantity"]) or _quantities(listing, roles.taken)
         table = table.with_columns(quantity=_one_quantity(listing, columns, roles.taken, findings))
     taken = roles_of(listing, table).taken
+    if "unit_load" not in roles and (loads := unit_load_column(listing, taken, findings)):
+        table = table.with_columns(unit_load=loads)
     lots = [n for n, title in enumerate(listing.titles) if is_lot_size(title) and n not in taken]
     is_open = "lot_size" not in roles and lots and listing.contents(lots[0]).are_numbers
     return table.with_columns(lot_size=lots[0]) if is_open else table

@@ -22,6 +22,7 @@ from cfp.io.guessing.step_columns import has_a_row_a_step
 from cfp.io.guessing.step_separators import with_choices
 from cfp.io.guessing.steps import add_order, add_steps
 from cfp.io.guessing.times import add_times
+from cfp.io.guessing.unit_loads import unit_load_column
 from cfp.io.guessing.volumes import add_volumes
 from cfp.io.guessing.words import says
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping
@@ -65,6 +66,9 @@ def guess_list(
     add_volumes(sketch, needs.has_demand, is_for_a_plant=needs.times != "ignored")
     if needs.times != "ignored" and sketch.table.in_order is not False:
         add_times(sketch, are_needed=needs.times == "needed")
+        if sketch.is_open("unit_load"):
+            for column in unit_load_column(listing, sketch.taken, findings):
+                sketch.take("unit_load", column)
     return sketch.table
 
 

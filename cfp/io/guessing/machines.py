@@ -31,6 +31,9 @@ def _role(title: str) -> tuple[str, int] | None:
     found = words(title)
     if says(title, *_NO_ROLE):
         return None
+    # Beside other words it means something else, as in "Fixed asset number".
+    if [word for word in found if word not in ("is", "in", "place")] == ["fixed"]:
+        return "fixed", 0
     for role, names in _ROLES.items():
         if role == "hours" and unit_named(title) and "available" in found:
             return role, len(names)
@@ -139,7 +142,7 @@ MACHINES = Kind(
     "machines",
     "machines table",
     "machine",
-    "Machine, and any of Count, Hours, Type, Today and Shared",
+    "Machine, and any of Count, Hours, Type, Today, Shared and Fixed",
     ("machines", "machine"),
     _columns,
     _is_evident,

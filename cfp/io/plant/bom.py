@@ -55,7 +55,10 @@ class Bill:
             defaultdict[str, dict[str, float]](dict),
             defaultdict[str, dict[str, float]](dict),
         )
+        loads = {}
         for part in plant.parts:
+            if part.unit_loads:
+                loads[part.product or part.name] = [[part.unit_loads[0][-1]] * 2]
             for route in part.routes:
                 firsts[part.product or part.name] |= dict.fromkeys(route[0], 0.0)
                 lasts[part.product or part.name] |= dict.fromkeys(route[-1], 0.0)
@@ -65,7 +68,8 @@ class Bill:
             while name in names:
                 name += "+"
             names.add(name)
-            links.append(Part(name, volume, [[dict(lasts[component]), dict(firsts[parent])]]))
+            route = [dict(lasts[component]), dict(firsts[parent])]
+            links.append(Part(name, volume, [route], unit_loads=loads.get(component)))
         if free := [link.name for link in links if _has_choice(link, plant)]:
             self._findings.doubt(
                 f"{counted(len(free), 'link')} of the bill of materials may start or end at "

@@ -1,13 +1,12 @@
 """Checks of a plant as it was read: what no real plant looks like is probably a misread file."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from cfp.core.errors import quoted
 from cfp.core.plant.plant import Machine, Plant, places_today
 from cfp.io.checks import lookalikes
 from cfp.io.findings import Findings
-from cfp.io.mapping import TableMapping
 
 # A shop may be overloaded by half. By so many times, it is the numbers that are wrong.
 _SEVERAL = 3
@@ -63,9 +62,3 @@ def check_places(machines: Mapping[str, Machine], findings: Findings) -> None:
     for noun, labels in (("place", places), ("type", (m.type for m in machines.values()))):
         if alike := lookalikes(list(dict.fromkeys(filter(None, labels)))):
             findings.doubt(f"These {noun}s look alike but are kept apart: {quoted(alike)}.")
-
-
-def check_roles(tables: Iterable[TableMapping], findings: Findings) -> None:
-    for table in tables:
-        for role in (role for role in ("fixed", "unit_load") if table.columns.get(role)):
-            findings.skip(f"The column of `{role}` has no effect on the design.")

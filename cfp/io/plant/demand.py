@@ -27,6 +27,19 @@ class Demand(NamedTuple):
         parts = [replace(p, volume=v) for p, v in zip(plant.parts, volumes, strict=True)]
         return replace(plant, parts=parts)
 
+    def with_unit_loads(self, plant: Plant) -> Plant:
+        """The table's, for the parts that have none of their own."""
+        if not (self.table and self.table.unit_loads):
+            return plant
+        loads = self.unit_loads([part.product or part.name for part in plant.parts])
+        parts = [
+            replace(part, unit_loads=[[load] * len(route) for route in part.routes])
+            if load > 0 and not part.unit_loads
+            else part
+            for part, load in zip(plant.parts, loads, strict=True)
+        ]
+        return replace(plant, parts=parts)
+
     def volumes(
         self, products: Sequence[str], volumes: Sequence[float], are_given: bool, are_orders: bool
     ) -> Sequence[float]:
@@ -55,10 +68,11 @@ class Demand(NamedTuple):
 
     def lot_sizes(self, products: Sequence[str]) -> list[float]:
         """NaN where the table gives none."""
-        sizes = self.table.lot_sizes if self.table else {}
-        spelling = spelt_as(sizes, dict.fromkeys(products))
-        sizes = {spelling[part]: size for part, size in sizes.items()}
-        return [sizes.get(product, math.nan) for product in products]
+        return _by_product(self.table.lot_sizes if self.table else {}, products)
+
+    def unit_loads(self, products: Sequence[str]) -> list[float]:
+        """NaN where the table gives none."""
+        return _by_product(self.table.unit_loads if self.table else {}, products)
 
     def _of_table(self, routed: Collection[str]) -> dict[str, float]:
         assert self.table is not None
@@ -84,6 +98,14 @@ class Demand(NamedTuple):
         tops = [part for part in self.bill.parts if not is_component(part)]
         kept = {p: total for p, total in totals.items() if are_given or not is_component(p)}
         return dict.fromkeys(tops, 0.0 if are_given else 1.0) | kept
+
+
+def _by_product(amounts: dict[str, float], products: Sequence[str]) -> list[float]:
+    if not amounts:
+        return [math.nan] * len(products)
+    spelling = spelt_as(amounts, dict.fromkeys(products))
+    amounts = {spelling[part]: amount for part, amount in amounts.items()}
+    return [amounts.get(product, math.nan) for product in products]
 
 
 def _say_unmatched(

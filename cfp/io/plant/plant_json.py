@@ -6,13 +6,14 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from cfp.core.errors import InputError, unknown
-from cfp.core.plant.plant import Machine, Part, Plant
+from cfp.core.plant.plant import LEAST_UNIT_LOAD, Machine, Part, Plant
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Name, Strict, validated
 from cfp.io.subjects import refuse_as_foreign
 
 _Step = Annotated[dict[Name, Amount], Field(min_length=1)]
 _Route = Annotated[list[_Step], Field(min_length=1)]
+_Load = Annotated[Amount, Field(ge=LEAST_UNIT_LOAD)]
 
 
 class _Machine(Strict):
@@ -22,6 +23,7 @@ class _Machine(Strict):
     names: list[Name] | None = None
     type: Name | None = None
     shared: StrictBool = False
+    fixed: StrictBool | list[StrictBool] = False
 
 
 class _Part(Strict):
@@ -29,6 +31,7 @@ class _Part(Strict):
     volume: Amount = 1
     routes: Annotated[list[_Route], Field(min_length=1)]
     product: Name | None = None
+    unit_load: _Load | list[list[_Load]] | None = None
 
 
 class _Plant(Strict):
@@ -53,16 +56,31 @@ def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
                     cause = unknown("machine", machine, given.machines)
                     raise InputError(f"parts.{number}.routes.{place}.{step}: {cause}")
     machines = {label: _machine(label, machine) for label, machine in given.machines.items()}
-    parts = [Part(p.name, p.volume, p.routes, p.product) for p in given.parts]
+    parts = [
+        Part(part.name, part.volume, part.routes, part.product, _unit_loads(number, part))
+        for number, part in enumerate(given.parts)
+    ]
     shared = [label for label, machine in given.machines.items() if machine.shared]
     return Plant(machines, parts, read_as="a plant's JSON"), shared
 
 
+def _unit_loads(number: int, part: _Part) -> list[list[float]] | None:
+    if isinstance(loads := part.unit_load, float):
+        return [[loads] * len(route) for route in part.routes]
+    if loads is not None and list(map(len, loads)) != list(map(len, part.routes)):
+        raise InputError(
+            f"parts.{number}.unit_load: expected a number, or for each route a list with one for "
+            "each operation"
+        )
+    return loads
+
+
 def _machine(label: str, given: _Machine) -> Machine:
-    for key, each in (("today", given.today), ("names", given.names)):
+    for key, each in (("today", given.today), ("names", given.names), ("fixed", given.fixed)):
         if isinstance(each, list) and len(each) != given.count:
             raise InputError(
                 f"machines.{label}.{key}: expected one for each of {given.count} copies"
             )
     today = tuple(given.today) if isinstance(given.today, list) else given.today
-    return Machine(given.count, given.hours, today, tuple(given.names or ()), given.type)
+    fixed = tuple(given.fixed) if isinstance(given.fixed, list) else given.fixed
+    return Machine(given.count, given.hours, today, tuple(given.names or ()), given.type, fixed)

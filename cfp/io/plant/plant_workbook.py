@@ -3,32 +3,37 @@
 from collections import Counter
 from typing import Any
 
-from cfp.core.plant.plant import Machine, Plant, places_today
+from cfp.core.plant.plant import Machine, Plant, fixed_copies, places_today
 from cfp.core.table import Table
 
 
 def plant_tables(plant: Plant) -> list[Table]:
     operations = [
-        [part.name, number, 10 * place, machine, hours]
+        [part.name, n + 1, 10 * (place + 1), machine, hours, loads and loads[n][place]]
         for part in plant.parts
-        for number, route in enumerate(part.routes, 1)
-        for place, step in enumerate(route, 1)
+        for loads in [part.unit_loads]
+        for n, route in enumerate(part.routes)
+        for place, step in enumerate(route)
         for machine, hours in step.items()
     ]
     machines = [row for name, machine in plant.machines.items() for row in _rows(name, machine)]
+    routings = ["Part", "Alternative", "Step", "Machine", "Run time (hours)", "Unit load"]
+    if not any(part.unit_loads for part in plant.parts):
+        routings, operations = routings[:-1], [row[:-1] for row in operations]
     return [
+        Table("Routings", routings, operations),
         Table(
-            "Routings", ["Part", "Alternative", "Step", "Machine", "Run time (hours)"], operations
+            "Machines", ["Machine", "Type", "Count", "Hours", "Today", "Shared", "Fixed"], machines
         ),
-        Table("Machines", ["Machine", "Type", "Count", "Hours", "Today", "Shared"], machines),
         Table("Demand", ["Part", "Demand"], [[part.name, part.volume] for part in plant.parts]),
     ]
 
 
 def _rows(name: str, machine: Machine) -> list[list[Any]]:
-    copies = Counter(
-        zip(machine.names or [name] * machine.count, places_today(machine), strict=True)
-    )
+    labels = machine.names or [name] * machine.count
+    copies = Counter(zip(labels, places_today(machine), fixed_copies(machine), strict=True))
     kind = name if machine.names else machine.type
-    groups = copies.items() or [((name, None), 0)]
-    return [[label, kind, count, machine.hours, today, None] for (label, today), count in groups]
+    return [
+        [label, kind, count, machine.hours, today, None, "yes" if is_fixed else None]
+        for (label, today, is_fixed), count in copies.items() or [((name, None, False), 0)]
+    ]

@@ -1,6 +1,6 @@
 """From a reader's draft to a plant with one copy of each machine."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -45,8 +45,9 @@ def plant_of(
         hours = hours + _spread(routings, np.array(volumes), np.array(demand.lot_sizes(products)))
     routes = _routes(routings, draft.machines, hours)
     orders, names = Counter(products), _names(products, routings.order_names)
+    loads = _unit_loads(routings, names, demand.unit_loads(products), findings)
     parts = [
-        Part(name, volume, each, product if orders[product] > 1 else None)
+        Part(name, volume, each, product if orders[product] > 1 else None, loads.get(name))
         for name, volume, each, product in zip(names, volumes, routes, products, strict=True)
         if each
     ]
@@ -98,13 +99,50 @@ def _spread(routings: Routings, volumes: Array, lot_sizes: Array) -> Array:
     return share
 
 
+def _opens_step(routings: Routings) -> Array:
+    opens: Array = np.diff(routings.step, prepend=-1) != 0
+    opens |= np.diff(routings.route, prepend=-1) != 0
+    return opens
+
+
+def _unit_loads(
+    routings: Routings, names: list[str], usual: list[float], findings: Findings
+) -> dict[str, list[list[float]]]:
+    """By the name of each order that has any. `usual` is by order, for the steps that have none."""
+    if (loads := routings.unit_loads) is None or not len(loads):
+        return {}
+    firsts = np.flatnonzero(_opens_step(routings))
+    least, most = np.fmin.reduceat(loads, firsts), np.fmax.reduceat(loads, firsts)
+    routes = routings.route[firsts]
+    orders = routings.route_order[routes]
+    if unequal := dict.fromkeys(names[order] for order in orders[least < most]):
+        findings.doubt(
+            f"The machines of one step have different unit loads in {quoted(unequal, 3)}. The "
+            "smallest was taken."
+        )
+    is_wanted = np.isin(orders, orders[least > 0])
+    least = np.where(least > 0, least, np.array(usual)[orders])
+    is_last = np.diff(routes, append=-1) != 0
+    if lacking := dict.fromkeys(names[n] for n in orders[is_wanted & ~is_last & np.isnan(least)]):
+        findings.doubt(
+            f"Only some steps of {quoted(lacking, 3)} have a unit load. The others have 1."
+        )
+    by_route = defaultdict[int, list[float]](list)
+    filled = np.nan_to_num(least[is_wanted], nan=1)
+    for route, load in zip(routes[is_wanted].tolist(), filled.tolist(), strict=True):
+        by_route[route].append(load)
+    found = defaultdict[str, list[list[float]]](list)
+    for route in sorted(by_route):
+        found[names[routings.route_order[route]]].append(by_route[route])
+    return found
+
+
 def _routes(
     routings: Routings, machines: Sequence[str], hours: Array
 ) -> list[list[list[dict[str, float]]]]:
     """By order."""
     steps: list[list[dict[str, float]]] = [[] for _ in routings.route_order]
-    opens = np.diff(routings.step, prepend=-1) != 0
-    opens |= np.diff(routings.route, prepend=-1) != 0
+    opens = _opens_step(routings)
     entries = (each.tolist() for each in (routings.route, opens, routings.machine, hours))
     for route, is_new, machine, time in zip(*entries, strict=True):
         if is_new:

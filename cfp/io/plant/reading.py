@@ -68,6 +68,7 @@ def plant_from(
             plant = demand.for_plant(plant)
         else:
             plant = plant_of(draft, table, demand, needs.times == "needed", findings)
+        plant = demand.with_unit_loads(plant)
         is_log = bool(draft and draft.routings and draft.routings.is_log)
         plant = with_machines(plant, listed, hours, exclude, is_log, findings)
         plant = bill.with_links(plant) if bill else plant
@@ -77,7 +78,6 @@ def plant_from(
         checks.check_moves(plant, bill is not None, findings)
     if listed:
         checks.check_places(listed.machines, findings)
-    checks.check_roles(findings.guessed.values(), findings)
     read_as = "; ".join([plant.read_as, *sides.descriptions])
     return replace(plant, read_as=read_as, warnings=(*plant.warnings, *findings.warnings))
 

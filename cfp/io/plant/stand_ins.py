@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
-from cfp.core.plant.plant import Machine, Part, Plant, places_today, with_places
+from cfp.core.plant.plant import Machine, Part, Plant, with_copies_of
 from cfp.core.plant.problem import MOST_OPTIONS
 from cfp.io.findings import Findings
 
@@ -31,10 +31,7 @@ def with_stand_ins(
             f"with the machines of each type as alternatives, the plant has over {MOST_OPTIONS:,} "
             "operations, which is the limit"
         )
-    parts = [
-        replace(part, routes=[_widened(route, types, is_log) for route in part.routes])
-        for part in parts
-    ]
+    parts = [_widened(part, types, is_log) for part in parts]
     types.say_what_was_borrowed(findings)
     return replace(plant, machines=machines, parts=parts, shared=(*plant.shared, *sorted(shared)))
 
@@ -46,9 +43,12 @@ def _steps(parts: Iterable[Part]) -> Iterator[Step]:
 def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findings) -> list[Part]:
     kept, lost = [], []
     for part in parts:
-        routes = [[step for step in route if not types.leaves(step)] for route in part.routes]
+        routes = [
+            {n: step for n, step in enumerate(route) if not types.leaves(step)}
+            for route in part.routes
+        ]
         if all(routes):
-            kept.append(replace(part, routes=routes))
+            kept.append(_with_steps(part, routes))
         else:
             lost.append(part)
     if not kept:
@@ -61,15 +61,25 @@ def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findi
     return kept
 
 
-def _widened(route: Sequence[Step], types: "_Types", is_log: bool) -> list[Step]:
-    steps: list[Step] = []
-    for options in map(types.options, route):
-        # A log books one operation in many rows, as shifts and lots come and go.
-        if is_log and steps and steps[-1].keys() == options.keys():
-            steps[-1] = {name: time + options[name] for name, time in steps[-1].items()}
-        else:
-            steps.append(options)
-    return steps
+def _widened(part: Part, types: "_Types", is_log: bool) -> Part:
+    routes: list[dict[int, Step]] = []
+    for route in part.routes:
+        steps = dict[int, Step]()
+        for n, options in enumerate(map(types.options, route)):
+            # A log books one operation in many rows, as shifts and lots come and go.
+            if is_log and steps and steps[n - 1].keys() == options.keys():
+                options = {name: time + options[name] for name, time in steps.pop(n - 1).items()}
+            steps[n] = options
+        routes.append(steps)
+    return _with_steps(part, routes)
+
+
+def _with_steps(part: Part, routes: Sequence[Mapping[int, Step]]) -> Part:
+    """Each step is under the number of the old one whose unit load it keeps."""
+    loads = part.unit_loads and [
+        [old[n] for n in route] for old, route in zip(part.unit_loads, routes, strict=True)
+    ]
+    return replace(part, routes=[list(route.values()) for route in routes], unit_loads=loads)
 
 
 class _Types:
@@ -172,6 +182,5 @@ class _Types:
 
 def _as_copies(group: Mapping[str, Machine]) -> Machine:
     names = tuple(name for name, machine in group.items() for _ in range(machine.count))
-    places = [place for machine in group.values() for place in places_today(machine)]
     hours = next(iter(group.values())).hours
-    return with_places(Machine(len(names), hours, names=names), places)
+    return with_copies_of(Machine(hours=hours, names=names), list(group.values()))

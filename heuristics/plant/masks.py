@@ -1,4 +1,4 @@
-"""Annealing that counts moves with bit masks, which is exact where hours cannot bind.
+"""Annealing that counts moves with bit masks, which is exact with no tolls and no binding hours.
 
 A step's mask has the cells that can do it. A run stays in a cell for as long as the masks of its
 steps have one in common, and moves each time that none is left.
@@ -52,14 +52,14 @@ class Tally(NamedTuple):
 def new_pieces(problem: PlantProblem) -> Pieces:
     network = problem.network
     pieces = pieces_of(network, network.routes.volume, network.counts + problem.buy)
-    runs = [run for piece in pieces for run in piece]
+    runs = [run.steps for piece in pieces for run in piece]
     numbers = {step: n for n, step in enumerate(dict.fromkeys(s for run in runs for s in run))}
     sets_of, within = ([list[int]() for _ in network.names] for _ in range(2))
     for step, number in numbers.items():
         for machine in step:
             sets_of[machine].append(number)
     for number, piece in enumerate(pieces):
-        for machine in {machine for run in piece for step in run for machine in step}:
+        for machine in {machine for run in piece for step in run.steps for machine in step}:
             within[machine].append(number)
     return Pieces(
         np.array(list(pieces.values()), float),

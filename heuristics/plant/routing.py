@@ -88,10 +88,11 @@ def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> floa
     route, first, share = lots.route[0, lot], lots.start[lot], lots.share[lot]
     if route == NO_ROUTE:
         return sign * lots.stranded_cost
-    change, moves = 0.0, 0
-    for at in range(first, first + routes.first_step[route + 1] - routes.first_step[route]):
+    change, moves, first_step = 0.0, 0.0, routes.first_step[route]
+    for at in range(first, first + routes.first_step[route + 1] - first_step):
         option, cell = lots.option[0, at], lots.cell[0, at]
-        moves += at > first and cell != lots.cell[0, at - 1]
+        if at > first and cell != lots.cell[0, at - 1]:
+            moves += routes.toll[first_step + at - first - 1]
         load, machine = sign * share * routes.load[option], routes.machine[option]
         if load != 0:
             change += crowding(slots, machine, cell, load) - crowding(slots, machine, cell, 0.0)

@@ -21,9 +21,9 @@ def check_hours(problem: PlantProblem, run: PlantRun) -> None:
         run.prove_no_better()
         run.note("Some part has no route over the machines that the plant has.")
     elif flows is not None and flows.least_overtime > problem.buy + 10 * OVERRUN:
-        loads = flows.design.loads(network)[:, 0] * network.hours.clip(max=1e300)
+        loads = flows.design.loads(network)[:, 0]
         short = (
-            short_of_hours(network.names[m], loads[m], network.counts[m], network.hours[m])
+            short_of_hours(network, m, loads[m], network.counts[m])
             for m in np.flatnonzero(flows.overtime > OVERRUN)[:10]
         )
         run.prove_no_better()

@@ -17,7 +17,7 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array
 
-from cfp.core.plant.pieces import Run, Step, pieces_of
+from cfp.core.plant.pieces import Step, pieces_of
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 
@@ -28,6 +28,7 @@ _MOST_TERMS = 16
 # All the volume over all gaps is about 2 to this power, which leaves room for any sum of duals.
 TOTAL_BITS = 36
 Term = tuple[int, ...]
+Steps = tuple[Step, ...]
 
 
 class OutOfTime(Exception):
@@ -76,22 +77,23 @@ class Windows:
         for number, (piece, volume) in enumerate(
             pieces_of(problem.network, volumes, most_copies).items()
         ):
-            if len(piece) == 1 and self._is_link(piece[0]):
-                self.links[piece[0][0][0], piece[0][1][0]] += volume
-                continue
-            for run in piece if volume else ():
-                self._add_windows(run, len(capacity), len(piece_of_run), is_over)
-                capacity += [volume] * (len(run) - 1)
+            for steps, tolls in piece if volume else ():
+                gaps = [int(volume * toll) for toll in tolls] or [volume] * (len(steps) - 1)
+                if len(piece) == 1 and self._is_link(steps):
+                    self.links[steps[0][0], steps[1][0]] += gaps[0] * (steps[0] != steps[1])
+                    continue
+                self._add_windows(steps, gaps, len(capacity), len(piece_of_run), is_over)
+                capacity += gaps
                 piece_of_run.append(number)
         self.links += self.links.T
         # By gap between two steps, its volume; and by run, the number of its piece.
         self.capacity = np.array(capacity, np.int64)
         self.piece_of_run = np.unique(np.array(piece_of_run, np.int64), return_inverse=True)[1]
         first, end, self.run = np.array(self._spans, np.int64).reshape(-1, 3).T
-        self.volume = self.capacity[first]
         self.gaps = _incidence(
             [range(a, b) for a, b in zip(first, end, strict=True)], len(capacity)
         )
+        self.volume = self._over_gaps(np.minimum, self.capacity)
         self.covers = _incidence(self._terms, len(self._numbers))
         # By term, its machines, and then −1.
         self.members = np.full((len(self._numbers), degree), -1, np.int64)
@@ -99,15 +101,19 @@ class Windows:
             self.members[number, : len(term)] = term
         del self._numbers, self._spans, self._terms
 
-    def _is_link(self, run: Run) -> bool:
+    def _is_link(self, run: Steps) -> bool:
         is_plain = len(run) == 2 and len(run[0]) == len(run[1]) == 1
         return is_plain and min(self._most_copies[step[0]] for step in run) <= 1
 
-    def _add_windows(self, run: Run, gap: int, number: int, is_over: Callable[[], bool]) -> None:
+    def _add_windows(
+        self, run: Steps, volumes: list[int], gap: int, number: int, is_over: Callable[[], bool]
+    ) -> None:
         for first in range(len(run) - 1):
             if first % 1000 == 0 and is_over():
                 raise OutOfTime
             for last in range(first + 1, min(first + max(LONGEST, self.degree), len(run))):
+                if not volumes[last - 1]:
+                    break
                 steps = run[first : last + 1]
                 if len(steps[0]) * len(steps[-1]) <= _MOST_TERMS and not _is_implied(steps):
                     self._spans.append((gap + first, gap + last, number))
@@ -116,7 +122,7 @@ class Windows:
                         [self._numbers.setdefault(t, len(self._numbers)) for t in terms]
                     )
 
-    def _terms_of(self, steps: Run) -> Iterator[Term]:
+    def _terms_of(self, steps: Steps) -> Iterator[Term]:
         """A machine for each end, and as many as `degree` allows of those needed in between."""
         needed = dict.fromkeys(step[0] for step in steps[1:-1] if len(step) == 1)
         between = list(needed)[: self.degree - 2]
@@ -128,12 +134,14 @@ class Windows:
     def within_volumes(self, prices: Array) -> Array:
         """Whole prices near these that keep the invariant."""
         prices = np.clip(np.nan_to_num(prices), 0, self.volume)
-        if not len(prices):
-            return np.zeros(0, np.int64)
-        excess = np.maximum((self.gaps.T @ prices) / self.capacity, 1) * (1 + 1e-12)
-        worst = np.maximum.reduceat(excess[self.gaps.indices], self.gaps.indptr[:-1])
+        excess = np.maximum((self.gaps.T @ prices) / self.capacity.clip(1), 1) * (1 + 1e-12)
+        worst = self._over_gaps(np.maximum, excess)
         whole: Array = (prices / worst).astype(np.int64)
         return whole
+
+    def _over_gaps(self, extreme: np.ufunc, by_gap: Array) -> Array:
+        by_window: Array = extreme.reduceat(by_gap[self.gaps.indices], self.gaps.indptr[:-1])
+        return by_window
 
     def are_within_volumes(self, prices: Array) -> bool:
         is_each = ((prices >= 0) & (prices <= self.volume)).all()
@@ -156,10 +164,10 @@ class Windows:
         return inside
 
 
-def _is_implied(steps: Run) -> bool:
+def _is_implied(steps: Steps) -> bool:
     """Whether a cell that can do the other steps can do an end, so a shorter window will do."""
 
-    def follows(end: Step, others: Run) -> bool:
+    def follows(end: Step, others: Steps) -> bool:
         return any(
             other == end or (len(end) > len(other) and {*other} <= {*end}) for other in others
         )

@@ -28,10 +28,12 @@ class Paths(NamedTuple):
         return np.repeat(np.arange(len(self.route)), self.lengths(network))
 
     def moves(self, network: Network) -> Array:
-        """By path: its changes of cell."""
+        """By path: its changes of cell, each at its step's toll."""
         owners = self.owners(network)
         is_move = (np.diff(self.cell) != 0) & (np.diff(owners) == 0)
-        return np.bincount(owners[1:][is_move], minlength=len(self.route))
+        left = network.step_of_option[self.option[:-1][is_move]]
+        tolls = network.routes.toll[left] if network.has_tolls else None
+        return np.bincount(owners[1:][is_move], tolls, len(self.route))
 
     def chosen(self, network: Network, wanted: Array) -> "Paths":
         steps = np.repeat(wanted, self.lengths(network))

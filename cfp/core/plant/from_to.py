@@ -19,7 +19,9 @@ def forced_chart(network: Network, weights: Array) -> Array:
     steps = steps[is_fixed[steps] & is_fixed[steps + 1]]
     chart = np.zeros((len(network.names),) * 2, weights.dtype)
     items = network.item_of_route[network.route_of_step[steps]]
-    np.add.at(chart, (machine[steps], machine[steps + 1]), weights[items])
+    # Rounding down keeps a bound valid.
+    tolled = (weights[items] * routes.toll[steps]).astype(weights.dtype)
+    np.add.at(chart, (machine[steps], machine[steps + 1]), tolled)
     return _both_ways(chart)
 
 
@@ -29,7 +31,7 @@ def even_chart(network: Network) -> Array:
 
     routes, steps = network.routes, _consecutive(network)
     items = network.item_of_route[network.route_of_step[steps]]
-    volume = routes.volume[items] / np.diff(routes.first_route)[items]
+    volume = routes.volume[items] * routes.toll[steps] / np.diff(routes.first_route)[items]
     shares = 1 / np.diff(routes.first_option)[network.step_of_option]
     shape = len(network.route_of_step), len(network.names)
     by_step = csr_array((shares, routes.machine, routes.first_option), shape)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.plant.plant import Part, Plant
+from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.sparse import Array
 
 # The share of its hours by which a machine may run over: the rounding of an LP's solution.
@@ -24,20 +25,31 @@ class Routes(NamedTuple):
     machine: Array  # by option
     # By option: the copies that the whole item would keep busy; 0 where hours cannot bind.
     load: Array
-    volume: Array  # by item
+    volume: Array  # by item: what its dearest move counts for, in units or in trips
+    toll: Array  # by step: the share of that which a move after it counts for
 
 
 class Network:
     """An item is one or more parts with the same routes. Parts of no volume are left out."""
 
-    def __init__(self, plant: Plant, buy: int, merge: bool = True) -> None:
+    def __init__(
+        self, plant: Plant, buy: int, policy: Policy = NO_POLICY, merge: bool = True
+    ) -> None:
         self.names = list(plant.machines)
         self.number = {name: number for number, name in enumerate(self.names)}
         self.counts = np.array([machine.count for machine in plant.machines.values()], np.int64)
         self.hours = np.array([m.hours for m in plant.machines.values()], float)
         self.hours[np.isnan(self.hours)] = np.inf
-        self.parts_of = _items(plant, merge)
-        routes = self._routes([plant.parts[parts[0]] for parts in self.parts_of], plant)
+        # From here on, a copy has only the hours that may be planned with.
+        self.max_load = policy.max_load or 1.0
+        self.hours *= self.max_load
+        rates = [_rates(part) if policy.count == "trips" else _IN_UNITS for part in plant.parts]
+        self.parts_of = _items(plant, rates, merge)
+        self.units = self._by_item([part.volume for part in plant.parts])
+        routes = self._routes(plant, rates)
+        self.has_tolls = bool((routes.toll != 1).any())
+        # By option: the copies that the whole item would keep busy, even where that cannot bind.
+        self.work = routes.load
         self.item_of_route = _owners(routes.first_route)
         self.route_of_step = _owners(routes.first_step)
         self.step_of_option = _owners(routes.first_option)
@@ -61,7 +73,11 @@ class Network:
     def _by_machine(self, routes: Routes, by_option: Array) -> Array:
         return np.bincount(routes.machine, by_option, len(self.names)).astype(float)
 
-    def _routes(self, parts: list[Part], plant: Plant) -> Routes:
+    def _by_item(self, by_part: list[float]) -> Array:
+        return np.array([math.fsum(by_part[n] for n in parts) for parts in self.parts_of])
+
+    def _routes(self, plant: Plant, rates: list["_Rates"]) -> Routes:
+        parts = [plant.parts[each[0]] for each in self.parts_of]
         routes = [route for part in parts for route in part.routes]
         steps = [step for route in routes for step in route]
         firsts = [
@@ -69,18 +85,42 @@ class Network:
             for sizes in ([len(p.routes) for p in parts], map(len, routes), map(len, steps))
         ]
         machine = np.array([self.number[name] for step in steps for name in step], np.int64)
-        volume = np.array(
-            [math.fsum(plant.parts[n].volume for n in each) for each in self.parts_of]
+        volume = self._by_item(
+            [part.volume / rate.load for part, rate in zip(plant.parts, rates, strict=True)]
         )
+        toll = np.ones(len(steps))
+        for first_route, each in zip(firsts[0].tolist(), self.parts_of, strict=False):
+            first, tolls = firsts[1][first_route], rates[each[0]].tolls
+            toll[first : first + len(tolls)] = tolls
         item = _owners(firsts[0])[_owners(firsts[1])][_owners(firsts[2])]
-        hours = np.array([time for step in steps for time in step.values()], float) * volume[item]
+        hours = np.array([time for step in steps for time in step.values()], float)
+        hours *= self.units[item]
         # Timed work on a machine with no hours at all is an infinite load.
         with np.errstate(divide="ignore", invalid="ignore"):
             load = np.where(hours > 0, hours / self.hours[machine], 0)
-        return Routes(firsts[0], firsts[1], firsts[2], machine, load, volume)
+        return Routes(firsts[0], firsts[1], firsts[2], machine, load, volume, toll)
 
 
-def _items(plant: Plant, merge: bool) -> list[list[int]]:
+class _Rates(NamedTuple):
+    """A part's smallest unit load, and the tolls of all its steps; none if each is 1."""
+
+    load: float
+    tolls: tuple[float, ...]
+
+
+_IN_UNITS = _Rates(1, ())
+
+
+def _rates(part: Part) -> _Rates:
+    # Nothing moves after a route's last step.
+    by_route = [loads[:-1] for loads in part.unit_loads or ()]
+    sizes = {load for loads in by_route for load in loads}
+    least = min(sizes, default=1)
+    tolls = (least / load for loads in by_route for load in (*loads, least))
+    return _Rates(least, tuple(tolls) if len(sizes) > 1 else ())
+
+
+def _items(plant: Plant, rates: list[_Rates], merge: bool) -> list[list[int]]:
     """Times tell parts apart only on the machines whose hours are limited."""
     is_timed = {name: machine.hours is not None for name, machine in plant.machines.items()}
     items: dict[object, list[int]] = {}
@@ -90,7 +130,7 @@ def _items(plant: Plant, merge: bool) -> list[list[int]]:
                 tuple(tuple((m, time * is_timed[m]) for m, time in step.items()) for step in route)
                 for route in part.routes
             )
-            items.setdefault(key if merge else number, []).append(number)
+            items.setdefault((key, rates[number].tolls) if merge else number, []).append(number)
     return list(items.values())
 
 

@@ -2,14 +2,28 @@
 
 from collections import defaultdict
 from itertools import groupby, pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from cfp.core.plant.network import Network
 from cfp.core.sparse import Array
 
-# A step has the machines that can do it. A piece has one run of steps, or alternative ones.
+# The machines that can do it.
 Step: TypeAlias = tuple[int, ...]
-Run: TypeAlias = tuple[Step, ...]
+
+
+class Run(NamedTuple):
+    """Consecutive steps, and the toll of each gap between them; none if each is 1."""
+
+    steps: tuple[Step, ...]
+    tolls: tuple[float, ...]
+
+    def between(self, first: int, last: int) -> "Run":
+        """The same, whichever way the steps run."""
+        steps, tolls = self.steps[first : last + 1], self.tolls[first:last]
+        return min(Run(steps, tolls), Run(steps[::-1], tolls[::-1]))
+
+
+# One run, or alternative ones.
 Piece: TypeAlias = tuple[Run, ...]
 
 
@@ -22,19 +36,26 @@ def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piec
     routes, pieces = network.routes, defaultdict[Piece, Any](int)
     is_single, machines = (most_copies == 1).tolist(), routes.machine.tolist()
     options = [tuple(sorted(machines[a:b])) for a, b in pairwise(routes.first_option.tolist())]
-    runs = [
-        tuple(step for step, _ in groupby(options[a:b]))
-        for a, b in pairwise(routes.first_step.tolist())
-    ]
+    tolls = routes.toll.tolist()
+    runs = [_run(options[a:b], tolls[a : b - 1]) for a, b in pairwise(routes.first_step.tolist())]
     for (first, end), weight in zip(
         pairwise(routes.first_route.tolist()), weights.tolist(), strict=True
     ):
         if end - first > 1:
             pieces[tuple(sorted(set(runs[first:end])))] += weight
             continue
-        run = runs[first]
-        inner = (n for n in range(1, len(run) - 1) if len(run[n]) == 1 and is_single[run[n][0]])
-        for start, stop in pairwise([0, *inner, len(run) - 1]):
+        steps = runs[first].steps
+        inner = (
+            n for n in range(1, len(steps) - 1) if len(steps[n]) == 1 and is_single[steps[n][0]]
+        )
+        for start, stop in pairwise([0, *inner, len(steps) - 1]):
             if stop > start:
-                pieces[(min(part := run[start : stop + 1], part[::-1]),)] += weight
+                pieces[(runs[first].between(start, stop),)] += weight
     return pieces
+
+
+def _run(steps: list[Step], tolls: list[float]) -> Run:
+    """Two equal steps are as one, unless moving between them could be the cheapest."""
+    if any(toll != 1 for toll in tolls):
+        return Run(tuple(steps), tuple(tolls))
+    return Run(tuple(step for step, _ in groupby(steps)), ())

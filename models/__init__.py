@@ -13,6 +13,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
@@ -65,18 +66,27 @@ def nomden_model(shop: Shop) -> Any:
     return Nomden(problem).model
 
 
-def plant_model(plant: Plant, limits: Limits | None = None, buy: int = 0) -> Any:
+def plant_model(
+    plant: Plant,
+    limits: Limits | None = None,
+    buy: int = 0,
+    *,
+    relocate: int | None = None,
+    max_load: float | None = None,
+    count: str | None = None,
+) -> Any:
     """The model for a plant from `cfp.read_plant`. Its optimum is the least volume moved.
 
-    `n[machine, cell]` is the number of copies, and `b[machine]` those bought. The default cell size
-    is that of `cfp.solve_plant`.
+    `n[machine, cell]` is the number of copies, and `b[machine]` those bought. The options, and the
+    default cell size, are those of `cfp.solve_plant`.
     """
     from cfp.models.plant.formulation import PlantModel
     from cfp.models.plant.milp import check_size
 
     if not isinstance(plant, Plant):
         raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")
-    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
+    policy = Policy(relocate, max_load, count or "units")
+    problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
     if reason := problem.contradiction():
         raise InputError(f"no layout can work: {reason}")
     check_size(problem, "milp")

@@ -53,9 +53,10 @@ class Shared:
         self.problem, network = problem, problem.network
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
-        self.cells = min(problem.most_cells + 1, problem.cell_ceiling)
+        self.cells = max(min(problem.cell_columns + 1, problem.cell_ceiling), problem.cell_columns)
         has_work = network.has_choice and len(network.parts_of) > 0
-        by_masks = has_work and not network.can_split and self.cells <= MOST_CELLS
+        is_even = not (network.can_split or network.has_tolls)
+        by_masks = has_work and is_even and self.cells <= MOST_CELLS
         self.pieces = new_pieces(problem) if by_masks else None
         self.lots = new_lots(network) if has_work and not by_masks else None
         self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
@@ -77,16 +78,20 @@ class PlantChain:
 
     def placement_of(self, copies: Array) -> Array | None:
         """None if it has more cells than a chain works with."""
-        if copies.shape[1] > len(self._floor.sizes):
+        floor, column = self._floor, self._problem.places.columns(copies)
+        if column.max() >= len(floor.sizes):
             return None
-        machines, cells = np.repeat(np.argwhere(copies), copies[copies > 0], axis=0).T
+        free = np.zeros_like(self._slots.copies)
+        free[:, column] = copies
+        np.subtract.at(free, (floor.machine[floor.is_fixed], floor.home[floor.is_fixed]), 1)
+        machines, cells = np.repeat(np.argwhere(free), free[free > 0], axis=0).T
+        free_counts = self._problem.network.counts - self._problem.places.fixed.sum(axis=1)
         is_bought = (
-            np.arange(len(machines)) - np.searchsorted(machines, machines)
-            >= self._problem.network.counts[machines]
+            np.arange(len(machines)) - np.searchsorted(machines, machines) >= free_counts[machines]
         )
         order, placement = np.argsort(is_bought, kind="stable"), self._placement()
-        placement[1] = NOWHERE
-        placement[:, : len(order)] = machines[order], cells[order]
+        placement[1] = np.where(floor.is_fixed, floor.home, NOWHERE)
+        placement[:, np.flatnonzero(~floor.is_fixed)[: len(order)]] = machines[order], cells[order]
         return placement
 
     def cycle(self, start: Array | None, is_over: Callable[[], bool]) -> Candidate | None:
@@ -132,7 +137,8 @@ class PlantChain:
         put_all(self._floor, self._slots, placement)
 
     def _random_placement(self) -> Array:
-        """With the purchases that cannot be avoided."""
+        """With the purchases that cannot be avoided. If few may be relocated, today's floor."""
+        floor = self._floor
         problem, placement = self._problem, self._placement()
         lacking = np.repeat(
             np.arange(len(problem.network.names)),
@@ -141,9 +147,9 @@ class PlantChain:
         placed = problem.fewest_machines + len(lacking)
         cells = max(problem.limits.min_cells, -(-placed // problem.max_size))
         placement[0, problem.fewest_machines : placed], placement[1] = lacking, NOWHERE
-        placement[1, :placed] = self._random.permutation(placed) % min(
-            cells, len(self._floor.sizes)
-        )
+        placement[1, :placed] = self._random.permutation(placed) % min(cells, len(floor.sizes))
+        stays = floor.is_fixed | ((floor.home != NOWHERE) & (problem.places.relocate is not None))
+        placement[1, stays] = floor.home[stays]
         return placement
 
     def _steps(self, sweeps: tuple[int, int]) -> int:
@@ -191,6 +197,7 @@ class PlantChain:
         copy = order[first + owners % self._slots.copies[machines, paths.cell]]
         steps = np.flatnonzero((np.diff(owners) == 0) & (np.diff(copy) != 0))
         volume = (network.routes.volume[lots.item] * lots.share)[owners[steps]]
+        volume *= network.routes.toll[network.step_of_option[paths.option[steps]]]
         chart = (
             np.bincount(copy[steps] * len(order) + copy[steps + 1], volume, len(order) ** 2)
             .astype(float)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.jit.arrays import unshared
+from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.paths import Slots
+from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 
@@ -16,17 +17,15 @@ NOWHERE = -1
 _NEAR = 12
 # So many in each draw of a cell ignore the traffic, which in a job shop all leads to one cell.
 _BLIND = 5
-_TOTALS = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("min_size", "max_size", "min_cells", "max_cells", "owned", "changes")
-    ]
-)
+_TOTALS = whole_fields("min_cells", "max_cells", "owned", "changes", "relocate", "away")
 _MOST_CHANGES = 64
 
 
 class Floor(NamedTuple):
-    """The copies from `owned` on are those that may be bought, of any machine or of none."""
+    """The copies from `owned` on are those that may be bought, of any machine or of none.
+
+    The first cells stand in the anchors. Where relocations are limited, `away` counts them.
+    """
 
     totals: Array
     machine: Array  # by copy
@@ -39,18 +38,21 @@ class Floor(NamedTuple):
     fewest: Array  # by machine
     near: Array  # by machine: those with which it has the most traffic
     ties: Array  # pairs of machines, with 1 for together and 0 for apart
+    least: Array  # by cell, as is the next
+    most: Array
+    today: Array  # machines × cells; 0 where relocations are not limited
+    home: Array  # by copy: its cell today if that is an anchor, or else NOWHERE
+    is_fixed: Array  # by copy
 
 
 def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> Floor:
-    network, totals = problem.network, unshared(1, _TOTALS)
-    totals[0] = (
-        problem.min_size,
-        problem.max_size,
-        problem.limits.min_cells,
-        problem.cell_ceiling,
-        problem.fewest_machines,
-        0,
-    )
+    network, places, totals = problem.network, problem.places, unshared(1, _TOTALS)
+    today = np.zeros((len(network.names), cells), np.int64)
+    if places.relocate is not None:
+        today[:, : len(places.names)] = places.today
+    limits = problem.limits.min_cells, problem.cell_ceiling, problem.fewest_machines
+    totals[0] = (*limits, 0, places.most_relocations, today.sum())
+    place_of = np.r_[places.anchors, np.full(cells - len(places.anchors), NEW)]
     ties = [(*pair, 1) for group in problem.together for pair in combinations(group, 2)]
     ties += [(*pair, 0) for group in problem.apart for pair in combinations(group, 2)]
     owned = np.repeat(np.arange(len(network.names)), network.counts)
@@ -65,7 +67,24 @@ def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> 
         network.fewest,
         near,
         np.array(ties, np.int64).reshape(-1, 3),
+        places.least[place_of],
+        places.most[place_of],
+        today,
+        *_homes(problem),
     )
+
+
+def _homes(problem: PlantProblem) -> tuple[Array, Array]:
+    """By copy, its anchor and whether it is fixed. A machine's fixed copies come first."""
+    places = problem.places
+    anchor = np.full(len(places.names), NOWHERE)
+    anchor[places.anchors] = np.arange(len(places.anchors))
+    counts = np.hstack([places.fixed, places.today - places.fixed])
+    is_free, place = np.divmod(
+        np.repeat(np.nonzero(counts)[1], counts[counts > 0]), len(anchor) or 1
+    )
+    bought = np.full(problem.buy, NOWHERE)
+    return np.r_[anchor[place], bought], np.r_[is_free, bought] == 0
 
 
 def nearest(chart: Array) -> Array:
@@ -83,6 +102,8 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
         floor.sizes[old_cell] -= 1
         floor.counts[old_machine] -= 1
         slots.copies[old_machine, old_cell] -= 1
+        if slots.copies[old_machine, old_cell] < floor.today[old_machine, old_cell]:
+            floor.totals[0].away += 1
         if slots.copies[old_machine, old_cell] == 0:
             slots.host_count[old_machine] -= 1
             hosts, at = slots.hosts[old_machine], 0
@@ -94,6 +115,8 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
         floor.sizes[cell] += 1
         floor.counts[machine] += 1
         slots.copies[machine, cell] += 1
+        if slots.copies[machine, cell] <= floor.today[machine, cell]:
+            floor.totals[0].away -= 1
         if slots.copies[machine, cell] == 1:
             slots.hosts[machine, slots.host_count[machine]] = cell
             slots.host_count[machine] += 1
@@ -116,10 +139,12 @@ def keep(floor: Floor, placement: Array) -> None:
 def breaches(floor: Floor, slots: Slots) -> int:
     """How far the floor is from the limits; 0 if it meets them."""
     totals, cells, found = floor.totals[0], 0, 0
-    for size in floor.sizes:
+    for cell in range(len(floor.sizes)):
+        size = floor.sizes[cell]
         cells += size > 0
-        found += max(0, size - totals.max_size) + min(size, max(0, totals.min_size - size))
+        found += max(0, size - floor.most[cell]) + min(size, max(0, floor.least[cell] - size))
     found += max(0, totals.min_cells - cells, cells - totals.max_cells)
+    found += max(0, totals.away - totals.relocate)
     for tie in range(len(floor.ties)):
         first, second = slots.copies[floor.ties[tie, 0]], slots.copies[floor.ties[tie, 1]]
         for cell in range(len(first)):
@@ -139,7 +164,7 @@ def undo(floor: Floor, slots: Slots) -> None:
 @outlined
 def _change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
     totals = floor.totals[0]
-    if totals.changes < len(floor.changes):
+    if totals.changes < len(floor.changes) and not floor.is_fixed[copy]:
         entry = floor.changes[totals.changes]
         entry[0], entry[1], entry[2] = copy, floor.machine[copy], floor.cell[copy]
         totals.changes += 1
@@ -188,7 +213,42 @@ def _move(floor: Floor, slots: Slots, copy: int, cell: int) -> None:
 
 
 @outlined
+def _stray(floor: Floor, slots: Slots, but: int) -> int:
+    """A copy that stands where today's floor has fewer of its machine; NOWHERE if there is none."""
+    count = len(floor.cell)
+    first = below(floor.stream, count)
+    for copy in range(first - count, first):
+        machine, cell = floor.machine[copy], floor.cell[copy]
+        is_other = cell != NOWHERE and copy % count != but and not floor.is_fixed[copy]
+        if is_other and slots.copies[machine, cell] > floor.today[machine, cell]:
+            return copy % count
+    return NOWHERE
+
+
+@inner
+def _send_home(floor: Floor, slots: Slots, copy: int) -> None:
+    """To a place that lacks a copy of its machine."""
+    machine, cells = floor.machine[copy], len(floor.sizes)
+    first = below(floor.stream, cells)
+    for cell in range(first - cells, first):
+        if slots.copies[machine, cell] < floor.today[machine, cell]:
+            _move(floor, slots, copy, cell % cells)
+            return
+
+
+@outlined
 def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
+    """A change that takes too many relocations most often takes back others."""
+    totals = floor.totals[0]
+    _shake(floor, slots, may_buy)
+    for _ in range(min(totals.away - totals.relocate, totals.changes)):
+        stray = _stray(floor, slots, floor.changes[0, 0])
+        if stray != NOWHERE and below(floor.stream, 10):
+            _send_home(floor, slots, stray)
+
+
+@inner
+def _shake(floor: Floor, slots: Slots, may_buy: bool) -> None:
     totals, stream = floor.totals[0], floor.stream
     totals.changes = 0
     spares = (len(floor.cell) - totals.owned) * may_buy
@@ -199,6 +259,8 @@ def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
         _change(floor, slots, copy, machine, cell)
     else:
         copy = below(stream, len(floor.cell))
+        if totals.away and below(stream, 4) == 0:
+            copy = max(_stray(floor, slots, NOWHERE), 0)
         home = floor.cell[copy]
         cell = NOWHERE if home == NOWHERE else _other_cell(floor, slots, floor.machine[copy], home)
         if cell != home:
@@ -214,11 +276,11 @@ def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
                 _move(floor, slots, friend, cell)
     if cell == NOWHERE or totals.changes == 0:
         return
-    for _ in range(max(floor.sizes[cell] - totals.max_size, int(below(stream, 4) == 0))):
+    for _ in range(max(floor.sizes[cell] - floor.most[cell], int(below(stream, 4) == 0))):
         other = _member(floor, cell, NOWHERE)
         if other != copy and other != NOWHERE:
             target = _other_cell(floor, slots, floor.machine[other], cell)
-            is_full = floor.sizes[target] >= totals.max_size
+            is_full = floor.sizes[target] >= floor.most[target]
             _move(
                 floor,
                 slots,

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.from_to import even_chart
+from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.models.highs import Model, Values
@@ -18,7 +19,9 @@ class PlantModel:
 
     f: its share that does a step on a machine in a cell. l: its share that then leaves the cell.
     A step that all of an item must do on a machine with one copy needs no f, as that is n. Steps
-    between two such machines share one l.
+    between two such machines share one l. g: the copies of a machine that leave a place.
+
+    The first cells stand in the places that some rule depends on.
     """
 
     def __init__(self, problem: PlantProblem, unit: float = 1.0, dearest: float = np.inf) -> None:
@@ -26,8 +29,11 @@ class PlantModel:
         self.problem, self.network = problem, problem.network
         self.model = model = pyo.ConcreteModel("plant")
         model.machines = pyo.Set(initialize=self.network.names)
-        model.cells = pyo.RangeSet(0, problem.most_cells - 1)
+        model.cells = pyo.RangeSet(0, problem.cell_columns - 1)
+        self._anchors = problem.places.anchors.tolist()
+        self._place_of = [*self._anchors, *[NEW] * problem.most_free_cells]
         self._place_machines()
+        self._limit_relocations()
         self._limit_cells()
         self._tie_machines()
         self._break_symmetry()
@@ -36,9 +42,12 @@ class PlantModel:
 
     def _place_machines(self) -> None:
         model, problem, plant = self.model, self.problem, self.problem.plant
+        places = problem.places
 
         def most(_: Model, m: str, k: int) -> tuple[int, int]:
-            return 0, min(plant.machines[m].count + problem.buy, problem.max_size)
+            place = self._place_of[k]
+            fixed = 0 if place == NEW else int(places.fixed[self.network.number[m], place])
+            return fixed, min(plant.machines[m].count + problem.buy, int(places.most[place]))
 
         model.n = pyo.Var(model.machines, model.cells, domain=pyo.NonNegativeIntegers, bounds=most)
         model.b = pyo.Var(model.machines, domain=pyo.NonNegativeIntegers, bounds=(0, problem.buy))
@@ -48,21 +57,40 @@ class PlantModel:
         )
         model.purchases = pyo.Constraint(expr=sum(model.b.values()) <= problem.buy)
 
+    def _limit_relocations(self) -> None:
+        model, places, names = self.model, self.problem.places, self.network.names
+        if places.relocate is None or not places.matter:
+            return
+        today = {
+            (names[m], k): int(places.today[m, k]) for m, k in np.argwhere(places.today).tolist()
+        }
+        model.g = pyo.Var(list(today), bounds=(0, None))
+        model.copies_stay_or_go = pyo.Constraint(
+            list(today), rule=lambda o, m, k: o.n[m, k] + o.g[m, k] >= today[m, k]
+        )
+        model.relocations = pyo.Constraint(expr=sum(model.g.values()) <= places.relocate)
+
     def _limit_cells(self) -> None:
-        model, problem = self.model, self.problem
+        model, problem, places = self.model, self.problem, self.problem.places
         size = {k: sum(model.n[m, k] for m in model.machines) for k in model.cells}
+        least, most = places.least[self._place_of].tolist(), places.most[self._place_of].tolist()
+        has_too_many = len(model.cells) > problem.cell_ceiling
         model.used = pyo.Var(model.cells, domain=pyo.Binary)
-        if problem.min_size == problem.limits.min_cells == 1:
+        if max(least) == problem.limits.min_cells == 1 and not has_too_many:
             model.used.setlb(1)
         else:
             model.enough_cells = pyo.Constraint(
                 expr=sum(model.used.values()) >= problem.limits.min_cells
             )
             model.enough_machines = pyo.Constraint(
-                model.cells, rule=lambda o, k: size[k] >= problem.min_size * o.used[k]
+                model.cells, rule=lambda o, k: size[k] >= least[k] * o.used[k]
+            )
+        if has_too_many:
+            model.not_too_many_cells = pyo.Constraint(
+                expr=sum(model.used.values()) <= problem.cell_ceiling
             )
         model.not_too_many_machines = pyo.Constraint(
-            model.cells, rule=lambda o, k: size[k] <= problem.max_size * o.used[k]
+            model.cells, rule=lambda o, k: size[k] <= most[k] * o.used[k]
         )
 
     def _tie_machines(self) -> None:
@@ -81,16 +109,35 @@ class PlantModel:
                 model.ties.add(sum(model.has[m, k] for m in group) <= 1)
 
     def _break_symmetry(self) -> None:
-        """Number the cells as the busiest machines come: the i-th has a copy in a cell up to i."""
-        model, network = self.model, self.network
+        """Number the free cells as the busiest machines come: the i-th has a copy by the i-th."""
+        model, network, first = self.model, self.network, len(self._anchors)
         busiest = np.lexsort((-even_chart(network).sum(axis=1), network.counts > 1))
-        self._leaders = [m for m in busiest.tolist() if network.counts[m]][: len(model.cells) - 1]
+        is_free = (network.counts > 0) & ~self.problem.places.fixed.any(axis=1)
+        leaders = busiest[is_free[busiest]].tolist()
+        self._leaders = leaders[: max(self.problem.most_free_cells - 1, 0)]
         model.cells_ordered_by_busiest_machine = pyo.Constraint(
             range(len(self._leaders)),
             rule=lambda o, i: (
-                sum(o.n[network.names[self._leaders[i]], k] for k in range(i + 1)) >= 1
+                sum(o.n[network.names[self._leaders[i]], k] for k in range(first + i + 1)) >= 1
             ),
         )
+        if self.problem.places.relocate is not None and not self.problem.buy:
+            self._let_the_busiest_loner_stay()
+
+    def _let_the_busiest_loner_stay(self) -> None:
+        """A loner is the one copy of its machine, and alone in its place today.
+
+        If it went to a lower one's place, or to a new one that has the same sizes, the two places'
+        cells could be exchanged with no more relocations.
+        """
+        places, network = self.problem.places, self.network
+        is_lone = (places.today.sum(axis=0) == 1) & ~places.fixed.any(axis=0)
+        loners = np.argwhere(places.today * is_lone * (network.counts == 1)[:, None]).tolist()
+        new = range(len(self._anchors), len(self._place_of)) if places.least[NEW] == 1 else ()
+        for machine, _ in loners:
+            lower = (place for other, place in loners if places.rank[other] < places.rank[machine])
+            for cell in (*lower, *new):
+                self.model.n[network.names[machine], cell].setub(0)
 
     def _share_out_work(self) -> None:
         model, network, routes = self.model, self.network, self.network.routes
@@ -153,7 +200,8 @@ class PlantModel:
             is_fixed = self._is_fixed[step] and self._is_fixed[step + 1]
             if not is_fixed or len(ends) > 1:
                 item = network.item_of_route[network.route_of_step[step]]
-                volumes[leader.setdefault(ends if is_fixed else step, step)] += routes.volume[item]
+                volume = routes.volume[item] * routes.toll[step]
+                volumes[leader.setdefault(ends if is_fixed else step, step)] += volume
         model.l = pyo.Var(list(volumes), model.cells, bounds=(0, 1))
         model.leaving = pyo.Constraint(
             list(volumes),
@@ -178,11 +226,14 @@ class PlantModel:
     def set_start(self, design: PlantDesign) -> bool:
         """False if the design has more cells than the model, as a user's may."""
         model, network = self.model, self.network
-        if design.copies.shape[1] > len(model.cells):
+        anchored, column = len(self._anchors), self.problem.places.columns(design.copies)
+        if column.max() >= len(model.cells):
             return False
-        firsts = [int(design.copies[m].argmax()) for m in self._leaders]
-        order = list(dict.fromkeys([*firsts, *range(design.copies.shape[1])]))
-        copies, paths, share = design.renumbered(np.argsort(order))
+        design = design.renumbered(column)
+        firsts = [int((design.copies[m] > 0).argmax()) for m in self._leaders]
+        cells = design.copies.shape[1]
+        order = list(dict.fromkeys([*range(anchored), *firsts, *range(cells)]))
+        copies, paths, share = design.renumbered(np.argsort(order)[:cells])
         for variable in model.component_data_objects(pyo.Var):
             variable.value = variable.lb
         for m, k in np.argwhere(copies).tolist():
@@ -191,6 +242,9 @@ class PlantModel:
             model.b[name].value = int(copies[m].sum() - network.counts[m])
             if (name, k) in model.has:
                 model.has[name, k].value = 1
+        for (name, k), gone in model.g.items() if hasattr(model, "g") else ():
+            today = self.problem.places.today[network.number[name], k]
+            gone.value = max(0, int(today) - model.n[name, k].value)
         for route, amount in zip(paths.route.tolist(), share.tolist(), strict=True):
             _add_to(model.r[route], amount)
         amounts = share[paths.owners(network)].tolist()

@@ -7,6 +7,7 @@ import numpy as np
 
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.network import Network
+from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.run import Run
@@ -18,7 +19,7 @@ def tidied(
     problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
 ) -> PlantDesign:
     lean = _without_idle_purchases(problem, design, must_stop)
-    return in_order_of_work(problem.network, _merged(problem, lean))
+    return in_order_of_work(problem.network, merged(problem, lean))
 
 
 def _without_idle_purchases(
@@ -39,21 +40,24 @@ def _without_idle_purchases(
     return design
 
 
-def _merged(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
-    """Merging adds no move. The smallest cell joins the fullest one that has room."""
+def merged(problem: PlantProblem, design: PlantDesign) -> PlantDesign:
+    """Merging adds no move. The smallest cell joins the fullest one that has room.
+
+    Those in anchors are left as they are, as relocations are not to be spent for nothing.
+    """
+    places = problem.places
     while True:
         sizes = design.copies.sum(axis=0)
-        order = np.argsort(sizes, kind="stable").tolist()
+        order = np.argsort(sizes, kind="stable")
+        order = order[places.columns(design.copies)[order] >= len(places.anchors)].tolist()
         pairs = ((a, b) for n, a in enumerate(order) for b in reversed(order[n + 1 :]))
         merges = (
-            _joined(design, a, b) for a, b in pairs if sizes[a] + sizes[b] <= problem.max_size
+            _joined(design, a, b) for a, b in pairs if sizes[a] + sizes[b] <= places.most[NEW]
         )
-        merged = next(
-            (each for each in merges if not problem.placement_violations(each.copies)), None
-        )
-        if merged is None:
+        allowed = (each for each in merges if not problem.placement_violations(each.copies))
+        if (fewer := next(allowed, None)) is None:
             return design
-        design = merged
+        design = fewer
 
 
 def _joined(design: PlantDesign, first: int, second: int) -> PlantDesign:

@@ -16,7 +16,7 @@ from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
 from cfp.models.plant.flows import best_flows
 from cfp.models.plant.hours import check_hours
 from cfp.models.plant.polishing import polished
-from cfp.models.plant.tidying import tidied
+from cfp.models.plant.tidying import merged, tidied
 
 # A placement gets the LP if its energy is within this share of the least so far: the first where
 # an LP takes these seconds or more.
@@ -64,7 +64,8 @@ class _Rounds:
     def play(self, params: PlantSearchParams) -> None:
         run, rounds, idle = self._run, 0, 0
         while True:
-            start = None if run.best is None else self._chains[0].placement_of(run.best.copies)
+            best = run.best and merged(self._problem, run.best)
+            start = None if best is None else self._chains[0].placement_of(best.copies)
             cycle = methodcaller("cycle", start, self._is_over)
             candidates = sorted(
                 filter(None, self._pool.map(cycle, self._chains)), key=attrgetter("energy")

@@ -1,7 +1,7 @@
 """Where should each machine stand, and which work goes where, so that the least volume moves?"""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -13,8 +13,11 @@ from cfp.core.limits import Limits, whole_number
 from cfp.core.outcome import reported
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.place_rules import place_contradiction, place_violations
+from cfp.core.plant.places import NEW, Places
 from cfp.core.plant.plant import Plant, copy_count
-from cfp.core.plant.result import PlantResult, cells_of, flows_of, with_names
+from cfp.core.plant.policy import NO_POLICY, Policy
+from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, with_names
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.problem import Problem
 from cfp.core.run import Run
@@ -32,17 +35,24 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     contradiction_heading = "No layout can work"
     run_type = PlantRun
 
-    def __init__(self, plant: Plant, limits: Limits, buy: int, merge: bool = True) -> None:
+    def __init__(
+        self, plant: Plant, limits: Limits, buy: int, policy: Policy = NO_POLICY, merge: bool = True
+    ) -> None:
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
         self.plant, self.limits, self.buy = plant, limits, whole_number("buy", buy, 0)
         _check_size(plant, self.buy)
-        self.network = network = Network(plant, self.buy, merge)
+        self.policy = policy
+        self.network = network = Network(plant, self.buy, policy, merge)
         self.together, self.apart = self._numbered("together"), self._numbered("apart")
         self.fewest_machines = int(network.counts.sum())
         self.most_machines = self.fewest_machines + self.buy
-        self.min_size = max(limits.min_machines, 1)
-        self.max_size = min(limits.max_machines or self.most_machines, self.most_machines)
+        largest = min(limits.max_machines or self.most_machines, self.most_machines)
+        self.places = Places(
+            plant, network, (max(limits.min_machines, 1), largest), policy.relocate
+        )
+        # Of any cell, wherever it stands.
+        self.min_size, self.max_size = int(self.places.least.min()), int(self.places.most.max())
         self.cell_ceiling = min(
             limits.max_cells or MOST_MACHINES, self.most_machines // self.min_size
         )
@@ -53,27 +63,52 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         """Whether no volume need be split, and all can be counted in whole numbers."""
         return self.weights is not None
 
-    @cached_property
-    def most_cells(self) -> int:
-        """The cells that an optimum can need.
+    @property
+    def is_a_chart(self) -> bool:
+        """Whether all that is asked is to cut the from-to chart into cells."""
+        return not (self.network.has_choice or self.places.matter)
 
-        Invariant: merging two cells adds no move. So some optimum has no two cells that could be
-        merged, unless it has just `min_cells`. Leaving out those with a machine that must be apart,
-        any two of its cells are then too large together.
+    @property
+    def most_arrivals(self) -> int:
+        """The copies that can stand where they do not today."""
+        return self.places.most_relocations + self.buy
+
+    @cached_property
+    def most_free_cells(self) -> int:
+        """The cells that an optimum can need besides those in anchors.
+
+        Invariant: merging two such cells adds no move, and breaks no rule on places. So some
+        optimum has no two that could be merged, unless it has just `min_cells`. Leaving out those
+        with a machine that must be apart, any two of them are then too large together.
         """
-        total, size = self.most_machines, self.max_size
-        smallest = range(self.min_size, size + 1)
-        full = max((1 + (total - s) // max(s, size + 1 - s) for s in smallest), default=1)
+        total, (least, most) = self.most_arrivals, self.places.new_sizes
+        smallest = range(least, min(most, total) + 1)
+        full = max((1 + (total - s) // max(s, most + 1 - s) for s in smallest), default=0)
         apart = list({machine for group in self.apart for machine in group})
         kept_apart = int(self.network.counts[apart].sum()) + self.buy * bool(apart)
-        return max(1, min(self.cell_ceiling, max(self.limits.min_cells, full + kept_apart)))
+        needed = max(self.limits.min_cells, full + kept_apart)
+        return max(min(self.cell_ceiling, total // least, needed), not self.places.matter)
+
+    @property
+    def cell_columns(self) -> int:
+        """Room for every cell of some optimum: the anchors, which may be empty, and the others."""
+        return len(self.places.anchors) + self.most_free_cells
+
+    @property
+    def most_cells(self) -> int:
+        return max(1, min(self.cell_ceiling, self.cell_columns))
 
     def value(self, design: PlantDesign) -> Fraction:
         network, paths = self.network, design.paths
-        if self.weights is None or (design.share != 1).any():
-            return Fraction(design.moved(network))
-        weights = self.weights.whole[network.item_of_route[paths.route]]
-        return Fraction(int(weights @ paths.moves(network)), self.weights.scale)
+        if self.weights is not None:
+            items, moves = network.item_of_route[paths.route], paths.moves(network)
+            by_item = np.zeros(len(network.parts_of), np.int64)
+            by_item[items] = moves
+            shares = np.bincount(items, design.share, len(by_item))
+            # An item may be split among paths with equal moves, to level the loads.
+            if (by_item[items] == moves).all() and (abs(shares - 1) < 1e-12).all():
+                return Fraction(int(self.weights.whole @ by_item), self.weights.scale)
+        return Fraction(design.moved(network))
 
     def beats(self, first: Fraction, second: Fraction) -> bool:
         return first < second * (1 if self.is_exact else 1 - _NOISE)
@@ -95,11 +130,20 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         design = fields.pop("design", run.best)
         if run.infeasible:
             run.bound, run.trace = None, []
-        flows = () if design is None else flows_of(self.plant, self.network, design)
-        cells = () if design is None else cells_of(self.network, design.copies, flows)
-        cells = with_names(self.plant, cells, fields.pop("names", ()))
-        known = {"cells": cells, "flows": flows, "certificate": run.certificate}
-        asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy}
+        known: dict[str, Any] = {"cells": (), "flows": (), "certificate": run.certificate}
+        names, steps = fields.pop("names", ()), fields.pop("steps", ())
+        if design is not None:
+            plant, places = self.plant, [*self.places.names, None]
+            flows = flows_of(plant, self.network, design)
+            cells = cells_of(self.network, design.copies, flows)
+            cells = with_names(
+                plant, cells, [places[n] for n in self.places.of(design.copies)], names
+            )
+            relocations = relocations_of(plant, self.places.names, steps, cells)
+            known |= {"cells": cells, "flows": flows, "relocations": relocations}
+        asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy} | asdict(
+            self.policy
+        )
         return PlantResult(method=method, **asked, **reported(run, **(known | fields)))
 
     def contradiction(self) -> str | None:
@@ -111,6 +155,8 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             ) + self._to_buy(int(lacking.sum()))
         if self.min_size > self.max_size:
             return f"min_machines {self.min_size} > the {self.max_size} that a cell can have"
+        if self.places.matter and (reason := place_contradiction(self)):
+            return reason
         fewest = max(limits.min_cells, -(-self.fewest_machines // self.max_size))
         if fewest > self.cell_ceiling:
             return (
@@ -125,13 +171,18 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         name, count, hours = network.names[machine], network.counts[machine], network.hours[machine]
         if not (network.forced_load[machine] > 0 and hours > 0):
             return f"there is work for {name!r}, but it has no {'hours' if count else 'copy'}"
-        return short_of_hours(name, network.forced_load[machine] * hours, count, hours)
+        return short_of_hours(network, machine, network.forced_load[machine], count)
 
     def _to_buy(self, lacking: int) -> str:
         return f". It would take --buy {lacking} at least" if lacking <= MOST_MACHINES else ""
 
     def violations(self, design: PlantDesign) -> list[str]:
         return [*self.placement_violations(design.copies), *self._flow_violations(design)]
+
+    def can_do_the_work(self, design: PlantDesign) -> bool:
+        """Whether it has every machine, and its flows fit them."""
+        has_all = (design.copies.sum(axis=1) >= self.network.counts).all()
+        return bool(has_all) and not self._flow_violations(design)
 
     def placement_violations(self, copies: Array) -> list[str]:
         limits, network, found = self.limits, self.network, []
@@ -148,16 +199,22 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             found.append(f"{counted(len(sizes), 'cell')}, under min_cells {limits.min_cells}")
         if len(sizes) > (limits.max_cells or len(sizes)):
             found.append(f"{counted(len(sizes), 'cell')}, over max_cells {limits.max_cells}")
-        for cell, size in enumerate(sizes.tolist(), 1):
-            if size < self.min_size:
-                found.append(
-                    f"cell {cell} has {counted(size, 'machine')}, but min_machines is "
-                    f"{self.min_size}"
-                )
-            if size > (limits.max_machines or size):
-                found.append(
-                    f"cell {cell} has {size} machines, but max_machines is {limits.max_machines}"
-                )
+        place_of = np.full(len(sizes), NEW)
+        if self.places.matter:
+            place_of = self.places.of(copies)
+            found += place_violations(self, copies, place_of)
+        for cell in np.flatnonzero(sizes < self.places.least[place_of]):
+            found.append(
+                f"cell {cell + 1} has {counted(sizes[cell], 'machine')}, but min_machines is "
+                f"{self.places.least[NEW]}"
+            )
+        for cell in (
+            np.flatnonzero(sizes > self.places.most[place_of]) if limits.max_machines else ()
+        ):
+            found.append(
+                f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is "
+                f"{limits.max_machines}"
+            )
         for labels, group in zip(limits.together, self.together, strict=True):
             if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
                 found.append(f"{quoted(labels)} must be together")
@@ -172,10 +229,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             network.item_of_route[paths.route], design.share, len(network.parts_of)
         )
         for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
-            name, volume = (
-                self.plant.parts[network.parts_of[item][0]].name,
-                network.routes.volume[item],
-            )
+            name, volume = self.plant.parts[network.parts_of[item][0]].name, network.units[item]
             found.append(
                 f"the flows of {name!r} add up to {shares[item] * volume:,.10g}, not {volume:,.10g}"
             )
@@ -188,12 +242,10 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         for machine, cell in np.argwhere(
             (design.copies > 0) & (loads > design.copies * (1 + OVERRUN))
         ):
-            name, hours = network.names[machine], network.hours[machine]
-            needed = loads[machine, cell] * hours if hours else math.inf
-            found.append(
-                f"in cell {cell + 1}, "
-                f"{short_of_hours(name, needed, design.copies[machine, cell], hours)}"
+            short = short_of_hours(
+                network, machine, loads[machine, cell], design.copies[machine, cell]
             )
+            found.append(f"in cell {cell + 1}, {short}")
         return found
 
     def _numbered(self, name: str) -> list[list[int]]:
@@ -215,16 +267,20 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         if not len(volume):
             return Weights(np.zeros(0, np.int64), 1)
         total = float(volume @ self.network.longest)
-        if self.network.can_split or total > LARGEST_TOTAL:
+        if self.network.can_split or self.network.has_tolls or total > LARGEST_TOTAL:
             return None
         weights = weights_of(volume, total)
         return weights if weights.is_exact else None
 
 
-def short_of_hours(name: str, needed: float, count: int, hours: float) -> str:
+def short_of_hours(network: Network, machine: int, load: float, count: int) -> str:
+    """`load` is in copies."""
+    hours, share = network.hours[machine], network.max_load
+    needed = load * hours if hours else math.inf
+    factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the max_load" * (share != 1)
     return (
-        f"{name!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
-        f"({count} × {hours:,.6g}), so it is {needed - count * hours:,.6g} short"
+        f"{network.names[machine]!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
+        f"({factors}), so it is {needed - count * hours:,.6g} short"
     )
 
 

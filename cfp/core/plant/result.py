@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from cfp.core.limits import Limits
 from cfp.core.outcome import Outcome
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
-from cfp.core.plant.plant import Plant
+from cfp.core.plant.plant import Plant, fixed_copies, homes
 from cfp.core.sparse import Array
 
 
@@ -37,19 +37,51 @@ class Flow(NamedTuple):
         return sum(first.cell != second.cell for first, second in pairwise(self.steps))
 
 
-class PlantCell(NamedTuple):
-    """`machines` gives the copies of each. `parts` do most of their operations here.
-
-    `names` are the copies' own, for the machines that have any.
-    """
-
+class _CellItems(NamedTuple):
     machines: Mapping[str, int]
     parts: tuple[str, ...]
     names: tuple[str, ...] = ()
 
+
+class PlantCell(_CellItems):
+    """`machines` gives the copies of each. `parts` do most of their operations here.
+
+    `names` are the copies' own, for the machines that have any. `place` is None for a new one; it
+    is no item of the tuple, which users unpack into three.
+    """
+
+    place: str | None = None
+
     def to_dict(self) -> dict[str, Any]:
         names = {"names": list(self.names)} if self.names else {}
-        return {"machines": dict(self.machines), "parts": list(self.parts), **names}
+        own = {"machines": dict(self.machines), "parts": list(self.parts)}
+        return {"place": self.place, **own, **names}
+
+
+class Step(NamedTuple):
+    """A relocation, by the numbers of its machine, its place and its cell, each from 0."""
+
+    machine: int
+    place: int
+    cell: int
+    value_after: float | None
+
+
+class Relocation(NamedTuple):
+    """A copy goes from the place `origin` to the cell `to`, from 1. It may have its own `name`.
+
+    `value_after` is the least moved once it and all before it are done; None if that is not known.
+    """
+
+    machine: str
+    origin: str
+    to: int
+    value_after: float | None
+    name: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        ends = {"machine": self.machine, "from": self.origin, "to": self.to}
+        return ends | {"value_after": self.value_after} | ({"name": self.name} if self.name else {})
 
 
 class Baseline(NamedTuple):
@@ -66,7 +98,8 @@ class PlantResult(Outcome):
 
     Where machines could be bought, the `without_buying` fields are the value, the proven bound and
     the status of the same plant with none bought. `certificate` proves the bound before any
-    branching, and `certificate_check` is what `evaluate` made of a saved one.
+    branching, and `certificate_check` is what `evaluate` made of a saved one. `relocations` lead
+    from today's floor to the cells, in the advised order.
     """
 
     plant: Plant
@@ -80,6 +113,10 @@ class PlantResult(Outcome):
     without_buying_status: str | None = None
     certificate: Mapping[str, Any] | None = None
     certificate_check: str | None = None
+    relocate: int | None = None
+    max_load: float | None = None
+    count: str = "units"
+    relocations: tuple[Relocation, ...] = ()
 
     @property
     def bought(self) -> dict[str, int]:
@@ -90,6 +127,7 @@ class PlantResult(Outcome):
         plant = self.plant
         return {
             "bought": self.bought,
+            "relocations": [relocation.to_dict() for relocation in self.relocations],
             "cells": [cell.to_dict() for cell in self.cells],
             "flows": [
                 flow._asdict() | {"steps": [step._asdict() for step in flow.steps]}
@@ -97,6 +135,9 @@ class PlantResult(Outcome):
             ],
             "limits": self.limits.to_dict(),
             "buy": self.buy,
+            "relocate": self.relocate,
+            "max_load": self.max_load,
+            "count": self.count,
             "baseline": self.baseline and self.baseline._asdict(),
             "without_buying": self.without_buying,
             "without_buying_bound": self.without_buying_bound,
@@ -153,16 +194,47 @@ def cells_of(network: Network, copies: Array, flows: Sequence[Flow]) -> tuple[Pl
 
 
 def with_names(
-    plant: Plant, cells: Sequence[PlantCell], wanted: Sequence[Sequence[str]] = ()
+    plant: Plant,
+    cells: Sequence[PlantCell],
+    places: Sequence[str | None],
+    wanted: Sequence[Sequence[str]] = (),
 ) -> tuple[PlantCell, ...]:
-    """Copies are alike, so their names go where they are `wanted`, and else in order."""
+    """Each gets its place, and its copies' names.
+
+    Copies are alike, so a name stays if it is fixed, else goes where it is `wanted`, else stays.
+    """
     names: list[list[str]] = [[] for _ in cells]
-    for kind, machine in plant.machines.items():
-        free, room = list(machine.names), [cell.machines.get(kind, 0) for cell in cells]
-        wishes = [(n, name) for n, each in enumerate(wanted) for name in each] if free else []
-        for number, name in [*wishes, *product(range(len(cells)), machine.names)]:
-            if room[number] and name in free:
+    cell_at = {place: number for number, place in enumerate(places)}
+    wishes = [(number, name) for number, each in enumerate(wanted) for name in each]
+    for kind, own in homes(plant).items():
+        machine = plant.machines[kind]
+        if not (free := list(machine.names)):
+            continue
+        room = [cell.machines.get(kind, 0) for cell in cells]
+        stays = [(cell_at.get(place), name) for place, name in zip(own, free, strict=True)]
+        fixed = compress(stays, fixed_copies(machine))
+        for number, name in [*fixed, *wishes, *stays, *product(range(len(cells)), machine.names)]:
+            if number is not None and room[number] and name in free:
                 free.remove(name)
                 names[number].append(name)
                 room[number] -= 1
-    return tuple(cell._replace(names=tuple(each)) for cell, each in zip(cells, names, strict=True))
+    named = [cell._replace(names=tuple(each)) for cell, each in zip(cells, names, strict=True)]
+    for cell, place in zip(named, places, strict=True):
+        cell.place = place
+    return tuple(named)
+
+
+def relocations_of(
+    plant: Plant, places: Sequence[str], steps: Sequence[Step], cells: Sequence[PlantCell]
+) -> tuple[Relocation, ...]:
+    """A step takes the name of a copy that goes that way."""
+    kinds, found, places_of = list(plant.machines), [], homes(plant)
+    free = [list(cell.names) for cell in cells]
+    for machine, place, cell, value_after in steps:
+        kind, origin = kinds[machine], places[place]
+        copies = zip(plant.machines[kind].names, places_of[kind], strict=False)
+        name = next((name for name, home in copies if home == origin and name in free[cell]), None)
+        if name is not None:
+            free[cell].remove(name)
+        found.append(Relocation(kind, origin, cell + 1, value_after, name))
+    return tuple(found)

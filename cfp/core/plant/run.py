@@ -1,10 +1,13 @@
 """A run on a plant."""
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from cfp.core.plant.design import PlantDesign
 from cfp.core.run import Run
+
+if TYPE_CHECKING:
+    from cfp.core.plant.problem import PlantProblem
 
 # Where volume may be split, a design within this share of the bound is called optimal.
 TOLERANCE = 1e-6
@@ -15,7 +18,7 @@ class PlantRun(Run[PlantDesign, Fraction]):
     certificate: dict[str, Any] | None = None
 
     def offer(self, design: PlantDesign) -> bool:
-        """Of equal designs, keep the one with the fewest machines, and then the fewest cells."""
+        """Of equal designs, keep that with the fewest machines, then relocations, then cells."""
         if self.best is None or self.value is None:
             return super().offer(design)
         value = self.judge.value(design)
@@ -23,10 +26,14 @@ class PlantRun(Run[PlantDesign, Fraction]):
             is_within_proof = self.settled and value >= self.value * Fraction(1 - TOLERANCE)
             return not is_within_proof and super().offer(design)
         is_equal = not self.judge.beats(self.value, value)
-        if is_equal and _bulk(design) < _bulk(self.best) and not self.judge.violations(design):
+        if (
+            is_equal
+            and self._bulk(design) < self._bulk(self.best)
+            and not self.judge.violations(design)
+        ):
             self.best = design
         return False
 
-
-def _bulk(design: PlantDesign) -> tuple[int, int]:
-    return int(design.copies.sum()), design.copies.shape[1]
+    def _bulk(self, design: PlantDesign) -> tuple[int, int, int]:
+        relocations = cast("PlantProblem", self.judge).places.relocations(design.copies)
+        return int(design.copies.sum()), relocations, design.copies.shape[1]

@@ -1,0 +1,89 @@
+"""What fixed machines and a limit on relocations rule out, in words."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cfp.core.errors import counted, quoted
+from cfp.core.plant.places import NEW
+from cfp.core.sparse import Array
+
+if TYPE_CHECKING:
+    from cfp.core.plant.problem import PlantProblem
+
+
+def place_violations(problem: "PlantProblem", copies: Array, place_of: Array) -> list[str]:
+    places, names = problem.places, problem.network.names
+    unkept = np.argwhere(places.standing(copies, place_of) < places.fixed)
+    found = [f"{names[m]!r} is fixed, but leaves {places.names[p]!r}" for m, p in unkept[:10]]
+    relocated = int(places.leaving(copies, place_of).sum())
+    if places.relocate is not None and relocated > places.relocate:
+        found.append(
+            f"{counted(relocated, 'machine')} relocated, but relocate is {places.relocate}"
+        )
+    return found
+
+
+def place_contradiction(problem: "PlantProblem") -> str | None:
+    return next(_against_fixed(problem), None) or next(_against_relocate(problem), None)
+
+
+def _against_fixed(problem: "PlantProblem") -> Iterator[str]:
+    places, limits, names = problem.places, problem.limits, problem.network.names
+    fixed = places.fixed
+    for place in np.flatnonzero(fixed.sum(axis=0) > places.most[:NEW]):
+        yield (
+            f"{fixed[:, place].sum()} machines are fixed in {places.names[place]!r}, but "
+            f"max_machines is {limits.max_machines}"
+        )
+    if (held := int(fixed.any(axis=0).sum())) > problem.cell_ceiling:
+        yield (
+            f"machines are fixed in {held} places, and under these limits there can be at most "
+            f"{counted(problem.cell_ceiling, 'cell')}"
+        )
+    for group in problem.apart:
+        for place in np.flatnonzero(np.count_nonzero(fixed[group], axis=0) > 1):
+            labels = [names[m] for m in group if fixed[m, place]]
+            yield f"{quoted(labels)} must be apart, but are fixed in {places.names[place]!r}"
+    for group in problem.together:
+        needed = fixed[group].any(axis=0)
+        free = problem.network.counts[group] - fixed[group].sum(axis=1)
+        lacking = np.count_nonzero(needed & (fixed[group] == 0), axis=1)
+        if np.maximum(lacking - free, 0).sum() > problem.buy:
+            where = quoted(places.names[place] for place in np.flatnonzero(needed))
+            yield f"{quoted(names[m] for m in group)} must be together, but are fixed in {where}"
+
+
+def _against_relocate(problem: "PlantProblem") -> Iterator[str]:
+    if (allowed := problem.places.relocate) is not None:
+        for demand, needed in _fewest_relocations(problem):
+            if needed > allowed:
+                yield (
+                    f"{demand}, which takes at least {counted(needed, 'relocation')}, but "
+                    f"relocate is {allowed}"
+                )
+
+
+def _fewest_relocations(problem: "PlantProblem") -> Iterator[tuple[str, int]]:
+    """For each limit by itself."""
+    places, limits, names = problem.places, problem.limits, problem.network.names
+    today, count = places.today, len(places.names)
+    now = f"today's floor has {counted(count, 'place')}"
+    if limits.max_cells and count > limits.max_cells:
+        sizes = np.sort(today.sum(axis=0)[~places.fixed.any(axis=0)])
+        emptied = int(sizes[: count - limits.max_cells].sum())
+        yield f"{now} and max_cells is {limits.max_cells}", emptied
+    filling = (limits.min_cells - count) * int(places.least[NEW]) - problem.buy
+    yield f"{now} and min_cells is {limits.min_cells}", filling
+    for group in problem.apart:
+        leaving = int((today[group].sum(axis=0) - today[group].max(axis=0)).sum())
+        yield f"{quoted(names[m] for m in group)} must be apart", leaving
+    for pair in (pair for group in problem.together for pair in combinations(group, 2)):
+        # A relocation can mend two places that have just one of the pair, and a purchase one.
+        lopsided = int(np.count_nonzero((today[pair[0]] > 0) != (today[pair[1]] > 0)))
+        yield (
+            f"{quoted(names[m] for m in pair)} must be together",
+            (lopsided - problem.buy + 1) // 2,
+        )

@@ -1,0 +1,110 @@
+"""Today's places, and which of them a placement's cells stand in.
+
+A design does not say where its cells stand. That follows from it: they take the places that keep
+every rule on places if any do, and of those the places that need the fewest relocations.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from cfp.core.plant.network import Network
+from cfp.core.plant.plant import Plant, fixed_copies, homes, places_today
+from cfp.core.sparse import Array
+
+# The place of a cell that stands in none of today's. As an index, it follows them.
+NEW = -1
+
+
+class Places:
+    """`today` and `fixed` are machines × places. `least` and `most` are the sizes of a cell, by
+    place and then for a new one. `anchors` are the places that some rule depends on."""
+
+    def __init__(
+        self, plant: Plant, network: Network, sizes: tuple[int, int], relocate: int | None
+    ) -> None:
+        self.relocate, self._network = relocate, network
+        numbers, copies = dict[str, int](), list[tuple[int, int, bool]]()
+        for number, (name, places_of_copies) in enumerate(homes(plant).items()):
+            for place, stays in zip(
+                places_of_copies, fixed_copies(plant.machines[name]), strict=True
+            ):
+                copies.append((number, numbers.setdefault(place, len(numbers)), stays))
+        self.names = list(numbers)
+        self.is_known = any(any(places_today(machine)) for machine in plant.machines.values())
+        machines, places, are_fixed = np.array(copies, np.int64).reshape(-1, 3).T
+        self.today, self.fixed = np.zeros((2, len(plant.machines), len(numbers)), np.int64)
+        np.add.at(self.today, (machines, places), 1)
+        np.add.at(self.fixed, (machines, places), are_fixed)
+        self.least, self.most = (np.full(len(numbers) + 1, size) for size in sizes)
+        self.anchors = np.flatnonzero(self.fixed.any(axis=0))
+        if relocate is not None:
+            self.anchors = np.arange(len(numbers))
+            self.least[:NEW] = np.minimum(self.least[:NEW], self.today.sum(axis=0))
+            self.most[:NEW] = np.maximum(self.most[:NEW], self.today.sum(axis=0))
+
+    @property
+    def matter(self) -> bool:
+        """Whether any rule depends on where a cell stands."""
+        return bool(len(self.anchors))
+
+    @property
+    def new_sizes(self) -> tuple[int, int]:
+        return int(self.least[NEW]), int(self.most[NEW])
+
+    @cached_property
+    def most_relocations(self) -> int:
+        free = int(self.today.sum() - self.fixed.sum())
+        return free if self.relocate is None else min(free, self.relocate)
+
+    @cached_property
+    def rank(self) -> Array:
+        """By machine, from 1. Where either of two could stay, the busier does: it ranks higher."""
+        network = self._network
+        volumes = network.routes.volume[network.item_of_route[network.route_of_step]]
+        handled = np.bincount(
+            network.routes.machine, volumes[network.step_of_option], len(network.names)
+        )
+        rank: Array = len(handled) - np.argsort(np.argsort(-handled, kind="stable"))
+        return rank
+
+    def of(self, copies: Array) -> Array:
+        """By cell, its place or NEW."""
+        from scipy.optimize import linear_sum_assignment
+
+        (machine, place), total = np.nonzero(self.today), int(self.today.sum()) + 1
+        stays = np.minimum(copies[machine], self.today[machine, place, None])
+        kept = np.minimum(copies[machine], self.fixed[machine, place, None])
+        ties = self.rank[machine, None] / (total * len(self.rank))
+        gains = np.zeros((len(self.names), copies.shape[1]))
+        np.add.at(gains, place, stays * (1 + ties) + kept * total)
+        sizes = copies.sum(axis=0)
+        fits = (self.least[:, None] <= sizes) & (sizes <= self.most[:, None])
+        gains += total * (fits[:NEW] & ~fits[NEW])
+        places, cells = linear_sum_assignment(gains, maximize=True)
+        place_of = np.full(len(sizes), NEW)
+        place_of[cells] = np.where(gains[places, cells] > 0, places, NEW)
+        return place_of
+
+    def standing(self, copies: Array, place_of: Array) -> Array:
+        """Machines × places."""
+        standing = np.zeros_like(self.today)
+        standing[:, place_of[place_of != NEW]] = copies[:, place_of != NEW]
+        return standing
+
+    def leaving(self, copies: Array, place_of: Array) -> Array:
+        """Machines × places: the copies that are relocated from there."""
+        leaving: Array = np.maximum(self.today - self.standing(copies, place_of), 0)
+        return leaving
+
+    def relocations(self, copies: Array) -> int:
+        return int(self.leaving(copies, self.of(copies)).sum())
+
+    def columns(self, copies: Array) -> Array:
+        """By cell, its number where the anchors come first and then the other cells in order."""
+        if not self.matter:
+            return np.arange(copies.shape[1])
+        place_of = self.of(copies)
+        is_anchored = np.isin(place_of, self.anchors)
+        others = len(self.anchors) + np.cumsum(~is_anchored) - 1
+        return np.where(is_anchored, np.searchsorted(self.anchors, place_of), others)

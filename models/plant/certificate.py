@@ -12,7 +12,6 @@ from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
 from cfp.core.sparse import Array
 from cfp.models.plant.claims import LARGEST_DUAL, Claim, Rules
-from cfp.models.plant.pair_pricing import best_cells
 from cfp.models.plant.terms import MOST_MACHINES
 from cfp.models.plant.windows import LONGEST, OutOfTime, Windows, as_bound, whole_volumes
 
@@ -64,15 +63,15 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     prices = _whole(given.get("prices"), len(windows.volume), "prices")
     duals = _whole(given.get("duals"), rules.ranges.shape[1], "duals")
     claim = Claim(windows, rules, prices, duals, int(_whole([given.get("profit")], 1, "profit")[0]))
-    if not windows.are_within_volumes(prices) or duals[windows.machines] < 0:
+    if not windows.are_within_volumes(prices) or duals[rules.overflow_rows].min() < 0:
         raise Rejected("its prices are out of their range")
     lost = _ROUNDING * problem.most_machines * (problem.max_size + 1)
     if float(as_bound(problem, claim.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
         raise Rejected("its numbers do not add up to its bound")
-    finds = best_cells(claim.chart(), claim.profit, run.threads, lambda found: found or run.over)
-    if len(finds.sets):
+    profit, refuting = claim.best_cells(run.threads, lambda found: found or run.over)
+    if len(refuting.sets):
         raise Rejected("some cell is worth more than it allows")
-    return as_bound(problem, claim.bound, windows.scale) if finds.complete else None
+    return None if profit is None else as_bound(problem, claim.bound, windows.scale)
 
 
 def _whole(numbers: Any, count: int, name: str) -> Array:

@@ -5,6 +5,7 @@ sets of machines in its cells. Those sets meet every rule. So if no set has a pr
 rewards are at most what the rules' duals allow, plus t for each cell. All is in whole numbers.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, permutations
@@ -15,7 +16,8 @@ import numpy as np
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.models.partitions import Overflow
-from cfp.models.plant.pair_pricing import Chart
+from cfp.models.plant.pair_pricing import Chart, best_cells
+from cfp.models.plant.sites import Cells, SiteChart, Sites, joined, no_cells
 from cfp.models.plant.terms import terms_of
 from cfp.models.plant.windows import TOTAL_BITS, Windows
 
@@ -34,12 +36,13 @@ class PairRule(NamedTuple):
 
 @dataclass(frozen=True)
 class Rules:
-    """A row for each machine's copies, one for overflow, and one for each of `pairs`.
+    """A row for each machine's copies, one for overflow, the sites' own, and one for each pair.
 
     By machine, from `bought` to `most_bought` copies are bought.
     """
 
     problem: PlantProblem
+    sites: Sites
     bought: Array
     most_bought: Array
     pairs: tuple[PairRule, ...]
@@ -52,7 +55,7 @@ class Rules:
             PairRule(*pair, 0, 0, True) for g in problem.together for pair in permutations(g, 2)
         )
         needed = np.maximum(problem.network.fewest - problem.network.counts, none)
-        return cls(problem, needed, none + problem.buy, (*apart, *tied))
+        return cls(problem, Sites(problem), needed, none + problem.buy, (*apart, *tied))
 
     @property
     def spare(self) -> int:
@@ -93,13 +96,25 @@ class Rules:
     def ranges(self) -> Array:
         """The least and the most of each row, without the open purchases."""
         copies = self.problem.network.counts + self.bought
-        least = [*np.minimum(copies, 1), 0, *(pair.least for pair in self.pairs)]
-        return np.array([least, [*copies, self.overflow.most, *(pair.most for pair in self.pairs)]])
+        own = np.array([[*np.minimum(copies, 1), 0], [*copies, self.overflow.most]])
+        pairs = np.array([(pair.least, pair.most) for pair in self.pairs], np.int64).reshape(-1, 2)
+        return np.hstack([own, self.sites.ranges, pairs.T])
 
-    def entries(self, sets: Array) -> Array:
-        """Sets × rows."""
+    @property
+    def site_rows(self) -> slice:
+        first = len(self.bought) + 1
+        return slice(first, first + self.sites.ranges.shape[1])
+
+    @property
+    def overflow_rows(self) -> list[int]:
+        """Their duals must be 0 or more."""
+        return [len(self.bought), self.site_rows.stop - 1]
+
+    def entries(self, cells: Cells) -> Array:
+        """Cells × rows."""
+        sets, overflow = cells.sets, self.overflow.of(cells.sets.sum(axis=1))
         pairs = (sets[:, a] & (sets[:, b] ^ is_lone) for a, b, _, _, is_lone in self.pairs)
-        return np.column_stack([sets, self.overflow.of(sets.sum(axis=1)), *pairs])
+        return np.column_stack([sets, overflow, self.sites.entries(cells), *pairs])
 
     def allowance(self, duals: Array) -> int:
         """The most that the cells of a placement can be charged by these duals."""
@@ -135,7 +150,23 @@ class Claim(NamedTuple):
         duals[: self.windows.machines] += min(room, LARGEST_DUAL // 2)
         return self._replace(duals=duals)
 
-    def chart(self) -> Chart:
+    def best_cells(
+        self, threads: int, should_stop: Callable[[bool], bool]
+    ) -> tuple[int | None, Cells]:
+        """The greatest profit if that is over the claim's, unless stopped; and cells over it."""
+        profit, found = self.profit, [no_cells(self.windows.machines)]
+        for site, chart, rent, leaders in self.charts(np.arange(self.rules.sites.anchored + 1)):
+            finds = best_cells(chart, profit + rent, threads, should_stop, leaders)
+            found.append(Cells(finds.sets, np.full(len(finds.sets), site)))
+            if not finds.complete:
+                return None, joined(found)
+            profit = finds.threshold - rent
+        return profit, joined(found)
+
+    def charts(self, sites: Array) -> Iterator[SiteChart]:
+        return self.rules.sites.charts(self._chart(), self.duals[self.rules.site_rows], sites)
+
+    def _chart(self) -> Chart:
         windows, count = self.windows, self.windows.machines
         rewards, members = windows.covers.T @ self.prices, windows.members
         sizes = np.count_nonzero(members >= 0, axis=1)
@@ -143,7 +174,8 @@ class Claim(NamedTuple):
         costs[members[sizes == 1, 0]] -= rewards[sizes == 1]
         links[members[sizes == 2, 0], members[sizes == 2, 1]] = rewards[sizes == 2]
         conflicts = np.zeros((count, count), bool)
-        for rule, dual in zip(self.rules.pairs, self.duals[count + 1 :].tolist(), strict=True):
+        of_pairs = self.duals[self.rules.site_rows.stop :].tolist()
+        for rule, dual in zip(self.rules.pairs, of_pairs, strict=True):
             costs[rule.first] += dual * rule.is_lone
             links[rule.first, rule.second] += dual if rule.is_lone else -dual
             conflicts[rule.first, rule.second] |= rule.most == 0 and not rule.is_lone

@@ -70,15 +70,22 @@ class PairFinds(NamedTuple):
 
 
 def best_cells(
-    chart: Chart, threshold: int, threads: int, should_stop: Callable[[bool], bool]
+    chart: Chart,
+    threshold: int,
+    threads: int,
+    should_stop: Callable[[bool], bool],
+    leaders: Array | None = None,
 ) -> PairFinds:
     """Raise `threshold` to the greatest profit, and keep the last sets to do so.
 
     Each row in turn leads a search among the lighter rows, and threads take the turns as they come.
+    `leaders` is a mask of rows, and only the sets with one of them are searched.
     """
     rows = len(chart.duals)
-    order = np.argsort(-chart.links.sum(axis=1), kind="stable")
-    turns, walks = iter(range(rows)), [_new_walk(chart, threshold) for _ in range(threads)]
+    leaders = np.ones(rows, bool) if leaders is None else leaders
+    order = np.lexsort((-chart.links.sum(axis=1), ~leaders))
+    turns = iter(range(np.count_nonzero(leaders)))
+    walks = [_new_walk(chart, threshold) for _ in range(threads)]
     nodes, cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), threading.Event()
 
     def work(walk: _Walk, most_slices: float = math.inf) -> None:

@@ -6,10 +6,12 @@ import highspy
 import numpy as np
 
 from cfp.core.plant.design import canonical
+from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
 from cfp.models.plant.path_pricing import Pricing
+from cfp.models.plant.sites import Cells
 from cfp.models.plant.tidying import offer_placement
 from cfp.models.plant.window_lp import WindowLp
 from cfp.models.raw_highs import add_columns, new_highs, run_highs
@@ -38,13 +40,13 @@ class Rounding:
         """The cells with the largest shares, and if `thoroughly` also the best that fit."""
         used = np.argsort(-lp.shares, kind="stable")[: np.count_nonzero(lp.shares > _LEAST_SHARE)]
         times = np.ceil(lp.shares[used] - _LEAST_SHARE).astype(int)
-        self._offer(np.repeat(lp.sets[used], times, axis=0), lp)
-        if thoroughly and len(lp.sets) and not self._run.over:
+        self._offer(lp.cells.chosen(np.repeat(used, times)), lp)
+        if thoroughly and len(lp.shares) and not self._run.over:
             self._offer(_packed(lp, min(_PACKING_SECONDS, self._run.remaining)), lp)
 
-    def _offer(self, sets: Array, lp: WindowLp) -> None:
+    def _offer(self, cells: Cells, lp: WindowLp) -> None:
         problem, run = self._problem, self._run
-        copies = canonical(_completed(problem, sets, lp.heft()))
+        copies = canonical(_completed(problem, cells, lp.heft()))
         if copies.tobytes() in self._seen or problem.placement_violations(copies):
             return
         self._seen.add(copies.tobytes())
@@ -59,39 +61,47 @@ def moved_without_hours(problem: PlantProblem, copies: Array) -> float:
     return math.inf if paths is None else float(costs.sum())
 
 
-def _packed(lp: WindowLp, seconds: float) -> Array:
+def _packed(lp: WindowLp, seconds: float) -> Cells:
     """Set packing: the cells that earn the most together, with no more copies than there are."""
     rules, best = lp.rules, np.argsort(-lp.shares, kind="stable")[:_MOST_PACKED]
-    sets, rewards = lp.sets[best], lp.rewards()[best]
+    cells, rewards, count = lp.cells.chosen(best), lp.rewards()[best], len(best)
     copies = rules.problem.network.counts + rules.bought + np.round(lp.purchases)
+    most = np.r_[copies, rules.sites.ranges[1]]
+    entries = np.column_stack([cells.sets, rules.sites.entries(cells)]).astype(float)
     highs = new_highs(threads=1)
     highs.setOptionValue("time_limit", seconds)
-    highs.addRows(len(copies), np.zeros(len(copies)), copies, 0, [], [], [])
-    column, machine = np.nonzero(sets)
-    starts, numbers = (
-        np.searchsorted(column, np.arange(len(sets))),
-        np.arange(len(sets), dtype=np.int32),
-    )
-    add_columns(highs, -rewards / max(rewards.max(), 1), starts, machine, np.ones(len(machine)))
-    highs.changeColsBounds(len(sets), numbers, np.zeros(len(sets)), np.ones(len(sets)))
-    highs.changeColsIntegrality(
-        len(sets), numbers, np.full(len(sets), highspy.HighsVarType.kInteger)
-    )
+    highs.addRows(len(most), np.zeros(len(most)), most, 0, [], [], [])
+    column, row = np.nonzero(entries)
+    starts, numbers = np.searchsorted(column, np.arange(count)), np.arange(count, dtype=np.int32)
+    add_columns(highs, -rewards / max(rewards.max(), 1), starts, row, entries[column, row])
+    highs.changeColsBounds(count, numbers, np.zeros(count), np.ones(count))
+    highs.changeColsIntegrality(count, numbers, np.full(count, highspy.HighsVarType.kInteger))
     run_highs(highs)
-    chosen: Array = sets[np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)]
-    return chosen
+    return cells.chosen(np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5))
 
 
-def _completed(problem: PlantProblem, sets: Array, heft: Array) -> Array:
-    """Machines × cells. Earlier sets get their machines first; the rest go where there is room."""
-    left, spare = problem.network.counts.copy(), problem.buy
-    copies = np.zeros((len(left), len(sets) + int(left.sum())), np.int64)
-    for cell, machine in np.argwhere(sets).tolist():
-        if left[machine] or spare:
+def _completed(problem: PlantProblem, cells: Cells, heft: Array) -> Array:
+    """Machines × cells. Earlier cells get their machines first.
+
+    The rest stay if relocations are limited, and else go where there is room.
+    """
+    places, anchors = problem.places, problem.places.anchors
+    copies = np.zeros(
+        (len(heft), len(anchors) + len(cells.sets) + problem.fewest_machines), np.int64
+    )
+    copies[:, : len(anchors)] = places.fixed[:, anchors]
+    most = places.most[np.r_[anchors, np.full(copies.shape[1] - len(anchors), NEW)]]
+    left, spare = problem.network.counts - copies.sum(axis=1), problem.buy
+    for number, machine in np.argwhere(cells.sets).tolist():
+        site = cells.sites[number]
+        cell = site if site < len(anchors) else len(anchors) + number
+        if not copies[machine, cell] and (left[machine] or spare):
             copies[machine, cell] = 1
             spare -= not left[machine]
             left[machine] = max(left[machine] - 1, 0)
     for machine in np.repeat(np.arange(len(left)), left).tolist():
-        pull = np.where(copies.sum(axis=0) < problem.max_size, heft[machine] @ copies, -1)
-        copies[machine, pull.argmax()] += 1
+        pull = heft[machine] @ copies
+        if places.relocate is not None:
+            pull[np.flatnonzero(copies[machine, : len(anchors)] < places.today[machine])] = np.inf
+        copies[machine, np.where(copies.sum(axis=0) < most, pull, -1).argmax()] += 1
     return copies

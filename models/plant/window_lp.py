@@ -1,5 +1,6 @@
 """The LP over cells and windows at one node, which proposes claims and shows where to branch."""
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array, hstack, v
 from cfp.core.sparse import Array
 from cfp.models.plant.claims import LARGEST_DUAL, Claim, Rules
 from cfp.models.plant.multipliers import Columns, Rows, sweep
+from cfp.models.plant.sites import Cells, joined, no_cells
 from cfp.models.plant.windows import Windows
 
 # A row's stiffness, as a share of the volume that it bears on.
@@ -17,10 +19,10 @@ _LASTING_ROUNDS = 30
 
 
 class State(NamedTuple):
-    """Where an LP stands, for another to go on from. `shares` are of `sets`."""
+    """Where an LP stands, for another to go on from. `shares` are of `cells`."""
 
     windows: Windows
-    sets: Array
+    cells: Cells
     shares: Array
     values: Array
     duals: Array
@@ -39,9 +41,9 @@ class WindowLp:
     def __init__(self, windows: Windows, rules: Rules, start: State | None) -> None:
         self.windows, self.rules = windows, rules
         self._build()
-        self.sets, self.shares = np.zeros((0, windows.machines), bool), np.zeros(0)
-        self._cells, self._costs = csc_array((len(self._least), 0)), np.zeros(0)
-        self._idle, self._known = np.zeros(0, np.int64), set[bytes]()
+        self.cells, self.shares = no_cells(windows.machines), np.zeros(0)
+        self._columns, self._costs = csc_array((len(self._least), 0)), np.zeros(0)
+        self._idle, self._known = np.zeros(0, np.int64), set[tuple[bytes, int]]()
         self._values, self._duals = np.zeros(self._fixed.shape[1]), np.zeros(len(self._least))
         if start is not None:
             self._go_on_from(start)
@@ -105,15 +107,18 @@ class WindowLp:
         by_pair = [min(strength[rule.first], strength[rule.second]) for rule in rules.pairs]
         by_piece = np.zeros(pieces)
         by_piece[piece[np.searchsorted(shared, windows.run[is_shared])]] = windows.volume[is_shared]
+        by_size = usual / rules.sizes[1] ** 2
+        by_site = np.r_[np.full(rules.sites.anchored, usual), by_size, by_size]
+        by_rule = np.r_[strength, by_size, by_site[: rules.sites.ranges.shape[1]], by_pair]
         self._stiffness = np.r_[
             _WINDOW * np.r_[windows.volume, np.maximum(by_piece, 1)],
             _TERM * by_term,
-            _RULE * np.r_[usual, usual / 10, strength, usual / rules.sizes[1] ** 2, by_pair],
+            _RULE * np.r_[usual, usual / 10, by_rule],
         ]
 
     def _go_on_from(self, start: State) -> None:
         """From other windows, only the cells carry over."""
-        self.add(start.sets)
+        self.add(start.cells)
         self.shares[:] = start.shares
         if start.windows is self.windows and len(start.values):
             self._values, self._duals[: len(start.duals)] = start.values.copy(), start.duals
@@ -121,7 +126,7 @@ class WindowLp:
 
     def state(self) -> State:
         return State(
-            self.windows, self.sets, self.shares.copy(), self._values.copy(), self._duals.copy()
+            self.windows, self.cells, self.shares.copy(), self._values.copy(), self._duals.copy()
         )
 
     @property
@@ -131,7 +136,7 @@ class WindowLp:
     def rewards(self) -> Array:
         """By cell, at the duals of the moment."""
         terms = slice(self._first_term, self._first_rule - 2)
-        rewards: Array = -self._costs - self._cells[terms].T @ self._duals[terms]
+        rewards: Array = -self._costs - self._columns[terms].T @ self._duals[terms]
         return rewards
 
     def heft(self) -> Array:
@@ -148,24 +153,27 @@ class WindowLp:
         heft: Array = np.outer(roots, roots) + links
         return heft
 
-    def add(self, sets: Array, is_lasting: bool = False) -> None:
+    def add(self, cells: Cells, is_lasting: bool = False) -> None:
         """Cells that were hard to find are `lasting`: they are kept for longer with no share."""
-        is_new = np.zeros(len(sets), bool)
-        for number, key in enumerate(map(bytes, np.packbits(sets, axis=1))):
-            is_new[number] = key not in self._known
+        is_wanted = self.rules.sites.are_allowed(cells)
+        for number, key in enumerate(_keys(cells)):
+            is_wanted[number] &= key not in self._known
             self._known.add(key)
-        if not len(sets := sets[is_new]):
+        cells = cells.chosen(is_wanted)
+        if not len(sets := cells.sets):
             return
         blocks = [
             csr_array((len(sets), self._first_term)),
             -csr_array(self.windows.contained(sets), dtype=float),
             csr_array(
-                np.column_stack([np.zeros(len(sets)), np.ones(len(sets)), self.rules.entries(sets)])
+                np.column_stack(
+                    [np.zeros(len(sets)), np.ones(len(sets)), self.rules.entries(cells)]
+                )
             ),
         ]
-        self._cells = hstack([self._cells, hstack(blocks, "csr").T], "csc")
+        self._columns = hstack([self._columns, hstack(blocks, "csr").T], "csc")
         inside = ((sets @ self.windows.links.astype(float)) * sets).sum(axis=1) / 2
-        self.sets, self._costs = np.concatenate([self.sets, sets]), np.r_[self._costs, -inside]
+        self.cells, self._costs = joined([self.cells, cells]), np.r_[self._costs, -inside]
         self.shares, self._idle = (
             np.r_[self.shares, np.zeros(len(sets))],
             np.r_[self._idle, np.full(len(sets), -_LASTING_ROUNDS * is_lasting)],
@@ -175,13 +183,14 @@ class WindowLp:
         """The cells that have had no share for so many calls."""
         self._idle = np.where(self.shares > 0, np.minimum(self._idle, 0), self._idle + 1)
         kept = np.flatnonzero(self._idle < rounds)
-        self.sets, self.shares, self._idle = self.sets[kept], self.shares[kept], self._idle[kept]
-        self._cells, self._costs = self._cells[:, kept], self._costs[kept]
-        self._known = set(map(bytes, np.packbits(self.sets, axis=1)))
+        self.cells = self.cells.chosen(kept)
+        self.shares, self._idle = self.shares[kept], self._idle[kept]
+        self._columns, self._costs = self._columns[:, kept], self._costs[kept]
+        self._known = set(_keys(self.cells))
 
     def advance(self, work: int, firmness: float) -> Array:
         """Sweep over about `work` entries, and give the mean of the duals on the way."""
-        matrix, stiffness = hstack([self._fixed, self._cells], "csc"), self._stiffness * firmness
+        matrix, stiffness = hstack([self._fixed, self._columns], "csc"), self._stiffness * firmness
         values = np.r_[self._values, self.shares]
         curvature = np.maximum(matrix.power(2).T @ stiffness, 1e-300)
         columns = Columns(
@@ -189,7 +198,7 @@ class WindowLp:
             matrix.indices.astype(np.uint32),
             matrix.data,
             np.r_[self._fixed_costs, self._costs],
-            np.r_[self._fixed_most, np.full(len(self.sets), np.inf)],
+            np.r_[self._fixed_most, np.full(len(self.shares), np.inf)],
             1 / curvature,
             values,
         )
@@ -209,9 +218,13 @@ class WindowLp:
             np.clip(np.nan_to_num(duals[self._first_rule - 1 :]), -LARGEST_DUAL, LARGEST_DUAL)
         ).astype(np.int64)
         prices = self.windows.within_volumes(-duals[: len(self.windows.volume)])
-        overflow = 1 + self.windows.machines
-        whole[overflow] = max(whole[overflow], 0)
-        return Claim(self.windows, self.rules, prices, whole[1:], int(whole[0]))
+        profit, by_rule, overflows = int(whole[0]), whole[1:], self.rules.overflow_rows
+        by_rule[overflows] = by_rule[overflows].clip(0)
+        return Claim(self.windows, self.rules, prices, by_rule, profit)
+
+
+def _keys(cells: Cells) -> Iterator[tuple[bytes, int]]:
+    return zip(map(bytes, np.packbits(cells.sets, axis=1)), cells.sites.tolist(), strict=True)
 
 
 def _ones(rows: Array, columns: Array, shape: tuple[int, int]) -> csr_array:

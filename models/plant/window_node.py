@@ -10,12 +10,14 @@ from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
 from cfp.models.plant.claims import Claim
 from cfp.models.plant.pair_flips import improved_cells
-from cfp.models.plant.pair_pricing import best_cells
+from cfp.models.plant.sites import Cells, joined, no_cells
 from cfp.models.plant.window_lp import WindowLp
 
 # In one round: the LP's entries swept, the tabu searches of each kind, and the cells added.
 _WORK, _STARTS, _PATIENCE, _MOST_NEW = 4_000_000, 40, 20, 60
 _ROUNDS_A_CHECK, _MOST_CHECKS, _IDLE_ROUNDS = 3, 150, 4
+# The share of the searches from a machine in an anchor that look for a cell elsewhere.
+_ELSEWHERE = 0.1
 # The share of the newest duals in their running mean.
 _RECENT = 0.4
 # The LP's rows soften by this factor at each check, down to the least, so that its duals settle.
@@ -42,7 +44,7 @@ class Prover:
     def needs_room(self) -> bool:
         return self._room > 0
 
-    def proven(self, claim: Claim, worth: int, slack: int) -> tuple[Claim | None, Array]:
+    def proven(self, claim: Claim, worth: int, slack: int) -> tuple[Claim | None, Cells]:
         """A claim near this one that holds, unless time ran out, and the cells that refute this.
 
         The claim may lose `slack` at no cost. `worth` is the size of the values at stake.
@@ -50,21 +52,18 @@ class Prover:
         run, began = self._run, self._run.elapsed
         copies = int(claim.rules.most_copies.sum())
         claim = claim.with_room(max(slack, int(self._room * worth)) // copies)
-        finds = best_cells(
-            claim.chart(),
-            claim.profit,
-            run.threads,
-            lambda _: run.over or run.elapsed > began + self._seconds,
+        profit, refuting = claim.best_cells(
+            run.threads, lambda _: run.over or run.elapsed > began + self._seconds
         )
         self._last_ended, self._last_took = run.elapsed, run.elapsed - began
-        if not finds.complete:
+        if profit is None:
             self._room, self._seconds = max(4 * self._room, _FIRST_ROOM), 1.2 * self._seconds
-            return None, finds.sets
-        if self._room and not len(finds.sets):
+            return None, refuting
+        if self._room and not len(refuting.sets):
             # The next claim is bolder, and may take longer.
             self._room = self._room * 0.6 if self._room > _FIRST_ROOM / 10 else 0.0
             self._seconds = max(self._seconds, 4 * self._last_took)
-        return claim._replace(profit=finds.threshold), finds.sets
+        return claim._replace(profit=profit), refuting
 
 
 class NodeSolver:
@@ -110,15 +109,28 @@ class NodeSolver:
 
     def _price(self, claim: Claim) -> int:
         """Add the cells that tabu search finds. Gives the room at which none has a profit."""
-        lp, random, count = self._lp, self._random, claim.windows.machines
+        starts, found, gains = self._starts(), [no_cells(claim.windows.machines)], list[int]()
+        for site, chart, rent, _ in claim.charts(np.unique(starts.sites)):
+            own = starts.sets[starts.sites == site]
+            sets, profits = improved_cells(chart, own, _PATIENCE, self._stream)
+            found.append(Cells(sets, np.full(len(sets), site)))
+            gains += (profits - rent - claim.profit).tolist()
+        cells, gain = joined(found), np.array(gains, np.int64)
+        best = np.argsort(-gain, kind="stable")[:_MOST_NEW]
+        best = best[(gain[best] > 0) & cells.sets[best].any(axis=1)]
+        self._lp.add(cells.chosen(best))
+        return int((gain[best] // cells.sets[best].sum(axis=1)).max(initial=-1)) + 1
+
+    def _starts(self) -> Cells:
+        """Cells in use, and single machines, most often in a site that has them today."""
+        lp, random, count = self._lp, self._random, self._lp.windows.machines
         used = np.argsort(-lp.shares * random.random(len(lp.shares)))[:_STARTS]
-        alone = np.arange(count) == random.permutation(count)[:_STARTS, None]
-        starts = np.concatenate([lp.sets[used], alone])
-        sets, profits = improved_cells(claim.chart(), starts, _PATIENCE, self._stream)
-        best = np.argsort(-profits, kind="stable")[:_MOST_NEW]
-        best = best[(profits[best] > claim.profit) & sets[best].any(axis=1)]
-        lp.add(sets[best])
-        return int(((profits[best] - claim.profit) // sets[best].sum(axis=1)).max(initial=-1)) + 1
+        machines = random.permutation(count)[:_STARTS]
+        has = lp.rules.sites.has[:, machines]
+        odds = has * random.random(has.shape)
+        odds[-1] = _ELSEWHERE
+        alone = Cells(np.arange(count) == machines[:, None], odds.argmax(axis=0))
+        return joined([lp.cells.chosen(used), alone])
 
     def _prove(self, claim: Claim, slack: int, publish: Callable[[Claim], None]) -> bool:
         """Whether the claim held as it was."""

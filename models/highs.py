@@ -28,6 +28,10 @@ _FEASIBILITY = 1e-6
 # How far HiGHS's bound may fall short of the truth: 9 comes back as 8.999999. The first allows a
 # hundred such errors; the second is a share of the objective's size, for what sums of floats lose.
 _BOUND_ERROR, _SUM_ERROR = 1e-4, 1e-9
+_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 
 
 class Answer(NamedTuple):
@@ -45,14 +49,13 @@ def solve_mip(
     *,
     warm: bool = False,
     gap: float = _WHOLE_GAP,
-    cutoff: float = math.inf,
+    heuristics: bool = True,
 ) -> Answer:
     """Solve to within an absolute `gap`; the default suits a whole-number objective.
 
     With `warm`, the variables' present values are the start. They must all be set, and feasible.
     HiGHS drops a bad start in silence, so the run is told whether its first
-    incumbent had the start's objective. A model that minimises may have a `cutoff`: nothing over it
-    is looked for, so a bound holds only up to there, and a bound of None means nothing below it.
+    incumbent had the start's objective. Without `heuristics`, it only branches and bounds.
     """
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     no_bound = math.inf if objective.sense == pyo.maximize else -math.inf
@@ -68,7 +71,7 @@ def solve_mip(
     highs = new_highs(run.threads)
     highs.passModel(_as_lp(form, objective.sense == pyo.maximize))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "random_seed": run.seed % 2**31}
-    options |= {"objective_bound": cutoff} if math.isfinite(cutoff) else {}
+    options |= {} if heuristics else _NO_HEURISTICS
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
     if warm:

@@ -37,17 +37,13 @@ def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
         )
 
 
-def is_isolated(rows: int) -> bool:
-    return rows > _MOST_ROWS_IN_PROCESS
-
-
 def run_model(
     task: Callable[..., Answer], rows: int, run: Run[Any, Any], *args: Any
 ) -> Answer | None:
     """Call `task(run, *args)`, in a child if the model is large. None if it did not finish."""
     if run.over:
         return None
-    if not is_isolated(rows):
+    if rows <= _MOST_ROWS_IN_PROCESS:
         return task(run, *args)
     child = python_child(__name__, "_serve", subprocess.PIPE)
     assert child.stdin and child.stdout

@@ -34,13 +34,14 @@ def _plant_rerouting(problem: Any) -> None:
 
 
 def _plant_proofs(problem: Any) -> None:
-    from cfp.models.plant import chart_bounds, enumeration
+    from cfp.models.plant import chart_bounds
+    from cfp.models.plant.enumeration import enumeration_for
     from cfp.models.plant.window_tree import WindowTree
 
-    if not problem.network.has_choice:
+    if problem.is_a_chart:
         chart_bounds.solve_chart(problem, _short_run(problem))
-    elif enumeration.is_quick(problem):
-        enumeration.enumerate_placements(problem, _short_run(problem))
+    elif enumeration := enumeration_for(problem, _short_run(problem)):
+        enumeration.advance()
     elif not problem.network.can_split:
         WindowTree(problem, _short_run(problem)).advance()
 

@@ -1,33 +1,36 @@
 """`colgen` for a plant: branch and price, on the from-to chart where nothing can be chosen."""
 
+import math
+
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.models.isolation import MOST_ROWS
-from cfp.models.plant import enumeration
 from cfp.models.plant.chart_bounds import MOST_KINDS, bound_by_forced_steps, solve_chart
+from cfp.models.plant.enumeration import Enumeration, enumeration_for
 from cfp.models.plant.hours import check_hours
-from cfp.models.plant.milp import TOO_COARSE, milp, row_count
+from cfp.models.plant.milp import SMALL_ROWS, TOO_COARSE, milp, row_count
 from cfp.models.plant.window_tree import WindowTree
 
 # HiGHS does not get past the root of a larger model in a usual time limit.
 MOST_USEFUL_ROWS = 60_000
 # Listing the windows of more steps would take too much memory.
 _MOST_STEPS = 150_000
-# Shares of the time left.
+# A share of the time left.
 _ENUMERATION = 0.7
+# Seconds that the enumeration gets before it must look able to end in time.
+_PATIENCE = 2.0
 
 
 def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
-    """What the windows cannot see, such as hours, is left to the model if that fits."""
+    """What the windows cannot see, such as hours, is left to the enumeration and the model."""
     check_hours(problem, run)
-    if not problem.network.has_choice:
+    if problem.is_a_chart:
         solve_chart(problem, run)
         return
     if tree := tree_for(problem, run):
         tree.advance(yields_to_hours=row_count(problem) <= MOST_USEFUL_ROWS)
-    if row_count(problem) <= MOST_ROWS:
-        close_the_gap(problem, run)
+    close_the_gap(problem, run, enumeration_for(problem, run), MOST_ROWS)
 
 
 def tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
@@ -40,13 +43,23 @@ def tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
     return WindowTree(problem, run) if fits else None
 
 
-def close_the_gap(problem: PlantProblem, run: PlantRun) -> None:
-    if not run.over:
+def close_the_gap(
+    problem: PlantProblem,
+    run: PlantRun,
+    enumeration: Enumeration | None,
+    most_rows: int,
+) -> None:
+    def enumerate_placements(patience: float) -> None:
+        if enumeration and not run.over:
+            with run.phase("enumeration", _ENUMERATION * run.remaining):
+                enumeration.advance(patience)
+
+    if row_count(problem) > SMALL_ROWS:
+        enumerate_placements(_PATIENCE)
+    if row_count(problem) <= most_rows and not run.over:
         with run.phase("milp"):
             milp(problem, run, NoParams())
-    # HiGHS ends with no proof where the numbers span more than it can tell apart.
-    if not run.over and enumeration.fits(problem):
-        with run.phase("enumeration", _ENUMERATION * run.remaining):
-            enumeration.enumerate_placements(problem, run)
+        # HiGHS ends with no proof where the numbers span more than it can tell apart.
+        enumerate_placements(math.inf)
     if run.settled and TOO_COARSE in run.notes:
         run.notes.remove(TOO_COARSE)

@@ -1,6 +1,5 @@
 """`milp` for a plant: size the model, then build and solve it. Loads Pyomo only then."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import Any
@@ -23,6 +22,8 @@ _SUM_ERROR = 1e-14
 _DEAREST = 1e3
 # Where the value is a whole number of steps, the objective counts them, but no more than so many.
 _MOST_STEPS = 1e9
+# A model so small is solved within seconds.
+SMALL_ROWS = 3_000
 TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
 
 
@@ -30,8 +31,8 @@ def row_count(problem: PlantProblem) -> int:
     """About how many constraints the model has."""
     network = problem.network
     if not network.has_choice:
-        return problem.most_cells * min(len(network.is_forced), len(network.names) ** 2 // 2)
-    return problem.most_cells * (len(network.is_forced) + len(network.routes.machine))
+        return problem.cell_columns * min(len(network.is_forced), len(network.names) ** 2 // 2)
+    return problem.cell_columns * (len(network.is_forced) + len(network.routes.machine))
 
 
 def check_size(problem: PlantProblem, _: str) -> None:
@@ -45,11 +46,6 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
     run_model(_solve, row_count(problem), run, problem)
 
 
-def solve_below(problem: PlantProblem, run: PlantRun, cutoff: float) -> None:
-    """The run's bound rises no further than `cutoff`, which is quicker than finding the optimum."""
-    run_model(_solve_once, row_count(problem), run, problem, cutoff)
-
-
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
     """Solve again if the first value found was so far off that it was a poor scale."""
     while not run.over:
@@ -61,9 +57,7 @@ def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
             return
 
 
-def _solve_once(
-    run: Run[PlantDesign, Fraction], problem: PlantProblem, cutoff: float = math.inf
-) -> bool:
+def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
     """True if HiGHS finished."""
     from cfp.models.highs import solve_mip, whole_bound
     from cfp.models.plant.formulation import PlantModel
@@ -91,7 +85,7 @@ def _solve_once(
                 aside.submit(offer_placement, problem, run, copies).result()
 
     def prove(bound: float) -> None:
-        least = min(bound * unit, cutoff) - float(error)
+        least = bound * unit - float(error)
         if weights is None:
             problem.prove(run, Fraction(least * (1 - TOLERANCE / 100)))
         else:
@@ -100,9 +94,9 @@ def _solve_once(
             problem.prove(run, Fraction(steps, weights.scale))
 
     gap = _SCALED_VALUE * TOLERANCE / 4 if weights is None else 0.9 / weights.scale / unit
-    answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap, cutoff=cutoff / unit)
-    if answer.bound is None and math.isfinite(cutoff):
-        prove(math.inf)
-    elif answer.bound is None and run.best is None:
+    # From a good start, HiGHS's own heuristics would take two thirds of a small model's time.
+    heuristics = not is_warm or row_count(problem) > SMALL_ROWS
+    answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap, heuristics=heuristics)
+    if answer.bound is None and run.best is None:
         run.prove_no_better()
     return answer.finished

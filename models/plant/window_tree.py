@@ -89,12 +89,9 @@ class WindowTree:
         if problem.weights is not None:
             return math.floor((value - Fraction(1, problem.weights.scale)) * scale) + 1
         goal = value * Fraction(1 - TOLERANCE * 0.8)
-        if self._ceiling() < goal:
-            goal = Fraction(self._ceiling() * _ALL_BUT)
+        if (ceiling := self._rounding.least_without_hours) < goal:
+            goal = Fraction(ceiling * _ALL_BUT)
         return math.ceil(goal * scale)
-
-    def _ceiling(self) -> float:
-        return self._rounding.least_without_hours
 
     def _push(self, node: _Node) -> None:
         if node.start is not None and len(self._open) > _MOST_STATES:
@@ -121,7 +118,7 @@ class WindowTree:
         run.effort.nodes += 1
         lp = WindowLp(windows, rules, start)
         if run.best is not None:
-            lp.add(run.best.copies.T > 0)
+            lp.add(rules.sites.cells_of(run.best.copies))
 
         def publish(claim: Claim) -> None:
             self._publish(claim.bound)
@@ -150,35 +147,6 @@ class WindowTree:
         return [node._replace(rules=half) for half in halves]
 
 
-class PurchaseSieve(WindowTree):
-    """It branches on purchases alone, and keeps those that the windows cannot rule out."""
-
-    def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        super().__init__(problem, run)
-        self._left: list[_Node] = []
-
-    def left(self) -> list[tuple[Array, Fraction]] | None:
-        """What each buys, by machine, and its bound. None until all purchases are sifted."""
-        if self._windows is None or self._has_work():
-            return None
-        scale, goal = self._windows.scale, self._goal()
-        return [(node.rules.bought, node.bound / scale) for node in self._left if node.bound < goal]
-
-    def _has_work(self) -> bool:
-        return bool(self._open) and self._open[0][0] < self._goal()
-
-    def _ceiling(self) -> float:
-        return math.inf
-
-    def _split(self, node: _Node, lp: WindowLp) -> list[_Node]:
-        # What the LP has no use for may still bring hours.
-        wanted = np.where(node.rules.may_buy > 0, lp.purchases + 1, 0)
-        if not (halves := _by_purchase(node.rules, wanted)):
-            self._left.append(node._replace(start=None))
-            self._stuck = min(self._stuck, node.bound)
-        return [node._replace(rules=half) for half in halves]
-
-
 def _by_purchase(rules: Rules, purchases: Array) -> list[Rules]:
     """No more of the machine that the LP buys most of, or one more at least."""
     machine = int(purchases.argmax())
@@ -190,7 +158,7 @@ def _by_purchase(rules: Rules, purchases: Array) -> list[Rules]:
 
 def _by_pair(rules: Rules, lp: WindowLp) -> list[Rules]:
     """The number of cells that have both of two machines is whole."""
-    together = (lp.sets.T * lp.shares) @ lp.sets
+    together = (lp.cells.sets.T * lp.shares) @ lp.cells.sets
     for rule in (rule for rule in rules.pairs if not rule.is_lone):
         pair = min(rule.first, rule.second), max(rule.first, rule.second)
         together[pair] = np.clip(together[pair], rule.least, rule.most)

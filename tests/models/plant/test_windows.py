@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import cfp
-from cfp.auto.plant import auto
 from cfp.core.jit.draws import new_stream
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
@@ -19,7 +18,7 @@ from cfp.models.plant.pair_flips import improved_cells
 from cfp.models.plant.terms import terms_of
 from cfp.models.plant.window_tree import WindowTree
 from support.data import DATA, ROOT, needs_data
-from support.plants import PlantCase, check_result, least_moved, random_plant
+from support.plants import PlantCase, least_moved, random_plant
 
 CASES = int(os.environ.get("CFP_TEST_CASES", "60"))
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
@@ -110,20 +109,6 @@ def test_the_tree_alone_cut_off_at_any_point_has_a_valid_bound(first):
                 assert (run.certificate or {"bound": 0})["bound"] <= least * (1 + 1e-6) + 1e-7
         proofs += run.settled and bool(least)
     assert proofs >= 8
-
-
-@pytest.mark.long
-def test_one_model_for_each_purchase_agrees_with_exhaustive_search(monkeypatch):
-    monkeypatch.setattr(auto, "_SMALL_ROWS", 0)
-    monkeypatch.setattr(auto, "_suits_the_model", lambda *_: True)
-    cases = (case for case in map(random_plant, range(600)) if case.buy)
-    for case in itertools.islice(cases, 80):
-        check_result(
-            case,
-            case.solve("auto", start="search", params={"start.rounds": 1}),
-            least_moved(case),
-            True,
-        )
 
 
 def middling_plant(seed):

@@ -29,6 +29,9 @@ def evaluate(
     limits: Limits | None = None,
     time_limit: float | None = 120.0,
     buy: int | None = None,
+    relocate: int | None = None,
+    max_load: float | None = None,
+    count: str | None = None,
 ) -> Any:
     """Score a design: a Solution, a Result or its dict, a list of cells, or a file.
 
@@ -38,12 +41,14 @@ def evaluate(
     or for routing a plant's work.
 
     Returns a Result; given a virtual shop and a plan, a VirtualResult; and given a plant and a
-    placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number.
+    placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number. So
+    are `relocate`, `max_load` and `count`, which are as in `solve_plant`, and by default as saved.
     """
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
         from cfp.driver.plant.scoring import evaluate_placement
 
-        return evaluate_placement(read_plant(instance), solution, limits, buy, time_limit)
+        asked = {"relocate": relocate, "max_load": max_load, "count": count}
+        return evaluate_placement(read_plant(instance), solution, limits, buy, asked, time_limit)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)
     instance = as_instance(instance)

@@ -6,6 +6,7 @@ from typing import Any
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
 
 _KEYS = ("min_cells", "max_cells", "min_machines", "max_machines", "min_parts", "together", "apart")
 
@@ -29,6 +30,12 @@ def plant_limits(options: Mapping[str, Any], plant: Plant) -> Limits | None:
     copies = (name for machine in plant.machines.values() for name in machine.names)
     given = limit_keys(options, {*plant.machines, *copies})
     return Limits(**given) if given else None
+
+
+def policy_of(usual: Mapping[str, Any], **given: Any) -> Policy:
+    """What is `given` as None is taken from `usual`, such as a project's design, if that has it."""
+    chosen = {key: usual.get(key) if value is None else value for key, value in given.items()}
+    return Policy(**{key: value for key, value in chosen.items() if value is not None})
 
 
 def _machines(text: str, machines: Collection[str]) -> list[str]:

@@ -36,7 +36,7 @@ class PathLp:
         self._network, self._pricing, self._must_stop = network, pricing, must_stop
         self._copies, self._paths = pricing.slots.copies, list[Paths]()
         self._slots, self._items = np.nonzero(self._copies), len(network.parts_of)
-        self._count = count = len(self._slots[0])
+        self._first_path = self._count = count = len(self._slots[0])
         self._row = np.zeros(self._copies.shape, np.int64)
         self._row[self._slots] = np.arange(count)
         self._volumes, self._unit = network.routes.volume, float(network.routes.volume.mean())
@@ -72,8 +72,10 @@ class PathLp:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def allow_no_more_overtime(self) -> None:
-        self._allowed = self._values[: self._count].clip(0)
-        columns = np.arange(self._count, dtype=np.int32)
+        self.allow_overtime(self._values[: self._count].clip(0))
+
+    def allow_overtime(self, by_slot: Array) -> None:
+        self._allowed, columns = by_slot, np.arange(self._count, dtype=np.int32)
         self._highs.changeColsBounds(self._count, columns, np.zeros(self._count), self._allowed)
 
     def _costs(self, paths: Paths) -> Array:
@@ -81,16 +83,21 @@ class PathLp:
         costs: Array = volumes * paths.moves(self._network) / self._unit
         return costs
 
-    def add(self, paths: Paths) -> None:
-        network, routes = self._network, self._network.routes
-        items, height = network.item_of_route[paths.route], self._count + self._items
+    def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
+        """Their rows, their paths and their values."""
+        network, routes = self._network, self._pricing.routes
+        items = network.item_of_route[paths.route]
         rows = np.r_[self._row[routes.machine[paths.option], paths.cell], self._count + items]
         columns = np.r_[paths.owners(network), np.arange(len(items))]
+        return rows, columns, np.r_[routes.load[paths.option], np.ones(len(items))]
+
+    def add(self, paths: Paths) -> None:
+        (rows, columns, values), height = self._entries(paths), self._highs.getNumRow()
         # A path that comes back to a slot has one entry for both visits.
         places, which = np.unique(columns * height + rows, return_inverse=True)
-        values = np.bincount(which, np.r_[routes.load[paths.option], np.ones(len(items))])
+        values = np.bincount(which, values)
         columns, rows = np.divmod(places[values > 0], height)
-        starts = np.searchsorted(columns, np.arange(len(items)))
+        starts = np.searchsorted(columns, np.arange(len(paths.route)))
         add_columns(self._highs, self._costs(paths), starts, rows, values[values > 0])
         self._paths.append(paths)
 
@@ -135,7 +142,7 @@ class PathLp:
         network = self._network
         paths = Paths(*map(np.concatenate, zip(*self._paths, strict=True)))
         shares = np.zeros(len(paths.route))
-        shares[: len(self._values) - self._count] = self._values[self._count :]
+        shares[: len(self._values) - self._first_path] = self._values[self._first_path :]
         is_used = shares > _FEASIBILITY / 1e5
         paths, shares = paths.chosen(network, is_used), shares[is_used]
         items = network.item_of_route[paths.route]

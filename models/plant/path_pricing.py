@@ -10,11 +10,11 @@ from cfp.core.sparse import Array
 
 
 class Pricing:
-    def __init__(self, network: Network, copies: Array) -> None:
+    def __init__(self, network: Network, copies: Array, routes: Routes | None = None) -> None:
         self._network, count = network, len(network.parts_of)
-        self.slots, self._routes = new_slots(network, copies), network.routes
+        self.slots, self.routes = new_slots(network, copies), routes or network.routes
         self._starts = np.cumsum([0, *network.longest])
-        self._route = np.empty(count, np.int64)
+        self._route, self._all = np.empty(count, np.int64), np.arange(count)
         self._option, self._cell = np.zeros((2, self._starts[-1]), np.int64)
 
     def move_to(self, copies: Array) -> None:
@@ -23,22 +23,23 @@ class Pricing:
         self.slots.hosts[:] = np.argsort(copies == 0, axis=1, kind="stable")
         self.slots.host_count[:] = (copies > 0).sum(axis=1)
 
+    def shift(self, machine: int, source: int, target: int) -> None:
+        """One copy, from one cell to another."""
+        copies = self.slots.copies[machine]
+        copies[source] -= 1
+        copies[target] += 1
+        hosts = np.flatnonzero(copies)
+        self.slots.hosts[machine, : len(hosts)], self.slots.host_count[machine] = hosts, len(hosts)
+
     def weigh(self, volumes: Array) -> None:
         """From now on, a move of each item costs so much."""
-        self._routes = self._routes._replace(volume=volumes)
+        self.routes = self.routes._replace(volume=volumes)
 
-    def costs(self) -> Array:
+    def costs(self, items: Array | None = None) -> Array:
         """Of each item's cheapest path at the slots' prices."""
-        costs = np.empty(len(self._route))
-        _price_all(
-            self._routes,
-            self.slots,
-            self._starts,
-            self._route,
-            costs,
-            self._option,
-            self._cell,
-        )
+        items = self._all if items is None else items
+        costs, paths = np.empty(len(items)), (self._route, self._option, self._cell)
+        _price(self.routes, self.slots, items, costs, self._starts, *paths)
         return costs
 
     def cheapest(self) -> tuple[Paths | None, Array]:
@@ -51,17 +52,18 @@ class Pricing:
 
 
 @kernel
-def _price_all(
+def _price(
     routes: Routes,
     slots: Slots,
+    items: Array,
+    costs: Array,
     starts: Array,
     route: Array,
-    costs: Array,
     option: Array,
     cell: Array,
 ) -> None:
-    for item in range(len(route)):
-        first = starts[item]
-        route[item], costs[item] = cheapest_path(
+    for at in range(len(items)):
+        item, first = items[at], starts[items[at]]
+        route[item], costs[at] = cheapest_path(
             routes, slots, item, 1.0, option[first:], cell[first:]
         )

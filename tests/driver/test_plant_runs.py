@@ -74,7 +74,7 @@ def test_todays_layout_is_routed_on_the_runs_clock_and_left_out_if_that_runs_out
         cfp.solve_plant(plant, **options),
     )
     assert (cut.status, cut.baseline, cut.seconds > 1000) == ("feasible", None, True)
-    assert "the run ended before its best flows were known" in cut.notes[-1]
+    assert "the run ended before its best flows were known" in " ".join(cut.notes)
     assert whole.baseline.is_today
 
 

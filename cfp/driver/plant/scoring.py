@@ -1,6 +1,8 @@
 """Scores a placement that no method made, and gives it its flows."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,10 @@ from cfp.core.plant.result import Flow, PlantResult
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.rechecking import Rejected, said_of_recheck
 from cfp.core.sparse import Array
+from cfp.driver.plant.finishing import Finishing
+from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.today import Today
+from cfp.io.limit_options import policy_of
 from cfp.io.plant.placements import Placement, as_placement
 from cfp.models.plant.flows import best_flows
 
@@ -34,22 +39,34 @@ def with_best_flows(problem: PlantProblem, run: PlantRun, copies: Array) -> Plan
 
 
 def evaluate_placement(
-    plant: Plant, given: Any, limits: Limits | None, buy: int | None, time_limit: float | None
+    plant: Plant,
+    given: Any,
+    limits: Limits | None,
+    buy: int | None,
+    asked: Mapping[str, Any],
+    time_limit: float | None,
 ) -> PlantResult:
-    """Saved flows are recounted as they are. A placement without any gets the best."""
+    """Saved flows are recounted as they are. A placement without any gets the best.
+
+    What is not `asked` of a policy is as it was saved.
+    """
     placement = as_placement(plant, given)
     if buy is None:
         extra = placement.copies.sum(axis=1) - [m.count for m in plant.machines.values()]
         buy = int(extra.clip(0).sum()) if placement.buy is None else placement.buy
     limits = limits or placement.limits or Limits()
-    problem = PlantProblem(plant, limits, buy, merge=placement.flows is None)
+    policy = policy_of(asdict(placement.policy), **asked)
+    problem = PlantProblem(plant, limits, buy, policy, merge=placement.flows is None)
     run = PlantRun(problem, time_limit)
+    remark_on_policy(problem, run)
     with run.ctrl_c.deferred():
         design = _design_of(problem, run, placement)
-        fields: dict[str, Any] = {"design": design, "names": placement.names}
+        fields: dict[str, Any] = {"names": placement.names}
+        finishing = Finishing(problem, run, design)
         if placement.flows is None and problem.network.parts_of and not len(design.share):
             no_route = "some part has no route over these machines"
             found = problem.placement_violations(design.copies) or [no_route]
+            fields |= finishing.fields(0, is_sound=False)
             return problem.result(run, "evaluate", violations=tuple(found), **fields)
         value = float(problem.value(design))
         if run.offer(design) and not value:
@@ -58,6 +75,10 @@ def evaluate_placement(
             fields["certificate_check"] = _recheck(problem, run, placement)
         today = Today(problem, run)
         today.route(run.remaining)
+        is_sound = problem.can_do_the_work(design)
+        if is_sound and placement.flows is None:
+            finishing.level_loads()
+        fields |= finishing.fields(value, is_sound)
         fields |= {"value": value, "violations": tuple(problem.violations(design))}
         return problem.result(run, "evaluate", baseline=today.baseline(), **fields)
 
@@ -66,12 +87,16 @@ def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
     from cfp.models.plant.certificate import recheck
 
     assert placement.certificate is not None
-    if (placement.limits, placement.buy) != (problem.limits, problem.buy):
+    if (placement.limits, placement.buy, placement.policy) != (
+        problem.limits,
+        problem.buy,
+        problem.policy,
+    ):
         run.note("The saved bound is for other limits or purchases; it is not used.")
         return "unchecked"
     try:
         # It was made for the problem in which parts with the same routes are one item.
-        merged = PlantProblem(problem.plant, problem.limits, problem.buy)
+        merged = PlantProblem(problem.plant, problem.limits, problem.buy, problem.policy)
         bound = recheck(merged, placement.certificate, run)
     except Rejected as reason:
         run.note(f"The certificate is rejected: {reason}.")
@@ -85,7 +110,8 @@ def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
 def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> PlantDesign:
     if placement.flows is not None:
         design = _with_flows(problem, placement.copies, placement.flows)
-        value, claimed = float(problem.value(design)), placement.value
+        value = float(problem.value(design))
+        claimed = placement.value if placement.policy.count == problem.policy.count else None
         if claimed is not None and not math.isclose(value, claimed, rel_tol=TOLERANCE):
             run.note(f"The file says {claimed:,.10g}, but its flows move {value:,.10g}.")
         return design
@@ -106,7 +132,7 @@ def _with_flows(problem: PlantProblem, copies: Array, flows: list[Flow]) -> Plan
     for flow in (flow for flow in flows if flow.volume):
         item = item_of[flow.part]
         taken.append(routes.first_route[item] + flow.route - 1)
-        shares.append(flow.volume / routes.volume[item])
+        shares.append(flow.volume / network.units[item])
         operations = problem.plant.parts[network.parts_of[item][0]].routes[flow.route - 1]
         for step, (visit, able) in enumerate(
             zip(flow.steps, operations, strict=True), routes.first_step[taken[-1]]

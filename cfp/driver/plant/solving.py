@@ -1,16 +1,21 @@
 """A run on a plant. Today's layout and the plant without purchases are inside its budget too."""
 
+from fractions import Fraction
 from functools import cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from cfp.core import clock
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
+from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.plant.result import PlantResult
 from cfp.core.plant.run import PlantRun
 from cfp.driver.job import Job, Request
+from cfp.driver.plant.finishing import Finishing, seconds_to_finish
+from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.scoring import with_best_flows
 from cfp.driver.plant.today import Today
 from cfp.driver.plant.without_buying import WithoutBuying
@@ -23,9 +28,25 @@ _TODAY, _WITHOUT_BUYING = 0.4, 0.3
 _WITHOUT_BUYING_AT_MOST = 300
 
 
-def drive_plant(plant: Plant, limits: Limits | None, buy: int, request: Request) -> PlantResult:
+class Solved(NamedTuple):
+    """A result, with its design and value as a run holds them."""
+
+    result: PlantResult
+    design: PlantDesign | None
+    value: Fraction | None
+
+
+def drive_plant(
+    plant: Plant,
+    limits: Limits | None,
+    buy: int,
+    policy: Policy,
+    request: Request,
+    earlier: Solved | None = None,
+) -> Solved:
+    """`earlier` is of the same plant under tighter limits. No result is worse than it."""
     began = clock.now()
-    problem = PlantProblem(plant, with_usual_size(plant, limits), buy)
+    problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
     # Only the placement of a start is taken, as the best flows follow from it.
     placement = cache(lambda: as_placement(plant, request.start).copies)
     reader = DesignReader(lambda _: placement(), with_best_flows)
@@ -36,6 +57,10 @@ def drive_plant(plant: Plant, limits: Limits | None, buy: int, request: Request)
         run.note(
             f"No cell size was given, so a cell has at most {size}; --max-machines changes that."
         )
+    remark_on_policy(problem, run)
+    if earlier and earlier.design is not None and run.offer(earlier.design):
+        # Equal designs differ in their last digits.
+        run.value = earlier.value
     today = Today(problem, run)
     without = WithoutBuying(problem, run, request, reader) if problem.buy else None
     with job.running(run):
@@ -46,15 +71,27 @@ def drive_plant(plant: Plant, limits: Limits | None, buy: int, request: Request)
     with run.ctrl_c.deferred():
         today.offer()
         fields: dict[str, Any] = without.conclude() if without else {}
-        return cast(PlantResult, job.result(run, baseline=today.baseline(), **fields))
+        fields["baseline"] = today.baseline()
+        if run.best is not None:
+            fields |= _finished(problem, run, run.best)
+        return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
 
 
 def _share_the_time(job: Job, run: PlantRun, today: Today, without: WithoutBuying | None) -> None:
     today.route(_TODAY * run.remaining)
-    if without:
-        without.begin(min(_WITHOUT_BUYING * run.remaining, _WITHOUT_BUYING_AT_MOST))
-    job.work(run)
-    if without:
-        without.resume()
+    today.offer_as_a_start()
+    with run.phase(run.stage, run.remaining - seconds_to_finish(run, today.seconds)):
+        if without:
+            without.begin(min(_WITHOUT_BUYING * run.remaining, _WITHOUT_BUYING_AT_MOST))
+        job.work(run)
+        if without:
+            without.resume()
     if today.was_cut_short and run.best is not None and run.remaining and not run.interrupted:
         today.route(run.remaining)
+
+
+def _finished(problem: PlantProblem, run: PlantRun, design: PlantDesign) -> dict[str, Any]:
+    finishing = Finishing(problem, run, design)
+    finishing.spare_relocations()
+    finishing.level_loads()
+    return finishing.fields(float(run.value or 0))

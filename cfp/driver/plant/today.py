@@ -1,14 +1,11 @@
 """The layout that a result is set against, with flows that are chosen just as well."""
 
 import math
+from fractions import Fraction
 
-import numpy as np
-
-from cfp.core.plant.plant import Plant, copy_count, places_today
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Baseline, finished_in_one_cell, flows_of
 from cfp.core.plant.run import PlantRun
-from cfp.core.sparse import Array
 from cfp.models.plant.flows import Flows, best_flows
 from cfp.models.plant.tidying import in_order_of_work
 
@@ -19,13 +16,14 @@ _LEAST_SECONDS = 0.4
 class Today:
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
         self._problem, self._run = problem, run
-        self._copies, self._is_known = _standing(problem.plant)
+        self._copies, self._is_known = problem.places.today, problem.places.is_known
         self._flows: Flows | None = None
-        self.was_cut_short = False
+        self.was_cut_short, self.seconds = False, 0.0
 
     def route(self, seconds: float) -> None:
         run = self._run
-        deadline = run.elapsed + max(seconds, _LEAST_SECONDS)
+        began = run.elapsed
+        deadline = began + max(seconds, _LEAST_SECONDS)
         if self._problem.fewest_machines:
             self.was_cut_short = True
             with run.phase("today's layout"):
@@ -35,11 +33,22 @@ class Today:
                     lambda: run.interrupted or run.elapsed > deadline,
                 )
             self.was_cut_short = flows is not None and not (flows.are_best or flows.cannot_fit)
+        self.seconds = run.elapsed - began
 
     def offer(self) -> None:
         """If today's layout is within the limits, no result should be worse."""
-        if self._flows and self._flows.fit and not self._run.settled:
+        if self._flows and self._flows.fit and not self._run.infeasible:
             self._run.offer(in_order_of_work(self._problem.network, self._flows.design))
+
+    def offer_as_a_start(self) -> None:
+        """Where relocations are limited. If nothing may change, it is the only placement."""
+        problem = self._problem
+        if problem.places.relocate is not None:
+            self.offer()
+        if self._flows and not problem.most_arrivals:
+            self.offer()
+            bound = self._run.value if problem.is_exact else Fraction(self._flows.bound)
+            problem.prove(self._run, bound or Fraction(0))
 
     def baseline(self) -> Baseline | None:
         """Flows that are not the best would flatter the result, so they give no comparison."""
@@ -58,14 +67,3 @@ class Today:
         return "the run ended before its best flows were known" + (
             f"; it moves at least {least:,}" if least else ""
         )
-
-
-def _standing(plant: Plant) -> tuple[Array, bool]:
-    """The copies by place, and whether any place is given. The rest stand with their type."""
-    places: dict[tuple[bool, str], int] = {}
-    copies = np.zeros((len(plant.machines), copy_count(plant)), np.int64)
-    for number, (name, machine) in enumerate(plant.machines.items()):
-        for today in places_today(machine):
-            place = (True, today) if today else (False, machine.type or name)
-            copies[number, places.setdefault(place, len(places))] += 1
-    return copies[:, : len(places)].copy(), any(is_today for is_today, _ in places)

@@ -17,7 +17,7 @@ class WithoutBuying:
     def __init__(
         self, problem: PlantProblem, run: PlantRun, request: Request, reader: DesignReader
     ) -> None:
-        self._problem = PlantProblem(problem.plant, problem.limits, 0)
+        self._problem = PlantProblem(problem.plant, problem.limits, 0, problem.policy)
         self._job, self._buying = Job(self._problem, request, reader), run
         # A start that the user chose must be what the method begins from.
         self._gives_start = request.start is None
@@ -33,7 +33,7 @@ class WithoutBuying:
     def resume(self) -> None:
         """Where a purchase was chosen and time is left."""
         if self._was_cut_short and self._has_bought() and not self._run.over:
-            with self._buying.phase(_STAGE):
+            with self._buying.phase(_STAGE), self._run.phase(_STAGE, self._buying.remaining):
                 self._job.run_method(self._run)
 
     def conclude(self) -> dict[str, Any]:

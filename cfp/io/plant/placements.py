@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.plant.plant import Part, Plant
+from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.plant.problem import MOST_MACHINES
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
 from cfp.core.sparse import Array
@@ -37,6 +38,7 @@ class Placement(NamedTuple):
     value: float | None = None
     outdated: bool = False
     certificate: dict[str, Any] | None = None
+    policy: Policy = NO_POLICY
 
 
 class _Visit(Strict):
@@ -69,6 +71,9 @@ class _Design(BaseModel):
     buy: Count | None = None
     value: float | None = None
     certificate: dict[str, Any] | None = None
+    relocate: Count | None = None
+    max_load: Amount | None = None
+    count: str = "units"
 
 
 def as_placement(plant: Plant, given: Any) -> Placement:
@@ -166,7 +171,8 @@ def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
         raise InputError("limits: expected an object with the fields of cfp.Limits") from None
     names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
     placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
-    placement = placement._replace(certificate=given.certificate)
+    policy = Policy(given.relocate, given.max_load, given.count)
+    placement = placement._replace(certificate=given.certificate, policy=policy)
     if given.flows is None:
         return placement
     parts, cells = {part.name: part for part in plant.parts}, len(given.cells)

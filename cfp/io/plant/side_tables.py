@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 from cfp.io.applying.selection import listing_of, roles_of
@@ -85,7 +86,9 @@ class SideTables:
                 listing = listing_of(table, reader.shelf, noted)
             result = apply(listing, table, noted)
         is_a_sheet = book is reader.book and table.sheet is not None
-        place = f"sheet {table.sheet!r}" if is_a_sheet else book.origin(table)
+        # Reports show these words, and a folder means nothing to their readers.
+        place = Path(book.name).name + book.origin(table).removeprefix(book.name)
+        place = f"sheet {table.sheet!r}" if is_a_sheet else place
         noted.warnings[:0] = book.decoding_doubts if book is not reader.book else ()
         findings.absorb(noted, f"{'S' + place[1:] if is_a_sheet else place}: ")
         reader.check_hidden_rows(table, listing, findings)

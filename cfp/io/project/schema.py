@@ -91,6 +91,10 @@ class DesignKeys(Strict):
     together: list[Any] | None = None
     apart: list[Any] | None = None
     buy: _Whole | None = None
+    relocate: _Whole | None = None
+    max_load: Annotated[Amount, Field(gt=0, le=1)] | None = None
+    count: Literal["units", "trips"] | None = None
+    sweep: _Text | None = None
     hours: Amount | None = None
     exclude: _Names | None = None
     drop_empty: bool | None = None

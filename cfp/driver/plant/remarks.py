@@ -1,0 +1,26 @@
+"""Notes on options that have nothing to work on, and on data that no option uses."""
+
+from cfp.core.errors import counted
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import PlantRun
+
+
+def remark_on_policy(problem: PlantProblem, run: PlantRun) -> None:
+    policy, parts = problem.policy, [part for part in problem.plant.parts if part.volume]
+    lacking = sum(not part.unit_loads for part in parts)
+    if policy.count == "units" and lacking < len(parts):
+        run.note(
+            "The unit loads were not used, so each unit counts alike; --count trips uses them."
+        )
+    if policy.count == "trips" and lacking:
+        run.note(
+            f"No unit load is given for {counted(lacking, 'part')} of {len(parts):,}, so each unit "
+            "of those is a trip."
+        )
+    if policy.max_load and all(m.hours is None for m in problem.plant.machines.values()):
+        run.note("No machine has hours, so --max-load limits nothing.")
+    if problem.places.matter and not problem.places.is_known:
+        run.note(
+            "No place is given for any machine, so today's floor is taken to have a department for "
+            "each type. To say otherwise, give the machines table a Today column."
+        )

@@ -1,0 +1,257 @@
+"""Random tiny plants with places, and an exhaustive search over where each copy stands.
+
+It shares no code with cfp.
+"""
+
+import copy
+import itertools
+import random
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import cfp
+from support.plants import partitions, random_plant
+
+
+class FloorCase(NamedTuple):
+    plant: dict
+    limits: cfp.Limits
+    buy: int
+    policy: dict
+
+    def solve(self, method, **options):
+        options = {"threads": 1, "time_limit": 60} | self.policy | options
+        return cfp.solve_plant(
+            self.plant, method=method, limits=self.limits, buy=self.buy, **options
+        )
+
+
+def random_floor(seed):
+    draw, case = random.Random(f"floor {seed}"), random_plant(seed)
+    plant = copy.deepcopy(case.plant)
+    if len(plant["machines"]) > 6:
+        return random_floor(seed + 10**6)
+    places = draw.choice([[None], ["north", "south"], ["north", "south", "yard", None]])
+    fixing, has_loads = draw.choice([0, 0, 0.2, 0.4]), draw.random() < 0.4
+    for machine in plant["machines"].values():
+        machine["today"] = [draw.choice(places) for _ in range(machine["count"])]
+        machine["fixed"] = [draw.random() < fixing for _ in range(machine["count"])]
+    for part in (part for part in plant["parts"] if has_loads and draw.random() < 0.8):
+        loads = draw.choice([[1], [25], [3], [1, 2, 10], [0.5, 7, 1000]])
+        part["unit_load"] = [[draw.choice(loads) for _ in route] for route in part["routes"]]
+    policy = {
+        "relocate": draw.choice([None, 0, 1, 1, 2, 2, 3, 9]),
+        "max_load": draw.choice([None, None, None, 0.9, 2 / 3]),
+        "count": "trips" if has_loads and draw.random() < 0.8 else "units",
+    }
+    return FloorCase(plant, case.limits, case.buy, policy)
+
+
+def copies_today(plant):
+    """Each with its machine, its place and whether it is fixed."""
+    for name, machine in plant["machines"].items():
+        for n in range(machine.get("count", 1)):
+            today, fixed = machine.get("today"), machine.get("fixed")
+            today = today[n] if isinstance(today, list) else today
+            yield name, today or name, fixed[n] if isinstance(fixed, list) else bool(fixed)
+
+
+def floor_today(plant):
+    floor = {}
+    for name, place, _ in copies_today(plant):
+        floor.setdefault(place, Counter())[name] += 1
+    return floor
+
+
+def relocations_if_allowed(case, cells, places):
+    """None if the cells may not stand in these places, of which None is a new one."""
+    limits, relocate, today = case.limits, case.policy.get("relocate"), floor_today(case.plant)
+    for cell, place in zip(cells, places, strict=True):
+        sizes = [limits.min_machines, limits.max_machines]
+        sizes += [today[place].total()] if place and relocate is not None else []
+        if not min(sizes[:1] + sizes[2:]) <= cell.total() <= max(sizes[1:]):
+            return None
+    standing = dict(zip(places, cells, strict=True))
+    fixed = Counter((name, place) for name, place, is_fixed in copies_today(case.plant) if is_fixed)
+    if any(standing.get(place, Counter())[name] < n for (name, place), n in fixed.items()):
+        return None
+    gone = sum((there - standing.get(place, Counter())).total() for place, there in today.items())
+    return gone if relocate is None or gone <= relocate else None
+
+
+def fewest_relocations(case, cells):
+    """None if the cells are not allowed anywhere."""
+    limits, names = case.limits, list(floor_today(case.plant))
+    homes = {name: [bool(cell[name]) for cell in cells] for name in case.plant["machines"]}
+    if (
+        not limits.min_cells <= len(cells) <= (limits.max_cells or len(cells))
+        or any(homes[a] != homes[b] for a, b in limits.together)
+        or any(any(map(min, homes[a], homes[b])) for a, b in limits.apart)
+    ):
+        return None
+
+    def choices(count, free):
+        if not count:
+            yield ()
+        for place in (None, *free) if count else ():
+            yield from (
+                (place, *rest) for rest in choices(count - 1, [p for p in free if p != place])
+            )
+
+    found = (relocations_if_allowed(case, cells, each) for each in choices(len(cells), names))
+    return min((gone for gone in found if gone is not None), default=None)
+
+
+def cost_of(case, part, route, cells):
+    """Of one unit that does a route's steps in these cells."""
+    loads = part.get("unit_load") if case.policy.get("count") == "trips" else None
+    return sum(
+        1 / (loads[route][n] if loads else 1)
+        for n, (a, b) in enumerate(itertools.pairwise(cells))
+        if a != b
+    )
+
+
+def flow_lp(case, cells):
+    """All paths' costs, their loads by slot and their parts' rows; None if a part has none."""
+    machines, parts = case.plant["machines"], [p for p in case.plant["parts"] if p["volume"]]
+    slots = [(m, k) for k, cell in enumerate(cells) for m in +cell if "hours" in machines[m]]
+    costs, loads, owners = [], [], []
+    for j, part in enumerate(parts):
+        for number, route in enumerate(part["routes"]):
+            choices = [
+                [
+                    (m, k, h)
+                    for m, h in step.items()
+                    for k, cell in enumerate(cells)
+                    if cell[m] and (machines[m].get("hours") != 0 or not h)
+                ]
+                for step in route
+            ]
+            for path in itertools.product(*choices):
+                costs.append(part["volume"] * cost_of(case, part, number, [k for _, k, _ in path]))
+                loads.append(np.zeros(len(slots)))
+                owners.append(j)
+                for m, k, hours in (each for each in path if each[:2] in slots and each[2]):
+                    share = hours * part["volume"] / cells[k][m] / machines[m]["hours"]
+                    loads[-1][slots.index((m, k))] += share
+    if len(set(owners)) < len(parts):
+        return None
+    rows = (np.arange(len(parts))[:, None] == np.array(owners)).astype(float)
+    return np.array(costs), np.reshape(loads, (len(costs), len(slots))).T, rows
+
+
+TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+
+
+def least_on(case, cells, to_beat=np.inf):
+    """None if the work cannot be done."""
+    if (lp := flow_lp(case, cells)) is None:
+        return None
+    costs, loads, rows = lp
+    unlimited = sum(costs[row > 0].min() for row in rows)
+    if not loads.any() or unlimited >= to_beat:
+        return unlimited
+    most = np.full(len(loads), case.policy.get("max_load") or 1)
+    return linprog(costs, loads, most, rows, np.ones(len(rows)), options=TIGHT).fun
+
+
+def lowest_peak(case, cells, value):
+    costs, loads, rows = flow_lp(case, cells)
+    if not loads.any():
+        return 0
+    upper = np.block([[loads, -np.ones((len(loads), 1))], [costs / (value or 1), 0]])
+    return linprog(
+        np.r_[costs * 0, 1],
+        upper,
+        np.r_[np.zeros(len(loads)), bool(value) * (1 + 1e-12)],
+        np.pad(rows, ((0, 0), (0, 1))),
+        np.ones(len(rows)),
+        options=TIGHT,
+    ).fun
+
+
+def least_moved(case):
+    """None if no layout works."""
+    owned, best = [name for name, _, _ in copies_today(case.plant)], np.inf
+    found = {
+        tuple(sorted("".join(sorted(block)) for block in blocks))
+        for bought in [[], *([name] for name in case.plant["machines"] if case.buy)]
+        for blocks in partitions(owned + bought)
+    }
+    for cells in ([Counter(block) for block in blocks] for blocks in sorted(found)):
+        is_allowed = fewest_relocations(case, cells) is not None
+        if is_allowed and (moved := least_on(case, cells, best)) is not None:
+            best = min(best, moved)
+    return None if best == np.inf else best
+
+
+def recount(case, saved):
+    """From a result's JSON alone: its value, and the peak load."""
+    cells, machines = saved["cells"], case.plant["machines"]
+    parts = {part["name"]: part for part in case.plant["parts"]}
+    value, volumes, loads = 0, Counter(), Counter()
+    for flow in saved["flows"]:
+        part, route = parts[flow["part"]], flow["route"] - 1
+        volumes[flow["part"]] += flow["volume"]
+        value += flow["volume"] * cost_of(case, part, route, [s["cell"] for s in flow["steps"]])
+        for step, able in zip(flow["steps"], part["routes"][route], strict=True):
+            name, copies = step["machine"], cells[step["cell"] - 1]["machines"][step["machine"]]
+            if able[name] and "hours" in machines[name]:
+                hours = flow["volume"] * able[name]
+                loads[name, step["cell"]] += hours / copies / machines[name]["hours"]
+    assert [volumes[name] for name in parts] == pytest.approx([p["volume"] for p in parts.values()])
+    return value, max(loads.values(), default=0)
+
+
+def check_relocations(case, saved):
+    """They lead from today's floor to the cells, each in turn the best, with the stated values."""
+    floor, steps = floor_today(case.plant), saved["relocations"]
+    keys = [cell["place"] or number for number, cell in enumerate(saved["cells"])]
+    goal = {key: Counter(cell["machines"]) for key, cell in zip(keys, saved["cells"], strict=True)}
+    assert len(goal) == len(keys)
+
+    def after(floor, step, sign=1):
+        floor = {key: cell.copy() for key, cell in floor.items()}
+        floor.setdefault(step["from"], Counter())[step["machine"]] -= sign
+        floor.setdefault(keys[step["to"] - 1], Counter())[step["machine"]] += sign
+        assert all(min(cell.values(), default=0) >= 0 for cell in floor.values())
+        return floor
+
+    start = goal
+    for step in reversed(steps):
+        start = after(start, step, -1)
+    assert not any(cell - start.get(place, Counter()) for place, cell in floor.items())
+    bought = sum((cell - floor.get(key, Counter()) for key, cell in start.items()), Counter())
+    assert bought == saved["bought"]
+    for number, step in enumerate(steps):
+        values = [least_on(case, list(after(start, each).values())) for each in steps[number:]]
+        assert step["value_after"] == pytest.approx(values[0], rel=1e-6, abs=1e-7)
+        assert values[0] <= min(values) * (1 + 1e-6) + 1e-7
+        start = after(start, step)
+
+
+def check_result(case, result, least, is_exact):
+    assert not any("Please report" in note for note in result.notes)
+    if least is None:
+        assert result.status in (["infeasible"] if is_exact else ["infeasible", "unknown"])
+        return
+    assert result.status == "optimal" if is_exact else result.status != "infeasible"
+    near = pytest.approx(least, rel=1e-6, abs=1e-7)
+    assert result.bound is None or result.bound <= least or result.bound == near
+    if not result.cells:
+        return
+    assert result.value == near or (result.value > least and result.status != "optimal")
+    saved = result.to_dict()
+    cells, (value, peak) = [Counter(c["machines"]) for c in saved["cells"]], recount(case, saved)
+    assert saved["value"] == pytest.approx(value, rel=1e-9)
+    assert peak <= (case.policy["max_load"] or 1) * (1 + 1e-6)
+    assert peak == pytest.approx(lowest_peak(case, cells, value), abs=1e-5)
+    places = [cell["place"] for cell in saved["cells"]]
+    count = relocations_if_allowed(case, cells, places)
+    assert count == fewest_relocations(case, cells) == len(saved["relocations"])
+    check_relocations(case, saved)

@@ -20,7 +20,8 @@ from cfp.core.matrix.metrics import Metrics
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Cell, Solution
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.result import Flow, PlantCell, PlantResult
+from cfp.core.plant.result import Flow, PlantCell, PlantResult, Relocation
+from cfp.core.plant.sweep import PlantSweep
 from cfp.core.run import Progress, Start
 from cfp.core.version import VERSION as __version__
 from cfp.core.virtual.plan import Operation, Plan, VirtualCell
@@ -29,7 +30,7 @@ from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
 from cfp.reading import read, read_plant, read_shop
 from cfp.saving import write
-from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells
+from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells, sweep_plant
 
 __all__ = [
     "Cell",
@@ -44,7 +45,9 @@ __all__ = [
     "Plant",
     "PlantCell",
     "PlantResult",
+    "PlantSweep",
     "Progress",
+    "Relocation",
     "Result",
     "Route",
     "RunRecord",
@@ -68,5 +71,6 @@ __all__ = [
     "solve_plant",
     "solve_virtual",
     "sweep_cells",
+    "sweep_plant",
     "write",
 ]

@@ -13,14 +13,16 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
 from cfp.core.plant.result import PlantResult
+from cfp.core.plant.sweep import PlantSweep
 from cfp.core.run import Progress
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.driver.job import Request, drive
 from cfp.driver.start import DesignReader
-from cfp.io.limit_options import plant_limits
+from cfp.io.limit_options import plant_limits, policy_of
 from cfp.io.matrix.designs import as_design
 from cfp.reading import project_of, read_plant, read_shop
 
@@ -122,6 +124,9 @@ def solve_plant(
     method: str = "auto",
     limits: Limits | None = None,
     buy: int = _NO_PURCHASE,
+    relocate: int | None = None,
+    max_load: float | None = None,
+    count: str | None = None,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -131,13 +136,54 @@ def solve_plant(
 ) -> PlantResult:
     """Place a plant's machines in cells, and route its work, so that the least volume moves.
 
-    Up to `buy` more copies may be bought. With no limit on the size or number of cells, a cell has
-    at most 10 machines, or half the plant if that is fewer. `start` is "search", "none", a result,
-    its cells or its file. Given a project file, `limits` and `buy` default to those of its design.
+    Up to `buy` more copies may be bought, and up to `relocate` may leave today's places. At most
+    the share `max_load` of a machine's hours is used. `count` is "units", or "trips" to weigh each
+    step by its unit load.
+
+    With no limit on the size or number of cells, a cell has at most 10 machines, or half the plant
+    if that is fewer. `start` is "search", "none", a result, its cells or its file. Given a project
+    file, `limits` and those four options default to its design's.
     """
     from cfp.driver.plant.solving import drive_plant
 
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    design, plant = project_of(plant).design, read_plant(plant)
+    asked = _asked_of(plant, limits, buy, relocate=relocate, max_load=max_load, count=count)
+    return drive_plant(*asked, request).result
+
+
+def sweep_plant(
+    plant: Plant | Mapping[str, Any] | str | os.PathLike[str],
+    option: str,
+    values: Iterable[int],
+    *,
+    method: str = "auto",
+    limits: Limits | None = None,
+    buy: int = _NO_PURCHASE,
+    relocate: int | None = None,
+    max_load: float | None = None,
+    count: str | None = None,
+    start: Any = None,
+    params: Mapping[str, object] | None = None,
+    time_limit: float | None = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> PlantSweep:
+    """Solve for each value of "relocate", "max_machines" or "buy", in place of any that is given.
+
+    The other options are `solve_plant`'s, and the time limit is for each value. Each run also has
+    the design of the one before, so the curve never rises. Ctrl-C keeps the values that are done.
+    """
+    from cfp.driver.plant.sweeping import drive_sweep
+
+    request = Request(method, start, params, time_limit, seed, threads, progress)
+    asked = _asked_of(plant, limits, buy, relocate=relocate, max_load=max_load, count=count)
+    return drive_sweep(option, values, *asked, request)
+
+
+def _asked_of(
+    source: Any, limits: Limits | None, buy: int, **policy: Any
+) -> tuple[Plant, Limits | None, int, Policy]:
+    design, plant = project_of(source).design, read_plant(source)
     buy = design.get("buy", 0) if buy is _NO_PURCHASE else buy
-    return drive_plant(plant, limits or plant_limits(design, plant), buy, request)
+    return plant, limits or plant_limits(design, plant), buy, policy_of(design, **policy)

@@ -13,6 +13,7 @@ from cfp.cli.options import (
     LimitFlags,
     Objective,
     PlantFlags,
+    PolicyFlags,
     ReadFlags,
     objective_or_default,
     with_flag_groups,
@@ -37,6 +38,7 @@ def export(
     limits: LimitFlags,
     reading: ReadFlags,
     tables: PlantFlags,
+    policy: PolicyFlags,
     as_plant: Annotated[
         bool, Option("--plant", help="The model of `cfp plant`.", rich_help_panel="Plant")
     ] = False,
@@ -56,7 +58,8 @@ def export(
     is_for_cells = (
         method != "milp" or objective or ratio or (project and project.layout in _NO_ROUTES)
     )
-    as_plant = as_plant or ((buy is not None or bool(project)) and not (project and is_for_cells))
+    suggests_a_plant = buy is not None or bool(project or policy.keywords())
+    as_plant = as_plant or (suggests_a_plant and not (project and is_for_cells))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
     from cfp.models.export import Export
@@ -69,9 +72,12 @@ def export(
     elif isinstance(subject, cfp.Plant):
         if method != "milp" or objective or ratio:
             raise cfp.InputError("a plant has one model; drop --method, --objective and --ratio")
-        built = cfp.models.plant_model(subject, limits.plant_limits(subject), buy or 0)
+        built = cfp.models.plant_model(
+            subject, limits.plant_limits(subject), buy or 0, **policy.keywords()
+        )
+        least = "fewest trips" if policy.count == "trips" else "least volume moved"
         # A plant's names are free text, and two of them could come out as one symbol.
-        model = Export(built, "The model's optimum is the least volume moved.", False)
+        model = Export(built, f"The model's optimum is the {least}.", False)
     else:
         problem = posed(subject, objective_or_default(objective), limits.limits(subject))
         problem.refuse_if_trivial()

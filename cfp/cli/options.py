@@ -141,6 +141,19 @@ class PlantFlags:
         return list(filter(None, (self.machines, self.demand, self.bom)))
 
 
+@dataclass(frozen=True)
+class PolicyFlags:
+    relocate: Annotated[int | None, _plant("At most so many machines leave their place.", "N")] = (
+        None
+    )
+    max_load: Annotated[float | None, _plant("Of a machine's hours, such as 0.85.", "SHARE")] = None
+    count: Annotated[str | None, _plant("Units, or trips of a unit load.", "units|trips")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that are given."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Offer the fields of each dataclass that a command takes as options of its own."""
     own = inspect.signature(command).parameters.values()
@@ -175,10 +188,13 @@ def _from_project(context: Context, values: dict[str, Any], is_plant: bool) -> d
         given |= {"cells", "min_cells", "max_cells"}
     elif given & {"min_cells", "max_cells"}:
         given.add("cells")
+    # A value on the command line is wanted for itself, and not in the project's sweep over it.
+    design = project_of(values.get("source")).design
+    if design.get("sweep", "").partition("=")[0].strip().replace("-", "_") in given:
+        given.add("sweep")
     # The reader takes the first three itself. The others mean something else to other commands.
     given |= {"hours", "exclude", "drop_empty"}
     given |= set() if is_plant else {"method", "start", "settings", "time_limit"}
-    design = project_of(values.get("source")).design
     return {name: value for name, value in design.items() if name in values and name not in given}
 
 

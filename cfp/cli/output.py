@@ -16,6 +16,7 @@ from cfp.core.errors import InputError
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.plant.result import PlantResult
 from cfp.core.run import Progress, relative_gap
+from cfp.core.table import amount
 from cfp.io import json_file
 from cfp.reading import project_of
 from cfp.report.matrix import terminal
@@ -91,7 +92,8 @@ def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
 
 
 def _described(point: Progress) -> str:
-    text = f"{point.stage}: best {number(point.value)}, bound {number(point.bound)}"
+    value, bound = (amount(n) if n and n >= 100 else number(n) for n in (point.value, point.bound))
+    text = f"{point.stage or 'start'}: best {value}, bound {bound}"
     gap = relative_gap(point.value, point.bound)
     return text + ("" if gap is None else f", gap {percent_up(gap)}") + f" at {point.seconds:.1f} s"
 

@@ -15,6 +15,7 @@ from cfp.cli.options import (
     Objective,
     Outputs,
     PlantFlags,
+    PolicyFlags,
     ReadFlags,
     Seed,
     Settings,
@@ -96,7 +97,16 @@ def plant(
     tables: PlantFlags,
     limits: CellFlags,
     reading: ReadFlags,
+    policy: PolicyFlags,
     buy: Buy = 0,
+    sweep: Annotated[
+        str | None,
+        Option(
+            metavar="NAME=A..B",
+            help="Solve for each value of relocate, max-machines or buy, each in the limit.",
+            rich_help_panel="Plant",
+        ),
+    ] = None,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['plant'])}.")] = "auto",
     start: Start = None,
     settings: Settings = None,
@@ -107,24 +117,38 @@ def plant(
     as_json: AsJson = False,
 ) -> None:
     """Cells that a plant can build: where each machine stands, so that the least volume moves."""
-    outputs = check_outputs(cfp.PlantResult, outputs, [source, *tables.files()])
+    swept = None if sweep is None else _swept(sweep)
+    kind = cfp.PlantSweep if swept else cfp.PlantResult
+    outputs = check_outputs(kind, outputs, [source, *tables.files()])
     subject = read_subject(source, reading, tables, as_plant=True)
     assert isinstance(subject, cfp.Plant)
     warn_about(subject)
     with watching(outputs) as watch:
-        result = cfp.solve_plant(
-            subject,
-            method=method,
-            limits=limits.plant_limits(subject),
-            buy=buy or 0,
-            start=start,
-            params=parsed_settings(settings),
-            time_limit=time_limit,
-            seed=seed,
-            threads=threads,
-            progress=watch,
+        options: dict[str, Any] = {
+            "method": method,
+            "limits": limits.plant_limits(subject),
+            "buy": buy or 0,
+            "start": start,
+            "params": parsed_settings(settings),
+            "time_limit": time_limit,
+            "seed": seed,
+            "threads": threads,
+            "progress": watch,
+            **policy.keywords(),
+        }
+        curve = cfp.sweep_plant(subject, *swept, **options) if swept else None
+        result = curve.results[curve.advised] if curve else cfp.solve_plant(subject, **options)
+    deliver(curve or result, outputs, as_json, 0 if result.cells else NO_DESIGN)
+
+
+def _swept(text: str) -> tuple[str, range]:
+    found = re.fullmatch(r"([\w-]+) *= *([0-9]{1,5})\.\.([0-9]{1,5})", text.strip())
+    if not found or int(found[2]) > int(found[3]):
+        raise cfp.InputError(
+            "--sweep takes an option and a range, such as relocate=0..8, max-machines=4..12 or "
+            f"buy=0..3, not {text!r}"
         )
-    deliver(result, outputs, as_json, 0 if result.cells else NO_DESIGN)
+    return found[1], range(int(found[2]), int(found[3]) + 1)
 
 
 def virtual(
@@ -168,6 +192,7 @@ def evaluate(
     limits: LimitFlags,
     reading: ReadFlags,
     tables: PlantFlags,
+    policy: PolicyFlags,
     buy: Buy = None,
     objective: Objective = None,
     time_limit: Annotated[
@@ -179,7 +204,8 @@ def evaluate(
     """Score a design, a placement or a virtual plan, and name the limits that it breaks."""
     from cfp.io.plant.placements import is_placement
 
-    as_plant = buy is not None or (solution != "-" and is_placement(solution))
+    has_plant_options = buy is not None or bool(policy.keywords())
+    as_plant = has_plant_options or (solution != "-" and is_placement(solution))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
     if isinstance(subject, cfp.Plant):
@@ -187,7 +213,12 @@ def evaluate(
         if objective:
             raise cfp.InputError("a plant has no --objective: it is the volume moved")
         scored = cfp.evaluate(
-            subject, solution, limits=limits.plant_limits(subject), buy=buy, time_limit=time_limit
+            subject,
+            solution,
+            limits=limits.plant_limits(subject),
+            buy=buy,
+            time_limit=time_limit,
+            **policy.keywords(),
         )
         deliver(scored, outputs, as_json, _status_of(scored))
     is_shop = isinstance(subject, cfp.Shop)

@@ -1,0 +1,57 @@
+"""A run for each value of one option, from the tightest to the loosest."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+
+from cfp.core.errors import InputError, unknown
+from cfp.core.limits import Limits, whole_number
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
+from cfp.core.plant.result import PlantResult
+from cfp.core.plant.sweep import SWEPT, PlantSweep
+from cfp.driver.job import Request
+from cfp.driver.plant.solving import drive_plant
+
+_MOST_VALUES = 2_001
+
+
+def drive_sweep(
+    option: str,
+    values: Iterable[int],
+    plant: Plant,
+    limits: Limits | None,
+    buy: int,
+    policy: Policy,
+    request: Request,
+) -> PlantSweep:
+    if (option := str(option).replace("-", "_")) not in SWEPT:
+        raise InputError(unknown("option to sweep", option, SWEPT))
+    results, earlier = dict[int, PlantResult](), None
+    try:
+        for value in _checked(option, values):
+            if option == "relocate":
+                policy = replace(policy, relocate=value)
+            elif option == "max_machines":
+                limits = replace(limits or Limits(), max_machines=value)
+            else:
+                buy = value
+            solved = drive_plant(plant, limits, buy, policy, request, earlier)
+            results[value] = solved.result
+            if solved.result.interrupted:
+                return PlantSweep(option, results, interrupted=True)
+            earlier = earlier if solved.design is None else solved
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        return PlantSweep(option, results, interrupted=True)
+    return PlantSweep(option, results)
+
+
+def _checked(option: str, values: Iterable[int]) -> list[int]:
+    if not isinstance(values, Iterable):
+        raise InputError(f"a sweep takes several values, such as range(9), not {values!r}")
+    given = list(islice(values, _MOST_VALUES + 1))
+    if not 0 < len(given) <= _MOST_VALUES:
+        raise InputError(f"a sweep takes from 1 to {_MOST_VALUES:,} values")
+    return sorted({whole_number(option, value, int(option == "max_machines")) for value in given})

@@ -3,7 +3,7 @@ PYTHON ?= python3
 .PHONY: demo test test-long test-oldest lint bench
 
 demo: .venv-demo/installed
-	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 \
+	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 --relocate 3 \
 		--out out/demo.html --out out/demo.xlsx --out out/demo.png
 
 test: .venv/installed

@@ -14,6 +14,7 @@ from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.result import PlantResult
+from cfp.core.plant.sweep import PlantSweep
 from cfp.core.presentation import Presentable, present_with
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
@@ -48,7 +49,7 @@ def _check_placement(result: PlantResult) -> None:
 
 def _placement_csv(result: PlantResult) -> str:
     _check_placement(result)
-    return comma_separated(_late("plant.facts.placement")(_late("plant.traffic.Traffic")(result)))
+    return comma_separated(_late("plant.changes.placement")(result))
 
 
 def _pictures(plot: str, check: Callable[[Any], object] = bool) -> dict[str, Writer]:
@@ -102,6 +103,14 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         **_pictures("plant.plots.placement", _check_placement),
         ".txt": _text,
     },
+    PlantSweep: {
+        ".json": _json,
+        ".csv": lambda sweep: comma_separated(_late("plant.sweeps.table")(sweep, False)),
+        ".xlsx": _late("plant.workbook.sweep_workbook"),
+        ".html": _late("plant.page.sweep_page"),
+        **_pictures("plant.plots.sweep"),
+        ".txt": _text,
+    },
     VirtualResult: {
         ".json": _json,
         ".csv": lambda result: comma_separated(virtual.operations(result)),
@@ -136,6 +145,7 @@ _SUMMARIES: dict[type, Callable[[Any], str]] = {
     Sweep: _late("matrix.terminal.sweep_text"),
     Comparison: _late("matrix.terminal.comparison_text"),
     PlantResult: _late("plant.terminal.placement_text"),
+    PlantSweep: _late("plant.terminal.sweep_text"),
     VirtualResult: _late("virtual.terminal.plan_text"),
 }
 

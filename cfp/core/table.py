@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+# In place of a format spec: a number that is shown as an `amount`.
+ROUNDED = "rounded"
+
 
 class Table(NamedTuple):
     """A value is text, a number or None. `formats` are format specs for the columns' numbers."""
@@ -22,9 +25,16 @@ class Table(NamedTuple):
         return [not any(isinstance(row[n], str) for row in self.rows) for n in columns]
 
 
+def amount(volume: float) -> str:
+    """Shares of a lot are not worth their decimals beside hundreds."""
+    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.3g}"
+
+
 def _shown(value: Any, spec: str) -> str:
     if value is None or isinstance(value, str):
         return value or ""
+    if spec == ROUNDED:
+        return amount(value)
     if spec:
         return format(value, spec)
     return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from pathlib import Path
 
 from cfp.core.outcome import Outcome
 
@@ -75,17 +76,21 @@ def verdict(
     )
 
 
-def run_facts(outcome: Outcome) -> list[tuple[str, str]]:
+def run_facts(outcome: Outcome, shown: Callable[[float], str] = number) -> list[tuple[str, str]]:
     status = outcome.status + (", interrupted" if outcome.interrupted else "")
     facts = [("Status", status)]
     if outcome.bound is not None:
         gap = "" if outcome.gap is None else f", gap {percent_up(outcome.gap)}"
-        facts.append(("Bound", number(outcome.bound) + gap))
+        bound = shown(outcome.bound)
+        if outcome.gap and outcome.value is not None and shown is not number:
+            bound = figures(outcome.value, outcome.bound, shown)[1]
+        facts.append(("Bound", bound + gap))
     if outcome.method != "evaluate":
         facts.append(("Method", f"{outcome.method}, seed {outcome.seed}, {outcome.seconds:.2f} s"))
     if start := outcome.start:
         fate = {True: "taken", False: "not taken", None: "no solver ran from it"}[start.taken]
-        facts.append(("Start", f"{start.source}, value {number(start.value)}, {fate}"))
+        value = "none" if start.value is None else shown(start.value)
+        facts.append(("Start", f"{Path(start.source).name}, value {value}, {fate}"))
     return facts
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from cfp.core.outcome import Outcome
-from cfp.core.table import Table
+from cfp.core.table import ROUNDED, Table
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383
 
@@ -54,6 +54,8 @@ def _add_table(book: Any, table: Table) -> None:
     bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
     percent = book.add_format({"num_format": "0.00%"})
     styles = {n: percent for n, spec in enumerate(table.formats) if spec.endswith("%")}
+    rounded = book.add_format({"num_format": "[>=100]#,##0;0.00"})
+    styles |= {n: rounded for n, spec in enumerate(table.formats) if spec == ROUNDED}
     for first in range(0, max(len(table.rows), 1), MOST_ROWS):
         sheet = book.add_worksheet(table.title + (f" {first // MOST_ROWS + 1}" if first else ""))
         rows = table.rows[first : first + MOST_ROWS]

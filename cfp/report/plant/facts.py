@@ -5,23 +5,14 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from cfp.core.errors import counted, quoted
-from cfp.core.plant.plant import places_today
+from cfp.core.plant.plant import fixed_copies, places_today
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.plant.run import TOLERANCE
-from cfp.core.table import Table
+from cfp.core.table import ROUNDED, Table, amount
 from cfp.report import wording
 from cfp.report.plant.inputs import size_of
-from cfp.report.plant.traffic import Traffic
+from cfp.report.plant.traffic import Traffic, machine_label
 from cfp.report.wording import listed, run_facts
-
-
-def amount(volume: float) -> str:
-    """Shares of a lot are not worth their decimals beside hundreds."""
-    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.3g}"
-
-
-def rounded(volume: float) -> float:
-    return round(volume) if volume >= 100 else float(f"{volume:.3g}")
 
 
 def share(part: float) -> str:
@@ -39,6 +30,16 @@ def usage(used: float) -> str:
     return "<1%" if 0 < used <= 0.005 else f"{used:.0%}"
 
 
+def measure(result: PlantResult) -> str:
+    """A column's title for the value."""
+    return "Trips" if result.count == "trips" else "Moved"
+
+
+def traffic_title(result: PlantResult) -> str:
+    """Beside relocations, "moved" could be taken for the machines."""
+    return "Trips" if result.count == "trips" else "Traffic"
+
+
 def baseline_name(result: PlantResult) -> str:
     is_today = result.baseline is not None and result.baseline.is_today
     return "today's layout" if is_today else "a department for each machine type"
@@ -49,7 +50,12 @@ def headline(result: PlantResult) -> str:
     if result.value is None:
         return ""
     cells = counted(len(result.cells), "cell")
-    text = f"This layout moves {amount(result.value)} units between its {cells}"
+    verb = "takes" if result.count == "trips" else "moves"
+    text = f"layout {verb} {amount(result.value)} {result.count} between its {cells}"
+    if result.relocate is not None and result.relocations:
+        text = f"With {counted(len(result.relocations), 'machine')} relocated, this {text}"
+    else:
+        text = f"This {text}"
     if result.bought:
         text += f", with {counted(sum(result.bought.values()), 'machine')} bought"
     # What cannot be built, or leaves work undone, saves nothing.
@@ -66,7 +72,8 @@ def headline(result: PlantResult) -> str:
 
 
 def verdict(result: PlantResult) -> str:
-    status = wording.verdict(result, "layout", "moves less", amount, bool(result.plant.warnings))
+    better = "takes fewer" if result.count == "trips" else "moves less"
+    status = wording.verdict(result, "layout", better, amount, bool(result.plant.warnings))
     lead = headline(result)
     return f"{lead} {status.replace('This layout', 'It')}" if lead else status
 
@@ -110,8 +117,24 @@ def outside_cells(result: PlantResult) -> str:
 
 
 def advice(result: PlantResult) -> list[str]:
+    return [*_idle_copies(result), *_hubs(result)]
+
+
+def _idle_copies(result: PlantResult) -> list[str]:
+    used = {step for flow in result.flows for step in flow.steps}
+    idle = [
+        f"{machine_label(machine, count)} in cell {number}"
+        for number, cell in enumerate(result.cells, 1)
+        for machine, count in cell.machines.items()
+        if (machine, number) not in used
+    ]
+    return [f"No work goes to {listed(idle, 8)}."] if idle and used else []
+
+
+def _hubs(result: PlantResult) -> list[str]:
     """Where most volume still travels, the cause is often a machine that everything needs."""
-    if result.method == "evaluate" or finished_in_one_cell(result.flows) >= 0.5:
+    has_its_reason = result.method == "evaluate" or result.relocate is not None
+    if has_its_reason or finished_in_one_cell(result.flows) >= 0.5:
         return []
     volumes, total = defaultdict[str, float](float), sum(flow.volume for flow in result.flows)
     copies = sum((Counter(cell.machines) for cell in result.cells), Counter[str]())
@@ -138,9 +161,9 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
     found.append(("Limits", _limits(result)))
     if result.value is not None:
         unit = "part, counted as one unit" if _has_no_volumes(result) else "unit"
-        found.append(
-            ("Moved", f"{result.value:,.10g}: each {unit}, each time that it changes cell")
-        )
+        unit = "unit load" if result.count == "trips" else unit
+        meaning = f"{amount(result.value)}: each {unit}, each time that it changes cell"
+        found.append((measure(result), meaning))
         finished = (
             f"{share(finished_in_one_cell(result.flows))} of the volume{shared_aside(result)}"
         )
@@ -152,7 +175,7 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
     if guessed := _placed_by_type(result):
         found.append(("Today", f"{listed(guessed, 12)}: no place given, so set with their type"))
     found += [("Bought", text)] if (text := purchases(result)) else []
-    return found + run_facts(result)
+    return found + run_facts(result, amount)
 
 
 def shared_aside(result: PlantResult) -> str:
@@ -174,96 +197,72 @@ def _limits(result: PlantResult) -> str:
     limits = "; ".join(
         each for each in str(result.limits).split("; ") if not each.startswith("parts per")
     )
-    return limits + (f"; up to {counted(result.buy, 'machine')} bought" if result.buy else "")
+    found, machines = [limits], result.plant.machines
+    if result.relocate is not None:
+        found.append(f"up to {counted(result.relocate, 'machine')} relocated")
+        found.append("a place may keep today's size")
+    if fixed := [name for name, machine in machines.items() if any(fixed_copies(machine))]:
+        found.append(f"fixed: {listed(fixed, 12)}")
+    if result.buy:
+        found.append(f"up to {counted(result.buy, 'machine')} bought")
+    if result.max_load:
+        found.append(f"loads up to {100 * result.max_load:.4g}%")
+    return "; ".join(found)
 
 
 def has_hours(result: PlantResult) -> bool:
     return any(machine.hours is not None for machine in result.plant.machines.values())
 
 
-def placement(traffic: Traffic) -> Table:
-    """A row a copy. Copies without names stay with those that they stand beside today."""
-    plant, rows = traffic.result.plant, []
-    places = {name: places_today(machine) for name, machine in plant.machines.items()}
-    for cell in traffic.cells:
-        company = Counter(place for station in cell for place in set(places[station.machine]))
-        for station in cell:
-            machine, free = plant.machines[station.machine], places[station.machine]
-            if machine.names:
-                today = dict(zip(machine.names, places_today(machine), strict=True))
-                own = [(name, today[name]) for name in station.names]
-            else:
-                free.sort(key=lambda place: -company[place])
-                own = [
-                    (station.machine, free.pop(0)) for _ in range(min(station.copies, len(free)))
-                ]
-            kind = station.machine if machine.names else machine.type
-            rows += [[name, station.cell, kind, place, None] for name, place in own]
-            rows += [[station.machine, station.cell, kind, None, "yes"]] * (
-                station.copies - len(own)
-            )
-    return Table("Placement", ["Machine", "Cell", "Type", "Today", "Bought"], rows)
-
-
 def loads(traffic: Traffic) -> Table:
     """Each cell's machines, in the order of flow."""
     width = 6 if has_hours(traffic.result) else 4
     rows = [
-        [s.cell, s.machine, s.copies, rounded(s.volume), rounded(s.hours), s.used][:width]
-        for s in traffic.stations
+        [s.cell, s.machine, s.copies, s.volume, s.hours, s.used][:width] for s in traffic.stations
     ]
     header = ["In cell", "Machine", "Copies", "Volume handled", "Hours busy", "Used"]
-    return Table("Loads", header[:width], rows, ["", "", "", "", "", ".0%"][:width])
+    return Table("Loads", header[:width], rows, ["", "", "", ROUNDED, ROUNDED, ".0%"][:width])
 
 
 def parts(traffic: Traffic) -> Table:
     rows = [
-        [product, cell, rounded(sum(traffic.journeys[product].values()))]
+        [product, cell, sum(traffic.journeys[product].values())]
         for cell in sorted(traffic.products)
         for product in traffic.products[cell]
     ]
-    return Table("Parts", ["Part", "Home cell", "Volume"], rows)
+    return Table("Parts", ["Part", "Home cell", "Volume"], rows, ["", "", ROUNDED])
+
+
+def _carried(traffic: Traffic) -> str:
+    return "Trips" if traffic.result.count == "trips" else "Volume"
 
 
 def between_cells(traffic: Traffic, most: int | None = None) -> Table:
-    rows = [[*pair, rounded(volume)] for pair, volume in traffic.between_cells().items()]
-    return Table("Flow between cells", ["From cell", "To cell", "Volume"], rows[:most])
+    rows = [[*pair, volume] for pair, volume in traffic.between_cells().items()]
+    header = ["From cell", "To cell", _carried(traffic)]
+    return Table("Flow between cells", header, rows[:most], ["", "", ROUNDED])
 
 
 def from_to(traffic: Traffic) -> Table:
     pairs = sorted(traffic.between.items(), key=lambda pair: -pair[1])
-    rows = [
-        [*first, *second, rounded(volume)] for (first, second), volume in pairs if first != second
-    ]
-    return Table("From-to", ["From", "From cell", "To", "To cell", "Volume"], rows)
+    rows = [[*first, *second, volume] for (first, second), volume in pairs if first != second]
+    header = ["From", "From cell", "To", "To cell", _carried(traffic)]
+    return Table("From-to", header, rows, ["", "", "", "", ROUNDED])
 
 
 def travellers(traffic: Traffic) -> Table:
     """The heaviest first, each with the way that makes most of its moves."""
     rows: list[list[Any]] = []
     for product, journeys in traffic.journeys.items():
-        moved = {
-            cells: volume * (len(cells) - 1) for cells, volume in journeys.items() if len(cells) > 1
-        }
-        if moved:
+        if moved := {cells: traffic.moved[product, cells] for cells in journeys if len(cells) > 1}:
             way = " → ".join(map(str, max(moved, key=moved.__getitem__)))
-            travelling = sum(journeys[cells] for cells in moved) / sum(journeys.values())
-            rows.append(
-                [
-                    product,
-                    rounded(sum(moved.values())),
-                    rounded(sum(journeys.values())),
-                    travelling,
-                    way,
-                ]
-            )
-    header = ["Part", "Moved", "Its volume", "Share that travels", "Mainly through cells"]
-    return Table(
-        "Parts that still travel",
-        header,
-        sorted(rows, key=lambda row: -row[1]),
-        ["", "", "", ".0%"],
-    )
+            volume = sum(journeys.values())
+            travelling = sum(journeys[cells] for cells in moved) / volume
+            rows.append([product, sum(moved.values()), volume, travelling, way])
+    rows.sort(key=lambda row: -row[1])
+    header = ["Part", measure(traffic.result), "Its volume", "Share that travels"]
+    formats = ["", ROUNDED, ROUNDED, ".0%"]
+    return Table("Parts that still travel", [*header, "Mainly through cells"], rows, formats)
 
 
 def flows(result: PlantResult) -> Table:
@@ -277,4 +276,6 @@ def flows(result: PlantResult) -> Table:
         ]
         for flow in result.flows
     ]
-    return Table("Flows", ["Part", "Volume", "Route", "Moves", "Machines (cell)"], rows)
+    return Table(
+        "Flows", ["Part", "Volume", "Route", "Moves", "Machines (cell)"], rows, ["", ROUNDED]
+    )

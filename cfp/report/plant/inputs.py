@@ -2,8 +2,9 @@
 
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
-from cfp.core.plant.plant import Machine, Plant, copy_count, places_today
+from cfp.core.plant.plant import Machine, Plant, copy_count, fixed_copies, places_today
 from cfp.core.plant.problem import PlantProblem
+from cfp.core.table import amount
 from cfp.report.wording import listed
 
 _MOST_MACHINES = 40
@@ -18,7 +19,7 @@ def size_of(plant: Plant) -> str:
         machines += f" of {counted(len(plant.machines), 'kind')}"
     orders = f" in {len(plant.parts):,} orders" if len(products) < len(plant.parts) else ""
     volume = sum(part.volume for part in plant.parts)
-    return f"{machines}, {counted(len(products), 'part')}{orders}, volume {volume:,.10g}"
+    return f"{machines}, {counted(len(products), 'part')}{orders}, volume {amount(volume)}"
 
 
 def plant_lines(plant: Plant) -> list[str]:
@@ -51,4 +52,6 @@ def _described(name: str, machine: Machine) -> str:
         facts.append(f"type {machine.type}")
     if places := list(dict.fromkeys(filter(None, places_today(machine)))):
         facts.append(f"today in {listed(places, 6)}")
+    if fixed := sum(fixed_copies(machine)):
+        facts.append("fixed" if fixed == machine.count else f"{fixed} fixed")
     return f"{name}: {', '.join(facts)}"

@@ -1,38 +1,73 @@
-"""A layout as a page."""
+"""A layout, or a sweep, as a page."""
+
+from typing import Any
 
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
+from cfp.core.plant.sweep import PlantSweep
+from cfp.core.table import amount
 from cfp.report.flow_plot import flow_between_cells
 from cfp.report.page import context_of, picture_of, render
-from cfp.report.plant import facts, plots
+from cfp.report.plant import facts, plots, sweeps
+from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 
-_MOST_FLOWS, _MOST_TRAVELLERS = 12, 15
+_MOST_FLOWS, _MOST_TRAVELLERS, _MOST_STEPS = 12, 15, 40
 
 
 def placement_page(result: PlantResult, brief: bool = False) -> str:
+    context = _context(result)
+    if brief or result.value is None:
+        picture = picture_of(plots.placement, result, "png") if result.cells else None
+        steps = [Changes(result).steps()] if result.cells else []
+        template = "notebook.html" if brief else "page.html"
+        return render(template, context, picture=picture, tables=steps)
+    return render("plant/placement.html", context, **_layout(result))
+
+
+def sweep_page(sweep: PlantSweep, brief: bool = False) -> str:
+    result, points, curve = sweep.results[sweep.advised], sweeps.table(sweep), plots.sweep
+    proven = sweeps.is_proven(sweep) and not sweep.interrupted
+    context = _context(result) | {"verdict": sweeps.verdict(sweep), "proven": proven}
+    if brief or result.value is None:
+        template = "notebook.html" if brief else "page.html"
+        return render(template, context, picture=picture_of(curve, sweep, "png"), tables=[points])
+    return render(
+        "plant/sweep.html",
+        context,
+        **_layout(result),
+        points=points,
+        curve=picture_of(curve, sweep),
+        lead=sweeps.lead_to_the_layout(sweep),
+        layout_verdict=facts.verdict(result),
+    )
+
+
+def _context(result: PlantResult) -> dict[str, Any]:
     plant = result.plant
     context = context_of(result, facts.verdict(result), facts.summary(result), plant.warnings, [])
     context["notes"] += facts.advice(result)
-    context["title"] = f"Cells for {plant.name}" if plant.name else "Cells"
-    if brief or result.value is None:
-        picture = picture_of(plots.placement, result, "png") if result.cells else None
-        return render(
-            "notebook.html" if brief else "page.html", context, picture=picture, tables=[]
-        )
-    traffic = Traffic(result)
+    return context | {"title": f"Cells for {plant.name}" if plant.name else "Cells"}
+
+
+def _layout(result: PlantResult) -> dict[str, Any]:
+    traffic, changes = Traffic(result), Changes(result)
     flows, travellers = facts.between_cells(traffic, _MOST_FLOWS), facts.travellers(traffic)
-    return render(
-        "plant/placement.html",
-        context,
-        result=result,
-        words=facts,
-        traffic=traffic,
-        finished=finished_in_one_cell(result.flows),
-        busiest=max(station.volume for station in traffic.stations) or 1,
-        flows=flows,
-        flow_count=len(traffic.between_cells()),
-        flow=picture_of(flow_between_cells, flows) if flows.rows else None,
-        from_to=picture_of(plots.from_to, traffic),
-        travellers=travellers._replace(rows=travellers.rows[:_MOST_TRAVELLERS]),
-        traveller_count=len(travellers.rows),
-    )
+    steps = changes.steps()
+    return {
+        "result": result,
+        "words": facts,
+        "amount": amount,
+        "cell_name": cell_name,
+        "traffic": traffic,
+        "changes": changes,
+        "steps": steps._replace(rows=steps.rows[:_MOST_STEPS]),
+        "step_count": len(steps.rows),
+        "finished": finished_in_one_cell(result.flows),
+        "busiest": max(station.volume for station in traffic.stations) or 1,
+        "flows": flows,
+        "flow_count": len(traffic.between_cells()),
+        "flow": picture_of(flow_between_cells, flows) if flows.rows else None,
+        "from_to": picture_of(plots.from_to, traffic),
+        "travellers": travellers._replace(rows=travellers.rows[:_MOST_TRAVELLERS]),
+        "traveller_count": len(travellers.rows),
+    }

@@ -1,4 +1,4 @@
-"""Pictures of a layout: its cells, and its from-to chart."""
+"""Pictures of a layout: its cells, its from-to chart, and a sweep's curve."""
 
 import math
 import textwrap
@@ -8,10 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cfp.core.plant.result import PlantResult, Visit
+from cfp.core.plant.sweep import PlantSweep
+from cfp.core.table import amount
 from cfp.report.colours import BLOCK, EXCEPTION, INSIDE, MUTED
-from cfp.report.plant import facts
+from cfp.report.plant import facts, sweeps
+from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 from cfp.report.text_tables import shortened
 
@@ -21,7 +25,7 @@ _LINE = 0.23  # inches
 
 def placement(result: PlantResult) -> Figure:
     """A box for each cell, with its machines in the order of flow and how busy they are."""
-    traffic = Traffic(result)
+    traffic, changes = Traffic(result), Changes(result)
     cells = traffic.cells[:_MOST_CELLS]
     across = min(len(cells), 4 if len(cells) > 6 else 2 if len(cells) == 4 else 3)
     down, lines = math.ceil(len(cells) / across), min(max(map(len, cells)), _MOST_MACHINES + 1) + 3
@@ -34,16 +38,17 @@ def placement(result: PlantResult) -> Figure:
         axes.set_axis_off()
         axes.set(xlim=(0, 1), ylim=(lines, 0))
         if number <= len(cells):
-            _draw_cell(axes, traffic, number, lines)
+            _draw_cell(axes, traffic, changes, number, lines)
     return figure
 
 
-def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
+def _draw_cell(axes: Any, traffic: Traffic, changes: Changes, number: int, lines: int) -> None:
     stations, busiest = traffic.cells[number - 1], max(s.volume for s in traffic.stations) or 1
     by_hours = facts.has_hours(traffic.result)
     axes.add_patch(Rectangle((0, 0), 1, lines, fill=False, edgecolor=INSIDE, clip_on=False))
     axes.add_patch(Rectangle((0, 0), 1, 1.2, color=INSIDE))
-    axes.text(0.03, 0.65, f"Cell {number}", va="center", color="white", weight="bold")
+    title = shortened(cell_name(traffic.result, number), 30)
+    axes.text(0.03, 0.65, title, va="center", color="white", weight="bold")
     axes.text(
         0.97,
         0.65,
@@ -54,7 +59,9 @@ def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
     )
     for line, station in enumerate(stations[:_MOST_MACHINES], 2):
         filled = station.used if by_hours else station.volume / busiest
-        axes.text(0.03, line, shortened(station.label, 34), va="center")
+        news = changes.news(station)
+        axes.text(0.03, line, shortened(station.label, 34 - len(news)), va="center")
+        axes.text(0.7, line, news, va="center", ha="right", color=EXCEPTION, fontsize=7)
         if filled is not None:
             axes.barh(line, 0.25, 0.75, 0.72, color="#f2f4f6")
             axes.barh(
@@ -67,7 +74,7 @@ def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
             axes.text(
                 0.96,
                 line,
-                facts.usage(filled) if by_hours else facts.amount(station.volume),
+                facts.usage(filled) if by_hours else amount(station.volume),
                 va="center",
                 ha="right",
                 fontsize=8,
@@ -77,7 +84,7 @@ def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
             0.03, _MOST_MACHINES + 2, f"and {len(stations) - _MOST_MACHINES:,} more", va="center"
         )
     leaving = [
-        f"{facts.amount(v)} to cell {to}"
+        f"{amount(v)} to cell {to}"
         for (cell, to), v in traffic.between_cells().items()
         if cell == number
     ]
@@ -89,6 +96,24 @@ def _draw_cell(axes: Any, traffic: Traffic, number: int, lines: int) -> None:
     axes.text(
         0.03, lines - 0.6, text, va="center", color=EXCEPTION if leaving else MUTED, fontsize=8
     )
+
+
+def sweep(subject: PlantSweep) -> Figure:
+    figure, results = Figure((5.6, 3.4)), subject.results
+    axes = figure.subplots()
+    values, bounds = np.array([(each.value, each.bound) for each in results.values()], float).T
+    axes.plot(list(results), values, "o-", color=INSIDE, label="Best found", clip_on=False)
+    axes.plot(list(results), bounds, "_--", color=MUTED, label="Proven bound", zorder=1)
+    if (knee := subject.knee) is not None and (height := results[knee].value) is not None:
+        axes.plot(knee, height, "o", color=EXCEPTION, markersize=10, clip_on=False)
+        style: Any = {"textcoords": "offset points", "color": EXCEPTION, "weight": "bold"}
+        axes.annotate(f"Knee: {amount(height)}", (knee, height), (8, 8), **style)
+    counted = results[subject.advised].count.capitalize()
+    axes.set(xlabel=sweeps.AXES[subject.option], ylabel=f"{counted} between cells", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+    axes.legend(frameon=False)
+    return figure
 
 
 def from_to(traffic: Traffic) -> Figure:

@@ -1,39 +1,60 @@
 """A layout as plain text."""
 
 from cfp.core.plant.result import PlantResult
+from cfp.core.plant.sweep import PlantSweep
 from cfp.core.table import Table
-from cfp.report.plant import facts
+from cfp.report.plant import facts, sweeps
+from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Station, Traffic
 from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnings
-from cfp.report.text_tables import printable
+from cfp.report.text_tables import aligned, printable
 from cfp.report.wording import listed
 
-_MOST_PARTS, _MOST_ROWS = 15, 10
+_MOST_PARTS, _MOST_ROWS, _MOST_STEPS = 15, 10, 30
 
 
 def placement_text(result: PlantResult) -> str:
     """Every machine is shown, so that the design is not lost if no file can be saved."""
-    traffic = Traffic(result)
+    traffic, changes = Traffic(result), Changes(result)
     verdict = with_warnings(facts.verdict(result), result.plant.warnings)
     tables = map(_shortened, (facts.between_cells(traffic), facts.travellers(traffic)))
-    cells = (_cell(traffic, number) for number in range(1, len(result.cells) + 1))
+    cells = (_cell(traffic, changes, number) for number in range(1, len(result.cells) + 1))
     top = "\n".join(filter(None, [verdict, remarks(result, facts.advice(result))]))
-    return joined([top, fact_lines(facts.summary(result)), *cells, *titled(list(tables))])
+    summary = fact_lines(facts.summary(result))
+    return joined([top, _what_to_do(changes), summary, *cells, *titled(list(tables))])
 
 
-def _cell(traffic: Traffic, number: int) -> str:
+def sweep_text(sweep: PlantSweep) -> str:
+    layout = placement_text(sweep.results[sweep.advised])
+    lead = f"{sweeps.lead_to_the_layout(sweep)}:"
+    return joined([sweeps.verdict(sweep), aligned(sweeps.table(sweep)), lead, layout])
+
+
+def _what_to_do(changes: Changes) -> str:
+    if not changes.result.cells:
+        return ""
+    steps, lines = changes.steps(), [f"What to do. {changes.lead()}"]
+    if steps.rows:
+        lines.append(aligned(steps._replace(rows=steps.rows[:_MOST_STEPS])))
+    if len(steps.rows) > _MOST_STEPS:
+        lines.append(f"and {len(steps.rows) - _MOST_STEPS:,} more; --out saves them all")
+    return "\n".join(lines)
+
+
+def _cell(traffic: Traffic, changes: Changes, number: int) -> str:
     stations = traffic.cells[number - 1]
     width = max((len(printable(station.label)) for station in stations), default=0)
-    lines = [f"Cell {number}", *(_line(station, width) for station in stations)]
-    return "\n".join(
-        [*lines, f"  Parts: {printable(listed(traffic.products[number], _MOST_PARTS))}"]
-    )
+    lines = [printable(cell_name(traffic.result, number))]
+    lines += (_line(station, changes, width) for station in stations)
+    if products := traffic.products[number]:
+        lines.append(f"  Parts: {printable(listed(products, _MOST_PARTS))}")
+    return "\n".join(lines)
 
 
-def _line(station: Station, width: int) -> str:
+def _line(station: Station, changes: Changes, width: int) -> str:
     used = "" if station.used is None else f"  {facts.usage(station.used):>4} used"
     names = printable(f"  ({', '.join(station.names)})") if station.names else ""
-    return f"  {printable(station.label):{width}}{used}{names}".rstrip()
+    return f"  {printable(station.label):{width}}{used}{names}  {changes.news(station)}".rstrip()
 
 
 def _shortened(table: Table) -> Table:

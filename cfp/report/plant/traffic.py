@@ -21,12 +21,16 @@ class Station(NamedTuple):
 
     @property
     def label(self) -> str:
-        name = f"Machine {self.machine}" if self.machine.isdecimal() else self.machine
-        return name if self.copies == 1 else f"{self.copies} × {name}"
+        return machine_label(self.machine, self.copies)
+
+
+def machine_label(machine: str, copies: int = 1) -> str:
+    name = f"Machine {machine}" if machine.isdecimal() else machine
+    return name if copies == 1 else f"{copies} × {name}"
 
 
 class Traffic:
-    """A product is a part with all of its orders."""
+    """A product is a part with all of its orders. `between` and `moved` are in what is counted."""
 
     def __init__(self, result: PlantResult) -> None:
         self.result, parts = result, {part.name: part for part in result.plant.parts}
@@ -37,6 +41,7 @@ class Traffic:
         self.journeys = defaultdict[str, defaultdict[tuple[int, ...], float]](
             lambda: defaultdict(float)
         )
+        self.moved = defaultdict[tuple[str, tuple[int, ...]], float](float)
         operations = defaultdict[str, defaultdict[int, float]](lambda: defaultdict(float))
         for flow in result.flows:
             part = parts[flow.part]
@@ -48,10 +53,13 @@ class Traffic:
                 self.hours[visit] += flow.volume * able[visit.machine]
                 self._progress[visit] += flow.volume * (place + 0.5) / len(flow.steps)
                 operations[product][visit.cell] += flow.volume
-            for pair in pairwise(flow.steps):
-                self.between[pair] += flow.volume
             cells = tuple(cell for cell, _ in groupby(visit.cell for visit in flow.steps))
             self.journeys[product][cells] += flow.volume
+            loads = part.unit_loads if result.count == "trips" else None
+            for place, (first, second) in enumerate(pairwise(flow.steps)):
+                counted = flow.volume / (loads[flow.route - 1][place] if loads else 1)
+                self.between[first, second] += counted
+                self.moved[product, cells] += counted * (first.cell != second.cell)
         # By cell from 1: the products that do most of their operations there, the largest first.
         self.products = defaultdict[int, list[str]](list)
         for product in sorted(operations, key=lambda each: -sum(self.journeys[each].values())):

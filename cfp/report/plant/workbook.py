@@ -1,7 +1,10 @@
 """A layout as a workbook, whose Placement sheet can be edited and scored."""
 
 from cfp.core.plant.result import PlantResult
-from cfp.report.plant import facts
+from cfp.core.plant.sweep import PlantSweep
+from cfp.core.table import Table
+from cfp.report.plant import facts, sweeps
+from cfp.report.plant.changes import Changes
 from cfp.report.plant.traffic import Traffic
 from cfp.report.workbook import summary_table, tables_workbook
 
@@ -12,21 +15,27 @@ _HOW_TO_EDIT = (
 
 
 def placement_workbook(result: PlantResult) -> bytes:
+    return tables_workbook(_tables(result))
+
+
+def sweep_workbook(sweep: PlantSweep) -> bytes:
+    summary, *others = _tables(sweep.results[sweep.advised])
+    lead = [("Sweep", sweeps.verdict(sweep)), ("Shown here", sweeps.lead_to_the_layout(sweep))]
+    summary = summary._replace(rows=[*lead, *summary.rows])
+    return tables_workbook([summary, sweeps.table(sweep, is_for_people=False), *others])
+
+
+def _tables(result: PlantResult) -> list[Table]:
     advice = [*facts.advice(result), _HOW_TO_EDIT] if result.cells else []
-    tables = [
-        summary_table(
-            result, facts.verdict(result), result.plant.warnings, facts.summary(result), advice
-        )
-    ]
+    warnings = result.plant.warnings
+    tables = [summary_table(result, facts.verdict(result), warnings, facts.summary(result), advice)]
     if result.cells:
-        traffic = Traffic(result)
-        sheets = (
-            facts.placement,
-            facts.loads,
-            facts.parts,
-            facts.between_cells,
-            facts.from_to,
-            facts.travellers,
-        )
+        traffic, changes = Traffic(result), Changes(result)
+        tables += [
+            changes.steps(is_for_people=False)._replace(title="Relocations"),
+            changes.floors(),
+        ]
+        tables.append(changes.placement(traffic))
+        sheets = facts.loads, facts.parts, facts.between_cells, facts.from_to, facts.travellers
         tables += [*(sheet(traffic) for sheet in sheets), facts.flows(result)]
-    return tables_workbook(tables)
+    return tables

@@ -72,8 +72,12 @@ def test_a_share_is_never_rounded_to_all_or_nothing(part, text):
 def test_the_page_works_offline_on_a_phone_and_in_print(result, visit):
     page = visit(result)
     assert "85% less than today's layout (48)" in page.inner_text(".verdict")
-    assert page.locator(".card").last.locator("td:first-child").all_inner_texts() == LABELS[1::-1]
-    assert page.locator("h2").all_inner_texts()[:4] == [
+    machines = page.locator(".card").last.locator("td:first-child").all_inner_texts()
+    assert machines == [f"{LABELS[1]}\nrelocated", LABELS[0]]
+    assert page.locator(".card h3").last.inner_text() == f"Cell 2 ({LABELS[0]})"
+    assert page.locator("h2").all_inner_texts()[:6] == [
+        "What to do",
+        "Today's floor and the new one",
         "The cells",
         "Flow between cells",
         "Parts that still travel",
@@ -83,6 +87,20 @@ def test_the_page_works_offline_on_a_phone_and_in_print(result, visit):
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.pdf().startswith(b"%PDF")
+
+
+def test_people_get_round_numbers_and_a_files_name_and_the_workbook_gets_every_digit(tmp_path):
+    (tmp_path / "machines.csv").write_text("Machine,Count\nA,1\nB,1\nC,1\n")
+    part = {"name": "p", "volume": 20_000 / 3, "routes": [[{"A": 0}, {"B": 0}]]}
+    machines = {name: {} for name in "ABC"}
+    plant = cfp.read_plant({"machines": machines, "parts": [part]}, tmp_path / "machines.csv")
+    result = cfp.solve_plant(plant, relocate=0)
+    for text in (str(result), result._repr_html_()):
+        assert ("6,667" in text, "6,666" in text, str(tmp_path) in text) == (True, False, False)
+    assert "No work goes to C in cell" in str(result)
+    result.save(tmp_path / "p.xlsx")
+    between = openpyxl.load_workbook(tmp_path / "p.xlsx")["Flow between cells"]
+    assert between["C2"].value == pytest.approx(20_000 / 3, rel=1e-12)
 
 
 def test_a_machine_that_everything_needs_is_pointed_out():

@@ -1,0 +1,152 @@
+"""What to do: the machines to relocate or buy, and today's floor beside the new one."""
+
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+from cfp.core.errors import counted
+from cfp.core.plant.plant import homes, places_today
+from cfp.core.plant.result import PlantResult, Relocation
+from cfp.core.table import ROUNDED, Table
+from cfp.report.plant import facts
+from cfp.report.plant.traffic import Station, Traffic, machine_label
+
+
+class Group(NamedTuple):
+    """Copies of a machine in one place that all stay, leave, arrive or are bought."""
+
+    label: str
+    change: str
+
+
+class Area(NamedTuple):
+    """A place, with the number of the cell that stands there. A new one has no name."""
+
+    name: str | None
+    cell: int | None
+    today: list[Group]
+    new: list[Group]
+
+    @property
+    def is_changed(self) -> bool:
+        return any(group.change != "stays" for group in (*self.today, *self.new))
+
+
+def cell_name(result: PlantResult, number: int) -> str:
+    place = result.cells[number - 1].place
+    return f"Cell {number} (a new place)" if place is None else f"Cell {number} ({place})"
+
+
+class Changes:
+    """The counters are by machine and then by place or cell."""
+
+    def __init__(self, result: PlantResult) -> None:
+        self.result, self._homes = result, homes(result.plant)
+        self._leaving = Counter((each.machine, each.origin) for each in result.relocations)
+        self.arriving = Counter((each.machine, each.to) for each in result.relocations)
+        self.staying, self.bought = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
+        for number, cell in enumerate(result.cells, 1):
+            for machine, count in cell.machines.items():
+                key = machine, number
+                self.staying[key] = min(count, self._homes[machine].count(cell.place or ""))
+                self.bought[key] = count - self.staying[key] - self.arriving[key]
+
+    def lead(self) -> str:
+        relocated, bought = len(self.result.relocations), self.bought.total()
+        if not (relocated or bought):
+            return "Nothing: every machine stays where it is."
+        buying = f"Buy {counted(bought, 'machine')}. " * bool(bought)
+        if not relocated:
+            return f"{buying}Every other machine stays where it is."
+        order = ", in this order" * (relocated > 1)
+        verb = "Then relocate" if bought else "Relocate"
+        return f"{buying}{verb} {counted(relocated, 'machine')}{order}."
+
+    def steps(self, is_for_people: bool = True) -> Table:
+        result, rows = self.result, list[list[Any]]()
+        before = None if result.baseline is None or result.violations else result.baseline.value
+        for machine, cell in self.bought.elements():
+            rows.append([machine_label(machine), "bought", cell_name(result, cell), None, None])
+        for each in result.relocations:
+            name, origin, after = each.name or each.machine, each.origin, each.value_after
+            if is_for_people:
+                name = self._copy_name(each)
+                origin = "its own department" if origin == each.machine else origin
+            saved = None if after is None or not before else 1 - after / before
+            rows.append([name, origin, cell_name(result, each.to), after, saved])
+        left = f"{facts.traffic_title(result)} left"
+        header = ["Step", "Machine", "From", "To", left, "Saved so far"]
+        rows = [[step, *row] for step, row in enumerate(rows, 1)]
+        return Table("What to do", header, rows, ["", "", "", "", ROUNDED, ".0%"])
+
+    def _copy_name(self, relocation: Relocation) -> str:
+        there = self._homes[relocation.machine].count(relocation.origin)
+        which = relocation.name or f"one of {there}" * (there > 1)
+        return machine_label(relocation.machine) + f" ({which})" * bool(which)
+
+    def news(self, station: Station) -> str:
+        """How its copies came there; empty if they all stay."""
+        key = station.machine, station.cell
+        counts = {"relocated": self.arriving[key], "bought": self.bought[key]}
+        return ", ".join(
+            how if n == station.copies else f"{n} {how}" for how, n in counts.items() if n
+        )
+
+    def areas(self) -> list[Area]:
+        """The cells in their order, and then the places that are left empty."""
+        today = defaultdict[str, list[Group]](list)
+        for machine, places in self._homes.items():
+            for place, count in Counter(places).items():
+                leaving = self._leaving[machine, place]
+                today[place] += _groups(machine, stays=count - leaving, leaves=leaving)
+        areas = []
+        for number, cell in enumerate(self.result.cells, 1):
+            new = []
+            for key in ((machine, number) for machine in cell.machines):
+                counts = {"arrives": self.arriving[key], "bought": self.bought[key]}
+                new += _groups(key[0], stays=self.staying[key], **counts)
+            new.sort(key=lambda group: group.change != "stays")
+            areas.append(Area(cell.place, number, today.pop(cell.place or "", []), new))
+        return areas + [Area(place, None, groups, []) for place, groups in today.items()]
+
+    def floors(self) -> Table:
+        def listed(groups: list[Group]) -> str:
+            return ", ".join(
+                label if change == "stays" else f"{label} ({change})" for label, change in groups
+            )
+
+        rows = [
+            [area.name or "a new place", area.cell, listed(area.today), listed(area.new)]
+            for area in self.areas()
+        ]
+        return Table("Floor", ["Place", "Becomes cell", "Today", "New"], rows)
+
+    def placement(self, traffic: Traffic) -> Table:
+        """A row a copy. `Today` is empty where none was given."""
+        plant, rows = self.result.plant, list[list[Any]]()
+        origins = defaultdict[tuple[str, int], list[str | None]](list)
+        for each in self.result.relocations:
+            origins[each.machine, each.to].append(each.origin)
+        for station in traffic.stations:
+            machine, key = plant.machines[station.machine], (station.machine, station.cell)
+            given = places_today(machine)
+            if machine.names:
+                today = dict(zip(machine.names, given, strict=True))
+                own = [(name, today[name]) for name in station.names]
+            else:
+                places = [self.result.cells[station.cell - 1].place] * self.staying[key] + origins[
+                    key
+                ]
+                own = [(station.machine, place if place in given else None) for place in places]
+            kind = station.machine if machine.names else machine.type
+            rows += [[name, station.cell, kind, place, None] for name, place in own]
+            bought = station.copies - len(own)
+            rows += [[station.machine, station.cell, kind, None, "yes"]] * bought
+        return Table("Placement", ["Machine", "Cell", "Type", "Today", "Bought"], rows)
+
+
+def _groups(machine: str, **counts: int) -> list[Group]:
+    return [Group(machine_label(machine, n), change) for change, n in counts.items() if n]
+
+
+def placement(result: PlantResult) -> Table:
+    return Changes(result).placement(Traffic(result))

@@ -4,13 +4,23 @@ import platform
 import sys
 
 import cfp
-from benchmarks import bounds, copies, exact, heuristics, plants, reading, scale, virtual
+from benchmarks import (
+    bounds,
+    copies,
+    exact,
+    heuristics,
+    plants,
+    reading,
+    relocations,
+    scale,
+    virtual,
+)
 from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for module in (heuristics, exact, bounds, plants, copies, reading, scale, virtual)
+    for module in (heuristics, exact, bounds, plants, copies, relocations, reading, scale, virtual)
     for function in module.BENCHMARKS
 }
 

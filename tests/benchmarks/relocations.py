@@ -1,0 +1,97 @@
+"""Starting from today's floor: proofs, a sweep, and the search against a greedy planner."""
+
+import resource
+import time
+from collections import Counter
+
+import numpy as np
+from loky import ProcessPoolExecutor
+
+import cfp
+from benchmarks.copies import generated, job_shop, real_shop
+from benchmarks.plants import solved
+from cfp.core.plant.network import Network
+from cfp.core.run import usable_cores
+from cfp.core.table import Table
+from cfp.models.plant.path_pricing import Pricing
+from support.floors import check_result, floor_today, least_moved, random_floor
+
+
+def statuses_of(seed):
+    case = random_floor(seed)
+    least = least_moved(case)
+    results = {method: case.solve(method) for method in ("auto", "colgen", "milp")}
+    for result in results.values():
+        check_result(case, result, least, is_exact=True)
+    return [(method, result.status) for method, result in results.items()]
+
+
+def tiny_floors():
+    """Stops at the first result that differs from exhaustive search."""
+    with ProcessPoolExecutor(usable_cores()) as pool:
+        found = pool.map(statuses_of, range(1000), chunksize=20)
+        counts = Counter(pair for pairs in found for pair in pairs)
+    rows = [[*key, count] for key, count in sorted(counts.items())]
+    yield Table("1,000 tiny plants with places", ["Method", "Status", "Plants"], rows)
+
+
+def relocations():
+    demo, shop, jobs = cfp.read_plant("demo-plant"), real_shop(), job_shop("bel00", 8)
+    cases = [(demo, n) for n in (0, 1, 2, 4, 6, 8, None)]
+    cases += [*((shop, n) for n in (0, 1, 2, 3, 5, 8, None)), (jobs, 3), (jobs, 10)]
+    solved(demo, 8, relocate=1, method="colgen")
+    rows = []
+    for plant, relocate in cases:
+        result = solved(plant, 8, relocate=relocate, time_limit=60)
+        allowed = "any" if relocate is None else str(relocate)
+        rows.append([plant.name, allowed, result.value, result.gap, result.seconds])
+    header = ["Plant", "Relocations", "Moved", "Gap", "Seconds"]
+    yield Table("Relocations under auto", header, rows, ["", "", ",.2f", ".2%", ".1f"])
+    began = time.perf_counter()
+    sweep = cfp.sweep_plant(shop, "relocate", range(9), limits=cfp.Limits(max_machines=8))
+    proofs = sum(result.status == "optimal" for result in sweep.results.values())
+    row = [proofs, sweep.knee, time.perf_counter() - began]
+    yield Table("The real shop, 0 to 8", ["Proven", "Knee", "Seconds"], [row], ["", "", ".1f"])
+
+
+def greedy_cells(plant, size, count):
+    """The best single relocation, judged without hours, so many times over."""
+    names, floor = list(plant.machines), floor_today(plant.to_dict())
+    copies = np.array([[cell[name] for cell in floor.values()] for name in names])
+    network = Network(plant, 0)
+    items = network.item_of_route[network.route_of_step[network.step_of_option]]
+    users = [np.unique(items[network.routes.machine == m]) for m in range(len(names))]
+    pricing, most = Pricing(network, copies), np.maximum(copies.sum(axis=0), size)
+    copies = pricing.slots.copies
+
+    def change(machine, source, target):
+        pricing.shift(machine, source, target)
+        after = pricing.costs(users[machine]).sum()
+        pricing.shift(machine, target, source)
+        return after - costs[users[machine]].sum()
+
+    for _ in range(count):
+        costs, roomy = pricing.costs(), np.flatnonzero(copies.sum(axis=0) < most)
+        shifts = ((m, k, j) for m, k in np.argwhere(copies) for j in roomy if j != k)
+        pricing.shift(*min(shifts, key=lambda shift: change(*shift)))
+    return [{names[m]: int(n) for m, n in enumerate(cell) if n} for cell in copies.T if cell.any()]
+
+
+def large_run():
+    plant = generated(300, 1)
+    solved(generated(30, 1), 10, method="search", relocate=3, time_limit=1)
+    began = time.perf_counter()
+    result = solved(plant, 10, method="search", relocate=20, time_limit=30)
+    taken, memory = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    greedy = cfp.evaluate(plant, greedy_cells(plant, 10, 20)).value
+    return [result.baseline.value, greedy, result.value, taken, memory // 1024]
+
+
+def large_relocation():
+    with ProcessPoolExecutor(1) as fresh:
+        row = fresh.submit(large_run).result()
+    header = ["Today", "Greedy", "Search", "Seconds", "MB"]
+    yield Table("20 relocations among 300 machines", header, [row], [*[",.0f"] * 3, ".1f"])
+
+
+BENCHMARKS = [tiny_floors, relocations, large_relocation]

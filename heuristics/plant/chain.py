@@ -238,7 +238,12 @@ class PlantChain:
         cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
         # A low price lets tight limits be crossed, but busy machines then crowd into one cell.
         price = strength * self._between(1, 100)
-        begin_cooling(schedule, self._steps(_CUT_SWEEPS), hot, min(cold, hot / 10), price)
+        steps, cold = self._steps(_CUT_SWEEPS), min(cold, hot / 10)
+        if is_hot and self._problem.most_arrivals < len(chart) / 4:
+            # Few copies are in play, and it takes many steps to come upon the right ones.
+            hot, cold = strength * self._between(0.015, 0.06), strength / 200
+            steps, price = 3 * steps, strength * self._between(0.3, 3)
+        begin_cooling(schedule, steps, hot, cold, price)
         schedule["energy"], best = 0, self._placement()
         pull = np.zeros((len(floor.sizes), len(chart)))
         np.add.at(pull, floor.cell[floor.cell != NOWHERE], chart[floor.cell != NOWHERE])

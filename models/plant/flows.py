@@ -11,6 +11,7 @@ import numpy as np
 
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.sparse import Array
 from cfp.models.plant.path_lp import PathLp
@@ -96,6 +97,11 @@ def best_flows(
         lp.improve(enough)
         flows = _counted(network, lp.design(), pricing, max(flows.bound, lp.bound))
     return flows._replace(least_overtime=least_overtime)
+
+
+def moved_without_hours(problem: PlantProblem, copies: Array) -> float:
+    """Infinite if some part has no route."""
+    return float(Pricing(problem.network, copies).costs().sum())
 
 
 def _counted(network: Network, design: PlantDesign, pricing: Pricing, bound: float) -> Flows:

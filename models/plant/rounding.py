@@ -10,7 +10,7 @@ from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
-from cfp.models.plant.path_pricing import Pricing
+from cfp.models.plant.flows import moved_without_hours
 from cfp.models.plant.sites import Cells
 from cfp.models.plant.tidying import offer_placement
 from cfp.models.plant.window_lp import WindowLp
@@ -54,11 +54,6 @@ class Rounding:
         self.least_without_hours = min(self.least_without_hours, moved)
         if run.value is None or moved < run.value:
             offer_placement(problem, run, copies)
-
-
-def moved_without_hours(problem: PlantProblem, copies: Array) -> float:
-    paths, costs = Pricing(problem.network, copies).cheapest()
-    return math.inf if paths is None else float(costs.sum())
 
 
 def _packed(lp: WindowLp, seconds: float) -> Cells:

@@ -10,9 +10,10 @@ from cfp.models.isolation import MOST_ROWS
 from cfp.models.plant.chart_bounds import bound_by_forced_steps, solve_chart
 from cfp.models.plant.colgen import MOST_USEFUL_ROWS, close_the_gap, tree_for
 from cfp.models.plant.enumeration import Enumeration, enumeration_for
+from cfp.models.plant.flows import moved_without_hours
 from cfp.models.plant.hours import check_hours
 from cfp.models.plant.milp import SMALL_ROWS, row_count
-from cfp.models.plant.rounding import CAUSED_BY_HOURS, moved_without_hours
+from cfp.models.plant.rounding import CAUSED_BY_HOURS
 
 # Shares of the time left.
 _ENUMERATION, _FIRST_TREE, _SECOND_SEARCH, _MODEL = 0.25, 0.3, 0.2, 0.9

@@ -12,16 +12,20 @@ from cfp.core.params import real, whole
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
+from cfp.core.sparse import Array
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
-from cfp.models.plant.flows import best_flows
+from cfp.models.plant.exchanging import Exchanger
+from cfp.models.plant.flows import best_flows, moved_without_hours
 from cfp.models.plant.hours import check_hours
 from cfp.models.plant.polishing import polished
-from cfp.models.plant.tidying import merged, tidied
+from cfp.models.plant.tidying import merged, offer_placement, tidied
 
 # A placement gets the LP if its energy is within this share of the least so far: the first where
 # an LP takes these seconds or more.
 _PROMISING, _PROMISING_IF_QUICK, _SLOW_LP = 0.06, 0.25, 0.3
 _WORTH_POLISH = 1.04
+# Among more machines, annealing alone misses the best few to relocate.
+_WORTH_EXCHANGES = 60
 # Until there is a design, annealing leaves this share of the time for the LP that gives one.
 _FOR_THE_FIRST_LP = 0.4
 
@@ -60,9 +64,13 @@ class _Rounds:
         self._lp_seconds = 0.0
         limited = math.isfinite(run.remaining) and problem.network.can_split
         self._first_lp_seconds = _FOR_THE_FIRST_LP * run.remaining if limited else 0.0
+        is_large = problem.most_machines > _WORTH_EXCHANGES
+        self._exchanger = Exchanger(problem) if is_large and problem.places.relocate else None
 
     def play(self, params: PlantSearchParams) -> None:
         run, rounds, idle = self._run, 0, 0
+        if run.best is not None:
+            self._exchange(run.best.copies)
         while True:
             best = run.best and merged(self._problem, run.best)
             start = None if best is None else self._chains[0].placement_of(best.copies)
@@ -70,7 +78,10 @@ class _Rounds:
             candidates = sorted(
                 filter(None, self._pool.map(cycle, self._chains)), key=attrgetter("energy")
             )
-            began, value = run.elapsed, run.value
+            value = run.value
+            for candidate in candidates:
+                self._exchange(candidate.copies)
+            began = run.elapsed
             for design in filter(
                 None, self._pool.map(self._design, list(filter(self._is_worth_flows, candidates)))
             ):
@@ -92,6 +103,17 @@ class _Rounds:
                 or (rounds >= params.rounds if params.rounds else idle > params.patience)
             ):
                 return
+
+    def _exchange(self, copies: Array) -> None:
+        run = self._run
+        if self._exchanger is None or self._is_over():
+            return
+        copies, moved = self._exchanger.improved(canonical(copies), self._is_over)
+        if (run.value is None or moved < run.value) and copies.tobytes() not in self._seen:
+            self._seen.add(copies.tobytes())
+            began = run.elapsed
+            offer_placement(self._problem, run, copies)
+            self._lp_seconds = max(self._lp_seconds, run.elapsed - began)
 
     def _is_over(self) -> bool:
         reserved = self._first_lp_seconds if self._run.best is None else self._lp_seconds
@@ -117,6 +139,8 @@ class _Rounds:
             return run.over or (run.value is not None and bound > run.value)
 
         network = self._problem.network
+        if self._exchanger and enough(moved_without_hours(self._problem, candidate.copies)):
+            return None
         flows = best_flows(network, candidate.copies, run.must_stop, candidate.paths, enough)
         if flows is None or not flows.fit:
             return None

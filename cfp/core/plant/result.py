@@ -65,12 +65,14 @@ class Step(NamedTuple):
     place: int
     cell: int
     value_after: float | None
+    at_least: float | None
 
 
 class Relocation(NamedTuple):
     """A copy goes from the place `origin` to the cell `to`, from 1. It may have its own `name`.
 
-    `value_after` is the least moved once it and all before it are done; None if that is not known.
+    `value_after` is the least moved once it and all before it are done. Where time ran out it is
+    None, and `at_least` may be a bound on it.
     """
 
     machine: str
@@ -78,10 +80,13 @@ class Relocation(NamedTuple):
     to: int
     value_after: float | None
     name: str | None = None
+    at_least: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         ends = {"machine": self.machine, "from": self.origin, "to": self.to}
-        return ends | {"value_after": self.value_after} | ({"name": self.name} if self.name else {})
+        more = {"name": self.name, "at_least": self.at_least}
+        given = {key: value for key, value in more.items() if value is not None}
+        return ends | {"value_after": self.value_after} | given
 
 
 class Baseline(NamedTuple):
@@ -230,11 +235,11 @@ def relocations_of(
     """A step takes the name of a copy that goes that way."""
     kinds, found, places_of = list(plant.machines), [], homes(plant)
     free = [list(cell.names) for cell in cells]
-    for machine, place, cell, value_after in steps:
+    for machine, place, cell, value_after, at_least in steps:
         kind, origin = kinds[machine], places[place]
         copies = zip(plant.machines[kind].names, places_of[kind], strict=False)
         name = next((name for name, home in copies if home == origin and name in free[cell]), None)
         if name is not None:
             free[cell].remove(name)
-        found.append(Relocation(kind, origin, cell + 1, value_after, name))
+        found.append(Relocation(kind, origin, cell + 1, value_after, name, at_least))
     return tuple(found)

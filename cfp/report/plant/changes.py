@@ -1,5 +1,6 @@
 """What to do: the machines to relocate or buy, and today's floor beside the new one."""
 
+import math
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
@@ -72,11 +73,13 @@ class Changes:
                 name = self._copy_name(each)
                 origin = "its own department" if origin == each.machine else origin
             saved = None if after is None or not before else 1 - after / before
-            rows.append([name, origin, cell_name(result, each.to), after, saved])
-        left = f"{facts.traffic_title(result)} left"
-        header = ["Step", "Machine", "From", "To", left, "Saved so far"]
+            left = after if each.at_least is None else f"at least {math.floor(each.at_least):,}"
+            rows.append([name, origin, cell_name(result, each.to), left, saved])
+        header = ["Step", "Machine", "From", "To", f"{facts.traffic_title(result)} left"]
         rows = [[step, *row] for step, row in enumerate(rows, 1)]
-        return Table("What to do", header, rows, ["", "", "", "", ROUNDED, ".0%"])
+        return Table(
+            "What to do", [*header, "Saved so far"], rows, ["", "", "", "", ROUNDED, ".0%"]
+        )
 
     def _copy_name(self, relocation: Relocation) -> str:
         there = self._homes[relocation.machine].count(relocation.origin)

@@ -140,7 +140,9 @@ _ROWS = (
     _published("ga", "genetic algorithm on exceptional parts"),
     _published("roc", "rank order clustering (King)"),
     _published("slc", "single linkage clustering"),
-    _plant("auto", "search, then a proof or a bound", "auto.plant.auto", **_EXACT),
+    _plant(
+        "auto", "search, then a proof or a bound", "auto.plant.auto", start_patience=0.5, **_EXACT
+    ),
     _plant(
         "search", "annealing over where the copies stand", "auto.plant.search", takes_start=True
     ),

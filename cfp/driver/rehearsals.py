@@ -33,15 +33,23 @@ def _plant_rerouting(problem: Any) -> None:
     PlantChain(Shared(problem), 0, 0).rehearse()
 
 
-def _plant_proofs(problem: Any) -> None:
-    from cfp.models.plant import chart_bounds
+def _plant_auto(problem: Any) -> None:
+    """What is not sure to be needed is left out, as it would slow the run's own compiling."""
     from cfp.models.plant.enumeration import enumeration_for
+
+    enumeration = None if problem.is_a_chart else enumeration_for(problem, _short_run(problem))
+    if problem.buy or enumeration is None:
+        _plant_rerouting(problem)
+    if enumeration:
+        enumeration.advance()
+
+
+def _plant_bounds(problem: Any) -> None:
+    from cfp.models.plant import chart_bounds
     from cfp.models.plant.window_tree import WindowTree
 
     if problem.is_a_chart:
         chart_bounds.solve_chart(problem, _short_run(problem))
-    elif enumeration := enumeration_for(problem, _short_run(problem)):
-        enumeration.advance()
     elif not problem.network.can_split:
         WindowTree(problem, _short_run(problem)).advance()
 
@@ -57,8 +65,8 @@ def _virtual_annealing(problem: Any) -> None:
 _STAGES = {
     ("matrix", "auto"): (_matrix_pricing,),
     ("matrix", "colgen"): (_matrix_pricing,),
-    ("plant", "auto"): (_plant_rerouting, _plant_proofs),
-    ("plant", "colgen"): (_plant_rerouting, _plant_proofs),
+    ("plant", "auto"): (_plant_auto, _plant_bounds),
+    ("plant", "colgen"): (_plant_rerouting, _plant_bounds),
     ("plant", "milp"): (_plant_rerouting,),
     ("plant", "search"): (_plant_rerouting,),
     ("virtual", "auto"): (_virtual_annealing,),

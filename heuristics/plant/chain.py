@@ -16,7 +16,7 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
 from cfp.heuristics.plant.cutting import cut
-from cfp.heuristics.plant.floor import NOWHERE, Floor, nearest, new_floor, put_all
+from cfp.heuristics.plant.floor import NOWHERE, Floor, homes_of_copies, nearest, new_floor, put_all
 from cfp.heuristics.plant.masks import MOST_CELLS, hop, new_pieces, new_tally
 from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
 
@@ -49,14 +49,14 @@ class Candidate(NamedTuple):
 class Shared:
     """What all chains read."""
 
-    def __init__(self, problem: PlantProblem) -> None:
-        self.problem, network = problem, problem.network
+    def __init__(self, problem: PlantProblem, only_cuts: bool = False) -> None:
+        self.problem, self.only_cuts, network = problem, only_cuts, problem.network
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
         self.cells = max(min(problem.cell_columns + 1, problem.cell_ceiling), problem.cell_columns)
         has_work = network.has_choice and len(network.parts_of) > 0
         is_even = not (network.can_split or network.has_tolls)
-        by_masks = has_work and is_even and self.cells <= MOST_CELLS
+        by_masks = has_work and is_even and not only_cuts and self.cells <= MOST_CELLS
         self.pieces = new_pieces(problem) if by_masks else None
         self.lots = new_lots(network) if has_work and not by_masks else None
         self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
@@ -69,6 +69,7 @@ class PlantChain:
         cells, self._tally = shared.cells, shared.pieces and new_tally(shared.pieces)
         self._random = np.random.default_rng([seed, number])
         self._floor: Floor = new_floor(problem, cells, shared.near, new_stream(seed, number))
+        self._home = homes_of_copies(problem)[0]
         stiffness = _STIFFNESS * shared.handled * network.can_split
         self._slots = new_slots(network, np.zeros((len(network.names), cells), np.int64), stiffness)
         self._lots = shared.lots and shared.lots._replace(
@@ -83,14 +84,14 @@ class PlantChain:
             return None
         free = np.zeros_like(self._slots.copies)
         free[:, column] = copies
-        np.subtract.at(free, (floor.machine[floor.is_fixed], floor.home[floor.is_fixed]), 1)
+        np.subtract.at(free, (floor.machine[floor.is_fixed], self._home[floor.is_fixed]), 1)
         machines, cells = np.repeat(np.argwhere(free), free[free > 0], axis=0).T
         free_counts = self._problem.network.counts - self._problem.places.fixed.sum(axis=1)
         is_bought = (
             np.arange(len(machines)) - np.searchsorted(machines, machines) >= free_counts[machines]
         )
         order, placement = np.argsort(is_bought, kind="stable"), self._placement()
-        placement[1] = np.where(floor.is_fixed, floor.home, NOWHERE)
+        placement[1] = np.where(floor.is_fixed, self._home, NOWHERE)
         placement[:, np.flatnonzero(~floor.is_fixed)[: len(order)]] = machines[order], cells[order]
         return placement
 
@@ -117,7 +118,7 @@ class PlantChain:
         if is_fresh:
             self._cut(self._spread_chart(), True, is_over)
         energy = self._regroup(is_over)
-        if not self._follow(energy, is_over):
+        if not (self._shared.only_cuts or self._follow(energy, is_over)):
             return None
         energy, lots = self._route(4), self._lots
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
@@ -148,8 +149,8 @@ class PlantChain:
         cells = max(problem.limits.min_cells, -(-placed // problem.max_size))
         placement[0, problem.fewest_machines : placed], placement[1] = lacking, NOWHERE
         placement[1, :placed] = self._random.permutation(placed) % min(cells, len(floor.sizes))
-        stays = floor.is_fixed | ((floor.home != NOWHERE) & (problem.places.relocate is not None))
-        placement[1, stays] = floor.home[stays]
+        stays = floor.is_fixed | ((self._home != NOWHERE) & (problem.places.relocate is not None))
+        placement[1, stays] = self._home[stays]
         return placement
 
     def _steps(self, sweeps: tuple[int, int]) -> int:

@@ -38,10 +38,8 @@ class Floor(NamedTuple):
     fewest: Array  # by machine
     near: Array  # by machine: those with which it has the most traffic
     ties: Array  # pairs of machines, with 1 for together and 0 for apart
-    least: Array  # by cell, as is the next
-    most: Array
+    limits: Array  # by cell: its least size and its most
     today: Array  # machines × cells; 0 where relocations are not limited
-    home: Array  # by copy: its cell today if that is an anchor, or else NOWHERE
     is_fixed: Array  # by copy
 
 
@@ -67,15 +65,14 @@ def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> 
         network.fewest,
         near,
         np.array(ties, np.int64).reshape(-1, 3),
-        places.least[place_of],
-        places.most[place_of],
+        np.column_stack([places.least[place_of], places.most[place_of]]),
         today,
-        *_homes(problem),
+        homes_of_copies(problem)[1],
     )
 
 
-def _homes(problem: PlantProblem) -> tuple[Array, Array]:
-    """By copy, its anchor and whether it is fixed. A machine's fixed copies come first."""
+def homes_of_copies(problem: PlantProblem) -> tuple[Array, Array]:
+    """By copy, its anchor or NOWHERE, and whether it is fixed. Those come first of their kind."""
     places = problem.places
     anchor = np.full(len(places.names), NOWHERE)
     anchor[places.anchors] = np.arange(len(places.anchors))
@@ -140,9 +137,9 @@ def breaches(floor: Floor, slots: Slots) -> int:
     """How far the floor is from the limits; 0 if it meets them."""
     totals, cells, found = floor.totals[0], 0, 0
     for cell in range(len(floor.sizes)):
-        size = floor.sizes[cell]
+        size, least, most = floor.sizes[cell], floor.limits[cell, 0], floor.limits[cell, 1]
         cells += size > 0
-        found += max(0, size - floor.most[cell]) + min(size, max(0, floor.least[cell] - size))
+        found += max(0, size - most) + min(size, max(0, least - size))
     found += max(0, totals.min_cells - cells, cells - totals.max_cells)
     found += max(0, totals.away - totals.relocate)
     for tie in range(len(floor.ties)):
@@ -276,11 +273,11 @@ def _shake(floor: Floor, slots: Slots, may_buy: bool) -> None:
                 _move(floor, slots, friend, cell)
     if cell == NOWHERE or totals.changes == 0:
         return
-    for _ in range(max(floor.sizes[cell] - floor.most[cell], int(below(stream, 4) == 0))):
+    for _ in range(max(floor.sizes[cell] - floor.limits[cell, 1], int(below(stream, 4) == 0))):
         other = _member(floor, cell, NOWHERE)
         if other != copy and other != NOWHERE:
             target = _other_cell(floor, slots, floor.machine[other], cell)
-            is_full = floor.sizes[target] >= floor.most[target]
+            is_full = floor.sizes[target] >= floor.limits[target, 1]
             _move(
                 floor,
                 slots,

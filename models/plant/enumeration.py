@@ -39,10 +39,12 @@ class _Branch(NamedTuple):
     share: float
 
 
+def can_enumerate(problem: PlantProblem) -> bool:
+    return 0 < problem.most_machines <= _MOST_MACHINES and _purchases(problem) <= _MOST_PURCHASES
+
+
 def enumeration_for(problem: PlantProblem, run: PlantRun) -> "Enumeration | None":
-    """None if the plant is too large."""
-    fits = 0 < problem.most_machines <= _MOST_MACHINES and _purchases(problem) <= _MOST_PURCHASES
-    return Enumeration(problem, run) if fits else None
+    return Enumeration(problem, run) if can_enumerate(problem) else None
 
 
 def _purchases(problem: PlantProblem) -> int:
@@ -74,7 +76,7 @@ class Enumeration:
 
         def is_over() -> bool:
             spent = run.elapsed - began
-            is_hopeless = spent * (1 - self._share_done) > 2 * run.remaining * self._share_done
+            is_hopeless = spent * (1 - self._share_done) > 1.5 * run.remaining * self._share_done
             if run.over or (spent > patience and is_hopeless):
                 gave_up.set()
             return gave_up.is_set()

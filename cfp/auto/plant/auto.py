@@ -18,7 +18,7 @@ from cfp.models.plant.rounding import CAUSED_BY_HOURS
 # Shares of the time left.
 _ENUMERATION, _FIRST_TREE, _SECOND_SEARCH, _MODEL = 0.25, 0.3, 0.2, 0.9
 # Seconds for the enumeration: before it must look able to end in time, and ahead of a small model.
-_PATIENCE, _AHEAD_OF_A_SMALL_MODEL = 0.5, 1.0
+_PATIENCE, _AHEAD_OF_A_SMALL_MODEL = 0.5, 2.5
 
 
 def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
@@ -52,8 +52,7 @@ def _suits_the_model(problem: PlantProblem, run: PlantRun) -> bool:
 def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
     if not run.over:
         bound_by_forced_steps(problem, run)
-    if run.given is not None or row_count(problem) > SMALL_ROWS:
-        _search_again(problem, run)
+    _search_again(problem, run)
     with run.phase(run.stage, _MODEL * run.remaining):
         close_the_gap(problem, run, enumeration, MOST_ROWS)
     with run.phase("colgen"):

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.params import real, whole
+from cfp.core.params import choice, real, whole
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
+from cfp.models.plant.enumeration import can_enumerate
 from cfp.models.plant.exchanging import Exchanger
 from cfp.models.plant.flows import best_flows, moved_without_hours
 from cfp.models.plant.hours import check_hours
@@ -33,22 +34,28 @@ _FOR_THE_FIRST_LP = 0.4
 @dataclass(frozen=True)
 class PlantSearchParams:
     """`rounds` is a budget: in each, every thread anneals once. Without one, the search ends after
-    `patience` rounds with no better design. It also ends at a value as good as `target`."""
+    `patience` rounds with no better design. It also ends at a value as good as `target`.
+
+    `annealing` on the "chart" alone never reroutes the work at each step, nor chooses a purchase.
+    """
 
     rounds: int | None = whole(None)
     patience: float = real(60.0, most=math.inf)
     target: float | None = real(None, most=math.inf)
+    annealing: str = choice("full", "chart")
 
 
-def params_as_start(problem: PlantProblem, share: float) -> dict[str, float]:
-    return {"patience": 8 * share}
+def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
+    """A rough start will do for the enumeration, and a first run then compiles far less."""
+    is_rough = share < 1 and can_enumerate(problem) and not problem.buy
+    return {"patience": 8 * share, "annealing": "chart" if is_rough else "full"}
 
 
 def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> None:
     check_hours(problem, run)
     if run.settled:
         return
-    shared = Shared(problem)
+    shared = Shared(problem, params.annealing == "chart")
     chains = [PlantChain(shared, run.seed, number) for number in run.new_streams(run.threads)]
     with ThreadPoolExecutor(run.threads) as pool:
         _Rounds(problem, run, chains, pool).play(params)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from cfp.core.plant.network import OVERRUN
-from cfp.core.plant.problem import PlantProblem, short_of_hours
+from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
+from cfp.core.plant.violations import short_of_hours
 from cfp.models.plant.flows import best_flows
 
 

@@ -1,6 +1,5 @@
 """Where should each machine stand, and which work goes where, so that the least volume moves?"""
 
-import math
 from dataclasses import asdict, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.errors import InputError, TooLargeError, counted, quoted, unknown
+from cfp.core.errors import InputError, TooLargeError, quoted, unknown
 from cfp.core.limits import Limits, whole_number
 from cfp.core.outcome import reported
+from cfp.core.plant.contradictions import contradictions
 from cfp.core.plant.design import PlantDesign
-from cfp.core.plant.network import OVERRUN, Network
-from cfp.core.plant.place_rules import place_contradiction, place_violations
+from cfp.core.plant.network import Network
 from cfp.core.plant.places import NEW, Places
 from cfp.core.plant.plant import Plant, copy_count
 from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, with_names
 from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.plant.violations import of_flows, of_placement
 from cfp.core.problem import Problem
 from cfp.core.run import Run
 from cfp.core.sparse import Array
@@ -130,123 +130,34 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         design = fields.pop("design", run.best)
         if run.infeasible:
             run.bound, run.trace = None, []
+        asked = {"plant": self.plant, "limits": self.limits, "buy": self.buy, **asdict(self.policy)}
         known: dict[str, Any] = {"cells": (), "flows": (), "certificate": run.certificate}
         names, steps = fields.pop("names", ()), fields.pop("steps", ())
         if design is not None:
-            plant, places = self.plant, [*self.places.names, None]
-            flows = flows_of(plant, self.network, design)
-            cells = cells_of(self.network, design.copies, flows)
+            flows = flows_of(self.plant, self.network, design)
+            places = [
+                None if n == NEW else self.places.names[n] for n in self.places.of(design.copies)
+            ]
             cells = with_names(
-                plant, cells, [places[n] for n in self.places.of(design.copies)], names
+                self.plant, cells_of(self.network, design.copies, flows), places, names
             )
-            relocations = relocations_of(plant, self.places.names, steps, cells)
+            relocations = relocations_of(self.plant, self.places.names, steps, cells)
             known |= {"cells": cells, "flows": flows, "relocations": relocations}
-        asked: Any = {"plant": self.plant, "limits": self.limits, "buy": self.buy} | asdict(
-            self.policy
-        )
-        return PlantResult(method=method, **asked, **reported(run, **(known | fields)))
+        return PlantResult(method=method, **reported(run, **(asked | known | fields)))
 
     def contradiction(self) -> str | None:
-        limits, network = self.limits, self.network
-        lacking = np.maximum(network.fewest - network.counts, 0)
-        if lacking.sum() > self.buy:
-            return "; ".join(
-                self._shortage(m) for m in np.flatnonzero(lacking)[:10]
-            ) + self._to_buy(int(lacking.sum()))
-        if self.min_size > self.max_size:
-            return f"min_machines {self.min_size} > the {self.max_size} that a cell can have"
-        if self.places.matter and (reason := place_contradiction(self)):
-            return reason
-        fewest = max(limits.min_cells, -(-self.fewest_machines // self.max_size))
-        if fewest > self.cell_ceiling:
-            return (
-                f"{counted(self.fewest_machines, 'machine')} need at least "
-                f"{counted(fewest, 'cell')} under these "
-                f"limits, and there can be at most {self.cell_ceiling}"
-            )
-        return None
-
-    def _shortage(self, machine: int) -> str:
-        network = self.network
-        name, count, hours = network.names[machine], network.counts[machine], network.hours[machine]
-        if not (network.forced_load[machine] > 0 and hours > 0):
-            return f"there is work for {name!r}, but it has no {'hours' if count else 'copy'}"
-        return short_of_hours(network, machine, network.forced_load[machine], count)
-
-    def _to_buy(self, lacking: int) -> str:
-        return f". It would take --buy {lacking} at least" if lacking <= MOST_MACHINES else ""
+        return next(contradictions(self), None)
 
     def violations(self, design: PlantDesign) -> list[str]:
-        return [*self.placement_violations(design.copies), *self._flow_violations(design)]
+        return [*of_placement(self, design.copies), *of_flows(self, design)]
+
+    def placement_violations(self, copies: Array) -> list[str]:
+        return list(of_placement(self, copies))
 
     def can_do_the_work(self, design: PlantDesign) -> bool:
         """Whether it has every machine, and its flows fit them."""
         has_all = (design.copies.sum(axis=1) >= self.network.counts).all()
-        return bool(has_all) and not self._flow_violations(design)
-
-    def placement_violations(self, copies: Array) -> list[str]:
-        limits, network, found = self.limits, self.network, []
-        sizes, extra = copies.sum(axis=0), copies.sum(axis=1) - network.counts
-        for machine in np.flatnonzero(extra < 0):
-            name, count = network.names[machine], network.counts[machine]
-            found.append(
-                f"{name!r} is placed {counted(count + extra[machine], 'time')}, but there are "
-                f"{count}"
-            )
-        if (bought := int(extra.clip(0).sum())) > self.buy:
-            found.append(f"{counted(bought, 'machine')} bought, but buy is {self.buy}")
-        if len(sizes) < limits.min_cells:
-            found.append(f"{counted(len(sizes), 'cell')}, under min_cells {limits.min_cells}")
-        if len(sizes) > (limits.max_cells or len(sizes)):
-            found.append(f"{counted(len(sizes), 'cell')}, over max_cells {limits.max_cells}")
-        place_of = np.full(len(sizes), NEW)
-        if self.places.matter:
-            place_of = self.places.of(copies)
-            found += place_violations(self, copies, place_of)
-        for cell in np.flatnonzero(sizes < self.places.least[place_of]):
-            found.append(
-                f"cell {cell + 1} has {counted(sizes[cell], 'machine')}, but min_machines is "
-                f"{self.places.least[NEW]}"
-            )
-        for cell in (
-            np.flatnonzero(sizes > self.places.most[place_of]) if limits.max_machines else ()
-        ):
-            found.append(
-                f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is "
-                f"{limits.max_machines}"
-            )
-        for labels, group in zip(limits.together, self.together, strict=True):
-            if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
-                found.append(f"{quoted(labels)} must be together")
-        for labels, group in zip(limits.apart, self.apart, strict=True):
-            if (np.count_nonzero(copies[group], axis=0) > 1).any():
-                found.append(f"{quoted(labels)} must be apart")
-        return found
-
-    def _flow_violations(self, design: PlantDesign) -> list[str]:
-        network, paths, found = self.network, design.paths, []
-        shares = np.bincount(
-            network.item_of_route[paths.route], design.share, len(network.parts_of)
-        )
-        for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
-            name, volume = self.plant.parts[network.parts_of[item][0]].name, network.units[item]
-            found.append(
-                f"the flows of {name!r} add up to {shares[item] * volume:,.10g}, not {volume:,.10g}"
-            )
-        loads, is_used = design.loads(network), np.zeros(design.copies.shape, bool)
-        is_used[network.routes.machine[paths.option], paths.cell] = True
-        for machine, cell in np.argwhere(is_used & (design.copies == 0)):
-            found.append(
-                f"work goes to {network.names[machine]!r} in cell {cell + 1}, which has none"
-            )
-        for machine, cell in np.argwhere(
-            (design.copies > 0) & (loads > design.copies * (1 + OVERRUN))
-        ):
-            short = short_of_hours(
-                network, machine, loads[machine, cell], design.copies[machine, cell]
-            )
-            found.append(f"in cell {cell + 1}, {short}")
-        return found
+        return bool(has_all) and not any(of_flows(self, design))
 
     def _numbered(self, name: str) -> list[list[int]]:
         groups, number = getattr(self.limits, name), self.network.number
@@ -271,17 +182,6 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             return None
         weights = weights_of(volume, total)
         return weights if weights.is_exact else None
-
-
-def short_of_hours(network: Network, machine: int, load: float, count: int) -> str:
-    """`load` is in copies."""
-    hours, share = network.hours[machine], network.max_load
-    needed = load * hours if hours else math.inf
-    factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the max_load" * (share != 1)
-    return (
-        f"{network.names[machine]!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
-        f"({factors}), so it is {needed - count * hours:,.6g} short"
-    )
 
 
 def with_usual_size(plant: Plant, limits: Limits | None) -> Limits:

@@ -1,4 +1,4 @@
-"""What fixed machines and a limit on relocations rule out, in words."""
+"""Why no layout can work, where that is plain before any search."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -8,26 +8,47 @@ import numpy as np
 
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.places import NEW
-from cfp.core.sparse import Array
+from cfp.core.plant.violations import short_of_hours
 
 if TYPE_CHECKING:
     from cfp.core.plant.problem import PlantProblem
 
 
-def place_violations(problem: "PlantProblem", copies: Array, place_of: Array) -> list[str]:
-    places, names = problem.places, problem.network.names
-    unkept = np.argwhere(places.standing(copies, place_of) < places.fixed)
-    found = [f"{names[m]!r} is fixed, but leaves {places.names[p]!r}" for m, p in unkept[:10]]
-    relocated = int(places.leaving(copies, place_of).sum())
-    if places.relocate is not None and relocated > places.relocate:
-        found.append(
-            f"{counted(relocated, 'machine')} relocated, but relocate is {places.relocate}"
+# To buy more would pass the limit on a plant's machines.
+_MOST_ADVISED = 2_000
+
+
+def contradictions(problem: "PlantProblem") -> Iterator[str]:
+    yield from _shortages(problem)
+    if problem.min_size > problem.max_size:
+        yield f"min_machines {problem.min_size} > the {problem.max_size} that a cell can have"
+        return
+    if problem.places.matter:
+        yield from _against_fixed(problem)
+        yield from _against_relocate(problem)
+    fewest = max(problem.limits.min_cells, -(-problem.fewest_machines // problem.max_size))
+    if fewest > problem.cell_ceiling:
+        yield (
+            f"{counted(problem.fewest_machines, 'machine')} need at least "
+            f"{counted(fewest, 'cell')} under these limits, and there can be at most "
+            f"{problem.cell_ceiling}"
         )
-    return found
 
 
-def place_contradiction(problem: "PlantProblem") -> str | None:
-    return next(_against_fixed(problem), None) or next(_against_relocate(problem), None)
+def _shortages(problem: "PlantProblem") -> Iterator[str]:
+    network = problem.network
+
+    def shortage(machine: int) -> str:
+        count, load = network.counts[machine], network.forced_load[machine]
+        if load > 0 and network.hours[machine] > 0:
+            return short_of_hours(network, machine, load, count)
+        lack = "hours" if count else "copy"
+        return f"there is work for {network.names[machine]!r}, but it has no {lack}"
+
+    lacking = np.maximum(network.fewest - network.counts, 0)
+    if (total := int(lacking.sum())) > problem.buy:
+        advice = f". It would take --buy {total} at least" * (total <= _MOST_ADVISED)
+        yield "; ".join(map(shortage, np.flatnonzero(lacking)[:10].tolist())) + advice
 
 
 def _against_fixed(problem: "PlantProblem") -> Iterator[str]:

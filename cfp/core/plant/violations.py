@@ -1,0 +1,95 @@
+"""The limits that a plant's design breaks, in words."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cfp.core.errors import counted, quoted
+from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.network import OVERRUN, Network
+from cfp.core.plant.places import NEW
+from cfp.core.plant.run import TOLERANCE
+from cfp.core.sparse import Array
+
+if TYPE_CHECKING:
+    from cfp.core.plant.problem import PlantProblem
+
+
+def of_placement(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+    place_of = np.full(copies.shape[1], NEW)
+    yield from _of_counts(problem, copies)
+    if problem.places.matter:
+        place_of = problem.places.of(copies)
+        yield from _of_places(problem, copies, place_of)
+    yield from _of_sizes(problem, copies.sum(axis=0), place_of)
+    yield from _of_ties(problem, copies)
+
+
+def _of_counts(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+    limits, network, cells = problem.limits, problem.network, copies.shape[1]
+    extra = copies.sum(axis=1) - network.counts
+    for machine in np.flatnonzero(extra < 0):
+        name, count = network.names[machine], network.counts[machine]
+        yield f"{name!r} is placed {counted(count + extra[machine], 'time')}, but there are {count}"
+    if (bought := int(extra.clip(0).sum())) > problem.buy:
+        yield f"{counted(bought, 'machine')} bought, but buy is {problem.buy}"
+    if cells < limits.min_cells:
+        yield f"{counted(cells, 'cell')}, under min_cells {limits.min_cells}"
+    if cells > (limits.max_cells or cells):
+        yield f"{counted(cells, 'cell')}, over max_cells {limits.max_cells}"
+
+
+def _of_places(problem: "PlantProblem", copies: Array, place_of: Array) -> Iterator[str]:
+    places, names = problem.places, problem.network.names
+    for machine, place in np.argwhere(places.standing(copies, place_of) < places.fixed)[:10]:
+        yield f"{names[machine]!r} is fixed, but leaves {places.names[place]!r}"
+    relocated = int(places.leaving(copies, place_of).sum())
+    if places.relocate is not None and relocated > places.relocate:
+        yield f"{counted(relocated, 'machine')} relocated, but relocate is {places.relocate}"
+
+
+def _of_sizes(problem: "PlantProblem", sizes: Array, place_of: Array) -> Iterator[str]:
+    places, most = problem.places, problem.limits.max_machines
+    for cell in np.flatnonzero(sizes < places.least[place_of]):
+        size = counted(sizes[cell], "machine")
+        yield f"cell {cell + 1} has {size}, but min_machines is {places.least[NEW]}"
+    if most is not None:
+        for cell in np.flatnonzero(sizes > places.most[place_of].clip(most)):
+            yield f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is {most}"
+
+
+def _of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+    for labels, group in zip(problem.limits.together, problem.together, strict=True):
+        if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
+            yield f"{quoted(labels)} must be together"
+    for labels, group in zip(problem.limits.apart, problem.apart, strict=True):
+        if (np.count_nonzero(copies[group], axis=0) > 1).any():
+            yield f"{quoted(labels)} must be apart"
+
+
+def of_flows(problem: "PlantProblem", design: PlantDesign) -> Iterator[str]:
+    network, (copies, paths, share) = problem.network, design
+    shares = np.bincount(network.item_of_route[paths.route], share, len(network.parts_of))
+    for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
+        name, volume = problem.plant.parts[network.parts_of[item][0]].name, network.units[item]
+        yield f"the flows of {name!r} add up to {shares[item] * volume:,.10g}, not {volume:,.10g}"
+    loads, is_used = design.loads(network), np.zeros(copies.shape, bool)
+    is_used[network.routes.machine[paths.option], paths.cell] = True
+    for machine, cell in np.argwhere(is_used & (copies == 0)):
+        yield f"work goes to {network.names[machine]!r} in cell {cell + 1}, which has none"
+    for machine, cell in np.argwhere((copies > 0) & (loads > copies * (1 + OVERRUN))):
+        short = short_of_hours(network, machine, loads[machine, cell], copies[machine, cell])
+        yield f"in cell {cell + 1}, {short}"
+
+
+def short_of_hours(network: Network, machine: int, load: float, count: int) -> str:
+    """`load` is in copies."""
+    hours, share = network.hours[machine], network.max_load
+    needed = load * hours if hours else math.inf
+    factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the max_load" * (share != 1)
+    return (
+        f"{network.names[machine]!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
+        f"({factors}), so it is {needed - count * hours:,.6g} short"
+    )

@@ -70,21 +70,30 @@ class Places:
 
     def of(self, copies: Array) -> Array:
         """By cell, its place or NEW."""
-        from scipy.optimize import linear_sum_assignment
+        # The dense solver in scipy.optimize would take longer to load than many a proof takes.
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+        cells = copies.shape[1]
+        if not (cells and self.names):
+            return np.full(cells, NEW)
+        # Each cell also has a new place of its own. An entry of 0 is no edge, so each has 1 more.
+        gains = self._gains(copies).T
+        edges = np.hstack([gains + (gains > 0), np.eye(cells)])
+        taken: Array = min_weight_full_bipartite_matching(csr_array(edges), maximize=True)[1]
+        return np.where(taken < len(self.names), taken, NEW)
+
+    def _gains(self, copies: Array) -> Array:
+        """Places × cells, in whole numbers: a rule outweighs all stays, and a stay all ranks."""
         (machine, place), total = np.nonzero(self.today), int(self.today.sum()) + 1
+        stay = total * len(self.rank)
         stays = np.minimum(copies[machine], self.today[machine, place, None])
         kept = np.minimum(copies[machine], self.fixed[machine, place, None])
-        ties = self.rank[machine, None] / (total * len(self.rank))
-        gains = np.zeros((len(self.names), copies.shape[1]))
-        np.add.at(gains, place, stays * (1 + ties) + kept * total)
         sizes = copies.sum(axis=0)
         fits = (self.least[:, None] <= sizes) & (sizes <= self.most[:, None])
-        gains += total * (fits[:NEW] & ~fits[NEW])
-        places, cells = linear_sum_assignment(gains, maximize=True)
-        place_of = np.full(len(sizes), NEW)
-        place_of[cells] = np.where(gains[places, cells] > 0, places, NEW)
-        return place_of
+        gains: Array = total * stay * (fits[:NEW] & ~fits[NEW])
+        np.add.at(gains, place, stays * (stay + self.rank[machine, None]) + kept * total * stay)
+        return gains
 
     def standing(self, copies: Array, place_of: Array) -> Array:
         """Machines × places."""

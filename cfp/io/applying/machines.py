@@ -1,11 +1,12 @@
 """The machines table."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Machine, places_today, with_copies_of
+from cfp.core.plant.plant import Machine, fixed_copies, places_today, with_copies_of
 from cfp.core.plant.problem import MOST_MACHINES
 from cfp.core.sparse import Array
 from cfp.io.applying.amounts import amounts_of, decimal_of
@@ -13,7 +14,7 @@ from cfp.io.applying.side_rows import keyed
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.time_units import HOURS_IN, duration, is_duration
-from cfp.io.tables.values import CROSSES, is_missing, mark, without_point
+from cfp.io.tables.values import CROSSES, is_missing, is_number, mark, without_point
 from cfp.io.text import naming
 
 
@@ -79,7 +80,9 @@ def _machine(texts: dict[str, str], count: float, hours: float) -> Machine:
 def _is_yes(texts: dict[str, str], role: str) -> bool:
     text = texts.get(role, "")
     answer = text.casefold() == role or mark(text)
-    if answer is None or text in CROSSES:
+    # It could be a cost, or how many of the copies are fixed.
+    is_amount = role == "fixed" and is_number(text) and not re.fullmatch(r"[01]([.,]0*)?", text)
+    if answer is None or text in CROSSES or is_amount:
         raise InputError(f"{role.capitalize()} must be yes, no or blank, not {text[:40]!r}")
     return answer
 
@@ -87,10 +90,10 @@ def _is_yes(texts: dict[str, str], role: str) -> bool:
 def _joined(name: str, earlier: Machine | None, machine: Machine) -> Machine:
     if earlier is None:
         return machine
-    is_elsewhere = None not in (earlier.today, machine.today) and machine.today not in places_today(
-        earlier
-    )
-    is_told_apart = is_elsewhere or earlier.fixed != machine.fixed
+    rows = set(zip(places_today(earlier), fixed_copies(earlier), strict=True))
+    has_places = None not in (earlier.today, machine.today)
+    is_told_apart = machine.fixed not in fixed_copies(earlier) and bool(rows)
+    is_told_apart |= has_places and (machine.today, machine.fixed) not in rows
     if not is_told_apart or (earlier.hours, earlier.type) != (machine.hours, machine.type):
         raise InputError(f"{name!r} is listed twice; give it a Count, or a name for each copy")
     return with_copies_of(earlier, [earlier, machine])

@@ -71,7 +71,7 @@ class _Design(BaseModel):
     buy: Count | None = None
     value: float | None = None
     certificate: dict[str, Any] | None = None
-    relocate: Count | None = None
+    relocate: int | None = None
     max_load: Amount | None = None
     count: str = "units"
 

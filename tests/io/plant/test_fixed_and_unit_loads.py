@@ -60,8 +60,11 @@ def test_only_some_copies_of_a_machine_may_be_fixed(read):
     )
     fixed = {name: machine.fixed for name, machine in plant.machines.items()}
     assert fixed == {"saw": (True, True, False), "turn": (False, True), "mill": True}
-    with pytest.raises(cfp.InputError, match="line 2: Fixed must be yes, no or blank"):
-        read(SHAFT, machines="Machine,Fixed\nsaw,partly\n")
+    for text in ("partly", "2"):
+        with pytest.raises(cfp.InputError, match="line 2: Fixed must be yes, no or blank"):
+            read(SHAFT, machines=f"Machine,Count,Fixed\nsaw,3,{text}\n")
+    with pytest.raises(cfp.InputError, match="line 4: 'saw' is listed twice"):
+        read(SHAFT, machines="Machine,Today,Fixed\nsaw,A,yes\nsaw,A,no\nsaw,A,no\n")
 
 
 def test_a_fixed_asset_number_fixes_nothing(read):

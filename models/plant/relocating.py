@@ -72,14 +72,14 @@ class Relocating:
     """What is bought stands in its cell from the start. The floors on the way may break limits."""
 
     def __init__(self, problem: PlantProblem, design: PlantDesign) -> None:
-        self._problem, self._design = problem, design
+        self._problem = problem
         self._floor = floor = Shifting(problem, design.copies)
         start, arriving = floor.today.copy(), np.maximum(floor.designed - floor.today, 0)
         for machine in np.flatnonzero(floor.designed.sum(axis=1) > start.sum(axis=1)):
             columns = np.repeat(np.arange(start.shape[1]), arriving[machine])
             bought = floor.designed[machine].sum() - start[machine].sum()
             np.add.at(start[machine], columns[-bought:], 1)
-        self._start = start
+        self._start, self.count = start, int((start - floor.designed).clip(0).sum())
         self._done: list[_Stage] = []
 
     def order(self, must_stop: Callable[[], bool]) -> None:
@@ -96,7 +96,7 @@ class Relocating:
     def _rank(self, must_stop: Callable[[], bool]) -> None:
         floor, network = self._floor, self._problem.network
         floor.start_at(self._start)
-        count, operations = int((self._start - floor.designed).clip(0).sum()), len(network.work)
+        count, operations = self.count, len(network.work)
         is_small = count <= _FEW_RELOCATIONS and operations <= _FEW_OPERATIONS
         work_of_one = 1 + operations * network.longest.max(initial=1) / len(self._start)
         rivals = max(3, int(_MOST_WORK / work_of_one / max(count, 1)))
@@ -140,13 +140,8 @@ class Relocating:
             done += [_Stage(Shift(machine, *pair)) for pair in zip(*ends, strict=False)]
         done[-1:] = [stage._replace(value=value) for stage in done[-1:]]
         cell_of = {column: cell for cell, column in enumerate(floor.column_of.tolist())}
-        return [
-            Step(
-                shift.machine,
-                int(shift.source),
-                cell_of[shift.target],
-                after,
-                bound if after is None else None,
-            )
-            for shift, bound, after in done
-        ]
+        steps = []
+        for (machine, source, target), bound, after in done:
+            at_least = bound if after is None else None
+            steps.append(Step(machine, int(source), cell_of[target], after, at_least))
+        return steps

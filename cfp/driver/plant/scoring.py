@@ -62,23 +62,23 @@ def evaluate_placement(
     with run.ctrl_c.deferred():
         design = _design_of(problem, run, placement)
         fields: dict[str, Any] = {"names": placement.names}
-        finishing = Finishing(problem, run, design)
         if placement.flows is None and problem.network.parts_of and not len(design.share):
             no_route = "some part has no route over these machines"
             found = problem.placement_violations(design.copies) or [no_route]
-            fields |= finishing.fields(0, is_sound=False)
+            fields |= Finishing(problem, run, design, 0).fields(None)
             return problem.result(run, "evaluate", violations=tuple(found), **fields)
-        value = float(problem.value(design))
-        if run.offer(design) and not value:
+        if run.offer(design) and not run.value:
             run.prove_no_better()
         if placement.certificate is not None and run.best is not None:
             fields["certificate_check"] = _recheck(problem, run, placement)
         today = Today(problem, run)
         today.route(run.remaining)
+        finishing = Finishing(problem, run, design, today.seconds)
         is_sound = problem.can_do_the_work(design)
         if is_sound and placement.flows is None:
             finishing.level_loads()
-        fields |= finishing.fields(value, is_sound)
+        value = float(problem.value(design) if run.value is None else run.value)
+        fields |= finishing.fields(value if is_sound else None)
         fields |= {"value": value, "violations": tuple(problem.violations(design))}
         return problem.result(run, "evaluate", baseline=today.baseline(), **fields)
 

@@ -73,7 +73,7 @@ def drive_plant(
         fields: dict[str, Any] = without.conclude() if without else {}
         fields["baseline"] = today.baseline()
         if run.best is not None:
-            fields |= _finished(problem, run, run.best)
+            fields |= _finished(Finishing(problem, run, run.best, today.seconds), run)
         return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
 
 
@@ -90,8 +90,7 @@ def _share_the_time(job: Job, run: PlantRun, today: Today, without: WithoutBuyin
         today.route(run.remaining)
 
 
-def _finished(problem: PlantProblem, run: PlantRun, design: PlantDesign) -> dict[str, Any]:
-    finishing = Finishing(problem, run, design)
+def _finished(finishing: Finishing, run: PlantRun) -> dict[str, Any]:
     finishing.spare_relocations()
     finishing.level_loads()
-    return finishing.fields(float(run.value or 0))
+    return finishing.fields(run.shown(run.value))

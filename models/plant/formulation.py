@@ -68,7 +68,7 @@ class PlantModel:
         model.copies_stay_or_go = pyo.Constraint(
             list(today), rule=lambda o, m, k: o.n[m, k] + o.g[m, k] >= today[m, k]
         )
-        model.relocations = pyo.Constraint(expr=sum(model.g.values()) <= places.relocate)
+        model.relocations = pyo.Constraint(expr=sum(model.g.values()) <= places.most_relocations)
 
     def _limit_cells(self) -> None:
         model, problem, places = self.model, self.problem, self.problem.places

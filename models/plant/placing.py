@@ -18,7 +18,6 @@ from cfp.models.plant.price_climbing import Climb, reaches
 from cfp.models.plant.staying import Staying, costs_of_detachment, spare_worth
 
 EXHAUSTED, PAUSED, AT_LEAF = range(3)
-_CLIMBING_STEPS = 40
 
 
 class Tree(NamedTuple):
@@ -110,7 +109,7 @@ def _may_beat(
         if joins < tree.detachment.shape[1]:
             more = tree.detachment[tree.turn[tree.depth[0]], joins]
     _find_hosts(slots, tree, more == 0)
-    return not reaches(routes, slots, climb, tree.left, goal - more, _CLIMBING_STEPS)
+    return not reaches(routes, slots, climb, tree.left, goal - more)
 
 
 @kernel

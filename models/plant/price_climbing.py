@@ -17,13 +17,14 @@ from cfp.core.sparse import Array
 _SUM_ERROR = 1e-13
 # A step aims this far past the goal, and keeps this share of the direction before.
 _BEYOND, _MOMENTUM = 1.02, 0.5
-# The climb ends after so many steps that did not close this share of what is left.
-_STALLS, _HEADWAY = 4, 0.05
+# It ends after so many steps that did not close this share of what is left, or so many in all.
+_STALLS, _HEADWAY, _MOST_STEPS = 4, 0.05, 40
 
 
 class Climb(NamedTuple):
     is_timed: Array  # by machine: whether its hours can bind
-    # Room: machines × cells, twice, and a path.
+    # Room: for each priced slot, its machine and cell and the next two; and a path.
+    priced: Array
     direction: Array
     best_prices: Array
     path: Array
@@ -32,19 +33,37 @@ class Climb(NamedTuple):
 def new_climb(network: Network, slots: Slots) -> Climb:
     routes = network.routes
     is_timed = np.bincount(routes.machine, routes.load > 0, len(network.names)) > 0
-    room = np.zeros_like(slots.prices), np.zeros_like(slots.prices)
-    return Climb(is_timed & network.can_split, *room, np.zeros((2, len(slots.legs)), np.int64))
+    priced, path = (
+        np.zeros((slots.prices.size, 2), np.int64),
+        np.zeros((2, len(slots.legs)), np.int64),
+    )
+    return Climb(
+        is_timed & network.can_split, priced, np.zeros(len(priced)), np.zeros(len(priced)), path
+    )
 
 
 @inner
-def _priced_bound(routes: Routes, slots: Slots, climb: Climb, goal: float) -> float:
+def _list_priced(slots: Slots, climb: Climb, left: Array) -> int:
+    """The other slots lose their prices."""
+    count = 0
+    for machine in range(len(left)):
+        for cell in range(slots.prices.shape[1]):
+            if climb.is_timed[machine] and not left[machine] and slots.copies[machine, cell]:
+                climb.priced[count, 0], climb.priced[count, 1] = machine, cell
+                climb.direction[count], count = 0.0, count + 1
+            else:
+                slots.prices[machine, cell] = 0.0
+    return count
+
+
+@inner
+def _priced_bound(routes: Routes, slots: Slots, climb: Climb, count: int, goal: float) -> float:
     """It leaves the paths' work in the slots' loads, unless it reaches the goal first."""
     paid = 0.0
-    for machine in range(len(climb.is_timed)):
-        for host in range(slots.host_count[machine] * climb.is_timed[machine]):
-            cell = slots.hosts[machine, host]
-            paid += slots.prices[machine, cell] * slots.copies[machine, cell]
-            slots.loads[machine, cell] = 0.0
+    for at in range(count):
+        machine, cell = climb.priced[at, 0], climb.priced[at, 1]
+        paid += slots.prices[machine, cell] * slots.copies[machine, cell]
+        slots.loads[machine, cell] = 0.0
     cost, keeps = 0.0, 1 - _SUM_ERROR * (paid > 0)
     for item in range(len(routes.volume)):
         route, more = cheapest_path(routes, slots, item, 1.0, climb.path[0], climb.path[1])
@@ -57,48 +76,39 @@ def _priced_bound(routes: Routes, slots: Slots, climb: Climb, goal: float) -> fl
     return cost * keeps - paid
 
 
+@inner
+def _turn_to_the_overtime(slots: Slots, climb: Climb, count: int, is_best: bool) -> float:
+    """Returns the square of the new direction's length."""
+    square = 0.0
+    for at in range(count):
+        machine, cell = climb.priced[at, 0], climb.priced[at, 1]
+        price = slots.prices[machine, cell]
+        if is_best:
+            climb.best_prices[at] = price
+        overtime = slots.loads[machine, cell] - slots.copies[machine, cell]
+        slope = overtime + _MOMENTUM * climb.direction[at]
+        climb.direction[at] = slope if slope > 0 or price > 0 else 0.0
+        square += climb.direction[at] * climb.direction[at]
+    return square
+
+
 @outlined
-def reaches(
-    routes: Routes, slots: Slots, climb: Climb, left: Array, goal: float, steps: int
-) -> bool:
+def reaches(routes: Routes, slots: Slots, climb: Climb, left: Array, goal: float) -> bool:
     """Whether some prices bound the flows at the goal or more. The best are left in the slots."""
-    prices, direction = slots.prices, climb.direction
-    for machine in range(len(left)):
-        for cell in range(prices.shape[1]):
-            is_priced = not left[machine] and slots.copies[machine, cell] > 0
-            prices[machine, cell] *= is_priced
-            direction[machine, cell] = 0.0
-    best, stalls = -np.inf, 0
-    for _ in range(steps):
-        bound = _priced_bound(routes, slots, climb, goal)
+    count, best, stalls = _list_priced(slots, climb, left), -np.inf, 0
+    for _ in range(_MOST_STEPS):
+        bound = _priced_bound(routes, slots, climb, count, goal)
         if bound >= goal:
             return True
         stalls = 0 if goal - bound < (1 - _HEADWAY) * (goal - best) else stalls + 1
-        is_best, best, norm = bound > best, max(best, bound), 0.0
-        for machine in range(len(left)):
-            for host in range(
-                slots.host_count[machine] * climb.is_timed[machine] * (not left[machine])
-            ):
-                cell = slots.hosts[machine, host]
-                if is_best:
-                    climb.best_prices[machine, cell] = prices[machine, cell]
-                slope = slots.loads[machine, cell] - slots.copies[machine, cell]
-                slope += _MOMENTUM * direction[machine, cell]
-                direction[machine, cell] = slope if slope > 0 or prices[machine, cell] > 0 else 0.0
-                norm += direction[machine, cell] ** 2
-        length = (goal * _BEYOND - bound) / norm / (1 + stalls) if norm > OVERRUN**2 else np.inf
-        is_last = stalls >= _STALLS or length == np.inf
-        for machine in range(len(left)):
-            for host in range(
-                slots.host_count[machine] * climb.is_timed[machine] * (not left[machine])
-            ):
-                cell = slots.hosts[machine, host]
-                moved = (
-                    0.0 if is_last else prices[machine, cell] + length * direction[machine, cell]
-                )
-                prices[machine, cell] = (
-                    climb.best_prices[machine, cell] if is_last else max(moved, 0.0)
-                )
-        if is_last:
+        square, best = _turn_to_the_overtime(slots, climb, count, bound > best), max(best, bound)
+        if stalls >= _STALLS or square <= OVERRUN**2 or goal == np.inf:
             break
+        length = (goal * _BEYOND - bound) / square / (1 + stalls)
+        for at in range(count):
+            machine, cell = climb.priced[at, 0], climb.priced[at, 1]
+            price = slots.prices[machine, cell] + length * climb.direction[at]
+            slots.prices[machine, cell] = max(price, 0.0)
+    for at in range(count):
+        slots.prices[climb.priced[at, 0], climb.priced[at, 1]] = climb.best_prices[at]
     return False

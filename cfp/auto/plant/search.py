@@ -145,8 +145,9 @@ class _Rounds:
         def enough(bound: float) -> bool:
             return run.over or (run.value is not None and bound > run.value)
 
-        network = self._problem.network
-        if self._exchanger and enough(moved_without_hours(self._problem, candidate.copies)):
+        network, to_beat = self._problem.network, run.value or math.inf
+        # So large a plant is not polished, and its LP is slow.
+        if self._exchanger and moved_without_hours(self._problem, candidate.copies) > to_beat:
             return None
         flows = best_flows(network, candidate.copies, run.must_stop, candidate.paths, enough)
         if flows is None or not flows.fit:

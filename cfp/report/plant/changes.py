@@ -66,7 +66,9 @@ class Changes:
         result, rows = self.result, list[list[Any]]()
         before = None if result.baseline is None or result.violations else result.baseline.value
         for machine, cell in self.bought.elements():
-            rows.append([machine_label(machine), "bought", cell_name(result, cell), None, None])
+            rows.append(
+                [machine_label(machine), "to be bought", cell_name(result, cell), None, None]
+            )
         for each in result.relocations:
             name, origin, after = each.name or each.machine, each.origin, each.value_after
             if is_for_people:

@@ -33,12 +33,13 @@ def sweep_page(sweep: PlantSweep, brief: bool = False) -> str:
         return render(template, context, picture=picture_of(curve, sweep, "png"), tables=[points])
     return render(
         "plant/sweep.html",
-        context,
+        context | {"notes": []},
         **_layout(result),
         points=points,
         curve=picture_of(curve, sweep),
         lead=sweeps.lead_to_the_layout(sweep),
         layout_verdict=facts.verdict(result),
+        layout_notes=context["notes"],
     )
 
 

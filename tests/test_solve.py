@@ -106,6 +106,7 @@ def test_a_sweep_proves_each_number_of_cells():
     assert sweep.best is sweep.results[2]
 
 
+@pytest.mark.long
 def test_auto_bounds_an_instance_that_is_too_large_for_any_model():
     instance, planted = cfp.instances.planted(400, 6000, 20, within=0.4, between=0.005)
     result = cfp.solve(instance, time_limit=3)

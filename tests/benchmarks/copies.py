@@ -4,12 +4,14 @@ import itertools
 import resource
 
 from loky import ProcessPoolExecutor
+from matplotlib.figure import Figure
 
 import cfp
 from benchmarks.plants import solved
 from cfp.core.plant.plant import copy_count
 from cfp.core.table import Table
-from support.data import DATA
+from cfp.report.colours import EXCEPTION, INSIDE
+from support.data import DATA, ROOT
 
 PARTS = {30: 200, 50: 500, 100: 1_500, 300: 10_000}
 BEST_KNOWN = {("bel00", 2): 2007, ("bel00", 8): 1814, ("bel00", 20): 1738, ("bel04", 8): 2848}
@@ -51,13 +53,28 @@ def copies():
     )
 
 
+def draw_gaps(rows):
+    figure = Figure((7.5, 2.8), layout="constrained")
+    panels = (rows[:3], 2, "Further copies in bel00"), (rows[3:], 1, "Machines, generated")
+    for axes, (own, across, label) in zip(figure.subplots(1, 2, sharey=True), panels, strict=True):
+        places = [row[across] for row in own]
+        for method, column, colour in (("auto", 3, INSIDE), ("milp", 4, EXCEPTION)):
+            axes.plot(places, [100 * row[column] for row in own], "o-", color=colour, label=method)
+        axes.set(xlabel=label, xticks=places)
+    figure.axes[0].set_ylabel("Gap after 20 s (%)")
+    figure.axes[0].legend(frameon=False)
+    figure.savefig(ROOT / "docs" / "images" / "copies.png", dpi=100)
+
+
 def copies_chart():
+    """It also draws the manual's picture."""
     plants = [(job_shop("bel00", count), 8) for count in (2, 8, 20)]
     plants += [(generated(machines, 1), 10) for machines in (30, 50, 100)]
     rows = []
     for plant, size in plants:
         gaps = [solved(plant, size, method=m, time_limit=20).gap for m in ("auto", "milp")]
         rows.append([plant.name, copy_count(plant), copy_count(plant) - len(plant.machines), *gaps])
+    draw_gaps(rows)
     header = ["Plant", "Machines", "Further copies", "auto", "milp"]
     yield Table("Gap after 20 s", header, rows, ["", "", "", ".1%", ".1%"])
 

@@ -143,7 +143,8 @@ def large_plant():
 
 
 def limited_run(make, seconds):
-    cfp.solve_plant("demo-plant", time_limit=1)
+    for method in ("auto", "colgen"):
+        cfp.solve_plant("demo-plant", method=method, time_limit=1)
     plant = cfp.read_plant(make())
     began = time.perf_counter()
     result = cfp.solve_plant(plant, time_limit=seconds)

@@ -4,17 +4,15 @@ import resource
 import time
 from collections import Counter
 
-import numpy as np
 from loky import ProcessPoolExecutor
 
 import cfp
 from benchmarks.copies import generated, job_shop, real_shop
 from benchmarks.plants import solved
-from cfp.core.plant.network import Network
 from cfp.core.run import usable_cores
 from cfp.core.table import Table
-from cfp.models.plant.path_pricing import Pricing
-from support.floors import check_result, floor_today, least_moved, random_floor
+from support.floors import check_result, least_moved, random_floor
+from support.greedy import greedy_cells
 
 
 def statuses_of(seed):
@@ -52,29 +50,6 @@ def relocations():
     proofs = sum(result.status == "optimal" for result in sweep.results.values())
     row = [proofs, sweep.knee, time.perf_counter() - began]
     yield Table("The real shop, 0 to 8", ["Proven", "Knee", "Seconds"], [row], ["", "", ".1f"])
-
-
-def greedy_cells(plant, size, count):
-    """The best single relocation, judged without hours, so many times over."""
-    names, floor = list(plant.machines), floor_today(plant.to_dict())
-    copies = np.array([[cell[name] for cell in floor.values()] for name in names])
-    network = Network(plant, 0)
-    items = network.item_of_route[network.route_of_step[network.step_of_option]]
-    users = [np.unique(items[network.routes.machine == m]) for m in range(len(names))]
-    pricing, most = Pricing(network, copies), np.maximum(copies.sum(axis=0), size)
-    copies = pricing.slots.copies
-
-    def change(machine, source, target):
-        pricing.shift(machine, source, target)
-        after = pricing.costs(users[machine]).sum()
-        pricing.shift(machine, target, source)
-        return after - costs[users[machine]].sum()
-
-    for _ in range(count):
-        costs, roomy = pricing.costs(), np.flatnonzero(copies.sum(axis=0) < most)
-        shifts = ((m, k, j) for m, k in np.argwhere(copies) for j in roomy if j != k)
-        pricing.shift(*min(shifts, key=lambda shift: change(*shift)))
-    return [{names[m]: int(n) for m, n in enumerate(cell) if n} for cell in copies.T if cell.any()]
 
 
 def large_run():

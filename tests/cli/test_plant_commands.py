@@ -37,6 +37,14 @@ def test_plant_sets_the_layout_against_todays(cli, shop):
     assert cli("plant", *shop, "--out", "m.csv")[0] == 2
 
 
+def test_a_saved_plant_and_result_with_places_and_trips_still_open(cli):
+    status, text, _ = cli("evaluate", SAVED / "floor.json", SAVED / "floor-result.json", "--json")
+    saved, again = json.loads((SAVED / "floor-result.json").read_text()), json.loads(text)
+    assert (status, again["certificate_check"]) == (0, "optimal")
+    for field in ("value", "relocate", "max_load", "count", "cells", "relocations"):
+        assert again[field] == saved[field]
+
+
 def test_no_layout_is_status_3_and_still_has_a_report(cli, shop):
     status, text, _ = cli(
         "plant", *shop, "--hours", 5, "--out", "p.html", "--out", "p.xlsx", "--out", "p.png"

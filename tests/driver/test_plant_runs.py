@@ -60,6 +60,7 @@ def test_a_huge_volume_beside_small_ones_gives_no_false_proof(method):
     assert (result.status, result.value) == ("optimal", pytest.approx(100_000, rel=1e-6))
 
 
+@pytest.mark.long
 def test_todays_layout_is_routed_on_the_runs_clock_and_left_out_if_that_runs_out(monkeypatch):
     def jump_ahead(point):
         nonlocal ahead

@@ -104,6 +104,7 @@ def mean_gap(method, seeds=1, **params):
 
 
 @needs_benchmarks
+@pytest.mark.long
 def test_the_methods_come_as_close_to_the_optima_as_their_papers_say():
     assert mean_gap("lsa") <= 0.015 < mean_gap("lsa", destroy="most")
     assert mean_gap("hybrid") < 0.001
@@ -112,11 +113,13 @@ def test_the_methods_come_as_close_to_the_optima_as_their_papers_say():
 
 @needs_benchmarks
 @pytest.mark.parametrize(("name", "cells", "value"), [("a20", 4, 0.7571), ("a35", 10, 0.8403)])
+@pytest.mark.long
 def test_cga_gives_its_papers_values(name, cells, value):
     result = cfp.solve(classic(name), method="cga", limits=exactly(cells), time_limit=None)
     assert round(result.value, 4) == value
 
 
+@pytest.mark.long
 def test_pso_hits_the_optimum_of_a_12_by_12_case_as_often_as_in_its_paper():
     instance = cfp.instances.random_matrix(12, 12, min_visits=3, max_visits=6)
     limits = cfp.Limits(max_cells=2, max_machines=6, min_machines=0, min_parts=0)

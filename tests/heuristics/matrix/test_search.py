@@ -43,6 +43,7 @@ def test_it_beats_a_planted_design_without_being_told_the_cell_count():
         cfp.Limits(max_cells=3, max_machines=40, apart=[("1", "2", "3")], together=[("3", "4")]),
     ],
 )
+@pytest.mark.long
 def test_it_meets_tight_limits_on_a_larger_instance(limits):
     instance = cfp.instances.planted(120, 900, 8, within=0.5, between=0.02)[0]
     assert search(instance, 40_000, limits=limits).value > 0.15

@@ -83,6 +83,7 @@ def test_the_number_of_threads_reaches_highs(threads, monkeypatch):
     assert run_model(attrgetter("threads"), 10**6, run) == threads
 
 
+@pytest.mark.long
 def test_a_time_out_leaves_a_valid_bound():
     instance = cfp.instances.random_matrix(14, 22, min_visits=3, max_visits=6, seed=1)
     result = cfp.solve(instance, method="milp", limits=cfp.Limits(max_cells=5), time_limit=6)

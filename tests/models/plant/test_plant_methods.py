@@ -113,6 +113,7 @@ def test_the_search_reaches_the_real_shops_optimum_from_its_log():
     check_flows(PlantCase(plant.to_dict(), sized(8), 0), result)
 
 
+@pytest.mark.long
 def test_the_search_matches_a_planted_design():
     plant, cells = cfp.instances.planted_plant(60, 600)
     planted = cfp.evaluate(plant, cells, limits=sized(10))

@@ -10,11 +10,13 @@ import cfp
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
+from cfp.models.plant import relocating
 from cfp.models.plant.enumeration import Enumeration
 from cfp.models.plant.window_tree import WindowTree
 from support import floors
 from support.data import DATA, needs_data
 from support.floors import FloorCase, check_result, least_moved, random_floor
+from support.greedy import greedy_cells
 
 CASES = int(os.environ.get("CFP_TEST_CASES", "60"))
 EIGHT = cfp.Limits(max_machines=8)
@@ -117,6 +119,23 @@ def test_the_exported_model_has_the_same_optimum(tmp_path, cli):
     highs.run()
     best = cfp.solve_plant(case.plant, limits=cfp.Limits(max_machines=4), relocate=2, count="trips")
     assert highs.getObjectiveValue() == pytest.approx(best.value)
+
+
+@pytest.mark.long
+def test_a_large_plants_search_beats_the_best_single_relocation_over_and_over():
+    plant, limits = cfp.instances.planted_plant(80, 600, seed=1)[0], cfp.Limits(max_machines=10)
+    options = {"method": "search", "params": {"rounds": 3}, "threads": 2, "time_limit": None}
+    result = cfp.solve_plant(plant, limits=limits, relocate=8, **options)
+    assert result.value <= cfp.evaluate(plant, greedy_cells(plant, 10, 8)).value
+    assert cfp.evaluate(plant, result).violations == ()
+
+
+def test_with_no_time_for_its_lp_a_relocation_has_a_bound_in_place_of_its_value(monkeypatch):
+    monkeypatch.setattr(relocating, "best_flows", lambda *_: None)
+    result = cfp.solve_plant("demo-plant", limits=EIGHT, relocate=2)
+    first, last = result.relocations
+    assert (first.value_after, first.at_least, last.value_after) == (None, 107_300, 90_000)
+    assert "at least 107,300" in str(result)
 
 
 def line(machines, route="ABCD"):

@@ -37,7 +37,9 @@ def plant_from(
     hours = design.get("hours") if hours is None else hours
     sides, draft = SideTables(reader, findings), None
     is_limited = hours is not None or sides.have_hours()
-    if given is not None or book.is_json:
+    with naming(book.name):
+        is_given_whole = given is not None or book.is_json
+    if is_given_whole:
         with naming(book.name):
             plant, shared = _as_given(
                 json_file.parse(book.text(Place(encoding=said.encoding)))

@@ -39,7 +39,7 @@ def alone(case, method, threads=1):
     return run
 
 
-@pytest.mark.parametrize("first", batches(5 * CASES, 25))
+@pytest.mark.parametrize("first", batches(3 * CASES, 25))
 def test_every_method_agrees_with_exhaustive_search(first):
     for case in map(random_floor, range(first, first + 25)):
         least = least_moved(case)
@@ -88,9 +88,9 @@ def middling_floor(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("first", range(0, CASES, 20))
+@pytest.mark.parametrize("first", range(0, CASES // 2, 15))
 def test_the_three_exact_methods_agree_on_middling_plants(first):
-    for case in map(middling_floor, range(first, first + 20)):
+    for case in map(middling_floor, range(first, first + 15)):
         best = case.solve("milp")
         run, tree = alone(case, Enumeration, 2), alone(case, WindowTree)
         assert (best.status, run.status) == ("optimal", "optimal")

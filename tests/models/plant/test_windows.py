@@ -86,7 +86,7 @@ def tree_alone(case, looks=None):
         PlantProblem(cfp.read_plant(case.plant), case.limits, case.buy),
         itertools.count(),
     )
-    run = Counted(problem, 20, threads=1)
+    run = Counted(problem, 5, threads=1)
     if not problem.contradiction():
         WindowTree(problem, run).advance()
     return run

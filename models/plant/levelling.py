@@ -25,11 +25,8 @@ def levelled(
     is_open = _open_slots(problem, design.copies)
     if not is_open.any():
         return design, True
-    lp, value, is_lowest = (
-        _LevelLp(problem, design, is_open, must_stop),
-        problem.value(design),
-        False,
-    )
+    lp = _LevelLp(problem, design, is_open, must_stop)
+    value, is_lowest = problem.value(design), False
     for _ in range(_MOST_LEVELS):
         if not lp.lower():
             break

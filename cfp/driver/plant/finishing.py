@@ -66,8 +66,5 @@ class Finishing:
     def _after(self, seconds: float) -> Callable[[], bool]:
         """Whether a stage that begins now must stop."""
         run = self._run
-        # The first assignment loads SciPy, which is not to use up the least time.
-        most = run.elapsed + seconds
-        self._problem.places.of(self.design.copies)
-        least = run.elapsed + _LEAST_SECONDS
+        least, most = run.elapsed + _LEAST_SECONDS, run.elapsed + seconds
         return lambda: run.elapsed > least and (run.interrupted or run.elapsed > most)

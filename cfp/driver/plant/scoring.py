@@ -87,12 +87,9 @@ def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
     from cfp.models.plant.certificate import recheck
 
     assert placement.certificate is not None
-    if (placement.limits, placement.buy, placement.policy) != (
-        problem.limits,
-        problem.buy,
-        problem.policy,
-    ):
-        run.note("The saved bound is for other limits or purchases; it is not used.")
+    saved_for = placement.limits, placement.buy, placement.policy
+    if saved_for != (problem.limits, problem.buy, problem.policy):
+        run.note("The saved bound is for other limits or options; it is not used.")
         return "unchecked"
     try:
         # It was made for the problem in which parts with the same routes are one item.

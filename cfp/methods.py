@@ -139,6 +139,7 @@ _ROWS = (
     _published("tabu", "tabu search"),
     _published("ga", "genetic algorithm on exceptional parts"),
     _published("roc", "rank order clustering (King)"),
+    _published("cia", "cluster identification (Kusiak and Chow)"),
     _published("slc", "single linkage clustering"),
     _plant(
         "auto", "search, then a proof or a bound", "auto.plant.auto", start_patience=0.5, **_EXACT

@@ -81,7 +81,7 @@ def test_a_method_refuses_a_limit_that_it_cannot_honour_and_names_those_that_can
         cfp.solve(np.eye(4), method="tabu", objective="exceptions", limits=cfp.Limits(min_cells=2))
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("auto", "search")])
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"auto", "search", "cia"}))
 def test_too_large_an_instance_is_refused_with_its_size_and_an_alternative(method):
     instance = cfp.instances.random_matrix(1600, 3000, seed=0)
     with pytest.raises(cfp.TooLargeError, match=r"\d,\d{3}.*use --method (auto|search)"):

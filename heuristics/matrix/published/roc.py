@@ -1,11 +1,10 @@
-"""`roc`: King's (1980) rank order clustering, then Kusiak and Chow's cluster identification.
+"""`roc`: King's (1980) rank order clustering, and cells from the sorted matrix.
 
-Rows and columns are sorted lexicographically, as their binary weights would overflow. Cluster
-identification finds one cell in a connected matrix. There, and where its number of cells is not
-allowed, the sorted matrix is cut into the consecutive blocks with the best efficacy instead.
+Rows and columns are sorted lexicographically, as their binary weights would overflow. Gómez et al.
+then apply cluster identification, which finds one cell in a connected matrix and makes no use of
+the order. We also cut the sorted matrix into its best consecutive blocks, and keep the better.
 """
 
-import networkx as nx
 import numpy as np
 
 from cfp.core.errors import TooLargeError
@@ -16,6 +15,7 @@ from cfp.core.matrix.solution import Solution
 from cfp.core.params import NoParams
 from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
+from cfp.heuristics.matrix.published.cia import identified_clusters
 
 _MOST_TABLE_ENTRIES = 40_000_000
 
@@ -36,8 +36,7 @@ def roc(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
         run.note(driving.NO_ROOM)
         return
     clusters = identified_clusters(problem)
-    if clusters.cell_count > 1 and run.offer(clusters):
-        return
+    run.offer(clusters)
     matrix = problem.instance.matrix.astype(np.uint8).toarray()
     rows, columns = rank_order(matrix)
     matrix = matrix[np.ix_(rows, columns)]
@@ -69,21 +68,6 @@ def rank_order(matrix: Array) -> tuple[Array, Array]:
 
 def _falling(matrix: Array) -> Array:
     return np.lexsort(np.packbits(matrix == 0, axis=1).T[::-1])
-
-
-def identified_clusters(problem: MatrixProblem) -> Solution:
-    """The connected components. Machines and parts with no operation join the smallest."""
-    instance = problem.instance
-    height, width = instance.shape
-    leader = np.zeros(width, int)
-    leader[problem.matrix.one_part] = problem.matrix.one_machine
-    links = np.unique(problem.matrix.one_machine * height + leader[problem.matrix.one_part])
-    graph = nx.Graph(np.column_stack(np.divmod(links, height)).tolist())
-    machine_cell, part_cell = np.zeros(height, int), np.zeros(width, int)
-    for cell, machines in enumerate(sorted(nx.connected_components(graph), key=len)):
-        machine_cell[list(machines)] = cell
-    part_cell[problem.matrix.one_part] = machine_cell[problem.matrix.one_machine]
-    return Solution(instance, machine_cell, part_cell)
 
 
 def _layers(problem: MatrixProblem) -> int:

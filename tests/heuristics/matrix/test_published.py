@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import cfp
 from cfp.core.jit.draws import new_stream
@@ -64,9 +65,24 @@ def test_rank_order_sorts_rows_longer_than_any_integer():
         assert side == sorted(side, reverse=True)
 
 
-def test_roc_takes_the_components_of_a_disconnected_matrix():
+@pytest.mark.parametrize("method", ["cia", "roc"])
+def test_the_components_of_a_disconnected_matrix_are_found(method):
     instance, planted = cfp.instances.planted(12, 20, 3, within=0.9, between=0)
-    assert cfp.solve(instance, method="roc").solution == planted
+    assert cfp.solve(instance, method=method).solution == planted
+
+
+def test_cia_never_splits_a_connected_matrix_and_says_so_if_it_must():
+    chain = np.eye(4) + np.eye(4, k=1)
+    assert cfp.solve(chain, method="cia").value == 7 / 16
+    refused = cfp.solve(chain, method="cia", limits=exactly(2))
+    assert (refused.status, "gives 1 cell" in refused.notes[0]) == ("unknown", True)
+
+
+def test_roc_cuts_inside_the_components_of_a_disconnected_matrix():
+    matrix = block_diag(np.ones((3, 3)), np.ones((3, 3)), np.ones((2, 2)))
+    matrix[2, 3] = 1
+    assert cfp.solve(matrix, method="cia").value == 23 / 40
+    assert cfp.solve(matrix, method="roc").value > 0.7
 
 
 @pytest.mark.parametrize("limits", [exactly(2), exactly(3), cfp.Limits()])

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.errors import InputError, unknown
+from cfp.core.errors import InputError, TooLargeError, unknown
 from cfp.core.limits import whole_number
 from cfp.core.version import FORMAT_VERSION
 
@@ -30,16 +30,22 @@ SIZES = {
 }
 _WORK_OVER_HOURS = 1.4
 _SKILL_CHANCE = 0.6
+_MOST_JOBS = 1_000
 
 
-def virtual_shop(size: str = "small", *, seed: int = 0) -> dict[str, Any]:
+def virtual_shop(size: str = "small", *, seed: int = 0, jobs: int | None = None) -> dict[str, Any]:
     """The JSON of a shop with 40% more work than the workers have hours.
 
     Each family's jobs draw on a pool of machine types that is one more than a cell may hold.
+    `jobs` overrides the size's: the paper's table gives the medium shop 20, and its text 40.
     """
     if size not in SIZES:
         raise InputError(unknown("size", size, SIZES))
     shape, random = SIZES[size], np.random.default_rng(whole_number("seed", seed, 0))
+    if jobs is not None:
+        shape = shape._replace(jobs=whole_number("jobs", jobs, 1))
+    if shape.jobs > _MOST_JOBS:
+        raise TooLargeError(f"the generator makes up to {_MOST_JOBS:,} jobs")
     machines = [f"m{number + 1}" for number in range(shape.machines)]
     pools = {
         f"f{number + 1}": random.choice(shape.machines, shape.max_machines + 1, replace=False)

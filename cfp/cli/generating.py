@@ -100,8 +100,9 @@ def plant(
 def virtual(
     output: Annotated[Path, Option("--out", metavar="FILE", help=".json or .xlsx")],
     size: Annotated[str, Option(help="small, medium or large.")] = "small",
+    jobs: Annotated[int | None, Option(metavar="N", help="By default, the size's.")] = None,
     seed: Seed = 0,
 ) -> None:
     """A virtual shop, which also serves as a template for your own."""
-    cfp.write(cfp.read_shop(cfp.instances.virtual_shop(size, seed=seed)), output)
+    cfp.write(cfp.read_shop(cfp.instances.virtual_shop(size, seed=seed, jobs=jobs)), output)
     say(f"Wrote {output}")

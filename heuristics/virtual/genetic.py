@@ -4,6 +4,9 @@ A chromosome has a bit for each machine type and cell, a cell or none for each j
 each worker and cell. The paper has no decoder. Ours takes the jobs by falling work, gives each
 operation to the cell's skilled worker with the most time left, and drops a job that does not fit.
 Machines and workers that end up unused are left out of the plan.
+
+Step 2(iii) mutates "at each gene", and the section on operators makes one exchange at the mutation
+rate; `mutate` chooses.
 """
 
 import numpy as np
@@ -38,7 +41,8 @@ def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
                 best[:] = floor.goals
                 run.offer(encoding.plan(schedule))
         wheel = np.cumsum(np.maximum(fitness, _LEAST_FITNESS))
-        _breed(population, wheel, children, ends, params.crossover, params.mutation, stream)
+        _breed(population, wheel, children, ends, params.crossover, stream)
+        mutate(children, ends, params.mutation, params.mutate == "gene", stream)
         population, children = children, population
 
 
@@ -92,13 +96,7 @@ def _spin(wheel: Array, stream: Array) -> int:
 
 @kernel
 def _breed(
-    parents: Array,
-    wheel: Array,
-    children: Array,
-    ends: Array,
-    crossover: float,
-    mutation: float,
-    stream: Array,
+    parents: Array, wheel: Array, children: Array, ends: Array, crossover: float, stream: Array
 ) -> None:
     for number in range(len(children)):
         child = children[number]
@@ -109,9 +107,16 @@ def _breed(
                 cut = ends[section] + below(stream, ends[section + 1] - ends[section])
                 for gene in range(cut, ends[section + 1]):
                     child[gene], sibling[gene] = sibling[gene], child[gene]
+
+
+@kernel
+def mutate(children: Array, ends: Array, chance: float, each_gene: bool, stream: Array) -> None:
+    """Swap genes within their section, with one chance for the section or one for each gene."""
     for child in children:
         for section in range(3):
-            if uniform(stream) < mutation:
-                first = ends[section] + below(stream, ends[section + 1] - ends[section])
-                second = ends[section] + below(stream, ends[section + 1] - ends[section])
-                child[first], child[second] = child[second], child[first]
+            start, length = ends[section], ends[section + 1] - ends[section]
+            for gene in range(length if each_gene else 1):
+                if uniform(stream) < chance:
+                    first = start + (gene if each_gene else below(stream, length))
+                    second = start + below(stream, length)
+                    child[first], child[second] = child[second], child[first]

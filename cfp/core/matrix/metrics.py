@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_counts
 from cfp.core.sparse import Array
@@ -24,6 +25,13 @@ class Metrics:
     weighted_exceptions: float | None = None
     moves: int | None = None
     weighted_moves: float | None = None
+
+    def grouping_efficiency_at(self, q: float) -> float:
+        """With the weight `q` on machine utilisation. `grouping_efficiency` has 0.5."""
+        if not 0 <= q <= 1:
+            raise InputError(f"q must be from 0 to 1, not {q!r}")
+        emptiness = 2 * self.grouping_efficiency - self.machine_utilisation
+        return q * self.machine_utilisation + (1 - q) * emptiness
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}

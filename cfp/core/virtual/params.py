@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cfp.core.params import real, whole
+from cfp.core.params import choice, real, whole
 
 
 @dataclass(frozen=True)
 class VirtualParams:
-    """`crossover` is the chance for a pair, and `mutation` for each section of a child.
+    """`crossover` is the chance for a pair, and `mutation` for each of what `mutate` names.
 
     The annealing ends after `patience` × operations² steps with no better plan.
     """
@@ -21,3 +21,4 @@ class VirtualParams:
     crossover: float = real(0.1)
     mutation: float = real(0.5)
     patience: float = real(1000.0, most=math.inf)
+    mutate: str = choice("section", "gene")

@@ -3,6 +3,7 @@
 Departures: step II of the first solution takes the machine with the least distance, where the
 formula says the least index. The alternation can cycle, so it is capped. The destroy step's text
 asks for the moves that hurt least and its formulas for those that hurt most; `destroy` chooses.
+Its algorithm box changes the parts first and its section 3a the machines; `first` chooses.
 The paper does not say which design it returns; this is the best one met after any move.
 """
 
@@ -19,6 +20,7 @@ from cfp.core.params import choice, real, whole
 from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.blocks import (
+    MACHINES,
     PARTS,
     Blocks,
     change,
@@ -48,6 +50,7 @@ class LsaParams:
     rounds_per_cell: int = whole(5, least=0)
     share: float = real(0.2)
     destroy: str = choice("least", "most")
+    first: str = choice("parts", "machines")
 
 
 class LocalSearch:
@@ -56,7 +59,8 @@ class LocalSearch:
     ) -> None:
         self.problem, self.run, self.blocks = problem, run, new_blocks(problem, cells)
         sign = 1 if params.destroy == "least" else -1
-        self._fresh = (PARTS, params.rounds_per_cell * cells, 0, sign, params.share, -1.0)
+        side = PARTS if params.first == "parts" else MACHINES
+        self._fresh = (side, params.rounds_per_cell * cells, 0, sign, params.share, -1.0)
         self._state = np.zeros(1, _STATE)
         self._current = np.zeros(len(self.blocks.tally), np.int32)
         self._moves = np.zeros((2, len(self._current)), np.int64)

@@ -2,7 +2,8 @@
 
 Departures: P lists the positions that differ, as in the paper's example, where its text says those
 that agree. The paper is silent on overfull and empty cells; here random machines are moved until
-there are none. The efficacy objective is ours.
+there are none. The example makes exactly β changes, and the text draws β random bits, each of
+which makes one or none; `changes` chooses. The efficacy objective is ours.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.params import whole
+from cfp.core.params import choice, whole
 from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.blocks import (
@@ -37,6 +38,7 @@ check_size = driving.check_size
 class PsoParams:
     particles: int = whole(60)
     iterations: int = whole(80, least=0)
+    changes: str = choice("exact", "random")
 
 
 class _Swarm(NamedTuple):
@@ -51,6 +53,7 @@ class _Swarm(NamedTuple):
     max_machines: int
     needs_parts: bool
     maximise_efficacy: bool
+    draws_bits: bool
 
 
 def pso(problem: MatrixProblem, run: MatrixRun, params: PsoParams) -> None:
@@ -66,6 +69,7 @@ def pso(problem: MatrixProblem, run: MatrixRun, params: PsoParams) -> None:
             problem.max_machines,
             problem.limits.min_parts > 0,
             problem.objective.is_ratio,
+            params.changes == "random",
         )
         offered = -1.0
         for _ in range(params.iterations + 1):
@@ -98,6 +102,8 @@ def _follow(swarm: _Swarm, position: Array, guide: Array) -> None:
     for place in range(differing):
         swarm.changes[place] = below(swarm.stream, differing - place) < wanted
         wanted -= swarm.changes[place]
+        if swarm.draws_bits and swarm.changes[place]:
+            swarm.changes[place] = below(swarm.stream, 2) == 1
     move_toward(position, guide, swarm.changes)
 
 

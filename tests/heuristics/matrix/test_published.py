@@ -143,3 +143,22 @@ def test_pso_hits_the_optimum_of_a_12_by_12_case_as_often_as_in_its_paper():
     best = cfp.solve(instance, **options).bound
     runs = [cfp.solve(instance, method="pso", seed=seed, **options) for seed in range(100)]
     assert sum(run.value == best for run in runs) >= 39
+
+
+@needs_benchmarks
+def test_starting_lsa_with_the_machines_changes_half_of_its_results():
+    def value(name, first):
+        options = {"limits": limits_of(name, "paper_cells"), "params": {"first": first}}
+        return cfp.solve(classic(name), method="lsa", **options).value
+
+    assert sum(value(name, "parts") != value(name, "machines") for name in CLASSIC) == 17
+
+
+def test_pso_with_random_bits_nears_its_guides_more_slowly():
+    instance = cfp.instances.planted(30, 40, 3)[0]
+
+    def total(changes):
+        options = {"limits": exactly(3), "params": {"changes": changes, "iterations": 3}}
+        return sum(cfp.solve(instance, method="pso", seed=s, **options).value for s in range(40))
+
+    assert total("random") < total("exact")

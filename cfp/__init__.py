@@ -12,9 +12,12 @@ if not _Path(__path__[0], "models").is_dir():
 
 from cfp import instances, models
 from cfp.comparison.campaign import compare
+from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.ranking import PairTest, Ranking
+from cfp.core.comparison.records import RunRecord
+from cfp.core.comparison.summaries import Summary
 from cfp.core.errors import InputError, TooLargeError
 from cfp.core.limits import Limits
-from cfp.core.matrix.comparison import Comparison, RunRecord, Summary
 from cfp.core.matrix.instance import Instance, Route
 from cfp.core.matrix.metrics import Metrics
 from cfp.core.matrix.result import Result, Sweep
@@ -28,7 +31,7 @@ from cfp.core.virtual.plan import Operation, Plan, VirtualCell
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
-from cfp.reading import read, read_plant, read_shop
+from cfp.reading import read, read_comparison, read_plant, read_shop
 from cfp.saving import write
 from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells, sweep_plant
 
@@ -41,12 +44,14 @@ __all__ = [
     "Limits",
     "Metrics",
     "Operation",
+    "PairTest",
     "Plan",
     "Plant",
     "PlantCell",
     "PlantResult",
     "PlantSweep",
     "Progress",
+    "Ranking",
     "Relocation",
     "Result",
     "Route",
@@ -65,6 +70,7 @@ __all__ = [
     "instances",
     "models",
     "read",
+    "read_comparison",
     "read_plant",
     "read_shop",
     "solve",

@@ -1,4 +1,4 @@
-"""`read`, `read_plant` and `read_shop`: a problem's data from files, frames or known names."""
+"""`read` and its kin: a problem's data from files, frames or names, and saved comparisons."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from cfp.core.collecting import without_collecting
+from cfp.core.comparison.comparison import Comparison
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
 from cfp.core.plant.plant import Plant
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
+from cfp.io import json_file
 from cfp.io.findings import Findings
 from cfp.io.guessing.lists import Needs
+from cfp.io.mapping import Place
 from cfp.io.matrix.instances import instance_of
 from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
 from cfp.io.plant.reading import Given, plant_from
 from cfp.io.project import Project, is_project
 from cfp.io.reader import Reader
+from cfp.io.subjects import subject_of
 from cfp.io.tables.books import Book
 from cfp.io.tables.frames import grid_of, is_frame
 from cfp.io.text import naming
@@ -105,6 +109,17 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
     return shop_in(open_book(source, "shop"))
 
 
+def read_comparison(path: str | os.PathLike[str]) -> Comparison:
+    """A comparison from its JSON. The statistics are worked out again from the runs."""
+    from cfp.io.comparisons import comparison_from
+
+    book = open_book(path, "comparison")
+    with naming(book.name):
+        if not book.is_json:
+            raise InputError("this is no saved comparison, which is JSON")
+        return comparison_from(json_file.parse(book.text(Place())))
+
+
 def open_book(source: Source, noun: str) -> Book:
     if is_frame(source):
         with naming(name := f"the DataFrame of the {noun}"):
@@ -124,6 +139,18 @@ def reader_of(source: Source, options: ReadOptions, tables: PlantOptions | None 
 def project_of(source: object) -> Project:
     """Empty for any source but a project file."""
     return reader_of(source, ReadOptions()).project if is_project(source) else Project()
+
+
+def subject_with(
+    reader: Reader, as_plant: bool, exclude: Iterable[str] = (), drop_empty: bool = False
+) -> Instance | Plant | Shop:
+    """Whatever the file is for. Routings are an instance, unless `as_plant`."""
+    subject = "plant" if as_plant else subject_of(reader.book)
+    if subject == "plant":
+        return plant_with(reader, exclude)
+    if subject == "shop":
+        return shop_in(reader.book)
+    return instance_with(reader, exclude, drop_empty)
 
 
 def instance_with(reader: Reader, exclude: Iterable[str], drop_empty: bool) -> Instance:

@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from cfp.core.comparison.comparison import Comparison
 from cfp.core.errors import InputError
-from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import Instance
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
@@ -22,9 +22,9 @@ from cfp.io import atomic, json_file
 from cfp.io.matrix.cell_text import cells_as_text
 from cfp.io.matrix.instance_text import classic_text, matrix_table
 from cfp.io.plant.plant_workbook import plant_tables
-from cfp.report.matrix import comparisons
+from cfp.report.comparison import facts as comparisons
 from cfp.report.matrix import facts as matrix
-from cfp.report.text_tables import comma_separated, latex, markdown
+from cfp.report.text_tables import comma_separated
 from cfp.report.virtual import facts as virtual
 
 Writer = Callable[[Any], str | bytes]
@@ -122,11 +122,11 @@ _WRITERS: dict[type, dict[str, Writer]] = {
     Comparison: {
         ".json": _json,
         ".csv": lambda comparison: comma_separated(comparisons.by_instance(comparison)),
-        ".xlsx": _late("matrix.workbook.comparison_workbook"),
-        ".html": _late("matrix.page.comparison_page"),
-        **_pictures("matrix.comparison_plots.profiles"),
-        ".md": lambda comparison: "\n".join(map(markdown, comparisons.tables(comparison))),
-        ".tex": lambda comparison: "\n".join(map(latex, comparisons.tables(comparison))),
+        ".xlsx": _late("comparison.workbook.comparison_workbook"),
+        ".html": _late("comparison.page.comparison_page"),
+        **_pictures("comparison.plots.profiles"),
+        ".md": _late("comparison.documents.comparison_markdown"),
+        ".tex": _late("comparison.documents.comparison_latex"),
         ".txt": _text,
     },
     Instance: {
@@ -143,7 +143,7 @@ _WRITERS: dict[type, dict[str, Writer]] = {
 _SUMMARIES: dict[type, Callable[[Any], str]] = {
     Result: _late("matrix.terminal.result_text"),
     Sweep: _late("matrix.terminal.sweep_text"),
-    Comparison: _late("matrix.terminal.comparison_text"),
+    Comparison: _late("comparison.documents.comparison_text"),
     PlantResult: _late("plant.terminal.placement_text"),
     PlantSweep: _late("plant.terminal.sweep_text"),
     VirtualResult: _late("virtual.terminal.plan_text"),

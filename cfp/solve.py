@@ -113,9 +113,13 @@ def solve_virtual(
     from cfp.io.virtual.plans import as_plan
 
     shop = read_shop(shop)
-    problem = VirtualProblem(shop if priority is None else replace(shop, priority=priority))
+    problem = posed_shop(shop, priority)
     request = Request(method, start, params, time_limit, seed, threads, progress)
     return cast(VirtualResult, drive(problem, request, DesignReader(partial(as_plan, shop))))
+
+
+def posed_shop(shop: Shop, priority: bool | None) -> VirtualProblem:
+    return VirtualProblem(shop if priority is None else replace(shop, priority=priority))
 
 
 def solve_plant(

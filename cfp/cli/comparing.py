@@ -1,6 +1,6 @@
 """`cfp compare`."""
 
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +9,13 @@ from typer import Argument, Option
 import cfp
 from cfp.cli.options import (
     AsJson,
+    Buy,
     LimitFlags,
     Objective,
     Outputs,
+    PlantFlags,
+    PolicyFlags,
+    Priority,
     ReadFlags,
     Seed,
     Settings,
@@ -21,8 +25,13 @@ from cfp.cli.options import (
     with_flag_groups,
 )
 from cfp.cli.output import NO_DESIGN, check_outputs, deliver, live_line, warn_about
-from cfp.comparison.campaign import named_instances
+from cfp.cli.subjects import read_subject
+from cfp.comparison.cases import KINDS, Given
+from cfp.comparison.subjects import named_subjects
+from cfp.comparison.variants import method_of, variant_names
+from cfp.io.limit_options import plant_limits, superseded
 from cfp.methods import method_named
+from cfp.reading import project_of
 
 
 @with_flag_groups
@@ -31,9 +40,19 @@ def compare(
         list[str],
         Argument(metavar="INPUT...", help="Files or names; classic, set-b or boctor for all."),
     ],
-    methods: Annotated[str, Option(metavar="A,B,C", help="See `cfp methods`.")],
     limits: LimitFlags,
     reading: ReadFlags,
+    tables: PlantFlags,
+    policy: PolicyFlags,
+    methods: Annotated[
+        str | None,
+        Option(metavar="A,B:NAME=VALUE", help="See `cfp methods`. NAME=X/Y makes two variants."),
+    ] = None,
+    plant: Annotated[
+        bool, Option("--plant", help="Read routings as plants.", rich_help_panel="Plant")
+    ] = False,
+    buy: Buy = None,
+    priority: Priority = None,
     runs: Annotated[int, Option(metavar="N", help="Seeds for each method and instance.")] = 1,
     objective: Objective = None,
     paper_cells: Annotated[
@@ -56,16 +75,23 @@ def compare(
 ) -> None:
     """Set methods against each other and the proven bounds. The same command resumes.
 
+    INPUT is matrices, plants or virtual shops; without --methods, a comparison saved as JSON.
     --out takes .csv .md .tex .json .xlsx .html .svg .png .txt.
     """
-    outputs = check_outputs(cfp.Comparison, outputs, sources)
-    names = [name.strip() for name in methods.split(",") if name.strip()]
-    instances = named_instances(map(reading.instance, _expanded(sources)))
+    outputs = check_outputs(cfp.Comparison, outputs, [*sources, *tables.files()])
+    if methods is None:
+        deliver(_reopened(sources), outputs, as_json)
+    as_plants = plant or buy is not None or bool(policy.keywords())
+    instances = named_subjects(
+        Given(read_subject(source, reading, tables, as_plants), project_of(source).design)
+        for source in _expanded(sources)
+    )
     limits_of = {}
-    for name, instance in instances.items():
-        warn_about(instance)
+    for name, given in instances.items():
+        warn_about(given.subject)
         own = replace(limits, cells=_paper_cells(name)) if paper_cells else limits
-        limits_of[name] = own.limits(instance)
+        limits_of[name] = _limits(name, given, own)
+    names, kind = variant_names(methods), KINDS[type(given.subject)].name
     with live_line() as show:
         comparison = cfp.compare(
             instances,
@@ -74,7 +100,7 @@ def compare(
             objective=objective_or_default(objective),
             limits=limits_of,
             start=start,
-            params=_by_method(parsed_settings(settings), names),
+            params=_by_method(parsed_settings(settings), names, kind),
             time_limit=time_limit,
             seed=seed,
             threads=threads,
@@ -83,9 +109,38 @@ def compare(
             scheduler=scheduler,
             journal=journal,
             progress=lambda done, total: show(f"{done:,} of {total:,} runs"),
+            buy=buy,
+            priority=priority,
+            **policy.keywords(),
         )
     has_design = any(run.value is not None for run in comparison.runs)
     deliver(comparison, outputs, as_json, 0 if has_design else NO_DESIGN)
+
+
+def _reopened(sources: list[str]) -> cfp.Comparison:
+    advice = "--methods is needed, unless INPUT is one saved comparison"
+    if len(sources) > 1 or Path(sources[0]).suffix.lower() != ".json":
+        raise cfp.InputError(advice)
+    try:
+        return cfp.read_comparison(sources[0])
+    except cfp.InputError as error:
+        raise cfp.InputError(f"{error}. {advice}") from None
+
+
+def _limits(name: str, given: Given, flags: LimitFlags) -> cfp.Limits | None:
+    """As the problem's own command has them."""
+    subject, design = given
+    if isinstance(subject, cfp.Instance):
+        return flags.limits(subject)
+    chosen = {key: v for key, v in asdict(flags).items() if v or type(v) is int}
+    if isinstance(subject, cfp.Shop):
+        if chosen:
+            raise cfp.InputError(f"{name}: a virtual shop has its limits in its own file")
+        return None
+    if chosen.keys() & {"min_parts", "allow_residual"}:
+        raise cfp.InputError(f"{name}: a plant's cells take no --min-parts or --allow-residual")
+    kept = {key: design[key] for key in design.keys() - superseded(chosen)}
+    return plant_limits(kept | chosen, subject)
 
 
 def _expanded(sources: list[str]) -> list[str]:
@@ -103,8 +158,11 @@ def _paper_cells(name: str) -> int:
     return entry.paper_cells
 
 
-def _by_method(settings: dict[str, str], methods: list[str]) -> dict[str, dict[str, object]]:
+def _by_method(
+    settings: dict[str, str], variants: list[str], kind: str
+) -> dict[str, dict[str, object]]:
     """METHOD.NAME is for one method; a plain NAME is for each that has it."""
+    methods = list(dict.fromkeys(map(method_of, variants)))
     params: dict[str, dict[str, object]] = {}
     for key, value in settings.items():
         owner, _, name = key.partition(".")
@@ -114,7 +172,7 @@ def _by_method(settings: dict[str, str], methods: list[str]) -> dict[str, dict[s
             owners = [
                 m
                 for m in methods
-                if key in {f.name for f in fields(method_named("matrix", m).params())}
+                if key in {f.name for f in fields(method_named(kind, m).params())}
             ]
         if not owners:
             raise cfp.InputError(f"--set: none of {', '.join(methods)} has a parameter {key!r}")

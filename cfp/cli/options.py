@@ -13,7 +13,7 @@ from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.plant.plant import Plant
-from cfp.io.limit_options import limit_keys, plant_limits
+from cfp.io.limit_options import limit_keys, plant_limits, superseded
 from cfp.io.mapping import LAYOUTS
 from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
 from cfp.reading import project_of, read
@@ -36,6 +36,10 @@ Outputs = Annotated[
 Buy = Annotated[
     int | None,
     Option(metavar="N", help="So many more copies may be bought.", rich_help_panel="Plant"),
+]
+Priority = Annotated[
+    bool | None,
+    Option("--priority/--weighted", help="A shop's goals in strict order, or by weight."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of the summary.")]
 
@@ -184,10 +188,7 @@ def _from_project(context: Context, values: dict[str, Any], is_plant: bool) -> d
         for name in values
         if getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE"
     }
-    if given & {"cells", "sweep_cells"}:
-        given |= {"cells", "min_cells", "max_cells"}
-    elif given & {"min_cells", "max_cells"}:
-        given.add("cells")
+    given = superseded(given)
     # A value on the command line is wanted for itself, and not in the project's sweep over it.
     design = project_of(values.get("source")).design
     if design.get("sweep", "").partition("=")[0].strip().replace("-", "_") in given:

@@ -16,6 +16,7 @@ from cfp.cli.options import (
     Outputs,
     PlantFlags,
     PolicyFlags,
+    Priority,
     ReadFlags,
     Seed,
     Settings,
@@ -155,9 +156,7 @@ def virtual(
     source: Input,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
     start: Start = None,
-    priority: Annotated[
-        bool | None, Option("--priority/--weighted", help="Goals in strict order, or by weight.")
-    ] = None,
+    priority: Priority = None,
     settings: Settings = None,
     time_limit: TimeLimit = 30.0,
     seed: Seed = 0,

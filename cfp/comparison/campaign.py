@@ -3,7 +3,6 @@
 import hashlib
 import logging
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext
@@ -11,18 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from cfp.comparison.cases import case_of
 from cfp.comparison.executors import Opener, completed, dask_cluster, local_processes
 from cfp.comparison.journal import Journal
+from cfp.comparison.subjects import named_subjects
 from cfp.comparison.task import Task
-from cfp.core.errors import InputError, unknown
+from cfp.comparison.variants import variants_of
+from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.records import RunRecord
+from cfp.core.errors import InputError
 from cfp.core.folders import cache_folder
 from cfp.core.limits import Limits, whole_number
-from cfp.core.matrix.comparison import Comparison, RunRecord
-from cfp.core.matrix.instance import Instance, as_instance
 from cfp.core.run import checked_time_limit, usable_cores
-from cfp.methods import METHODS, method_named
-from cfp.reading import read
-from cfp.solve import EFFICACY, posed
+from cfp.solve import EFFICACY
 
 
 def compare(
@@ -43,68 +43,55 @@ def compare(
     executor: Executor | None = None,
     journal: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], object] | None = None,
+    plant: bool = False,
+    buy: int | None = None,
+    relocate: int | None = None,
+    max_load: float | None = None,
+    count: str | None = None,
+    priority: bool | None = None,
 ) -> Comparison:
     """Run each method `runs` times on each instance, with seeds from `seed` on.
 
-    `instances` are instances, files or names, or a mapping of names to them. `limits` may be given
-    by instance name, and `params` is by method. `start` is for the exact methods. With `bound`, one
-    run of `auto` on each instance supplies the bound, unless `auto` is among the methods.
+    `instances` are matrices, plants or virtual shops, their files or names, or a mapping of names
+    to them. Routings are read as plants if `plant` or one of a plant's options is given. `limits`
+    may be given by instance name.
+
+    A method may be a variant, such as "pso:particles=30" or "milp:start=none". `params` is by
+    method or variant, and `start` is for the exact methods. With `bound`, one run of `auto` on each
+    instance supplies the bound, unless `auto` is among the methods.
 
     Runs go to `jobs` local processes, a Dask `scheduler` or any `executor`. Each is saved as it
     ends, in the folder `journal`; by default in the cache, until the campaign is complete. The
     same call then resumes. `progress` is called with the runs done and the runs in all.
     """
-    names = list(dict.fromkeys(methods.split(",") if isinstance(methods, str) else methods))
-    chosen, params = [method_named("matrix", name) for name in names], params or {}
-    for name, given in params.items():
-        if name not in names:
-            raise InputError(f"parameters are given for an {unknown('method', name, names)}")
-        METHODS["matrix"][name].params(
-            {k: v for k, v in given.items() if not k.startswith("start.")}
-        )
-    if start not in (None, "none", *METHODS["matrix"]):
-        raise InputError(unknown("start", start, ["none", *METHODS["matrix"]]))
+    for_plants = {"buy": buy, "relocate": relocate, "max_load": max_load, "count": count}
+    as_plants = plant or any(value is not None for value in for_plants.values())
+    terms = {"objective": None if objective is EFFICACY else objective, "priority": priority}
+    cases = [
+        case_of(name, given, {"limits": _limits_for(name, limits), **terms, **for_plants})
+        for name, given in named_subjects(instances, as_plants).items()
+    ]
+    if not cases or not (variants := variants_of(cases[0].kind, methods, params or {}, start)):
+        raise InputError("a comparison needs at least one instance and one method")
     checked_time_limit(time_limit)
     common = {"time_limit": time_limit, "threads": whole_number("threads", threads, 1)}
     seeds = range(whole_number("seed", seed, 0), seed + whole_number("runs", runs, 1))
     tasks = []
-    for name, instance in named_instances(instances).items():
-        if isinstance(limits, Mapping) and name not in limits:
-            raise InputError(f"no limits are given for {name!r}")
-        problem = posed(
-            instance, objective, limits[name] if isinstance(limits, Mapping) else limits
-        )
-        problem.refuse_if_trivial()
-        task = partial(
-            Task, name, instance, objective=problem.objective.name, limits=problem.limits
-        )
-        for method in chosen:
-            own = {
-                "params": dict(params.get(method.name, {})),
-                "start": start if method.exact else None,
-            }
-            tasks += [task(method.name, each, options=common | own) for each in seeds]
-        if bound and "auto" not in names:
-            tasks.append(task("auto", seed, options=common, is_reference=True))
-    if not tasks or not names:
-        raise InputError("a comparison needs at least one instance and one method")
+    for case in cases:
+        for variant in variants:
+            options = common | {"params": variant.params, "start": variant.start}
+            tasks += [Task(case, variant.name, each, options) for each in seeds]
+        if bound and all(variant.name != "auto" for variant in variants):
+            tasks.append(Task(case, "auto", seed, common, is_reference=True))
     return _carry_out(tasks, *_workers(jobs, scheduler, executor, threads), journal, progress)
 
 
-def named_instances(instances: Any) -> dict[str, Instance]:
-    def opened(given: Any) -> Instance:
-        return read(given) if isinstance(given, str | os.PathLike) else as_instance(given)
-
-    if isinstance(instances, Mapping):
-        return {str(name): opened(given) for name, given in instances.items()}
-    if isinstance(instances, str | os.PathLike) or hasattr(instances, "shape"):
-        instances = [instances]
-    named, seen = {}, Counter[str]()
-    for instance in map(opened, instances):
-        name = instance.name or "matrix"
-        seen[name] += 1
-        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = instance
-    return named
+def _limits_for(name: str, limits: Limits | Mapping[str, Limits | None] | None) -> Limits | None:
+    if not isinstance(limits, Mapping):
+        return limits
+    if name not in limits:
+        raise InputError(f"no limits are given for {name!r}")
+    return limits[name]
 
 
 def _workers(

@@ -10,8 +10,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager, contextmanager
 
 from cfp.comparison.task import Task, perform
+from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
-from cfp.core.matrix.comparison import RunRecord
 
 Opener = Callable[[], AbstractContextManager[Executor]]
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cfp.comparison.task import Task
-from cfp.core.matrix.comparison import RunRecord, record_to_dict
-from cfp.core.run import Progress
+from cfp.core.comparison.records import RunRecord, record_to_dict
 from cfp.core.version import FORMAT_VERSION, VERSION
 from cfp.io import atomic
 
@@ -17,10 +16,10 @@ class Journal:
 
     def saved(self, task: Task) -> RunRecord | None:
         """None if the run is still to be made: it is missing, damaged, or failed last time."""
+        from cfp.io.comparisons import record_from
+
         with suppress(OSError, ValueError, TypeError, KeyError):
-            fields = json.loads(self._path(task).read_bytes())["run"]
-            trace = tuple(Progress(**point) for point in fields["trace"])
-            record = RunRecord(**fields | {"trace": trace})
+            record = record_from(json.loads(self._path(task).read_bytes())["run"])
             return None if record.status == "failed" else record
         return None
 

@@ -8,46 +8,41 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
+from cfp.comparison.cases import KINDS, Case
+from cfp.comparison.variants import method_of
+from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
-from cfp.core.limits import Limits
-from cfp.core.matrix.comparison import RunRecord
-from cfp.core.matrix.instance import Instance
-from cfp.solve import solve
+from cfp.core.outcome import Outcome
 
 
 @dataclass(frozen=True)
 class Task:
-    name: str
-    instance: Instance
-    method: str
+    case: Case
+    variant: str
     seed: int
-    objective: str
-    limits: Limits
     options: Mapping[str, Any]  # the other keywords of `solve`
     is_reference: bool = False
 
     @cached_property
     def key(self) -> str:
         """A digest of all that was asked. Journals are filed under it, so it must stay stable."""
-        request: list[Any] = [self.name, self.instance.fingerprint, self.method, self.seed]
-        request += [self.objective, self.limits.to_dict(), self.options, self.is_reference]
-        return hashlib.sha256(json.dumps(request, sort_keys=True, default=str).encode()).hexdigest()
+        case = self.case
+        request: list[Any] = [case.name, case.subject.fingerprint, self.variant, self.seed]
+        request += [*case.identity, self.options, self.is_reference]
+        return _digest(request)
 
     def record(self, status: str, **fields: Any) -> RunRecord:
-        return RunRecord(self.name, self.method, self.seed, self.objective, status, **fields)
+        case = self.case
+        asked = case.name, self.variant, self.seed, case.objective
+        return RunRecord(*asked, status, tolerance=case.tolerance, **fields)
 
 
 def perform(task: Task) -> RunRecord:
+    kind: type = type(task.case.subject)
+    method = method_of(task.variant)
     try:
-        _warm_up(task.method)
-        result = solve(
-            task.instance,
-            method=task.method,
-            objective=task.objective,
-            limits=task.limits,
-            seed=task.seed,
-            **task.options,
-        )
+        _warm_up(kind, method)
+        result = task.case.solve(method=method, seed=task.seed, **task.options)
     except Exception as failure:
         reason = str(failure) if isinstance(failure, InputError) else repr(failure)
         return task.record("failed", error=reason)
@@ -58,11 +53,21 @@ def perform(task: Task) -> RunRecord:
         seconds=result.seconds,
         seconds_to_best=result.seconds_to_best,
         trace=result.trace,
+        design=_design_of(result),
     )
 
 
+def _design_of(result: Outcome) -> str | None:
+    return None if result.value is None else _digest(result.to_dict()["cells"])[:16]
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+
+
 @cache
-def _warm_up(method: str) -> None:
+def _warm_up(subject: type, method: str) -> None:
     """The clock already stops for compiling. This keeps imports out of a worker's first run too."""
+    kind = KINDS[subject]
     with suppress(InputError):
-        solve([[1, 1, 0], [0, 1, 1], [1, 0, 1]], method=method, threads=1)
+        kind.solve(kind.tiny(), method=method, threads=1)

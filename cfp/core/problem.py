@@ -1,10 +1,18 @@
 """What the driver needs of a problem, whichever of them it is."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Generic
+from typing import Any, ClassVar, Generic, NamedTuple
 
 from cfp.core.outcome import Outcome
 from cfp.core.run import Design, Run, Score
+
+
+class Criterion(NamedTuple):
+    """What a value measures, whether more of it is better, and how it is written."""
+
+    name: str
+    maximise: bool
+    number_format: str
 
 
 class Problem(ABC, Generic[Design, Score]):
@@ -16,6 +24,12 @@ class Problem(ABC, Generic[Design, Score]):
     design_noun: ClassVar[str]
     contradiction_heading: ClassVar[str] = "The limits contradict each other"
     run_type: ClassVar[type[Run[Any, Any]]] = Run
+    criterion: Criterion
+
+    @property
+    def tolerance(self) -> float:
+        """The share by which two values can differ, and both be called optimal."""
+        return 0.0
 
     @abstractmethod
     def value(self, design: Design, /) -> Score:

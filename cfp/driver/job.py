@@ -14,7 +14,7 @@ from cfp.driver.rehearsals import rehearsals
 from cfp.driver.start import DesignReader, planned_start
 from cfp.methods import method_named
 
-_FOR_START = "start."
+FOR_START = "start."
 
 
 class Request(NamedTuple):
@@ -49,9 +49,9 @@ class Job:
         if not self.contradiction:
             method.check(problem)
         own = dict(request.params or {})
-        self._prefixed = {name: own.pop(name) for name in list(own) if name.startswith(_FOR_START)}
+        self._prefixed = {name: own.pop(name) for name in list(own) if name.startswith(FOR_START)}
         self._settings = method.params(own)
-        for_start = {name.removeprefix(_FOR_START): v for name, v in self._prefixed.items()}
+        for_start = {name.removeprefix(FOR_START): v for name, v in self._prefixed.items()}
         if getattr(self._settings, "steers_start", False):
             for_start = own | for_start
         self._starter = planned_start(problem, method, request.start, for_start, reader)

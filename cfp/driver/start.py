@@ -31,14 +31,10 @@ def planned_start(
 ) -> Starter | None:
     """`params` are for the starting heuristic. None if the method is to start from nothing."""
     methods = METHODS[problem.kind]
-    if start is None:
-        start = _DEFAULT if method.exact else "none"
+    start = start_or_usual(method, start)
     name = start if isinstance(start, str) else None
     if name == "none":
         return None
-    if not method.takes_start:
-        able = ", ".join(each.name for each in methods.values() if each.takes_start)
-        raise InputError(f"{method.name} takes no start; these methods do: {able}")
     if name in methods:
         return _from_method(problem, methods[start], params, method.start_patience)
     if name is not None and not os.path.exists(name):  # noqa: PTH110
@@ -63,6 +59,16 @@ def planned_start(
         return Start(source, value, False)
 
     return from_design
+
+
+def start_or_usual(method: Method, start: Any) -> Any:
+    """Refuses a start for a method that takes none."""
+    if start is None:
+        return _DEFAULT if method.exact else "none"
+    if not method.takes_start and not (isinstance(start, str) and start == "none"):
+        able = ", ".join(each.name for each in METHODS[method.problem].values() if each.takes_start)
+        raise InputError(f"{method.name} takes no start; these methods do: {able}")
+    return start
 
 
 def _from_method(

@@ -32,6 +32,14 @@ def plant_limits(options: Mapping[str, Any], plant: Plant) -> Limits | None:
     return Limits(**given) if given else None
 
 
+def superseded(given: Collection[str]) -> set[str]:
+    """The keys of a project's design that give way to these options."""
+    keys = set(given)
+    if keys & {"cells", "sweep_cells"}:
+        return keys | {"cells", "min_cells", "max_cells"}
+    return keys | {"cells"} if keys & {"min_cells", "max_cells"} else keys
+
+
 def policy_of(usual: Mapping[str, Any], **given: Any) -> Policy:
     """What is `given` as None is taken from `usual`, such as a project's design, if that has it."""
     chosen = {key: usual.get(key) if value is None else value for key, value in given.items()}

@@ -4,7 +4,6 @@ import shutil
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from statistics import fmean, stdev
 
@@ -20,12 +19,6 @@ INSTANCES = [cfp.instances.random_matrix(8, 12, seed=seed) for seed in range(2)]
 
 def without_timings(comparison):
     return [replace(run, seconds=None, seconds_to_best=None, trace=()) for run in comparison.runs]
-
-
-@pytest.fixture
-def in_process():
-    with ThreadPoolExecutor(1) as executor:
-        yield executor
 
 
 def test_the_statistics_are_those_of_the_single_runs(in_process):

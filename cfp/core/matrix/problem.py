@@ -13,11 +13,14 @@ from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution, machine_counts, part_counts
 from cfp.core.outcome import reported
-from cfp.core.problem import Problem
+from cfp.core.problem import Criterion, Problem
 from cfp.core.weights import Weights
 
 # The share of a volume that rounding may change. Beyond it the problem is no longer the user's.
 _MOST_ROUNDING = 1e-3
+MATRIX_CRITERIA = {
+    name: Criterion(name, kind.maximise, kind.number_format) for name, kind in OBJECTIVES.items()
+}
 
 
 class MatrixProblem(Problem[Solution, Fraction]):
@@ -35,6 +38,7 @@ class MatrixProblem(Problem[Solution, Fraction]):
             raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
         self.instance, self.matrix, self.limits = instance, matrix_of(instance), limits
         self.objective = OBJECTIVES[objective](instance, weights)
+        self.criterion = MATRIX_CRITERIA[objective]
         height = len(instance.machines)
         self.together = self._numbered("together")
         self.apart = self._numbered("apart")

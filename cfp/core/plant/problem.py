@@ -19,7 +19,7 @@ from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, with_names
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.plant.violations import of_flows, of_placement
-from cfp.core.problem import Problem
+from cfp.core.problem import Criterion, Problem
 from cfp.core.run import Run
 from cfp.core.sparse import Array
 from cfp.core.weights import LARGEST_TOTAL, Weights, weights_of
@@ -34,6 +34,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     kind, design_noun = "plant", "placement"
     contradiction_heading = "No layout can work"
     run_type = PlantRun
+    criterion = Criterion("moves", False, ",.2f")
 
     def __init__(
         self, plant: Plant, limits: Limits, buy: int, policy: Policy = NO_POLICY, merge: bool = True
@@ -62,6 +63,10 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     def is_exact(self) -> bool:
         """Whether no volume need be split, and all can be counted in whole numbers."""
         return self.weights is not None
+
+    @property
+    def tolerance(self) -> float:
+        return 0.0 if self.is_exact else TOLERANCE
 
     @property
     def is_a_chart(self) -> bool:

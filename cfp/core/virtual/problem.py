@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from cfp.core.errors import counted
 from cfp.core.numbers import common_step, plain
 from cfp.core.outcome import reported
-from cfp.core.problem import Problem
+from cfp.core.problem import Criterion, Problem
 from cfp.core.run import Run
 from cfp.core.virtual.plan import (
     Goals,
@@ -28,6 +28,7 @@ VirtualRun: TypeAlias = Run[Plan, Ranking]
 
 class VirtualProblem(Problem[Plan, Ranking]):
     kind, design_noun = "virtual", "plan"
+    criterion = Criterion("goals", True, ",.2f")
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop

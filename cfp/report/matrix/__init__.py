@@ -1,1 +1,1 @@
-"""Internal: designs, sweeps and comparisons as text, pictures, pages and workbooks."""
+"""Internal: designs and sweeps as text, pictures, pages and workbooks."""

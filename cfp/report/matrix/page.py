@@ -1,15 +1,14 @@
-"""Designs, sweeps and comparisons as pages."""
+"""Designs and sweeps as pages."""
 
 from typing import Any
 
 import numpy as np
 
-from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.report.flow_plot import flow_between_cells
-from cfp.report.matrix import comparison_plots, comparisons, facts, plots
+from cfp.report.matrix import facts, plots
 from cfp.report.page import context_of, picture_of, render
 
 _MOST_BOTTLENECKS, _MOST_EXCEPTIONS = 10, 100
@@ -49,22 +48,6 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
 
 def sweep_page(sweep: Sweep, brief: bool = False) -> str:
     return result_page(sweep.best, brief, sweep)
-
-
-def comparison_page(comparison: Comparison, brief: bool = False) -> str:
-    context = {"facts": [], "notes": comparisons.notes(comparison), "advice": [], "progress": None}
-    return render(
-        "notebook.html" if brief else "page.html",
-        context,
-        title="Comparison of methods",
-        verdict=(
-            f"{len(comparison.runs):,} runs. A hit reaches the best value of any run; the gap is "
-            "from a method's mean to the tightest proven bound."
-        ),
-        proven=False,
-        picture=picture_of(comparison_plots.profiles, comparison) if comparison.runs else None,
-        tables=comparisons.tables(comparison),
-    )
 
 
 def _matrix_data(solution: Solution) -> dict[str, Any]:

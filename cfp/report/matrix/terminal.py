@@ -1,16 +1,15 @@
-"""Designs, sweeps and comparisons as plain text."""
+"""Designs and sweeps as plain text."""
 
 import shutil
 from collections.abc import Iterable
 
 import numpy as np
 
-from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
-from cfp.report.matrix import comparisons, facts
-from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnings
+from cfp.report.matrix import facts
+from cfp.report.terminal import fact_lines, joined, remarks, with_warnings
 from cfp.report.text_tables import aligned, printable, shortened
 from cfp.report.wording import listed
 
@@ -37,10 +36,6 @@ def left_out(result: Result) -> str:
 def sweep_text(sweep: Sweep) -> str:
     table = aligned(facts.sweep_table(sweep))
     return joined([table, "The best of these:", result_text(sweep.best)])
-
-
-def comparison_text(comparison: Comparison) -> str:
-    return joined([*titled(comparisons.tables(comparison)), *comparisons.notes(comparison)])
 
 
 def _cells(solution: Solution, whole: bool) -> str:

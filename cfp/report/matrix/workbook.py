@@ -1,17 +1,16 @@
-"""Designs, sweeps and comparisons as workbooks, with the coloured block matrix."""
+"""Designs and sweeps as workbooks, with the coloured block matrix."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from cfp.core.matrix.comparison import Comparison
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_counts
 from cfp.core.table import Table
 from cfp.report.colours import CELL_FILLS, EXCEPTION
-from cfp.report.matrix import comparisons, facts
+from cfp.report.matrix import facts
 from cfp.report.workbook import MOST_COLUMNS, MOST_ROWS, summary_table, tables_workbook, write_value
 
 _MOST_ONES, _MOST_COLOURED = 500_000, 200_000
@@ -38,10 +37,6 @@ def result_workbook(result: Result, *more: Table) -> bytes:
 
 def sweep_workbook(sweep: Sweep) -> bytes:
     return result_workbook(sweep.best, facts.sweep_table(sweep))
-
-
-def comparison_workbook(comparison: Comparison) -> bytes:
-    return tables_workbook([*comparisons.tables(comparison), comparisons.runs(comparison)])
 
 
 def _add_matrix(solution: Solution, book: Any) -> None:

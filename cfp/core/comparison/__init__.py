@@ -1,0 +1,1 @@
+"""Internal: the runs of a campaign, and their statistics."""

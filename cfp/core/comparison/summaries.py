@@ -1,0 +1,78 @@
+"""The statistics of one method on one instance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import sqrt
+from statistics import fmean, stdev
+
+from cfp.core.comparison.records import Known, RunRecord, extreme
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One method's runs on one instance.
+
+    A hit reaches the best value of any run on the instance. `gap` is from the mean to `bound`, the
+    tightest that any run proved. Runs with no design count only in `runs`, `failed` and `hit_rate`.
+    `mean_low` and `mean_high` are Student's 95% interval for the mean, which takes two designs.
+    """
+
+    instance: str
+    method: str
+    runs: int
+    failed: int
+    best: float | None
+    mean: float | None
+    deviation: float | None
+    hit_rate: float
+    seconds_to_best: float | None
+    seconds: float | None
+    bound: float | None
+    gap: float | None
+    proven: int
+    worst: float | None = None
+    mean_low: float | None = None
+    mean_high: float | None = None
+
+
+def summary_of(runs: list[RunRecord], known: Known) -> Summary:
+    values = [run.value for run in runs if run.value is not None]
+    mean, maximise = mean_of(values), known.criterion.maximise
+    low, high = interval_of(values)
+    return Summary(
+        instance=runs[0].instance,
+        method=runs[0].method,
+        runs=len(runs),
+        failed=len(runs) - len(values),
+        best=extreme(values, maximise),
+        mean=mean,
+        deviation=stdev(values) if len(values) > 1 else 0.0 if values else None,
+        hit_rate=sum(known.are_equal(value, known.value) for value in values) / len(runs),
+        seconds_to_best=mean_of(run.seconds_to_best for run in runs),
+        seconds=mean_of(run.seconds for run in runs),
+        bound=known.bound,
+        gap=known.gap(mean, known.bound),
+        proven=sum(run.status == "optimal" for run in runs),
+        worst=extreme(values, not maximise),
+        mean_low=low,
+        mean_high=high,
+    )
+
+
+def mean_of(numbers: Iterable[float | None]) -> float | None:
+    known = [number for number in numbers if number is not None]
+    if len(set(known)) == 1:
+        return known[0]  # a sum of equal numbers can round
+    return fmean(known) if known else None
+
+
+def interval_of(values: list[float]) -> tuple[float | None, float | None]:
+    if len(values) < 2 or (mean := mean_of(values)) is None:
+        return None, None
+    from scipy.special import stdtrit
+
+    quantile = float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2))
+    reach = quantile * stdev(values) / sqrt(len(values))
+    return mean - reach, mean + reach

@@ -1,0 +1,1 @@
+"""Internal: comparisons as text, pictures, pages and workbooks."""

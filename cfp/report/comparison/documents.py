@@ -1,0 +1,28 @@
+"""A comparison for the terminal, as Markdown and as LaTeX."""
+
+from cfp.core.comparison.comparison import Comparison
+from cfp.report.comparison import facts
+from cfp.report.terminal import joined, titled
+from cfp.report.text_tables import latex, markdown
+
+_MOST_PAIRS = 30
+
+
+def comparison_text(comparison: Comparison) -> str:
+    tables, notes = facts.tables(comparison), facts.notes(comparison)
+    tables[0] = facts.by_instance_in_brief(comparison)
+    pairs = facts.pairs(comparison)
+    if len(pairs.rows) > _MOST_PAIRS:
+        tables[tables.index(pairs)] = pairs._replace(rows=pairs.rows[:_MOST_PAIRS])
+        notes.append(f"These are {_MOST_PAIRS} of the {len(pairs.rows):,} pairs; --out saves all.")
+    return joined([*titled(tables), "\n".join(notes)])
+
+
+def comparison_markdown(comparison: Comparison) -> str:
+    caveats = [f"{text}\n" for text in facts.caveats(comparison)]
+    return "\n".join([*map(markdown, facts.tables(comparison)), *caveats])
+
+
+def comparison_latex(comparison: Comparison) -> str:
+    caveats = [f"% {text}\n" for text in facts.caveats(comparison)]
+    return "\n".join([*map(latex, facts.tables(comparison)), *caveats])

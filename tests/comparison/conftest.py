@@ -1,0 +1,9 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+
+@pytest.fixture
+def in_process():
+    with ThreadPoolExecutor(1) as executor:
+        yield executor

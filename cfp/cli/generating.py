@@ -1,5 +1,6 @@
 """`cfp generate`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -15,6 +16,10 @@ app = typer.Typer(help="Make instances, plants and virtual shops.", no_args_is_h
 Machines = Annotated[int, Option(metavar="M")]
 Parts = Annotated[int, Option(metavar="N")]
 MatrixFile = Annotated[Path, Option("--out", metavar="FILE", help=".txt (classic), .csv or .xlsx")]
+Count = Annotated[
+    int | None,
+    Option(min=1, max=10_000, metavar="N", help="So many seeds in a row, each as NAME-SEED."),
+]
 
 
 @app.command()
@@ -51,13 +56,16 @@ def random(
     min_visits: Annotated[int, Option(help="The fewest machines that a part visits.")] = 1,
     max_visits: Annotated[int, Option(help="The most: the magazine limit.")] = 4,
     seed: Seed = 0,
+    count: Count = None,
 ) -> None:
     """A matrix in which each part visits some machines at random."""
-    instance = cfp.instances.random_matrix(
-        machines, parts, min_visits=min_visits, max_visits=max_visits, seed=seed
-    )
-    cfp.write(instance, output)
-    say(f"Wrote {output}")
+
+    def make(seed: int) -> cfp.Instance:
+        return cfp.instances.random_matrix(
+            machines, parts, min_visits=min_visits, max_visits=max_visits, seed=seed
+        )
+
+    _write_each(make, output, seed, count)
 
 
 @app.command()
@@ -102,7 +110,24 @@ def virtual(
     size: Annotated[str, Option(help="small, medium or large.")] = "small",
     jobs: Annotated[int | None, Option(metavar="N", help="By default, the size's.")] = None,
     seed: Seed = 0,
+    count: Count = None,
 ) -> None:
     """A virtual shop, which also serves as a template for your own."""
-    cfp.write(cfp.read_shop(cfp.instances.virtual_shop(size, seed=seed, jobs=jobs)), output)
-    say(f"Wrote {output}")
+
+    def make(seed: int) -> cfp.Shop:
+        return cfp.read_shop(cfp.instances.virtual_shop(size, seed=seed, jobs=jobs))
+
+    _write_each(make, output, seed, count)
+
+
+def _write_each(
+    make: Callable[[int], cfp.Instance | cfp.Shop], output: Path, first: int, count: int | None
+) -> None:
+    if count is None:
+        files = {first: output}
+    else:
+        seeds = range(first, first + count)
+        files = {seed: output.parent / f"{output.stem}-{seed}{output.suffix}" for seed in seeds}
+    for seed, file in files.items():
+        cfp.write(make(seed), file)
+    say(f"Wrote {files[first]}" + (f" to {file}" if len(files) > 1 else ""))

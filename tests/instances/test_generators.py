@@ -33,3 +33,14 @@ def test_senseless_requests_are_refused(cli, flags, message):
 def test_the_planted_design_is_saved_beside_its_matrix(cli):
     assert cli("generate", "planted", "--within", 1, "--between", 0, "--out", "made.csv")[0] == 0
     assert "1.0000" in cli("evaluate", "made.csv", "made.design.txt")[1]
+
+
+@pytest.mark.parametrize(("kind", "suffix"), [("random", "txt"), ("virtual", "json")])
+def test_a_count_writes_what_each_seed_would(cli, tmp_path, kind, suffix):
+    said = cli("generate", kind, "--seed", 4, "--count", 3, "--out", f"set.{suffix}")[1]
+    assert f"set-4.{suffix} to set-6.{suffix}" in said
+    assert len(list(tmp_path.glob("set*"))) == 3
+    cli("generate", kind, "--seed", 5, "--out", f"one.{suffix}")
+    read = cfp.read if kind == "random" else cfp.read_shop
+    one, same, other = (read(f"{name}.{suffix}").fingerprint for name in ("one", "set-5", "set-6"))
+    assert one == same != other

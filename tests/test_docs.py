@@ -1,12 +1,12 @@
 """The manual's commands and code run, and its links lead somewhere."""
 
 import re
-import shlex
 
 import pytest
 
 from cfp.instances import fetching
 from support.data import DATA, ROOT, needs_data
+from support.manual import blocks_of, commands_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,16 +25,17 @@ def test_every_example_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(fetching, "cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setenv("CFP_DATA_SOURCE", str(DATA))
     (tmp_path / "instances").symlink_to(ROOT / "instances")
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    blocks = blocks_of(page)
     assert blocks
     for language, code in blocks:
         if language == "python":
             exec(code, {})
             continue
-        for line in code.splitlines():
-            program, *arguments = shlex.split(line)
+        # The benchmarks run the studies at their full size.
+        brief = re.sub(r"(--count|--runs) \d+", r"\1 1", code)
+        for program, *arguments in commands_in(brief):
             status, _, errors = cli(*arguments)
-            assert (program, status) == ("cfp", 0), (line, errors)
+            assert (program, status) == ("cfp", 0), (arguments, errors)
 
 
 def test_the_tutorial_shows_the_bundled_project_file():

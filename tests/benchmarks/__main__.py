@@ -13,14 +13,16 @@ from benchmarks import (
     reading,
     relocations,
     scale,
+    studies,
     virtual,
 )
 from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
+MODULES = heuristics, studies, exact, bounds, plants, copies, relocations, reading, scale, virtual
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for module in (heuristics, exact, bounds, plants, copies, relocations, reading, scale, virtual)
+    for module in MODULES
     for function in module.BENCHMARKS
 }
 

@@ -15,6 +15,10 @@ TABU_MEANS = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 56.70 70.35 92.0
 TABU_BESTS = """82.35 69.57 79.59 76.92 60.87 70.83 69.44 85.25 58.72 75.00 92.00 69.86 71.83 52.75
 68.99 57.53 57.43 42.74 50.81 77.91 57.98 100 85.11 73.51 53.15 48.55 46.90 53.41 46.78 62.24 59.77
 50.83 44.61 60.48 84.00"""
+# Table 2's ROC, which is rank order clustering and then cluster identification.
+ROC = """82.35 57.14 85.19 45.83 36.51 27.27 36.46 38.13 56.88 70.59 92.00 61.46 55.45 26.88 32.07
+28.25 34.52 38.54 32.65 85.00 24.52 98.50 24.53 14.75 14.04 15.93 - 35.59 17.29 16.71 38.50 12.42
+13.87 50.33 27.42"""
 CGA_DENSITIES = [(0.8, 0.02), (0.8, 0.03), (0.8, 0.05), (0.8, 0.1), (0.7, 0.02), (0.9, 0.02)]
 
 
@@ -70,11 +74,15 @@ def best_of(instance, method, seeds, **options):
     return max(cfp.solve(instance, method=method, seed=s, **options).value for s in range(seeds))
 
 
+def printed(column):
+    return [None if figure == "-" else float(figure) for figure in column.split()]
+
+
 def papers():
     """Like beside like: a mean beside the paper's mean, and a best beside its best."""
     rows, theirs = [], published()
-    for name, tabu_mean, tabu_best in zip(
-        CLASSIC, TABU_MEANS.split(), TABU_BESTS.split(), strict=True
+    for name, tabu_mean, tabu_best, roc in zip(
+        CLASSIC, *map(printed, (TABU_MEANS, TABU_BESTS, ROC)), strict=True
     ):
         instance, best = classic(name), 100 * optimum(name, "paper_cells")
 
@@ -88,11 +96,12 @@ def papers():
         hybrid, tabu = runs("hybrid", 10, **fixed), runs("tabu", 100, **fixed)
         row = [name, best, *runs("lsa", 1, **fixed), float(theirs[name]["paper_lsa"])]
         row += [fmean(hybrid), float(theirs[name]["paper_hybrid"]), hybrid.count(best) / 10]
-        row += [fmean(tabu), None if tabu_mean == "-" else float(tabu_mean)]
-        row += [max(tabu), float(tabu_best), tabu.count(best) / 100]
-        rows.append([*row, fmean(runs("ga", 10)), *runs("roc", 1), *runs("slc", 1)])
+        row += [fmean(tabu), tabu_mean]
+        row += [max(tabu), tabu_best, tabu.count(best) / 100]
+        row += [fmean(runs("ga", 10)), *runs("cia", 1), roc]
+        rows.append([*row, *runs("roc", 1), *runs("slc", 1)])
     header = ["", "Optimum", "lsa", "paper", "hybrid mean", "paper", "Hits", "tabu mean", "paper"]
-    header += ["tabu best", "paper", "Hits", "ga mean", "roc", "slc"]
+    header += ["tabu best", "paper", "Hits", "ga mean", "cia", "paper", "roc", "slc"]
 
     def summary(column):
         if header[column] == "Hits":
@@ -119,20 +128,10 @@ def cga():
 
 
 def pso():
-    def hits(instance, best, **options):
-        runs = (cfp.solve(instance, method="pso", seed=seed, **options) for seed in range(100))
-        return [result.value - best for result in runs]
+    def hits(instance, best):
+        return [cfp.solve(instance, method="pso", seed=seed).value - best for seed in range(100)]
 
-    limits, rows = cfp.Limits(max_cells=2, max_machines=6, min_machines=0, min_parts=0), []
-    for seed in range(5):
-        instance = cfp.instances.random_matrix(12, 12, min_visits=3, max_visits=6, seed=seed)
-        options = {"objective": "exceptions", "limits": limits}
-        rows.append(
-            [
-                f"12 × 12, seed {seed}",
-                [hits(instance, cfp.solve(instance, **options).bound, **options)],
-            ]
-        )
+    rows = []
     for cells in (2, 3):
         cases = [(i, best) for i, best in boctor() if source_of(i).limits.max_cells == cells]
         rows.append([f"Boctor, {cells} cells", [hits(*case) for case in cases]])

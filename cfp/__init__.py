@@ -22,6 +22,7 @@ from cfp.core.matrix.instance import Instance, Route
 from cfp.core.matrix.metrics import Metrics
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Cell, Solution
+from cfp.core.plant.pins import Pin
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Relocation
 from cfp.core.plant.sweep import PlantSweep
@@ -45,6 +46,7 @@ __all__ = [
     "Metrics",
     "Operation",
     "PairTest",
+    "Pin",
     "Plan",
     "Plant",
     "PlantCell",

@@ -1,6 +1,6 @@
 """`evaluate`: recount a given design, check it against limits, and recheck a saved bound."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from cfp.core.limits import Limits
@@ -32,6 +32,7 @@ def evaluate(
     relocate: int | None = None,
     max_load: float | None = None,
     count: str | None = None,
+    pin: Iterable[Any] | None = None,
 ) -> Any:
     """Score a design: a Solution, a Result or its dict, a list of cells, or a file.
 
@@ -42,12 +43,13 @@ def evaluate(
 
     Returns a Result; given a virtual shop and a plan, a VirtualResult; and given a plant and a
     placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number. So
-    are `relocate`, `max_load` and `count`, which are as in `solve_plant`, and by default as saved.
+    are `relocate`, `max_load`, `count` and `pin`, which are as in `solve_plant`, and by default
+    as saved.
     """
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
         from cfp.driver.plant.scoring import evaluate_placement
 
-        asked = {"relocate": relocate, "max_load": max_load, "count": count}
+        asked = {"relocate": relocate, "max_load": max_load, "count": count, "pin": pin}
         return evaluate_placement(read_plant(instance), solution, limits, buy, asked, time_limit)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)

@@ -131,6 +131,7 @@ def solve_plant(
     relocate: int | None = None,
     max_load: float | None = None,
     count: str | None = None,
+    pin: Iterable[Any] | None = None,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -142,16 +143,18 @@ def solve_plant(
 
     Up to `buy` more copies may be bought, and up to `relocate` may leave today's places. At most
     the share `max_load` of a machine's hours is used. `count` is "units", or "trips" to weigh each
-    step by its unit load.
+    step by its unit load. Each of `pin` is a machine and the place where it is to stand.
 
     With no limit on the size or number of cells, a cell has at most 10 machines, or half the plant
     if that is fewer. `start` is "search", "none", a result, its cells or its file. Given a project
-    file, `limits` and those four options default to its design's.
+    file, `limits` and those five options default to its design's.
     """
     from cfp.driver.plant.solving import drive_plant
 
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    asked = _asked_of(plant, limits, buy, relocate=relocate, max_load=max_load, count=count)
+    asked = _asked_of(
+        plant, limits, buy, relocate=relocate, max_load=max_load, count=count, pin=pin
+    )
     return drive_plant(*asked, request).result
 
 
@@ -166,6 +169,7 @@ def sweep_plant(
     relocate: int | None = None,
     max_load: float | None = None,
     count: str | None = None,
+    pin: Iterable[Any] | None = None,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -181,7 +185,9 @@ def sweep_plant(
     from cfp.driver.plant.sweeping import drive_sweep
 
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    asked = _asked_of(plant, limits, buy, relocate=relocate, max_load=max_load, count=count)
+    asked = _asked_of(
+        plant, limits, buy, relocate=relocate, max_load=max_load, count=count, pin=pin
+    )
     return drive_sweep(option, values, *asked, request)
 
 

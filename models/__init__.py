@@ -3,6 +3,7 @@
 Machines, parts and cells are indexed from 0, in the instance's order. Pyomo loads on first use.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +13,7 @@ from cfp.core.matrix.instance import as_instance
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
+from cfp.core.plant.pins import as_pins
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
@@ -74,6 +76,7 @@ def plant_model(
     relocate: int | None = None,
     max_load: float | None = None,
     count: str | None = None,
+    pin: Iterable[Any] | None = None,
 ) -> Any:
     """The model for a plant from `cfp.read_plant`. Its optimum is the least volume moved.
 
@@ -85,7 +88,7 @@ def plant_model(
 
     if not isinstance(plant, Plant):
         raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")
-    policy = Policy(relocate, max_load, count or "units")
+    policy = Policy(relocate, max_load, count or "units", as_pins(pin or ()))
     problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
     if reason := problem.contradiction():
         raise InputError(f"no layout can work: {reason}")

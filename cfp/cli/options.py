@@ -152,10 +152,11 @@ class PolicyFlags:
     )
     max_load: Annotated[float | None, _plant("Of a machine's hours, such as 0.85.", "SHARE")] = None
     count: Annotated[str | None, _plant("Units, or trips of a unit load.", "units|trips")] = None
+    pin: Annotated[list[str] | None, _plant("It stands there. Repeatable.", "MACHINE=PLACE")] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that are given."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in asdict(self).items() if value not in (None, [])}
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

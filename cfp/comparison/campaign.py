@@ -48,6 +48,7 @@ def compare(
     relocate: int | None = None,
     max_load: float | None = None,
     count: str | None = None,
+    pin: Iterable[Any] | None = None,
     priority: bool | None = None,
 ) -> Comparison:
     """Run each method `runs` times on each instance, with seeds from `seed` on.
@@ -64,7 +65,13 @@ def compare(
     ends, in the folder `journal`; by default in the cache, until the campaign is complete. The
     same call then resumes. `progress` is called with the runs done and the runs in all.
     """
-    for_plants = {"buy": buy, "relocate": relocate, "max_load": max_load, "count": count}
+    for_plants = {
+        "buy": buy,
+        "relocate": relocate,
+        "max_load": max_load,
+        "count": count,
+        "pin": pin,
+    }
     as_plants = plant or any(value is not None for value in for_plants.values())
     terms = {"objective": None if objective is EFFICACY else objective, "priority": priority}
     cases = [

@@ -114,7 +114,7 @@ KINDS: dict[type, Kind] = {
     Plant: Kind(
         "plant",
         "a plant",
-        ("limits", "buy", "relocate", "max_load", "count"),
+        ("limits", "buy", "relocate", "max_load", "count", "pin"),
         _pose_plant,
         solve_plant,
         _tiny_plant,

@@ -74,7 +74,9 @@ class Relocating:
     def __init__(self, problem: PlantProblem, design: PlantDesign) -> None:
         self._problem = problem
         self._floor = floor = Shifting(problem, design.copies)
-        start, arriving = floor.today.copy(), np.maximum(floor.designed - floor.today, 0)
+        start = np.zeros_like(floor.today)
+        start[:, : len(problem.places.names)] = problem.places.actual
+        arriving = np.maximum(floor.designed - start, 0)
         for machine in np.flatnonzero(floor.designed.sum(axis=1) > start.sum(axis=1)):
             columns = np.repeat(np.arange(start.shape[1]), arriving[machine])
             bought = floor.designed[machine].sum() - start[machine].sum()

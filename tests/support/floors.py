@@ -22,6 +22,7 @@ class FloorCase(NamedTuple):
     limits: cfp.Limits
     buy: int
     policy: dict
+    before_pins: dict | None = None
 
     def solve(self, method, **options):
         options = {"threads": 1, "time_limit": 60} | self.policy | options
@@ -70,10 +71,13 @@ def floor_today(plant):
 def relocations_if_allowed(case, cells, places):
     """None if the cells may not stand in these places, of which None is a new one."""
     limits, relocate, today = case.limits, case.policy.get("relocate"), floor_today(case.plant)
+    actual = floor_today(case.before_pins or case.plant)
     for cell, place in zip(cells, places, strict=True):
-        sizes = [limits.min_machines, limits.max_machines]
-        sizes += [today[place].total()] if place and relocate is not None else []
-        if not min(sizes[:1] + sizes[2:]) <= cell.total() <= max(sizes[1:]):
+        least, most = limits.min_machines, limits.max_machines
+        if place and relocate is not None and place in actual:
+            least = min(least, today[place].total())
+            most = max(most, min(today[place].total(), actual[place].total()))
+        if not least <= cell.total() <= most:
             return None
     standing = dict(zip(places, cells, strict=True))
     fixed = Counter((name, place) for name, place, is_fixed in copies_today(case.plant) if is_fixed)

@@ -53,47 +53,52 @@ def _shortages(problem: "PlantProblem") -> Iterator[str]:
 
 def _against_fixed(problem: "PlantProblem") -> Iterator[str]:
     places, limits, names = problem.places, problem.limits, problem.network.names
-    fixed = places.fixed
+    fixed, held_by = places.fixed, "fixed or pinned" if problem.policy.pin else "fixed"
     for place in np.flatnonzero(fixed.sum(axis=0) > places.most[:NEW]):
         yield (
-            f"{fixed[:, place].sum()} machines are fixed in {places.names[place]!r}, but "
+            f"{fixed[:, place].sum()} machines are {held_by} in {places.names[place]!r}, but "
             f"max_machines is {limits.max_machines}"
         )
     if (held := int(fixed.any(axis=0).sum())) > problem.cell_ceiling:
         yield (
-            f"machines are fixed in {held} places, and under these limits there can be at most "
+            f"machines are {held_by} in {held} places, and under these limits there can be at most "
             f"{counted(problem.cell_ceiling, 'cell')}"
         )
     for group in problem.apart:
         for place in np.flatnonzero(np.count_nonzero(fixed[group], axis=0) > 1):
             labels = [names[m] for m in group if fixed[m, place]]
-            yield f"{quoted(labels)} must be apart, but are fixed in {places.names[place]!r}"
+            yield f"{quoted(labels)} must be apart, but are {held_by} in {places.names[place]!r}"
     for group in problem.together:
         needed = fixed[group].any(axis=0)
         free = problem.network.counts[group] - fixed[group].sum(axis=1)
         lacking = np.count_nonzero(needed & (fixed[group] == 0), axis=1)
         if np.maximum(lacking - free, 0).sum() > problem.buy:
             where = quoted(places.names[place] for place in np.flatnonzero(needed))
-            yield f"{quoted(names[m] for m in group)} must be together, but are fixed in {where}"
+            labels = [names[m] for m in group]
+            yield f"{quoted(labels)} must be together, but are {held_by} in {where}"
 
 
 def _against_relocate(problem: "PlantProblem") -> Iterator[str]:
-    if (allowed := problem.places.relocate) is not None:
-        for demand, needed in _fewest_relocations(problem):
-            if needed > allowed:
-                yield (
-                    f"{demand}, which takes at least {counted(needed, 'relocation')}, but "
-                    f"relocate is {allowed}"
-                )
+    if (allowed := problem.policy.relocate) is None:
+        return
+    if (decided := problem.places.decided) > allowed:
+        yield f"the pins take {counted(decided, 'relocation')}, but relocate is {allowed}"
+    for demand, needed in _fewest_relocations(problem):
+        if needed + decided > allowed:
+            yield (
+                f"{demand}, which{' with the pins' * bool(decided)} takes at least "
+                f"{counted(needed + decided, 'relocation')}, but relocate is {allowed}"
+            )
 
 
 def _fewest_relocations(problem: "PlantProblem") -> Iterator[tuple[str, int]]:
     """For each limit by itself."""
     places, limits, names = problem.places, problem.limits, problem.network.names
-    today, count = places.today, len(places.names)
+    today = places.today
+    count = int(today.any(axis=0).sum())
     now = f"today's floor has {counted(count, 'place')}"
     if limits.max_cells and count > limits.max_cells:
-        sizes = np.sort(today.sum(axis=0)[~places.fixed.any(axis=0)])
+        sizes = np.sort(today.sum(axis=0)[today.any(axis=0) & ~places.fixed.any(axis=0)])
         emptied = int(sizes[: count - limits.max_cells].sum())
         yield f"{now} and max_cells is {limits.max_cells}", emptied
     filling = (limits.min_cells - count) * int(places.least[NEW]) - problem.buy

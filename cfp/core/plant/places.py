@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from cfp.core.plant.network import Network
+from cfp.core.plant.pins import pinned_copies
 from cfp.core.plant.plant import Plant, fixed_copies, homes, places_today
+from cfp.core.plant.policy import Policy
 from cfp.core.sparse import Array
 
 # The place of a cell that stands in none of today's. As an index, it follows them.
@@ -18,30 +20,48 @@ NEW = -1
 
 class Places:
     """`today` and `fixed` are machines × places. `least` and `most` are the sizes of a cell, by
-    place and then for a new one. `anchors` are the places that some rule depends on."""
+    place and then for a new one. `anchors` are the places that some rule depends on.
+
+    To a method, a pinned copy already stands in its place and is fixed there, and `relocate` is
+    what the `decided` relocations leave. `actual` is today's floor as it really is.
+    """
 
     def __init__(
-        self, plant: Plant, network: Network, sizes: tuple[int, int], relocate: int | None
+        self, plant: Plant, network: Network, sizes: tuple[int, int], policy: Policy
     ) -> None:
-        self.relocate, self._network = relocate, network
+        self._network, relocate = network, policy.relocate
         numbers, copies = dict[str, int](), list[tuple[int, int, bool]]()
         for number, (name, places_of_copies) in enumerate(homes(plant).items()):
             for place, stays in zip(
                 places_of_copies, fixed_copies(plant.machines[name]), strict=True
             ):
                 copies.append((number, numbers.setdefault(place, len(numbers)), stays))
+        pins = [
+            (network.number[kind], numbers[origin], numbers.setdefault(to, len(numbers)))
+            for kind, origin, to in pinned_copies(plant, policy.pin)
+        ]
+        self.decided = sum(origin != to for _, origin, to in pins)
+        self.relocate = None if relocate is None else max(relocate - self.decided, 0)
         self.names = list(numbers)
         self.is_known = any(any(places_today(machine)) for machine in plant.machines.values())
         machines, places, are_fixed = np.array(copies, np.int64).reshape(-1, 3).T
         self.today, self.fixed = np.zeros((2, len(plant.machines), len(numbers)), np.int64)
         np.add.at(self.today, (machines, places), 1)
         np.add.at(self.fixed, (machines, places), are_fixed)
+        self.actual = self.today.copy()
+        for machine, origin, to in pins:
+            self.today[machine, origin] -= 1
+            self.today[machine, to] += 1
+            self.fixed[machine, to] += 1
         self.least, self.most = (np.full(len(numbers) + 1, size) for size in sizes)
         self.anchors = np.flatnonzero(self.fixed.any(axis=0))
         if relocate is not None:
             self.anchors = np.arange(len(numbers))
-            self.least[:NEW] = np.minimum(self.least[:NEW], self.today.sum(axis=0))
-            self.most[:NEW] = np.maximum(self.most[:NEW], self.today.sum(axis=0))
+            # A pin gives no place leave to be larger, nor a new one to be smaller.
+            size = self.today.sum(axis=0)
+            kept = np.minimum(size, self.actual.sum(axis=0))
+            self.least[:NEW] = np.where(kept > 0, np.minimum(sizes[0], size), sizes[0])
+            self.most[:NEW] = np.maximum(sizes[1], kept)
 
     @property
     def matter(self) -> bool:

@@ -5,6 +5,7 @@ from numbers import Real
 
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import whole_number
+from cfp.core.plant.pins import Pin, as_pins
 
 COUNTS = ("units", "trips")
 
@@ -16,8 +17,10 @@ class Policy:
     relocate: int | None = None
     max_load: float | None = None
     count: str = "units"
+    pin: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "pin", as_pins(self.pin))
         if self.relocate is not None:
             object.__setattr__(self, "relocate", whole_number("relocate", self.relocate, 0))
         if (share := self.max_load) is not None:

@@ -49,9 +49,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         self.fewest_machines = int(network.counts.sum())
         self.most_machines = self.fewest_machines + self.buy
         largest = min(limits.max_machines or self.most_machines, self.most_machines)
-        self.places = Places(
-            plant, network, (max(limits.min_machines, 1), largest), policy.relocate
-        )
+        self.places = Places(plant, network, (max(limits.min_machines, 1), largest), policy)
         # Of any cell, wherever it stands.
         self.min_size, self.max_size = int(self.places.least.min()), int(self.places.most.max())
         self.cell_ceiling = min(
@@ -143,6 +141,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             places = [
                 None if n == NEW else self.places.names[n] for n in self.places.of(design.copies)
             ]
+            names = names or [[p.machine for p in self.policy.pin if p.to == at] for at in places]
             cells = with_names(
                 self.plant, cells_of(self.network, design.copies, flows), places, names
             )

@@ -13,6 +13,7 @@ from cfp.core.limits import Limits
 from cfp.core.outcome import Outcome
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
+from cfp.core.plant.pins import Pin
 from cfp.core.plant.plant import Plant, fixed_copies, homes
 from cfp.core.sparse import Array
 
@@ -122,6 +123,7 @@ class PlantResult(Outcome):
     max_load: float | None = None
     count: str = "units"
     relocations: tuple[Relocation, ...] = ()
+    pin: tuple[Pin, ...] = ()
 
     @property
     def bought(self) -> dict[str, int]:
@@ -143,6 +145,7 @@ class PlantResult(Outcome):
             "relocate": self.relocate,
             "max_load": self.max_load,
             "count": self.count,
+            "pin": [pin.to_dict() for pin in self.pin],
             "baseline": self.baseline and self.baseline._asdict(),
             "without_buying": self.without_buying,
             "without_buying_bound": self.without_buying_bound,

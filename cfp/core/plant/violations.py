@@ -44,10 +44,14 @@ def _of_counts(problem: "PlantProblem", copies: Array) -> Iterator[str]:
 def _of_places(problem: "PlantProblem", copies: Array, place_of: Array) -> Iterator[str]:
     places, names = problem.places, problem.network.names
     for machine, place in np.argwhere(places.standing(copies, place_of) < places.fixed)[:10]:
-        yield f"{names[machine]!r} is fixed, but leaves {places.names[place]!r}"
-    relocated = int(places.leaving(copies, place_of).sum())
-    if places.relocate is not None and relocated > places.relocate:
-        yield f"{counted(relocated, 'machine')} relocated, but relocate is {places.relocate}"
+        name, where = names[machine], places.names[place]
+        if any(pin.to == where for pin in problem.policy.pin):
+            yield f"{name!r} is pinned or fixed in {where!r}, but does not stand there"
+        else:
+            yield f"{name!r} is fixed, but leaves {where!r}"
+    relocated = int(places.leaving(copies, place_of).sum()) + places.decided
+    if (allowed := problem.policy.relocate) is not None and relocated > allowed:
+        yield f"{counted(relocated, 'machine')} relocated, but relocate is {allowed}"
 
 
 def _of_sizes(problem: "PlantProblem", sizes: Array, place_of: Array) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Notes on options that have nothing to work on, and on data that no option uses."""
 
+from itertools import compress
+
 from cfp.core.errors import counted
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
@@ -19,6 +21,9 @@ def remark_on_policy(problem: PlantProblem, run: PlantRun) -> None:
         )
     if policy.max_load and all(m.hours is None for m in problem.plant.machines.values()):
         run.note("No machine has hours, so --max-load limits nothing.")
+    is_new = ~problem.places.actual.any(axis=0)
+    for place in compress(problem.places.names, is_new):
+        run.note(f"No machine stands in {place!r} today, so it is a new place.")
     if problem.places.matter and not problem.places.is_known:
         run.note(
             "No place is given for any machine, so today's floor is taken to have a department for "

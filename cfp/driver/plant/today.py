@@ -16,7 +16,7 @@ _LEAST_SECONDS = 0.4
 class Today:
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
         self._problem, self._run = problem, run
-        self._copies, self._is_known = problem.places.today, problem.places.is_known
+        self._copies, self._is_known = problem.places.actual, problem.places.is_known
         self._flows: Flows | None = None
         self.was_cut_short, self.seconds = False, 0.0
 
@@ -45,7 +45,7 @@ class Today:
         problem = self._problem
         if problem.places.relocate is not None:
             self.offer()
-        if self._flows and not problem.most_arrivals:
+        if self._flows and not (problem.most_arrivals or problem.places.decided):
             self.offer()
             bound = self._run.value if problem.is_exact else Fraction(self._flows.bound)
             problem.prove(self._run, bound or Fraction(0))

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
+from cfp.core.plant.pins import as_pins
 from cfp.core.plant.plant import Part, Plant
 from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.plant.problem import MOST_MACHINES
@@ -74,6 +75,7 @@ class _Design(BaseModel):
     relocate: int | None = None
     max_load: Amount | None = None
     count: str = "units"
+    pin: list[dict[str, Name]] | None = None
 
 
 def as_placement(plant: Plant, given: Any) -> Placement:
@@ -171,7 +173,7 @@ def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
         raise InputError("limits: expected an object with the fields of cfp.Limits") from None
     names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
     placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
-    policy = Policy(given.relocate, given.max_load, given.count)
+    policy = Policy(given.relocate, given.max_load, given.count, as_pins(given.pin or ()))
     placement = placement._replace(certificate=given.certificate, policy=policy)
     if given.flows is None:
         return placement

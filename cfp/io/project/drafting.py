@@ -59,7 +59,7 @@ def project_text(
     for key, value in design.items():
         if key == "start" and Path(value).is_file():
             value = _relative(Path(value), folder)
-        options.add("set" if key == "settings" else key, value)
+        options.add("set" if key == "settings" else key, _item(value) if key == "pin" else value)
     _comment(options, "Any option of `cfp plant`, such as max_machines = 8. The command line wins.")
     document.add("design", options)
     return tomlkit.dumps(document)

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from pydantic import BaseModel, ValidationError
 
 from cfp.core.errors import InputError, unknown
+from cfp.core.plant.pins import as_pins
 from cfp.io import json_file
 from cfp.io.mapping import ROLES, SIDE_TABLES, Join, RoutingsMapping, TableMapping
 from cfp.io.project import Project
@@ -111,6 +112,9 @@ class _ProjectReader:
         design = self._validated(DesignKeys, data, ("design",))
         for key in design.keys() & {"together", "apart"}:
             design[key] = [self._group(group, key) for group in design[key]]
+        if "pin" in design:
+            with naming(self._source(("design", "pin")).removesuffix(".pin")):
+                design["pin"] = [pin.to_dict() for pin in as_pins(design["pin"])]
         if isinstance(settings := design.pop("set", []), dict):
             settings = [f"{name}={value}" for name, value in settings.items()]
         if not isinstance(settings, list) or not all(isinstance(each, str) for each in settings):

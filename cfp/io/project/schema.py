@@ -94,6 +94,7 @@ class DesignKeys(Strict):
     relocate: _Whole | None = None
     max_load: Annotated[Amount, Field(gt=0, le=1)] | None = None
     count: Literal["units", "trips"] | None = None
+    pin: Annotated[list[Any], BeforeValidator(_listed)] | None = None
     sweep: _Text | None = None
     hours: Amount | None = None
     exclude: _Names | None = None

@@ -56,8 +56,11 @@ def headline(result: PlantResult) -> str:
         text = f"With {counted(len(result.relocations), 'machine')} relocated, this {text}"
     else:
         text = f"This {text}"
+    if result.pin:
+        text += f", with {counted(len(result.pin), 'machine')} pinned"
     if result.bought:
-        text += f", with {counted(sum(result.bought.values()), 'machine')} bought"
+        bought = counted(sum(result.bought.values()), "machine")
+        text += f"{' and' if result.pin else ', with'} {bought} bought"
     # What cannot be built, or leaves work undone, saves nothing.
     if result.baseline is None or result.violations:
         return f"{text}."
@@ -203,6 +206,8 @@ def _limits(result: PlantResult) -> str:
         found.append("a place may keep today's size")
     if fixed := [name for name, machine in machines.items() if any(fixed_copies(machine))]:
         found.append(f"fixed: {listed(fixed, 12)}")
+    if result.pin:
+        found.append(f"pinned: {listed([f'{pin.machine} in {pin.to}' for pin in result.pin], 12)}")
     if result.buy:
         found.append(f"up to {counted(result.buy, 'machine')} bought")
     if result.max_load:

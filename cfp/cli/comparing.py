@@ -21,7 +21,6 @@ from cfp.cli.options import (
     Settings,
     TimeLimit,
     objective_or_default,
-    parsed_settings,
     with_flag_groups,
 )
 from cfp.cli.output import NO_DESIGN, check_outputs, deliver, live_line, warn_about
@@ -30,6 +29,7 @@ from cfp.comparison.cases import KINDS, Given
 from cfp.comparison.subjects import named_subjects
 from cfp.comparison.variants import method_of, variant_names
 from cfp.io.limit_options import plant_limits, superseded
+from cfp.io.run_options import parsed_settings
 from cfp.methods import method_named
 from cfp.reading import project_of
 

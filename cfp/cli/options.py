@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.plant.plant import Plant
@@ -198,14 +197,6 @@ def _from_project(context: Context, values: dict[str, Any], is_plant: bool) -> d
     given |= {"hours", "exclude", "drop_empty"}
     given |= set() if is_plant else {"method", "start", "settings", "time_limit"}
     return {name: value for name, value in design.items() if name in values and name not in given}
-
-
-def parsed_settings(settings: list[str] | None) -> dict[str, str]:
-    pairs = [setting.partition("=") for setting in settings or ()]
-    for name, equals, _ in pairs:
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, not {name!r}")
-    return {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
 
 
 def objective_or_default(objective: str | None) -> str:

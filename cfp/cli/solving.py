@@ -23,7 +23,6 @@ from cfp.cli.options import (
     Threads,
     TimeLimit,
     objective_or_default,
-    parsed_settings,
     with_flag_groups,
 )
 from cfp.cli.output import (
@@ -35,6 +34,7 @@ from cfp.cli.output import (
     watching,
 )
 from cfp.cli.subjects import read_subject
+from cfp.io.run_options import parsed_settings, parsed_sweep
 from cfp.methods import METHODS
 
 Start = Annotated[
@@ -118,7 +118,7 @@ def plant(
     as_json: AsJson = False,
 ) -> None:
     """Cells that a plant can build: where each machine stands, so that the least volume moves."""
-    swept = None if sweep is None else _swept(sweep)
+    swept = None if sweep is None else parsed_sweep(sweep)
     kind = cfp.PlantSweep if swept else cfp.PlantResult
     outputs = check_outputs(kind, outputs, [source, *tables.files()])
     subject = read_subject(source, reading, tables, as_plant=True)
@@ -140,16 +140,6 @@ def plant(
         curve = cfp.sweep_plant(subject, *swept, **options) if swept else None
         result = curve.results[curve.advised] if curve else cfp.solve_plant(subject, **options)
     deliver(curve or result, outputs, as_json, 0 if result.cells else NO_DESIGN)
-
-
-def _swept(text: str) -> tuple[str, range]:
-    found = re.fullmatch(r"([\w-]+) *= *([0-9]{1,5})\.\.([0-9]{1,5})", text.strip())
-    if not found or int(found[2]) > int(found[3]):
-        raise cfp.InputError(
-            "--sweep takes an option and a range, such as relocate=0..8, max-machines=4..12 or "
-            f"buy=0..3, not {text!r}"
-        )
-    return found[1], range(int(found[2]), int(found[3]) + 1)
 
 
 def virtual(

@@ -24,7 +24,10 @@ from cfp.io.workbook import Workbook
 
 
 class Reader:
-    """`book` is the source. `open_book` opens any other file."""
+    """`book` is the source. `open_book` opens any other file.
+
+    A `project` that is given stands for a project file's, and names the source as its routings.
+    """
 
     def __init__(
         self,
@@ -32,15 +35,16 @@ class Reader:
         open_book: Callable[[Any, str], Book],
         options: ReadOptions,
         plant_options: PlantOptions,
+        project: Project | None = None,
     ) -> None:
         self.source, self.options, self.plant_options = book, options, plant_options
-        self.shelf, self.project = Shelf(open_book), Project()
+        self.shelf, self.project = Shelf(open_book), project or Project()
         self.said = said_of_routings(options, plant_options)
         if book.path and is_project(book.path):
             from cfp.io.project.reading import read_project
 
             self.project = read_project(book)
-            assert self.project.routings is not None
+        if self.project.routings is not None:
             self.said = self.project.routings.overridden_by(self.said)
         else:
             self.shelf[book.name] = book

@@ -84,7 +84,10 @@ Content: TypeAlias = Workbook | bytes
 
 
 def content_of(path: str | os.PathLike[str]) -> Content:
-    data = read_bytes(path)
+    return content_in(read_bytes(path))
+
+
+def content_in(data: bytes) -> Content:
     return Workbook(data) if data.startswith((_ZIP, _OLE)) else data
 
 

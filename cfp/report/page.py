@@ -4,18 +4,9 @@ import base64
 from collections.abc import Callable
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from cfp.core.outcome import Outcome
-from cfp.core.version import VERSION
-from cfp.report import colours, plots
-
-_TEMPLATES = Environment(
-    loader=PackageLoader("cfp.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-)
-_TEMPLATES.globals |= {"version": VERSION, "colours": colours}
-_TEMPLATES.filters["thousands"] = "{:,}".format
-_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+from cfp.report import plots
+from cfp.report.templating import TEMPLATES
 
 
 def context_of(
@@ -34,9 +25,7 @@ def context_of(
 
 
 def render(template: str, context: dict[str, Any], **more: Any) -> str:
-    return _TEMPLATES.get_template(template).render(
-        {"sweep": None, "warnings": ()} | context | more
-    )
+    return TEMPLATES.get_template(template).render({"sweep": None, "warnings": ()} | context | more)
 
 
 def picture_of(draw: Callable[[Any], Any], subject: Any, kind: str = "svg") -> str:

@@ -9,11 +9,15 @@ from cfp.io.mapping import RoutingsMapping, TableMapping
 
 @dataclass(frozen=True)
 class Project:
-    """`sides` are by name, and `design` has the options of `cfp plant` by their keywords."""
+    """`sides` are by name, and `design` has the options of `cfp plant` by their keywords.
+
+    `app` is where a user of `cfp app` left off.
+    """
 
     routings: RoutingsMapping | None = None
     sides: dict[str, TableMapping] = field(default_factory=dict)
     design: dict[str, Any] = field(default_factory=dict)
+    app: dict[str, Any] = field(default_factory=dict)
 
     @property
     def files(self) -> list[str]:

@@ -36,9 +36,17 @@ _USUAL_ROLES = {
 
 
 def project_text(
-    findings: Findings, shelf: Shelf, design: Mapping[str, Any], error: str | None, folder: Path
+    findings: Findings,
+    shelf: Shelf,
+    design: Mapping[str, Any],
+    error: str | None,
+    folder: Path | None,
+    app: Mapping[str, Any] | None = None,
 ) -> str:
-    """`folder` is where it will be saved. With an `error`, the mapping is only a beginning."""
+    """`folder` is where it will be saved; with None, its files are beside it under their names.
+
+    With an `error`, the mapping is only a beginning.
+    """
     document = tomlkit.document()
     _comment(
         document,
@@ -57,11 +65,13 @@ def project_text(
         document.add(title, writer.table(table))
     options = tomlkit.table()
     for key, value in design.items():
-        if key == "start" and Path(value).is_file():
+        if key == "start" and folder and Path(value).is_file():
             value = _relative(Path(value), folder)
         options.add("set" if key == "settings" else key, _item(value) if key == "pin" else value)
     _comment(options, "Any option of `cfp plant`, such as max_machines = 8. The command line wins.")
     document.add("design", options)
+    if app:
+        document.add("app", app)
     return tomlkit.dumps(document)
 
 
@@ -86,7 +96,7 @@ class _TableWriter:
         listing: Listing | None,
         reasons: dict[str, str],
         shelf: Shelf,
-        folder: Path,
+        folder: Path | None,
     ) -> None:
         self._name, self._listing, self._reasons = name, listing, reasons
         self._shelf, self._folder = shelf, folder
@@ -119,6 +129,8 @@ class _TableWriter:
         return table
 
     def _keys(self, place: Place) -> dict[str, Any]:
+        if self._folder is None:
+            return said_keys(place)
         path = self._shelf[place.file].path
         if path is None:
             raise InputError("a project file can only name files, and not standard input")

@@ -3,6 +3,8 @@
 import os
 import re
 import tomllib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -13,15 +15,19 @@ from cfp.core.plant.pins import as_pins
 from cfp.io import json_file
 from cfp.io.mapping import ROLES, SIDE_TABLES, Join, RoutingsMapping, TableMapping
 from cfp.io.project import Project
-from cfp.io.project.schema import DesignKeys, JoinKeys, RoutingsKeys, TableKeys
+from cfp.io.project.schema import AppKeys, DesignKeys, JoinKeys, RoutingsKeys, TableKeys
 from cfp.io.tables.books import Book
 from cfp.io.text import decode, naming
 
-_TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "design")
+_TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "design", "app")
 _METHODS_TO_START = ("search", "none")
 
 
-def read_project(book: Book) -> Project:
+def read_project(book: Book, locate: Callable[[str], str] | None = None) -> Project:
+    """`locate` gives the file that a name stands for, or refuses. By default it is on the disk."""
+    if locate is None:
+        assert book.path is not None
+        locate = partial(_on_disk, book.path.parent)
     with naming(book.name):
         if not isinstance(book.content, bytes):
             raise InputError("a project file is text, and this is a workbook")
@@ -31,13 +37,24 @@ def read_project(book: Book) -> Project:
         except (ValueError, RecursionError) as failure:
             raise InputError(f"this is not valid TOML: {str(failure)[:200]}") from None
         json_file.check_version(data)
-    return _ProjectReader(book, text).project(data)
+    return _ProjectReader(book.name, text, locate).project(data)
+
+
+def _on_disk(folder: Path, name: str) -> str:
+    file = folder / name
+    if not os.path.isfile(file):  # noqa: PTH113
+        try:
+            beside = sorted(os.listdir(file.parent))  # noqa: PTH208
+        except (OSError, ValueError):
+            beside = []
+        raise InputError(unknown("file", name, (str(Path(name).parent / n) for n in beside)))
+    # A bare dash would be standard input.
+    return "./-" if str(file) == "-" else str(file)
 
 
 class _ProjectReader:
-    def __init__(self, book: Book, text: str) -> None:
-        assert book.path is not None
-        self._name, self._folder, self._lines = book.name, book.path.parent, text.split("\n")
+    def __init__(self, name: str, text: str, locate: Callable[[str], str]) -> None:
+        self._name, self._lines, self._locate = name, text.split("\n"), locate
         self._main_file: str | None = None
 
     def project(self, data: dict[str, Any]) -> Project:
@@ -55,9 +72,11 @@ class _ProjectReader:
             for name in SIDE_TABLES
             if name in data
         }
-        return Project(
-            RoutingsMapping(**keys), sides, design | self._design(data.get("design", {}))
-        )
+        design |= self._design(data.get("design", {}))
+        app = self._validated(AppKeys, data.get("app", {}), ("app",))
+        if "layout" in app:
+            app["layout"] = self._file(app["layout"], ("app", "layout"))
+        return Project(RoutingsMapping(**keys), sides, design, app)
 
     def _table(self, name: str, model: type[TableKeys], data: Any) -> dict[str, Any]:
         keys = self._validated(model, data, (name,))
@@ -92,15 +111,8 @@ class _ProjectReader:
         return keys | {"file": file, "given_as": given_as}
 
     def _file(self, name: str, path: tuple[str, ...]) -> str:
-        file = self._folder / name
-        if not os.path.isfile(file):  # noqa: PTH113
-            try:
-                beside = sorted(os.listdir(file.parent))  # noqa: PTH208
-            except (OSError, ValueError):
-                beside = []
-            self._refuse(path, unknown("file", name, (str(Path(name).parent / n) for n in beside)))
-        # A bare dash would be standard input.
-        return "./-" if str(file) == "-" else str(file)
+        with naming(self._source(path)):
+            return self._locate(name)
 
     def _design(self, data: Any) -> dict[str, Any]:
         if isinstance(data, dict):

@@ -105,3 +105,12 @@ class DesignKeys(Strict):
     time_limit: Amount | None = None
     seed: _Whole | None = None
     threads: _Whole | None = None
+
+
+class AppKeys(Strict):
+    model_config = ConfigDict(defer_build=True)
+
+    step: Literal["tables", "design", "what-if", "take"] | None = None
+    sweep: _Text | None = None
+    layout: _Text | None = None
+    doubts: _Texts = ()

@@ -22,16 +22,23 @@ def size_of(plant: Plant) -> str:
     return f"{machines}, {counted(len(products), 'part')}{orders}, volume {amount(volume)}"
 
 
-def plant_lines(plant: Plant) -> list[str]:
+def operations_of(plant: Plant) -> str:
     steps = [step for part in plant.parts for route in part.routes for step in route]
     timed, choices = sum(any(step.values()) for step in steps), sum(len(step) > 1 for step in steps)
     several = sum(len(part.routes) > 1 for part in plant.parts)
-    lines = [
-        size_of(plant),
+    return (
         f"{counted(len(steps), 'operation')}: {timed:,} with a time, {choices:,} with a choice of "
-        f"machines; {counted(several, 'part')} with several routes",
-        f"Read as: {plant.read_as}",
-    ]
+        f"machines; {counted(several, 'part')} with several routes"
+    )
+
+
+def obstacles_of(plant: Plant) -> list[str]:
+    reason = PlantProblem(plant, Limits(), 0).contradiction()
+    return [f"No layout can work: {reason}."] if reason else []
+
+
+def plant_lines(plant: Plant) -> list[str]:
+    lines = [size_of(plant), operations_of(plant), f"Read as: {plant.read_as}"]
     lines += (
         [f"Shared, and so outside the cells: {listed(plant.shared, 12)}"] if plant.shared else []
     )
@@ -39,9 +46,7 @@ def plant_lines(plant: Plant) -> list[str]:
     lines += described[:_MOST_MACHINES]
     if len(described) > _MOST_MACHINES:
         lines.append(f"and {len(described) - _MOST_MACHINES:,} more machines")
-    if reason := PlantProblem(plant, Limits(), 0).contradiction():
-        lines.append(f"No layout can work: {reason}.")
-    return lines
+    return lines + obstacles_of(plant)
 
 
 def _described(name: str, machine: Machine) -> str:

@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from cfp.core.plant.result import PlantResult, finished_in_one_cell
+from cfp.core.plant.result import PlantResult
 from cfp.core.plant.sweep import PlantSweep
-from cfp.core.table import amount
 from cfp.report.flow_plot import flow_between_cells
 from cfp.report.page import context_of, picture_of, render
 from cfp.report.plant import facts, plots, sweeps
-from cfp.report.plant.changes import Changes, cell_name
-from cfp.report.plant.traffic import Traffic
+from cfp.report.plant.changes import Changes
+from cfp.report.plant.layout import layout_context
 
-_MOST_FLOWS, _MOST_TRAVELLERS, _MOST_STEPS = 12, 15, 40
+_MOST_FLOWS, _MOST_TRAVELLERS = 12, 15
 
 
 def placement_page(result: PlantResult, brief: bool = False) -> str:
@@ -51,20 +50,10 @@ def _context(result: PlantResult) -> dict[str, Any]:
 
 
 def _layout(result: PlantResult) -> dict[str, Any]:
-    traffic, changes = Traffic(result), Changes(result)
+    context = layout_context(result)
+    traffic = context["traffic"]
     flows, travellers = facts.between_cells(traffic, _MOST_FLOWS), facts.travellers(traffic)
-    steps = changes.steps()
-    return {
-        "result": result,
-        "words": facts,
-        "amount": amount,
-        "cell_name": cell_name,
-        "traffic": traffic,
-        "changes": changes,
-        "steps": steps._replace(rows=steps.rows[:_MOST_STEPS]),
-        "step_count": len(steps.rows),
-        "finished": finished_in_one_cell(result.flows),
-        "busiest": max(station.volume for station in traffic.stations) or 1,
+    return context | {
         "flows": flows,
         "flow_count": len(traffic.between_cells()),
         "flow": picture_of(flow_between_cells, flows) if flows.rows else None,

@@ -1,0 +1,28 @@
+"""The part of a page that needs no pictures: what to do, the two floors, and the cells."""
+
+from typing import Any
+
+from cfp.core.plant.result import PlantResult, finished_in_one_cell
+from cfp.core.table import amount
+from cfp.report.plant import facts
+from cfp.report.plant.changes import Changes, cell_name
+from cfp.report.plant.traffic import Traffic
+
+_MOST_STEPS = 40
+
+
+def layout_context(result: PlantResult) -> dict[str, Any]:
+    traffic, changes = Traffic(result), Changes(result)
+    steps = changes.steps()
+    return {
+        "result": result,
+        "words": facts,
+        "amount": amount,
+        "cell_name": cell_name,
+        "traffic": traffic,
+        "changes": changes,
+        "steps": steps._replace(rows=steps.rows[:_MOST_STEPS]),
+        "step_count": len(steps.rows),
+        "finished": finished_in_one_cell(result.flows),
+        "busiest": max(station.volume for station in traffic.stations) or 1,
+    }

@@ -77,6 +77,8 @@ def headline(result: PlantResult) -> str:
 def verdict(result: PlantResult) -> str:
     better = "takes fewer" if result.count == "trips" else "moves less"
     status = wording.verdict(result, "layout", better, amount, bool(result.plant.warnings))
+    if result.pin and (result.bound or result.status in ("optimal", "infeasible")):
+        status += " That is among the layouts that keep the pins."
     lead = headline(result)
     return f"{lead} {status.replace('This layout', 'It')}" if lead else status
 

@@ -65,6 +65,7 @@ def test_a_pin_is_one_of_the_relocations_and_today_stays_as_it_is(cli, tmp_path)
     assert len(saved["relocations"]) == 2
     assert "Washer" in [step["machine"] for step in saved["relocations"]]
     assert "with 1 machine pinned" in " ".join(said.split())
+    assert "among the layouts that keep the pins" in " ".join(said.split())
     again = cfp.evaluate(cfp.read_plant("demo-plant"), "pinned.json")
     assert (again.value, again.pin, again.violations) == (
         saved["value"],

@@ -21,7 +21,7 @@ def remark_on_policy(problem: PlantProblem, run: PlantRun) -> None:
         )
     if policy.max_load and all(m.hours is None for m in problem.plant.machines.values()):
         run.note("No machine has hours, so --max-load limits nothing.")
-    is_new = ~problem.places.actual.any(axis=0)
+    is_new = (not copies.any() for copies in problem.places.actual.T)
     for place in compress(problem.places.names, is_new):
         run.note(f"No machine stands in {place!r} today, so it is a new place.")
     if problem.places.matter and not problem.places.is_known:

@@ -66,7 +66,9 @@ class _ProjectReader:
         keys = self._table(mains[0], RoutingsKeys, data[mains[0]])
         if mains == ["flows"] and keys.setdefault("layout", "flows") not in ("flows", "chart"):
             self._refuse(("flows", "layout"), unknown("layout", keys["layout"], ("flows", "chart")))
-        design = {name: keys.pop(name) for name in ("exclude", "drop_empty") if name in keys}
+        design: dict[str, Any] = {
+            name: keys.pop(name) for name in ("exclude", "drop_empty") if name in keys
+        }
         sides = {
             name: TableMapping(**self._table(name, TableKeys, data[name]))
             for name in SIDE_TABLES

@@ -80,7 +80,7 @@ class Reader:
                 draft = read_routings(table, self.shelf, needs.times, findings)
         if is_a_sheet:
             draft.description = f"sheet {table.sheet!r}, {draft.description}"
-        findings.warnings[:0] = book.decoding_doubts
+        findings.warnings[:0] = *book.decoding_doubts, *self.project.app.get("doubts", ())
         self._check(draft, table, needs, findings)
         if isinstance(book.content, Workbook) and not self.is_stated:
             unused.check_hidden_sheets(book.content, (table.sheet, *taken), findings)

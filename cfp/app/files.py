@@ -1,0 +1,115 @@
+"""The files that were handed to the app. They are held in memory, so no name leads to the disk."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from cfp.core.errors import InputError, TooLargeError
+from cfp.io.tables.books import Book, Shelf
+from cfp.io.text import MOST_BYTES, naming
+from cfp.io.workbook import Workbook, content_in
+
+MOST_FILES = 50
+TOO_LARGE = f"an upload may have up to {MOST_FILES} files and {MOST_BYTES // 10**6} MB in all"
+# A longer text is first shown from so much of its start.
+_BRIEF_BYTES = 400_000
+
+
+class File:
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name, self.data = name, data
+        with naming(name):
+            if not data.strip():
+                raise InputError("the file is empty")
+            self.book = Book(content_in(data), name)
+
+    @property
+    def sheets(self) -> list[str | None]:
+        content = self.book.content
+        return list(content.names) if isinstance(content, Workbook) else [None]
+
+    @cached_property
+    def brief(self) -> "File":
+        """Itself, unless it is a long text."""
+        is_long = isinstance(self.book.content, bytes) and len(self.data) > 4 * _BRIEF_BYTES
+        if not is_long or self.data.lstrip().startswith(b"{"):
+            return self
+        head = self.data[:_BRIEF_BYTES]
+        is_wide = b"\0" in head  # UTF-16 or UTF-32, which may not be cut at any byte
+        return File(self.name, head if is_wide else head.rpartition(b"\n")[0] or head)
+
+
+class Source(NamedTuple):
+    """Where a table could be."""
+
+    file: str
+    sheet: str | None
+
+    def __str__(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}: {self.sheet}"
+
+
+def sources_in(files: Mapping[str, File]) -> list[Source]:
+    return [Source(name, sheet) for name, file in files.items() for sheet in file.sheets]
+
+
+def shelf_of(files: Mapping[str, File]) -> Shelf:
+    return Shelf(lambda name, _: files[name].book)
+
+
+def free_name(path: str, taken: Collection[str]) -> str:
+    """Its last part, made safe for any disk and for an archive."""
+    name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", path)[-1]).strip(" .")
+    name = name.encode(errors="replace").decode()[-150:]
+    stem, suffix = posixpath.splitext(name if name.strip("-") else "table")
+    name, number, used = stem + suffix, 1, {each.casefold() for each in taken}
+    while name.casefold() in used:
+        number += 1
+        name = f"{stem}-{number}{suffix}"
+    return name
+
+
+def unpacked(given: Mapping[str, bytes]) -> dict[str, bytes]:
+    """With the members of each zip archive in its place."""
+    found = dict[str, bytes]()
+    for name, data in given.items():
+        room = MOST_BYTES - sum(map(len, found.values()))
+        with naming(name):
+            members = _members(data, room) if name.lower().endswith(".zip") else {name: data}
+            for twice in found.keys() & members.keys():
+                raise InputError(f"{twice!r} was given twice")
+        found |= members
+    if len(found) > MOST_FILES:
+        raise TooLargeError(TOO_LARGE)
+    return found
+
+
+def _members(data: bytes, room: int) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [
+                each
+                for each in archive.infolist()
+                if not (each.is_dir() or re.search(r"(^|/)(__MACOSX/|\.\w)", each.filename))
+            ]
+            if len(members) > MOST_FILES or sum(each.file_size for each in members) > room:
+                raise TooLargeError(f"unpacked, it is too large: {TOO_LARGE}")
+            # Only of these does zipfile unpack no more at a time than it was asked for.
+            if {each.compress_type for each in members} - {
+                zipfile.ZIP_STORED,
+                zipfile.ZIP_DEFLATED,
+            }:
+                raise InputError("the archive is packed in an unusual way; unpack it first")
+            return {
+                posixpath.normpath(each.filename): archive.open(each).read(each.file_size + 1)
+                for each in members
+            }
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as failure:
+        raise InputError(f"the archive is damaged or has a password ({failure})") from None

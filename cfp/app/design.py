@@ -1,0 +1,105 @@
+"""The third step: the options of a design, the task for the solver, and what it found."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import cfp
+from cfp.app.words import OPTIONS
+from cfp.core.errors import InputError
+from cfp.io.limit_options import plant_limits, superseded
+from cfp.io.run_options import parsed_settings, parsed_sweep
+from cfp.report.plant import facts
+from cfp.report.plant.layout import layout_context
+from cfp.report.templating import TEMPLATES
+
+# The keys of a project's design, and their values.
+Options = Mapping[str, Any]
+_PASSED_ON = (
+    *("method", "buy", "relocate", "max_load", "count", "pin"),
+    *("start", "time_limit", "seed", "threads"),
+)
+# For the options that are numbers: the least, the most, and whether they are whole.
+_RANGES = {
+    "max_machines": (1, 2000, True),
+    "min_machines": (1, 2000, True),
+    "relocate": (0, 2000, True),
+    "buy": (0, 2000, True),
+    "max_load": (1, 100, False),
+    "time_limit": (0, 86_400, False),
+}
+
+
+def with_options(options: Options, typed: Mapping[str, str]) -> Options:
+    """`typed` is from the form, where a blank leaves an option out and a load is in percent."""
+    changed = dict(options)
+    for key in typed.keys() & OPTIONS.keys():
+        changed.pop(key, None)
+        if text := typed[key].strip():
+            changed[key] = _value(key, text)
+    return changed
+
+
+def _value(key: str, text: str) -> object:
+    if key not in _RANGES:
+        return "trips" if text == "trips" else "units"
+    least, most, is_whole = _RANGES[key]
+    try:
+        number = float(text)
+    except ValueError:
+        number = -1
+    if not least <= number <= most or (is_whole and number % 1):
+        kind = "a whole number" if is_whole else "a number"
+        raise InputError(
+            f"“{OPTIONS[key]}” must be {kind} from {least} to {most:,}, not {text!r:.40}"
+        )
+    return int(number) if is_whole else number / (100 if key == "max_load" else 1)
+
+
+def task_for(plant: cfp.Plant, options: Options, sweep: str | None) -> Callable[..., Any]:
+    """As `cfp plant` would run a project with this design."""
+    keywords = {key: options[key] for key in _PASSED_ON if key in options}
+    keywords["limits"] = plant_limits(options, plant)
+    keywords["params"] = parsed_settings(options.get("settings"))
+    if sweep is None:
+        return partial(cfp.solve_plant, plant, **keywords)
+    return partial(cfp.sweep_plant, plant, *parsed_sweep(sweep), **keywords)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A result with the `options` that give it. It may be the `point` of a `sweep`."""
+
+    result: cfp.PlantResult
+    options: Options
+    html: str
+    advice: list[str]
+    sweep: cfp.PlantSweep | None = None
+    point: int | None = None
+
+    @property
+    def sweep_text(self) -> str | None:
+        if self.sweep is None:
+            return None
+        return f"{self.sweep.option}={min(self.sweep.results)}..{max(self.sweep.results)}"
+
+
+def found_in(
+    answer: cfp.PlantResult | cfp.PlantSweep, options: Options, point: int | None = None
+) -> Found:
+    """Of a sweep, `point` is shown if it has that, and else the one that it advises."""
+    options = {key: value for key, value in options.items() if key != "start"}
+    if isinstance(answer, cfp.PlantResult):
+        return Found(answer, options, _html(answer), facts.advice(answer))
+    point = point if point is not None and point in answer.results else answer.advised
+    options = {key: options[key] for key in options if key not in superseded([answer.option])}
+    result = answer.results[point]
+    options[answer.option] = point
+    return Found(result, options, _html(result), facts.advice(result), answer, point)
+
+
+def _html(result: cfp.PlantResult) -> str:
+    if result.value is None:
+        return ""
+    return TEMPLATES.get_template("plant/layout.html").render(layout_context(result))

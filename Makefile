@@ -1,10 +1,13 @@
 PYTHON ?= python3
 
-.PHONY: demo test test-long test-oldest lint bench
+.PHONY: app demo test test-long test-oldest lint bench
 
 demo: .venv-demo/installed
 	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 --relocate 3 \
 		--out out/demo.html --out out/demo.xlsx --out out/demo.png
+
+app: .venv-demo/installed
+	.venv-demo/bin/cfp app
 
 test: .venv/installed
 	.venv/bin/pytest -n auto -m 'not long'

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import cfp
-from cfp.cli import comparing, exporting, generating, inspecting, listing, solving
+from cfp.cli import comparing, exporting, generating, inspecting, listing, serving, solving
 from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    serving.app,
     solving.plant,
     solving.solve,
     inspecting.inspect,
@@ -43,7 +44,7 @@ def _print_version(asked: bool) -> None:
 def _options(
     _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
 ) -> None:
-    """Group machines and parts into manufacturing cells. Try: cfp plant demo-plant"""
+    """Group machines and parts into manufacturing cells. Try: cfp app, or cfp plant demo-plant"""
 
 
 def main(arguments: list[str] | None = None) -> None:

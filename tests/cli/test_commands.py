@@ -129,9 +129,11 @@ def test_standard_input_is_an_input():
     assert json.loads(subprocess.check_output(command, input=b"1 0\n0 1\n"))["value"] == 1
 
 
-def test_help_loads_no_heavy_library():
-    command = [sys.executable, "-X", "importtime", "-m", "cfp", "solve", "--help"]
+@pytest.mark.parametrize("words", [[], ["solve"], ["app"]])
+def test_help_loads_no_heavy_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "cfp", *words, "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "pyomo", "scipy", "matplotlib", "highspy"}
+    assert not loaded & {"cfp.app", "starlette", "uvicorn"}

@@ -5,6 +5,7 @@ import sys
 
 import cfp
 from benchmarks import (
+    app,
     bounds,
     copies,
     exact,
@@ -19,7 +20,10 @@ from benchmarks import (
 from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
-MODULES = heuristics, studies, exact, bounds, plants, copies, relocations, reading, scale, virtual
+MODULES = (
+    *(heuristics, studies, exact, bounds, scale, virtual),
+    *(plants, copies, relocations, reading, app),
+)
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for module in MODULES

@@ -184,7 +184,7 @@ def drop_join(tables: Tables, name: str, number: int) -> Tables:
 
 
 def _with_joined_roles(tables: Tables) -> Tables:
-    table, listing = _listed(tables, "routings")
+    table, listing = tables.stated.routings, _listed(tables, "routings")[1]
     if len(listing.joined) < len(table.join) or table.layout not in (None, "operations"):
         return tables
     sources, machines = sources_in(tables.stated.files), tables.stated.mappings.get("machines")

@@ -120,12 +120,10 @@ def _from_project(given: Given, project: Project) -> Opened:
         return replace(table, file=names[table.file], join=joins)
 
     def json_of(path: str | None) -> dict[str, Any] | None:
-        if path is None or path not in given.data:
-            return None
-        if not (book := Book(given.data[path], path)).is_json:
+        if path is None or not path.lower().endswith(".json"):
             return None
         with naming(path):
-            return json_file.parse(book.text(Place()))
+            return json_file.parse(Book(given.data[path], path).text(Place()))
 
     assert project.routings is not None
     mappings = {"routings": project.routings, **project.sides}

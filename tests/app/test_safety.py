@@ -18,6 +18,7 @@ from support.needs import needs_browser
 
 ROUTINGS = b"Part,Machine,Demand\nhub,saw,7\nhub,lathe,7\npin,saw,2\npin,drill,2\n"
 PROJECT = "[routings]\nfile = '{}'\ncolumns = {{ part = 'Part', machine = 'Machine' }}\n"
+OWN_LAYOUT = PROJECT.format("own.csv") + "[app]\nlayout = 'mine.json'"
 ADDRESSES = [
     ("GET", "/"),
     ("GET", "/screen"),
@@ -151,6 +152,10 @@ def test_uploads_have_a_stated_limit(app):
         ({"a.zip": b"PK no archive"}, "a.zip: the archive is damaged"),
         ({"a.xlsx": b"PK\x03\x04 no workbook"}, "a.xlsx: "),
         ({"a.toml": b"[routings"}, "a.toml: "),
+        (
+            {"a.toml": OWN_LAYOUT.encode(), "own.csv": ROUTINGS, "mine.json": b"cells"},
+            "mine.json: line 1",
+        ),
         ({"a.toml": b"", "b.toml": b""}, "several project files"),
     ],
 )

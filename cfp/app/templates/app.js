@@ -93,10 +93,10 @@ function upload(action, files) {
       throw new Error(`${files.map((file) => file.name).join(", ")}: an upload may have up to ${most / 1e6} MB in all.`);
     }
     for (const [n, file] of files.entries()) {
-      const body = await file.arrayBuffer().catch(() => {
+      await file.slice(0, 1).arrayBuffer().catch(() => {
         throw new Error(`${file.name} cannot be read. If it is a folder, drop the files in it.`);
       });
-      await call("/upload", { method: "PUT", body }, n ? { name: file.name } : { name: file.name, first: "" });
+      await call("/upload", { method: "PUT", body: file }, n ? { name: file.name } : { name: file.name, first: "" });
     }
     return post(action, {});
   });

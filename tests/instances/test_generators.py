@@ -37,7 +37,7 @@ def test_the_planted_design_is_saved_beside_its_matrix(cli):
 
 @pytest.mark.parametrize(("kind", "suffix"), [("random", "txt"), ("virtual", "json")])
 def test_a_count_writes_what_each_seed_would(cli, tmp_path, kind, suffix):
-    said = cli("generate", kind, "--seed", 4, "--count", 3, "--out", f"set.{suffix}")[1]
+    said = cli("generate", kind, "--seed", 4, "--count", 3, "--out", f"set.{suffix}")[2]
     assert f"set-4.{suffix} to set-6.{suffix}" in said
     assert len(list(tmp_path.glob("set*"))) == 3
     cli("generate", kind, "--seed", 5, "--out", f"one.{suffix}")

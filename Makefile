@@ -10,10 +10,10 @@ app: .venv-demo/installed
 	.venv-demo/bin/cfp app
 
 test: .venv/installed
-	.venv/bin/pytest -n auto -m 'not long'
+	.venv/bin/pytest -n auto --dist worksteal -m 'not long'
 
 test-long: .venv/installed
-	.venv/bin/pytest -n auto -m long
+	.venv/bin/pytest -n auto --dist worksteal -m long
 
 # All the tests, with each dependency at the lower bound that pyproject.toml gives it.
 test-oldest: .venv/installed

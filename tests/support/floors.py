@@ -68,27 +68,35 @@ def floor_today(plant):
     return floor
 
 
-def relocations_if_allowed(case, cells, places):
-    """None if the cells may not stand in these places, of which None is a new one."""
+def relocation_counter(case):
+    """For cells and their places, of which None is a new one: None if they may not stand there."""
     limits, relocate, today = case.limits, case.policy.get("relocate"), floor_today(case.plant)
     actual = floor_today(case.before_pins or case.plant)
-    for cell, place in zip(cells, places, strict=True):
-        least, most = limits.min_machines, limits.max_machines
-        if place and relocate is not None and place in actual:
-            least = min(least, today[place].total())
-            most = max(most, min(today[place].total(), actual[place].total()))
-        if not least <= cell.total() <= most:
-            return None
-    standing = dict(zip(places, cells, strict=True))
     fixed = Counter((name, place) for name, place, is_fixed in copies_today(case.plant) if is_fixed)
-    if any(standing.get(place, Counter())[name] < n for (name, place), n in fixed.items()):
-        return None
-    gone = sum((there - standing.get(place, Counter())).total() for place, there in today.items())
-    return gone if relocate is None or gone <= relocate else None
+
+    def relocations(cells, places):
+        for cell, place in zip(cells, places, strict=True):
+            least, most = limits.min_machines, limits.max_machines
+            if place and relocate is not None and place in actual:
+                least = min(least, today[place].total())
+                most = max(most, min(today[place].total(), actual[place].total()))
+            if not least <= cell.total() <= most:
+                return None
+        standing, empty = dict(zip(places, cells, strict=True)), Counter()
+        if any(standing.get(place, empty)[name] < n for (name, place), n in fixed.items()):
+            return None
+        gone = sum((there - standing.get(place, empty)).total() for place, there in today.items())
+        return gone if relocate is None or gone <= relocate else None
+
+    return relocations
 
 
-def fewest_relocations(case, cells):
-    """None if the cells are not allowed anywhere."""
+def relocations_if_allowed(case, cells, places):
+    return relocation_counter(case)(cells, places)
+
+
+def allowed_relocations(case, cells):
+    """Their number, for each way in which the cells may be given places."""
     limits, names = case.limits, list(floor_today(case.plant))
     homes = {name: [bool(cell[name]) for cell in cells] for name in case.plant["machines"]}
     if (
@@ -96,7 +104,7 @@ def fewest_relocations(case, cells):
         or any(homes[a] != homes[b] for a, b in limits.together)
         or any(any(map(min, homes[a], homes[b])) for a, b in limits.apart)
     ):
-        return None
+        return iter(())
 
     def choices(count, free):
         if not count:
@@ -106,8 +114,14 @@ def fewest_relocations(case, cells):
                 (place, *rest) for rest in choices(count - 1, [p for p in free if p != place])
             )
 
-    found = (relocations_if_allowed(case, cells, each) for each in choices(len(cells), names))
-    return min((gone for gone in found if gone is not None), default=None)
+    relocations = relocation_counter(case)
+    found = (relocations(cells, each) for each in choices(len(cells), names))
+    return (gone for gone in found if gone is not None)
+
+
+def fewest_relocations(case, cells):
+    """None if the cells are not allowed anywhere."""
+    return min(allowed_relocations(case, cells), default=None)
 
 
 def cost_of(case, part, route, cells):
@@ -188,7 +202,7 @@ def least_moved(case):
         for blocks in partitions(owned + bought)
     }
     for cells in ([Counter(block) for block in blocks] for blocks in sorted(found)):
-        is_allowed = fewest_relocations(case, cells) is not None
+        is_allowed = best > 0 and next(allowed_relocations(case, cells), None) is not None
         if is_allowed and (moved := least_on(case, cells, best)) is not None:
             best = min(best, moved)
     return None if best == np.inf else best

@@ -148,4 +148,4 @@ def test_generated_shops_have_more_work_than_hours_and_limits_that_bind():
     free = {"max_workers_per_cell": None, "max_machines_per_cell": None}
     for seed in range(3):
         shop = cfp.instances.virtual_shop("small", seed=seed)
-        assert cfp.solve_virtual(shop).value < cfp.solve_virtual(shop | free).value
+        assert cfp.solve_virtual(shop).bound < cfp.solve_virtual(shop | free, method="search").value

@@ -47,15 +47,15 @@ def against_two_index():
     """HiGHS works on one core, so the baseline's runs share the machine, one a core."""
     instances = list(map(classic, CLASSIC))
     ours = {instance.name: cfp.solve(instance).seconds for instance in instances}
-    runs = cfp.compare(instances, ["two-index"], time_limit=120, bound=False).runs
+    runs = cfp.compare(instances, ["two-index"], time_limit=30, bound=False).runs
     assert all(run.value <= optimum(run.instance) <= (run.bound or 1) for run in runs)
     proofs = [run.seconds for run in runs if run.status == "optimal"]
-    slow = {r.instance: r.seconds if r.status == "optimal" else 120 for r in runs if r.seconds > 5}
+    slow = {r.instance: r.seconds if r.status == "optimal" else 30 for r in runs if r.seconds > 5}
     ratio = geometric_mean(seconds / ours[name] for name, seconds in slow.items())
     row = [sum(seconds <= 15 for seconds in proofs), len(proofs), len(slow), ratio]
     header = [
         "two-index proves in 15 s",
-        "In 120 s",
+        "In 30 s",
         "Takes over 5 s",
         "On those, auto is faster by",
     ]

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: app demo test test-long test-oldest lint bench
+.PHONY: app demo bytecode test test-long test-oldest lint bench
 
 demo: .venv-demo/installed
 	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 --relocate 3 \
@@ -9,11 +9,15 @@ demo: .venv-demo/installed
 app: .venv-demo/installed
 	.venv-demo/bin/cfp app
 
-test: .venv/installed
+test: bytecode
 	.venv/bin/pytest -n auto --dist worksteal -m 'not long'
 
-test-long: .venv/installed
+test-long: bytecode
 	.venv/bin/pytest -n auto --dist worksteal -m long
+
+# The tests start hundreds of processes. Where those may not write bytecode, each would compile anew.
+bytecode: .venv/installed
+	.venv/bin/python -m compileall -q cfp models heuristics instances
 
 # All the tests, with each dependency at the lower bound that pyproject.toml gives it.
 test-oldest: .venv/installed

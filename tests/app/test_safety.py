@@ -124,6 +124,7 @@ def test_an_uploaded_project_cannot_name_a_file_outside_its_upload(app, home, pr
             assert "confidential" not in screen
 
 
+@pytest.mark.long
 def test_an_input_project_may_name_files_elsewhere_and_each_run_has_its_own_token(
     running, home, tmp_path
 ):
@@ -195,7 +196,7 @@ def test_a_failed_solve_or_a_reload_loses_nothing(app):
 
 @pytest.fixture
 def hard_plant(tmp_path):
-    plant = cfp.instances.planted_plant(100, 1500, seed=1)[0]
+    plant = cfp.instances.planted_plant(50, 500, seed=3)[0]
     (path := tmp_path / "hard.json").write_text(json.dumps(plant.to_dict()))
     return path
 

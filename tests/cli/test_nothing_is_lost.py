@@ -60,6 +60,7 @@ def test_a_model_that_is_stopped_leaves_the_design_and_no_process(tmp_path, harm
         assert json.loads((tmp_path / "best.json").read_text())["status"] == "feasible"
 
 
+@pytest.mark.long
 def test_ctrl_c_ends_a_campaign_with_its_rows_so_far(tmp_path):
     flags = ["--methods", "tabu", "--runs", "5000", "--journal", "runs", "--jobs", "1"]
     process = started(tmp_path, "compare", "hard.txt", *flags)

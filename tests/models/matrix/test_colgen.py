@@ -140,6 +140,7 @@ def test_a_poor_start_still_ends_at_the_optimum(name):
     assert (result.status, result.value) == ("optimal", optimum(name))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", [(90, 130), (130, 60), (12, 3000)])
 def test_many_machines_and_many_parts_are_proven(shape):
     instance, planted = cfp.instances.planted(*shape, min(shape) // 4, within=0.9, between=0.005)

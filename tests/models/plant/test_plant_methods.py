@@ -38,7 +38,7 @@ def plant_of(machines, *routes, volume=10):
     return {"machines": {m: {} for route in routes for m in route} | machines, "parts": parts}
 
 
-@pytest.mark.parametrize("third", range(3))
+@pytest.mark.parametrize("third", [0, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 2))])
 def test_every_method_agrees_with_exhaustive_search_and_survives_a_recount(third):
     statuses = set()
     for seed in range(third, CASES, 3):

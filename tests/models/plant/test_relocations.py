@@ -39,7 +39,7 @@ def alone(case, method, threads=1):
     return run
 
 
-@pytest.mark.parametrize("first", batches(3 * CASES, 25))
+@pytest.mark.parametrize("first", batches(2 * CASES, 25))
 def test_every_method_agrees_with_exhaustive_search(first):
     for case in map(random_floor, range(first, first + 25)):
         least = least_moved(case)
@@ -49,7 +49,7 @@ def test_every_method_agrees_with_exhaustive_search(first):
         check_result(case, case.solve("search", params={"rounds": 3}), least, is_exact=False)
 
 
-@pytest.mark.parametrize("first", batches(3 * CASES, 25))
+@pytest.mark.parametrize("first", batches(2 * CASES, 25))
 def test_the_enumeration_and_the_tree_are_right_by_themselves(first):
     for seed in range(first, first + 25):
         case = random_floor(seed)

@@ -220,6 +220,7 @@ def test_the_saved_certificate_of_format_1_still_holds_and_the_command_rejects_a
     assert cli("evaluate", plant, "false.json")[0] == 2
 
 
+@pytest.mark.long
 def test_every_tiny_plants_certificate_is_accepted():
     checks = set()
     for case in map(random_plant, range(CASES)):

@@ -1,5 +1,7 @@
 """The page in headless Chromium."""
 
+import pytest
+
 import cfp
 from support.needs import needs_browser
 
@@ -38,6 +40,7 @@ def test_the_page_works_offline_names_what_is_pointed_at_and_prints(visit):
     assert page.pdf().startswith(b"%PDF")
 
 
+@pytest.mark.long
 def test_a_whole_factory_stays_light_and_zooms_to_single_entries(visit, tmp_path):
     instance, design = cfp.instances.planted(1000, 20_000, 50, within=0.4, between=0.004)
     page = visit(cfp.evaluate(instance, design))

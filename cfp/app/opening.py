@@ -14,7 +14,7 @@ from cfp.instances.fetching import path_of
 from cfp.io import json_file
 from cfp.io.mapping import Place, TableMapping
 from cfp.io.project import Project, is_project
-from cfp.io.project.reading import read_project
+from cfp.io.project.reading import METHODS_TO_START, read_project
 from cfp.io.tables.books import Book
 from cfp.io.text import naming, read_bytes
 
@@ -106,7 +106,7 @@ def files_of(data: Mapping[str, bytes], beside: Mapping[str, File]) -> dict[str,
 def _files_of(project: Project) -> Iterator[str]:
     yield from project.files
     for name in (project.design.get("start"), project.app.get("layout")):
-        if name not in (None, "search", "none"):
+        if name not in (None, *METHODS_TO_START):
             yield str(name)
 
 

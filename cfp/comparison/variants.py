@@ -16,7 +16,6 @@ class Variant(NamedTuple):
     """`name` is as it was written."""
 
     name: str
-    method: str
     params: Mapping[str, object]
     start: str | None
 
@@ -39,7 +38,7 @@ def variants_of(
         method, own = method_named(kind, method_of(name)), _settings(name)
         own_start = own.pop("start", start if method.exact else None)
         settings = {**params.get(method.name, {}), **params.get(name, {}), **own}
-        variants.append(Variant(name, method.name, settings, own_start))
+        variants.append(Variant(name, settings, own_start))
         _check(method, variants[-1])
     return variants
 

@@ -9,6 +9,7 @@ from statistics import median
 
 import cfp
 from benchmarks.reading import HEADERS, export
+from benchmarks.scale import timed
 from cfp.core.table import Table
 from support.app import App, user_of
 from support.data import DATA
@@ -18,9 +19,7 @@ ROWS = 800_000
 
 
 def seconds(work, *arguments, **keywords):
-    began = time.perf_counter()
-    work(*arguments, **keywords)
-    return time.perf_counter() - began
+    return timed(work, *arguments, **keywords)[1]
 
 
 @contextmanager

@@ -91,10 +91,6 @@ def relocation_counter(case):
     return relocations
 
 
-def relocations_if_allowed(case, cells, places):
-    return relocation_counter(case)(cells, places)
-
-
 def allowed_relocations(case, cells):
     """Their number, for each way in which the cells may be given places."""
     limits, names = case.limits, list(floor_today(case.plant))
@@ -270,6 +266,6 @@ def check_result(case, result, least, is_exact):
     assert peak <= (case.policy["max_load"] or 1) * (1 + 1e-6)
     assert peak == pytest.approx(lowest_peak(case, cells, value), abs=1e-5)
     places = [cell["place"] for cell in saved["cells"]]
-    count = relocations_if_allowed(case, cells, places)
+    count = relocation_counter(case)(cells, places)
     assert count == fewest_relocations(case, cells) == len(saved["relocations"])
     check_relocations(case, saved)

@@ -20,7 +20,7 @@ from cfp.io.tables.books import Book
 from cfp.io.text import decode, naming
 
 _TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "design", "app")
-_METHODS_TO_START = ("search", "none")
+METHODS_TO_START = ("search", "none")
 
 
 def read_project(book: Book, locate: Callable[[str], str] | None = None) -> Project:
@@ -135,7 +135,7 @@ class _ProjectReader:
             self._refuse(
                 ("design", "set"), 'expected a table of parameters, or a list of "NAME=VALUE"'
             )
-        if design.get("start", "none") not in _METHODS_TO_START:
+        if design.get("start", "none") not in METHODS_TO_START:
             design["start"] = self._file(design["start"], ("design", "start"))
         return design | ({"settings": settings} if settings else {})
 

@@ -9,6 +9,9 @@ from cfp.core.comparison.records import RunRecord, record_to_dict
 from cfp.core.version import FORMAT_VERSION, VERSION
 from cfp.io import atomic
 
+# This release could prove a false optimum in trips, so those of its runs are made again.
+_UNSOUND_IN_TRIPS = "0.2.0"
+
 
 class Journal:
     def __init__(self, folder: Path) -> None:
@@ -18,8 +21,11 @@ class Journal:
         """None if the run is still to be made: it is missing, damaged, or failed last time."""
         from cfp.io.comparisons import record_from
 
-        with suppress(OSError, ValueError, TypeError, KeyError):
-            record = record_from(json.loads(self._path(task).read_bytes())["run"])
+        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
+            content = json.loads(self._path(task).read_bytes())
+            if content.get("version") == _UNSOUND_IN_TRIPS and _counts_trips(task):
+                return None
+            record = record_from(content["run"])
             return None if record.status == "failed" else record
         return None
 
@@ -39,3 +45,7 @@ class Journal:
 
     def _path(self, task: Task) -> Path:
         return self.folder / f"{task.key[:32]}.json"
+
+
+def _counts_trips(task: Task) -> bool:
+    return task.case.keywords.get("count") == "trips"

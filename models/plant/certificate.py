@@ -63,11 +63,17 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     prices = _whole(given.get("prices"), len(windows.volume), "prices")
     duals = _whole(given.get("duals"), rules.ranges.shape[1], "duals")
     claim = Claim(windows, rules, prices, duals, int(_whole([given.get("profit")], 1, "profit")[0]))
-    if not windows.are_within_volumes(prices) or duals[rules.overflow_rows].min() < 0:
+    # Each item's volume is rounded down, so the same parts in other items may lose a unit each.
+    rounding = len(problem.plant.parts)
+    fitting = prices if windows.are_within_volumes(prices) else windows.within_volumes(prices)
+    is_rounding = prices.min(initial=0) >= 0 and (prices - fitting).max(initial=0) <= rounding
+    if not is_rounding or duals[rules.overflow_rows].min() < 0:
         raise Rejected("its prices are out of their range")
     lost = _ROUNDING * problem.most_machines * (problem.max_size + 1)
+    lost += len(problem.network.route_of_step)
     if float(as_bound(problem, claim.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
         raise Rejected("its numbers do not add up to its bound")
+    claim = claim._replace(prices=fitting)
     profit, refuting = claim.best_cells(run.threads, lambda found: found or run.over)
     if len(refuting.sets):
         raise Rejected("some cell is worth more than it allows")

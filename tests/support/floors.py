@@ -52,6 +52,45 @@ def random_floor(seed):
     return FloorCase(plant, case.limits, case.buy, policy)
 
 
+def random_families(seed):
+    """Families of parts that share routes and run times, on copies whose hours force a split.
+
+    Members differ in volume, unit load and lot size, over which a setup is spread.
+    """
+    draw = random.Random(f"families {seed}")
+    names = list("ABCD")[: draw.choice([2, 3, 3, 4])]
+    counts = dict.fromkeys(names, 1) | dict.fromkeys(draw.sample(names, 1 + (len(names) < 4)), 2)
+    parts, work = [], Counter()
+    for family in range(draw.randint(1, 2)):
+        visits = draw.sample(names, draw.randint(2, min(3, len(names))))
+        runs, setup = [draw.choice([0.5, 1, 1 / 3, 2]) for _ in visits], draw.choice([0, 0, 3])
+        thinning = [draw.choice([1, 1, 1, 4]) for _ in visits]
+        for member in range(draw.randint(2, 3)):
+            volume, lot = draw.choice([10, 100, 100, 250, 70 / 3]), draw.choice([10, 10, 50])
+            load = draw.choice([1, 1, 5, 12, 100, 0.5])
+            route = [{name: run + setup / lot} for name, run in zip(visits, runs, strict=True)]
+            loads = [[load * factor for factor in thinning]]
+            name = f"f{family}-{member}"
+            parts.append({"name": name, "volume": volume, "routes": [route], "unit_load": loads})
+            work.update({name: volume * hours for step in route for name, hours in step.items()})
+    machines = {
+        name: {
+            "count": count,
+            "hours": work[name] / count / draw.choice([0.7, 0.85, 0.85, 1]),
+            "today": [draw.choice(["north", "south", None]) for _ in range(count)],
+        }
+        for name, count in counts.items()
+    }
+    policy = {
+        "relocate": draw.choice([None, None, None, 1, 2]),
+        "max_load": None,
+        "count": draw.choice(["trips"] * 5 + ["units"]),
+    }
+    limits = cfp.Limits(max_machines=draw.choice([2, 2, 3]))
+    buy = int(sum(counts.values()) < 5 and draw.random() < 0.2)
+    return FloorCase({"machines": machines, "parts": parts}, limits, buy, policy)
+
+
 def copies_today(plant):
     """Each with its machine, its place and whether it is fixed."""
     for name, machine in plant["machines"].items():

@@ -1,6 +1,7 @@
 """A plant's routes in arrays, as methods and kernels take them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class Routes(NamedTuple):
 
 
 class Network:
-    """An item is one or more parts with the same routes. Parts of no volume are left out."""
+    """An item is one or more parts that can be routed as one. Parts of no volume are left out."""
 
     def __init__(
         self, plant: Plant, buy: int, policy: Policy = NO_POLICY, merge: bool = True
@@ -44,7 +45,7 @@ class Network:
         self.max_load = policy.max_load or 1.0
         self.hours *= self.max_load
         rates = [_rates(part) if policy.count == "trips" else _IN_UNITS for part in plant.parts]
-        self.parts_of = _items(plant, rates, merge)
+        self.parts_of = _items(plant, rates, self.max_load, merge)
         self.units = self._by_item([part.volume for part in plant.parts])
         routes = self._routes(plant, rates)
         self.has_tolls = bool((routes.toll != 1).any())
@@ -120,18 +121,43 @@ def _rates(part: Part) -> _Rates:
     return _Rates(least, tuple(tolls) if len(sizes) > 1 else ())
 
 
-def _items(plant: Plant, rates: list[_Rates], merge: bool) -> list[list[int]]:
-    """Times tell parts apart only on the machines whose hours are limited."""
+def _items(plant: Plant, rates: list[_Rates], max_load: float, merge: bool) -> list[list[int]]:
+    """The parts of each item.
+
+    An item's parts are all split among paths in the same shares. That loses nothing if they have
+    the same routes, and the same cost of a move for each hour that they take. Times matter only on
+    machines whose hours are limited, and the size of a unit load only where those can run out.
+    """
     is_timed = {name: machine.hours is not None for name, machine in plant.machines.items()}
+    scarce = _scarce_machines(plant, max_load) if len({rate.load for rate in rates}) > 1 else set()
     items: dict[object, list[int]] = {}
-    for number, part in enumerate(plant.parts):
+    for number, (part, rate) in enumerate(zip(plant.parts, rates, strict=True)):
         if part.volume > 0:
-            key = tuple(
+            routes = tuple(
                 tuple(tuple((m, time * is_timed[m]) for m, time in step.items()) for step in route)
                 for route in part.routes
             )
-            items.setdefault((key, rates[number].tolls) if merge else number, []).append(number)
+            competes = bool(scarce) and any(time and m in scarce for m, time in _options(part))
+            key = (routes, rate.tolls, rate.load if competes else None)
+            items.setdefault(key if merge else number, []).append(number)
     return list(items.values())
+
+
+def _scarce_machines(plant: Plant, max_load: float) -> set[str]:
+    """Those of which one copy could be given more work than it has hours for."""
+    work = dict.fromkeys(plant.machines, 0.0)
+    for part in plant.parts:
+        for name, time in _options(part):
+            work[name] += part.volume * time
+    return {
+        name
+        for name, machine in plant.machines.items()
+        if machine.hours is not None and work[name] > machine.hours * max_load * (1 + OVERRUN / 2)
+    }
+
+
+def _options(part: Part) -> Iterator[tuple[str, float]]:
+    return (option for route in part.routes for step in route for option in step.items())
 
 
 def _owners(first: Array) -> Array:

@@ -53,6 +53,7 @@ def read(
     date_order: str | None = None,
     repeated_steps: str | None = None,
     columns: Mapping[str, Any] | None = None,
+    revisits: str | None = None,
 ) -> Instance:
     """Read a file, a project file, a DataFrame, "-" for standard input, or a known instance's name.
 

@@ -104,6 +104,9 @@ class ReadFlags:
     repeated_steps: Annotated[
         str | None, _reading("Rows that repeat a step number.", "alternatives|once|in-order")
     ] = None
+    revisits: Annotated[
+        str | None, _reading("Whether a return to a machine in a log is a step.", "count|merge")
+    ] = None
     decimal: Annotated[str | None, _reading("The volumes' decimal mark.", "point|comma")] = None
     encoding: Annotated[str | None, _reading("Such as cp1250.", "NAME")] = None
     exclude: Annotated[list[str] | None, _reading("Leave out. Repeatable.", "MACHINE")] = None

@@ -9,6 +9,18 @@ import numpy as np
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
 from cfp.core.sparse import Array
+from cfp.io.mapping import Revisits
+
+
+class Log(NamedTuple):
+    """`done` has, by entry, the share of its order that it completed; NaN where nothing says.
+
+    `revisits` overrules that. It `is_settled` if the user or the step numbers gave it.
+    """
+
+    done: Array
+    revisits: Revisits | None
+    is_settled: bool
 
 
 class Routings(NamedTuple):
@@ -28,7 +40,7 @@ class Routings(NamedTuple):
     hours: Array | None = None  # for one unit
     hours_once: Array | None = None  # for the whole order, whatever its volume
     hours_by_lot: Array | None = None  # for each lot, where the routings give no lot size
-    is_log: bool = False
+    log: Log | None = None
     unit_loads: Array | None = None  # NaN where none is given
 
     @classmethod

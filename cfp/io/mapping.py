@@ -11,6 +11,7 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 Column: TypeAlias = int | str
 TimeUnit: TypeAlias = Literal["hours", "minutes", "seconds"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
+Revisits: TypeAlias = Literal["count", "merge"]
 TableLayout: TypeAlias = Literal["matrix", "operations", "routes", "flows", "chart"]
 TextLayout: TypeAlias = Literal["flexible", "jobshop", "classic", "tools", "boctor", "market"]
 TEXT_LAYOUTS = get_args(TextLayout)
@@ -21,7 +22,7 @@ ROLES = {
     "routings": (
         *("part", *MACHINE_ROLES, "sequence", "order", "alternative", "volume"),
         *("time", "time_unit", "time_per", "rate", "setup", "setup_unit", "lot_size", "unit_load"),
-        *("start", "end", "event", "label", "entries"),
+        *("start", "end", "event", "done", "label", "entries"),
     ),
     "flows": ("from", "to", "quantity", "label", "entries"),
     "machines": ("machine", "count", "hours", "type", "today", "shared", "fixed"),
@@ -32,7 +33,7 @@ SIDE_TABLES = ("machines", "demand", "bom")
 # Each other role may have several columns.
 SINGLE_ROLES = (
     *("route", "time_unit", "time_per", "rate", "setup_unit", "lot_size", "unit_load"),
-    *("start", "end", "event", "label", "count", "shared", "fixed"),
+    *("start", "end", "event", "done", "label", "count", "shared", "fixed"),
 )
 
 
@@ -97,6 +98,7 @@ class RoutingsMapping(TableMapping):
     in_order: bool | None = None
     log: bool | None = None
     repeated_steps: Literal["alternatives", "once", "in-order"] | None = None
+    revisits: Revisits | None = None
     restarts: bool | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     events: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from cfp.io.mapping import (
     ROLES,
     SIDE_TABLES,
     Column,
+    Revisits,
     RoutingsMapping,
     TableMapping,
     TimeUnit,
@@ -23,6 +24,7 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("day-first", "month-first"),
     "repeated_steps": ("alternatives", "once", "in-order"),
+    "revisits": get_args(Revisits),
     "time_unit": get_args(TimeUnit),
 }
 
@@ -47,6 +49,7 @@ class ReadOptions:
     date_order: str | None = None
     repeated_steps: str | None = None
     columns: Mapping[str, Any] | None = None
+    revisits: str | None = None
 
 
 @dataclass(frozen=True)

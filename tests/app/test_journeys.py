@@ -111,7 +111,7 @@ def test_a_production_log_with_its_machines(user, cli):
     assert "Work Order" in user.text("#roles")
     design(user, max_machines=8)
     move_one_and_undo(user)
-    assert take_away(user, cli)[0] == pytest.approx(4463.34, abs=0.01)
+    assert take_away(user, cli)[0] == pytest.approx(3252.18, abs=0.01)
 
 
 @needs_data

@@ -7,7 +7,7 @@ from loky import ProcessPoolExecutor
 from matplotlib.figure import Figure
 
 import cfp
-from benchmarks.plants import solved
+from benchmarks.plants import real_shop, solved
 from cfp.core.plant.plant import copy_count
 from cfp.core.table import Table
 from cfp.report.colours import EXCEPTION, INSIDE
@@ -24,10 +24,6 @@ def job_shop(name, copies):
 
 def generated(machines, seed):
     return cfp.instances.planted_plant(machines, PARTS[machines], seed=seed)[0]
-
-
-def real_shop():
-    return cfp.read_plant(DATA / "plants" / "production_plant.json")
 
 
 def in_a_minute(make, arguments, size, buy):

@@ -25,6 +25,11 @@ def solved(plant, size, **options):
     return cfp.solve_plant(plant, limits=cfp.Limits(max_machines=size), **options)
 
 
+def real_shop():
+    folder = DATA / "plants"
+    return cfp.read_plant(folder / "production_log.csv", folder / "production_machines.csv")
+
+
 def statuses_of(seed):
     case = random_plant(seed)
     least = least_moved(case)
@@ -45,12 +50,9 @@ def tiny_plants():
 
 def plant_proofs():
     folder = DATA / "plants"
-    log, machines = folder / "production_log.csv", folder / "production_machines.csv"
+    log = folder / "production_log.csv"
     cases = [(cfp.read_plant(DATA / "routes" / f"{n}.csv"), size) for n, size, _ in ROUTE_CASES]
-    cases += [
-        (cfp.read_plant(folder / "production_plant.json"), 8),
-        (cfp.read_plant(log, machines), 8),
-    ]
+    cases += [(real_shop(), 8)]
     cases += [(cfp.read_plant(log), size) for size in range(4, 13)]
     cases += [
         (cfp.read_plant(folder / f"bel{n}.txt"), size)
@@ -77,7 +79,7 @@ def cut_by_mt_kahypar(plant, size):
     number, links = {name: n for n, name in enumerate(plant.machines)}, Counter()
     for part in plant.parts:
         for pair in itertools.pairwise(number[next(iter(step))] for step in part.routes[0]):
-            links[tuple(sorted(pair))] += int(part.volume) * (pair[0] != pair[1])
+            links[tuple(sorted(pair))] += round(part.volume) * (pair[0] != pair[1])
     links, count, best = +links, len(number), float("inf")
     library, fewest = mtkahypar.initialize(usable_cores(), False), -(-count // size)
     presets = (mtkahypar.PresetType.QUALITY, mtkahypar.PresetType.HIGHEST_QUALITY)
@@ -99,7 +101,7 @@ def cut_by_mt_kahypar(plant, size):
 def plant_search():
     """Needs the `bench` extra."""
     folder, rows = DATA / "plants", []
-    shop = cfp.read_plant(folder / "production_plant.json")
+    shop = real_shop()
     runs = [solved(shop, 8, method="search", seed=seed, time_limit=2) for seed in range(10)]
     row = [
         min(r.value for r in runs),
@@ -107,7 +109,7 @@ def plant_search():
         max(r.seconds_to_best for r in runs),
     ]
     yield Table(
-        "Search for 2 s on production_plant, 10 seeds",
+        "Search for 2 s on the real shop, 10 seeds",
         ["Best", "Worst", "Slowest find (s)"],
         [row],
         [",.2f"] * 3,

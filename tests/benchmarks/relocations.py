@@ -7,16 +7,15 @@ from collections import Counter
 from loky import ProcessPoolExecutor
 
 import cfp
-from benchmarks.copies import generated, job_shop, real_shop
-from benchmarks.plants import solved
+from benchmarks.copies import generated, job_shop
+from benchmarks.plants import real_shop, solved
 from cfp.core.run import usable_cores
 from cfp.core.table import Table
-from support.floors import check_result, least_moved, random_floor
+from support.floors import check_result, least_moved, random_families, random_floor
 from support.greedy import greedy_cells
 
 
-def statuses_of(seed):
-    case = random_floor(seed)
+def statuses_of(case):
     least = least_moved(case)
     results = {method: case.solve(method) for method in ("auto", "colgen", "milp")}
     for result in results.values():
@@ -26,11 +25,12 @@ def statuses_of(seed):
 
 def tiny_floors():
     """Stops at the first result that differs from exhaustive search."""
-    with ProcessPoolExecutor(usable_cores()) as pool:
-        found = pool.map(statuses_of, range(1000), chunksize=20)
-        counts = Counter(pair for pairs in found for pair in pairs)
-    rows = [[*key, count] for key, count in sorted(counts.items())]
-    yield Table("1,000 tiny plants with places", ["Method", "Status", "Plants"], rows)
+    for title, draw in (("places", random_floor), ("part families", random_families)):
+        with ProcessPoolExecutor(usable_cores()) as pool:
+            found = pool.map(statuses_of, map(draw, range(1000)), chunksize=20)
+            counts = Counter(pair for pairs in found for pair in pairs)
+        rows = [[*key, count] for key, count in sorted(counts.items())]
+        yield Table(f"1,000 tiny plants with {title}", ["Method", "Status", "Plants"], rows)
 
 
 def relocations():

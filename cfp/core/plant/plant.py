@@ -42,6 +42,7 @@ class Part:
 
     `product` is what the part is an order of, where a log gave each order a route of its own.
     `unit_loads` has, by route and operation, the units that leave it in one trip; None is 1.
+    `order` names that order where it is several parts, as only some of its pieces return.
     """
 
     name: str
@@ -49,10 +50,12 @@ class Part:
     routes: Sequence[Sequence[Mapping[str, float]]]
     product: str | None = None
     unit_loads: Sequence[Sequence[float]] | None = None
+    order: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         routes = [list(map(dict, route)) for route in self.routes]
         product = {"product": self.product} if self.product else {}
+        product |= {"order": self.order} if self.order else {}
         loads = {"unit_load": list(map(list, self.unit_loads))} if self.unit_loads else {}
         return {"name": self.name, "volume": self.volume, "routes": routes, **product, **loads}
 

@@ -9,26 +9,34 @@ from cfp.io.applying.amounts import unit_loads_of
 from cfp.io.applying.cell_lists import pattern_of, split_route
 from cfp.io.applying.events import paired
 from cfp.io.applying.orders import Orders, orders_of, volumes_of, with_parts
+from cfp.io.applying.revisits import log_of
 from cfp.io.applying.routes import Places
 from cfp.io.applying.row_steps import RowSteps, machine_role, row_steps
 from cfp.io.applying.selection import require, roles_of
 from cfp.io.applying.sequence import NoOrder, StepOrder, step_order
 from cfp.io.applying.times import Entries, Timing
 from cfp.io.checks import check_choices
-from cfp.io.draft import Draft, Routings
+from cfp.io.draft import Draft, Log, Routings
 from cfp.io.findings import Findings
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.codes import ranks
 from cfp.io.tables.listing import Listing, remembered
 from cfp.io.tables.values import natural
 
-_SHOWN_AS = {"steps": "step", "choices": "machine", "machine_times": "machine's time"}
+_SHOWN_AS = {
+    "steps": "step",
+    "choices": "machine",
+    "machine_times": "machine's time",
+    "done": "pieces done",
+}
 _WORDING = {
     "order": "orders from",
     "volume": "volumes from",
     "alternative": "alternative routes from",
     "sequence": "steps in the order of",
+    "done": "pieces done from",
 }
+_REVISITS = {"count": "each return an operation", "merge": "returns merged with the first visit"}
 
 
 class ListReader:
@@ -57,7 +65,13 @@ class ListReader:
             codes = self._step_codes() if self._table.volume_for == "row" else None
             volumes = volumes_of(listing, roles, self._table, codes)
         machines, routings, self._entries = _routings(steps, self._places, orders, volumes)
-        routings = routings._replace(is_log=self._is_log)
+        if self._is_log:
+            routings = routings._replace(log=self._log(routings))
+        elif self._table.revisits or roles["done"]:
+            self._findings.doubt(
+                "This was not read as a log, which has orders and dates, so each return to a "
+                "machine is an operation. If it is one, say `log = true` in a project file."
+            )
         draft = Draft.of_routings(self._description(), machines, orders.part_names, routings)
         if volumes is not None:
             draft.volumes = np.bincount(orders.parts, volumes)
@@ -78,6 +92,14 @@ class ListReader:
             draft.description += f", unit loads from {self._listing.name(column)}"
             self._findings.roles[column] = "unit load"
 
+    def _log(self, routings: Routings) -> Log:
+        rows = self._entries.row
+        if self._ends is not None:
+            rows = np.where(self._ends[rows] >= 0, self._ends[rows], rows)
+        are_numbers = self._sequence is not None and not self._sequence.are_times
+        has_step_numbers = self._steps.are_routes or are_numbers
+        return log_of(self._listing, self._roles, self._table, routings, rows, has_step_numbers)
+
     def _step_codes(self) -> Array:
         """By row, what tells the steps of one order apart."""
         sequence = self._sequence
@@ -89,6 +111,8 @@ class ListReader:
         sources += (f"{text} {listing.names(roles[r])}" for r, text in _WORDING.items() if roles[r])
         if not (steps.are_routes or roles["sequence"] or self._table.in_order is False):
             sources.append("steps in the order of the rows")
+        if self._is_log and self._table.revisits:
+            sources.append(_REVISITS[self._table.revisits])
         if (repeats := len(listing.rows) - len(self._places.rows)) and self._ends is None:
             sources.append(f"less {counted(repeats, 'row')} that repeat a step")
         return f"{'routes' if steps.are_routes else 'operations'} layout: {', '.join(sources)}"

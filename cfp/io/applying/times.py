@@ -50,7 +50,7 @@ class Timing:
         if roles["time"]:
             routings = self._with_run_times(routings, self._hours("time") / self._base())
         elif roles["rate"]:
-            routings = routings._replace(hours=self._from_rates())
+            routings = _for_each_piece(routings, self._from_rates())
         elif table.columns.get("time") == ():
             return routings._replace(hours=None)
         elif roles["start"] and (roles["end"] or end_rows is not None):
@@ -64,7 +64,7 @@ class Timing:
             return _for_whole_orders(routings, hours)
         if self._table.time_for == "lot":
             return self._with_lots(routings._replace(hours=np.zeros_like(hours)), hours)
-        return routings._replace(hours=hours)
+        return _for_each_piece(routings, hours)
 
     def _with_lots(self, routings: Routings, by_lot: Array) -> Routings:
         """Spread over the lot size where there is one."""
@@ -203,6 +203,12 @@ class Timing:
         at = (np.cumsum(counts) - counts)[codes][entries.row] + within
         hours: Array = flat[np.where(given > 0, at, -1)]
         return hours
+
+
+def _for_each_piece(routings: Routings, hours: Array) -> Routings:
+    """Each row took its time for every piece that it did, which in a log may be only some."""
+    share = 1 if routings.log is None else np.nan_to_num(routings.log.done, nan=1)
+    return routings._replace(hours=hours * share)
 
 
 def _for_whole_orders(routings: Routings, hours: Array) -> Routings:

@@ -139,7 +139,9 @@ def _completed_bom(listing: Listing, table: TableMapping, findings: Findings) ->
     named = [
         n for n, t in enumerate(listing.titles) if says(t, "quantity", "count") and n not in taken
     ]
-    named = [n for n in named if not says(listing.title(n), "unit", "scrap", "base")] or named
+    named = [
+        n for n in named if not says(listing.title(n), "unit", "good", "scrap", "base")
+    ] or named
     if not (named or _unnamed_numbers(listing, taken)):
         findings.doubt("It gives no quantities, so each parent takes one of each component.")
         return table

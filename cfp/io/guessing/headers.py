@@ -20,7 +20,7 @@ _STEP = _set("operation activity process step")
 _SEQUENCE = _set("sequence step position")
 _ROUTE = _set("route path machines")
 _VOLUME = _set("demand quantity")
-_NOT_PLANNED = _set("complete scrap available component")
+_NOT_PLANNED = _set("complete good scrap available component")
 _MEASURE = _set(
     "time hours minutes seconds cost rate throughput capacity count available setup cycle weight "
     "size status base unit-load"
@@ -140,6 +140,14 @@ def volume_rank(header: str) -> int | None:
     if found & _set("quantity pieces"):
         return 2
     return 3 if "size" in found and found & _ORDER else None
+
+
+def counts_pieces_done(header: str) -> bool:
+    found = set(words(header))
+    if found & (_MEASURE | _WHEN | _set("scrap percent")) or "%" in header:
+        return False
+    is_a_count = bool(found & _set("quantity pieces parts"))
+    return "good" in found or (is_a_count and bool(found & _set("complete produced")))
 
 
 def ranked(

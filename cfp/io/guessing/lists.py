@@ -23,7 +23,7 @@ from cfp.io.guessing.step_separators import with_choices
 from cfp.io.guessing.steps import add_order, add_steps
 from cfp.io.guessing.times import add_times
 from cfp.io.guessing.unit_loads import unit_load_column
-from cfp.io.guessing.volumes import add_volumes
+from cfp.io.guessing.volumes import add_pieces_done, add_volumes
 from cfp.io.guessing.words import says
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping
 from cfp.io.tables.listing import Listing
@@ -69,6 +69,7 @@ def guess_list(
         if sketch.is_open("unit_load"):
             for column in unit_load_column(listing, sketch.taken, findings):
                 sketch.take("unit_load", column)
+    add_pieces_done(sketch)
     return sketch.table
 
 

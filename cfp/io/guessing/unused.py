@@ -28,6 +28,9 @@ def check_stated_routings(
     wanted: dict[str, Callable[[str], bool]] = {
         "volume": lambda title: bool(headers.volume_rank(title)) and not needs.has_demand
     }
+    is_log = table.log or (table.log is None and roles["order"] and roles["start"])
+    if is_log and not table.revisits:
+        wanted["done"] = headers.counts_pieces_done
     if needs.times == "needed" and roles["time"]:
         wanted["setup"] = lambda title: names_a_time(title) and says(title, "setup")
         wanted["time_per"] = lambda title: says(title, "base") and not table.time_per

@@ -1,5 +1,6 @@
 """Drafts which column of a list holds the volumes, and what each of its numbers is for."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -15,7 +16,7 @@ from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.words import has_meaning, says
 from cfp.io.mapping import DecimalMark, RoutingsMapping, TableMapping
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import decimal_mark, is_ambiguous, is_error, is_number
+from cfp.io.tables.values import decimal_mark, is_ambiguous, is_error, is_missing, is_number
 
 _Reading = tuple[RoutingsMapping, Array]
 
@@ -33,6 +34,23 @@ def add_volumes(sketch: Sketch, has_demand: bool, is_for_a_plant: bool) -> None:
         if sketch.is_open("volume") and not has_demand:
             _add_unnamed(sketch, is_for_a_plant)
     sketch.set()
+
+
+def add_pieces_done(sketch: Sketch) -> None:
+    if sketch.table.log and sketch.is_open("done"):
+        for column in pieces_done_columns(sketch.listing, sketch.taken)[:1]:
+            sketch.take("done", column)
+
+
+def pieces_done_columns(listing: Listing, taken: Collection[int]) -> list[int]:
+    """Those that hold only 0 and 1 are left out, as they say whether a row is done."""
+    found = []
+    for column, title in enumerate(listing.titles):
+        if column not in taken and headers.counts_pieces_done(title):
+            texts = [text for text in listing.contents(column).distinct if not is_missing(text)]
+            are_counts = all(is_number(text) and text[0] != "-" for text in texts)
+            found += [column] * (are_counts and not {"0", "1"}.issuperset(texts))
+    return found
 
 
 def _add_named(sketch: Sketch) -> None:

@@ -1,7 +1,7 @@
 """From a reader's draft to an instance."""
 
-from collections.abc import Iterable, Sequence
-from itertools import compress, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, groupby, pairwise
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_s
 from cfp.core.sparse import Array
 from cfp.io.draft import Draft, machines_kept
 from cfp.io.findings import Findings
+from cfp.io.mapping import Revisits
+from cfp.io.passes import shares_done, streams_of
 
 
 def instance_of(
@@ -84,8 +86,25 @@ def _routes(
     parts, volumes = routings.order_part[routings.route_order].tolist(), [None] * len(ends)
     if routings.order_volumes is not None:
         volumes = (routings.order_volumes / counts)[routings.route_order].tolist()
-    return (
-        Route(draft.parts[part], steps[first:end], volume)
+    routes = (
+        (Route(draft.parts[part], steps[first:end], volume), slice(first, end))
         for part, (first, end), volume in zip(parts, pairwise(ends), volumes, strict=False)
         if keep_part[part]
     )
+    log = routings.log
+    if log is None or log.revisits == "count" or (not log.revisits and np.isnan(log.done).all()):
+        return (route for route, _ in routes)
+    done = log.done[kept].tolist()
+    return (each for route, rows in routes for each in _passes(route, done[rows], log.revisits))
+
+
+def _passes(route: Route, reported: list[float], revisits: Revisits | None) -> Iterator[Route]:
+    """The routes of the pieces of one order in a log."""
+    part, machines, volume = route
+    has_no_return = len(list(groupby(machines))) == len(set(machines))
+    if has_no_return:
+        yield route
+        return
+    for stream in streams_of(machines, shares_done(machines, reported, revisits)):
+        visits = [str(each.kind) for each in stream.passes]
+        yield Route(part, visits, None if volume is None else stream.part_of(volume))

@@ -8,6 +8,7 @@ from cfp.core.plant.plant import Machine, Plant
 from cfp.io.applying.machines import MachineTable
 from cfp.io.findings import Findings
 from cfp.io.plant.labels import spelt_as, with_nearest
+from cfp.io.plant.logs import Bookings
 from cfp.io.plant.stand_ins import with_stand_ins
 
 
@@ -16,7 +17,7 @@ def with_machines(
     table: MachineTable | None,
     hours: float | None,
     exclude: Sequence[str],
-    is_log: bool,
+    log: Bookings | None,
     findings: Findings,
 ) -> Plant:
     """`hours` are for the machines in cells that have none."""
@@ -29,7 +30,7 @@ def with_machines(
     for name, machine in machines.items():
         if machine.hours is None and not outside & {name, machine.type}:
             machines[name] = replace(machine, hours=hours)
-    return with_stand_ins(replace(plant, machines=machines), outside, bool(table), is_log, findings)
+    return with_stand_ins(replace(plant, machines=machines), outside, bool(table), log, findings)
 
 
 def _matched(

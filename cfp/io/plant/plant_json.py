@@ -31,6 +31,7 @@ class _Part(Strict):
     volume: Amount = 1
     routes: Annotated[list[_Route], Field(min_length=1)]
     product: Name | None = None
+    order: Name | None = None
     unit_load: _Load | list[list[_Load]] | None = None
 
 
@@ -57,7 +58,9 @@ def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
                     raise InputError(f"parts.{number}.routes.{place}.{step}: {cause}")
     machines = {label: _machine(label, machine) for label, machine in given.machines.items()}
     parts = [
-        Part(part.name, part.volume, part.routes, part.product, _unit_loads(number, part))
+        Part(
+            part.name, part.volume, part.routes, part.product, _unit_loads(number, part), part.order
+        )
         for number, part in enumerate(given.parts)
     ]
     shared = [label for label, machine in given.machines.items() if machine.shared]

@@ -13,6 +13,7 @@ from cfp.io.draft import Draft, Routings
 from cfp.io.findings import Findings
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.plant.demand import Demand
+from cfp.io.plant.logs import Bookings
 from cfp.io.tables.time_units import HOURS_IN
 
 
@@ -58,6 +59,18 @@ def plant_of(
         findings.skip(f"{counted(len(idle), 'part')} with no operation, set aside: {quoted(idle)}.")
     read_as = draft.description + (f", {source}" if source else "")
     return Plant(dict.fromkeys(draft.machines, Machine()), parts, read_as=read_as)
+
+
+def bookings_of(draft: Draft) -> Bookings | None:
+    """The pieces done at each step of the plant that `plant_of` gives; None if it is no log."""
+    routings = draft.routings
+    if routings is None or routings.log is None:
+        return None
+    products = [draft.parts[part] for part in routings.order_part.tolist()]
+    names = _names(products, routings.order_names)
+    firsts = np.flatnonzero(_opens_step(routings))
+    done = _by_order(routings, names, routings.route[firsts], routings.log.done[firsts])
+    return Bookings(done, routings.log.revisits, routings.log.is_settled)
 
 
 def _volumes(draft: Draft, routings: Routings) -> Array:
@@ -127,10 +140,16 @@ def _unit_loads(
         findings.doubt(
             f"Only some steps of {quoted(lacking, 3)} have a unit load. The others have 1."
         )
+    return _by_order(routings, names, routes[is_wanted], np.nan_to_num(least[is_wanted], nan=1))
+
+
+def _by_order(
+    routings: Routings, names: list[str], routes: Array, values: Array
+) -> dict[str, list[list[float]]]:
+    """Sort a value for each step by its order's name and its route. `routes` is by step too."""
     by_route = defaultdict[int, list[float]](list)
-    filled = np.nan_to_num(least[is_wanted], nan=1)
-    for route, load in zip(routes[is_wanted].tolist(), filled.tolist(), strict=True):
-        by_route[route].append(load)
+    for route, value in zip(routes.tolist(), values.tolist(), strict=True):
+        by_route[route].append(value)
     found = defaultdict[str, list[list[float]]](list)
     for route in sorted(by_route):
         found[names[routings.route_order[route]]].append(by_route[route])

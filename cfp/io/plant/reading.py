@@ -19,7 +19,7 @@ from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill
 from cfp.io.plant.demand import Demand
 from cfp.io.plant.machines import with_machines
-from cfp.io.plant.plants import plant_of
+from cfp.io.plant.plants import bookings_of, plant_of
 from cfp.io.plant.side_tables import SideTables
 from cfp.io.reader import Reader
 from cfp.io.text import naming
@@ -71,8 +71,8 @@ def plant_from(
         else:
             plant = plant_of(draft, table, demand, needs.times == "needed", findings)
         plant = demand.with_unit_loads(plant)
-        is_log = bool(draft and draft.routings and draft.routings.is_log)
-        plant = with_machines(plant, listed, hours, exclude, is_log, findings)
+        log = None if draft is None else bookings_of(draft)
+        plant = with_machines(plant, listed, hours, exclude, log, findings)
         plant = bill.with_links(plant) if bill else plant
     if is_limited and table.columns.get("time") != ():
         checks.check_hours(plant, time_advice(findings.listings.get("routings"), table), findings)

@@ -12,15 +12,14 @@ from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant, with_copies_of
 from cfp.core.plant.problem import MOST_OPTIONS
 from cfp.io.findings import Findings
-
-Step = Mapping[str, float]
+from cfp.io.plant.logs import Bookings, Step, in_operations
 
 
 def with_stand_ins(
-    plant: Plant, shared: Collection[str], pools: bool, is_log: bool, findings: Findings
+    plant: Plant, shared: Collection[str], pools: bool, log: Bookings | None, findings: Findings
 ) -> Plant:
     """`shared` names machines or types. With `pools`, a type's equals become its copies."""
-    if not (shared or pools or is_log or any(machine.type for machine in plant.machines.values())):
+    if not (shared or pools or log or any(machine.type for machine in plant.machines.values())):
         return plant
     types = _Types(plant.machines, shared)
     types.say_what_leaves(plant.parts, findings)
@@ -31,7 +30,9 @@ def with_stand_ins(
             f"with the machines of each type as alternatives, the plant has over {MOST_OPTIONS:,} "
             "operations, which is the limit"
         )
-    parts = [_widened(part, types, is_log) for part in parts]
+    parts = [_widened(part, types) for part in parts]
+    if log:
+        parts = in_operations(parts, log.without(plant.parts, types.leaves), findings)
     types.say_what_was_borrowed(findings)
     return replace(plant, machines=machines, parts=parts, shared=(*plant.shared, *sorted(shared)))
 
@@ -61,17 +62,8 @@ def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findi
     return kept
 
 
-def _widened(part: Part, types: "_Types", is_log: bool) -> Part:
-    routes: list[dict[int, Step]] = []
-    for route in part.routes:
-        steps = dict[int, Step]()
-        for n, options in enumerate(map(types.options, route)):
-            # A log books one operation in many rows, as shifts and lots come and go.
-            if is_log and steps and steps[n - 1].keys() == options.keys():
-                options = {name: time + options[name] for name, time in steps.pop(n - 1).items()}
-            steps[n] = options
-        routes.append(steps)
-    return _with_steps(part, routes)
+def _widened(part: Part, types: "_Types") -> Part:
+    return replace(part, routes=[list(map(types.options, route)) for route in part.routes])
 
 
 def _with_steps(part: Part, routes: Sequence[Mapping[int, Step]]) -> Part:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictInt, StrictStr
 
-from cfp.io.mapping import DecimalMark, TableLayout, TextLayout, TimeUnit
+from cfp.io.mapping import DecimalMark, Revisits, TableLayout, TextLayout, TimeUnit
 from cfp.io.schema import Amount, Name, Strict
 
 
@@ -61,6 +61,7 @@ class RoutingsKeys(TableKeys):
     in_order: bool | None = None
     log: bool | None = None
     repeated_steps: Literal["alternatives", "once", "in-order"] | None = None
+    revisits: Revisits | None = None
     restarts: bool | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     events: Annotated[_Texts, Field(min_length=2, max_length=2)] = ()

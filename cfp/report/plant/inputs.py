@@ -17,7 +17,8 @@ def size_of(plant: Plant) -> str:
     )
     if copy_count(plant) != len(plant.machines):
         machines += f" of {counted(len(plant.machines), 'kind')}"
-    orders = f" in {len(plant.parts):,} orders" if len(products) < len(plant.parts) else ""
+    count = len({part.order or part.name for part in plant.parts})
+    orders = f" in {count:,} orders" if len(products) < count else ""
     volume = sum(part.volume for part in plant.parts)
     return f"{machines}, {counted(len(products), 'part')}{orders}, volume {amount(volume)}"
 

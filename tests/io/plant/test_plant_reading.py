@@ -256,14 +256,16 @@ def test_a_fault_in_the_json_is_named_by_its_field(change, message):
 
 
 @needs_data
-def test_the_real_log_under_its_machines_table_is_the_published_plant():
+def test_the_real_log_with_each_return_counted_is_the_reference_plant():
     def work(plant):
         return sorted(
             (p.volume, len(p.routes[0]), round(sum(hours_of(p)) * p.volume, 2)) for p in plant.parts
         )
 
     ours = cfp.read_plant(
-        DATA / "plants/production_log.csv", DATA / "plants/production_machines.csv"
+        DATA / "plants/production_log.csv",
+        DATA / "plants/production_machines.csv",
+        revisits="count",
     )
     theirs = cfp.read_plant(DATA / "plants/production_plant.json")
     assert sum(work(ours), ()) == pytest.approx(sum(work(theirs), ()), abs=0.02)

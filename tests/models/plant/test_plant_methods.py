@@ -92,8 +92,8 @@ def test_the_published_cases_are_proven(name, size, least):
 @pytest.mark.parametrize(
     ("file", "size", "least"),
     [
-        ("production_log.csv", 8, 101_370),
-        ("production_log.csv", 12, 28_043),
+        ("production_log.csv", 8, 29_751),
+        ("production_log.csv", 12, 13_711),
         ("bel00.txt", 12, 1_651),
     ],
 )
@@ -107,9 +107,9 @@ def test_the_search_reaches_the_real_shops_optimum_from_its_log():
     plant = cfp.read_plant(
         DATA / "plants/production_log.csv", DATA / "plants/production_machines.csv"
     )
-    options = {"params": {"target": 4463.34, "patience": 1000}, "time_limit": 120}
+    options = {"params": {"target": 3252.18, "patience": 1000}, "time_limit": 120}
     result = cfp.solve_plant(plant, method="search", limits=sized(8), **options)
-    assert (round(result.value, 2), result.baseline.value) == (4463.34, 95_933)
+    assert (round(result.value, 2), round(result.baseline.value)) == (3252.18, 33_040)
     check_flows(PlantCase(plant.to_dict(), sized(8), 0), result)
 
 

@@ -218,6 +218,7 @@ def test_the_demo_has_its_known_optima(relocate, least):
 
 @pytest.fixture(scope="module")
 def real_shop():
+    """With every return counted, which makes it harder than the shop is."""
     return cfp.read_plant(DATA / "plants" / "production_plant.json")
 
 

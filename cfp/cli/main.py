@@ -11,6 +11,7 @@ import typer
 import cfp
 from cfp.cli import comparing, exporting, generating, inspecting, listing, serving, solving
 from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
+from cfp.core.ctrl_c import sigterm_as_ctrl_c
 
 app = typer.Typer(
     add_completion=False,
@@ -55,7 +56,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="cfp")
+        with sigterm_as_ctrl_c():
+            app(arguments, prog_name="cfp")
     except cfp.InputError as error:
         say(f"Error: {error}")
         sys.exit(BAD_INPUT)

@@ -31,7 +31,7 @@ def local_processes(jobs: int) -> Iterator[Executor]:
 
 
 def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does."""
+    """Leave Ctrl-C and SIGTERM to the parent, and end when it does."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -39,6 +39,7 @@ def _follow(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
 

@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop, so that the work in hand is not lost."""
+"""Ctrl-C, and in a command SIGTERM, as a request to stop, so that the work in hand is not lost."""
 
 import signal
 import threading
@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cfp.core import clock
+
+# The one that is deferring on the main thread, if any is.
+_in_charge: list["CtrlC"] = []
 
 
 class CtrlC:
@@ -28,14 +31,41 @@ class CtrlC:
             is_first = False
             self.press()
 
-        in_charge = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if in_charge:
-            signal.signal(signal.SIGINT, note)
+        if not _is_main_thread() or _in_charge:
+            yield
+            return
+        # A program's own handler stays, and so does a shell's choice to ignore the signal.
+        takes_sigint = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         try:
+            _in_charge.append(self)
+            if takes_sigint:
+                signal.signal(signal.SIGINT, note)
             yield
         finally:
-            if in_charge:
+            _in_charge.clear()
+            if takes_sigint:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def sigterm_as_ctrl_c() -> Iterator[None]:
+    """Only the first one counts, as `timeout` sends it to the process and again to its group."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: None)
+        if not _in_charge:
+            raise KeyboardInterrupt
+        _in_charge[0].press()
+
+    if not _is_main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import signal
 import zipfile
 
 import openpyxl
@@ -218,15 +219,17 @@ def test_stop_keeps_the_best(hard_plant):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("is_solving", [False, True])
-def test_ctrl_c_leaves_no_process_and_no_temporary_file(hard_plant, tmp_path, is_solving):
+@pytest.mark.parametrize(
+    ("is_solving", "stop"), [(False, "SIGINT"), (True, "SIGINT"), (True, "SIGTERM")]
+)
+def test_a_stop_leaves_no_process_and_no_temporary_file(hard_plant, tmp_path, is_solving, stop):
     (scratch := tmp_path / "scratch").mkdir()
     with App(env=os.environ | {"TMPDIR": str(scratch)}, cwd=scratch) as app:
         app.upload({"hard.json": hard_plant.read_bytes()})
         if is_solving:
             begin_a_long_run(app)
         family = family_of(app)
-        status, printed, errors = app.ctrl_c()
+        status, printed, errors = app.ctrl_c(signal.Signals[stop])
     assert (status, "Traceback" in errors) == (130, False)
     assert ("The last design" in printed) == is_solving
     assert len(family) > 1

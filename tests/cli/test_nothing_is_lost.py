@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import cfp
+from cfp.core.ctrl_c import sigterm_as_ctrl_c
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -42,13 +43,17 @@ def solver_of(process):
     raise AssertionError(process.communicate())
 
 
-@pytest.mark.parametrize("harm", ["ctrl-c", "kill the solver", "kill the command"])
+@pytest.mark.parametrize("harm", ["ctrl-c", "sigterm", "kill the solver", "kill the command"])
 def test_a_model_that_is_stopped_leaves_the_design_and_no_process(tmp_path, harm):
     flags = ["--method", "milp", "--time-limit", "600", "--out", "best.json"]
     process = started(tmp_path, "solve", "hard.txt", *flags)
     solver = solver_of(process)
     if harm == "ctrl-c":
         os.killpg(process.pid, signal.SIGINT)
+    elif harm == "sigterm":
+        # As `timeout` does.
+        process.terminate()
+        os.killpg(process.pid, signal.SIGTERM)
     else:
         (solver if harm == "kill the solver" else process).kill()
     output, errors = process.communicate(timeout=120)
@@ -56,18 +61,32 @@ def test_a_model_that_is_stopped_leaves_the_design_and_no_process(tmp_path, harm
     while solver.is_running() and solver.status() != psutil.STATUS_ZOMBIE:
         time.sleep(0.05)
     if harm != "kill the command":
-        assert (process.returncode, "Cell 1" in output) == (130 if harm == "ctrl-c" else 0, True)
+        assert (process.returncode, "Cell 1" in output) == (0 if "kill" in harm else 130, True)
         assert json.loads((tmp_path / "best.json").read_text())["status"] == "feasible"
 
 
+def test_sigterm_is_deferred_where_ctrl_c_is_ignored():
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        with sigterm_as_ctrl_c():
+            result = cfp.solve_plant(
+                "demo-plant", progress=lambda p: p.value and signal.raise_signal(signal.SIGTERM)
+            )
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (result.interrupted, bool(result.cells)) == (True, True)
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
 @pytest.mark.long
-def test_ctrl_c_ends_a_campaign_with_its_rows_so_far(tmp_path):
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
+def test_a_campaign_that_is_stopped_ends_with_its_rows_so_far(tmp_path, stop):
     flags = ["--methods", "tabu", "--runs", "5000", "--journal", "runs", "--jobs", "1"]
     process = started(tmp_path, "compare", "hard.txt", *flags)
     while process.poll() is None and len(list(tmp_path.glob("runs/[0-9a-f]*"))) < 2:
         time.sleep(0.05)
     helpers = psutil.Process(process.pid).children(recursive=True)
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, signal.Signals[stop])
     output, errors = process.communicate(timeout=120)
     assert (process.returncode, "tabu" in output, "Traceback" in errors) == (130, True, False)
     alive = psutil.wait_procs(helpers, timeout=5)[1]

@@ -43,9 +43,9 @@ class App:
         if self.process.returncode is None:
             assert "Traceback" not in self.ctrl_c()[2]
 
-    def ctrl_c(self):
+    def ctrl_c(self, stop=signal.SIGINT):
         """The exit status, and what was printed after the address."""
-        self.process.send_signal(signal.SIGINT)
+        self.process.send_signal(stop)
         printed = self.process.communicate(timeout=PATIENCE)
         return self.process.returncode, *printed
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias, cast
 
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, TooLargeError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, as_instance, source_of
 from cfp.core.matrix.problem import MatrixProblem
@@ -70,16 +70,31 @@ def sweep_cells(
     instance: Any, counts: Iterable[int], *, limits: Limits | None = None, **options: Any
 ) -> Sweep:
     """Solve once for each number of cells. The options are `solve`'s, and apply to each."""
-    instance, results = as_instance(instance), {}
+    instance = as_instance(instance)
+    results: dict[int, Result] = {}
     limits = limits or source_of(instance).limits or Limits()
     for count in counts:
         fixed = replace(limits, min_cells=count, max_cells=count)
-        results[count] = solve(instance, limits=fixed, **options)
+        try:
+            results[count] = solve(instance, limits=fixed, **options)
+        except (TooLargeError, KeyboardInterrupt) as cause:
+            if not results:
+                raise
+            return Sweep({n: _cut_short(each, count, cause) for n, each in results.items()})
         if results[count].interrupted:
             break
     if not results:
         raise InputError("the sweep has no number of cells to try")
     return Sweep(results)
+
+
+def _cut_short(result: Result, count: int, cause: BaseException) -> Result:
+    """One of the finished results of a sweep that could not go on to `count` cells."""
+    if isinstance(cause, KeyboardInterrupt):
+        return replace(result, interrupted=True)
+    return replace(
+        result, notes=(*result.notes, f"The sweep ends before {count:,}, where {cause}.")
+    )
 
 
 def posed(instance: Instance, objective: str, limits: Limits | None) -> MatrixProblem:

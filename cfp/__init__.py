@@ -24,7 +24,7 @@ from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Cell, Solution
 from cfp.core.plant.pins import Pin
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.result import Flow, PlantCell, PlantResult, Relocation
+from cfp.core.plant.result import Action, Flow, PlantCell, PlantResult, Relocation
 from cfp.core.plant.sweep import PlantSweep
 from cfp.core.run import Progress, Start
 from cfp.core.version import VERSION as __version__
@@ -37,6 +37,7 @@ from cfp.saving import write
 from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells, sweep_plant
 
 __all__ = [
+    "Action",
     "Cell",
     "Comparison",
     "Flow",

@@ -27,7 +27,7 @@ class Table(NamedTuple):
 
 def amount(volume: float) -> str:
     """Shares of a lot are not worth their decimals beside hundreds."""
-    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.3g}"
+    return f"{volume:,.0f}" if abs(volume) >= 100 else f"{volume:.3g}"
 
 
 def _shown(value: Any, spec: str) -> str:

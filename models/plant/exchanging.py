@@ -30,7 +30,7 @@ class Exchanger:
         """A placement that is as much within the limits, and what it moves without hours."""
         if len(self._savings) > _MOST_REMEMBERED:
             self._savings.clear()
-        floor = Shifting(self._problem, copies)
+        floor = Shifting(self._problem, copies, self._problem.places.of(copies))
         floor.start_at(floor.designed)
         self._fill(floor, is_over)
         untried = floor.shifts_to(floor.today)

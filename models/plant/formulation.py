@@ -233,7 +233,8 @@ class PlantModel:
         firsts = [int((design.copies[m] > 0).argmax()) for m in self._leaders]
         cells = design.copies.shape[1]
         order = list(dict.fromkeys([*range(anchored), *firsts, *range(cells)]))
-        copies, paths, share = design.renumbered(np.argsort(order)[:cells])
+        design = design.renumbered(np.argsort(order)[:cells])
+        copies, paths, share = design.copies, design.paths, design.share
         for variable in model.component_data_objects(pyo.Var):
             variable.value = variable.lb
         for m, k in np.argwhere(copies).tolist():

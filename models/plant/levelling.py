@@ -30,8 +30,8 @@ def levelled(
     for _ in range(_MOST_LEVELS):
         if not lp.lower():
             break
-        lower = lp.design()
-        if problem.beats(value, problem.value(lower)) or problem.violations(lower):
+        lower = lp.design()._replace(siting=design.siting)
+        if problem.beats(value, problem.value(lower)) or not problem.can_do_the_work(lower):
             break
         design, is_lowest = lower, True
         if not lp.hold_the_peak():

@@ -24,9 +24,8 @@ class Shift(NamedTuple):
 class Shifting:
     """Its columns are today's places, and then a design's new ones."""
 
-    def __init__(self, problem: PlantProblem, design: Array) -> None:
+    def __init__(self, problem: PlantProblem, design: Array, place_of: Array) -> None:
         self.network, places = problem.network, problem.places
-        place_of = places.of(design)
         new = len(places.names) + np.cumsum(place_of == NEW) - 1
         self.column_of = np.where(place_of == NEW, new, place_of)
         self.today = np.pad(places.today, ((0, 0), (0, int(np.count_nonzero(place_of == NEW)))))

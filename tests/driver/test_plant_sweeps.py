@@ -42,9 +42,10 @@ def test_a_sweep_has_each_value_in_order_and_its_knee(sweep):
     ]
     assert (sweep.knee, sweep.results[3].relocate) == (1, 3)
     assert str(sweep).startswith(
-        "With no relocation, the traffic between cells is 111 units. With up to 1 relocation, the "
-        "knee of the curve, it is 11: 90% less. With up to 4 relocations, it is 0: 100% less. "
-        "Every point is proven."
+        "With no relocation, the traffic between cells is 111 units: the same as today's layout. "
+        "With up to 1 relocation, the knee of the curve, it is 11: 90% less than today's layout "
+        "(111). With up to 4 relocations, it is 0: 100% less than today's layout (111). Every "
+        "point is proven."
     )
 
 

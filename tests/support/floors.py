@@ -262,8 +262,9 @@ def recount(case, saved):
 
 
 def check_relocations(case, saved):
-    """They lead from today's floor to the cells, each in turn the best, with the stated values."""
+    """They lead from today's floor to the cells, with the stated values, savings and breaches."""
     floor, steps = floor_today(case.plant), saved["relocations"]
+    sizes = {place: cell.total() for place, cell in floor.items()}
     keys = [cell["place"] or number for number, cell in enumerate(saved["cells"])]
     goal = {key: Counter(cell["machines"]) for key, cell in zip(keys, saved["cells"], strict=True)}
     assert len(goal) == len(keys)
@@ -281,11 +282,29 @@ def check_relocations(case, saved):
     assert not any(cell - start.get(place, Counter()) for place, cell in floor.items())
     bought = sum((cell - floor.get(key, Counter()) for key, cell in start.items()), Counter())
     assert bought == saved["bought"]
-    for number, step in enumerate(steps):
-        values = [least_on(case, list(after(start, each).values())) for each in steps[number:]]
-        assert step["value_after"] == pytest.approx(values[0], rel=1e-6, abs=1e-7)
-        assert values[0] <= min(values) * (1 + 1e-6) + 1e-7
-        start = after(start, step)
+    actions = saved["actions"]
+    purchases = actions[: len(actions) - len(steps)]
+    assert Counter(each["machine"] for each in purchases) == bought
+    assert [each["value_after"] for each in actions[len(purchases) :]] == [
+        step["value_after"] for step in steps
+    ]
+    before = saved["baseline"] and saved["baseline"]["value"]
+    for action in actions:
+        if action["from"] is None:
+            floor.setdefault(keys[action["to"] - 1], Counter())[action["machine"]] += 1
+        else:
+            floor = after(floor, action)
+        value = least_on(case, list(floor.values()))
+        assert action["value_after"] == pytest.approx(value, rel=1e-6, abs=1e-7)
+        if None not in (before, value):
+            assert action["saving"] == pytest.approx(before - value, abs=2e-6 * before + 1e-7)
+        is_crowded = any(
+            cell.total() > max(case.limits.max_machines or np.inf, sizes.get(place, 0))
+            for place, cell in floor.items()
+        )
+        assert action["breaks"] or not (is_crowded or value is None)
+        before = value
+    assert not (actions and actions[-1]["breaks"])
 
 
 def check_result(case, result, least, is_exact):

@@ -4,6 +4,7 @@ import shlex
 
 import numpy as np
 
+from cfp.core.dominance import dominates
 from cfp.core.errors import counted
 from cfp.core.matrix.instance import matrix_of, source_of
 from cfp.core.matrix.solution import Solution, is_inside
@@ -16,8 +17,7 @@ def floor_plan_caution(solution: Solution) -> str | None:
     empty = int(np.count_nonzero(np.bincount(owners[is_inside(solution)], minlength=count) == 0))
     largest = np.bincount(owners, minlength=count).max() / max(len(owners), 1)
     faults = []
-    # Of two cells, one always has half.
-    if largest > (2 / 3 if count == 2 else 1 / 2):
+    if dominates(largest, count):
         faults.append(f"one cell has {largest:.0%} of the work")
     if empty:
         faults.append(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.plant.network import Network
+from cfp.core.plant.siting import Siting
 from cfp.core.sparse import Array
 
 
@@ -41,11 +42,15 @@ class Paths(NamedTuple):
 
 
 class PlantDesign(NamedTuple):
-    """`copies` is machines × cells. Each path carries a `share` of its item."""
+    """`copies` is machines × cells. Each path carries a `share` of its item.
+
+    `siting` is for a design that came with places or names, which it then keeps.
+    """
 
     copies: Array
     paths: Paths
     share: Array
+    siting: Siting | None = None
 
     def moved(self, network: Network) -> float:
         volumes = network.routes.volume[network.item_of_route[self.paths.route]]

@@ -1,10 +1,10 @@
 """Pins: copies whose place in the new layout has been decided."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from cfp.core.errors import InputError, quoted, unknown
-from cfp.core.plant.plant import Plant, fixed_copies, homes
+from cfp.core.plant.plant import Copy, Plant, copies_of
 
 
 class Pin(NamedTuple):
@@ -44,27 +44,27 @@ def _as_pin(given: Any) -> Pin:
     return Pin(*items)
 
 
-def pinned_copies(plant: Plant, pins: Iterable[Pin]) -> Iterator[tuple[str, str, str]]:
-    """For each pin its kind of machine, today's place and the new one."""
-    free = []
-    for kind, places in homes(plant).items():
-        machine = plant.machines[kind]
-        copies = zip(machine.names or [kind] * machine.count, places, strict=True)
-        free += [
-            (kind, *copy)
-            for copy, is_fixed in zip(copies, fixed_copies(machine), strict=True)
-            if not is_fixed
-        ]
-    labels = [*plant.machines, *(name for each in plant.machines.values() for name in each.names)]
+def pinned_copies(plant: Plant, pins: Iterable[Pin]) -> dict[int, Pin]:
+    """Each pin, under the number that its copy has in `copies_of`."""
+    copies = copies_of(plant)
+    labels = [*plant.machines, *(copy.name for copy in copies if copy.name)]
+    pinned: dict[int, Pin] = {}
     # A pin on any copy must not take the one that another pin names.
-    for label, to, origin in sorted(pins, key=lambda pin: pin.machine in plant.machines):
+    for pin in sorted(pins, key=lambda pin: pin.machine in plant.machines):
+        label = pin.machine
         if label not in labels:
             raise InputError(f"pin: {unknown('machine', label, labels)}")
-        able = [copy for copy in free if label in copy[:2] and origin in (None, copy[2])]
+        able = [n for n, copy in enumerate(copies) if is_for(pin, copy) and n not in pinned]
         if not able:
-            where = "" if origin is None else f" in {origin!r}"
+            where = "" if pin.origin is None else f" in {pin.origin!r}"
             raise InputError(f"pin: {label!r} has no copy{where} that is neither fixed nor pinned")
-        if len(places := list(dict.fromkeys(copy[2] for copy in able))) > 1:
+        if len(places := list(dict.fromkeys(copies[n].home for n in able))) > 1:
             raise InputError(f"pin: {label!r} stands in {quoted(places)}; say which it is from")
-        free.remove(able[0])
-        yield able[0][0], able[0][2], to
+        pinned[able[0]] = pin
+    return pinned
+
+
+def is_for(pin: Pin, copy: Copy) -> bool:
+    """Whether the copy could be the one that the pin means."""
+    is_named = pin.machine in (copy.machine, copy.name)
+    return is_named and pin.origin in (None, copy.home) and not copy.is_fixed

@@ -1,21 +1,24 @@
 """Today's places, and which of them a placement's cells stand in.
 
-A design does not say where its cells stand. That follows from it: they take the places that keep
+A method does not say where its cells stand. That follows from them: they take the places that keep
 every rule on places if any do, and of those the places that need the fewest relocations.
 """
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from cfp.core.plant.network import Network
 from cfp.core.plant.pins import pinned_copies
-from cfp.core.plant.plant import Plant, fixed_copies, homes, places_today
+from cfp.core.plant.plant import Plant, copies_of, places_today
 from cfp.core.plant.policy import Policy
 from cfp.core.sparse import Array
 
 # The place of a cell that stands in none of today's. As an index, it follows them.
 NEW = -1
+# What a table says for it.
+A_NEW_PLACE = "a new place"
 
 
 class Places:
@@ -23,36 +26,42 @@ class Places:
     place and then for a new one. `anchors` are the places that some rule depends on.
 
     To a method, a pinned copy already stands in its place and is fixed there, and `relocate` is
-    what the `decided` relocations leave. `actual` is today's floor as it really is.
+    what the `decided` relocations leave. `actual` is today's floor as it really is. `more_names`
+    are places that today may lack.
     """
 
     def __init__(
-        self, plant: Plant, network: Network, sizes: tuple[int, int], policy: Policy
+        self,
+        plant: Plant,
+        network: Network,
+        sizes: tuple[int, int],
+        policy: Policy,
+        more_names: Iterable[str] = (),
     ) -> None:
-        self._network, relocate = network, policy.relocate
-        numbers, copies = dict[str, int](), list[tuple[int, int, bool]]()
-        for number, (name, places_of_copies) in enumerate(homes(plant).items()):
-            for place, stays in zip(
-                places_of_copies, fixed_copies(plant.machines[name]), strict=True
-            ):
-                copies.append((number, numbers.setdefault(place, len(numbers)), stays))
-        pins = [
-            (network.number[kind], numbers[origin], numbers.setdefault(to, len(numbers)))
-            for kind, origin, to in pinned_copies(plant, policy.pin)
-        ]
-        self.decided = sum(origin != to for _, origin, to in pins)
-        self.relocate = None if relocate is None else max(relocate - self.decided, 0)
-        self.names = list(numbers)
+        self._network = network
+        relocate = policy.relocate
+        self.copies = copies_of(plant)
+        self.pinned = pinned_copies(plant, policy.pin)
+        homes = [copy.home for copy in self.copies]
+        targets = [pin.to for pin in self.pinned.values()]
+        self.names = list(dict.fromkeys([*homes, *targets, *more_names]))
+        self.number = numbers = {name: number for number, name in enumerate(self.names)}
         self.is_known = any(any(places_today(machine)) for machine in plant.machines.values())
-        machines, places, are_fixed = np.array(copies, np.int64).reshape(-1, 3).T
+        # By copy.
+        self.machine_of = np.array([network.number[c.machine] for c in self.copies], np.int64)
+        self.home_of = np.array([numbers[home] for home in homes], np.int64)
         self.today, self.fixed = np.zeros((2, len(plant.machines), len(numbers)), np.int64)
-        np.add.at(self.today, (machines, places), 1)
-        np.add.at(self.fixed, (machines, places), are_fixed)
+        slots = self.machine_of, self.home_of
+        np.add.at(self.today, slots, 1)
+        np.add.at(self.fixed, slots, [copy.is_fixed for copy in self.copies])
         self.actual = self.today.copy()
-        for machine, origin, to in pins:
-            self.today[machine, origin] -= 1
-            self.today[machine, to] += 1
-            self.fixed[machine, to] += 1
+        for copy, pin in self.pinned.items():
+            machine = self.machine_of[copy]
+            self.today[machine, self.home_of[copy]] -= 1
+            self.today[machine, numbers[pin.to]] += 1
+            self.fixed[machine, numbers[pin.to]] += 1
+        self.decided = sum(homes[copy] != pin.to for copy, pin in self.pinned.items())
+        self.relocate = None if relocate is None else max(relocate - self.decided, 0)
         self.least, self.most = (np.full(len(numbers) + 1, size) for size in sizes)
         self.anchors = np.flatnonzero(self.fixed.any(axis=0))
         if relocate is not None:
@@ -88,31 +97,51 @@ class Places:
         rank: Array = len(handled) - np.argsort(np.argsort(-handled, kind="stable"))
         return rank
 
-    def of(self, copies: Array) -> Array:
-        """By cell, its place or NEW."""
+    def of(
+        self, copies: Array, given: Mapping[int, int] = {}, named: Mapping[int, int] = {}
+    ) -> Array:
+        """By cell, its place or NEW.
+
+        `given` has the places of some cells, and `named` the cells of some of today's copies.
+        """
         # The dense solver in scipy.optimize would take longer to load than many a proof takes.
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
         cells = copies.shape[1]
-        if not (cells and self.names):
-            return np.full(cells, NEW)
-        # Each cell also has a new place of its own. An entry of 0 is no edge, so each has 1 more.
-        gains = self._gains(copies).T
-        edges = np.hstack([gains + (gains > 0), np.eye(cells)])
-        taken: Array = min_weight_full_bipartite_matching(csr_array(edges), maximize=True)[1]
-        return np.where(taken < len(self.names), taken, NEW)
+        place_of = np.full(cells, NEW)
+        if cells and self.names:
+            gains = self._gains(copies, named).T
+            gains[list(given)] = 0
+            gains[:, [place for place in given.values() if place != NEW]] = 0
+            # Each cell also has a new place of its own. A 0 is no edge, so each edge has 1 more.
+            edges = np.hstack([gains + (gains > 0), np.eye(cells)])
+            taken = min_weight_full_bipartite_matching(csr_array(edges), maximize=True)[1]
+            place_of = np.where(taken < len(self.names), taken, NEW)
+        place_of[list(given)] = list(given.values())
+        return place_of
 
-    def _gains(self, copies: Array) -> Array:
+    def _gains(self, copies: Array, named: Mapping[int, int]) -> Array:
         """Places × cells, in whole numbers: a rule outweighs all stays, and a stay all ranks."""
-        (machine, place), total = np.nonzero(self.today), int(self.today.sum()) + 1
+        total = int(self.today.sum()) + 1
         stay = total * len(self.rank)
-        stays = np.minimum(copies[machine], self.today[machine, place, None])
-        kept = np.minimum(copies[machine], self.fixed[machine, place, None])
+        rule = total * stay
         sizes = copies.sum(axis=0)
         fits = (self.least[:, None] <= sizes) & (sizes <= self.most[:, None])
-        gains: Array = total * stay * (fits[:NEW] & ~fits[NEW])
-        np.add.at(gains, place, stays * (stay + self.rank[machine, None]) + kept * total * stay)
+        gains: Array = rule * (fits[:NEW] & ~fits[NEW])
+        today, fixed, copies = self.today.copy(), self.fixed.copy(), copies.copy()
+        # A named copy can stay only in its own cell, and is no longer one of its kind's.
+        for copy in named.keys() - self.pinned.keys():
+            kind, home, cell = self.machine_of[copy], self.home_of[copy], named[copy]
+            is_fixed = self.copies[copy].is_fixed
+            gains[home, cell] += stay + self.rank[kind] + is_fixed * rule
+            today[kind, home] -= 1
+            fixed[kind, home] -= is_fixed
+            copies[kind, cell] -= 1
+        machine, place = np.nonzero(today)
+        stays = np.minimum(copies[machine], today[machine, place, None])
+        kept = np.minimum(copies[machine], fixed[machine, place, None])
+        np.add.at(gains, place, stays * (stay + self.rank[machine, None]) + kept * rule)
         return gains
 
     def standing(self, copies: Array, place_of: Array) -> Array:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfp.core.version import FORMAT_VERSION
 
@@ -88,6 +88,29 @@ class Plant:
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {copy_count(self)} machines, {len(self.parts)} parts>"
+
+
+class Copy(NamedTuple):
+    """One machine on today's floor. It may have a `name` of its own, and stands in `home`."""
+
+    machine: str
+    name: str | None
+    home: str
+    is_fixed: bool
+
+    @property
+    def label(self) -> str:
+        return self.name or self.machine
+
+
+def copies_of(plant: Plant) -> list[Copy]:
+    copies = []
+    for kind, places in homes(plant).items():
+        machine = plant.machines[kind]
+        names: Sequence[str | None] = machine.names or [None] * machine.count
+        for name, home, is_fixed in zip(names, places, fixed_copies(machine), strict=True):
+            copies.append(Copy(kind, name, home, is_fixed))
+    return copies
 
 
 def copy_count(plant: Plant) -> int:

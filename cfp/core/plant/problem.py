@@ -1,5 +1,6 @@
 """Where should each machine stand, and which work goes where, so that the least volume moves?"""
 
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,11 +14,12 @@ from cfp.core.outcome import reported
 from cfp.core.plant.contradictions import contradictions
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
-from cfp.core.plant.places import NEW, Places
+from cfp.core.plant.places import Places
 from cfp.core.plant.plant import Plant, copy_count
 from cfp.core.plant.policy import NO_POLICY, Policy
-from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, with_names
+from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, sited
 from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.plant.siting import Siting
 from cfp.core.plant.violations import of_flows, of_placement
 from cfp.core.problem import Criterion, Problem
 from cfp.core.run import Run
@@ -37,7 +39,13 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     criterion = Criterion("moves", False, ",.2f")
 
     def __init__(
-        self, plant: Plant, limits: Limits, buy: int, policy: Policy = NO_POLICY, merge: bool = True
+        self,
+        plant: Plant,
+        limits: Limits,
+        buy: int,
+        policy: Policy = NO_POLICY,
+        merge: bool = True,
+        more_places: Iterable[str] = (),
     ) -> None:
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
@@ -49,7 +57,9 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         self.fewest_machines = int(network.counts.sum())
         self.most_machines = self.fewest_machines + self.buy
         largest = min(limits.max_machines or self.most_machines, self.most_machines)
-        self.places = Places(plant, network, (max(limits.min_machines, 1), largest), policy)
+        # One more than there are is as impossible as any larger size, and fits an array.
+        smallest = min(max(limits.min_machines, 1), self.most_machines + 1)
+        self.places = Places(plant, network, (smallest, largest), policy, more_places)
         # Of any cell, wherever it stands.
         self.min_size, self.max_size = int(self.places.least.min()), int(self.places.most.max())
         self.cell_ceiling = min(
@@ -135,28 +145,26 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
             run.bound, run.trace = None, []
         asked = {"plant": self.plant, "limits": self.limits, "buy": self.buy, **asdict(self.policy)}
         known: dict[str, Any] = {"cells": (), "flows": (), "certificate": run.certificate}
-        names, steps = fields.pop("names", ()), fields.pop("steps", ())
         if design is not None:
             flows = flows_of(self.plant, self.network, design)
-            places = [
-                None if n == NEW else self.places.names[n] for n in self.places.of(design.copies)
-            ]
-            names = names or [[p.machine for p in self.policy.pin if p.to == at] for at in places]
-            cells = with_names(
-                self.plant, cells_of(self.network, design.copies, flows), places, names
-            )
-            relocations = relocations_of(self.plant, self.places.names, steps, cells)
-            known |= {"cells": cells, "flows": flows, "relocations": relocations}
+            actions = fields["actions"]
+            cells = cells_of(self.network, design.copies, flows)
+            known["cells"] = sited(cells, self.siting(design), actions)
+            known["flows"] = flows
+            known["relocations"] = relocations_of(actions)
         return PlantResult(method=method, **reported(run, **(asked | known | fields)))
+
+    def siting(self, design: PlantDesign) -> Siting:
+        return design.siting or Siting(self.places, design.copies)
 
     def contradiction(self) -> str | None:
         return next(contradictions(self), None)
 
     def violations(self, design: PlantDesign) -> list[str]:
-        return [*of_placement(self, design.copies), *of_flows(self, design)]
+        return [*of_placement(self, design.copies, design.siting), *of_flows(self, design)]
 
-    def placement_violations(self, copies: Array) -> list[str]:
-        return list(of_placement(self, copies))
+    def placement_violations(self, copies: Array, siting: Siting | None = None) -> list[str]:
+        return list(of_placement(self, copies, siting))
 
     def can_do_the_work(self, design: PlantDesign) -> bool:
         """Whether it has every machine, and its flows fit them."""

@@ -3,18 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
-from itertools import compress, pairwise, product
+from dataclasses import asdict, dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.dominance import dominates
 from cfp.core.limits import Limits
 from cfp.core.outcome import Outcome
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
 from cfp.core.plant.pins import Pin
-from cfp.core.plant.plant import Plant, fixed_copies, homes
+from cfp.core.plant.plant import Plant
+from cfp.core.plant.siting import Siting
 from cfp.core.sparse import Array
 
 
@@ -59,14 +61,46 @@ class PlantCell(_CellItems):
         return {"place": self.place, **own, **names}
 
 
-class Step(NamedTuple):
-    """A relocation, by the numbers of its machine, its place and its cell, each from 0."""
+@dataclass(frozen=True)
+class Action:
+    """One step from today's floor to the cells: a machine is bought or relocated.
 
-    machine: int
-    place: int
-    cell: int
-    value_after: float | None
-    at_least: float | None
+    Attributes
+    ----------
+    machine
+        Its kind.
+    origin
+        The place that it leaves, or None if it is bought.
+    to
+        Its cell, from 1.
+    name
+        The copy's own name, if it has one.
+    value_after
+        The least traffic once this and all earlier actions are done. It is None if time ran out,
+        or if that floor cannot do the work.
+    at_least
+        Where time ran out, any bound on `value_after`.
+    saving
+        What this action takes off the traffic, if both figures are known. It may be negative.
+    group
+        Actions with the same number, from 1, only work together.
+    breaks
+        The limits that the floor breaks after it.
+    """
+
+    machine: str
+    origin: str | None
+    to: int
+    name: str | None = None
+    value_after: float | None = None
+    at_least: float | None = None
+    saving: float | None = None
+    group: int = 1
+    breaks: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = asdict(self) | {"breaks": list(self.breaks)}
+        return {"from" if key == "origin" else key: value for key, value in fields.items()}
 
 
 class Relocation(NamedTuple):
@@ -104,8 +138,9 @@ class PlantResult(Outcome):
 
     Where machines could be bought, the `without_buying` fields are the value, the proven bound and
     the status of the same plant with none bought. `certificate` proves the bound before any
-    branching, and `certificate_check` is what `evaluate` made of a saved one. `relocations` lead
-    from today's floor to the cells, in the advised order.
+    branching, and `certificate_check` is what `evaluate` made of a saved one. `actions` lead
+    from today's floor to the cells, in the advised order, and `relocations` are those that buy
+    nothing.
     """
 
     plant: Plant
@@ -124,17 +159,38 @@ class PlantResult(Outcome):
     count: str = "units"
     relocations: tuple[Relocation, ...] = ()
     pin: tuple[Pin, ...] = ()
+    actions: tuple[Action, ...] = ()
 
     @property
     def bought(self) -> dict[str, int]:
         placed = sum((Counter(cell.machines) for cell in self.cells), Counter[str]())
         return dict(placed - Counter({name: m.count for name, m in self.plant.machines.items()}))
 
+    @property
+    def caution(self) -> str | None:
+        """A warning if one of several cells has most of the work, which is its operations."""
+        work = defaultdict[int, float](float)
+        for flow in self.flows:
+            for step in flow.steps:
+                work[step.cell] += flow.volume
+        total = sum(work.values())
+        if len(self.cells) < 2 or not total or self.method == "evaluate":
+            return None
+        busiest = max(work, key=work.__getitem__)
+        if not dominates(work[busiest] / total, len(self.cells)):
+            return None
+        return (
+            f"One cell has {work[busiest] / total:.0%} of the work: cell {busiest}. So this is one "
+            "main cell that the other machines serve, and no set of balanced cells."
+        )
+
     def _design_to_dict(self) -> dict[str, Any]:
         plant = self.plant
         return {
+            "caution": self.caution,
             "bought": self.bought,
             "relocations": [relocation.to_dict() for relocation in self.relocations],
+            "actions": [action.to_dict() for action in self.actions],
             "cells": [cell.to_dict() for cell in self.cells],
             "flows": [
                 flow._asdict() | {"steps": [step._asdict() for step in flow.steps]}
@@ -201,48 +257,27 @@ def cells_of(network: Network, copies: Array, flows: Sequence[Flow]) -> tuple[Pl
     )
 
 
-def with_names(
-    plant: Plant,
-    cells: Sequence[PlantCell],
-    places: Sequence[str | None],
-    wanted: Sequence[Sequence[str]] = (),
+def sited(
+    cells: Sequence[PlantCell], siting: Siting, actions: Sequence[Action]
 ) -> tuple[PlantCell, ...]:
-    """Each gets its place, and its copies' names.
-
-    Copies are alike, so a name stays if it is fixed, else goes where it is `wanted`, else stays.
-    """
-    names: list[list[str]] = [[] for _ in cells]
-    cell_at = {place: number for number, place in enumerate(places)}
-    wishes = [(number, name) for number, each in enumerate(wanted) for name in each]
-    for kind, own in homes(plant).items():
-        machine = plant.machines[kind]
-        if not (free := list(machine.names)):
-            continue
-        room = [cell.machines.get(kind, 0) for cell in cells]
-        stays = [(cell_at.get(place), name) for place, name in zip(own, free, strict=True)]
-        fixed = compress(stays, fixed_copies(machine))
-        for number, name in [*fixed, *wishes, *stays, *product(range(len(cells)), machine.names)]:
-            if number is not None and room[number] and name in free:
-                free.remove(name)
-                names[number].append(name)
-                room[number] -= 1
-    named = [cell._replace(names=tuple(each)) for cell, each in zip(cells, names, strict=True)]
-    for cell, place in zip(named, places, strict=True):
-        cell.place = place
-    return tuple(named)
-
-
-def relocations_of(
-    plant: Plant, places: Sequence[str], steps: Sequence[Step], cells: Sequence[PlantCell]
-) -> tuple[Relocation, ...]:
-    """A step takes the name of a copy that goes that way."""
-    kinds, found, places_of = list(plant.machines), [], homes(plant)
-    free = [list(cell.names) for cell in cells]
-    for machine, place, cell, value_after, at_least in steps:
-        kind, origin = kinds[machine], places[place]
-        copies = zip(plant.machines[kind].names, places_of[kind], strict=False)
-        name = next((name for name, home in copies if home == origin and name in free[cell]), None)
-        if name is not None:
-            free[cell].remove(name)
-        found.append(Relocation(kind, origin, cell + 1, value_after, name, at_least))
+    """Each gets its place, and the names of the copies that stay there or arrive."""
+    names: list[list[str | None]] = [[] for _ in cells]
+    for copy in filter(siting.stays, sorted(siting.cell_of)):
+        names[siting.cell_of[copy]].append(siting.places.copies[copy].name)
+    for action in actions:
+        names[action.to - 1].append(action.name)
+    order = {copy.name: number for number, copy in enumerate(siting.places.copies)}
+    found = []
+    for number, cell in enumerate(cells):
+        listed = sorted(filter(None, names[number]), key=order.__getitem__)
+        found.append(cell._replace(names=tuple(listed)))
+        found[-1].place = siting.place_name(number)
     return tuple(found)
+
+
+def relocations_of(actions: Sequence[Action]) -> tuple[Relocation, ...]:
+    return tuple(
+        Relocation(each.machine, each.origin, each.to, each.value_after, each.name, each.at_least)
+        for each in actions
+        if each.origin is not None
+    )

@@ -14,11 +14,15 @@ _LEAST_BEND = 0.02
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PlantSweep(Presentable):
-    """`results` are by the value of the `option`, in rising order."""
+    """`results` are by the value of the `option`, in rising order.
+
+    `note` says why any values that were too large have none.
+    """
 
     option: str
     results: Mapping[int, PlantResult]
     interrupted: bool = False
+    note: str | None = None
 
     @property
     def knee(self) -> int | None:
@@ -47,6 +51,7 @@ class PlantSweep(Presentable):
         """The advised result's JSON, with every result under "sweep"."""
         each = [{self.option: n} | result.to_dict() for n, result in self.results.items()]
         own = {"interrupted": self.interrupted, "swept": self.option, "knee": self.knee}
+        own |= {"sweep_note": self.note} if self.note else {}
         return self.results[self.advised].to_dict() | own | {"sweep": each}
 
     def __repr__(self) -> str:

@@ -11,20 +11,22 @@ from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.places import NEW
 from cfp.core.plant.run import TOLERANCE
+from cfp.core.plant.siting import Siting
 from cfp.core.sparse import Array
 
 if TYPE_CHECKING:
     from cfp.core.plant.problem import PlantProblem
 
 
-def of_placement(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+def of_placement(problem: "PlantProblem", copies: Array, siting: Siting | None) -> Iterator[str]:
     place_of = np.full(copies.shape[1], NEW)
     yield from _of_counts(problem, copies)
     if problem.places.matter:
-        place_of = problem.places.of(copies)
-        yield from _of_places(problem, copies, place_of)
+        siting = siting or Siting(problem.places, copies)
+        place_of = siting.place_of
+        yield from _of_places(siting, problem.policy.relocate)
     yield from _of_sizes(problem, copies.sum(axis=0), place_of)
-    yield from _of_ties(problem, copies)
+    yield from of_ties(problem, copies)
 
 
 def _of_counts(problem: "PlantProblem", copies: Array) -> Iterator[str]:
@@ -41,30 +43,30 @@ def _of_counts(problem: "PlantProblem", copies: Array) -> Iterator[str]:
         yield f"{counted(cells, 'cell')}, over max_cells {limits.max_cells}"
 
 
-def _of_places(problem: "PlantProblem", copies: Array, place_of: Array) -> Iterator[str]:
-    places, names = problem.places, problem.network.names
-    for machine, place in np.argwhere(places.standing(copies, place_of) < places.fixed)[:10]:
-        name, where = names[machine], places.names[place]
-        if any(pin.to == where for pin in problem.policy.pin):
-            yield f"{name!r} is pinned or fixed in {where!r}, but does not stand there"
-        else:
-            yield f"{name!r} is fixed, but leaves {where!r}"
-    relocated = int(places.leaving(copies, place_of).sum()) + places.decided
-    if (allowed := problem.policy.relocate) is not None and relocated > allowed:
-        yield f"{counted(relocated, 'machine')} relocated, but relocate is {allowed}"
+def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
+    copies, leaving = siting.places.copies, siting.leaving
+    for number in siting.unmet_pins[:10]:
+        pin = siting.places.pinned[number]
+        yield f"{pin.machine!r} is pinned in {pin.to!r}, but does not stand there"
+    fixed = dict.fromkeys(copies[number] for number in leaving if copies[number].is_fixed)
+    for copy in list(fixed)[:10]:
+        yield f"{copy.label!r} is fixed, but leaves {copy.home!r}"
+    if allowed is not None and len(leaving) > allowed:
+        yield f"{counted(len(leaving), 'machine')} relocated, but relocate is {allowed}"
 
 
 def _of_sizes(problem: "PlantProblem", sizes: Array, place_of: Array) -> Iterator[str]:
-    places, most = problem.places, problem.limits.max_machines
+    places = problem.places
+    least, most = max(problem.limits.min_machines, 1), problem.limits.max_machines
     for cell in np.flatnonzero(sizes < places.least[place_of]):
         size = counted(sizes[cell], "machine")
-        yield f"cell {cell + 1} has {size}, but min_machines is {places.least[NEW]}"
+        yield f"cell {cell + 1} has {size}, but min_machines is {least}"
     if most is not None:
-        for cell in np.flatnonzero(sizes > places.most[place_of].clip(most)):
+        for cell in np.flatnonzero(sizes > places.most[place_of].clip(min(most, sizes.sum()))):
             yield f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is {most}"
 
 
-def _of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+def of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
     for labels, group in zip(problem.limits.together, problem.together, strict=True):
         if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
             yield f"{quoted(labels)} must be together"
@@ -74,7 +76,8 @@ def _of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
 
 
 def of_flows(problem: "PlantProblem", design: PlantDesign) -> Iterator[str]:
-    network, (copies, paths, share) = problem.network, design
+    network = problem.network
+    copies, paths, share = design.copies, design.paths, design.share
     shares = np.bincount(network.item_of_route[paths.route], share, len(network.parts_of))
     for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
         name, volume = problem.plant.parts[network.parts_of[item][0]].name, network.units[item]

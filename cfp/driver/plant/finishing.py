@@ -1,13 +1,17 @@
-"""What follows the method: fewer relocations, level loads, and the order in which to relocate."""
+"""What follows the method: fewer relocations, the best flows, level loads, and what to do."""
 
 from collections.abc import Callable
 from typing import Any
 
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.plant.run import PlantRun
+from cfp.core.plant.result import Baseline
+from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.models.plant.actions import actions_of
+from cfp.models.plant.flows import best_flows
 from cfp.models.plant.levelling import levelled
-from cfp.models.plant.relocating import Relocating, with_fewer_relocations
+from cfp.models.plant.ordering import Ordering
+from cfp.models.plant.relocating import with_fewer_relocations
 from cfp.models.plant.tidying import in_order_of_work
 
 # Each stage may take so long under any limit or after Ctrl-C, which is enough for a small plant.
@@ -29,6 +33,9 @@ class Finishing:
     ) -> None:
         self._problem, self._run, self.design = problem, run, design
         self._most_seconds = max(_MOST_SECONDS, _MOST_ROUTINGS * routing_seconds)
+        # Of the design's placement: its least traffic, or else a bound on that.
+        self.least: float | None = None
+        self._bound: float | None = None
 
     def spare_relocations(self) -> None:
         run, problem = self._run, self._problem
@@ -38,6 +45,34 @@ class Finishing:
             if fewer is not self.design:
                 run.offer(in_order_of_work(problem.network, fewer))
         self.design = run.best or self.design
+
+    def best_flows(self) -> PlantDesign | None:
+        """Find the least traffic on the design's placement. Returns any flows that move less."""
+        run, problem, design = self._run, self._problem, self.design
+        value = problem.value(design)
+        if run.settled and design is run.best:
+            self.least = run.shown(run.value)
+            return None
+        flows = None
+        with run.interruptible():
+            must_stop = self._after(run.remaining / 2)
+            flows = best_flows(problem.network, design.copies, must_stop, design.paths)
+        if flows is None:
+            return None
+        is_better = flows.fit and flows.moved < value * (1 - TOLERANCE)
+        moved = flows.moved if is_better else float(value)
+        self._bound = flows.bound
+        if flows.bound >= moved * (1 - TOLERANCE):
+            self.least = moved
+        else:
+            run.note("Time ran out before the best flows on this floor were known.")
+        return flows.design if is_better else None
+
+    def reroute(self) -> None:
+        """A method that was cut short may have left flows that are not its placement's best."""
+        better = self.best_flows()
+        if better is not None and self._run.offer(better):
+            self.design = better
 
     def level_loads(self) -> None:
         run, is_lowest = self._run, False
@@ -49,19 +84,25 @@ class Finishing:
         if not is_lowest:
             run.note("Other flows may move as little with a lower peak load.")
 
-    def fields(self, value: float | None) -> dict[str, Any]:
-        """The result's. `value` is None for a design that cannot do all the work."""
-        run, relocating = self._run, Relocating(self._problem, self.design)
-        is_short = relocating.count <= _FEW
-        if value is not None:
+    def fields(self, today: Baseline | None, can_work: bool = True) -> dict[str, Any]:
+        """The result's. A design that cannot do all the work gets its actions without figures."""
+        run, problem = self._run, self._problem
+        siting = problem.siting(self.design)
+        ordering = Ordering(problem, self.design.copies, siting)
+        is_short = ordering.count <= _FEW
+        if can_work:
             with run.interruptible():
                 most = run.remaining if is_short else min(run.remaining, self._most_seconds)
-                relocating.order(self._after(most))
-        steps = relocating.steps(value)
-        if value is not None and any(step.value_after is None for step in steps):
+                ordering.work_out(self._after(most))
+        stages = ordering.stages()
+        if stages:
+            stages[-1] = stages[-1]._replace(bound=self._bound, value=self.least)
+        if can_work and any(stage.value is None for stage in stages):
             advice = " `cfp evaluate` on the saved result works it out." * is_short
             run.note(f"There was no time to find the traffic after each relocation.{advice}")
-        return {"design": self.design, "steps": steps}
+        before = None if today is None else today.value
+        actions = actions_of(ordering, stages, siting, problem.network.names, before)
+        return {"design": self.design._replace(siting=siting), "actions": actions}
 
     def _after(self, seconds: float) -> Callable[[], bool]:
         """Whether a stage that begins now must stop."""

@@ -11,11 +11,14 @@ from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Flow, PlantResult
 from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.plant.siting import Siting
 from cfp.core.rechecking import Rejected, said_of_recheck
 from cfp.core.sparse import Array
+from cfp.core.table import amount
 from cfp.driver.plant.finishing import Finishing
 from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.today import Today
@@ -46,9 +49,9 @@ def evaluate_placement(
     asked: Mapping[str, Any],
     time_limit: float | None,
 ) -> PlantResult:
-    """Saved flows are recounted as they are. A placement without any gets the best.
+    """Saved flows are recounted as they are, if they were made for this very question.
 
-    What is not `asked` of a policy is as it was saved.
+    Any other placement gets the best. What is not `asked` of a policy is as it was saved.
     """
     placement = as_placement(plant, given)
     if buy is None:
@@ -56,37 +59,65 @@ def evaluate_placement(
         buy = int(extra.clip(0).sum()) if placement.buy is None else placement.buy
     limits = limits or placement.limits or Limits()
     policy = policy_of(asdict(placement.policy), **asked)
-    problem = PlantProblem(plant, limits, buy, policy, merge=placement.flows is None)
+    if placement.flows is not None:
+        placement = _for_policy(placement, policy)
+    places = filter(None, placement.places.values())
+    problem = PlantProblem(plant, limits, buy, policy, placement.flows is None, places)
     run = PlantRun(problem, time_limit)
+    for note in placement.notes:
+        run.note(note)
     remark_on_policy(problem, run)
     with run.ctrl_c.deferred():
-        design = _design_of(problem, run, placement)
-        fields: dict[str, Any] = {"names": placement.names}
+        siting = Siting(problem.places, placement.copies, placement.places, placement.names)
+        design = _design_of(problem, run, placement)._replace(siting=siting)
         if placement.flows is None and problem.network.parts_of and not len(design.share):
             no_route = "some part has no route over these machines"
-            found = problem.placement_violations(design.copies) or [no_route]
-            fields |= Finishing(problem, run, design, 0).fields(None)
+            found = problem.placement_violations(design.copies, siting) or [no_route]
+            fields = Finishing(problem, run, design, 0).fields(None, can_work=False)
             return problem.result(run, "evaluate", violations=tuple(found), **fields)
-        if run.offer(design) and not run.value:
-            run.prove_no_better()
-        if placement.certificate is not None and run.best is not None:
-            fields["certificate_check"] = _recheck(problem, run, placement)
-        today = Today(problem, run)
-        today.route(run.remaining)
-        finishing = Finishing(problem, run, design, today.seconds)
-        is_sound = problem.can_do_the_work(design)
-        if is_sound and placement.flows is None:
-            finishing.level_loads()
-        value = float(problem.value(design) if run.value is None else run.value)
-        fields |= finishing.fields(value if is_sound else None)
-        fields |= {"value": value, "violations": tuple(problem.violations(design))}
-        return problem.result(run, "evaluate", baseline=today.baseline(), **fields)
+        return _scored(problem, run, design, placement)
+
+
+def _for_policy(placement: Placement, policy: Policy) -> Placement:
+    """Without its flows, if they were chosen under another count or another share of the hours."""
+    saved = placement.policy
+    if (saved.count, saved.max_load or 1) == (policy.count, policy.max_load or 1):
+        return placement
+    note = "The saved flows are for another --count or --max-load, so the work was routed afresh."
+    return placement._replace(flows=None, notes=(*placement.notes, note))
+
+
+def _scored(
+    problem: PlantProblem, run: PlantRun, design: PlantDesign, placement: Placement
+) -> PlantResult:
+    fields: dict[str, Any] = {}
+    if run.offer(design) and not run.value:
+        run.prove_no_better()
+    if placement.certificate is not None and run.best is not None:
+        fields["certificate_check"] = _recheck(problem, run, placement)
+    today = Today(problem, run)
+    today.route(run.remaining)
+    finishing = Finishing(problem, run, design, today.seconds)
+    can_work = problem.can_do_the_work(design)
+    if can_work and (better := finishing.best_flows()) is not None:
+        run.note(
+            f"Other flows on this placement move only {amount(better.moved(problem.network))}."
+        )
+    if can_work and placement.flows is None:
+        finishing.level_loads()
+    fields["baseline"] = baseline = today.baseline()
+    fields["value"] = float(problem.value(design) if run.value is None else run.value)
+    fields["violations"] = tuple(problem.violations(design))
+    return problem.result(run, "evaluate", **fields, **finishing.fields(baseline, can_work))
 
 
 def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
     from cfp.models.plant.certificate import recheck
 
     assert placement.certificate is not None
+    if placement.is_for_other_data:
+        run.note("The saved bound is for other data; it is not used.")
+        return "unchecked"
     saved_for = placement.limits, placement.buy, placement.policy
     if saved_for != (problem.limits, problem.buy, problem.policy):
         run.note("The saved bound is for other limits or options; it is not used.")
@@ -108,12 +139,10 @@ def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> Pl
     if placement.flows is not None:
         design = _with_flows(problem, placement.copies, placement.flows)
         value = float(problem.value(design))
-        claimed = placement.value if placement.policy.count == problem.policy.count else None
+        claimed = placement.value
         if claimed is not None and not math.isclose(value, claimed, rel_tol=TOLERANCE):
             run.note(f"The file says {claimed:,.10g}, but its flows move {value:,.10g}.")
         return design
-    if placement.outdated:
-        run.note("The saved flows are for other routes than these, so the best ones were taken.")
     if routed := with_best_flows(problem, run, placement.copies):
         return routed
     if run.interrupted:

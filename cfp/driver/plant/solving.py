@@ -11,7 +11,7 @@ from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
-from cfp.core.plant.result import PlantResult
+from cfp.core.plant.result import Baseline, PlantResult
 from cfp.core.plant.run import PlantRun
 from cfp.driver.job import Job, Request
 from cfp.driver.plant.finishing import Finishing, seconds_to_finish
@@ -71,9 +71,9 @@ def drive_plant(
     with run.ctrl_c.deferred():
         today.offer()
         fields: dict[str, Any] = without.conclude() if without else {}
-        fields["baseline"] = today.baseline()
+        fields["baseline"] = baseline = today.baseline()
         if run.best is not None:
-            fields |= _finished(Finishing(problem, run, run.best, today.seconds), run)
+            fields |= _finished(Finishing(problem, run, run.best, today.seconds), baseline)
         return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
 
 
@@ -90,7 +90,8 @@ def _share_the_time(job: Job, run: PlantRun, today: Today, without: WithoutBuyin
         today.route(run.remaining)
 
 
-def _finished(finishing: Finishing, run: PlantRun) -> dict[str, Any]:
+def _finished(finishing: Finishing, today: Baseline | None) -> dict[str, Any]:
     finishing.spare_relocations()
+    finishing.reroute()
     finishing.level_loads()
-    return finishing.fields(run.shown(run.value))
+    return finishing.fields(today)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
-from cfp.core.errors import InputError, unknown
+from cfp.core.errors import InputError, TooLargeError, unknown
 from cfp.core.limits import Limits, whole_number
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
@@ -45,6 +45,10 @@ def drive_sweep(
         if not results:
             raise
         return PlantSweep(option, results, interrupted=True)
+    except TooLargeError as error:
+        if not results:
+            raise
+        return PlantSweep(option, results, note=f"It ends before {value:,}, where {error}.")
     return PlantSweep(option, results)
 
 

@@ -1,5 +1,6 @@
 """A placement from whatever a user hands over: a result, its JSON, its cells, or a table."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,7 +12,7 @@ from pydantic import BaseModel
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.plant.pins import as_pins
-from cfp.core.plant.plant import Part, Plant
+from cfp.core.plant.plant import Part, Plant, copies_of
 from cfp.core.plant.policy import NO_POLICY, Policy
 from cfp.core.plant.problem import MOST_MACHINES
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
@@ -19,6 +20,7 @@ from cfp.core.sparse import Array
 from cfp.core.version import VERSION
 from cfp.io import delimited, json_file
 from cfp.io.grid import Grid
+from cfp.io.plant.sheet_places import places_on_a_sheet
 from cfp.io.schema import Amount, Count, Name, Strict, validated
 from cfp.io.tables.values import natural
 from cfp.io.text import decode, naming
@@ -28,7 +30,8 @@ from cfp.io.workbook import Content, Workbook, content_of
 class Placement(NamedTuple):
     """`copies` is machines × cells, and `names` the named copies in each cell.
 
-    The rest is what was saved with it. Flows are `outdated` if they are for other routes.
+    `places` has those that were given, by cell, with None for a new one. `notes` say how it was
+    read, and the rest is what was saved with it.
     """
 
     copies: Array
@@ -37,9 +40,11 @@ class Placement(NamedTuple):
     limits: Limits | None = None
     buy: int | None = None
     value: float | None = None
-    outdated: bool = False
+    is_for_other_data: bool = False
     certificate: dict[str, Any] | None = None
     policy: Policy = NO_POLICY
+    places: Mapping[int, str | None] = {}
+    notes: tuple[str, ...] = ()
 
 
 class _Visit(Strict):
@@ -57,6 +62,7 @@ class _Flow(Strict):
 class _Cell(BaseModel):
     machines: dict[Name, Count] | list[Name]
     names: list[Name] | None = None
+    place: Name | None = None
 
 
 class _Source(BaseModel):
@@ -88,8 +94,14 @@ def as_placement(plant: Plant, given: Any) -> Placement:
         return _from_json(plant, given)
     if not isinstance(given, Iterable):
         raise InputError(f"expected cells, a result or a file, not {type(given).__name__}")
-    cells = (cell.machines if isinstance(cell, PlantCell) else cell for cell in given)
-    return _from_json(plant, {"cells": [{"machines": cell} for cell in cells]})
+    return _from_json(plant, {"cells": list(map(_as_cell, given))})
+
+
+def _as_cell(cell: Any) -> dict[str, Any]:
+    if not isinstance(cell, PlantCell):
+        return {"machines": cell}
+    place = {} if cell.place is None else {"place": cell.place}
+    return {"machines": cell.machines, "names": list(cell.names), **place}
 
 
 def _read(plant: Plant, content: Content) -> Placement:
@@ -117,6 +129,7 @@ def _from_table(plant: Plant, grid: Grid) -> Placement:
     if (header := _header(grid)) is None:
         raise InputError("expected a result's JSON, or a table with the columns Machine and Cell")
     known, cells = _kinds(plant), dict[str, Counter[str]]()
+    claims = Counter[tuple[str, str]]()
     for row in grid.rows[header[0] + 1 :]:
         name, cell, count = (row.at(header[1].get(title)) for title in ("machine", "cell", "count"))
         # Our CSV puts an apostrophe before what a spreadsheet would take for a formula.
@@ -129,7 +142,14 @@ def _from_table(plant: Plant, grid: Grid) -> Placement:
             if count and not (count.isascii() and count.isdigit() and len(count) < 7):
                 raise InputError(f"the count must be a whole number, not {count[:40]!r}")
         cells.setdefault(cell, Counter())[name] += int(count or 1)
-    return _placed(plant, [cells[cell] for cell in sorted(cells, key=natural)])
+        if place := row.at(header[1].get("place")):
+            claims[cell, place] += 1
+    labels = sorted(cells, key=natural)
+    placement = _placed(plant, [cells[cell] for cell in labels])
+    # The sheets that we save number their cells, whatever the places are called.
+    is_numbered = {"today", "bought"} <= header[1].keys()
+    places, notes = places_on_a_sheet(plant, labels, claims, is_numbered)
+    return placement._replace(places=places, notes=notes)
 
 
 def _kinds(plant: Plant) -> dict[str, str]:
@@ -175,18 +195,55 @@ def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
     placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
     policy = Policy(given.relocate, given.max_load, given.count, as_pins(given.pin or ()))
     placement = placement._replace(certificate=given.certificate, policy=policy)
+    saved_for = given.plant and given.plant.fingerprint
+    is_for_other_data = saved_for not in (None, plant.fingerprint)
+    places = _places(plant, given, is_for_other_data)
+    placement = placement._replace(places=places, is_for_other_data=is_for_other_data)
     if given.flows is None:
         return placement
-    parts, cells = {part.name: part for part in plant.parts}, len(given.cells)
+    if is_for_other_data:
+        return placement._replace(notes=(_why_routed_afresh(plant, given),))
+    return placement._replace(flows=_flows(plant, given))
+
+
+def _places(plant: Plant, given: _Design, is_for_other_data: bool) -> dict[int, str | None]:
+    places = {n: c.place for n, c in enumerate(given.cells) if "place" in c.model_fields_set}
+    if is_for_other_data:
+        # Its other places may be those of a floor that is no longer today's.
+        known = {copy.home for copy in copies_of(plant)}
+        places = {cell: place for cell, place in places.items() if place in known}
+    first_in: dict[str | None, int] = {}
+    for cell, place in places.items():
+        if place is not None and first_in.setdefault(place, cell) != cell:
+            raise InputError(f"cells.{cell}.place: {place!r} already has a cell")
+    return places
+
+
+def _why_routed_afresh(plant: Plant, given: _Design) -> str:
+    volumes = dict.fromkeys((part.name for part in plant.parts), 0.0)
     try:
-        flows = [_flow(parts, cells, flow, f"flows.{n}") for n, flow in enumerate(given.flows)]
+        for flow in _flows(plant, given, checks_volumes=False):
+            volumes[flow.part] += flow.volume
+        is_same = all(math.isclose(volumes[p.name], p.volume, rel_tol=1e-6) for p in plant.parts)
+        changed = "hours, unit loads or places" if is_same else "volumes"
     except InputError:
-        # A later release may correct how the same tables are read.
-        saved_for = given.plant and given.plant.fingerprint
-        if given.version in (None, VERSION) or saved_for in (None, plant.fingerprint):
-            raise
-        return placement._replace(outdated=True)
-    return placement._replace(flows=flows)
+        changed = "routes"
+    text = f"The saved flows are for other {changed} than these, so the work was routed afresh."
+    if given.version in (None, VERSION) or changed != "routes":
+        return text
+    return (
+        f"{text} If the tables are the same, their reading has changed since cfp {given.version}."
+    )
+
+
+def _flows(plant: Plant, given: _Design, checks_volumes: bool = True) -> list[Flow]:
+    parts = {part.name: part for part in plant.parts}
+    flows = []
+    for number, flow in enumerate(given.flows or ()):
+        flows.append(_flow(parts, len(given.cells), flow, f"flows.{number}"))
+        if checks_volumes and flow.volume and not parts[flow.part].volume:
+            raise InputError(f"flows.{number}.volume: {flow.part!r} has no volume")
+    return flows
 
 
 def _flow(parts: Mapping[str, Part], cells: int, flow: _Flow, place: str) -> Flow:
@@ -202,8 +259,6 @@ def _flow(parts: Mapping[str, Part], cells: int, flow: _Flow, place: str) -> Flo
             f"{place}.steps: the route has {counted(len(route), 'operation')}, not "
             f"{len(flow.steps)}"
         )
-    if flow.volume and not parts[flow.part].volume:
-        raise InputError(f"{place}.volume: {flow.part!r} has no volume")
     for number, (step, able) in enumerate(zip(flow.steps, route, strict=True)):
         if step.machine not in able:
             raise InputError(

@@ -2,14 +2,21 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cfp.core.errors import counted
+from cfp.core.plant.places import A_NEW_PLACE
 from cfp.core.plant.plant import homes, places_today
-from cfp.core.plant.result import PlantResult, Relocation
-from cfp.core.table import ROUNDED, Table
+from cfp.core.plant.result import Action, PlantResult
+from cfp.core.plant.run import TOLERANCE
+from cfp.core.table import ROUNDED, Table, amount
 from cfp.report.plant import facts
 from cfp.report.plant.traffic import Station, Traffic, machine_label
+
+# The share of the whole saving that is not worth further steps.
+_NEXT_TO_NOTHING = 0.05
 
 
 class Group(NamedTuple):
@@ -48,7 +55,9 @@ class Changes:
         for number, cell in enumerate(result.cells, 1):
             for machine, count in cell.machines.items():
                 key = machine, number
-                self.staying[key] = min(count, self._homes[machine].count(cell.place or ""))
+                place = cell.place or ""
+                today = self._homes[machine].count(place)
+                self.staying[key] = min(count, today - self._leaving[machine, place])
                 self.bought[key] = count - self.staying[key] - self.arriving[key]
 
     def lead(self) -> str:
@@ -60,33 +69,57 @@ class Changes:
             return f"{buying}Every other machine stays where it is."
         order = ", in this order" * (relocated > 1)
         verb = "Then relocate" if bought else "Relocate"
-        return f"{buying}{verb} {counted(relocated, 'machine')}{order}."
+        lead = f"{buying}{verb} {counted(relocated, 'machine')}{order}."
+        return " ".join(filter(None, [lead, self._diminishing_returns()]))
+
+    def _diminishing_returns(self) -> str:
+        """Empty unless some last steps gain next to nothing."""
+        result, actions = self.result, self.result.actions
+        if result.baseline is None or result.violations or actions[-1].value_after is None:
+            return ""
+        least = actions[-1].value_after
+        whole = result.baseline.value - least
+        for number, (action, following) in enumerate(pairwise(actions), 1):
+            if action.value_after is None or action.group == following.group or whole <= 0:
+                continue
+            if (rest := action.value_after - least) <= _NEXT_TO_NOTHING * whole:
+                later = _span(number + 1, len(actions)).capitalize()
+                verb = "gains" if number + 1 == len(actions) else "gain"
+                if rest < -TOLERANCE * least:
+                    gain = f"{verb} nothing, and the traffic rises by {amount(-rest)}"
+                else:
+                    figures = f"{amount(max(rest, 0))} of the {amount(whole)} saved"
+                    gain = f"{verb} next to nothing: {figures}"
+                need = " Until then the floor breaks a limit." * bool(action.breaks)
+                return f"{later} {gain}.{need}"
+        return ""
 
     def steps(self, is_for_people: bool = True) -> Table:
         result, rows = self.result, list[list[Any]]()
         before = None if result.baseline is None or result.violations else result.baseline.value
-        for machine, cell in self.bought.elements():
-            rows.append(
-                [machine_label(machine), "to be bought", cell_name(result, cell), None, None]
-            )
-        for each in result.relocations:
-            name, origin, after = each.name or each.machine, each.origin, each.value_after
-            if is_for_people:
-                name = self._copy_name(each)
+        notes = _notes(result.actions)
+        for number, each in enumerate(result.actions, 1):
+            name, origin = each.name or each.machine, each.origin
+            if origin is None:
+                name, origin = machine_label(each.machine), "to be bought"
+            elif is_for_people:
+                name = self._copy_name(each, origin)
                 origin = "its own department" if origin == each.machine else origin
+            after = each.value_after
             saved = None if after is None or not before else 1 - after / before
             left = after if each.at_least is None else f"at least {math.floor(each.at_least):,}"
-            rows.append([name, origin, cell_name(result, each.to), left, saved])
+            to = cell_name(result, each.to)
+            rows.append([number, name, origin, to, left, saved, each.saving, notes[number - 1]])
         header = ["Step", "Machine", "From", "To", f"{facts.traffic_title(result)} left"]
-        rows = [[step, *row] for step, row in enumerate(rows, 1)]
-        return Table(
-            "What to do", [*header, "Saved so far"], rows, ["", "", "", "", ROUNDED, ".0%"]
-        )
+        header += ["Saved so far", "Step saves", "Note"]
+        width = len(header) - (is_for_people and not any(notes))
+        formats = ["", "", "", "", ROUNDED, ".0%", ROUNDED]
+        return Table("What to do", header[:width], [row[:width] for row in rows], formats)
 
-    def _copy_name(self, relocation: Relocation) -> str:
-        there = self._homes[relocation.machine].count(relocation.origin)
-        which = relocation.name or f"one of {there}" * (there > 1)
-        return machine_label(relocation.machine) + f" ({which})" * bool(which)
+    def _copy_name(self, action: Action, origin: str) -> str:
+        there = self._homes[action.machine].count(origin)
+        which = action.name or f"one of {there}" * (there > 1)
+        return machine_label(action.machine) + f" ({which})" * bool(which)
 
     def news(self, station: Station) -> str:
         """How its copies came there; empty if they all stay."""
@@ -120,7 +153,7 @@ class Changes:
             )
 
         rows = [
-            [area.name or "a new place", area.cell, listed(area.today), listed(area.new)]
+            [area.name or A_NEW_PLACE, area.cell, listed(area.today), listed(area.new)]
             for area in self.areas()
         ]
         return Table("Floor", ["Place", "Becomes cell", "Today", "New"], rows)
@@ -143,10 +176,33 @@ class Changes:
                 ]
                 own = [(station.machine, place if place in given else None) for place in places]
             kind = station.machine if machine.names else machine.type
-            rows += [[name, station.cell, kind, place, None] for name, place in own]
+            new = self.result.cells[station.cell - 1].place or A_NEW_PLACE
+            rows += [[name, station.cell, kind, place, None, new] for name, place in own]
             bought = station.copies - len(own)
-            rows += [[station.machine, station.cell, kind, None, "yes"]] * bought
-        return Table("Placement", ["Machine", "Cell", "Type", "Today", "Bought"], rows)
+            rows += [[station.machine, station.cell, kind, None, "yes", new]] * bought
+        return Table("Placement", ["Machine", "Cell", "Type", "Today", "Bought", "Place"], rows)
+
+
+def _notes(actions: Sequence[Action]) -> list[str | None]:
+    """For each, the steps without which it is no use, and the first limit that its floor breaks."""
+    numbers = defaultdict[int, list[int]](list)
+    for number, action in enumerate(actions, 1):
+        numbers[action.group].append(number)
+    notes = []
+    for action in actions:
+        first, last = numbers[action.group][0], numbers[action.group][-1]
+        parts = [f"{_span(first, last)} go together"] if first < last else []
+        if action.breaks:
+            others = ", among others" * (len(action.breaks) > 1)
+            parts.append(f"breaks a limit: {action.breaks[0]}{others}")
+        notes.append("; ".join(parts) or None)
+    return notes
+
+
+def _span(first: int, last: int) -> str:
+    if first == last:
+        return f"step {first}"
+    return f"steps {first} {'and' if last == first + 1 else 'to'} {last}"
 
 
 def _groups(machine: str, **counts: int) -> list[Group]:

@@ -10,6 +10,7 @@ from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.table import ROUNDED, Table, amount
 from cfp.report import wording
+from cfp.report.plant.census import census
 from cfp.report.plant.inputs import size_of
 from cfp.report.plant.traffic import Traffic, machine_label
 from cfp.report.wording import listed, run_facts
@@ -49,9 +50,8 @@ def headline(result: PlantResult) -> str:
     """Empty if there is no layout."""
     if result.value is None:
         return ""
-    cells = counted(len(result.cells), "cell")
     verb = "takes" if result.count == "trips" else "moves"
-    text = f"layout {verb} {amount(result.value)} {result.count} between its {cells}"
+    text = f"layout {verb} {amount(result.value)} {result.count} between its {census(result)}"
     if result.relocate is not None and result.relocations:
         text = f"With {counted(len(result.relocations), 'machine')} relocated, this {text}"
     else:
@@ -122,7 +122,7 @@ def outside_cells(result: PlantResult) -> str:
 
 
 def advice(result: PlantResult) -> list[str]:
-    return [*_idle_copies(result), *_hubs(result)]
+    return [*filter(None, [result.caution]), *_idle_copies(result), *_hubs(result)]
 
 
 def _idle_copies(result: PlantResult) -> list[str]:

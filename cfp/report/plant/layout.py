@@ -5,6 +5,7 @@ from typing import Any
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.table import amount
 from cfp.report.plant import facts
+from cfp.report.plant.census import census
 from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 
@@ -19,6 +20,7 @@ def layout_context(result: PlantResult) -> dict[str, Any]:
         "words": facts,
         "amount": amount,
         "cell_name": cell_name,
+        "census": census(result),
         "traffic": traffic,
         "changes": changes,
         "steps": steps._replace(rows=steps.rows[:_MOST_STEPS]),

@@ -4,6 +4,7 @@ import math
 
 from cfp.core.errors import counted
 from cfp.core.plant.result import PlantResult
+from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.sweep import PlantSweep
 from cfp.core.table import ROUNDED, Table, amount
 from cfp.report.plant import facts
@@ -32,20 +33,30 @@ def verdict(sweep: PlantSweep) -> str:
     points = {n: result.value for n, result in sweep.results.items() if result.value is not None}
     if not points:
         return f"No layout was found for any point. {_proofs(sweep)}"
-    first = min(points)
-    result = sweep.results[first]
-    sentences = [
-        f"With {setting(sweep.option, first)}, the traffic between cells is "
-        f"{amount(points[first])} {result.count}."
-    ]
-    for n in sorted({sweep.advised, max(points)} - {first}):
-        knee = ", the knee of the curve" * (n == sweep.knee)
-        fall = points[first] - points[n]
-        less = f"{facts.share(fall / points[first])} less" if fall > 0 else "the same"
-        sentences.append(
-            f"With {setting(sweep.option, n)}{knee}, it is {amount(points[n])}: {less}."
-        )
+    first, advised = min(points), sweep.results[sweep.advised]
+    # The first point is no yardstick where today's is known, as it may be far worse than that.
+    other, before = "the first", points[first]
+    if advised.baseline is not None:
+        other, before = facts.baseline_name(advised), advised.baseline.value
+    sentences = []
+    for n in sorted({first, sweep.advised, max(points)}):
+        text = f"With {setting(sweep.option, n)}" + ", the knee of the curve" * (n == sweep.knee)
+        if n == first:
+            text += f", the traffic between cells is {amount(points[n])} {advised.count}"
+        else:
+            text += f", it is {amount(points[n])}"
+        if n != first or advised.baseline is not None:
+            text += f": {_against(points[n], before, other)}"
+        sentences.append(f"{text}.")
     return " ".join([*sentences, _proofs(sweep)])
+
+
+def _against(value: float, before: float, other: str) -> str:
+    if math.isclose(value, before, rel_tol=TOLERANCE):
+        return f"the same as {other}"
+    if value > before:
+        return f"more than {other} ({amount(before)})"
+    return f"{facts.share(1 - value / before)} less than {other} ({amount(before)})"
 
 
 def is_proven(sweep: PlantSweep) -> bool:
@@ -55,6 +66,7 @@ def is_proven(sweep: PlantSweep) -> bool:
 def _proofs(sweep: PlantSweep) -> str:
     results = list(sweep.results.values())
     stopped = " The sweep was stopped before its end." * sweep.interrupted
+    stopped += f" {sweep.note}" if sweep.note else ""
     if is_proven(sweep):
         return f"Every point is proven{' as read' * bool(results[0].plant.warnings)}.{stopped}"
     unproven = sum(result.status not in ("optimal", "infeasible") for result in results)

@@ -10,7 +10,7 @@ import cfp
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant import relocating
+from cfp.models.plant import ordering
 from cfp.models.plant.enumeration import Enumeration
 from cfp.models.plant.window_tree import WindowTree
 from support import floors
@@ -131,7 +131,7 @@ def test_a_large_plants_search_beats_the_best_single_relocation_over_and_over():
 
 
 def test_with_no_time_for_its_lp_a_relocation_has_a_bound_in_place_of_its_value(monkeypatch):
-    monkeypatch.setattr(relocating, "best_flows", lambda *_: None)
+    monkeypatch.setattr(ordering.Ordering, "_value_of", lambda *_: None)
     result = cfp.solve_plant("demo-plant", limits=EIGHT, relocate=2)
     first, last = result.relocations
     assert (first.value_after, first.at_least, last.value_after) == (None, 107_300, 90_000)

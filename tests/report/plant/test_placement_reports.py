@@ -51,9 +51,8 @@ def test_labels_stay_text_in_every_output(result, tmp_path):
         for cell in row
     ]
     assert {cell.data_type for cell in every if cell.value == "=1+1"} == {"s"}
-    assert ["'=1+1", "2", "", "'=1+1", ""] in csv.reader(
-        (tmp_path / "p.csv").read_text().splitlines()
-    )
+    rows = csv.reader((tmp_path / "p.csv").read_text().splitlines())
+    assert ["'=1+1", "2", "", "'=1+1", ""] in [row[:5] for row in rows]
     assert {element.text for element in ElementTree.parse(tmp_path / "p.svg").iter()} >= set(
         LABELS[:3]
     )

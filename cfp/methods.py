@@ -148,7 +148,9 @@ _ROWS = (
         "search", "annealing over where the copies stand", "auto.plant.search", takes_start=True
     ),
     _plant("colgen", "branch and price on windows of the routes", "models.plant.colgen", **_EXACT),
-    _plant("milp", "the model of copies, routes and hours", "models.plant.milp", **_ON_HIGHS),
+    _plant(
+        "milp", "the model of copies, routes and hours", "models.plant.milp.method", **_ON_HIGHS
+    ),
     _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),
     _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_HIGHS),
     _virtual("ga", "genetic algorithm (Muangwai and Khanongnuch)", "heuristics.virtual.methods"),

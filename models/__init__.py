@@ -83,8 +83,8 @@ def plant_model(
     `n[machine, cell]` is the number of copies, and `b[machine]` those bought. The options, and the
     default cell size, are those of `cfp.solve_plant`.
     """
-    from cfp.models.plant.formulation import PlantModel
-    from cfp.models.plant.milp import check_size
+    from cfp.models.plant.milp.formulation import PlantModel
+    from cfp.models.plant.milp.method import check_size
 
     if not isinstance(plant, Plant):
         raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")

@@ -35,7 +35,7 @@ def _plant_rerouting(problem: Any) -> None:
 
 def _plant_auto(problem: Any) -> None:
     """What is not sure to be needed is left out, as it would slow the run's own compiling."""
-    from cfp.models.plant.enumeration import enumeration_for
+    from cfp.models.plant.branch_and_bound.enumeration import enumeration_for
 
     enumeration = None if problem.is_a_chart else enumeration_for(problem, _short_run(problem))
     if problem.buy or enumeration is None:
@@ -45,8 +45,8 @@ def _plant_auto(problem: Any) -> None:
 
 
 def _plant_bounds(problem: Any) -> None:
-    from cfp.models.plant import chart_bounds
-    from cfp.models.plant.window_tree import WindowTree
+    from cfp.models.plant.branch_and_price import chart_bounds
+    from cfp.models.plant.branch_and_price.tree import WindowTree
 
     if problem.is_a_chart:
         chart_bounds.solve_chart(problem, _short_run(problem))

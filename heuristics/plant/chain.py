@@ -15,10 +15,10 @@ from cfp.core.plant.paths import NO_ROUTE, new_slots, unpadded
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
-from cfp.heuristics.plant.cutting import cut
 from cfp.heuristics.plant.floor import NOWHERE, Floor, homes_of_copies, nearest, new_floor, put_all
-from cfp.heuristics.plant.masks import MOST_CELLS, hop, new_pieces, new_tally
-from cfp.heuristics.plant.routing import Lots, follow, new_lots, route_all
+from cfp.heuristics.plant.graph_annealing import cut
+from cfp.heuristics.plant.mask_annealing import MOST_CELLS, hop, new_pieces, new_tally
+from cfp.heuristics.plant.routing_annealing import Lots, follow, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
 _STIFFNESS = 40.0

@@ -6,11 +6,15 @@ from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.models.isolation import MOST_ROWS
-from cfp.models.plant.chart_bounds import MOST_KINDS, bound_by_forced_steps, solve_chart
-from cfp.models.plant.enumeration import Enumeration, enumeration_for
-from cfp.models.plant.hours import check_hours
-from cfp.models.plant.milp import SMALL_ROWS, TOO_COARSE, milp, row_count
-from cfp.models.plant.window_tree import WindowTree
+from cfp.models.plant.branch_and_bound.enumeration import Enumeration, enumeration_for
+from cfp.models.plant.branch_and_price.chart_bounds import (
+    MOST_KINDS,
+    bound_by_forced_steps,
+    solve_chart,
+)
+from cfp.models.plant.branch_and_price.tree import WindowTree
+from cfp.models.plant.milp.method import SMALL_ROWS, TOO_COARSE, milp, row_count
+from cfp.models.plant.routing.hours import check_hours
 
 # HiGHS does not get past the root of a larger model in a usual time limit.
 MOST_USEFUL_ROWS = 60_000

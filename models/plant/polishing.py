@@ -9,11 +9,11 @@ from itertools import combinations
 
 import numpy as np
 
+from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.sparse import Array
-from cfp.models.plant.flows import Flows, best_flows
-from cfp.models.plant.path_pricing import Pricing
+from cfp.models.plant.routing.flows import Flows, best_flows
 
 # Pairs of machines × operations. Beyond it a sweep takes longer than annealing.
 _MOST_WORK = 5_000_000

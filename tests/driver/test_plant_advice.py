@@ -8,7 +8,7 @@ import pytest
 
 import cfp
 from cfp.driver.plant import finishing
-from cfp.models.plant import flows
+from cfp.models.plant.routing import flows
 from support.data import DATA, ROOT, needs_data
 
 TWO = cfp.Limits(max_machines=2)
@@ -211,7 +211,7 @@ def test_flows_that_a_method_left_unfinished_are_mended_or_flagged(monkeypatch, 
         return found._replace(design=design, moved=design.moved(network), bound=0)
 
     best_flows = flows.best_flows
-    monkeypatch.setattr("cfp.models.plant.tidying.best_flows", hurried)
+    monkeypatch.setattr("cfp.models.plant.postprocess.tidying.best_flows", hurried)
     monkeypatch.setattr(finishing, "levelled", lambda _, design, __: (design, True))
     if not has_time:
         monkeypatch.setattr(finishing, "best_flows", hurried, raising=False)

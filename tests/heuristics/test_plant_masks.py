@@ -5,7 +5,7 @@ import pytest
 import cfp
 from cfp.core.plant.problem import PlantProblem
 from cfp.heuristics.plant.chain import PlantChain, Shared
-from cfp.models.plant.rounding import moved_without_hours
+from cfp.models.plant.routing.flows import moved_without_hours
 from support.data import DATA, needs_data
 from support.plants import random_plant
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cfp.core.plant.network import Network
-from cfp.models.plant.path_pricing import Pricing
+from cfp.core.plant.path_pricing import Pricing
 from support.floors import floor_today
 
 

@@ -7,13 +7,13 @@ from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.models.isolation import MOST_ROWS
-from cfp.models.plant.chart_bounds import bound_by_forced_steps, solve_chart
+from cfp.models.plant.branch_and_bound.enumeration import Enumeration, enumeration_for
+from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
+from cfp.models.plant.branch_and_price.rounding import CAUSED_BY_HOURS
 from cfp.models.plant.colgen import MOST_USEFUL_ROWS, close_the_gap, tree_for
-from cfp.models.plant.enumeration import Enumeration, enumeration_for
-from cfp.models.plant.flows import moved_without_hours
-from cfp.models.plant.hours import check_hours
-from cfp.models.plant.milp import SMALL_ROWS, row_count
-from cfp.models.plant.rounding import CAUSED_BY_HOURS
+from cfp.models.plant.milp.method import SMALL_ROWS, row_count
+from cfp.models.plant.routing.flows import moved_without_hours
+from cfp.models.plant.routing.hours import check_hours
 
 # Shares of the time left.
 _ENUMERATION, _FIRST_TREE, _SECOND_SEARCH, _MODEL = 0.25, 0.3, 0.2, 0.9

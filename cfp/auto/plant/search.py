@@ -14,12 +14,12 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
-from cfp.models.plant.enumeration import can_enumerate
-from cfp.models.plant.exchanging import Exchanger
-from cfp.models.plant.flows import best_flows, moved_without_hours
-from cfp.models.plant.hours import check_hours
+from cfp.heuristics.plant.exchanging import Exchanger
+from cfp.models.plant.branch_and_bound.enumeration import can_enumerate
 from cfp.models.plant.polishing import polished
-from cfp.models.plant.tidying import merged, offer_placement, tidied
+from cfp.models.plant.postprocess.tidying import merged, offer_placement, tidied
+from cfp.models.plant.routing.flows import best_flows, moved_without_hours
+from cfp.models.plant.routing.hours import check_hours
 
 # A placement gets the LP if its energy is within this share of the least so far: the first where
 # an LP takes these seconds or more.

@@ -60,7 +60,7 @@ def _folder_for(package: Path) -> Path | None:
     """numba misses edits to a callee in another file, so the sources' digest names the folder."""
     digest = hashlib.sha256()
     here = Path(__file__).parent
-    callees = (package, here, here.with_name(package.name))
+    callees = (package, here, here.with_name(package.name), here.with_name(package.parent.name))
     for source in (file for folder in callees for file in sorted(folder.glob("*.py"))):
         digest.update(source.read_bytes())
     for root in (cache_folder(), os.environ.get("NUMBA_CACHE_DIR")):

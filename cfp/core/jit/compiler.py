@@ -36,7 +36,7 @@ _CALLEE_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, **for_linking_only()}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls.
 
-    It may call kernels of its folder, of this one, and of the core's folder of the same name.
+    It may call kernels of its folder, of this one, and of its problem's folder in the core.
     """
     entry = Entry(function)
     with _numba_settings(CACHE_DIR=str(entry.folder or "")):

@@ -7,12 +7,12 @@ from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Baseline
 from cfp.core.plant.run import TOLERANCE, PlantRun
-from cfp.models.plant.actions import actions_of
-from cfp.models.plant.flows import best_flows
-from cfp.models.plant.levelling import levelled
-from cfp.models.plant.ordering import Ordering
-from cfp.models.plant.relocating import with_fewer_relocations
-from cfp.models.plant.tidying import in_order_of_work
+from cfp.models.plant.postprocess.actions import actions_of
+from cfp.models.plant.postprocess.levelling import levelled
+from cfp.models.plant.postprocess.ordering import Ordering
+from cfp.models.plant.postprocess.relocating import with_fewer_relocations
+from cfp.models.plant.postprocess.tidying import in_order_of_work
+from cfp.models.plant.routing.flows import best_flows
 
 # Each stage may take so long under any limit or after Ctrl-C, which is enough for a small plant.
 _LEAST_SECONDS = 0.15

@@ -24,7 +24,7 @@ from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.today import Today
 from cfp.io.limit_options import policy_of
 from cfp.io.plant.placements import Placement, as_placement
-from cfp.models.plant.flows import best_flows
+from cfp.models.plant.routing.flows import best_flows
 
 
 def with_best_flows(problem: PlantProblem, run: PlantRun, copies: Array) -> PlantDesign | None:
@@ -112,7 +112,7 @@ def _scored(
 
 
 def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
-    from cfp.models.plant.certificate import recheck
+    from cfp.models.plant.branch_and_price.certificate import recheck
 
     assert placement.certificate is not None
     if placement.is_for_other_data:

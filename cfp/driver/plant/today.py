@@ -6,8 +6,8 @@ from fractions import Fraction
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Baseline, finished_in_one_cell, flows_of
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant.flows import Flows, best_flows
-from cfp.models.plant.tidying import in_order_of_work
+from cfp.models.plant.postprocess.tidying import in_order_of_work
+from cfp.models.plant.routing.flows import Flows, best_flows
 
 # So long it may take under any limit, so that a small plant always has its comparison.
 _LEAST_SECONDS = 0.4

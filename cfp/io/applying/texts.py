@@ -1,11 +1,11 @@
 """The formats of benchmark files, which have no columns to map."""
 
 from cfp.core.errors import InputError
-from cfp.io.counted.boctor import read_boctor
-from cfp.io.counted.job_shops import read_flexible, read_jobshop
-from cfp.io.counted.lines import lines_of
-from cfp.io.counted.matrices import read_classic, read_tools
-from cfp.io.counted.matrix_market import read_matrix_market
+from cfp.io.benchmark_formats.boctor import read_boctor
+from cfp.io.benchmark_formats.job_shops import read_flexible, read_jobshop
+from cfp.io.benchmark_formats.lines import lines_of
+from cfp.io.benchmark_formats.matrices import read_classic, read_tools
+from cfp.io.benchmark_formats.matrix_market import read_matrix_market
 from cfp.io.draft import Draft
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.books import Book

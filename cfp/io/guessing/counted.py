@@ -4,9 +4,9 @@ from itertools import chain
 
 from cfp.core.errors import InputError
 from cfp.io.applying.texts import READERS
-from cfp.io.counted.job_shops import is_flexible_job
-from cfp.io.counted.lines import Line, lines_of
-from cfp.io.counted.matrices import with_counts_on_one_line
+from cfp.io.benchmark_formats.job_shops import is_flexible_job
+from cfp.io.benchmark_formats.lines import Line, lines_of
+from cfp.io.benchmark_formats.matrices import with_counts_on_one_line
 from cfp.io.draft import Draft
 from cfp.io.findings import Findings
 

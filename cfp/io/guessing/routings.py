@@ -6,10 +6,10 @@ from typing import Any
 
 from cfp.core.errors import InputError
 from cfp.io.applying.selection import listing_of, roles_of
-from cfp.io.counted.boctor import is_boctor
-from cfp.io.counted.lines import lines_of
-from cfp.io.counted.matrices import check_counts
-from cfp.io.counted.matrix_market import is_matrix_market
+from cfp.io.benchmark_formats.boctor import is_boctor
+from cfp.io.benchmark_formats.lines import lines_of
+from cfp.io.benchmark_formats.matrices import check_counts
+from cfp.io.benchmark_formats.matrix_market import is_matrix_market
 from cfp.io.findings import Findings
 from cfp.io.grid import Grid
 from cfp.io.guessing.counted import likeliest_layout, resemblance

@@ -7,7 +7,7 @@ import numpy as np
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
 from cfp.models.isolation import run_model
-from cfp.models.matrix.colgen.prices import Duals
+from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
 
 

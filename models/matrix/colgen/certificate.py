@@ -18,9 +18,9 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import DualsCertificate, MatrixRun
 from cfp.core.numbers import parsed_fraction
 from cfp.core.rechecking import Rejected
+from cfp.models.matrix.colgen.duals import Duals, score_bound
+from cfp.models.matrix.colgen.portfolio import race_for
 from cfp.models.matrix.colgen.pricer import Proof
-from cfp.models.matrix.colgen.prices import Duals, score_bound
-from cfp.models.matrix.colgen.race import race_for
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import Table, fits, is_transposed, table_of
 from cfp.models.matrix.overlap import overlap_bound

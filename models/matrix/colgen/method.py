@@ -22,17 +22,17 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import is_inside
 from cfp.core.params import whole
+from cfp.models.matrix.colgen.bound_targets import Ladder, on_grid
 from cfp.models.matrix.colgen.branching import branching_pair, undecided_pairs
 from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
 from cfp.models.matrix.colgen.certificate import certificate_of
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.descent import Descent
-from cfp.models.matrix.colgen.ladder import Ladder, on_grid
 from cfp.models.matrix.colgen.master import Master
 from cfp.models.matrix.colgen.node import Node, root_node
+from cfp.models.matrix.colgen.portfolio import race_for
 from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
-from cfp.models.matrix.colgen.race import race_for
 from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.matrix.colgen.subgradient_master import Descent
 from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
 from cfp.models.matrix.overlap import prove_overlap_bound
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cfp.core.jit.compiler import inner
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.prices import Duals
+from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
 
 

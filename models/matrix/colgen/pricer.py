@@ -9,24 +9,24 @@ import numpy as np
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.column_pool import Flips, Listed
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.flips import DenseFlips
-from cfp.models.matrix.colgen.listed import Flips, Listed
-from cfp.models.matrix.colgen.prices import (
+from cfp.models.matrix.colgen.duals import (
     Duals,
     closing_profit,
     rounded,
     score_bound,
 )
-from cfp.models.matrix.colgen.race import Race
-from cfp.models.matrix.colgen.rounds import rounds
+from cfp.models.matrix.colgen.portfolio import Race
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.sparse_flips import SparseFlips
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
+from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
+from cfp.models.matrix.colgen.tabu_starts import rounds
 from cfp.models.partitions import rounded_partition
 
 if TYPE_CHECKING:
     # Rechecking a certificate loads no solver.
-    from cfp.models.boxed_lp import BoxedLp
+    from cfp.models.boxstep_lp import BoxedLp
 
 _MOST_ROOM = 2**59
 # As a share of the gap that the LP itself leaves.
@@ -120,7 +120,7 @@ class Pricer:
 
     def new_lp(self, copies: Array) -> "BoxedLp":
         """An LP with the table's rows, and these classes if any."""
-        from cfp.models.boxed_lp import BoxedLp
+        from cfp.models.boxstep_lp import BoxedLp
 
         table, problem = self.table, self.table.problem
         cells = range(problem.fewest_cells, problem.most_cells + 1)

@@ -14,9 +14,9 @@ import numpy as np
 
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.duals import IMPOSSIBLE
 from cfp.models.matrix.colgen.ones import Ones, margin, worth
 from cfp.models.matrix.colgen.pair_bound import NO_PARTNER, curve
-from cfp.models.matrix.colgen.prices import IMPOSSIBLE
 from cfp.models.matrix.colgen.size_walk import SizeWalk
 from cfp.models.matrix.colgen.table import Table
 

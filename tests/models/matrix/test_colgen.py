@@ -11,8 +11,8 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen import master, table
 from cfp.models.matrix.colgen.node import root_node
+from cfp.models.matrix.colgen.portfolio import Race
 from cfp.models.matrix.colgen.pricer import Pricer
-from cfp.models.matrix.colgen.race import Race
 from cfp.models.matrix.colgen.scoring import Scoring
 from support.data import classic, needs_benchmarks, optimum
 from support.exhaustive import (

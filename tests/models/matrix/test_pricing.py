@@ -9,12 +9,18 @@ import pytest
 import cfp
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.problem import MatrixProblem
-from cfp.models.matrix.colgen import by_size, enumeration, race, size_walk, sparse_flips
-from cfp.models.matrix.colgen.flips import DenseFlips
-from cfp.models.matrix.colgen.prices import Duals, priced, rounded
+from cfp.models.matrix.colgen import (
+    depth_first_pricing,
+    portfolio,
+    pricing_by_size,
+    size_walk,
+    sparse_tabu_pricing,
+)
+from cfp.models.matrix.colgen.duals import Duals, priced, rounded
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.sparse_flips import SparseFlips
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
 from cfp.models.matrix.colgen.table import table_of
+from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
 
 CASES = int(os.environ.get("CFP_TEST_CASES", "1000"))
 
@@ -64,17 +70,17 @@ def every_profit(scoring, duals):
 @pytest.mark.parametrize("search", ["depth first", "by size", "both"])
 def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, monkeypatch):
     """Tiny slices force the turns, and the split between threads."""
-    monkeypatch.setattr(enumeration, "_SLICE", 1000 if search != "by size" else 1)
-    monkeypatch.setattr(by_size, "_SLICE", 3000)
-    monkeypatch.setattr(by_size, "_FILLING_WORK", 0)
-    monkeypatch.setattr(race, "_HEAD_START", 0)
+    monkeypatch.setattr(depth_first_pricing, "_SLICE", 1000 if search != "by size" else 1)
+    monkeypatch.setattr(pricing_by_size, "_SLICE", 3000)
+    monkeypatch.setattr(pricing_by_size, "_FILLING_WORK", 0)
+    monkeypatch.setattr(portfolio, "_HEAD_START", 0)
     if search == "depth first":
-        monkeypatch.setattr(race, "fits", lambda *_: False)
+        monkeypatch.setattr(portfolio, "fits", lambda *_: False)
     for seed in range(threads, CASES, 2):
         monkeypatch.setattr(size_walk, "FEW_FREE", (1, 4, 100, 100)[seed // 6 % 4])
         scoring, duals = random_pricing(seed)
         sets, profits = every_profit(scoring, duals)
-        level, searches = int(np.quantile(profits, 0.9)), race.Race(threads)
+        level, searches = int(np.quantile(profits, 0.9)), portfolio.Race(threads)
         searches.odds = {"by size": 1e9, "depth first": 1e-9, "both": 1}[search]
         listed = searches.all_profitable(scoring, duals._replace(cell=level), 5000, lambda _: False)
         assert listed.complete
@@ -85,7 +91,7 @@ def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, mo
 
 @pytest.mark.parametrize("kind", [DenseFlips, SparseFlips])
 def test_flips_give_allowed_sets_with_their_exact_profits(kind, monkeypatch):
-    monkeypatch.setattr(sparse_flips, "_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(sparse_tabu_pricing, "_WORTH_A_THREAD", 0)
     hits = 0
     for seed in range(CASES // 4):
         scoring, duals = random_pricing(seed)
@@ -108,6 +114,6 @@ def test_32_bits_are_exact_up_to_the_edge_at_which_64_take_over():
     edge, found = int((2**31 - 2**20 - 1) // scoring.magnitude(1, copies)), {}
     for scale in (1, edge, edge + 1):
         duals = Duals(scale, scale * rows, scale * copies, 0, 0)
-        best = race.Race(1).most_profitable(scoring, duals, lambda _: False).threshold
+        best = portfolio.Race(1).most_profitable(scoring, duals, lambda _: False).threshold
         found[scale] = priced(scoring, duals).weights.dtype.itemsize, best / scale
     assert list(found.values()) == [(width, found[1][1]) for width in (4, 4, 8)]

@@ -10,9 +10,9 @@ import cfp
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant import ordering
-from cfp.models.plant.enumeration import Enumeration
-from cfp.models.plant.window_tree import WindowTree
+from cfp.models.plant.branch_and_bound.enumeration import Enumeration
+from cfp.models.plant.branch_and_price.tree import WindowTree
+from cfp.models.plant.postprocess import ordering
 from support import floors
 from support.data import DATA, needs_data
 from support.floors import FloorCase, check_result, least_moved, random_floor

@@ -13,10 +13,10 @@ import cfp
 from cfp.core.jit.draws import new_stream
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant import pair_pricing
-from cfp.models.plant.pair_flips import improved_cells
-from cfp.models.plant.terms import terms_of
-from cfp.models.plant.window_tree import WindowTree
+from cfp.models.plant.branch_and_price import pricing
+from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
+from cfp.models.plant.branch_and_price.terms import terms_of
+from cfp.models.plant.branch_and_price.tree import WindowTree
 from support.data import DATA, ROOT, needs_data
 from support.plants import PlantCase, least_moved, random_plant
 
@@ -54,7 +54,7 @@ def random_chart(seed):
                 )
     links = links + links.T
     rows = np.argsort(-links, axis=1), duals, np.ones(count, np.int64), conflicts | conflicts.T
-    return pair_pricing.Chart(
+    return pricing.Chart(
         links, *rows, costs, least, most, terms_of(members, rewards, count)
     ), profits
 
@@ -62,10 +62,10 @@ def random_chart(seed):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_pricing_equals_enumeration(threads, monkeypatch):
     # One node a slice, so that both threads have work.
-    monkeypatch.setattr(pair_pricing, "_SLICE", 1)
+    monkeypatch.setattr(pricing, "_SLICE", 1)
     for seed in range(5 * CASES):
         chart, profits = random_chart(seed)
-        finds = pair_pricing.best_cells(chart, -(2**50), threads, lambda _: False)
+        finds = pricing.best_cells(chart, -(2**50), threads, lambda _: False)
         assert (finds.complete, finds.threshold) == (True, max(profits.values(), default=-(2**50)))
         sets, found = improved_cells(
             chart, np.eye(len(chart.duals), dtype=bool), 9, new_stream(seed)

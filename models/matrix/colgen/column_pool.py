@@ -1,0 +1,39 @@
+"""Pricing over a list of sets, which takes milliseconds where a search of all takes seconds."""
+
+import numpy as np
+
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.portfolio import Finds
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
+from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
+
+_MOST_FINDS, _FAVOURITES = 60, 3_000
+
+Flips = DenseFlips | SparseFlips
+
+
+class Listed:
+    """Sets have their rows in the table's `order`, and `flips` has the duals to price them at."""
+
+    def __init__(self, sets: Array) -> None:
+        self._sets, self._favourites = sets, sets[:0]
+
+    def over(self, flips: Flips, threshold: int) -> Array:
+        return self._sets[flips.improved(self._sets, 0)[1] > threshold]
+
+    def best(self, flips: Flips, threshold: int) -> Finds:
+        return self._best_of(self._sets, flips, threshold)
+
+    def best_favourites(self, flips: Flips, threshold: int) -> Array:
+        """Looks only at those that did best when all were last priced."""
+        return self._best_of(self._favourites, flips, threshold).sets
+
+    def _best_of(self, sets: Array, flips: Flips, threshold: int) -> Finds:
+        profits = flips.improved(sets, 0)[1]
+        top = np.arange(len(sets))
+        if len(sets) > _FAVOURITES:
+            top = np.argpartition(-profits, _FAVOURITES)[:_FAVOURITES]
+        top = top[np.argsort(-profits[top], kind="stable")]
+        self._favourites = sets[top]
+        best = top[profits[top] > threshold][:_MOST_FINDS]
+        return Finds(sets[best], int(profits.max(initial=threshold)), True)

@@ -1,0 +1,117 @@
+"""Heuristic pricing: tabu search that adds or drops one row at a time."""
+
+import numpy as np
+
+from cfp.core.jit.compiler import inner, kernel
+from cfp.core.jit.draws import below
+from cfp.core.sparse import Array
+from cfp.models.matrix.colgen.duals import (
+    IMPOSSIBLE,
+    Duals,
+    Prices,
+    overflow_cost,
+    positive_sum,
+    priced,
+    top_up,
+)
+from cfp.models.matrix.colgen.scoring import Scoring
+
+# Table entries that one call may handle: about a tenth of a second.
+_WORK, _FEWEST_FLIPS = 300_000_000, 100
+
+
+class DenseFlips:
+    """Sets have their rows in the table's `order`."""
+
+    def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
+        self._prices, self._stream = priced(scoring, duals, exact=False), streams[0]
+
+    def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
+        """From each start the best set that the search meets, and its exact profit.
+
+        The search ends `patience` flips after its last gain, so with none it only prices the
+        starts. So it does for the starts that are left once its budget of work is spent. With
+        `swaps` a set keeps its size, or else a poor start would just shrink to nothing.
+        """
+        prices = self._prices
+        sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+        steps = np.stack([prices.weights, -prices.weights])
+        sums = np.zeros((2, len(prices.base)), prices.base.dtype)
+        marks = np.zeros((2, len(prices.duals)), np.int64)
+        flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
+        _improve_all(
+            prices, steps, sets, profits, patience, swaps, flips, self._stream, sums, marks
+        )
+        return sets, profits
+
+
+@inner
+def _blocked(prices: Prices, chosen: Array, row: int) -> bool:
+    if prices.has_conflicts:
+        for other in range(len(chosen)):
+            if chosen[other] and prices.conflicts[row, other]:
+                return True
+    return False
+
+
+@kernel
+def _improve_all(
+    prices: Prices,
+    steps: Array,
+    sets: Array,
+    profits: Array,
+    patience: int,
+    swaps: bool,
+    flips: int,
+    stream: Array,
+    sums: Array,
+    marks: Array,
+) -> None:
+    """`steps[0]` adds a row's weights and `steps[1]` takes them off. `sums[1]` stays zero."""
+    worth, chosen, free_at = sums[0], marks[0], marks[1]
+    for start in range(len(sets)):
+        size = paid = 0
+        for at in range(len(worth)):
+            worth[at] = prices.base[at]
+        for row in range(len(chosen)):
+            chosen[row], free_at[row] = sets[start, row], 0
+            if chosen[row]:
+                size, paid = size + prices.sizes[row], paid + prices.duals[row]
+                for at in range(len(worth)):
+                    worth[at] += steps[0, row, at]
+        profit, profits[start] = positive_sum(worth, sums[1]) - paid, IMPOSSIBLE
+        profit -= overflow_cost(prices, size)
+        turn = last_gain = 0
+        smallest = max(prices.min_size, 1, size * swaps)
+        largest = min(size, prices.max_size) if swaps else prices.max_size
+        while True:
+            if prices.min_size <= size <= prices.max_size and profit > profits[start]:
+                needed = max(prices.min_copies, 1 if size == 0 else 0)
+                profit += top_up(prices.copies, worth, sums[1], needed)
+                if profit > profits[start]:
+                    profits[start], last_gain = profit, turn
+                    for row in range(len(chosen)):
+                        sets[start, row] = chosen[row]
+            turn, flips = turn + 1, flips - 1
+            if turn - last_gain > patience or flips < 0:
+                break
+            profit, flip = IMPOSSIBLE, -1
+            for row in range(len(chosen)):
+                # The size may leave its range by one step, which is how rows get swapped.
+                if chosen[row]:
+                    barred = size < smallest
+                else:
+                    barred = size > largest or _blocked(prices, chosen, row)
+                if not barred and free_at[row] <= turn:
+                    due = paid + prices.duals[row] * (1 - 2 * chosen[row])
+                    due += overflow_cost(prices, size + prices.sizes[row] * (1 - 2 * chosen[row]))
+                    after = positive_sum(worth, steps[chosen[row], row]) - due
+                    if after > profit:
+                        profit, flip = after, row
+            if flip >= 0:
+                sign, step = 1 - 2 * chosen[flip], steps[chosen[flip], flip]
+                for at in range(len(worth)):
+                    worth[at] += step[at]
+                size, paid = size + sign * prices.sizes[flip], paid + sign * prices.duals[flip]
+                chosen[flip] = 1 - chosen[flip]
+                free_at[flip] = turn + 2 + below(stream, 4)

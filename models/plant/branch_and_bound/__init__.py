@@ -1,0 +1,1 @@
+"""Internal: an enumeration of the placements of a small plant, with Lagrangian bounds."""

@@ -1,0 +1,1 @@
+"""Internal: column generation over cells, bounded by windows of the routes."""

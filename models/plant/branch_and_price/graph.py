@@ -1,0 +1,109 @@
+"""A from-to chart to be cut into cells, in whole numbers. A row is one or more machines."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cfp.core.limits import tied_units
+from cfp.core.sparse import Array
+from cfp.models.partitions import Overflow, summed
+from cfp.models.plant.branch_and_price.pricing import Chart
+
+# Duals are rounded to this share of a link's unit at most, and sums must still fit 64 bits.
+_FINEST_SCALE, _LARGEST_SUM = 1024, 2**58
+
+
+@dataclass(frozen=True)
+class Graph:
+    """`row_of` is by machine. `inner` is the weight within rows, which no cut can touch."""
+
+    links: Array
+    sizes: Array
+    conflicts: Array
+    row_of: Array
+    inner: int
+    min_size: int
+    max_size: int
+    cells: range
+
+    @property
+    def total(self) -> int:
+        return self.inner + int(self.links.sum()) // 2
+
+    @property
+    def scale(self) -> int:
+        return max(
+            1, min(_FINEST_SCALE, _LARGEST_SUM // (64 * len(self.row_of) * (self.total + 1)))
+        )
+
+    @cached_property
+    def overflow(self) -> Overflow:
+        return Overflow(len(self.row_of), self.max_size)
+
+    @cached_property
+    def neighbours(self) -> Array:
+        return np.argsort(-self.links, axis=1, kind="stable")
+
+    def scores(self, sets: Array) -> Array:
+        scores: Array = ((sets @ self.links) * sets).sum(axis=1) // 2
+        return scores
+
+    def entries(self, sets: Array) -> Array:
+        return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
+
+    def priced(self, duals: Array) -> Chart:
+        """`duals` are whole and scaled: the rows', a cell's and that of overflow."""
+        costs = duals[-1] * self.overflow.of(np.arange(self.max_size + 1))
+        rows = np.ascontiguousarray(duals[:-2])
+        return Chart(
+            self.links * self.scale,
+            self.neighbours,
+            rows,
+            self.sizes,
+            self.conflicts,
+            costs,
+            self.min_size,
+            self.max_size,
+        )
+
+    def joined(self, groups: list[list[int]]) -> "Graph":
+        """The graph in which the rows of each group must share a cell."""
+        new_row = tied_units(len(self.sizes), groups)
+        links = summed(summed(self.links, new_row).T, new_row)
+        inner = self.inner + int(links.trace()) // 2
+        np.fill_diagonal(links, 0)
+        conflicts = summed(summed(self.conflicts.astype(np.int64), new_row).T, new_row) > 0
+        return replace(
+            self,
+            links=links,
+            sizes=summed(self.sizes, new_row),
+            conflicts=conflicts,
+            row_of=new_row[self.row_of],
+            inner=inner,
+        )
+
+    def parted(self, groups: list[list[int]]) -> "Graph":
+        """The graph in which no two rows of a group may share a cell."""
+        conflicts = self.conflicts.copy()
+        for group in groups:
+            conflicts[np.ix_(group, group)] |= ~np.eye(len(group), dtype=bool)
+        return replace(self, conflicts=conflicts)
+
+    @property
+    def is_impossible(self) -> bool:
+        return bool(self.conflicts.diagonal().any() or self.sizes.max() > self.max_size)
+
+    def nearest_neighbours_bound(self) -> int:
+        """No row keeps more inside than its heaviest links to as many as could join it."""
+        heaviest = np.take_along_axis(self.links, self.neighbours, axis=1)
+        is_kept = np.arange(len(self.sizes)) < (self.max_size - self.sizes)[:, None]
+        return self.inner + int((heaviest * is_kept).sum()) // 2
+
+
+def graph_of(chart: Array, min_size: int, max_size: int, cells: range) -> Graph:
+    count = len(chart)
+    sizes, conflicts = np.ones(count, np.int64), np.zeros((count, count), bool)
+    return Graph(
+        chart, sizes, conflicts, np.arange(count), 0, min_size, min(max_size, count), cells
+    )

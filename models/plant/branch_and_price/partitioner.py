@@ -1,0 +1,110 @@
+"""Branch and price on a from-to chart: keep the most volume inside cells of a limited size.
+
+Invariant: every partition that keeps more inside than the best one lies in an open node, and is
+within its bound. A bound is the sum of whole-number duals, once exact pricing finds no cell worth
+more than its own; so floating point only ever proposes.
+"""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cfp.core.run import Run
+from cfp.core.sparse import Array
+from cfp.models.partitions import admitted, rounded_partition, unseen
+from cfp.models.plant.branch_and_price.graph import Graph
+from cfp.models.plant.branch_and_price.relaxation import Relaxation
+
+# Ranks the pairs that the LP is sure of by their weight.
+_LEAST_DOUBT = 1e-6
+
+
+class _Node(NamedTuple):
+    graph: Graph
+    bound: int
+    duals: Array  # by machine
+
+
+class Partitioner:
+    """`best` gives the weight inside the best partition. `offer` takes each machine's cell."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        run: Run[Any, Any],
+        best: Callable[[], int],
+        offer: Callable[[Array], object],
+        prove: Callable[[int], object],
+        start: Array | None,
+    ) -> None:
+        self.run, self.best, self.offer, self.prove = run, best, offer, prove
+        self._numbers = itertools.count()
+        # Every set of machines that has been a column.
+        self._pool, self._known = np.zeros((0, len(graph.row_of)), bool), set[bytes]()
+        self._open: list[tuple[int, int, _Node]] = []
+        self.root: Relaxation | None = None
+        duals = np.zeros(len(graph.row_of))
+        if start is not None:
+            self._remember(np.unique(start)[:, None] == start)
+            row_cell = start[np.unique(graph.row_of, return_index=True)[1]]
+            halves = (graph.links * (row_cell[:, None] == row_cell)).sum(axis=1) / 2
+            duals = (halves / graph.sizes)[graph.row_of]
+        self._push(_Node(graph, graph.total, duals))
+
+    def advance(self) -> bool:
+        """True once nothing can beat the best partition."""
+        while self._open and not self.run.over:
+            node = heapq.heappop(self._open)[-1]
+            if node.bound > self.best():
+                for successor in self._work_on(node):
+                    self._push(successor)
+            self._publish()
+        return not self._open
+
+    def _push(self, node: _Node) -> None:
+        if not node.graph.is_impossible:
+            node = node._replace(bound=min(node.bound, node.graph.nearest_neighbours_bound()))
+            heapq.heappush(self._open, (-node.bound, -next(self._numbers), node))
+
+    def _publish(self, *in_hand: int) -> None:
+        self.prove(max([self.best(), *in_hand, *(entry[-1].bound for entry in self._open[:1])]))
+
+    def _remember(self, members: Array) -> None:
+        new = unseen(members, np.ones(len(members), bool), self._known)
+        self._pool = np.concatenate([self._pool, members[new]])
+
+    def _work_on(self, node: _Node) -> list[_Node]:
+        """What is left of a node: nothing, itself to go on with, or its two halves."""
+        graph = node.graph
+        undecided = np.triu(
+            (graph.sizes[:, None] + graph.sizes <= graph.max_size) & ~graph.conflicts, 1
+        )
+        if not undecided.any():
+            self.offer(graph.row_of)
+            return []
+        self.run.effort.nodes += 1
+        relaxation = Relaxation(graph, node.bound, node.duals, self.run, self.best)
+        self.root = self.root or relaxation
+        relaxation.solve(
+            admitted(
+                self._pool, graph.row_of, graph.conflicts, range(graph.min_size, graph.max_size + 1)
+            ),
+            self._publish,
+        )
+        sets, shares = relaxation.sets[: len(relaxation.shares)], relaxation.shares
+        self._remember(relaxation.sets[:, graph.row_of])
+        if shares.any():
+            partition = rounded_partition(sets[shares > 0], shares[shares > 0])
+            self.offer(partition.argmax(axis=0)[graph.row_of])
+        node = _Node(graph, relaxation.bound, (relaxation.centre[:-2] / graph.sizes)[graph.row_of])
+        if node.bound <= self.best() or self.run.over:
+            return [node]
+        self.run.effort.branchings += 1
+        together = (sets.T * shares) @ sets
+        heft = np.sqrt(graph.links.sum(axis=1) + 1.0)
+        promise = (together * (1 - together) + _LEAST_DOUBT) * (np.outer(heft, heft) + graph.links)
+        pair = [list(divmod(int(np.where(undecided, promise, -np.inf).argmax()), len(heft)))]
+        return [node._replace(graph=half) for half in (graph.parted(pair), graph.joined(pair))]

@@ -1,0 +1,174 @@
+"""Branch and price on the window bound: first on purchases, then on pairs of machines.
+
+Invariant: some optimum lies in an open node, or is no better than the best design. A node that the
+LP gives no way to split stays open, so the least bound of the open nodes is always valid.
+"""
+
+import heapq
+import itertools
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.sparse import Array
+from cfp.models.plant.branch_and_price.certificate import certificate_of
+from cfp.models.plant.branch_and_price.column_generation import NodeSolver, Prover
+from cfp.models.plant.branch_and_price.dual_solution import Claim, PairRule, Rules
+from cfp.models.plant.branch_and_price.master import State, WindowLp
+from cfp.models.plant.branch_and_price.rounding import Rounding
+from cfp.models.plant.branch_and_price.terms import MOST_MACHINES
+from cfp.models.plant.branch_and_price.windows import (
+    LONGEST,
+    LONGEST_AT_NEED,
+    TOTAL_BITS,
+    OutOfTime,
+    Windows,
+    as_bound,
+)
+
+# The LP is solved roughly, so a share this near a whole number is whole.
+_WHOLE = 0.02
+_ALL_BUT = 0.999
+# Beyond so many nodes, one that waits keeps only its cells, which saves memory.
+_MOST_STATES = 2_000
+
+
+class _Node(NamedTuple):
+    rules: Rules
+    bound: int
+    start: State | None
+    degree: int
+
+
+class WindowTree:
+    def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
+        self._problem, self._run, self._prover = problem, run, Prover(run)
+        self._rounding, self._numbers = Rounding(problem, run), itertools.count()
+        self._open: list[tuple[int, int, _Node]] = []
+        self._root = Rules.of(problem)
+        # The least bound of the nodes that cannot be split.
+        self._stuck = math.inf
+        self._windows: Windows | None = None
+        self._degree = LONGEST if len(problem.network.names) <= MOST_MACHINES else 2
+        self._push(_Node(self._root, 0, None, self._degree))
+
+    @property
+    def hours_matter(self) -> bool:
+        return self._rounding.hours_matter
+
+    def advance(self, yields_to_hours: bool = False) -> None:
+        """Until the run is over, or the bound can rise no more."""
+        try:
+            self._windows = self._windows or self._windows_for(self._root, self._degree)
+            while self._has_work() and not (
+                self._run.over or (yields_to_hours and self.hours_matter)
+            ):
+                for successor in self._work_on(self._open[0][-1]):
+                    self._push(successor)
+                self._publish()
+        except OutOfTime:
+            return
+
+    def _has_work(self) -> bool:
+        return bool(self._open) and self._open[0][0] < min(self._stuck, self._goal())
+
+    def _windows_for(self, rules: Rules, degree: int) -> Windows:
+        return Windows(self._problem, rules.most_copies, degree, lambda: self._run.over)
+
+    def _goal(self) -> int:
+        """The least bound that proves the best design, or reaches one that only lacks the hours."""
+        assert self._windows is not None
+        problem, value, scale = self._problem, self._run.value, self._windows.scale
+        if value is None:
+            return 2 << TOTAL_BITS
+        if problem.weights is not None:
+            return math.floor((value - Fraction(1, problem.weights.scale)) * scale) + 1
+        goal = value * Fraction(1 - TOLERANCE * 0.8)
+        if (ceiling := self._rounding.least_without_hours) < goal:
+            goal = Fraction(ceiling * _ALL_BUT)
+        return math.ceil(goal * scale)
+
+    def _push(self, node: _Node) -> None:
+        if node.start is not None and len(self._open) > _MOST_STATES:
+            node = node._replace(start=node.start.cells_only())
+        heapq.heappush(self._open, (node.bound, -next(self._numbers), node))
+
+    def _publish(self, *in_hand: int) -> None:
+        assert self._windows is not None
+        least = min([self._stuck, *in_hand, *(entry[0] for entry in self._open[:1])])
+        bound = as_bound(self._problem, int(least), self._windows.scale)
+        if self._run.value is not None:
+            self._problem.prove(self._run, min(bound, self._run.value))
+
+    def _work_on(self, node: _Node) -> list[_Node]:
+        """What is left of the first node: itself with a higher bound, or its two halves."""
+        run, rules, start = self._run, node.rules, node.start
+        windows = start.windows if start else self._windows
+        assert windows is not None
+        # Once the purchases are known, routes can be cut at many more machines.
+        is_cut_anew = not rules.spare and (windows.most_copies != rules.most_copies).any()
+        if is_cut_anew or windows.degree != node.degree:
+            windows = self._windows_for(rules, node.degree)
+        heapq.heappop(self._open)
+        run.effort.nodes += 1
+        lp = WindowLp(windows, rules, start)
+        if run.best is not None:
+            lp.add(rules.sites.cells_of(run.best.copies))
+
+        def publish(claim: Claim) -> None:
+            self._publish(claim.bound)
+            if rules is self._root and node.degree == self._degree:
+                run.certificate = certificate_of(claim)
+
+        solver = NodeSolver(lp, node.bound, self._goal, run, self._prover)
+        solver.solve(publish)
+        node = node._replace(bound=solver.bound, start=lp.state())
+        if not run.over and node.bound < self._goal():
+            self._rounding.offer(lp, thoroughly=run.effort.nodes.bit_count() == 1)
+        if node.bound >= self._goal():
+            return [node._replace(start=None)]
+        if run.over:
+            return [node]
+        return self._split(node, lp)
+
+    def _split(self, node: _Node, lp: WindowLp) -> list[_Node]:
+        halves = _by_purchase(node.rules, lp.purchases) or _by_pair(node.rules, lp)
+        # Cells that are whole, or all but as good as the best, may be escaping a longer window.
+        if node.degree == LONGEST and (not halves or node.bound > _ALL_BUT * self._goal()):
+            return [node._replace(degree=LONGEST_AT_NEED)]
+        self._run.effort.branchings += bool(halves)
+        if not halves:
+            self._stuck = min(self._stuck, node.bound)
+        return [node._replace(rules=half) for half in halves]
+
+
+def _by_purchase(rules: Rules, purchases: Array) -> list[Rules]:
+    """No more of the machine that the LP buys most of, or one more at least."""
+    machine = int(purchases.argmax())
+    if purchases[machine] < _WHOLE:
+        return []
+    bought, most = int(rules.bought[machine]), int(rules.most_bought[machine])
+    return [rules.with_purchases(machine, *ends) for ends in ((bought, bought), (bought + 1, most))]
+
+
+def _by_pair(rules: Rules, lp: WindowLp) -> list[Rules]:
+    """The number of cells that have both of two machines is whole."""
+    together = (lp.cells.sets.T * lp.shares) @ lp.cells.sets
+    for rule in (rule for rule in rules.pairs if not rule.is_lone):
+        pair = min(rule.first, rule.second), max(rule.first, rule.second)
+        together[pair] = np.clip(together[pair], rule.least, rule.most)
+    most = np.minimum.outer(rules.most_copies, rules.most_copies)
+    together = np.minimum(together, most)
+    doubt = np.triu(abs(together - together.round()), 1)
+    if doubt.max() < _WHOLE:
+        return []
+    promise = doubt * (1 - doubt) * (doubt >= _WHOLE) * lp.heft()
+    first, second = divmod(int(promise.argmax()), len(together))
+    fewer = int(together[first, second])
+    ranges = (0, fewer), (fewer + 1, int(most[first, second]))
+    return [replace(rules, pairs=(*rules.pairs, PairRule(first, second, *each))) for each in ranges]

@@ -1,0 +1,1 @@
+"""Internal: the compact model in Pyomo, solved by HiGHS."""

@@ -1,0 +1,132 @@
+"""Of the flows that move no more than a design's, those with the lowest peak load."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cfp.core.plant.design import Paths, PlantDesign
+from cfp.core.plant.path_pricing import Pricing
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.sparse import Array
+from cfp.models.plant.routing.path_lp import PathLp
+from cfp.models.raw_highs import add_columns
+
+# Once the peak is known, the next highest load is lowered, and so on so many times.
+_MOST_LEVELS = 12
+_SMALL = 1e-9
+# A move's cost where each item must keep to its shortest paths. The priced work is about 1.
+_DETOUR = 1e6
+
+
+def levelled(
+    problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
+) -> tuple[PlantDesign, bool]:
+    """Also gives whether the peak is known to be the lowest."""
+    is_open = _open_slots(problem, design.copies)
+    if not is_open.any():
+        return design, True
+    lp = _LevelLp(problem, design, is_open, must_stop)
+    value, is_lowest = problem.value(design), False
+    for _ in range(_MOST_LEVELS):
+        if not lp.lower():
+            break
+        lower = lp.design()._replace(siting=design.siting)
+        if problem.beats(value, problem.value(lower)) or not problem.can_do_the_work(lower):
+            break
+        design, is_lowest = lower, True
+        if not lp.hold_the_peak():
+            break
+    return design, is_lowest
+
+
+def _open_slots(problem: PlantProblem, copies: Array) -> Array:
+    """Those with hours whose load depends on the flows."""
+    network = problem.network
+    machine, is_timed = network.routes.machine, (network.work > 0) & (network.work < np.inf)
+    is_scattered = np.count_nonzero(copies, axis=1) > 1
+    has_choice = ~network.is_forced[network.step_of_option] | is_scattered[machine]
+    is_open = np.bincount(machine[is_timed & has_choice], minlength=len(copies)) > 0
+    open_slots: Array = is_open[:, None] & (copies > 0)
+    return open_slots
+
+
+class _LevelLp(PathLp):
+    """It has a further row for the volume moved, and a column for the peak, before the paths.
+
+    Where every item is on a shortest path, no other is let in. The row alone could not see a detour
+    of an item that is tiny beside the others.
+    """
+
+    def __init__(
+        self,
+        problem: PlantProblem,
+        design: PlantDesign,
+        is_open: Array,
+        must_stop: Callable[[], bool],
+    ) -> None:
+        network = problem.network
+        pricing = Pricing(network, design.copies, network.routes._replace(load=network.work))
+        super().__init__(network, pricing, must_stop)
+        shortest = pricing.cheapest()[0]
+        assert shortest is not None
+        self._fewest, items = shortest.moves(network), network.item_of_route[design.paths.route]
+        self._has_detours = (design.paths.moves(network) > self._fewest[items] + _SMALL).any()
+        self._moved, self._unit = design.moved(network) or 1.0, 1.0
+        self._is_open, highs = is_open[self._slots], self._highs
+        self.allow_overtime(np.zeros(self._count))
+        highs.addRow(-np.inf, 1.0 if self._has_detours else np.inf, 0, [], [])
+        rows = np.flatnonzero(self._is_open)
+        for row in range(self._count):
+            highs.changeRowBounds(row, -np.inf, 0.0 if self._is_open[row] else np.inf)
+        add_columns(
+            highs, np.ones(1), np.zeros(1, int), rows, -1.0 * self._copies[self._slots][rows]
+        )
+        self._first_path += 1
+        self._duals = np.zeros(0)
+        self.add(design.paths)
+
+    def _costs(self, paths: Paths) -> Array:
+        return np.zeros(len(paths.route))
+
+    def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
+        rows, columns, values = super()._entries(paths)
+        network, numbers = self._network, np.arange(len(paths.route))
+        moved = self._volumes[network.item_of_route[paths.route]] * paths.moves(network)
+        last_row = np.full(len(numbers), self._count + self._items)
+        return np.r_[rows, last_row], np.r_[columns, numbers], np.r_[values, moved / self._moved]
+
+    def lower(self) -> bool:
+        """Bring in paths until the peak can fall no further. False if that was not reached."""
+        stalls = 0
+        while (duals := self._solve()) is not None:
+            self._duals = duals
+            better = self._better_paths(duals)
+            stalls = 0 if self._highs.getInfo().simplex_iteration_count else stalls + 1
+            if not len(better.route) or stalls > 2:
+                return True
+            self.add(better)
+        return False
+
+    def _better_paths(self, duals: Array) -> Paths:
+        network, pricing = self._network, self._pricing
+        pricing.slots.prices[self._slots] = np.maximum(-duals[: self._count], 0)
+        by_move = self._volumes * max(-duals[-1], 0) / self._moved
+        # Where moves cost nothing, the fewest of them break the tie.
+        pricing.weigh(by_move + (_SMALL / 1000 if self._has_detours else _DETOUR))
+        paths = pricing.cheapest()[0]
+        assert paths is not None
+        rows, columns, values = self._entries(paths)
+        is_better = np.bincount(columns, values * duals[rows]) > _SMALL
+        if not self._has_detours:
+            is_better &= paths.moves(network) <= self._fewest + _SMALL
+        return paths.chosen(network, is_better)
+
+    def hold_the_peak(self) -> bool:
+        """The slots that set it keep their load from now on. False if no others are left."""
+        peak, copies = self._values[self._count], self._copies[self._slots]
+        is_held = self._is_open & (-self._duals[: self._count] > _SMALL)
+        for row in np.flatnonzero(is_held).tolist():
+            self._highs.changeCoeff(row, self._count, 0.0)
+            self._highs.changeRowBounds(row, -np.inf, peak * copies[row])
+        self._is_open &= ~is_held
+        return bool(is_held.any() and self._is_open.any())

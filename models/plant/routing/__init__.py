@@ -1,0 +1,1 @@
+"""Internal: the best flows on a given placement, by an LP over paths."""

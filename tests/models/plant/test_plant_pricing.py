@@ -1,0 +1,26 @@
+import itertools
+import threading
+
+import numpy as np
+
+from cfp.models.plant.branch_and_price import pricing
+from cfp.models.plant.branch_and_price.graph import graph_of
+
+
+def test_one_thread_cannot_erase_anothers_stop(monkeypatch):
+    """One thread is told to go on just after the other was told to stop, and only that once."""
+
+    def should_stop(_):
+        turn = next(turns)
+        if turn == 1:
+            stopped.wait(10)
+            threading.Event().wait(0.05)
+        if turn == 2:
+            stopped.set()
+        return turn == 2
+
+    monkeypatch.setattr(pricing, "_SLICE", 1)
+    turns, stopped = itertools.count(), threading.Event()
+    links = np.triu(np.random.default_rng(0).integers(0, 9, (14, 14)), 1)
+    chart = graph_of(links + links.T, 1, 6, range(1, 15)).priced(np.zeros(16, np.int64))
+    assert not pricing.best_cells(chart, 0, 2, should_stop).complete

@@ -30,7 +30,7 @@ from cfp.report.plant.inputs import plant_lines
 
 _SAMPLES, _ROUTES, _FIRST_LINES = 12, 3, 5
 # Reading a longer file a second time, as a plant, waits for an option of a plant's.
-_MOST_ROUTES_UNASKED = 20_000
+_MAX_ROUTES_UNASKED = 20_000
 
 
 class Inspector:
@@ -104,7 +104,7 @@ class Inspector:
                     self._read_plant(reader, is_asked=False)
                 raise
         routes = seen.counts.get("routes", 0)
-        if is_asked or 0 < routes <= (np.inf if will_draft else _MOST_ROUTES_UNASKED):
+        if is_asked or 0 < routes <= (np.inf if will_draft else _MAX_ROUTES_UNASKED):
             self._read_plant(reader, is_asked)
         return
 

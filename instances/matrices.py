@@ -8,8 +8,8 @@ from cfp.core.matrix.instance import Coordinates, Instance
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
 
-_MOST_ONES = 20_000_000
-_MOST_NODES = 3_000_000
+_MAX_ONES = 20_000_000
+_MAX_NODES = 3_000_000
 
 
 def planted(
@@ -78,11 +78,11 @@ def random_matrix(
 
 
 def _generator(machines: int, parts: int, seed: int) -> np.random.Generator:
-    if max(whole_number("machines", machines, 1), whole_number("parts", parts, 1)) > _MOST_NODES:
-        raise TooLargeError(f"the generators make up to {_MOST_NODES:,} machines or parts")
+    if max(whole_number("machines", machines, 1), whole_number("parts", parts, 1)) > _MAX_NODES:
+        raise TooLargeError(f"the generators make up to {_MAX_NODES:,} machines or parts")
     return np.random.default_rng(whole_number("seed", seed, 0))
 
 
 def _check_ones(ones: float) -> None:
-    if ones > _MOST_ONES:
-        raise TooLargeError(f"that is about {ones:,.0f} ones, over the limit of {_MOST_ONES:,}")
+    if ones > _MAX_ONES:
+        raise TooLargeError(f"that is about {ones:,.0f} ones, over the limit of {_MAX_ONES:,}")

@@ -7,7 +7,7 @@ import numpy as np
 from cfp.core.errors import InputError, TooLargeError
 from cfp.core.limits import whole_number
 from cfp.core.plant.plant import Machine, Part, Plant
-from cfp.core.plant.problem import MOST_MACHINES, MOST_OPTIONS
+from cfp.core.plant.problem import MAX_MACHINES, MAX_OPTIONS
 
 _HOURS = 1_800.0
 _STEPS = (3, 7)
@@ -34,10 +34,10 @@ def planted_plant(
     random = np.random.default_rng(whole_number("seed", seed, 0))
     machines, parts = whole_number("machines", machines, 2), whole_number("parts", parts, 1)
     cells = whole_number("cells", max(2, -(-machines // 10)) if cells is None else cells, 1)
-    if machines > MOST_MACHINES or parts * _STEPS[1] > MOST_OPTIONS:
+    if machines > MAX_MACHINES or parts * _STEPS[1] > MAX_OPTIONS:
         raise TooLargeError(
-            f"the generator makes up to {MOST_MACHINES:,} machines and "
-            f"{MOST_OPTIONS // _STEPS[1]:,} parts"
+            f"the generator makes up to {MAX_MACHINES:,} machines and "
+            f"{MAX_OPTIONS // _STEPS[1]:,} parts"
         )
     if cells > machines or not (0 <= alternatives <= 1 and 0 <= strays <= 1 and 0 < load <= 1):
         raise InputError(

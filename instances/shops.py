@@ -30,7 +30,7 @@ SIZES = {
 }
 _WORK_OVER_HOURS = 1.4
 _SKILL_CHANCE = 0.6
-_MOST_JOBS = 1_000
+_MAX_JOBS = 1_000
 
 
 def virtual_shop(size: str = "small", *, seed: int = 0, jobs: int | None = None) -> dict[str, Any]:
@@ -44,8 +44,8 @@ def virtual_shop(size: str = "small", *, seed: int = 0, jobs: int | None = None)
     shape, random = SIZES[size], np.random.default_rng(whole_number("seed", seed, 0))
     if jobs is not None:
         shape = shape._replace(jobs=whole_number("jobs", jobs, 1))
-    if shape.jobs > _MOST_JOBS:
-        raise TooLargeError(f"the generator makes up to {_MOST_JOBS:,} jobs")
+    if shape.jobs > _MAX_JOBS:
+        raise TooLargeError(f"the generator makes up to {_MAX_JOBS:,} jobs")
     machines = [f"m{number + 1}" for number in range(shape.machines)]
     pools = {
         f"f{number + 1}": random.choice(shape.machines, shape.max_machines + 1, replace=False)

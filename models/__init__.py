@@ -19,7 +19,7 @@ from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
-from cfp.models.isolation import MOST_ROWS
+from cfp.models.isolation import MAX_CONSTRAINTS
 from cfp.models.matrix import compact as _compact
 from cfp.models.virtual import milp as _virtual
 
@@ -130,7 +130,7 @@ def _built(
         raise InputError(f"the two-index model cannot honour {', '.join(sorted(unmet))}")
     _compact.check_size(problem, method)
     # A user's rules can need every cell that the limits allow, not only those that ours can need.
-    all_fit = _compact.row_count(problem, method, problem.cell_ceiling) <= MOST_ROWS
+    all_fit = _compact.row_count(problem, method, problem.cell_ceiling) <= MAX_CONSTRAINTS
     formulation = _compact.formulate(problem, method, problem.cell_ceiling if all_fit else None)
     if problem.objective.is_ratio:
         formulation.set_ratio(Fraction(ratio).limit_denominator(_compact.FINEST_RATIO))

@@ -24,7 +24,7 @@ class Optimum(NamedTuple):
     pressed: Array  # by constraint: whether its dual is held by the box
 
 
-class BoxedLp:
+class BoxstepLp:
     def __init__(
         self, height: int, cells: range, most_overflow: int, copies: Array, unit: float
     ) -> None:

@@ -20,30 +20,30 @@ from cfp.core.child import python_child
 from cfp.core.errors import TooLargeError
 from cfp.core.run import Run
 
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 
-MOST_ROWS = 1_000_000
+MAX_CONSTRAINTS = 1_000_000
 # HiGHS keeps to its limit on models this small, and they solve before a child could start.
-_MOST_ROWS_IN_PROCESS = 3_000
+_MAX_ROWS_IN_PROCESS = 3_000
 _GRACE_SECONDS = 0.25
 _COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.highs")
 
 
 def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
-    if rows > MOST_ROWS:
+    if rows > MAX_CONSTRAINTS:
         raise TooLargeError(
             f"the {name} model would have about {rows:,} constraints, over the limit of "
-            f"{MOST_ROWS:,}: use {instead}"
+            f"{MAX_CONSTRAINTS:,}: use {instead}"
         )
 
 
 def run_model(
-    task: Callable[..., Answer], rows: int, run: Run[Any, Any], *args: Any
-) -> Answer | None:
+    task: Callable[..., Returned], rows: int, run: Run[Any, Any], *args: Any
+) -> Returned | None:
     """Call `task(run, *args)`, in a child if the model is large. None if it did not finish."""
     if run.over:
         return None
-    if rows <= _MOST_ROWS_IN_PROCESS:
+    if rows <= _MAX_ROWS_IN_PROCESS:
         return task(run, *args)
     child = python_child(__name__, "_serve", subprocess.PIPE)
     assert child.stdin and child.stdout
@@ -55,7 +55,7 @@ def run_model(
     )
     try:
         courier.start()
-        answer: Answer | None = _follow(messages, run)
+        answer: Returned | None = _follow(messages, run)
         return answer
     finally:
         child.kill()

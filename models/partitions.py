@@ -7,7 +7,7 @@ import numpy as np
 from cfp.core.sparse import Array
 
 
-class Overflow(NamedTuple):
+class CardinalityCut(NamedTuple):
     """A cut. Without it, an LP takes a fraction more full cells than `members` things can fill."""
 
     members: int

@@ -16,7 +16,7 @@ from cfp.app.workspace import Workspace
 from cfp.core.errors import InputError
 from cfp.io.project import is_project
 
-Table = Literal["routings", "machines", "demand", "bom"]
+TableName = Literal["routings", "machines", "demand", "bom"]
 Filter = Literal["keep", "skip"]
 Number = NonNegativeInt
 NumberOrBlank = Annotated[NonNegativeInt | None, BeforeValidator(lambda text: text or None)]
@@ -69,67 +69,67 @@ def go_back(space: Workspace) -> None:
 
 
 @_action
-def show_table(space: Workspace, table: Table, value: NumberOrBlank = None) -> None:
+def show_table(space: Workspace, table: TableName, value: NumberOrBlank = None) -> None:
     """`value` is a column that is about to be filtered."""
     space.current.editor.show(table, value)
 
 
 @_action
-def source(space: Workspace, table: Table, value: NumberOrBlank) -> None:
+def source(space: Workspace, table: TableName, value: NumberOrBlank) -> None:
     _edit(space, edits.source, table, value)
 
 
 @_action
-def guess(space: Workspace, table: Table) -> None:
+def guess(space: Workspace, table: TableName) -> None:
     _edit(space, edits.guess, table)
 
 
 @_action
 def rows(
-    space: Workspace, table: Table, first: PositiveInt, last: NumberOrBlank, header: bool
+    space: Workspace, table: TableName, first: PositiveInt, last: NumberOrBlank, header: bool
 ) -> None:
     _edit(space, edits.rows, table, first, last, header)
 
 
 @_action
-def role(space: Workspace, table: Table, column: Number, old: str, value: str) -> None:
+def role(space: Workspace, table: TableName, column: Number, old: str, value: str) -> None:
     _edit(space, edits.role, table, column, old, value)
 
 
 @_action
-def setting(space: Workspace, table: Table, key: str, value: str) -> None:
+def setting(space: Workspace, table: TableName, key: str, value: str) -> None:
     _edit(space, edits.setting, table, key, value)
 
 
 @_action
-def add_filter(space: Workspace, table: Table, how: Filter, column: Number, value: str) -> None:
+def add_filter(space: Workspace, table: TableName, how: Filter, column: Number, value: str) -> None:
     _edit(space, edits.add_filter, table, how, column, value)
 
 
 @_action
-def drop_filter(space: Workspace, table: Table, how: Filter, number: Number) -> None:
+def drop_filter(space: Workspace, table: TableName, how: Filter, number: Number) -> None:
     _edit(space, edits.drop_filter, table, how, number)
 
 
 @_action
-def add_join(space: Workspace, table: Table, value: Number) -> None:
+def add_join(space: Workspace, table: TableName, value: Number) -> None:
     _edit(space, edits.add_join, table, value)
 
 
 @_action
-def add_key(space: Workspace, table: Table, number: Number) -> None:
+def add_key(space: Workspace, table: TableName, number: Number) -> None:
     _edit(space, edits.add_key, table, number)
 
 
 @_action
 def join_key(
-    space: Workspace, table: Table, number: Number, pair: Number, side: Number, value: Number
+    space: Workspace, table: TableName, number: Number, pair: Number, side: Number, value: Number
 ) -> None:
     _edit(space, edits.join_key, table, number, pair, side, value)
 
 
 @_action
-def drop_join(space: Workspace, table: Table, number: Number) -> None:
+def drop_join(space: Workspace, table: TableName, number: Number) -> None:
     _edit(space, edits.drop_join, table, number)
 
 

@@ -6,7 +6,7 @@ import cfp
 
 WIDTH, HEIGHT = 760, 250
 LEFT, RIGHT, TOP, BOTTOM = 40, 720, 30, 205
-_MOST_LABELS = 13
+_MAX_LABELS = 13
 
 
 class Point(NamedTuple):
@@ -23,7 +23,7 @@ class Point(NamedTuple):
 def points_of(sweep: cfp.PlantSweep) -> list[Point]:
     first, last = min(sweep.results), max(sweep.results)
     highest = max(result.value or 0 for result in sweep.results.values()) or 1
-    every = -(-len(sweep.results) // _MOST_LABELS)
+    every = -(-len(sweep.results) // _MAX_LABELS)
 
     def height(value: float | None) -> float:
         return round(BOTTOM - (BOTTOM - TOP) * (value or 0) / highest, 1)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from cfp.core.errors import InputError, TooLargeError
 from cfp.io.tables.books import Book, Shelf
-from cfp.io.text import MOST_BYTES, naming
+from cfp.io.text import MAX_BYTES, naming
 from cfp.io.workbook import Workbook, content_in
 
-MOST_FILES = 50
-TOO_LARGE = f"an upload may have up to {MOST_FILES} files and {MOST_BYTES // 10**6} MB in all"
+MAX_FILES = 50
+TOO_LARGE = f"an upload may have up to {MAX_FILES} files and {MAX_BYTES // 10**6} MB in all"
 # A longer text is first shown from so much of its start.
 _BRIEF_BYTES = 400_000
 
@@ -78,13 +78,13 @@ def unpacked(given: Mapping[str, bytes]) -> dict[str, bytes]:
     """With the members of each zip archive in its place."""
     found = dict[str, bytes]()
     for name, data in given.items():
-        room = MOST_BYTES - sum(map(len, found.values()))
+        room = MAX_BYTES - sum(map(len, found.values()))
         with naming(name):
             members = _members(data, room) if name.lower().endswith(".zip") else {name: data}
             for twice in found.keys() & members.keys():
                 raise InputError(f"{twice!r} was given twice")
         found |= members
-    if len(found) > MOST_FILES:
+    if len(found) > MAX_FILES:
         raise TooLargeError(TOO_LARGE)
     return found
 
@@ -97,7 +97,7 @@ def _members(data: bytes, room: int) -> dict[str, bytes]:
                 for each in archive.infolist()
                 if not (each.is_dir() or re.search(r"(^|/)(__MACOSX/|\.\w)", each.filename))
             ]
-            if len(members) > MOST_FILES or sum(each.file_size for each in members) > room:
+            if len(members) > MAX_FILES or sum(each.file_size for each in members) > room:
                 raise TooLargeError(f"unpacked, it is too large: {TOO_LARGE}")
             # Only of these does zipfile unpack no more at a time than it was asked for.
             if {each.compress_type for each in members} - {

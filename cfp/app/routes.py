@@ -13,13 +13,13 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from cfp.app import actions, screens, taking
-from cfp.app.files import MOST_FILES, TOO_LARGE
+from cfp.app.files import MAX_FILES, TOO_LARGE
 from cfp.app.workspace import STEPS, Workspace
-from cfp.io.text import MOST_BYTES
+from cfp.io.text import MAX_BYTES
 
 # A job that takes longer is answered with the screen as it stands, and the page asks again.
 _SECONDS_TO_WAIT = 0.5
-_MOST_ACTION_BYTES = 100_000
+_MAX_ACTION_BYTES = 100_000
 _ARGUMENTS = TypeAdapter(dict[str, str])
 _UPLOADS = {"open": actions.open_files, "add": actions.add_files}
 
@@ -58,7 +58,7 @@ class _Site:
     async def act(self, request: Request) -> Response:
         space, name = self._space, request.path_params["action"]
         try:
-            body = await _body(request, _MOST_ACTION_BYTES)
+            body = await _body(request, _MAX_ACTION_BYTES)
             arguments = _ARGUMENTS.validate_json(body or b"")
         except ValidationError:
             return PlainTextResponse("An action takes a small JSON object of texts.", 400)
@@ -80,8 +80,8 @@ class _Site:
         name, files = request.query_params.get("name", ""), self._uploaded
         self._uploaded = {}
         files = {} if "first" in request.query_params else files
-        data = await _body(request, MOST_BYTES - sum(map(len, files.values())))
-        if data is None or len(files) >= MOST_FILES:
+        data = await _body(request, MAX_BYTES - sum(map(len, files.values())))
+        if data is None or len(files) >= MAX_FILES:
             return PlainTextResponse(f"{name}: {TOO_LARGE}.", 413)
         if name in files:
             return PlainTextResponse(f"{name}: two files have this name.", 400)

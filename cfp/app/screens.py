@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from jinja2 import ChoiceLoader, PackageLoader
 
 from cfp.app import curve, taking, words
-from cfp.app.files import MOST_FILES
+from cfp.app.files import MAX_FILES
 from cfp.app.tables.edits import GROWING_ROLES
 from cfp.app.workspace import STEPS, Workspace
 from cfp.core.plant.plant import Machine, fixed_copies, places_today
 from cfp.core.run import relative_gap
 from cfp.core.table import amount
 from cfp.io.mapping import SINGLE_ROLES
-from cfp.io.text import MOST_BYTES
+from cfp.io.text import MAX_BYTES
 from cfp.report import wording
 from cfp.report.plant import facts, sweeps
 from cfp.report.plant.traffic import machine_label
@@ -35,8 +35,8 @@ _TEMPLATES.filters = TEMPLATES.filters | {
 }
 _TEMPLATES.globals = TEMPLATES.globals | {
     "STEPS": STEPS,
-    "MOST_FILES": MOST_FILES,
-    "MOST_BYTES": MOST_BYTES,
+    "MAX_FILES": MAX_FILES,
+    "MAX_BYTES": MAX_BYTES,
     "PLAIN_ROLES": (*SINGLE_ROLES, *GROWING_ROLES),
     "amount": amount,
     "places_in": _places_in,

@@ -22,7 +22,7 @@ def auto(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
         exact = BranchAndPrice(problem, run, ColgenParams())
         pause_at = run.elapsed + _FIRST_PROOF * run.remaining
         with run.phase("colgen", _FIRST_PROOF_AT_MOST * run.remaining):
-            exact.advance(lambda: exact.is_climbing or run.elapsed > pause_at)
+            exact.advance(lambda: exact.has_weaker_targets or run.elapsed > pause_at)
         if run.over:
             return
         with run.phase("search", _SECOND_SEARCH * run.remaining):

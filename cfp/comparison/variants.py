@@ -9,7 +9,7 @@ from cfp.driver.job import FOR_START
 from cfp.driver.start import start_or_usual
 from cfp.methods import METHODS, Method, method_named
 
-_MOST_VARIANTS = 200
+_MAX_VARIANTS = 200
 
 
 class Variant(NamedTuple):
@@ -50,8 +50,8 @@ def variant_names(written: Iterable[str]) -> list[str]:
     for text in filter(None, (str(each).strip() for each in listed)):
         for name in _combinations(text):
             names[name] = None
-            if len(names) > _MOST_VARIANTS:
-                raise TooLargeError(f"a comparison takes up to {_MOST_VARIANTS} methods")
+            if len(names) > _MAX_VARIANTS:
+                raise TooLargeError(f"a comparison takes up to {_MAX_VARIANTS} methods")
     return list(names)
 
 

@@ -33,14 +33,14 @@ class Request(NamedTuple):
 
 
 def drive(problem: Problem[Any, Any], request: Request, reader: DesignReader) -> Outcome:
-    job, run = Job(problem, request, reader), request.run_for(problem)
+    job, run = Driver(problem, request, reader), request.run_for(problem)
     with job.running(run):
         job.work(run)
     with run.ctrl_c.deferred():
         return job.result(run)
 
 
-class Job:
+class Driver:
     """Whatever is wrong with the request is refused here, before any time is spent."""
 
     def __init__(self, problem: Problem[Any, Any], request: Request, reader: DesignReader) -> None:

@@ -16,7 +16,7 @@ from cfp.io.mapping import RoutingsMapping
 # Spaces anywhere, and punctuation unless it parts two digits, as in 1.10 and 11.0.
 _NOISE = re.compile(r"\s+|(?<!\d)[-_.,;:'’\"]+|[-_.,;:'’\"]+(?!\d)")
 # Fewer of them than this show no pattern.
-_FEWEST_PARTS, _FEWEST_NUMBERS, _FEWEST_MACHINES = 5, 5, 20
+_MIN_PARTS, _MIN_NUMBERS, _MIN_MACHINES = 5, 5, 20
 
 
 def check_labels(draft: Draft, findings: Findings) -> None:
@@ -25,7 +25,7 @@ def check_labels(draft: Draft, findings: Findings) -> None:
             findings.doubt(f"These {noun}s look alike but are kept apart: {quoted(alike)}.")
     names = [label for label in draft.machines if not re.search(r"\d", label)]
     numbers = sum(label.replace(".", "").isdigit() for label in draft.machines)
-    if names and numbers >= max(_FEWEST_NUMBERS, 3 * len(names)):
+    if names and numbers >= max(_MIN_NUMBERS, 3 * len(names)):
         findings.doubt(
             f"Most machines are numbers, but not {quoted(names)}: is another table or a "
             "heading being read as machines?"
@@ -40,13 +40,13 @@ def check_list(draft: Draft, table: RoutingsMapping, is_instance: bool, findings
     height, operations = len(draft.machines), len(draft.rows)
     if (
         is_instance
-        and len(draft.parts) >= _FEWEST_PARTS
+        and len(draft.parts) >= _MIN_PARTS
         and np.bincount(draft.columns).max(initial=0) <= 1
     ):
         findings.doubt(
             f"No part visits more than one machine, so nothing ties machines together; {check}"
         )
-    elif height >= _FEWEST_MACHINES and height > 0.8 * operations:
+    elif height >= _MIN_MACHINES and height > 0.8 * operations:
         findings.doubt(f"{operations:,} operations are on {height:,} different machines; {check}")
 
 

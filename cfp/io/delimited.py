@@ -12,12 +12,12 @@ from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError
 from cfp.io.grid import PADDING, Grid
-from cfp.io.text import MOST_CELLS
+from cfp.io.text import MAX_ENTRIES
 
 # The comma comes last, as it also appears in routes and as a decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_ROWS = 60
-_MOST_REMEMBERED, _PIECE = 60_000, 1 << 20
+_MAX_REMEMBERED, _PIECE = 60_000, 1 << 20
 _END = "end"
 _MARKDOWN_RULE = re.compile(r"^(?=.*(--|:-|-:)) *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$", re.MULTILINE)
 
@@ -35,8 +35,8 @@ def split(
         delimiter = _delimiter(text, has_header)
     is_markdown = bool(_MARKDOWN_RULE.search(text[:20_000]))
     delimiter = "|" if is_markdown else delimiter
-    if text.count(delimiter) > MOST_CELLS * (4 if delimiter == " " else 1):
-        raise TooLargeError(f"the file has more than the limit of {MOST_CELLS:,} cells")
+    if text.count(delimiter) > MAX_ENTRIES * (4 if delimiter == " " else 1):
+        raise TooLargeError(f"the file has more than the limit of {MAX_ENTRIES:,} cells")
     if is_markdown:
         return Grid.of(_markdown_rows(text), delimiter)
     if delimiter == " " or not strict:
@@ -67,7 +67,7 @@ class _Trimmed(dict[str, str]):
     """Each text trimmed. Equal cells share one string, which is most of a long export's memory."""
 
     def __missing__(self, text: str) -> str:
-        if len(self) > _MOST_REMEMBERED:
+        if len(self) > _MAX_REMEMBERED:
             self.clear()
         trimmed = self[text] = text.strip(PADDING)
         return trimmed

@@ -9,7 +9,7 @@ from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
 from cfp.io.tables.listing import Listing
 
-_SAMPLED_ROWS, _MOST_COLUMNS = 200, 400
+_SAMPLED_ROWS, _MAX_COLUMNS = 200, 400
 
 
 class ColumnSample(NamedTuple):
@@ -61,7 +61,7 @@ class Findings:
 def describe_columns(header: Row | None, rows: Sequence[Row], findings: Findings) -> None:
     rows, findings.columns = rows[:_SAMPLED_ROWS], []
     width = max((row.width for row in [header, *rows] if row), default=0)
-    for column in range(min(width, _MOST_COLUMNS)):
+    for column in range(min(width, _MAX_COLUMNS)):
         contents, title = Contents(column_of(rows, column)), header.at(column) if header else ""
         if title or contents.distinct:
             sample = ColumnSample(column + 1, title, contents.kind, contents.distinct[:3])

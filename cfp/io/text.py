@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from cfp.core.errors import InputError, TooLargeError
 
-MOST_BYTES = 200_000_000
-MOST_ROWS = 3_000_000
-MOST_CELLS = 30_000_000
+MAX_BYTES = 200_000_000
+MAX_ROWS = 3_000_000
+MAX_ENTRIES = 30_000_000
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -48,11 +48,11 @@ def naming(source: object) -> Iterator[None]:
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
         else:
             _check_size(Path(path).stat().st_size)
             with Path(path).open("rb") as file:
-                data = file.read(os.fstat(file.fileno()).st_size or MOST_BYTES + 1)
+                data = file.read(os.fstat(file.fileno()).st_size or MAX_BYTES + 1)
     except OSError as failure:
         raise InputError(f"cannot be read: {failure.strerror or failure}") from None
     _check_size(len(data))
@@ -62,8 +62,8 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise TooLargeError(f"the file is larger than the limit of {MOST_BYTES // 10**6} MB")
+    if size > MAX_BYTES:
+        raise TooLargeError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
 
 
 def decode(data: bytes, encoding: str | None = None) -> Text:
@@ -81,8 +81,8 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
         line = content.count("\n", 0, content.index("\0")) + 1
         raise InputError(f"line {line}: binary data, where text or a workbook was expected")
     content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if content.count("\n") > MOST_ROWS:
-        raise TooLargeError(f"the file has more than the limit of {MOST_ROWS:,} rows")
+    if content.count("\n") > MAX_ROWS:
+        raise TooLargeError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     content = unicodedata.normalize("NFC", content.replace("\ufeff", ""))
     if stated:
         return Text(content)

@@ -18,9 +18,9 @@ from xml.parsers import expat
 from cfp.core.errors import TooLargeError
 from cfp.io.merged_cells import Merge
 from cfp.io.tables.values import UNCALCULATED, is_error
-from cfp.io.text import MOST_CELLS
+from cfp.io.text import MAX_ENTRIES
 
-MOST_UNPACKED_BYTES = 1_000_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _NEEDS_A_LOOK = re.compile(rb""" t=["']e["']|<(?:\w+:)?f[ >/]| hidden=["'][1t]""")
 _XLS_ERRORS = {
@@ -47,9 +47,9 @@ class Hidden:
 
 
 def check_extent(height: int, width: int) -> None:
-    if height * width > MOST_CELLS:
+    if height * width > MAX_ENTRIES:
         raise TooLargeError(
-            f"a sheet spans {height:,} rows × {width:,} columns, over the limit of {MOST_CELLS:,} "
+            f"a sheet spans {height:,} rows × {width:,} columns, over the limit of {MAX_ENTRIES:,} "
             "cells; is there a stray entry far from the table?"
         )
 
@@ -57,8 +57,8 @@ def check_extent(height: int, width: int) -> None:
 def scan_archive(data: bytes) -> dict[str, Hidden]:
     """For xlsx and ods, by sheet."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-            limit = MOST_UNPACKED_BYTES // 10**6
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            limit = MAX_UNPACKED_BYTES // 10**6
             raise TooLargeError(f"the workbook unpacks to more than the limit of {limit:,} MB")
         if "content.xml" in archive.namelist():
             return _OdsScan(archive.open("content.xml")).sheets

@@ -8,7 +8,7 @@ from cfp.core.table import Table
 from cfp.report.terminal import fact_lines, joined
 from cfp.report.text_tables import aligned, printable
 
-_MOST_COLUMNS, _LONGEST_SAMPLE = 40, 24
+_MAX_COLUMNS, _LONGEST_SAMPLE = 40, 24
 
 
 def inspection_text(seen: Inspection) -> str:
@@ -51,7 +51,7 @@ def _columns(seen: Inspection) -> str:
             each.holds,
             " | ".join(text[:_LONGEST_SAMPLE] for text in each.samples),
         ]
-        for each in seen.columns[:_MOST_COLUMNS]
+        for each in seen.columns[:_MAX_COLUMNS]
     ]
     table = aligned(Table("", ["Column", "Header", "Role", "Holds", "Such as"], rows))
     more = len(seen.columns) - len(rows)

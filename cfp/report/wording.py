@@ -10,7 +10,7 @@ from cfp.core.outcome import Outcome
 # Keeps a float that is a hair over 5% from being shown as 5.1%.
 _ROUNDING = 1e-9
 # A gap can be too small for a float to show, and is still no proof.
-_LEAST_GAP = 1e-9
+_MIN_GAP = 1e-9
 # Past this gap, a bound says more about its method than about the design.
 _FAR = 0.2
 
@@ -69,7 +69,7 @@ def verdict(
             f"Little is proven about how good this {noun} is: its value is {value}, and the best "
             f"could be as {'low' if outcome.bound < outcome.value else 'high'} as {bound}."
         )
-    gap = percent_up(max(outcome.gap, _LEAST_GAP))
+    gap = percent_up(max(outcome.gap, _MIN_GAP))
     return (
         f"Not proven best, but proven within {gap} of it: this {noun}'s value is {value}, and "
         f"none can do better than {bound}."

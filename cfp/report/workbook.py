@@ -9,7 +9,7 @@ import xlsxwriter
 from cfp.core.outcome import Outcome
 from cfp.core.table import ROUNDED, Table
 
-MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383
+MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_575, 16_383
 
 
 def tables_workbook(sheets: Iterable[Table | Callable[[Any], None]]) -> bytes:
@@ -56,9 +56,11 @@ def _add_table(book: Any, table: Table) -> None:
     styles = {n: percent for n, spec in enumerate(table.formats) if spec.endswith("%")}
     rounded = book.add_format({"num_format": "[>=100]#,##0;0.00"})
     styles |= {n: rounded for n, spec in enumerate(table.formats) if spec == ROUNDED}
-    for first in range(0, max(len(table.rows), 1), MOST_ROWS):
-        sheet = book.add_worksheet(table.title + (f" {first // MOST_ROWS + 1}" if first else ""))
-        rows = table.rows[first : first + MOST_ROWS]
+    for first in range(0, max(len(table.rows), 1), MAX_SHEET_ROWS):
+        sheet = book.add_worksheet(
+            table.title + (f" {first // MAX_SHEET_ROWS + 1}" if first else "")
+        )
+        rows = table.rows[first : first + MAX_SHEET_ROWS]
         for column, title in enumerate(table.header):
             write_value(sheet, 0, column, title, bold)
             longest = max((len(str(row[column] or "")) for row in rows[:200]), default=0)

@@ -16,19 +16,24 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
 from cfp.heuristics.plant.floor import NOWHERE, Floor, homes_of_copies, nearest, new_floor, put_all
-from cfp.heuristics.plant.graph_annealing import cut
-from cfp.heuristics.plant.mask_annealing import MOST_CELLS, hop, new_pieces, new_tally
-from cfp.heuristics.plant.routing_annealing import Lots, follow, new_lots, route_all
+from cfp.heuristics.plant.graph_annealing import anneal_graph
+from cfp.heuristics.plant.mask_annealing import (
+    MAX_CELLS_IN_MASKS,
+    anneal_masks,
+    new_pieces,
+    new_tally,
+)
+from cfp.heuristics.plant.routing_annealing import Lots, anneal_routing, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
 _STIFFNESS = 40.0
 # Between two looks at the clock: steps on a chart, and operations rerouted.
-_CUT_SLICE, _FOLLOW_SLICE = 100_000, 300_000
+_GRAPH_SLICE, _ROUTING_SLICE = 100_000, 300_000
 # Steps for each copy, in the first cycle and at most.
-_CUT_SWEEPS, _FOLLOW_SWEEPS = (150, 2_000), (5, 60)
+_GRAPH_SWEEPS, _ROUTING_SWEEPS = (150, 2_000), (5, 60)
 _CHANCE_TO_START_AFRESH = 0.4
 # With masks: pieces recounted between two looks at the clock, and steps for each copy.
-_HOP_SLICE, _HOP_SWEEPS = 1_000_000, (200, 1_500)
+_MASK_SLICE, _MASK_SWEEPS = 1_000_000, (200, 1_500)
 # As shares of a copy's traffic: the first heat of a fresh start and of an old one, the last, and
 # the price of breaking a limit.
 _HOT, _WARM, _COLD, _PRICE = (0.02, 0.08), (0.008, 0.05), 0.002, (2, 10)
@@ -49,14 +54,14 @@ class Candidate(NamedTuple):
 class Shared:
     """What all chains read."""
 
-    def __init__(self, problem: PlantProblem, only_cuts: bool = False) -> None:
-        self.problem, self.only_cuts, network = problem, only_cuts, problem.network
+    def __init__(self, problem: PlantProblem, graph_only: bool = False) -> None:
+        self.problem, self.graph_only, network = problem, graph_only, problem.network
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
         self.cells = max(min(problem.cell_columns + 1, problem.cell_ceiling), problem.cell_columns)
         has_work = network.has_choice and len(network.parts_of) > 0
-        is_even = not (network.can_split or network.has_tolls)
-        by_masks = has_work and is_even and not only_cuts and self.cells <= MOST_CELLS
+        is_even = not (network.can_split or network.has_move_weights)
+        by_masks = has_work and is_even and not graph_only and self.cells <= MAX_CELLS_IN_MASKS
         self.pieces = new_pieces(problem) if by_masks else None
         self.lots = new_lots(network) if has_work and not by_masks else None
         self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
@@ -101,9 +106,9 @@ class PlantChain:
         is_fresh = start is None or self._random.random() < _CHANCE_TO_START_AFRESH
         self._load(self._random_placement() if start is None or is_fresh else start)
         if self._tally is not None:
-            return self._hop(is_fresh, is_over)
+            return self._anneal_masks(is_fresh, is_over)
         if self._lots is None:
-            is_met = self._cut(self._spread_chart(), is_fresh, is_over)
+            is_met = self._anneal_graph(self._spread_chart(), is_fresh, is_over)
             cells = self._floor.cell
             energy = (
                 float((self._shared.chart * (cells[:, None] != cells)).sum() / 2)
@@ -116,9 +121,9 @@ class PlantChain:
                 else None
             )
         if is_fresh:
-            self._cut(self._spread_chart(), True, is_over)
+            self._anneal_graph(self._spread_chart(), True, is_over)
         energy = self._regroup(is_over)
-        if not (self._shared.only_cuts or self._follow(energy, is_over)):
+        if not (self._shared.graph_only or self._anneal_routing(energy, is_over)):
             return None
         energy, lots = self._route(4), self._lots
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
@@ -127,9 +132,9 @@ class PlantChain:
     def rehearse(self) -> None:
         """Call the kernel that takes longest to compile, with no work for it."""
         if self._lots is not None:
-            self._follower(self._placement(), 0)()
+            self._routing_annealer(self._placement(), 0)()
         elif self._tally is not None:
-            self._hopper(self._placement(), 0)()
+            self._mask_annealer(self._placement(), 0)()
 
     def _placement(self) -> Array:
         return np.array([self._floor.machine, self._floor.cell])
@@ -198,7 +203,7 @@ class PlantChain:
         copy = order[first + owners % self._slots.copies[machines, paths.cell]]
         steps = np.flatnonzero((np.diff(owners) == 0) & (np.diff(copy) != 0))
         volume = (network.routes.volume[lots.item] * lots.share)[owners[steps]]
-        volume *= network.routes.toll[network.step_of_option[paths.option[steps]]]
+        volume *= network.routes.move_weight[network.step_of_option[paths.option[steps]]]
         chart = (
             np.bincount(copy[steps] * len(order) + copy[steps + 1], volume, len(order) ** 2)
             .astype(float)
@@ -224,14 +229,14 @@ class PlantChain:
         energy = self._route(3)
         while not is_over() and (self._lots.route[0] != NO_ROUTE).all():
             before = self._placement()
-            self._cut(self._flow_chart(), False, is_over)
+            self._anneal_graph(self._flow_chart(), False, is_over)
             if (after := self._route(3)) >= energy:
                 self._load(before)
                 return self._route(3)
             energy = after
         return energy
 
-    def _cut(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
+    def _anneal_graph(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
         """True if a placement within the limits was met. The floor is left at the best."""
         floor, schedule = self._floor, self._schedule
         strength = float(chart.sum()) / len(chart) or 1.0
@@ -239,7 +244,7 @@ class PlantChain:
         cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
         # A low price lets tight limits be crossed, but busy machines then crowd into one cell.
         price = strength * self._between(1, 100)
-        steps, cold = self._steps(_CUT_SWEEPS), min(cold, hot / 10)
+        steps, cold = self._steps(_GRAPH_SWEEPS), min(cold, hot / 10)
         if is_hot and self._problem.most_arrivals < len(chart) / 4:
             # Few copies are in play, and it takes many steps to come upon the right ones.
             hot, cold = strength * self._between(0.015, 0.06), strength / 200
@@ -249,30 +254,32 @@ class PlantChain:
         pull = np.zeros((len(floor.sizes), len(chart)))
         np.add.at(pull, floor.cell[floor.cell != NOWHERE], chart[floor.cell != NOWHERE])
         return self._anneal(
-            partial(cut, floor, self._slots, chart, pull, schedule, best, _CUT_SLICE),
+            partial(anneal_graph, floor, self._slots, chart, pull, schedule, best, _GRAPH_SLICE),
             best,
             is_over,
         )
 
-    def _hop(self, is_fresh: bool, is_over: Callable[[], bool]) -> Candidate | None:
+    def _anneal_masks(self, is_fresh: bool, is_over: Callable[[], bool]) -> Candidate | None:
         """A fresh start is first grouped on the chart, which is far quicker."""
         if is_fresh:
-            self._cut(self._spread_chart(), True, is_over)
+            self._anneal_graph(self._spread_chart(), True, is_over)
         strength = float(self._shared.chart.sum()) / len(self._floor.cell) or 1.0
         hot = strength * self._between(*(_HOT if is_fresh else _WARM))
         price, best = strength * self._between(*_PRICE), self._placement()
-        begin_cooling(self._schedule, self._steps(_HOP_SWEEPS), hot, strength * _COLD, price)
-        if not self._anneal(self._hopper(best, _HOP_SLICE), best, is_over):
+        begin_cooling(self._schedule, self._steps(_MASK_SWEEPS), hot, strength * _COLD, price)
+        if not self._anneal(self._mask_annealer(best, _MASK_SLICE), best, is_over):
             return None
         return Candidate(float(self._schedule["best"][0]), best, self._slots.copies.copy(), None)
 
-    def _hopper(self, best: Array, work: int) -> Callable[[], None]:
+    def _mask_annealer(self, best: Array, work: int) -> Callable[[], None]:
         pieces, tally = self._shared.pieces, self._tally
         assert pieces is not None
         assert tally is not None
-        return partial(hop, pieces, tally, self._floor, self._slots, self._schedule, best, work)
+        return partial(
+            anneal_masks, pieces, tally, self._floor, self._slots, self._schedule, best, work
+        )
 
-    def _follow(self, energy: float, is_over: Callable[[], bool]) -> bool:
+    def _anneal_routing(self, energy: float, is_over: Callable[[], bool]) -> bool:
         assert self._lots is not None
         floor, schedule = self._floor, self._schedule
         scale = min(
@@ -280,15 +287,15 @@ class PlantChain:
         )
         # A small plant gains from being thrown far; a large one has no time to recover.
         hot = scale * self._between(0.3, 5) * min(1, 30 / len(floor.cell)) ** 1.5
-        begin_cooling(schedule, self._steps(_FOLLOW_SWEEPS), hot, hot / 30, 3 * hot)
+        begin_cooling(schedule, self._steps(_ROUTING_SWEEPS), hot, hot / 30, 3 * hot)
         schedule["energy"], best = energy, self._placement()
-        return self._anneal(self._follower(best, _FOLLOW_SLICE), best, is_over)
+        return self._anneal(self._routing_annealer(best, _ROUTING_SLICE), best, is_over)
 
-    def _follower(self, best: Array, work: int) -> Callable[[], None]:
+    def _routing_annealer(self, best: Array, work: int) -> Callable[[], None]:
         assert self._lots is not None
         room = np.zeros((2, 2 * len(self._floor.changes) + 1), np.int64)
         state = self._problem.network.routes, self._floor, self._slots, self._lots, self._schedule
-        return partial(follow, *state, best, room, work)
+        return partial(anneal_routing, *state, best, room, work)
 
     def _anneal(
         self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]

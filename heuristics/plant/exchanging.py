@@ -18,7 +18,7 @@ from cfp.heuristics.plant.shifting import Shift, Shifting
 
 # A copy is tried in so many cells: those with which it has the most traffic.
 _TARGETS = 5
-_MOST_REMEMBERED = 500_000
+_MAX_REMEMBERED = 500_000
 
 
 class Exchanger:
@@ -28,7 +28,7 @@ class Exchanger:
 
     def improved(self, copies: Array, is_over: Callable[[], bool]) -> tuple[Array, float]:
         """A placement that is as much within the limits, and what it moves without hours."""
-        if len(self._savings) > _MOST_REMEMBERED:
+        if len(self._savings) > _MAX_REMEMBERED:
             self._savings.clear()
         floor = Shifting(self._problem, copies, self._problem.places.of(copies))
         floor.start_at(floor.designed)

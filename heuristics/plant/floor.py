@@ -18,7 +18,7 @@ _NEAR = 12
 # So many in each draw of a cell ignore the traffic, which in a job shop all leads to one cell.
 _BLIND = 5
 _TOTALS = whole_fields("min_cells", "max_cells", "owned", "changes", "relocate", "away")
-_MOST_CHANGES = 64
+_MAX_CHANGES = 64
 
 
 class Floor(NamedTuple):
@@ -60,7 +60,7 @@ def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> 
         np.full(problem.most_machines, NOWHERE),
         np.zeros(cells, np.int64),
         np.zeros(len(network.names), np.int64),
-        np.zeros((_MOST_CHANGES, 3), np.int64),
+        np.zeros((_MAX_CHANGES, 3), np.int64),
         stream,
         network.fewest,
         near,

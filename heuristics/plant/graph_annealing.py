@@ -34,7 +34,7 @@ def _gain(floor: Floor, chart: Array, pull: Array) -> float:
 
 
 @kernel
-def cut(
+def anneal_graph(
     floor: Floor,
     slots: Slots,
     chart: Array,

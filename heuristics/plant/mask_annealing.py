@@ -16,12 +16,12 @@ from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
 
-MOST_CELLS = 63
+MAX_CELLS_IN_MASKS = 63
 # What a step that no cell can do counts as.
 _NO_WAY = 20
 
 
-class Lists(NamedTuple):
+class PackedLists(NamedTuple):
     """List n is `entries[first[n]:first[n + 1]]`."""
 
     first: Array
@@ -33,10 +33,10 @@ class Pieces(NamedTuple):
 
     volume: Array
     first_run: Array
-    steps: Lists  # by run
-    machines: Lists  # by set
-    sets_of: Lists  # by machine
-    pieces_of: Lists  # by machine
+    steps: PackedLists  # by run
+    machines: PackedLists  # by set
+    sets_of: PackedLists  # by machine
+    pieces_of: PackedLists  # by machine
 
 
 class Tally(NamedTuple):
@@ -71,10 +71,10 @@ def new_pieces(problem: PlantProblem) -> Pieces:
     )
 
 
-def _lists(lists: list[list[int]]) -> Lists:
+def _lists(lists: list[list[int]]) -> PackedLists:
     """Unsigned, which spares kernels the test for an index from the end."""
     entries = np.array([entry for each in lists for entry in each], np.uint32)
-    return Lists(np.cumsum([0, *map(len, lists)]).astype(np.uint32), entries)
+    return PackedLists(np.cumsum([0, *map(len, lists)]).astype(np.uint32), entries)
 
 
 def new_tally(pieces: Pieces) -> Tally:
@@ -117,7 +117,7 @@ def _mask_changes(pieces: Pieces, tally: Tally, floor: Floor, slots: Slots, boug
 
 
 @kernel
-def hop(
+def anneal_masks(
     pieces: Pieces,
     tally: Tally,
     floor: Floor,

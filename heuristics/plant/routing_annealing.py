@@ -17,7 +17,7 @@ from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, put, undo
 
 # A lot takes at most this share of a copy's hours, unless that would make too many.
-_LOT, _MOST_LOTS, _MOST_EXTRA_LOTS, _MOST_EXTRA_STEPS = 0.04, 24, 5_000, 200_000
+_LOT, _MAX_LOTS, _MAX_EXTRA_LOTS, _MAX_EXTRA_STEPS = 0.04, 24, 5_000, 200_000
 # A purchase costs this share of the smallest volume.
 _TIE = 1e-4
 # A change that just fails gets a second pass, as the first may leave crowding that can be undone.
@@ -47,9 +47,9 @@ def new_lots(network: Network) -> Lots:
     item_of_option = network.item_of_route[network.route_of_step[network.step_of_option]]
     heaviest = np.zeros(len(routes.volume))
     np.maximum.at(heaviest, item_of_option, np.where(routes.load < np.inf, routes.load, 0))
-    counts = np.ceil(heaviest / _LOT).clip(1, _MOST_LOTS)
-    room_in_lots = (len(counts) + _MOST_EXTRA_LOTS) / counts.sum()
-    room_in_steps = (network.longest.sum() + _MOST_EXTRA_STEPS) / (counts @ network.longest)
+    counts = np.ceil(heaviest / _LOT).clip(1, _MAX_LOTS)
+    room_in_lots = (len(counts) + _MAX_EXTRA_LOTS) / counts.sum()
+    room_in_steps = (network.longest.sum() + _MAX_EXTRA_STEPS) / (counts @ network.longest)
     counts = np.ceil(counts * min(1, room_in_lots, room_in_steps)).astype(np.int64)
     # The lots that gain the most from an hour come first.
     order = np.argsort(-routes.volume / np.maximum(heaviest, _LOT**4), kind="stable")
@@ -92,7 +92,7 @@ def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> floa
     for at in range(first, first + routes.first_step[route + 1] - first_step):
         option, cell = lots.option[0, at], lots.cell[0, at]
         if at > first and cell != lots.cell[0, at - 1]:
-            moves += routes.toll[first_step + at - first - 1]
+            moves += routes.move_weight[first_step + at - first - 1]
         load, machine = sign * share * routes.load[option], routes.machine[option]
         if load != 0:
             change += crowding(slots, machine, cell, load) - crowding(slots, machine, cell, 0.0)
@@ -181,7 +181,7 @@ def _touch(lots: Lots, machines: Array, count: int) -> int:
 
 
 @kernel
-def follow(
+def anneal_routing(
     routes: Routes,
     floor: Floor,
     slots: Slots,

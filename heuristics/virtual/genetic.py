@@ -18,10 +18,10 @@ from cfp.core.sparse import Array
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.plan import Plan
 from cfp.core.virtual.problem import VirtualRun
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
+from cfp.heuristics.virtual.schedule import NONE, Encoding, ShopArrays, assess, outranks
 
 # The roulette wheel needs a slot of some width for a plan that is worth nothing.
-_LEAST_FITNESS = 1e-9
+_MIN_FITNESS = 1e-9
 
 
 def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
@@ -40,14 +40,14 @@ def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
             if outranks(floor.goals, best, floor.priority):
                 best[:] = floor.goals
                 run.offer(encoding.plan(schedule))
-        wheel = np.cumsum(np.maximum(fitness, _LEAST_FITNESS))
+        wheel = np.cumsum(np.maximum(fitness, _MIN_FITNESS))
         _breed(population, wheel, children, ends, params.crossover, stream)
         mutate(children, ends, params.mutation, params.mutate == "gene", stream)
         population, children = children, population
 
 
 @inner
-def _staffed(floor: Floor, chromosome: Array, ends: Array, schedule: Array, job: int) -> bool:
+def _staffed(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array, job: int) -> bool:
     """Give a job's operations their workers, if its cell has the machines and the skills."""
     cell, cells = chromosome[ends[1] + job], len(floor.staff)
     for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
@@ -70,7 +70,7 @@ def _staffed(floor: Floor, chromosome: Array, ends: Array, schedule: Array, job:
 
 
 @kernel
-def decode(floor: Floor, chromosome: Array, ends: Array, schedule: Array) -> float:
+def decode(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array) -> float:
     """Write a feasible schedule, and return its value."""
     for job in range(len(floor.gains)):
         schedule[job] = NONE

@@ -12,7 +12,7 @@ from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.sparse import Array
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.problem import VirtualRun
-from cfp.heuristics.virtual.schedule import NONE, Encoding, Floor, assess, outranks
+from cfp.heuristics.virtual.schedule import NONE, Encoding, ShopArrays, assess, outranks
 
 _FIELDS = ("temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
 _STATE = np.dtype([(name, float) for name in _FIELDS])
@@ -20,7 +20,7 @@ _SLICE = 4_000_000  # operations valued between two looks at the clock
 _HOT, _COLD = 1.5, 0.01  # as shares of an operation's gain
 _ADAPTATION = 1.0005
 # Where work earns nothing, temperatures still need a scale.
-_LEAST_GAIN = 1e-9
+_MIN_GAIN = 1e-9
 
 
 class _Chain(NamedTuple):
@@ -37,7 +37,7 @@ class _Chain(NamedTuple):
 def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
     assert run.best is not None and run.value is not None
     start, floors = encoding.schedule(run.best), [encoding.floor() for _ in range(run.threads)]
-    operations, gain = len(encoding.steps), max(floors[0].gains.sum(), _LEAST_GAIN)
+    operations, gain = len(encoding.steps), max(floors[0].gains.sum(), _MIN_GAIN)
     scales = gain / operations, gain / floors[0].operations["time"].sum()
 
     def new_chain(number: int) -> _Chain:
@@ -63,7 +63,7 @@ def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
 
 
 @outlined
-def _pick_worker(floor: Floor, stream: Array, cell: int, machine: int, avoided: int) -> int:
+def _pick_worker(floor: ShopArrays, stream: Array, cell: int, machine: int, avoided: int) -> int:
     """A skilled worker, most likely one who is in the cell and has time."""
     chosen, least = avoided, math.inf
     for worker in range(len(floor.worker_hours)):
@@ -77,7 +77,7 @@ def _pick_worker(floor: Floor, stream: Array, cell: int, machine: int, avoided: 
 
 
 @outlined
-def _place_job(floor: Floor, chain: _Chain, job: int, cell: int) -> None:
+def _place_job(floor: ShopArrays, chain: _Chain, job: int, cell: int) -> None:
     """Move a job in or out. The floor's counts follow roughly, to guide the next choices."""
     trial, was_in = chain.trial, chain.trial[job] != NONE
     trial[job] = cell
@@ -93,7 +93,7 @@ def _place_job(floor: Floor, chain: _Chain, job: int, cell: int) -> None:
 
 
 @inner
-def _likely_cell(floor: Floor, chain: _Chain, job: int) -> int:
+def _likely_cell(floor: ShopArrays, chain: _Chain, job: int) -> int:
     """Of two cells at random, the one that lacks fewer of the job's machine types."""
     first, second = below(chain.stream, len(floor.staff)), below(chain.stream, len(floor.staff))
     lead = 0
@@ -106,13 +106,13 @@ def _likely_cell(floor: Floor, chain: _Chain, job: int) -> int:
 
 
 @inner
-def _any_operation(floor: Floor, stream: Array, job: int) -> int:
+def _any_operation(floor: ShopArrays, stream: Array, job: int) -> int:
     first = floor.first_operation[job]
     return int(first + below(stream, floor.first_operation[job + 1] - first))
 
 
 @inner
-def _hand_over(floor: Floor, chain: _Chain, cell: int, first: int, second: int) -> None:
+def _hand_over(floor: ShopArrays, chain: _Chain, cell: int, first: int, second: int) -> None:
     """Two workers exchange all that they can, in one cell or with NONE in every cell."""
     for job in range(len(floor.gains)):
         if cell == NONE or chain.trial[job] == cell:
@@ -124,7 +124,7 @@ def _hand_over(floor: Floor, chain: _Chain, cell: int, first: int, second: int) 
 
 
 @inner
-def _change(floor: Floor, chain: _Chain) -> None:
+def _change(floor: ShopArrays, chain: _Chain) -> None:
     trial, stream, jobs = chain.trial, chain.stream, len(floor.gains)
     job, other, kind = below(stream, jobs), below(stream, jobs), below(stream, 100)
     cell, at = trial[job], _any_operation(floor, stream, job)
@@ -163,7 +163,7 @@ def _change(floor: Floor, chain: _Chain) -> None:
 
 
 @inner
-def _begin_cycle(floor: Floor, chain: _Chain) -> None:
+def _begin_cycle(floor: ShopArrays, chain: _Chain) -> None:
     state = chain.state[0]
     top = _HOT * (4 * _COLD / _HOT) ** (uniform(chain.stream) ** 2)
     state.steps_left = len(floor.operations) ** 2 * 100 ** uniform(chain.stream)
@@ -180,7 +180,7 @@ def _adapted(price: float, is_paid: bool) -> float:
 
 
 @kernel
-def _anneal(floor: Floor, chain: _Chain, steps: int) -> None:
+def _anneal(floor: ShopArrays, chain: _Chain, steps: int) -> None:
     state, is_known = chain.state[0], False
     old_value, old_overtime, old_crowding = 0.0, 0.0, 0
     for _ in range(steps):

@@ -18,7 +18,7 @@ from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order
 from cfp.core.virtual.shop import SLACK, Shop
 
 NONE = -1
-_MOST_OPERATIONS, _MOST_BATCHES = 5_000, 20_000_000
+_MAX_OPERATIONS, _MAX_BATCHES = 5_000, 20_000_000
 # Half of the checker's, so that rounding cannot make a kernel accept what the checker refuses.
 _SLACK = float(SLACK) / 2
 # Sums of the same numbers in another order differ by less than this share.
@@ -28,7 +28,7 @@ _OPERATION = np.dtype(
 )
 
 
-class Floor(NamedTuple):
+class ShopArrays(NamedTuple):
     """The shop in arrays, with the room that valuing a schedule needs."""
 
     first_operation: Array  # by job
@@ -64,13 +64,13 @@ class Encoding:
         pairs = dict.fromkeys((shop.jobs[job].family, machine) for job, machine in self.steps)
         self._kinds = {pair: number for number, pair in enumerate(pairs)}
         batches = self.cells * len(self.workers) * max(len(pairs), len(shop.machines))
-        if len(self.steps) > _MOST_OPERATIONS or batches > _MOST_BATCHES:
+        if len(self.steps) > _MAX_OPERATIONS or batches > _MAX_BATCHES:
             raise TooLargeError(
                 f"the shop has {len(self.steps):,} operations and {batches:,} possible setups; the "
-                f"limits are {_MOST_OPERATIONS:,} and {_MOST_BATCHES:,}"
+                f"limits are {_MAX_OPERATIONS:,} and {_MAX_BATCHES:,}"
             )
 
-    def floor(self) -> Floor:
+    def floor(self) -> ShopArrays:
         shop, rates, cells, staff = self.shop, _rates(self.shop), self.cells, len(self.workers)
         number = {machine: place for place, machine in enumerate(shop.machines)}
         operations = [
@@ -82,7 +82,7 @@ class Encoding:
             )
             for j, m in self.steps
         ]
-        return Floor(
+        return ShopArrays(
             np.cumsum([0, *(len(shop.jobs[job].times) for job in self.jobs)]),
             np.array(operations, _OPERATION),
             np.array([rates.work * shop.jobs[job].work for job in self.jobs], float),
@@ -158,7 +158,7 @@ def outranks(goals: Array, rival: Array, priority: bool) -> bool:
 
 
 @inner
-def _count_staff(floor: Floor, schedule: Array) -> None:
+def _count_staff(floor: ShopArrays, schedule: Array) -> None:
     for cell in range(len(floor.staff)):
         floor.staff[cell] = floor.machines_in[cell] = 0
         for worker in range(len(floor.worker_hours)):
@@ -174,7 +174,7 @@ def _count_staff(floor: Floor, schedule: Array) -> None:
 
 
 @inner
-def _count_hours(floor: Floor, schedule: Array) -> float:
+def _count_hours(floor: ShopArrays, schedule: Array) -> float:
     """Returns the gain from the jobs done."""
     gain = 0.0
     floor.visit[0] += 1
@@ -197,7 +197,7 @@ def _count_hours(floor: Floor, schedule: Array) -> float:
 
 
 @outlined
-def assess(floor: Floor, schedule: Array) -> tuple[float, float, int]:
+def assess(floor: ShopArrays, schedule: Array) -> tuple[float, float, int]:
     """A schedule's value, its hours over the period, and its workers and machines over the limits.
 
     The floor's counts and goals are left as they are for this schedule.

@@ -5,10 +5,10 @@ import math
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.isolation import MOST_ROWS
+from cfp.models.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration, enumeration_for
 from cfp.models.plant.branch_and_price.chart_bounds import (
-    MOST_KINDS,
+    MAX_KINDS,
     bound_by_forced_steps,
     solve_chart,
 )
@@ -17,9 +17,9 @@ from cfp.models.plant.milp.method import SMALL_ROWS, TOO_COARSE, milp, row_count
 from cfp.models.plant.routing.hours import check_hours
 
 # HiGHS does not get past the root of a larger model in a usual time limit.
-MOST_USEFUL_ROWS = 60_000
+MAX_USEFUL_ROWS = 60_000
 # Listing the windows of more steps would take too much memory.
-_MOST_STEPS = 150_000
+_MAX_STEPS = 150_000
 # A share of the time left.
 _ENUMERATION = 0.7
 # Seconds that the enumeration gets before it must look able to end in time.
@@ -33,8 +33,8 @@ def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
         solve_chart(problem, run)
         return
     if tree := tree_for(problem, run):
-        tree.advance(yields_to_hours=row_count(problem) <= MOST_USEFUL_ROWS)
-    close_the_gap(problem, run, enumeration_for(problem, run), MOST_ROWS)
+        tree.advance(yields_to_hours=row_count(problem) <= MAX_USEFUL_ROWS)
+    close_the_gap(problem, run, enumeration_for(problem, run), MAX_CONSTRAINTS)
 
 
 def tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
@@ -43,7 +43,7 @@ def tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
         return None
     bound_by_forced_steps(problem, run)
     network = problem.network
-    fits = len(network.names) <= MOST_KINDS and len(network.is_forced) <= _MOST_STEPS
+    fits = len(network.names) <= MAX_KINDS and len(network.is_forced) <= _MAX_STEPS
     return WindowTree(problem, run) if fits else None
 
 

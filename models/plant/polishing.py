@@ -16,12 +16,12 @@ from cfp.core.sparse import Array
 from cfp.models.plant.routing.flows import Flows, best_flows
 
 # Pairs of machines × operations. Beyond it a sweep takes longer than annealing.
-_MOST_WORK = 5_000_000
-_MOST_TRIED = 3
+_MAX_WORK = 5_000_000
+_MAX_TRIED = 3
 
 
 def polished(problem: PlantProblem, flows: Flows, is_over: Callable[[], bool]) -> Flows:
-    if problem.most_machines**2 * len(problem.network.routes.machine) <= _MOST_WORK:
+    if problem.most_machines**2 * len(problem.network.routes.machine) <= _MAX_WORK:
         while better := _better_neighbour(problem, flows, is_over):
             flows = better
     return flows
@@ -41,7 +41,7 @@ def _better_neighbour(
         cost = pricing.costs().sum()
         if cost < ceiling and not problem.placement_violations(copies[:, copies.any(axis=0)]):
             hopeful.append((cost, copies))
-    for _, copies in sorted(hopeful, key=lambda pair: pair[0])[:_MOST_TRIED]:
+    for _, copies in sorted(hopeful, key=lambda pair: pair[0])[:_MAX_TRIED]:
         tried = best_flows(problem.network, copies, is_over)
         if tried and tried.fit and problem.beats(problem.value(tried.design), value):
             return tried

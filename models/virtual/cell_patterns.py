@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cfp.core.virtual.shop import Shop
 
-_MOST_MACHINE_SETS, _MOST_TEAMS, _MOST_PAIRS = 3_000, 300, 30_000
+_MAX_MACHINE_SETS, _MAX_TEAMS, _MAX_PAIRS = 3_000, 300, 30_000
 
 
 class Pattern(NamedTuple):
@@ -23,7 +23,7 @@ def patterns_of(shop: Shop, jobs: list[str]) -> list[Pattern]:
     routes = {job: frozenset(shop.jobs[job].times) for job in jobs}
     machine_sets = _largest_unions(set(routes.values()), shop.max_machines_per_cell)
     size = min(shop.max_workers_per_cell or len(shop.workers), len(shop.workers))
-    if comb(len(shop.workers), size) > min(_MOST_TEAMS, _MOST_PAIRS // len(machine_sets)):
+    if comb(len(shop.workers), size) > min(_MAX_TEAMS, _MAX_PAIRS // len(machine_sets)):
         size = len(shop.workers)
     covered = {frozenset(j for j, route in routes.items() if route <= s) for s in machine_sets}
     patterns = []
@@ -41,7 +41,7 @@ def _largest_unions(routes: set[frozenset[str]], most: int | None) -> set[frozen
         grown: set[frozenset[str]] = set()
         for machines in newest:
             grown.update(union for route in routes if len(union := machines | route) <= most)
-            if len(grown) + len(found) > 2 * _MOST_MACHINE_SETS:
+            if len(grown) + len(found) > 2 * _MAX_MACHINE_SETS:
                 return {everything}
         newest = grown - found
         found |= newest

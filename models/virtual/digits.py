@@ -20,7 +20,7 @@ from cfp.models.highs import Model, Values, whole_bound
 LARGEST_COEFFICIENT = 10**5
 
 
-class Term(NamedTuple):
+class WeightedVariable(NamedTuple):
     """`most` is a value that the variable never needs to exceed."""
 
     weight: Fraction
@@ -31,7 +31,7 @@ class Term(NamedTuple):
 class Digits:
     """The leading digits of `offset` + Σ weight × variable."""
 
-    def __init__(self, terms: list[Term], offset: Fraction = Fraction(0)) -> None:
+    def __init__(self, terms: list[WeightedVariable], offset: Fraction = Fraction(0)) -> None:
         self.terms, self.offset = [term for term in terms if term.weight], offset
         self.unit = _unit([term.weight for term in self.terms])
         self._wholes = [math.ceil(term.weight / self.unit) for term in self.terms]
@@ -66,7 +66,7 @@ class Digits:
 
     def following(self, carry: Any, least: int, most: int) -> "Digits":
         """The next digits, where `carry` is what `expression` has beyond `least`."""
-        carried = [Term(self.unit, carry, most - least)] if most > least else []
+        carried = [WeightedVariable(self.unit, carry, most - least)] if most > least else []
         return Digits([*carried, *self._remainders], self.offset + self.unit * least)
 
 

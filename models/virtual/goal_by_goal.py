@@ -12,7 +12,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from cfp.core.virtual.problem import Ranking, VirtualProblem, VirtualRun
+from cfp.core.virtual.problem import GoalValues, VirtualProblem, VirtualRun
 from cfp.models.highs import Values, solve_mip
 from cfp.models.virtual.digits import Digits
 from cfp.models.virtual.nomden import Nomden
@@ -37,7 +37,7 @@ class GoalByGoal:
             self._hold(digits, self._best[rank])
 
     @property
-    def _best(self) -> Ranking:
+    def _best(self) -> GoalValues:
         assert self._run.value is not None
         return self._run.value
 

@@ -3,7 +3,7 @@
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.problem import VirtualProblem, VirtualRun
 from cfp.core.virtual.shop import Shop
-from cfp.models.isolation import MOST_ROWS, refuse_if_too_large, run_model
+from cfp.models.isolation import MAX_CONSTRAINTS, refuse_if_too_large, run_model
 
 _SMALL_ROWS = 1_500
 
@@ -17,7 +17,7 @@ def row_count(shop: Shop) -> int:
 
 
 def fits(shop: Shop) -> bool:
-    return row_count(shop) <= MOST_ROWS
+    return row_count(shop) <= MAX_CONSTRAINTS
 
 
 def check_size(problem: VirtualProblem, _: str) -> None:
@@ -33,7 +33,7 @@ def bound_by_patterns(problem: VirtualProblem, run: VirtualRun) -> None:
     shop, rows = problem.shop, row_count(problem.shop)
     if (shop.max_machines_per_cell or shop.max_workers_per_cell) and rows > _SMALL_ROWS:
         # The number of patterns is not known yet, so this always gets a process of its own.
-        run_model(_relax, MOST_ROWS, run, problem)
+        run_model(_relax, MAX_CONSTRAINTS, run, problem)
 
 
 def _relax(run: VirtualRun, problem: VirtualProblem) -> None:

@@ -13,7 +13,7 @@ from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order, lo
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop, fits
 from cfp.models.highs import Model, Values
-from cfp.models.virtual.digits import LARGEST_COEFFICIENT, Term
+from cfp.models.virtual.digits import LARGEST_COEFFICIENT, WeightedVariable
 
 
 class Nomden:
@@ -172,11 +172,11 @@ class Nomden:
         for k, s in model.s.items():
             effects.append((Goals(workers=shop.worker_weights[k]), s, len(model.cells)))
         ranked = [
-            [Term(weight, variable, most) for weight in self.problem.ranking(effect)]
+            [WeightedVariable(weight, variable, most) for weight in self.problem.ranking(effect)]
             for effect, variable, most in effects
         ]
         # The terms of each entry of the checker's ranking.
-        self.goals: list[list[Term]] = list(map(list, zip(*ranked, strict=True)))
+        self.goals: list[list[WeightedVariable]] = list(map(list, zip(*ranked, strict=True)))
         first = sum(float(term.weight) * term.variable for term in self.goals[0] if term.weight)
         model.objective = pyo.Objective(expr=first, sense=pyo.maximize)
         model.barred = pyo.ConstraintList()

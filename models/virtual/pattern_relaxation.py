@@ -15,7 +15,7 @@ from cfp.core.virtual.problem import VirtualProblem, VirtualRun
 from cfp.core.virtual.shop import Shop
 from cfp.models.highs import Model, Values, solve_mip
 from cfp.models.virtual.cell_patterns import Pattern, patterns_of
-from cfp.models.virtual.digits import Digits, Term
+from cfp.models.virtual.digits import Digits, WeightedVariable
 from cfp.models.virtual.nomden import hours_unit
 
 
@@ -26,7 +26,7 @@ def solve(run: VirtualRun, problem: VirtualProblem) -> None:
         run.prove_no_better()
         return
     model, chosen = _build(shop, patterns, pyo.UnitInterval), list[str]()
-    work = Digits([Term(shop.jobs[i].work, done) for i, done in model.done.items()])
+    work = Digits([WeightedVariable(shop.jobs[i].work, done) for i, done in model.done.items()])
     model.objective = pyo.Objective(expr=work.expression, sense=pyo.maximize)
     model.cuts = pyo.ConstraintList()
     assert run.best is not None

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import cfp
-from cfp.io.text import MOST_BYTES
+from cfp.io.text import MAX_BYTES
 from support.app import App, unpack, user_of
 from support.needs import needs_browser
 
@@ -138,12 +138,12 @@ def test_an_input_project_may_name_files_elsewhere_and_each_run_has_its_own_toke
 
 def test_uploads_have_a_stated_limit(app):
     assert "50 files and 200 MB" in app.do("step", value="open")
-    length = {"Content-Length": str(MOST_BYTES + 1)}
+    length = {"Content-Length": str(MAX_BYTES + 1)}
     status, told, _ = app.request("PUT", "/upload", headers=length, name="a.csv", first="")
     assert (status, told) == (413, b"a.csv: an upload may have up to 50 files and 200 MB in all.")
     many = [app.request("PUT", "/upload", b"x", name=f"{n}.csv")[0] for n in range(51)]
     assert many == [204] * 50 + [413]
-    packed = archive({"zeros.csv": bytes(MOST_BYTES + 1)})
+    packed = archive({"zeros.csv": bytes(MAX_BYTES + 1)})
     assert "a.zip: unpacked, it is too large" in notice_in(app.upload({"a.zip": packed}))
 
 

@@ -123,7 +123,7 @@ from numba.core import event
 with event.install_recorder("numba:compile") as compiled:
     cfp.solve_plant("demo-plant", method="search", params={"rounds": 1}, threads=2)
 names = {each.data["dispatcher"].py_func.__name__ for _, each in compiled.buffer}
-print("cut" in names, "follow" in names, psutil.Process().children())
+print("anneal_graph" in names, "anneal_routing" in names, psutil.Process().children())
 """
 
 

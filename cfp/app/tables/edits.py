@@ -39,7 +39,7 @@ _KEYS_OF = {
     **dict.fromkeys(MACHINE_ROLES, ("route_separator", "whole_names", "timed_steps")),
 }
 _UNIT_OF = {"time": "time_unit", "hours": "time_unit", "setup": "setup_unit"}
-_UNSAID, _MOST_KEY_COLUMNS = RoutingsMapping(), 40
+_UNSAID, _MAX_KEY_COLUMNS = RoutingsMapping(), 40
 
 
 def source(tables: Tables, name: str, value: int | None) -> Tables:
@@ -145,7 +145,7 @@ def add_key(tables: Tables, name: str, number: int) -> Tables:
     own, other = (
         {
             n: set(map(bare, listing.contents(n).distinct))
-            for n in columns_of(listing)[:_MOST_KEY_COLUMNS]
+            for n in columns_of(listing)[:_MAX_KEY_COLUMNS]
             if n not in (pair[side] for pair in pairs)
         }
         for side, listing in enumerate((ours, theirs))

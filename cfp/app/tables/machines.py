@@ -7,7 +7,7 @@ from cfp.app.files import File, free_name
 from cfp.app.tables.state import Tables, Unedited
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import Machine, fixed_copies, places_today, with_copies_of
-from cfp.core.plant.problem import MOST_MACHINES
+from cfp.core.plant.problem import MAX_MACHINES
 from cfp.io.applying.machines import MachineTable
 from cfp.io.grid import cell_text
 from cfp.io.mapping import TableMapping
@@ -61,7 +61,7 @@ def _edited(name: str, machine: Machine, field: Field, text: str, copy: int | No
         for place, is_fixed in zip(places_today(machine), fixed_copies(machine), strict=True)
     ]
     if field == "count":
-        count = _number(name, "the copies", text or "1", MOST_MACHINES)
+        count = _number(name, "the copies", text or "1", MAX_MACHINES)
         if count % 1:
             raise InputError(f"{name}: the copies must be a whole number, not {text!r}")
         further = Machine(today=copies[-1].today) if copies else Machine()

@@ -19,7 +19,7 @@ from cfp.io.reader import Reader
 from cfp.io.tables.values import bare
 from cfp.report.plant.inputs import obstacles_of, operations_of, size_of
 
-_ROUTES, _MOST_STEPS = 3, 14
+_ROUTES, _MAX_STEPS = 3, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ def _routes(plant: Plant) -> dict[str, list[str]]:
         firsts.setdefault(part.product or part.name, part)
     routes = {}
     for part in islice(firsts.values(), _ROUTES):
-        steps = [" or ".join(step) for step in part.routes[0][: _MOST_STEPS + 1]]
-        routes[part.name] = steps[:_MOST_STEPS] + ["…"] * (len(steps) > _MOST_STEPS)
+        steps = [" or ".join(step) for step in part.routes[0][: _MAX_STEPS + 1]]
+        routes[part.name] = steps[:_MAX_STEPS] + ["…"] * (len(steps) > _MAX_STEPS)
     return routes
 
 

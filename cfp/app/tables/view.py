@@ -15,7 +15,7 @@ from cfp.io.mapping import TEXT_LAYOUTS, Column, Join, Place, TableMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import natural
 
-_ROWS, _ROWS_ABOVE, _MOST_COLUMNS, _MOST_VALUES = 8, 3, 150, 500
+_ROWS, _ROWS_ABOVE, _MAX_COLUMNS, _MAX_VALUES = 8, 3, 150, 500
 
 
 class ColumnView(NamedTuple):
@@ -123,7 +123,7 @@ def listing_in(stated: Stated, table: TableMapping) -> Listing | None:
 def columns_of(listing: Listing) -> list[int]:
     """Without those in which a join notes its partner's row."""
     hidden = {each.first - 1 for each in listing.joined}
-    return [n for n in range(min(listing.width, _MOST_COLUMNS)) if n not in hidden]
+    return [n for n in range(min(listing.width, _MAX_COLUMNS)) if n not in hidden]
 
 
 def number_of(listing: Listing, column: Column) -> int | None:
@@ -180,4 +180,4 @@ def join_view(stated: Stated, table: TableMapping, number: int) -> JoinView:
 def _values(stated: Stated, table: TableMapping, column: int) -> list[str] | None:
     listing = listing_in(stated, replace(table, keep={}, skip={}))
     values = listing.codes(column)[0] if listing else []
-    return sorted(values, key=natural) if len(values) <= _MOST_VALUES else None
+    return sorted(values, key=natural) if len(values) <= _MAX_VALUES else None

@@ -6,11 +6,11 @@ from cfp.auto.plant.search import PlantSearchParams, search
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.isolation import MOST_ROWS
+from cfp.models.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration, enumeration_for
 from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
 from cfp.models.plant.branch_and_price.rounding import CAUSED_BY_HOURS
-from cfp.models.plant.colgen import MOST_USEFUL_ROWS, close_the_gap, tree_for
+from cfp.models.plant.colgen import MAX_USEFUL_ROWS, close_the_gap, tree_for
 from cfp.models.plant.milp.method import SMALL_ROWS, row_count
 from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.plant.routing.hours import check_hours
@@ -43,10 +43,10 @@ def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 def _suits_the_model(problem: PlantProblem, run: PlantRun) -> bool:
     rows = row_count(problem)
     if run.best is None or run.value is None:
-        return rows <= MOST_ROWS
+        return rows <= MAX_CONSTRAINTS
     without_hours = moved_without_hours(problem, run.best.copies)
     hours_matter = without_hours < (1 - CAUSED_BY_HOURS) * run.value
-    return rows <= (MOST_USEFUL_ROWS if hours_matter else SMALL_ROWS)
+    return rows <= (MAX_USEFUL_ROWS if hours_matter else SMALL_ROWS)
 
 
 def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
@@ -54,7 +54,7 @@ def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration 
         bound_by_forced_steps(problem, run)
     _search_again(problem, run)
     with run.phase(run.stage, _MODEL * run.remaining):
-        close_the_gap(problem, run, enumeration, MOST_ROWS)
+        close_the_gap(problem, run, enumeration, MAX_CONSTRAINTS)
     with run.phase("colgen"):
         if run.best is not None and (tree := tree_for(problem, run)):
             tree.advance()
@@ -65,7 +65,7 @@ def _windows_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeratio
         _search_again(problem, run)
     if run.best is None or (tree := tree_for(problem, run)) is None:
         return
-    model_fits = row_count(problem) <= MOST_USEFUL_ROWS
+    model_fits = row_count(problem) <= MAX_USEFUL_ROWS
     with run.phase("colgen", _FIRST_TREE * run.remaining):
         tree.advance(yields_to_hours=model_fits)
     if model_fits and tree.hours_matter:
@@ -74,7 +74,7 @@ def _windows_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeratio
     _search_again(problem, run)
     with run.phase("colgen"):
         tree.advance()
-    close_the_gap(problem, run, enumeration, MOST_USEFUL_ROWS)
+    close_the_gap(problem, run, enumeration, MAX_USEFUL_ROWS)
 
 
 def _search_again(problem: PlantProblem, run: PlantRun) -> None:

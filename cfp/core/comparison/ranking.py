@@ -18,9 +18,9 @@ from cfp.core.comparison.summaries import Summary
 from cfp.core.errors import counted
 
 # With fewer differences, not even a clean sweep gives a two-sided p under 0.05.
-FEWEST_INSTANCES = 6
+MIN_INSTANCES = 6
 # Up to these, Wilcoxon's p is exact: with no equal differences, and with some.
-_MOST_EXACT, _MOST_EXACT_WITH_TIES = 50, 13
+_MAX_EXACT, _MAX_EXACT_WITH_TIES = 50, 13
 # Means of different runs, and differences of means, can be equal but for the last bits.
 _ROUNDING, _DIGITS = 4e-16, 10
 
@@ -112,7 +112,7 @@ def _lead(own: Summary, rival: Summary, known: Known) -> float:
 
 def _friedman(ranks: Any) -> tuple[float | None, float | None]:
     instances, methods = ranks.shape
-    if instances < FEWEST_INSTANCES or methods < 3 or np.ptp(ranks) == 0:
+    if instances < MIN_INSTANCES or methods < 3 or np.ptp(ranks) == 0:
         return None, None
     from scipy.stats import friedmanchisquare
 
@@ -123,7 +123,7 @@ def _friedman(ranks: Any) -> tuple[float | None, float | None]:
 def _pair_test(first: str, second: str, leads: Any) -> PairTest:
     wins, losses = int((leads > 0).sum()), int((leads < 0).sum())
     counts = PairTest(first, second, wins, len(leads) - wins - losses, losses)
-    if wins + losses < FEWEST_INSTANCES:
+    if wins + losses < MIN_INSTANCES:
         return counts
     from scipy.stats import rankdata
 
@@ -139,10 +139,10 @@ def _wilcoxon_p(signed_ranks: Any) -> float:
 
     count = len(signed_ranks)
     has_ties = len(set(abs(signed_ranks))) < count
-    if has_ties and count <= _MOST_EXACT_WITH_TIES:
+    if has_ties and count <= _MAX_EXACT_WITH_TIES:
         every_sign = {"permutation_type": "samples", "n_resamples": math.inf, "vectorized": True}
         return float(permutation_test((signed_ranks,), np.sum, **every_sign).pvalue)
-    is_exact = not has_ties and count <= _MOST_EXACT
+    is_exact = not has_ties and count <= _MAX_EXACT
     return float(wilcoxon(signed_ranks, method="exact" if is_exact else "approx").pvalue)
 
 
@@ -159,9 +159,9 @@ def _with_holm(pairs: list[PairTest]) -> tuple[PairTest, ...]:
 def _why_untested(
     instances: int, methods: int, friedman_p: float | None, pairs: list[PairTest]
 ) -> tuple[str, ...]:
-    if instances < FEWEST_INSTANCES:
+    if instances < MIN_INSTANCES:
         return (
-            f"Too few instances for a p-value: tests across instances need {FEWEST_INSTANCES}, "
+            f"Too few instances for a p-value: tests across instances need {MIN_INSTANCES}, "
             f"and these runs cover {instances}.",
         )
     notes = []
@@ -172,6 +172,6 @@ def _why_untested(
     if untested := sum(pair.p is None for pair in pairs):
         notes.append(
             f"No p-value for {counted(untested, 'pair')} of methods: too few instances, under "
-            f"{FEWEST_INSTANCES}, tell them apart."
+            f"{MIN_INSTANCES}, tell them apart."
         )
     return tuple(notes)

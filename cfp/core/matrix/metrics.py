@@ -37,7 +37,7 @@ class Metrics:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
 
-class Steps(NamedTuple):
+class RouteSteps(NamedTuple):
     """Every step of every route from one machine to another."""
 
     origin: Array
@@ -73,7 +73,7 @@ def measure(solution: Solution) -> Metrics:
     )
 
 
-def steps_of(instance: Instance) -> Steps:
+def steps_of(instance: Instance) -> RouteSteps:
     matrix, steps = matrix_of(instance), []
     for part, machines, volume in instance.routes or ():
         if volume is None:
@@ -81,7 +81,7 @@ def steps_of(instance: Instance) -> Steps:
         numbers = map(matrix.machine_number.__getitem__, machines)
         steps += [(a, b, volume) for a, b in pairwise(numbers) if a != b]
     table = np.array(steps, float).reshape(-1, 3)
-    return Steps(table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2])
+    return RouteSteps(table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2])
 
 
 def cell_area(solution: Solution) -> int:

@@ -17,7 +17,7 @@ from cfp.core.problem import Criterion, Problem
 from cfp.core.weights import Weights
 
 # The share of a volume that rounding may change. Beyond it the problem is no longer the user's.
-_MOST_ROUNDING = 1e-3
+_MAX_ROUNDING = 1e-3
 MATRIX_CRITERIA = {
     name: Criterion(name, kind.maximise, kind.number_format) for name, kind in OBJECTIVES.items()
 }
@@ -101,7 +101,7 @@ class MatrixProblem(Problem[Solution, Fraction]):
             return None
         errors = np.abs(weights.whole / float(weights.scale) - volumes)
         step = f"{1 / weights.scale:g}"
-        if (lost := np.flatnonzero(errors > _MOST_ROUNDING * volumes)).size:
+        if (lost := np.flatnonzero(errors > _MAX_ROUNDING * volumes)).size:
             raise InputError(
                 f"part {self.instance.parts[lost[0]]!r} has volume {volumes[lost[0]]:g}, but "
                 f"beside {volumes.max():g} only multiples of {step} can be counted: round "

@@ -41,7 +41,7 @@ class Solution:
     @classmethod
     def from_cells(cls, instance: Instance, cells: Iterable[Any]) -> "Solution":
         """Build a design from (machines, parts) pairs of labels, or mappings with those keys."""
-        placement = Placement(instance)
+        placement = SolutionBuilder(instance)
         for number, cell in enumerate(cells):
             try:
                 machines, parts = (
@@ -96,7 +96,7 @@ def is_inside(solution: Solution) -> Array:
     return inside
 
 
-class Placement:
+class SolutionBuilder:
     """Collects a design label by label, and says where a label is unknown or repeated."""
 
     def __init__(self, instance: Instance) -> None:

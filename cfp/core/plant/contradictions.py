@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 # To buy more would pass the limit on a plant's machines.
-_MOST_ADVISED = 2_000
+_MAX_ADVISED = 2_000
 
 
 def contradictions(problem: "PlantProblem") -> Iterator[str]:
@@ -47,7 +47,7 @@ def _shortages(problem: "PlantProblem") -> Iterator[str]:
 
     lacking = np.maximum(network.fewest - network.counts, 0)
     if (total := int(lacking.sum())) > problem.buy:
-        advice = f". It would take --buy {total} at least" * (total <= _MOST_ADVISED)
+        advice = f". It would take --buy {total} at least" * (total <= _MAX_ADVISED)
         yield "; ".join(map(shortage, np.flatnonzero(lacking)[:10].tolist())) + advice
 
 

@@ -33,8 +33,8 @@ class Paths(NamedTuple):
         owners = self.owners(network)
         is_move = (np.diff(self.cell) != 0) & (np.diff(owners) == 0)
         left = network.step_of_option[self.option[:-1][is_move]]
-        tolls = network.routes.toll[left] if network.has_tolls else None
-        return np.bincount(owners[1:][is_move], tolls, len(self.route))
+        move_weights = network.routes.move_weight[left] if network.has_move_weights else None
+        return np.bincount(owners[1:][is_move], move_weights, len(self.route))
 
     def chosen(self, network: Network, wanted: Array) -> "Paths":
         steps = np.repeat(wanted, self.lengths(network))

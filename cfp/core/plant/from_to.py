@@ -20,8 +20,8 @@ def forced_chart(network: Network, weights: Array) -> Array:
     chart = np.zeros((len(network.names),) * 2, weights.dtype)
     items = network.item_of_route[network.route_of_step[steps]]
     # Rounding down keeps a bound valid.
-    tolled = (weights[items] * routes.toll[steps]).astype(weights.dtype)
-    np.add.at(chart, (machine[steps], machine[steps + 1]), tolled)
+    weighted = (weights[items] * routes.move_weight[steps]).astype(weights.dtype)
+    np.add.at(chart, (machine[steps], machine[steps + 1]), weighted)
     return _both_ways(chart)
 
 
@@ -31,7 +31,7 @@ def even_chart(network: Network) -> Array:
 
     routes, steps = network.routes, _consecutive(network)
     items = network.item_of_route[network.route_of_step[steps]]
-    volume = routes.volume[items] * routes.toll[steps] / np.diff(routes.first_route)[items]
+    volume = routes.volume[items] * routes.move_weight[steps] / np.diff(routes.first_route)[items]
     shares = 1 / np.diff(routes.first_option)[network.step_of_option]
     shape = len(network.route_of_step), len(network.names)
     by_step = csr_array((shares, routes.machine, routes.first_option), shape)

@@ -27,7 +27,7 @@ class Routes(NamedTuple):
     # By option: the copies that the whole item would keep busy; 0 where hours cannot bind.
     load: Array
     volume: Array  # by item: what its dearest move counts for, in units or in trips
-    toll: Array  # by step: the share of that which a move after it counts for
+    move_weight: Array  # by step: the share of that which a move after it counts for
 
 
 class Network:
@@ -48,7 +48,7 @@ class Network:
         self.parts_of = _items(plant, rates, self.max_load, merge)
         self.units = self._by_item([part.volume for part in plant.parts])
         routes = self._routes(plant, rates)
-        self.has_tolls = bool((routes.toll != 1).any())
+        self.has_move_weights = bool((routes.move_weight != 1).any())
         # By option: the copies that the whole item would keep busy, even where that cannot bind.
         self.work = routes.load
         self.item_of_route = _owners(routes.first_route)
@@ -89,24 +89,24 @@ class Network:
         volume = self._by_item(
             [part.volume / rate.load for part, rate in zip(plant.parts, rates, strict=True)]
         )
-        toll = np.ones(len(steps))
+        move_weight = np.ones(len(steps))
         for first_route, each in zip(firsts[0].tolist(), self.parts_of, strict=False):
-            first, tolls = firsts[1][first_route], rates[each[0]].tolls
-            toll[first : first + len(tolls)] = tolls
+            first, move_weights = firsts[1][first_route], rates[each[0]].move_weights
+            move_weight[first : first + len(move_weights)] = move_weights
         item = _owners(firsts[0])[_owners(firsts[1])][_owners(firsts[2])]
         hours = np.array([time for step in steps for time in step.values()], float)
         hours *= self.units[item]
         # Timed work on a machine with no hours at all is an infinite load.
         with np.errstate(divide="ignore", invalid="ignore"):
             load = np.where(hours > 0, hours / self.hours[machine], 0)
-        return Routes(firsts[0], firsts[1], firsts[2], machine, load, volume, toll)
+        return Routes(firsts[0], firsts[1], firsts[2], machine, load, volume, move_weight)
 
 
 class _Rates(NamedTuple):
     """A part's smallest unit load, and the tolls of all its steps; none if each is 1."""
 
     load: float
-    tolls: tuple[float, ...]
+    move_weights: tuple[float, ...]
 
 
 _IN_UNITS = _Rates(1, ())
@@ -117,8 +117,8 @@ def _rates(part: Part) -> _Rates:
     by_route = [loads[:-1] for loads in part.unit_loads or ()]
     sizes = {load for loads in by_route for load in loads}
     least = min(sizes, default=1)
-    tolls = (least / load for loads in by_route for load in (*loads, least))
-    return _Rates(least, tuple(tolls) if len(sizes) > 1 else ())
+    move_weights = (least / load for loads in by_route for load in (*loads, least))
+    return _Rates(least, tuple(move_weights) if len(sizes) > 1 else ())
 
 
 def _items(plant: Plant, rates: list[_Rates], max_load: float, merge: bool) -> list[list[int]]:
@@ -138,7 +138,7 @@ def _items(plant: Plant, rates: list[_Rates], max_load: float, merge: bool) -> l
                 for route in part.routes
             )
             competes = bool(scarce) and any(time and m in scarce for m, time in _options(part))
-            key = (routes, rate.tolls, rate.load if competes else None)
+            key = (routes, rate.move_weights, rate.load if competes else None)
             items.setdefault(key if merge else number, []).append(number)
     return list(items.values())
 

@@ -75,7 +75,7 @@ def _search(routes: Routes, slots: Slots, route: int, volume: float, share: floa
     least, now = 0.0, slots.stamp[0] + 1
     for place in range(routes.first_step[route + 1] - routes.first_step[route]):
         step, leg, now = routes.first_step[route] + place, slots.legs[place], now + 1
-        by_moving = least + volume * routes.toll[step - 1] if place else 0.0
+        by_moving = least + volume * routes.move_weight[step - 1] if place else 0.0
         least = math.inf
         for option in range(routes.first_option[step], routes.first_option[step + 1]):
             machine, load = routes.machine[option], share * routes.load[option]

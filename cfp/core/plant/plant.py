@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from cfp.core.version import FORMAT_VERSION
 
 # With less, the trips could be too many to count.
-LEAST_UNIT_LOAD = 1e-6
+MIN_UNIT_LOAD = 1e-6
 
 
 @dataclass(frozen=True)

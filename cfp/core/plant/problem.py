@@ -26,7 +26,7 @@ from cfp.core.run import Run
 from cfp.core.sparse import Array
 from cfp.core.weights import LARGEST_TOTAL, Weights, weights_of
 
-MOST_MACHINES, MOST_OPTIONS = 2_000, 1_000_000
+MAX_MACHINES, MAX_OPTIONS = 2_000, 1_000_000
 _USUAL_CELL = 10
 # Sums of split volumes that differ by less than this share are the same.
 _NOISE = Fraction(1, 10**9)
@@ -63,7 +63,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         # Of any cell, wherever it stands.
         self.min_size, self.max_size = int(self.places.least.min()), int(self.places.most.max())
         self.cell_ceiling = min(
-            limits.max_cells or MOST_MACHINES, self.most_machines // self.min_size
+            limits.max_cells or MAX_MACHINES, self.most_machines // self.min_size
         )
         self.weights = self._whole_weights()
 
@@ -190,7 +190,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         if not len(volume):
             return Weights(np.zeros(0, np.int64), 1)
         total = float(volume @ self.network.longest)
-        if self.network.can_split or self.network.has_tolls or total > LARGEST_TOTAL:
+        if self.network.can_split or self.network.has_move_weights or total > LARGEST_TOTAL:
             return None
         weights = weights_of(volume, total)
         return weights if weights.is_exact else None
@@ -213,8 +213,8 @@ def has_no_size(limits: Limits) -> bool:
 def _check_size(plant: Plant, buy: int) -> None:
     machines = max(copy_count(plant) + buy, len(plant.machines))
     options = sum(len(step) for part in plant.parts for route in part.routes for step in route)
-    if machines > MOST_MACHINES or options > MOST_OPTIONS:
+    if machines > MAX_MACHINES or options > MAX_OPTIONS:
         raise TooLargeError(
             f"the plant has {machines:,} machines and {options:,} operations, counting each "
-            f"alternative; the limits are {MOST_MACHINES:,} and {MOST_OPTIONS:,}"
+            f"alternative; the limits are {MAX_MACHINES:,} and {MAX_OPTIONS:,}"
         )

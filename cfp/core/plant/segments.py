@@ -8,23 +8,23 @@ from cfp.core.plant.network import Network
 from cfp.core.sparse import Array
 
 # The machines that can do it.
-Step: TypeAlias = tuple[int, ...]
+AbleMachines: TypeAlias = tuple[int, ...]
 
 
-class Run(NamedTuple):
+class RouteSegment(NamedTuple):
     """Consecutive steps, and the toll of each gap between them; none if each is 1."""
 
-    steps: tuple[Step, ...]
-    tolls: tuple[float, ...]
+    steps: tuple[AbleMachines, ...]
+    move_weights: tuple[float, ...]
 
-    def between(self, first: int, last: int) -> "Run":
+    def between(self, first: int, last: int) -> "RouteSegment":
         """The same, whichever way the steps run."""
-        steps, tolls = self.steps[first : last + 1], self.tolls[first:last]
-        return min(Run(steps, tolls), Run(steps[::-1], tolls[::-1]))
+        steps, move_weights = self.steps[first : last + 1], self.move_weights[first:last]
+        return min(RouteSegment(steps, move_weights), RouteSegment(steps[::-1], move_weights[::-1]))
 
 
 # One run, or alternative ones.
-Piece: TypeAlias = tuple[Run, ...]
+Piece: TypeAlias = tuple[RouteSegment, ...]
 
 
 def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piece, Any]:
@@ -36,8 +36,10 @@ def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piec
     routes, pieces = network.routes, defaultdict[Piece, Any](int)
     is_single, machines = (most_copies == 1).tolist(), routes.machine.tolist()
     options = [tuple(sorted(machines[a:b])) for a, b in pairwise(routes.first_option.tolist())]
-    tolls = routes.toll.tolist()
-    runs = [_run(options[a:b], tolls[a : b - 1]) for a, b in pairwise(routes.first_step.tolist())]
+    move_weights = routes.move_weight.tolist()
+    runs = [
+        _run(options[a:b], move_weights[a : b - 1]) for a, b in pairwise(routes.first_step.tolist())
+    ]
     for (first, end), weight in zip(
         pairwise(routes.first_route.tolist()), weights.tolist(), strict=True
     ):
@@ -54,8 +56,8 @@ def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piec
     return pieces
 
 
-def _run(steps: list[Step], tolls: list[float]) -> Run:
+def _run(steps: list[AbleMachines], move_weights: list[float]) -> RouteSegment:
     """Two equal steps are as one, unless moving between them could be the cheapest."""
-    if any(toll != 1 for toll in tolls):
-        return Run(tuple(steps), tuple(tolls))
-    return Run(tuple(step for step, _ in groupby(steps)), ())
+    if any(move_weight != 1 for move_weight in move_weights):
+        return RouteSegment(tuple(steps), tuple(move_weights))
+    return RouteSegment(tuple(step for step, _ in groupby(steps)), ())

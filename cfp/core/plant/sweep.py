@@ -9,7 +9,7 @@ from cfp.core.presentation import Presentable
 
 SWEPT = ("relocate", "max_machines", "buy")
 # A point must lie this share of the whole fall under the straight line to be a knee.
-_LEAST_BEND = 0.02
+_MIN_BEND = 0.02
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,7 +37,7 @@ class PlantSweep(Presentable):
             for n, value in points.items()
         }
         knee = max(bends, key=bends.__getitem__)
-        return knee if bends[knee] > _LEAST_BEND * fall > 0 else None
+        return knee if bends[knee] > _MIN_BEND * fall > 0 else None
 
     @property
     def advised(self) -> int:

@@ -22,30 +22,30 @@ from cfp.core.virtual.shop import SLACK, Shop, fits
 
 # What plans are compared by, in order: (work, −machines, −workers) under strict priority, and
 # otherwise the weighted sum of those alone. More is better.
-Ranking: TypeAlias = tuple[Fraction, ...]
-VirtualRun: TypeAlias = Run[Plan, Ranking]
+GoalValues: TypeAlias = tuple[Fraction, ...]
+VirtualRun: TypeAlias = Run[Plan, GoalValues]
 
 
-class VirtualProblem(Problem[Plan, Ranking]):
+class VirtualProblem(Problem[Plan, GoalValues]):
     kind, design_noun = "virtual", "plan"
     criterion = Criterion("goals", True, ",.2f")
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
 
-    def ranking(self, goals: Goals) -> Ranking:
+    def ranking(self, goals: Goals) -> GoalValues:
         """The one definition of "better". It is linear, so the model takes its weights from it."""
         if self.shop.priority:
             return goals.work, -goals.machines, -goals.workers
         return (self.shop.work_weight * goals.work - goals.machines - goals.workers,)
 
-    def value(self, plan: Plan) -> Ranking:
+    def value(self, plan: Plan) -> GoalValues:
         return self.ranking(goals_of(self.shop, plan))
 
-    def beats(self, first: Ranking, second: Ranking) -> bool:
+    def beats(self, first: GoalValues, second: GoalValues) -> bool:
         return first > second
 
-    def shown(self, ranking: Ranking) -> float:
+    def shown(self, ranking: GoalValues) -> float:
         return float(ranking[0])
 
     def begin(self, run: VirtualRun, wants_bound: bool) -> None:
@@ -57,7 +57,7 @@ class VirtualProblem(Problem[Plan, Ranking]):
         known = {"plan": run.best}
         return VirtualResult(method=method, shop=self.shop, **reported(run, **(known | fields)))
 
-    def hours_bound(self) -> Ranking:
+    def hours_bound(self) -> GoalValues:
         """No plan does more work than there is, or than the workers in cells have time for."""
         shop = self.shop
         staff = min(

@@ -15,10 +15,10 @@ from cfp.models.plant.postprocess.tidying import in_order_of_work
 from cfp.models.plant.routing.flows import best_flows
 
 # Each stage may take so long under any limit or after Ctrl-C, which is enough for a small plant.
-_LEAST_SECONDS = 0.15
+_MIN_SECONDS = 0.15
 # Nor does it take longer than both these seconds and these routings of today's floor, unless it is
 # the ordering of so few relocations that a plant could act on each.
-_MOST_SECONDS, _MOST_ROUTINGS, _FEW = 3.0, 5, 30
+_MAX_SECONDS, _MAX_ROUTINGS, _FEW = 3.0, 5, 30
 # The method leaves it the time of so many routings, but at most this share.
 _KEPT_ROUTINGS, _KEPT_SHARE = 60, 0.1
 
@@ -32,7 +32,7 @@ class Finishing:
         self, problem: PlantProblem, run: PlantRun, design: PlantDesign, routing_seconds: float
     ) -> None:
         self._problem, self._run, self.design = problem, run, design
-        self._most_seconds = max(_MOST_SECONDS, _MOST_ROUTINGS * routing_seconds)
+        self._most_seconds = max(_MAX_SECONDS, _MAX_ROUTINGS * routing_seconds)
         # Of the design's placement: its least traffic, or else a bound on that.
         self.least: float | None = None
         self._bound: float | None = None
@@ -107,5 +107,5 @@ class Finishing:
     def _after(self, seconds: float) -> Callable[[], bool]:
         """Whether a stage that begins now must stop."""
         run = self._run
-        least, most = run.elapsed + _LEAST_SECONDS, run.elapsed + seconds
+        least, most = run.elapsed + _MIN_SECONDS, run.elapsed + seconds
         return lambda: run.elapsed > least and (run.interrupted or run.elapsed > most)

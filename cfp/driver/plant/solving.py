@@ -13,7 +13,7 @@ from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.plant.result import Baseline, PlantResult
 from cfp.core.plant.run import PlantRun
-from cfp.driver.job import Job, Request
+from cfp.driver.job import Driver, Request
 from cfp.driver.plant.finishing import Finishing, seconds_to_finish
 from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.scoring import with_best_flows
@@ -50,7 +50,7 @@ def drive_plant(
     # Only the placement of a start is taken, as the best flows follow from it.
     placement = cache(lambda: as_placement(plant, request.start).copies)
     reader = DesignReader(lambda _: placement(), with_best_flows)
-    job, run = Job(problem, request, reader), request.run_for(problem)
+    job, run = Driver(problem, request, reader), request.run_for(problem)
     run.count_from(began)
     if problem.limits != (limits or Limits()):
         size = counted(problem.limits.max_machines or 0, "machine")
@@ -77,7 +77,9 @@ def drive_plant(
         return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
 
 
-def _share_the_time(job: Job, run: PlantRun, today: Today, without: WithoutBuying | None) -> None:
+def _share_the_time(
+    job: Driver, run: PlantRun, today: Today, without: WithoutBuying | None
+) -> None:
     today.route(_TODAY * run.remaining)
     today.offer_as_a_start()
     with run.phase(run.stage, run.remaining - seconds_to_finish(run, today.seconds)):

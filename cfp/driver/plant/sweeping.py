@@ -13,7 +13,7 @@ from cfp.core.plant.sweep import SWEPT, PlantSweep
 from cfp.driver.job import Request
 from cfp.driver.plant.solving import drive_plant
 
-_MOST_VALUES = 2_001
+_MAX_VALUES = 2_001
 
 
 def drive_sweep(
@@ -55,7 +55,7 @@ def drive_sweep(
 def _checked(option: str, values: Iterable[int]) -> list[int]:
     if not isinstance(values, Iterable):
         raise InputError(f"a sweep takes several values, such as range(9), not {values!r}")
-    given = list(islice(values, _MOST_VALUES + 1))
-    if not 0 < len(given) <= _MOST_VALUES:
-        raise InputError(f"a sweep takes from 1 to {_MOST_VALUES:,} values")
+    given = list(islice(values, _MAX_VALUES + 1))
+    if not 0 < len(given) <= _MAX_VALUES:
+        raise InputError(f"a sweep takes from 1 to {_MAX_VALUES:,} values")
     return sorted({whole_number(option, value, int(option == "max_machines")) for value in given})

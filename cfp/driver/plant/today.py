@@ -10,7 +10,7 @@ from cfp.models.plant.postprocess.tidying import in_order_of_work
 from cfp.models.plant.routing.flows import Flows, best_flows
 
 # So long it may take under any limit, so that a small plant always has its comparison.
-_LEAST_SECONDS = 0.4
+_MIN_SECONDS = 0.4
 
 
 class Today:
@@ -23,7 +23,7 @@ class Today:
     def route(self, seconds: float) -> None:
         run = self._run
         began = run.elapsed
-        deadline = began + max(seconds, _LEAST_SECONDS)
+        deadline = began + max(seconds, _MIN_SECONDS)
         if self._problem.fewest_machines:
             self.was_cut_short = True
             with run.phase("today's layout"):

@@ -5,7 +5,7 @@ from typing import Any
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.driver.job import Job, Request
+from cfp.driver.job import Driver, Request
 from cfp.driver.start import DesignReader
 
 _STAGE = "without buying"
@@ -18,7 +18,7 @@ class WithoutBuying:
         self, problem: PlantProblem, run: PlantRun, request: Request, reader: DesignReader
     ) -> None:
         self._problem = PlantProblem(problem.plant, problem.limits, 0, problem.policy)
-        self._job, self._buying = Job(self._problem, request, reader), run
+        self._job, self._buying = Driver(self._problem, request, reader), run
         # A start that the user chose must be what the method begins from.
         self._gives_start = request.start is None
         self._run = run.beside(self._problem, lambda _: self._pass_on())

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import LEAST_UNIT_LOAD
+from cfp.core.plant.plant import MIN_UNIT_LOAD
 from cfp.core.sparse import Array
 from cfp.io.grid import Grid
 from cfp.io.tables.listing import Listing, remembered
@@ -40,9 +40,9 @@ def amounts_of(listing: Listing, column: int, decimal: str | None, noun: str) ->
 def unit_loads_of(listing: Listing, column: int, decimal: str | None) -> Array:
     """By row; NaN where it has none, or the 0 that exports write for none."""
     loads = amounts_of(listing, column, decimal, "a unit load")
-    for index in np.flatnonzero((loads > 1e12) | ((loads > 0) & (loads < LEAST_UNIT_LOAD)))[:1]:
+    for index in np.flatnonzero((loads > 1e12) | ((loads > 0) & (loads < MIN_UNIT_LOAD)))[:1]:
         raise InputError(
-            f"{listing.place(index, column)}: a unit load must be from {LEAST_UNIT_LOAD:g} to 1e12"
+            f"{listing.place(index, column)}: a unit load must be from {MIN_UNIT_LOAD:g} to 1e12"
         )
     return np.where(loads > 0, loads, np.nan)
 

@@ -8,7 +8,7 @@ from cfp.io.grid import PADDING
 from cfp.io.mapping import RoutingsMapping
 
 # By machine that can do a step: the time written beside it, or 0.
-Step: TypeAlias = dict[str, float]
+TimedMachines: TypeAlias = dict[str, float]
 # Commas of any width, and what else people put between alternatives.
 BETWEEN_CHOICES = r"\s*[,，、;；/／|\n]\s*|\s+(?:or|OR|oder)\s+"
 BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|（[^（）]*）")
@@ -72,7 +72,7 @@ def choices_of(texts: Collection[str], pattern: str, whole: Sequence[str]) -> di
     }
 
 
-def read_steps(texts: Collection[str], table: RoutingsMapping) -> dict[str, Step]:
+def read_steps(texts: Collection[str], table: RoutingsMapping) -> dict[str, TimedMachines]:
     if table.alternative_separator == ("none",):
         return {text: {text: 0.0} for text in texts}
     pieces = choices_of(texts, pattern_of(table.alternative_separator), table.whole_names)

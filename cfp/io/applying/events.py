@@ -5,13 +5,13 @@ from collections import defaultdict, deque
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.io.applying.routes import Places
+from cfp.io.applying.routes import RowPositions
 from cfp.io.tables.listing import Listing
 
 
 def paired(
-    listing: Listing, column: int, words: tuple[str, ...], places: Places, machines: Array
-) -> tuple[Places, Array]:
+    listing: Listing, column: int, words: tuple[str, ...], places: RowPositions, machines: Array
+) -> tuple[RowPositions, Array]:
     """One row for each operation, and by row the one that completes it, or -1.
 
     `words` are those for a start and for a completion. Rows with any other are no operations.

@@ -11,7 +11,7 @@ from cfp.io.mapping import Join
 from cfp.io.tables.books import Book
 from cfp.io.tables.listing import Joined, Listing
 from cfp.io.tables.values import same, without_point
-from cfp.io.text import MOST_CELLS, MOST_ROWS, naming
+from cfp.io.text import MAX_ENTRIES, MAX_ROWS, naming
 
 
 def joined(ours: Listing, theirs: Listing, join: Join, book: Book, findings: Findings) -> Listing:
@@ -64,8 +64,8 @@ def _titles(ours: Listing, theirs: Listing, prefix: str) -> Iterator[str]:
 
 
 def _check_size(rows: int, width: int, source: str) -> None:
-    if rows > MOST_ROWS or rows * width > MOST_CELLS:
+    if rows > MAX_ROWS or rows * width > MAX_ENTRIES:
         raise TooLargeError(
             f"{source}: the join would give {rows:,} rows of {width} cells, and the limits are "
-            f"{MOST_ROWS:,} rows and {MOST_CELLS:,} cells; does it need another column?"
+            f"{MAX_ROWS:,} rows and {MAX_ENTRIES:,} cells; does it need another column?"
         )

@@ -10,7 +10,7 @@ from cfp.io.applying.cell_lists import pattern_of, split_route
 from cfp.io.applying.events import paired
 from cfp.io.applying.orders import Orders, orders_of, volumes_of, with_parts
 from cfp.io.applying.revisits import log_of
-from cfp.io.applying.routes import Places
+from cfp.io.applying.routes import RowPositions
 from cfp.io.applying.row_steps import RowSteps, machine_role, row_steps
 from cfp.io.applying.selection import require, roles_of
 from cfp.io.applying.sequence import NoOrder, StepOrder, step_order
@@ -145,7 +145,7 @@ class ListReader:
         except NoOrder as fault:
             raise InputError(f"{fault}; use numbers or dates") from None
 
-    def _placed(self) -> tuple[Places, Array | None]:
+    def _placed(self) -> tuple[RowPositions, Array | None]:
         """Also gives, in a log of events, the row that completes each."""
         listing, roles, table, sequence = self._listing, self._roles, self._table, self._sequence
         machines = self._steps.codes
@@ -209,7 +209,7 @@ def spread_out(listing: Listing, part: int, separators: tuple[str, ...]) -> List
 
 
 def _routings(
-    steps: RowSteps, places: Places, orders: Orders, volumes: Array | None
+    steps: RowSteps, places: RowPositions, orders: Orders, volumes: Array | None
 ) -> tuple[list[str], Routings, Entries]:
     used = np.bincount(steps.codes[places.rows], minlength=len(steps.patterns)) > 0
     patterns = [each if is_used else [] for each, is_used in zip(steps.patterns, used, strict=True)]

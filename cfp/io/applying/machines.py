@@ -7,7 +7,7 @@ import numpy as np
 
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import Machine, fixed_copies, places_today, with_copies_of
-from cfp.core.plant.problem import MOST_MACHINES
+from cfp.core.plant.problem import MAX_MACHINES
 from cfp.core.sparse import Array
 from cfp.io.applying.amounts import amounts_of, decimal_of
 from cfp.io.applying.side_rows import keyed
@@ -67,8 +67,8 @@ def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> A
 
 
 def _machine(texts: dict[str, str], count: float, hours: float) -> Machine:
-    if count % 1 or count > MOST_MACHINES:
-        raise InputError(f"the count must be a whole number up to {MOST_MACHINES:,}, not {count:g}")
+    if count % 1 or count > MAX_MACHINES:
+        raise InputError(f"the count must be a whole number up to {MAX_MACHINES:,}, not {count:g}")
     if hours > 1e12:
         raise InputError("the hours must be at most 1e12")
     given = {role: text for role, text in texts.items() if not is_missing(text)}

@@ -11,7 +11,7 @@ from cfp.io.tables.codes import combined, continued, count_of, ranks
 from cfp.io.tables.listing import Listing
 
 
-class Places(NamedTuple):
+class RowPositions(NamedTuple):
     """`rows` are those that count, in the order of their routes and steps.
 
     Rows of one `step` are alternatives.
@@ -50,7 +50,7 @@ def restarts(orders: Array, keys: Array, machines: Array) -> Array:
     return runs
 
 
-def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None) -> Places:
+def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None) -> RowPositions:
     """Each row as a step of its own."""
     route, owner = orders.of_row, np.arange(len(orders.parts))
     if variants is not None:
@@ -61,10 +61,10 @@ def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None
     rows = np.lexsort((route,) if sequence is None else (sequence.keys, route))
     step = np.empty_like(rows)
     step[rows] = np.arange(len(rows))
-    return Places(rows, route, step, owner)
+    return RowPositions(rows, route, step, owner)
 
 
-def steps_by_number(places: Places, keys: Array) -> Array:
+def steps_by_number(places: RowPositions, keys: Array) -> Array:
     """For each of `places.rows`, a number that those of one route and step number share."""
     key, route = keys[places.rows], places.route[places.rows]
     return np.cumsum(
@@ -72,7 +72,7 @@ def steps_by_number(places: Places, keys: Array) -> Array:
     )
 
 
-def once(places: Places, sequence: StepOrder | None, machines: Array) -> Places:
+def once(places: RowPositions, sequence: StepOrder | None, machines: Array) -> RowPositions:
     """Keep the first row of each step: of its number, or else of its machine and time."""
     rows = places.rows
     if sequence is None:
@@ -83,7 +83,9 @@ def once(places: Places, sequence: StepOrder | None, machines: Array) -> Places:
     return places._replace(rows=rows[first])
 
 
-def as_alternatives(places: Places, keys: Array, machines: Array, work: list[Array]) -> Places:
+def as_alternatives(
+    places: RowPositions, keys: Array, machines: Array, work: list[Array]
+) -> RowPositions:
     """Rows that share a step number become one step. `work` codes each row's times.
 
     A row that only repeats another is left out. One machine with several times does them all.
@@ -101,7 +103,7 @@ def as_alternatives(places: Places, keys: Array, machines: Array, work: list[Arr
     return places._replace(rows=rows, step=step)
 
 
-def has_other_machines(places: Places, keys: Array, machines: Array) -> bool:
+def has_other_machines(places: RowPositions, keys: Array, machines: Array) -> bool:
     """Whether rows that share a step number ever name different machines."""
     steps = steps_by_number(places, keys)
     return bool(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cfp.core.errors import InputError
 from cfp.core.sparse import Array
-from cfp.io.applying.cell_lists import Step, pattern_of, read_steps, split_route
+from cfp.io.applying.cell_lists import TimedMachines, pattern_of, read_steps, split_route
 from cfp.io.applying.selection import Roles
 from cfp.io.grid import Number, Row
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping
@@ -28,7 +28,7 @@ _WORDING = {
 class RowSteps(NamedTuple):
     """Row n has the steps `patterns[codes[n]]`. Long files have few patterns."""
 
-    patterns: list[list[Step]]
+    patterns: list[list[TimedMachines]]
     codes: Array
     are_routes: bool
     source: str
@@ -100,7 +100,9 @@ def _name_of(separator: str) -> str:
     return {" ": "spaces", "\n": "a line break"}.get(separator, repr(separator))
 
 
-def _headed_step(listing: Listing, columns: Sequence[int], cells: Sequence[str]) -> list[Step]:
+def _headed_step(
+    listing: Listing, columns: Sequence[int], cells: Sequence[str]
+) -> list[TimedMachines]:
     step = {}
     for column, text in zip(columns, cells, strict=True):
         try:

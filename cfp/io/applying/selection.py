@@ -17,7 +17,7 @@ from cfp.io.tables.values import same
 from cfp.io.text import naming
 from cfp.io.workbook import Workbook
 
-_MOST_TITLE_ROWS = 200
+_MAX_TITLE_ROWS = 200
 
 
 class Roles(dict[str, tuple[int, ...]]):
@@ -83,7 +83,7 @@ def grid_with(book: Book, place: Place, wanted: Iterable[Column]) -> Grid:
     names = [column for column in wanted if isinstance(column, str)]
 
     def matches(grid: Grid) -> int:
-        return max((_matches(row, names) for row in grid.rows[:_MOST_TITLE_ROWS]), default=0)
+        return max((_matches(row, names) for row in grid.rows[:_MAX_TITLE_ROWS]), default=0)
 
     if not isinstance(book.content, Workbook) or place.sheet is not None:
         return book.grid(place, lambda sample: matches(sample) > 0)
@@ -100,7 +100,7 @@ def placed(grid: Grid, place: Place, wanted: Iterable[Column]) -> Listing:
     start, stop = span_of(grid, place)
     has_header = place.header is not False
     if place.rows is None and has_header:
-        head = grid.rows[:_MOST_TITLE_ROWS]
+        head = grid.rows[:_MAX_TITLE_ROWS]
         usual = min(sorted(row.filled for row in head)[len(head) // 2], 2)
         merits = [(_matches(row, names), len({*row.cells} - {""}) >= usual) for row in head]
         start = merits.index(max(merits))

@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from cfp.core.errors import InputError, TooLargeError, counted
-from cfp.io.text import MOST_ROWS
+from cfp.io.text import MAX_ROWS
 
 # Whole numbers; a flexible job shop's third may be a mean.
 _COUNTS = re.compile(r"\d+( \d+)*|\d+ \d+ \d+[.,]\d+")
-_MOST_TITLE_LINES = 10
+_MAX_TITLE_LINES = 10
 
 
 class Line(NamedTuple):
@@ -20,7 +20,7 @@ def lines_of(text: str) -> list[Line]:
     """The lines that hold something, from the first that starts with a number."""
     split = (line.partition("#")[0].split() for line in text.split("\n"))
     lines = [Line(number, words) for number, words in enumerate(split, 1) if words]
-    for skipped, line in enumerate(lines[:_MOST_TITLE_LINES]):
+    for skipped, line in enumerate(lines[:_MAX_TITLE_LINES]):
         if _COUNTS.fullmatch(" ".join(line.words)):
             # Two words above two numbers are a table's header, not a title.
             widest = max(len(other.words) for other in lines[max(skipped - 1, 0) :])
@@ -37,8 +37,8 @@ def counts_of(lines: list[Line], row_noun: str, other_noun: str, extra: int = 0)
     count, other = whole_numbers(header, header.words[:2])
     if not count or not other:
         raise InputError(f"line {header.number}: the counts must be 1 or more")
-    if max(count, other) > MOST_ROWS:
-        raise TooLargeError(f"line {header.number}: a count is over the limit of {MOST_ROWS:,}")
+    if max(count, other) > MAX_ROWS:
+        raise TooLargeError(f"line {header.number}: a count is over the limit of {MAX_ROWS:,}")
     return count, other
 
 

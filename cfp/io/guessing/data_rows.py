@@ -13,7 +13,7 @@ from cfp.io.guessing.headers import is_total
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.values import same
 
-Table = TypeVar("Table", bound=TableMapping)
+Mapped = TypeVar("Mapped", bound=TableMapping)
 _RULE = "-=_*+`: "
 
 
@@ -73,8 +73,8 @@ def data_rows(
 
 
 def with_rows(
-    table: Table, grid: Grid, header: Row | None, kept: list[Row], is_idle: Callable[[Row], bool]
-) -> Table:
+    table: Mapped, grid: Grid, header: Row | None, kept: list[Row], is_idle: Callable[[Row], bool]
+) -> Mapped:
     """State which rows were kept. Those that are idle count for nothing, and need no mention."""
     first = (header or kept[0]).number
     start, stop = grid.span(first + bool(header), kept[-1].number)

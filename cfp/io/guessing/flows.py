@@ -6,19 +6,19 @@ from cfp.io.applying.selection import roles_of
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers
 from cfp.io.guessing.data_rows import data_rows, with_rows
-from cfp.io.guessing.header_row import MOST_COLUMNS, Block, assumed_listing
+from cfp.io.guessing.header_row import MAX_COLUMNS, Block, assumed_listing
 from cfp.io.guessing.words import says
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import is_number
 
-_MOST_TITLE_ROWS = 20
+_MAX_TITLE_ROWS = 20
 
 
 def flow_listing(block: Block) -> Listing | None:
     """The table under a header with a from and a to that hold the same machines, and no other."""
-    for number, row in enumerate(block.head(_MOST_TITLE_ROWS)):
-        if 1 < row.filled <= MOST_COLUMNS and (ends := _ends(block.sample(number))):
+    for number, row in enumerate(block.head(_MAX_TITLE_ROWS)):
+        if 1 < row.filled <= MAX_COLUMNS and (ends := _ends(block.sample(number))):
             others = (title for n, title in enumerate(row.cells) if n not in ends)
             if all((headers.machine_score(title) or 0) < headers.MENTIONED for title in others):
                 return block.listing(number, True)

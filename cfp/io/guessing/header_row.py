@@ -10,8 +10,8 @@ from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing, listing_at
 from cfp.io.tables.values import is_number, mark, same
 
-_MOST_TITLE_ROWS, _SAMPLED_ROWS = 50, 2000
-MOST_COLUMNS = 400
+_MAX_TITLE_ROWS, _SAMPLED_ROWS = 50, 2000
+MAX_COLUMNS = 400
 
 
 class Block(NamedTuple):
@@ -40,17 +40,17 @@ class Block(NamedTuple):
 def find_listing(block: Block, said: TableMapping) -> Listing | None:
     """The table under the first row that names a part column and a machine or step column."""
     matrix_rows, found = 0, None
-    for number, row in enumerate(block.head(_MOST_TITLE_ROWS)):
+    for number, row in enumerate(block.head(_MAX_TITLE_ROWS)):
         # Split at spaces, any title could pass for a header.
         sound = block.grid.delimiter != " " or all(map(headers.is_known, row.cells))
-        score = header_score(row, said) if sound and 1 < row.filled <= MOST_COLUMNS else 0
+        score = header_score(row, said) if sound and 1 < row.filled <= MAX_COLUMNS else 0
         # A row of vague words may be a title, but only a plain header further down shows that.
         if score >= (headers.LOOSE if found is None else headers.NAMED):
             found = number
             break
         if score and found is None:
             found = number
-        entries = [text for text in row.cells[:MOST_COLUMNS] if text][1:]
+        entries = [text for text in row.cells[:MAX_COLUMNS] if text][1:]
         matrix_rows += len(entries) > 1 and all(mark(text) is not None for text in entries)
         if matrix_rows > 1:
             break
@@ -72,7 +72,7 @@ def assumed_listing(block: Block) -> Listing:
 
 def _is_header(first: Row, rest: list[Row]) -> bool:
     """A header's cells do not recur below it, and are not written like those there."""
-    texts = [(n, text) for n, text in enumerate(first.cells[:MOST_COLUMNS]) if text]
+    texts = [(n, text) for n, text in enumerate(first.cells[:MAX_COLUMNS]) if text]
     recurring = [text for n, text in texts if any(row.at(n) == text for row in rest)]
     has_number = any(is_number(text) for _, text in texts)
     if any(headers.is_known(text) for _, text in texts) and not (recurring and has_number):

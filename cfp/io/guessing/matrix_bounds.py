@@ -11,7 +11,7 @@ from cfp.io.guessing import headers
 from cfp.io.guessing.data_rows import data_rows, is_repeat
 from cfp.io.tables.values import is_plain_mark, mark
 
-_MOST_TITLE_ROWS = 30
+_MAX_TITLE_ROWS = 30
 
 
 @dataclass
@@ -185,7 +185,7 @@ def _strange_columns(row: Row, first: int) -> set[int]:
 
 def _first_row(rows: list[Row]) -> tuple[int, bool]:
     """The first row under any titles, and whether it is a header."""
-    head = rows[:_MOST_TITLE_ROWS]
+    head = rows[:_MAX_TITLE_ROWS]
     for number, row in enumerate(head):
         following = rows[number + 1 : number + 6]
         texts = [text for text in row.cells if text]

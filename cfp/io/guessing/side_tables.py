@@ -9,7 +9,7 @@ from cfp.io.applying.selection import roles_of
 from cfp.io.findings import Findings
 from cfp.io.grid import Grid
 from cfp.io.guessing.data_rows import data_rows, with_rows
-from cfp.io.guessing.header_row import MOST_COLUMNS, Block, assumed_listing
+from cfp.io.guessing.header_row import MAX_COLUMNS, Block, assumed_listing
 from cfp.io.guessing.volumes import decimal_for
 from cfp.io.guessing.words import words
 from cfp.io.mapping import TableMapping
@@ -18,7 +18,7 @@ from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import bare, same
 from cfp.io.workbook import Workbook
 
-_MOST_TITLE_ROWS = 20
+_MAX_TITLE_ROWS = 20
 # By role, that of the labels first.
 Columns = dict[str, list[int]]
 
@@ -81,10 +81,10 @@ def sheet_of(kind: Kind, sheets: Mapping[str, Grid], any_will_do: bool = False) 
 
 def _headed(kind: Kind, grid: Grid) -> tuple[Listing, Columns] | None:
     block = Block.whole(grid)
-    for number, row in enumerate(block.head(_MOST_TITLE_ROWS)):
+    for number, row in enumerate(block.head(_MAX_TITLE_ROWS)):
         below = grid.rows[number + 1 : number + 6]
         is_title = row.filled == 1 and any(other.filled > 1 for other in below)
-        is_narrow = len(row.cells) < MOST_COLUMNS
+        is_narrow = len(row.cells) < MAX_COLUMNS
         if is_narrow and not is_title and (columns := kind.columns_of(block.sample(number))):
             return block.listing(number, True), columns
     return None
@@ -130,7 +130,7 @@ def _with_key(kind: Kind, found: Found, labels: set[str], findings: Findings) ->
     # Routings may name a machine's type, and a bill has parts on both sides.
     own = [n for role in (kind.key, "type", "component") for n in columns.get(role, ())]
     amounts = {n for role in ("count", "hours", "quantity") for n in columns.get(role, ())}
-    free = [n for n in range(min(listing.width, MOST_COLUMNS)) if n not in amounts]
+    free = [n for n in range(min(listing.width, MAX_COLUMNS)) if n not in amounts]
     counts = {n: matches(listing, n, labels) for n in free}
     best = max(counts, key=lambda n: (counts[n], listing.contents(n).all_differ), default=0)
     if named is not None and 2 * max(counts.get(n, 0) for n in own) >= counts.get(best, 0):

@@ -22,7 +22,7 @@ from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import form_of, is_missing, is_plain_mark
 
 _ROWS, _COLUMNS = 3000, 40
-_FEWEST_ROWS = 5
+_MIN_ROWS = 5
 # A column whose numbers fit a key this well is a step number beyond much doubt.
 SURE_STEP = 0.85
 # A rival within this of the best machine is close.
@@ -68,7 +68,7 @@ class Structure:
 
     def shape(self, part: int | None, machine: int | None) -> Shape | None:
         """The likeliest reading, given the columns that are known. None if there is no list."""
-        if len(self.listing.rows) < _FEWEST_ROWS:
+        if len(self.listing.rows) < _MIN_ROWS:
             return None
         keys = [n for n in self.columns if n != machine and self._may_be_key(n)]
         if part is not None:

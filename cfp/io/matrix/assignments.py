@@ -4,7 +4,7 @@ from unicodedata import normalize
 
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
-from cfp.core.matrix.solution import Placement, Solution
+from cfp.core.matrix.solution import Solution, SolutionBuilder
 from cfp.io.grid import PADDING, Grid, Row
 from cfp.io.tables.values import is_missing, refuse_errors, same
 
@@ -27,7 +27,7 @@ def read_assignments(instance: Instance, grid: Grid) -> Solution:
     header = find_header(grid)
     assert header is not None
     start, (kind_column, label_column, cell_column) = header
-    placement, cells = Placement(instance), dict[str, int]()
+    placement, cells = SolutionBuilder(instance), dict[str, int]()
     spellings = {kind: _spellings(labels) for kind, labels in placement.numbers.items()}
     row: Row = grid.rows[start]
     for row in grid.rows[start + 1 :]:

@@ -5,7 +5,7 @@ import re
 
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
-from cfp.core.matrix.solution import Placement, Solution
+from cfp.core.matrix.solution import Solution, SolutionBuilder
 
 _EMPTY = "EMPTY"
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|\S+')
@@ -29,7 +29,7 @@ def read_cell_text(instance: Instance, text: str) -> Solution:
     lines = [(n, _WORD.findall(line)) for n, line in numbered if line.strip()[:1] not in ("", "#")]
     if not lines:
         raise InputError("line 1: the file has no cells")
-    placement = Placement(instance)
+    placement = SolutionBuilder(instance)
     if "-" not in lines[0][1] and "_" in lines[0][1][0]:
         _read_pairs(placement, lines)
     else:
@@ -37,7 +37,7 @@ def read_cell_text(instance: Instance, text: str) -> Solution:
     return placement.solution(f"line {lines[-1][0]}: the design")
 
 
-def _read_cells(placement: Placement, lines: list[tuple[int, list[str]]]) -> None:
+def _read_cells(placement: SolutionBuilder, lines: list[tuple[int, list[str]]]) -> None:
     for cell, (number, words) in enumerate(lines):
         if words.count("-") != 1:
             raise InputError(f"line {number}: expected `machines - parts`, with one lone dash")
@@ -51,7 +51,7 @@ def _read_cells(placement: Placement, lines: list[tuple[int, list[str]]]) -> Non
                 placement.put(kind, label, cell, f"line {number}")
 
 
-def _read_pairs(placement: Placement, lines: list[tuple[int, list[str]]]) -> None:
+def _read_pairs(placement: SolutionBuilder, lines: list[tuple[int, list[str]]]) -> None:
     if len(lines) != 2:
         raise InputError(f"line {lines[-1][0]}: expected one line of machines and one of parts")
     cells: dict[str, int] = {}

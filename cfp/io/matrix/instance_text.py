@@ -7,9 +7,9 @@ from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.sparse import members_of
 from cfp.core.table import Table
 from cfp.io.draft import numbers
-from cfp.io.text import MOST_CELLS
+from cfp.io.text import MAX_ENTRIES
 
-_MOST_COLUMNS = 16_000
+_MAX_COLUMNS = 16_000
 
 
 def classic_text(instance: Instance) -> str:
@@ -27,7 +27,7 @@ def classic_text(instance: Instance) -> str:
 def matrix_table(instance: Instance) -> Table:
     """Parts are in rows, as a sheet has more of those."""
     height, width = instance.shape
-    if height * width > MOST_CELLS // 2 or height > _MOST_COLUMNS:
+    if height * width > MAX_ENTRIES // 2 or height > _MAX_COLUMNS:
         raise TooLargeError(f"{height:,} × {width:,} is too large for a sheet; write .txt")
     rows: list[list[Any]] = [[part] + [None] * height for part in instance.parts]
     matrix = matrix_of(instance)

@@ -8,7 +8,7 @@ from itertools import chain
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Part, Plant
-from cfp.core.plant.problem import MOST_OPTIONS
+from cfp.core.plant.problem import MAX_OPTIONS
 from cfp.io.findings import Findings
 from cfp.io.plant.labels import spelt_as, with_nearest
 
@@ -86,9 +86,9 @@ class Bill:
             goes_to[part] = defaultdict(float)
             for parent, each in self._parents[part].items():
                 onward = {parent: self._totals[parent]} if parent in routed else goes_to[parent]
-                if (work := work + len(onward)) > MOST_OPTIONS // 2:
+                if (work := work + len(onward)) > MAX_OPTIONS // 2:
                     raise TooLargeError(
-                        f"the bill of materials gives over {MOST_OPTIONS // 2:,} flows, which is "
+                        f"the bill of materials gives over {MAX_OPTIONS // 2:,} flows, which is "
                         "the limit"
                     )
                 for name, volume in onward.items():

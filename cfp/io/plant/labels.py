@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from cfp.io.tables.values import bare
 
-_MOST_LISTED = 10
+_MAX_LISTED = 10
 
 
 def spelt_as(labels: Iterable[str], known: Collection[str]) -> dict[str, str]:
@@ -25,5 +25,5 @@ def with_nearest(labels: list[str], others: list[str]) -> str:
         near = get_close_matches(label, others[:2000], n=1)
         return repr(label[:60]) + (f" (nearest: {near[0][:60]!r})" if near else "")
 
-    more = len(labels) - _MOST_LISTED
-    return ", ".join(map(shown, labels[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
+    more = len(labels) - _MAX_LISTED
+    return ", ".join(map(shown, labels[:_MAX_LISTED])) + f" and {more:,} more" * (more > 0)

@@ -13,7 +13,7 @@ from cfp.io.findings import Findings
 from cfp.io.mapping import Revisits
 from cfp.io.passes import Stream, moves_in, shares_done, streams_of
 
-Step = Mapping[str, float]
+Operation = Mapping[str, float]
 # Returns get a warning from this share of the traffic on: if nothing tells them from transfer
 # batches, and if the pieces done say that they are real.
 _MUCH, _MOST = 0.2, 0.5
@@ -26,7 +26,7 @@ class Bookings(NamedTuple):
     revisits: Revisits | None
     is_settled: bool
 
-    def without(self, parts: Sequence[Part], is_dropped: Callable[[Step], bool]) -> "Bookings":
+    def without(self, parts: Sequence[Part], is_dropped: Callable[[Operation], bool]) -> "Bookings":
         done = {
             part.name: [
                 [share for share, step in zip(shares, route, strict=True) if not is_dropped(step)]
@@ -68,15 +68,15 @@ def _split(order: Part, bookings: Bookings) -> Iterator[Part]:
 
 
 def _streams(
-    route: Sequence[Step], reported: Sequence[float], revisits: Revisits | None
+    route: Sequence[Operation], reported: Sequence[float], revisits: Revisits | None
 ) -> list[Stream]:
     kinds = list(map(frozenset, route))
     return streams_of(kinds, shares_done(kinds, reported, revisits))
 
 
-def _operations(stream: Stream, rows: Sequence[Step]) -> tuple[list[Step], list[int]]:
+def _operations(stream: Stream, rows: Sequence[Operation]) -> tuple[list[Operation], list[int]]:
     """Each operation's hours a piece, and its last row, whose unit load it keeps."""
-    operations: list[Step] = []
+    operations: list[Operation] = []
     last_rows = []
     for _, group in groupby(stream.passes, key=lambda each: each.kind):
         # A row's hours are for each piece of the whole order, and a pass may have only some.

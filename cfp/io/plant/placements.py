@@ -14,7 +14,7 @@ from cfp.core.limits import Limits
 from cfp.core.plant.pins import as_pins
 from cfp.core.plant.plant import Part, Plant, copies_of
 from cfp.core.plant.policy import NO_POLICY, Policy
-from cfp.core.plant.problem import MOST_MACHINES
+from cfp.core.plant.problem import MAX_MACHINES
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
 from cfp.core.sparse import Array
 from cfp.core.version import VERSION
@@ -171,8 +171,8 @@ def _members(plant: Plant, cell: _Cell) -> Counter[str]:
 
 def _placed(plant: Plant, cells: list[Counter[str]]) -> Placement:
     kinds, number = _kinds(plant), {name: n for n, name in enumerate(plant.machines)}
-    if not 0 < sum(cell.total() for cell in cells) <= MOST_MACHINES or len(cells) > MOST_MACHINES:
-        raise InputError(f"cells: expected from 1 to {MOST_MACHINES:,} machines in them")
+    if not 0 < sum(cell.total() for cell in cells) <= MAX_MACHINES or len(cells) > MAX_MACHINES:
+        raise InputError(f"cells: expected from 1 to {MAX_MACHINES:,} machines in them")
     copies = np.zeros((len(number), len(cells)), np.int64)
     for place, cell in enumerate(cells):
         for name, count in cell.items():

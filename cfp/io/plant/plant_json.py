@@ -6,14 +6,14 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from cfp.core.errors import InputError, unknown
-from cfp.core.plant.plant import LEAST_UNIT_LOAD, Machine, Part, Plant
+from cfp.core.plant.plant import MIN_UNIT_LOAD, Machine, Part, Plant
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Name, Strict, validated
 from cfp.io.subjects import refuse_as_foreign
 
 _Step = Annotated[dict[Name, Amount], Field(min_length=1)]
 _Route = Annotated[list[_Step], Field(min_length=1)]
-_Load = Annotated[Amount, Field(ge=LEAST_UNIT_LOAD)]
+_Load = Annotated[Amount, Field(ge=MIN_UNIT_LOAD)]
 
 
 class _Machine(Strict):

@@ -7,7 +7,7 @@ import numpy as np
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
-from cfp.core.plant.problem import MOST_OPTIONS
+from cfp.core.plant.problem import MAX_OPTIONS
 from cfp.core.sparse import Array
 from cfp.io.draft import Draft, Routings
 from cfp.io.findings import Findings
@@ -28,9 +28,9 @@ def plant_of(
             "it says which machines each part visits, but not in what order, so moves cannot be "
             f"counted. Give routes or step numbers{option}, or use `cfp solve`"
         )
-    if len(routings.machine) > MOST_OPTIONS:
+    if len(routings.machine) > MAX_OPTIONS:
         raise TooLargeError(
-            f"the plant has {len(routings.machine):,} operations; the limit is {MOST_OPTIONS:,}"
+            f"the plant has {len(routings.machine):,} operations; the limit is {MAX_OPTIONS:,}"
         )
     products = [draft.parts[part] for part in routings.order_part.tolist()]
     volumes = _volumes(draft, routings).tolist()

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant, with_copies_of
-from cfp.core.plant.problem import MOST_OPTIONS
+from cfp.core.plant.problem import MAX_OPTIONS
 from cfp.io.findings import Findings
-from cfp.io.plant.logs import Bookings, Step, in_operations
+from cfp.io.plant.logs import Bookings, Operation, in_operations
 
 
 def with_stand_ins(
@@ -25,9 +25,9 @@ def with_stand_ins(
     types.say_what_leaves(plant.parts, findings)
     parts = _with_steps_in_cells(plant.parts, types, findings)
     machines = types.pooled(parts) if pools else types.in_cells
-    if sum(map(types.width, _steps(parts))) > MOST_OPTIONS:
+    if sum(map(types.width, _steps(parts))) > MAX_OPTIONS:
         raise TooLargeError(
-            f"with the machines of each type as alternatives, the plant has over {MOST_OPTIONS:,} "
+            f"with the machines of each type as alternatives, the plant has over {MAX_OPTIONS:,} "
             "operations, which is the limit"
         )
     parts = [_widened(part, types) for part in parts]
@@ -37,7 +37,7 @@ def with_stand_ins(
     return replace(plant, machines=machines, parts=parts, shared=(*plant.shared, *sorted(shared)))
 
 
-def _steps(parts: Iterable[Part]) -> Iterator[Step]:
+def _steps(parts: Iterable[Part]) -> Iterator[Operation]:
     return (step for part in parts for route in part.routes for step in route)
 
 
@@ -66,7 +66,7 @@ def _widened(part: Part, types: "_Types") -> Part:
     return replace(part, routes=[list(map(types.options, route)) for route in part.routes])
 
 
-def _with_steps(part: Part, routes: Sequence[Mapping[int, Step]]) -> Part:
+def _with_steps(part: Part, routes: Sequence[Mapping[int, Operation]]) -> Part:
     """Each step is under the number of the old one whose unit load it keeps."""
     loads = part.unit_loads and [
         [old[n] for n in route] for old, route in zip(part.unit_loads, routes, strict=True)
@@ -92,14 +92,14 @@ class _Types:
         self._pools = set[str]()
         self._borrowers = dict[str, None]()
 
-    def leaves(self, step: Step) -> bool:
+    def leaves(self, step: Operation) -> bool:
         return any(self._type_of[label] in self._outside for label in step)
 
-    def width(self, step: Step) -> int:
+    def width(self, step: Operation) -> int:
         kinds = {self._type_of[label] for label in step}
         return sum(1 if kind in self._pools else len(self._members[kind]) for kind in kinds)
 
-    def options(self, step: Step) -> Step:
+    def options(self, step: Operation) -> Operation:
         """A machine has its own time, or else its type's, or else the shortest of its fellows'."""
         options = {}
         for kind, times in self._by_type(step).items():
@@ -111,7 +111,7 @@ class _Types:
                     self._borrowers[name] = None
         return options
 
-    def _by_type(self, step: Step) -> dict[str, dict[str, float]]:
+    def _by_type(self, step: Operation) -> dict[str, dict[str, float]]:
         """The slowest type first."""
         by_type = defaultdict[str, dict[str, float]](dict)
         for label, time in sorted(step.items(), key=lambda pair: -pair[1]):

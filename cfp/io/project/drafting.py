@@ -25,7 +25,7 @@ from cfp.io.mapping import (
 from cfp.io.tables.books import Shelf
 from cfp.io.tables.listing import Listing
 
-_MOST_COLUMNS_SHOWN = 40
+_MAX_COLUMNS_SHOWN = 40
 _USUAL_ROLES = {
     "routings": ("part", "machine", "sequence", "order", "volume", "time"),
     "flows": ("from", "to", "quantity"),
@@ -151,7 +151,7 @@ class _TableWriter:
                 taken.add(listing.named(column, "") + 1)
         return [
             f"Not used: column {number}{f', {title!r}' * bool(title)}, such as {quoted(samples)}"
-            for number, title, _, samples in seen.columns[:_MOST_COLUMNS_SHOWN]
+            for number, title, _, samples in seen.columns[:_MAX_COLUMNS_SHOWN]
             if number not in taken and samples
         ]
 

@@ -5,16 +5,16 @@ from cfp.report.comparison import facts
 from cfp.report.terminal import joined, titled
 from cfp.report.text_tables import latex, markdown
 
-_MOST_PAIRS = 30
+_MAX_PAIRS = 30
 
 
 def comparison_text(comparison: Comparison) -> str:
     tables, notes = facts.tables(comparison), facts.notes(comparison)
     tables[0] = facts.by_instance_in_brief(comparison)
     pairs = facts.pairs(comparison)
-    if len(pairs.rows) > _MOST_PAIRS:
-        tables[tables.index(pairs)] = pairs._replace(rows=pairs.rows[:_MOST_PAIRS])
-        notes.append(f"These are {_MOST_PAIRS} of the {len(pairs.rows):,} pairs; --out saves all.")
+    if len(pairs.rows) > _MAX_PAIRS:
+        tables[tables.index(pairs)] = pairs._replace(rows=pairs.rows[:_MAX_PAIRS])
+        notes.append(f"These are {_MAX_PAIRS} of the {len(pairs.rows):,} pairs; --out saves all.")
     return joined([*titled(tables), "\n".join(notes)])
 
 

@@ -15,14 +15,14 @@ from cfp.report.colours import MUTED
 from cfp.report.plots import draw_trace, log_scale
 from cfp.report.text_tables import printable
 
-_MOST_PANELS = 6
+_MAX_PANELS = 6
 # The characters that fit across the legend, and what an entry takes besides its name.
 _LEGEND_WIDTH, _ENTRY_WIDTH = 135, 9
 
 
 def profiles(subject: Comparison) -> Figure:
     """Performance profiles, then value and bound over time in each method's first run."""
-    names = list(dict.fromkeys(run.instance for run in subject.runs))[-_MOST_PANELS:]
+    names = list(dict.fromkeys(run.instance for run in subject.runs))[-_MAX_PANELS:]
     methods = list(dict.fromkeys(run.method for run in subject.runs))
     colours = _colours(methods)
     legend_columns = max(1, _LEGEND_WIDTH // (max(map(len, ["", *methods])) + _ENTRY_WIDTH))

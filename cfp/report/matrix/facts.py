@@ -19,7 +19,7 @@ from cfp.report.wording import listed, number, run_facts
 
 # A machine is a shared resource if this share of the parts visit it.
 _SHARED = 0.75
-_MOST_FLOW_CELLS, _MOST_FLOWS = 10, 12
+_MAX_FLOW_CELLS, _MAX_FLOWS = 10, 12
 
 
 def verdict(result: Result) -> str:
@@ -168,11 +168,11 @@ def flow_graph(solution: Solution) -> Any:
 def heaviest_flows(solution: Solution) -> Table:
     """The few that a picture can hold: the heaviest among the busiest cells."""
     graph, instance = flow_graph(solution), solution.instance
-    busiest = sorted(graph, key=lambda cell: -graph.degree(cell, "weight"))[:_MOST_FLOW_CELLS]
+    busiest = sorted(graph, key=lambda cell: -graph.degree(cell, "weight"))[:_MAX_FLOW_CELLS]
     edges = sorted(graph.subgraph(busiest).edges.data("weight"), key=lambda edge: -edge[2])
     count = "Exceptions" if instance.routes is None else "Moves"
     header = ["From cell", "To cell", count if instance.volumes is None else "Volume"]
-    return Table("Flows", header, edges[:_MOST_FLOWS])
+    return Table("Flows", header, edges[:_MAX_FLOWS])
 
 
 def sweep_table(sweep: Sweep) -> Table:

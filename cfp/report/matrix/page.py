@@ -11,7 +11,7 @@ from cfp.report.flow_plot import flow_between_cells
 from cfp.report.matrix import facts, plots
 from cfp.report.page import context_of, picture_of, render
 
-_MOST_BOTTLENECKS, _MOST_EXCEPTIONS = 10, 100
+_MAX_BOTTLENECKS, _MAX_EXCEPTIONS = 10, 100
 
 
 def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None) -> str:
@@ -38,8 +38,8 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
         instance=instance,
         metrics=result.metrics,
         cells=list(zip(solution.cells, facts.cell_sizes(solution).rows, strict=True)),
-        bottlenecks=facts.bottlenecks(solution, _MOST_BOTTLENECKS),
-        exceptions=facts.exceptions(solution, _MOST_EXCEPTIONS),
+        bottlenecks=facts.bottlenecks(solution, _MAX_BOTTLENECKS),
+        exceptions=facts.exceptions(solution, _MAX_EXCEPTIONS),
         flows=flows,
         flow=picture_of(flow_between_cells, flows) if flows.rows else None,
         matrix=_matrix_data(solution),

@@ -13,7 +13,7 @@ from cfp.report.terminal import fact_lines, joined, remarks, with_warnings
 from cfp.report.text_tables import aligned, printable, shortened
 from cfp.report.wording import listed
 
-_MOST_CELLS, _MOST_LABELS, _MOST_MATRIX_ROWS = 60, 40, 60
+_MAX_CELLS, _MAX_LABELS, _MAX_MATRIX_ROWS = 60, 40, 60
 
 
 def result_text(result: Result) -> str:
@@ -39,10 +39,10 @@ def sweep_text(sweep: Sweep) -> str:
 
 
 def _cells(solution: Solution, whole: bool) -> str:
-    lines, shown = [], solution.cells if whole else solution.cells[:_MOST_CELLS]
+    lines, shown = [], solution.cells if whole else solution.cells[:_MAX_CELLS]
     for number, cell in enumerate(shown, 1):
         for lead, labels in ((f"Cell {number:<3} machines", cell.machines), ("parts", cell.parts)):
-            text = listed(labels, len(labels) if whole else _MOST_LABELS)
+            text = listed(labels, len(labels) if whole else _MAX_LABELS)
             lines.append(f"{lead:>17}: {printable(text)}")
     if len(shown) < solution.cell_count:
         lines.append(f"and {solution.cell_count - len(shown):,} more cells; --out saves them all")
@@ -53,7 +53,7 @@ def _matrix(solution: Solution) -> str:
     """The block-diagonal matrix, with part labels written downward, if it fits the terminal."""
     instance, (rows, columns) = solution.instance, facts.block_order(solution)
     room = shutil.get_terminal_size((100, 24)).columns
-    if len(rows) > _MOST_MATRIX_ROWS or len(columns) > room:
+    if len(rows) > _MAX_MATRIX_ROWS or len(columns) > room:
         return ""
     machines = [shortened(instance.machines[row], 20) for row in rows]
     parts = [shortened(instance.parts[column], 16) for column in columns]

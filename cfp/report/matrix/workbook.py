@@ -11,9 +11,15 @@ from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_c
 from cfp.core.table import Table
 from cfp.report.colours import CELL_FILLS, EXCEPTION
 from cfp.report.matrix import facts
-from cfp.report.workbook import MOST_COLUMNS, MOST_ROWS, summary_table, tables_workbook, write_value
+from cfp.report.workbook import (
+    MAX_SHEET_COLUMNS,
+    MAX_SHEET_ROWS,
+    summary_table,
+    tables_workbook,
+    write_value,
+)
 
-_MOST_ONES, _MOST_COLOURED = 500_000, 200_000
+_MAX_ONES, _MAX_COLOURED = 500_000, 200_000
 
 
 def result_workbook(result: Result, *more: Table) -> bytes:
@@ -31,7 +37,10 @@ def result_workbook(result: Result, *more: Table) -> bytes:
             facts.assignments(solution),
             facts.cell_sizes(solution),
         ]
-        tables += [facts.exceptions(solution, _MOST_ONES), facts.bottlenecks(solution, MOST_ROWS)]
+        tables += [
+            facts.exceptions(solution, _MAX_ONES),
+            facts.bottlenecks(solution, MAX_SHEET_ROWS),
+        ]
     return tables_workbook([*tables, *more])
 
 
@@ -42,11 +51,15 @@ def sweep_workbook(sweep: Sweep) -> bytes:
 def _add_matrix(solution: Solution, book: Any) -> None:
     instance, sheet = solution.instance, book.add_worksheet("Matrix")
     height, width = instance.shape
-    if instance.ones > _MOST_ONES or min(height, width) > MOST_COLUMNS or width > MOST_ROWS:
+    if (
+        instance.ones > _MAX_ONES
+        or min(height, width) > MAX_SHEET_COLUMNS
+        or width > MAX_SHEET_ROWS
+    ):
         sheet.write_string(0, 0, "The matrix is too large for a sheet. The HTML report shows it.")
         return
     # A sheet has far more rows than columns.
-    flip = slice(None, None, -1 if width > MOST_COLUMNS else 1)
+    flip = slice(None, None, -1 if width > MAX_SHEET_COLUMNS else 1)
 
     def at(machine_place: int, part_place: int) -> tuple[int, int]:
         return (part_place, machine_place) if flip.step < 0 else (machine_place, part_place)
@@ -60,7 +73,7 @@ def _add_matrix(solution: Solution, book: Any) -> None:
         write_value(sheet, *at(place, 0), instance.machines[machine], heads[0])
     for place, part in enumerate(columns.tolist(), 1):
         write_value(sheet, *at(0, place), instance.parts[part], heads[1])
-    if machine_counts(solution) @ part_counts(solution) <= _MOST_COLOURED:
+    if machine_counts(solution) @ part_counts(solution) <= _MAX_COLOURED:
         lefts = np.cumsum(part_counts(solution)) - part_counts(solution) + 1
         for place, cell in enumerate(solution.machine_cell[rows].tolist(), 1):
             for column in range(lefts[cell], lefts[cell] + part_counts(solution)[cell]):

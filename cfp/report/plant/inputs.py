@@ -7,7 +7,7 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.table import amount
 from cfp.report.wording import listed
 
-_MOST_MACHINES = 40
+_MAX_MACHINES = 40
 
 
 def size_of(plant: Plant) -> str:
@@ -44,9 +44,9 @@ def plant_lines(plant: Plant) -> list[str]:
         [f"Shared, and so outside the cells: {listed(plant.shared, 12)}"] if plant.shared else []
     )
     described = [_described(name, m) for name, m in plant.machines.items() if m != Machine()]
-    lines += described[:_MOST_MACHINES]
-    if len(described) > _MOST_MACHINES:
-        lines.append(f"and {len(described) - _MOST_MACHINES:,} more machines")
+    lines += described[:_MAX_MACHINES]
+    if len(described) > _MAX_MACHINES:
+        lines.append(f"and {len(described) - _MAX_MACHINES:,} more machines")
     return lines + obstacles_of(plant)
 
 

@@ -9,7 +9,7 @@ from cfp.report.plant.census import census
 from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 
-_MOST_STEPS = 40
+_MAX_STEPS = 40
 
 
 def layout_context(result: PlantResult) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def layout_context(result: PlantResult) -> dict[str, Any]:
         "census": census(result),
         "traffic": traffic,
         "changes": changes,
-        "steps": steps._replace(rows=steps.rows[:_MOST_STEPS]),
+        "steps": steps._replace(rows=steps.rows[:_MAX_STEPS]),
         "step_count": len(steps.rows),
         "finished": finished_in_one_cell(result.flows),
         "busiest": max(station.volume for station in traffic.stations) or 1,

@@ -10,7 +10,7 @@ from cfp.report.plant import facts, plots, sweeps
 from cfp.report.plant.changes import Changes
 from cfp.report.plant.layout import layout_context
 
-_MOST_FLOWS, _MOST_TRAVELLERS = 12, 15
+_MAX_FLOWS, _MAX_TRAVELLERS = 12, 15
 
 
 def placement_page(result: PlantResult, brief: bool = False) -> str:
@@ -52,12 +52,12 @@ def _context(result: PlantResult) -> dict[str, Any]:
 def _layout(result: PlantResult) -> dict[str, Any]:
     context = layout_context(result)
     traffic = context["traffic"]
-    flows, travellers = facts.between_cells(traffic, _MOST_FLOWS), facts.travellers(traffic)
+    flows, travellers = facts.between_cells(traffic, _MAX_FLOWS), facts.travellers(traffic)
     return context | {
         "flows": flows,
         "flow_count": len(traffic.between_cells()),
         "flow": picture_of(flow_between_cells, flows) if flows.rows else None,
         "from_to": picture_of(plots.from_to, traffic),
-        "travellers": travellers._replace(rows=travellers.rows[:_MOST_TRAVELLERS]),
+        "travellers": travellers._replace(rows=travellers.rows[:_MAX_TRAVELLERS]),
         "traveller_count": len(travellers.rows),
     }

@@ -19,16 +19,16 @@ from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 from cfp.report.text_tables import shortened
 
-_MOST_CELLS, _MOST_MACHINES, _MOST_LABELLED = 40, 30, 70
+_MAX_CELLS, _MAX_MACHINES, _MAX_LABELLED = 40, 30, 70
 _LINE = 0.23  # inches
 
 
 def placement(result: PlantResult) -> Figure:
     """A box for each cell, with its machines in the order of flow and how busy they are."""
     traffic, changes = Traffic(result), Changes(result)
-    cells = traffic.cells[:_MOST_CELLS]
+    cells = traffic.cells[:_MAX_CELLS]
     across = min(len(cells), 4 if len(cells) > 6 else 2 if len(cells) == 4 else 3)
-    down, lines = math.ceil(len(cells) / across), min(max(map(len, cells)), _MOST_MACHINES + 1) + 3
+    down, lines = math.ceil(len(cells) / across), min(max(map(len, cells)), _MAX_MACHINES + 1) + 3
     figure = Figure((max(3.7 * across, 7), 0.9 + down * (0.2 + _LINE * lines)))
     title = facts.verdict(result) + f" The first {len(cells)} cells are shown." * (
         len(cells) < len(traffic.cells)
@@ -57,7 +57,7 @@ def _draw_cell(axes: Any, traffic: Traffic, changes: Changes, number: int, lines
         ha="right",
         color="white",
     )
-    for line, station in enumerate(stations[:_MOST_MACHINES], 2):
+    for line, station in enumerate(stations[:_MAX_MACHINES], 2):
         filled = station.used if by_hours else station.volume / busiest
         news = changes.news(station)
         axes.text(0.03, line, shortened(station.label, 34 - len(news)), va="center")
@@ -79,9 +79,9 @@ def _draw_cell(axes: Any, traffic: Traffic, changes: Changes, number: int, lines
                 ha="right",
                 fontsize=8,
             )
-    if len(stations) > _MOST_MACHINES:
+    if len(stations) > _MAX_MACHINES:
         axes.text(
-            0.03, _MOST_MACHINES + 2, f"and {len(stations) - _MOST_MACHINES:,} more", va="center"
+            0.03, _MAX_MACHINES + 2, f"and {len(stations) - _MAX_MACHINES:,} more", va="center"
         )
     leaving = [
         f"{amount(v)} to cell {to}"
@@ -123,7 +123,7 @@ def from_to(traffic: Traffic) -> Figure:
     pairs = [
         (a, b, v) for (a, b), v in traffic.between.items() if a != b and a in place and b in place
     ]
-    is_labelled = len(stations) <= _MOST_LABELLED
+    is_labelled = len(stations) <= _MAX_LABELLED
     labels = [shortened(station.label, 30) for station in stations] if is_labelled else []
     grid = min(max(0.22 * len(stations), 3), 8.5)
     margin = 0.6 + 0.06 * max(map(len, labels), default=2)

@@ -10,7 +10,7 @@ from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnin
 from cfp.report.text_tables import aligned, printable
 from cfp.report.wording import listed
 
-_MOST_PARTS, _MOST_ROWS, _MOST_STEPS = 15, 10, 30
+_MAX_PARTS, _MAX_ROWS, _MAX_STEPS = 15, 10, 30
 
 
 def placement_text(result: PlantResult) -> str:
@@ -35,9 +35,9 @@ def _what_to_do(changes: Changes) -> str:
         return ""
     steps, lines = changes.steps(), [f"What to do. {changes.lead()}"]
     if steps.rows:
-        lines.append(aligned(steps._replace(rows=steps.rows[:_MOST_STEPS])))
-    if len(steps.rows) > _MOST_STEPS:
-        lines.append(f"and {len(steps.rows) - _MOST_STEPS:,} more; --out saves them all")
+        lines.append(aligned(steps._replace(rows=steps.rows[:_MAX_STEPS])))
+    if len(steps.rows) > _MAX_STEPS:
+        lines.append(f"and {len(steps.rows) - _MAX_STEPS:,} more; --out saves them all")
     return "\n".join(lines)
 
 
@@ -47,7 +47,7 @@ def _cell(traffic: Traffic, changes: Changes, number: int) -> str:
     lines = [printable(cell_name(traffic.result, number))]
     lines += (_line(station, changes, width) for station in stations)
     if products := traffic.products[number]:
-        lines.append(f"  Parts: {printable(listed(products, _MOST_PARTS))}")
+        lines.append(f"  Parts: {printable(listed(products, _MAX_PARTS))}")
     return "\n".join(lines)
 
 
@@ -58,7 +58,7 @@ def _line(station: Station, changes: Changes, width: int) -> str:
 
 
 def _shortened(table: Table) -> Table:
-    if len(table.rows) <= _MOST_ROWS:
+    if len(table.rows) <= _MAX_ROWS:
         return table
-    title = f"{table.title}: the heaviest {_MOST_ROWS} of {len(table.rows):,}"
-    return table._replace(title=title, rows=table.rows[:_MOST_ROWS])
+    title = f"{table.title}: the heaviest {_MAX_ROWS} of {len(table.rows):,}"
+    return table._replace(title=title, rows=table.rows[:_MAX_ROWS])

@@ -25,7 +25,7 @@ from cfp.heuristics.matrix.published import driving
 
 ASSIGNED, MEDIAN, OPEN = 0, 1, 2  # the paper's 0, 1 and #
 # The distances are 32-bit floats, and a smaller gain is their rounding.
-_LEAST_GAIN = 1e-6
+_MIN_GAIN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -205,7 +205,7 @@ def _mutate(side: _Side, structure: Array) -> float:
         for cluster in range(len(side.medians)):
             side.trial[_centre(side, cluster)] = MEDIAN
         after = allocate(side, side.trial)
-        if after > total - _LEAST_GAIN:
+        if after > total - _MIN_GAIN:
             break
         total = after
         copy(side.trial, structure)

@@ -34,7 +34,7 @@ from cfp.heuristics.matrix.published.blocks import (
 )
 
 check_size = driving.check_size
-_MOST_ALTERNATIONS = 20
+_MAX_ALTERNATIONS = 20
 # Keeps a product such as 0.2 × 15 from being rounded up past its whole value.
 _ROUNDING = 1e-9
 _STATE = np.dtype(
@@ -203,7 +203,7 @@ def _advance(
         moved = reassign(blocks, design, now.side)
         _keep_if_best(blocks, state, design, best)
         now.alternations += 1
-        if not moved or now.alternations >= _MOST_ALTERNATIONS:
+        if not moved or now.alternations >= _MAX_ALTERNATIONS:
             if now.rounds_left == 0:
                 return True
             _destroy(blocks, state, design, best, moves)

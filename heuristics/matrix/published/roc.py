@@ -17,15 +17,15 @@ from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.cia import identified_clusters
 
-_MOST_TABLE_ENTRIES = 40_000_000
+_MAX_TABLE_ENTRIES = 40_000_000
 
 
 def check_size(problem: MatrixProblem, method: str) -> None:
     driving.refuse_beyond(problem, method, 500, 5_000)
     height, width = problem.instance.shape
-    if _layers(problem) * height * width > _MOST_TABLE_ENTRIES:
+    if _layers(problem) * height * width > _MAX_TABLE_ENTRIES:
         raise TooLargeError(
-            f"roc takes up to {_MOST_TABLE_ENTRIES:,} cells × machines × parts where the number of "
+            f"roc takes up to {_MAX_TABLE_ENTRIES:,} cells × machines × parts where the number of "
             "cells is limited: lower --max-cells, or use --method search"
         )
 

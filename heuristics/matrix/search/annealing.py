@@ -17,7 +17,7 @@ from cfp.heuristics.matrix.search.response import respond
 # Temperatures are in units of `heat`, which follows the weight of a machine's row.
 _FROZEN, _COLD, _WARM = 0.02, 0.12, 0.2
 _FIRST_SWEEPS = 2
-MOST_PASSES = 4
+MAX_PASSES = 4
 _CHANCE_TO_START_FROM_BEST = 0.8
 _STEPS_BETWEEN_FULL_RESPONSES = 16  # for each unit
 # A change of λ this large can change the best cell of parts far from the last move.
@@ -65,7 +65,7 @@ def _begin_cycle(chain: Chain, optima: Array) -> bool:
 def _settle(chain: Chain, everywhere: bool) -> bool:
     """Let the parts follow the machines, and by chance the machines the parts, in turns."""
     totals, since = chain.totals[0], 0
-    passes = MOST_PASSES if uniform(chain.stream) < totals.follow_chance else 1
+    passes = MAX_PASSES if uniform(chain.stream) < totals.follow_chance else 1
     feasible = True
     while passes:
         feasible = respond(chain, everywhere and since == 0, since)

@@ -11,7 +11,7 @@ NEAREST = 8
 _SWEEPS = 4
 _SHARE_OF_NEAREST = 0.7
 # Caps the work on dense input, where a sample of a unit's parts finds the same neighbours.
-_MOST_VISITS = 12_000_000
+_MAX_VISITS = 12_000_000
 
 
 @inner
@@ -27,7 +27,7 @@ def _find_nearest(chain: Chain, unit: int, nearest: Array, closeness: Array, com
             met += common[0, other] == 0
             common[0, other] += 1
         visits += chain.parts[part].degree
-        if visits * len(chain.units) > _MOST_VISITS:
+        if visits * len(chain.units) > _MAX_VISITS:
             break
     for at in range(met):
         other = common[1, at]

@@ -6,7 +6,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.sparse import Array
 
 # Below this, looking for equal parts takes longer than it can save.
-_FEWEST_PARTS = 200
+_MIN_PARTS = 200
 
 
 def merged_parts(problem: MatrixProblem) -> Array | None:
@@ -18,7 +18,7 @@ def merged_parts(problem: MatrixProblem) -> Array | None:
     instance = problem.instance
     width = len(instance.parts)
     singles = max(problem.most_cells * problem.limits.min_parts, problem.fewest_cells - 1)
-    if width < max(_FEWEST_PARTS, singles + 2):
+    if width < max(_MIN_PARTS, singles + 2):
         return None
     order, first = _equal_runs(problem)
     places = np.arange(width)

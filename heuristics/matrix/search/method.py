@@ -19,7 +19,7 @@ from cfp.core.matrix.solution import Solution
 from cfp.core.params import real, whole
 from cfp.core.sparse import Adjacency, Array, adjacency
 from cfp.heuristics.matrix.search import chain as records
-from cfp.heuristics.matrix.search.annealing import MOST_PASSES, advance
+from cfp.heuristics.matrix.search.annealing import MAX_PASSES, advance
 from cfp.heuristics.matrix.search.chain import Chain
 from cfp.heuristics.matrix.search.clustering import NEAREST, cluster
 from cfp.heuristics.matrix.search.merging import merged_parts
@@ -31,7 +31,7 @@ _POOL_DESIGNS, _POOL_UNITS = 64, 500
 # λ until there is a design to take it from.
 _FIRST_RATIO = 0.5
 # As another method's start, the search gives up after this patience or this many idle steps.
-_SHORT_PATIENCE, _MOST_IDLE_STEPS = 100, 200_000
+_SHORT_PATIENCE, _MAX_IDLE_STEPS = 100, 200_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class _Encoding:
         slots = max(self.unit_count, problem.most_cells) + 4
         # A proposal moves a unit at most five times; then each pass a unit once and a part twice.
         most_moves = (
-            5 * self.unit_count + 2 * slots + MOST_PASSES * (self.unit_count + 2 * item_count)
+            5 * self.unit_count + 2 * slots + MAX_PASSES * (self.unit_count + 2 * item_count)
         )
         chain = Chain(
             unshared(1, records.TOTALS),
@@ -132,7 +132,7 @@ class _Encoding:
 
 
 def params_as_start(problem: MatrixProblem, share: float) -> dict[str, float]:
-    usual = min(_SHORT_PATIENCE, _MOST_IDLE_STEPS / len(problem.unit_sizes) ** 2)
+    usual = min(_SHORT_PATIENCE, _MAX_IDLE_STEPS / len(problem.unit_sizes) ** 2)
     return {"patience": share * usual}
 
 

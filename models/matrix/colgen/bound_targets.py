@@ -23,58 +23,58 @@ _CLOSE_ENOUGH = Fraction(1, 500)
 _FINEST_RATIO = 4096
 
 
-class Rung(NamedTuple):
+class Target(NamedTuple):
     """A value that no design is to beat, and the seconds that proving so takes or may take."""
 
-    claim: Fraction
+    target: Fraction
     seconds: float
 
 
-class Ladder:
+class BoundTargets:
     def __init__(self, objective: Objective) -> None:
-        self._objective, self._proofs = objective, list[Rung]()
+        self._objective, self._proofs = objective, list[Target]()
         self._refuted: Fraction | None = None
-        self._too_slow: Rung | None = None
+        self._too_slow: Target | None = None
         self._aim = _GROWTH * _SHORTEST_SECONDS
 
-    def next_rung(self, value: Fraction, bound: Fraction, seconds_left: float) -> Rung:
+    def next_target(self, value: Fraction, bound: Fraction, seconds_left: float) -> Target:
         """Its claim is the `value` itself if the real proof is the next thing to try."""
         goal = value if self._refuted is None else sorted([value, self._refuted, bound])[1]
         aim = min(self._aim, _SHARE * seconds_left)
         step = self._step(goal, bound, aim)
-        claim = on_grid(self._objective, bound + (goal - bound) * Fraction(step), goal)
-        is_between = min(goal, bound) < claim < max(goal, bound)
+        target = on_grid(self._objective, bound + (goal - bound) * Fraction(step), goal)
+        is_between = min(goal, bound) < target < max(goal, bound)
         if is_between and abs(bound - goal) > _CLOSE_ENOUGH * value:
-            return Rung(claim, _PATIENCE * aim)
-        return Rung(value, math.inf)
+            return Target(target, _PATIENCE * aim)
+        return Target(value, math.inf)
 
     def _step(self, goal: Fraction, bound: Fraction, aim: float) -> float:
         """The time of a proof is taken to grow by a fixed factor for each unit of the gap."""
-        last = self._proofs[-1] if self._proofs else Rung(bound, _SHORTEST_SECONDS)
+        last = self._proofs[-1] if self._proofs else Target(bound, _SHORTEST_SECONDS)
         others = [proof for proof in self._proofs if 2 * proof.seconds < last.seconds][-1:]
         slow = self._too_slow
-        if slow is not None and slow.claim != goal and slow.seconds > 2 * max(aim, last.seconds):
+        if slow is not None and slow.target != goal and slow.seconds > 2 * max(aim, last.seconds):
             others = [slow]
-        if not others or others[0].claim == last.claim or goal == bound:
+        if not others or others[0].target == last.target or goal == bound:
             return _BLIND_STEP
         growth = abs(math.log(others[0].seconds / last.seconds))
-        growth *= float(abs((goal - bound) / (others[0].claim - last.claim)))
+        growth *= float(abs((goal - bound) / (others[0].target - last.target)))
         step = math.log(max(aim / last.seconds, 1)) / growth
         return min(max(step, _SHORTEST_STEP), _LONGEST_STEP)
 
-    def proved(self, claim: Fraction, seconds: float) -> None:
-        self._proofs.append(Rung(claim, max(seconds, _SHORTEST_SECONDS)))
+    def proved(self, target: Fraction, seconds: float) -> None:
+        self._proofs.append(Target(target, max(seconds, _SHORTEST_SECONDS)))
         self._aim = max(self._aim, _GROWTH * seconds)
 
-    def gave_up(self, claim: Fraction, seconds: float) -> None:
+    def gave_up(self, target: Fraction, seconds: float) -> None:
         """Nothing is known of its time but that it is longer. Later claims get more."""
-        self._too_slow, self._aim = Rung(claim, 2 * seconds), 2 * self._aim
+        self._too_slow, self._aim = Target(target, 2 * seconds), 2 * self._aim
 
-    def refute(self, claim: Fraction) -> None:
+    def refute(self, target: Fraction) -> None:
         """The LP itself reaches beyond the claim, so only branching could prove it."""
-        self._refuted = claim
+        self._refuted = target
 
 
-def on_grid(objective: Objective, claim: Fraction, towards: Fraction) -> Fraction:
+def on_grid(objective: Objective, target: Fraction, towards: Fraction) -> Fraction:
     grain = _FINEST_RATIO if objective.is_ratio else objective.weights.scale
-    return Fraction((math.ceil if towards > claim else math.floor)(claim * grain), grain)
+    return Fraction((math.ceil if towards > target else math.floor)(target * grain), grain)

@@ -4,31 +4,33 @@ import numpy as np
 
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.pricer import Relaxed
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.pricer import Relaxation
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 _PAIRS_PROBED = 8
 # The first ranks the pairs that the LP is sure of by weight. Only those over the second are probed.
-_LEAST_DOUBT, _REAL_DOUBT = 1e-6, 0.01
+_MIN_DOUBT, _REAL_DOUBT = 1e-6, 0.01
 # A half that loses nothing must not hide what the other half loses.
-_LEAST_LOSS = 1e-3
+_MIN_LOSS = 1e-3
 
 
-def undecided_pairs(table: Table) -> Array:
+def undecided_pairs(table: IncidenceTable) -> Array:
     fit = table.sizes[:, None] + table.sizes <= table.max_size
     return np.triu(fit & ~table.conflicts, 1)
 
 
-def branching_pair(table: Table, relaxed: Relaxed, run: MatrixRun) -> tuple[int, int]:
+def branching_pair(table: IncidenceTable, relaxed: Relaxation, run: MatrixRun) -> tuple[int, int]:
     """Of the heavy pairs that the LP is least sure about, the one whose halves it loses most on."""
     sets, value_without = relaxed.sets, relaxed.value_without
     together = (sets.T * relaxed.shares) @ sets
-    doubt, heft = together * (1 - together), np.sqrt(table.loads + 1.0)
+    doubt, branching_weight = together * (1 - together), np.sqrt(table.loads + 1.0)
     promise = np.where(
-        undecided_pairs(table), (doubt + _LEAST_DOUBT) * np.outer(heft, heft), -np.inf
+        undecided_pairs(table),
+        (doubt + _MIN_DOUBT) * np.outer(branching_weight, branching_weight),
+        -np.inf,
     )
     ranked = np.argsort(-promise, axis=None, kind="stable")[:_PAIRS_PROBED]
-    pairs = [divmod(int(at), len(heft)) for at in ranked]
+    pairs = [divmod(int(at), len(branching_weight)) for at in ranked]
     doubtful = [pair for pair in pairs if doubt[pair] > _REAL_DOUBT and promise[pair] > 0]
     if value_without is None or len(doubtful) < 2:
         return pairs[0]
@@ -39,6 +41,6 @@ def branching_pair(table: Table, relaxed: Relaxed, run: MatrixRun) -> tuple[int,
             return 0.0
         first, second = sets[:, pair[0]], sets[:, pair[1]]
         halves = value_without(first & second), value_without(first ^ second)
-        return max(value - halves[0], _LEAST_LOSS) * max(value - halves[1], _LEAST_LOSS)
+        return max(value - halves[0], _MIN_LOSS) * max(value - halves[1], _MIN_LOSS)
 
     return max(doubtful, key=loss)

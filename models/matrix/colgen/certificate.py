@@ -19,14 +19,14 @@ from cfp.core.matrix.run import DualsCertificate, MatrixRun
 from cfp.core.numbers import parsed_fraction
 from cfp.core.rechecking import Rejected
 from cfp.models.matrix.colgen.duals import Duals, score_bound
-from cfp.models.matrix.colgen.portfolio import race_for
+from cfp.models.matrix.colgen.portfolio import portfolio_for
 from cfp.models.matrix.colgen.pricer import Proof
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.table import Table, fits, is_transposed, table_of
+from cfp.models.matrix.colgen.table import IncidenceTable, fits, is_transposed, table_of
 from cfp.models.matrix.overlap import overlap_bound
 
 
-def certificate_of(table: Table, linear: Linear, proof: Proof) -> DualsCertificate:
+def certificate_of(table: IncidenceTable, linear: Linear, proof: Proof) -> DualsCertificate:
     duals, instance = proof.duals, table.problem.instance
     by_member = np.zeros(len(table.row_of), np.int64)
     by_member[np.unique(table.row_of, return_index=True)[1]] = duals.rows
@@ -130,9 +130,9 @@ def _recheck_duals(
     bound = problem.objective.bound(linear, score_bound(table, duals, cell) // scale)
     if str(bound) != certificate.get("bound"):
         raise Rejected(f"its duals give the bound {bound}, not the one stated")
-    race = race_for(table, run.threads)
+    portfolio = portfolio_for(table, run.threads)
     try:
-        finds = race.most_profitable(scoring, duals, lambda found: found or run.over)
+        finds = portfolio.best_columns(scoring, duals, lambda found: found or run.over)
     except ArithmeticError:
         raise Rejected("its numbers are too large to check exactly") from None
     if len(finds.sets):

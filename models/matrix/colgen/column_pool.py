@@ -3,37 +3,37 @@
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.portfolio import Finds
-from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
-from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
+from cfp.models.matrix.colgen.portfolio import PricingResult
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
+from cfp.models.matrix.colgen.tabu_pricing import DenseTabuPricing
 
-_MOST_FINDS, _FAVOURITES = 60, 3_000
+_MAX_FINDS, _FAVOURITES = 60, 3_000
 
-Flips = DenseFlips | SparseFlips
+TabuPricing = DenseTabuPricing | SparseTabuPricing
 
 
-class Listed:
+class ColumnPool:
     """Sets have their rows in the table's `order`, and `flips` has the duals to price them at."""
 
     def __init__(self, sets: Array) -> None:
         self._sets, self._favourites = sets, sets[:0]
 
-    def over(self, flips: Flips, threshold: int) -> Array:
+    def over(self, flips: TabuPricing, threshold: int) -> Array:
         return self._sets[flips.improved(self._sets, 0)[1] > threshold]
 
-    def best(self, flips: Flips, threshold: int) -> Finds:
+    def best(self, flips: TabuPricing, threshold: int) -> PricingResult:
         return self._best_of(self._sets, flips, threshold)
 
-    def best_favourites(self, flips: Flips, threshold: int) -> Array:
+    def best_favourites(self, flips: TabuPricing, threshold: int) -> Array:
         """Looks only at those that did best when all were last priced."""
         return self._best_of(self._favourites, flips, threshold).sets
 
-    def _best_of(self, sets: Array, flips: Flips, threshold: int) -> Finds:
-        profits = flips.improved(sets, 0)[1]
+    def _best_of(self, sets: Array, flips: TabuPricing, threshold: int) -> PricingResult:
+        reduced_costs = flips.improved(sets, 0)[1]
         top = np.arange(len(sets))
         if len(sets) > _FAVOURITES:
-            top = np.argpartition(-profits, _FAVOURITES)[:_FAVOURITES]
-        top = top[np.argsort(-profits[top], kind="stable")]
+            top = np.argpartition(-reduced_costs, _FAVOURITES)[:_FAVOURITES]
+        top = top[np.argsort(-reduced_costs[top], kind="stable")]
         self._favourites = sets[top]
-        best = top[profits[top] > threshold][:_MOST_FINDS]
-        return Finds(sets[best], int(profits.max(initial=threshold)), True)
+        best = top[reduced_costs[top] > threshold][:_MAX_FINDS]
+        return PricingResult(sets[best], int(reduced_costs.max(initial=threshold)), True)

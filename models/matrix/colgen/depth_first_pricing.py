@@ -16,7 +16,13 @@ import numpy as np
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.duals import Prices, may_top_up, overflow_cost, positive_sum, top_up
+from cfp.models.matrix.colgen.duals import (
+    DensePricing,
+    may_top_up,
+    overflow_cost,
+    positive_sum,
+    top_up,
+)
 
 _LEVELS = whole_fields("row", "size", "paid", "bound", "code")
 _STATE = whole_fields("depth", "threshold", "found", "share", "shares")
@@ -38,7 +44,7 @@ class DepthFirst:
     """Keeps the last `room` sets over the threshold. If `rising`, each raises it to its profit."""
 
     def __init__(
-        self, prices: Prices, threshold: int, room: int, rising: bool, threads: int
+        self, prices: DensePricing, threshold: int, room: int, rising: bool, threads: int
     ) -> None:
         self._prices, self._rising = prices, rising
         self._nodes = max(1, _SLICE // len(prices.base))
@@ -60,7 +66,7 @@ class DepthFirst:
         return [partial(_descend, self._prices, walk, self._rising, self._nodes) for walk in busy]
 
 
-def _new_walk(prices: Prices, threshold: int, room: int, share: int, shares: int) -> Walk:
+def _new_walk(prices: DensePricing, threshold: int, room: int, share: int, shares: int) -> Walk:
     rows = len(prices.duals)
     walk = Walk(
         unshared(1, _STATE),
@@ -74,19 +80,19 @@ def _new_walk(prices: Prices, threshold: int, room: int, share: int, shares: int
 
 
 @inner
-def _split_row(prices: Prices) -> int:
+def _split_row(prices: DensePricing) -> int:
     return min(_SPLIT_ROW, len(prices.duals) // 2)
 
 
 @inner
-def _layer(prices: Prices, size: int) -> int:
+def _layer(prices: DensePricing, size: int) -> int:
     """The layer of optimism for a set of this size."""
-    return max(0, min(prices.max_size - size, len(prices.optimism) - 1))
+    return max(0, min(prices.max_size - size, len(prices.completion_bounds) - 1))
 
 
 @inner
 def _extend(
-    worth: Array, weights: Array, hope_with: Array, hope_without: Array, into: Array
+    worth: Array, weights: Array, completion_with: Array, completion_without: Array, into: Array
 ) -> tuple[int, int, int]:
     """In one pass: the worth with a row added, its bound, and the bound without that row."""
     narrow = worth.dtype.type
@@ -95,13 +101,15 @@ def _extend(
         added = narrow(worth[at] + weights[at])
         into[at] = added
         taken = narrow(taken + max(added, zero))
-        bound_with = narrow(bound_with + max(narrow(added + hope_with[at]), zero))
-        bound_without = narrow(bound_without + max(narrow(worth[at] + hope_without[at]), zero))
+        bound_with = narrow(bound_with + max(narrow(added + completion_with[at]), zero))
+        bound_without = narrow(
+            bound_without + max(narrow(worth[at] + completion_without[at]), zero)
+        )
     return int(taken), int(bound_with), int(bound_without)
 
 
 @inner
-def _fits(prices: Prices, walk: Walk, depth: int, row: int) -> bool:
+def _fits(prices: DensePricing, walk: Walk, depth: int, row: int) -> bool:
     if prices.has_conflicts:
         for level in range(depth):
             if prices.conflicts[row, walk.levels[level].row - 1]:
@@ -110,19 +118,21 @@ def _fits(prices: Prices, walk: Walk, depth: int, row: int) -> bool:
 
 
 @inner
-def _consider(prices: Prices, walk: Walk, depth: int, profit: int, rising: bool) -> None:
+def _consider(
+    prices: DensePricing, walk: Walk, depth: int, reduced_cost: int, rising: bool
+) -> None:
     """Keep the set at this depth if it is over the threshold even with enough copies."""
     state, size = walk.state[0], walk.levels[depth].size
-    profit -= overflow_cost(prices, size)
+    reduced_cost -= overflow_cost(prices, size)
     # Every thread meets the sets that end before the split row; the first one keeps them.
     mine = state.share == 0 or walk.levels[depth].row > _split_row(prices)
-    if profit > state.threshold and size >= prices.min_size and mine:
+    if reduced_cost > state.threshold and size >= prices.min_size and mine:
         needed = max(prices.min_copies, 1 if size == 0 else 0)
         worth, zeros = walk.worth[depth], walk.worth[-1]
-        if not may_top_up(prices, worth, zeros, needed, profit - state.threshold):
+        if not may_top_up(prices, worth, zeros, needed, reduced_cost - state.threshold):
             return
-        profit += top_up(prices.copies, worth, zeros, needed)
-        if profit > state.threshold:
+        reduced_cost += top_up(prices.copies, worth, zeros, needed)
+        if reduced_cost > state.threshold:
             members = walk.sets[state.found % len(walk.sets)]
             for row in range(len(members)):
                 members[row] = False
@@ -130,11 +140,11 @@ def _consider(prices: Prices, walk: Walk, depth: int, profit: int, rising: bool)
                 members[walk.levels[level].row - 1] = True
             state.found += 1
             if rising:
-                state.threshold = profit
+                state.threshold = reduced_cost
 
 
 @inner
-def _is_hopeless(prices: Prices, walk: Walk, depth: int) -> bool:
+def _is_pruned(prices: DensePricing, walk: Walk, depth: int) -> bool:
     """Whether no set that adds rows from this level's next one on can be over the threshold."""
     state, level = walk.state[0], walk.levels[depth]
     row = level.row
@@ -147,13 +157,16 @@ def _is_hopeless(prices: Prices, walk: Walk, depth: int) -> bool:
     if row == _split_row(prices) and level.code % state.shares != state.share:
         return True
     if level.bound == 0 and prices.min_copies:
-        worth, optimism = walk.worth[depth], prices.optimism[_layer(prices, level.size), row]
-        return not may_top_up(prices, worth, optimism, prices.min_copies, lead)
+        worth, completion_bounds = (
+            walk.worth[depth],
+            prices.completion_bounds[_layer(prices, level.size), row],
+        )
+        return not may_top_up(prices, worth, completion_bounds, prices.min_copies, lead)
     return False
 
 
 @inner
-def _skip_poor_last_rows(prices: Prices, walk: Walk, depth: int) -> int:
+def _skip_poor_last_rows(prices: DensePricing, walk: Walk, depth: int) -> int:
     """With one place left a row needs no bound, only its profit. Returns how many were skipped."""
     level, worth, split = walk.levels[depth], walk.worth[depth], _split_row(prices)
     due = walk.state[0].threshold + level.paid + overflow_cost(prices, level.size + 1)
@@ -165,17 +178,17 @@ def _skip_poor_last_rows(prices: Prices, walk: Walk, depth: int) -> int:
 
 
 @kernel
-def _descend(prices: Prices, walk: Walk, rising: bool, nodes: int) -> None:
+def _descend(prices: DensePricing, walk: Walk, rising: bool, nodes: int) -> None:
     state, levels = walk.state[0], walk.levels
     depth = state.depth
     if levels[0].row < 0:
         levels[0].row, levels[0].bound = (
             0,
-            positive_sum(walk.worth[0], prices.optimism[_layer(prices, 0), 0]),
+            positive_sum(walk.worth[0], prices.completion_bounds[_layer(prices, 0), 0]),
         )
         _consider(prices, walk, 0, positive_sum(walk.worth[0], walk.worth[-1]), rising)
     while depth >= 0 and nodes > 0:
-        if _is_hopeless(prices, walk, depth):
+        if _is_pruned(prices, walk, depth):
             depth -= 1
             continue
         if levels[depth].size + 1 == prices.max_size:
@@ -188,8 +201,8 @@ def _descend(prices: Prices, walk: Walk, rising: bool, nodes: int) -> None:
         taken, child.bound, level.bound = _extend(
             walk.worth[depth],
             prices.weights[row],
-            prices.optimism[_layer(prices, level.size + prices.sizes[row]), row + 1],
-            prices.optimism[_layer(prices, level.size), row + 1],
+            prices.completion_bounds[_layer(prices, level.size + prices.sizes[row]), row + 1],
+            prices.completion_bounds[_layer(prices, level.size), row + 1],
             walk.worth[depth + 1],
         )
         level.row = child.row = row + 1

@@ -15,11 +15,11 @@ from cfp.core.jit.compiler import inner, outlined
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Rows are padded to a multiple of this, so that the kernels' loops are whole vector operations.
 _LANES = 32
-_MOST_OPTIMISM = 4_000_000
+_MAX_COMPLETION_BOUNDS = 4_000_000
 # A magnitude is summed in floats, so it keeps a margin from the largest 32-bit number.
 _NARROW = 2**31 - 2**20
 # Keeps the rounding of a float from spreading more than the whole of a dual.
@@ -40,13 +40,13 @@ class Duals(NamedTuple):
     overflow: int
 
 
-class Prices(NamedTuple):
+class DensePricing(NamedTuple):
     """Rows are in the order of the search, and classes are multiplied by their copies."""
 
     weights: Array  # rows × classes
     base: Array  # by class: minus its dual
     # By room, row r and class: the most that so many rows from r on can add, net of their duals.
-    optimism: Array
+    completion_bounds: Array
     duals: Array  # by row
     credit: Array  # by row r: what the negative duals from r on can add
     sizes: Array
@@ -71,7 +71,7 @@ def rounded(scoring: Scoring, vector: Array) -> Duals:
     total += abs(overflow) * len(table.row_of)
     if not table.is_small:
         # Only the search by size can price it, and that needs room to spare.
-        total = 4 * (total + scoring.most_hope + 2 * table.max_size * np.abs(rows).max())
+        total = 4 * (total + scoring.max_gain_bound + 2 * table.max_size * np.abs(rows).max())
     if total >= 2**60:
         raise ArithmeticError("the duals are too large for 64-bit integers")
     # Rounding may cost a quarter of a unit of score in all. 32 bits are twice as quick.
@@ -84,25 +84,25 @@ def rounded(scoring: Scoring, vector: Array) -> Duals:
     return Duals(scale, up(rows), up(copies), int(up(cell)), max(0, int(up(overflow))))
 
 
-def dual_total(table: Table, duals: Duals) -> int:
+def dual_total(table: IncidenceTable, duals: Duals) -> int:
     members = int(duals.rows.sum()) + int(duals.copies @ table.copies)
     return members + duals.overflow * table.overflow.most
 
 
-def score_bound(table: Table, duals: Duals, most_profit: int) -> int:
+def score_bound(table: IncidenceTable, duals: Duals, max_reduced_cost: int) -> int:
     """The bound on scale × score, given that no cell is worth more than its duals + most_profit."""
     problem = table.problem
-    cells = problem.most_cells if most_profit > 0 else problem.fewest_cells
-    return dual_total(table, duals) + cells * most_profit
+    cells = problem.most_cells if max_reduced_cost > 0 else problem.fewest_cells
+    return dual_total(table, duals) + cells * max_reduced_cost
 
 
-def closing_profit(table: Table, duals: Duals, linear: Linear) -> int:
+def closing_reduced_cost(table: IncidenceTable, duals: Duals, linear: Linear) -> int:
     """The largest profit of a cell at which the bound still falls short of the target."""
     room = linear.target * duals.scale - 1 - dual_total(table, duals)
     return room // (table.problem.most_cells if room > 0 else table.problem.fewest_cells)
 
 
-def priced(scoring: Scoring, duals: Duals, exact: bool = True) -> Prices:
+def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePricing:
     """The dense view, with the rows in `table.order`. Only an `exact` one has optimism."""
     table, order = scoring.table, scoring.table.order
     scaled = scoring.weights[order] * (duals.scale * table.copies)
@@ -116,10 +116,12 @@ def priced(scoring: Scoring, duals: Duals, exact: bool = True) -> Prices:
         wide[..., : values.shape[-1]] = values
         return wide
 
-    return Prices(
+    return DensePricing(
         padded(scaled),
         padded(-duals.copies * table.copies),
-        padded(_optimism(scaled, row_duals, table.max_size) if exact else scaled[None, :0]),
+        padded(
+            _completion_bounds(scaled, row_duals, table.max_size) if exact else scaled[None, :0]
+        ),
         row_duals,
         _suffix_sums(np.maximum(-row_duals, 0)),
         table.sizes[order],
@@ -136,7 +138,7 @@ def priced(scoring: Scoring, duals: Duals, exact: bool = True) -> Prices:
     )
 
 
-def _optimism(weights: Array, duals: Array, max_size: int) -> Array:
+def _completion_bounds(weights: Array, duals: Array, max_size: int) -> Array:
     """The last layer is for any number of rows. Those before it are for 0, 1, 2 and so on."""
     gains = np.maximum(weights, 0)
     # A row's dual is spread over its gains. Any shares that sum to no more than it are valid.
@@ -145,7 +147,7 @@ def _optimism(weights: Array, duals: Array, max_size: int) -> Array:
     layers = [np.zeros((len(net) + 1, net.shape[1]), np.int64)]
     if max_size >= len(net):
         return _suffix_sums(net)[None]
-    for _ in range(min(max_size, _MOST_OPTIMISM // net.size)):
+    for _ in range(min(max_size, _MAX_COMPLETION_BOUNDS // net.size)):
         layers.append(layers[0].copy())
         layers[-1][:-1] = np.maximum.accumulate((net + layers[-2][1:])[::-1])[::-1]
     return np.stack([*layers, _suffix_sums(net)])
@@ -168,12 +170,12 @@ def positive_sum(first: Array, second: Array) -> int:
 
 
 @inner
-def overflow_cost(prices: Prices, size: int) -> int:
+def overflow_cost(prices: DensePricing, size: int) -> int:
     return prices.overflow * max(0, size - prices.remainder)
 
 
 @inner
-def may_top_up(prices: Prices, first: Array, second: Array, needed: int, lead: int) -> bool:
+def may_top_up(prices: DensePricing, first: Array, second: Array, needed: int, lead: int) -> bool:
     """False only if `top_up` would lose all of the `lead`. Unlike that, it vectorises."""
     narrow, copies, halvings = first.dtype.type, prices.lanes[0], prices.lanes[1]
     none = narrow(np.iinfo(first.dtype).min)

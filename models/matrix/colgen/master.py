@@ -3,8 +3,8 @@
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
+from cfp.models.matrix.colgen.table import IncidenceTable
 from cfp.models.partitions import unseen
 
 _FIRST_BOX = 0.3  # half its width, in ones
@@ -13,10 +13,10 @@ _LP_SLICE_SECONDS, _SLOW_SECONDS = 0.2, 0.05
 # What rounding the duals up can add to a bound, in units of score; see `prices.rounded`.
 _ROUNDING = 0.25
 # In ones. A column with less profit is the LP's own rounding, and would not enter the basis.
-_LEAST_PROFIT = 1e-9
+_MIN_REDUCED_COST = 1e-9
 
 
-class Master:
+class SimplexMaster:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, table = pricer, pricer.table
         self._weights = pricer.scoring.weights.astype(float)
@@ -24,11 +24,11 @@ class Master:
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
         self._known: set[bytes] = set()
 
-    def relax(self, centre: Array, seeds: Array) -> Relaxed:
+    def relax(self, centre: Array, seeds: Array) -> Relaxation:
         """Generate columns until the duals close the node or the LP is optimal."""
         pricer, shares = self._pricer, np.zeros(0)
         width = _FIRST_BOX * pricer.scoring.dual_scale
-        self._add(seeds, centre, least_profit=-np.inf)
+        self._add(seeds, centre, min_reduced_cost=-np.inf)
         self._lp.set_box(centre, width)
         solved = False
         while not pricer.done and not solved:
@@ -51,37 +51,37 @@ class Master:
             self._lp.set_box(centre, width)
             solved = not boxed
         shares = np.pad(shares, (0, len(self._sets) - len(shares)))
-        return Relaxed(self._sets, shares, centre, self._lp.value_without)
+        return Relaxation(self._sets, shares, centre, self._lp.value_without)
 
     def _generate(self, duals: Array, used: Array, exact: bool, is_slow: bool) -> int:
         # The sets in use need no search to be worth another look: their best parts have changed.
         added = self._add(used, duals)
-        for sets in self._pricer.quickly(duals, used):
+        for sets in self._pricer.price_heuristically(duals, used):
             added += self._add(sets, duals)
             if added or not exact:
                 break
         due = self._pricer.bound_is_due
         if is_slow and not added:
-            added += self._add(self._pricer.exactly_with_a_pool(duals), duals)
+            added += self._add(self._pricer.price_exactly_with_a_pool(duals), duals)
         elif due or (exact and not added):
-            added += self._add(self._pricer.exactly(duals, to_the_end=due), duals)
+            added += self._add(self._pricer.price_exactly(duals, to_the_end=due), duals)
         return added
 
-    def _add(self, sets: Array, duals: Array, least_profit: float = _LEAST_PROFIT) -> int:
+    def _add(self, sets: Array, duals: Array, min_reduced_cost: float = _MIN_REDUCED_COST) -> int:
         """Add for each set of rows its best cell at these duals. Returns how many were new."""
         table, scores = self._pricer.table, sets @ self._weights
         taken = best_copies(table, sets, scores - duals[table.first_class :])
         entries = np.column_stack([table.entries(sets), taken]).astype(np.int32)
         totals = (scores * taken).sum(axis=1)
-        profits = (totals - entries @ duals) / self._pricer.scoring.unit
-        new = unseen(entries, profits > least_profit, self._known)
+        reduced_costs = (totals - entries @ duals) / self._pricer.scoring.unit
+        new = unseen(entries, reduced_costs > min_reduced_cost, self._known)
         if new:
             self._lp.add(totals[new], entries[new])
             self._sets = np.concatenate([self._sets, sets[new]])
         return len(new)
 
 
-def best_copies(table: Table, sets: Array, worth: Array) -> Array:
+def best_copies(table: IncidenceTable, sets: Array, worth: Array) -> Array:
     """How many copies of each class each set takes: all that gain, then the least bad it needs."""
     taken: Array = (worth > 0) * table.copies
     short = np.maximum(table.min_copies, ~sets.any(axis=1)) - taken.sum(axis=1)

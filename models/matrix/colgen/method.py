@@ -22,21 +22,21 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import is_inside
 from cfp.core.params import whole
-from cfp.models.matrix.colgen.bound_targets import Ladder, on_grid
+from cfp.models.matrix.colgen.bound_targets import BoundTargets, on_grid
 from cfp.models.matrix.colgen.branching import branching_pair, undecided_pairs
 from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
 from cfp.models.matrix.colgen.certificate import certificate_of
 from cfp.models.matrix.colgen.completion import completions
-from cfp.models.matrix.colgen.master import Master
+from cfp.models.matrix.colgen.master import SimplexMaster
 from cfp.models.matrix.colgen.node import Node, root_node
-from cfp.models.matrix.colgen.portfolio import race_for
-from cfp.models.matrix.colgen.pricer import Listing, Pricer, Proof, Relaxed
+from cfp.models.matrix.colgen.portfolio import portfolio_for
+from cfp.models.matrix.colgen.pricer import ColumnsInGap, Pricer, Proof, Relaxation
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.subgradient_master import Descent
-from cfp.models.matrix.colgen.table import Table, refuse_if_too_large
+from cfp.models.matrix.colgen.subgradient_master import SubgradientMaster
+from cfp.models.matrix.colgen.table import IncidenceTable, refuse_if_too_large
 from cfp.models.matrix.overlap import prove_overlap_bound
 
-_MOST_CHOICES = 30_000
+_MAX_CHOICES = 30_000
 # Looking for a better design among the root's sets gets this share of the time left, or 5 s.
 _POLISH_SHARE, _POLISH_SECONDS = 0.25, 5
 # How long one exact pricing may take at the root: a share of the time limit, within these seconds.
@@ -68,17 +68,17 @@ class BranchAndPrice:
     def __init__(self, problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None:
         self.problem, self.run, self.params = problem, run, params
         self._patience = min(max(_PATIENCE_SHARE * run.time_limit, _PATIENCE[0]), _PATIENCE[1])
-        self._ladder: Ladder | None = None
+        self._targets: BoundTargets | None = None
         self._open: list[tuple[Fraction, int, Node]] = []
         self._numbers = count()
         root = root_node(problem, run)
-        self._race = race_for(root.table, run.threads)
+        self._portfolio = portfolio_for(root.table, run.threads)
         self._push(root)
 
     @property
-    def is_climbing(self) -> bool:
+    def has_weaker_targets(self) -> bool:
         """Whether exact pricing has stalled at the root, so that weaker claims come first."""
-        return self._ladder is not None
+        return self._targets is not None
 
     def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
         """`should_pause` is asked between nodes, where stopping loses no work."""
@@ -87,7 +87,11 @@ class BranchAndPrice:
             node = heapq.heappop(self._open)[-1]
             if run.value is None or self.problem.beats(node.bound, run.value):
                 try:
-                    successors = self._climb(node) if self.is_climbing else self._work_on(node)
+                    successors = (
+                        self._try_next_target(node)
+                        if self.has_weaker_targets
+                        else self._work_on(node)
+                    )
                 except ArithmeticError as failure:
                     run.note(f"Column generation had to stop: {failure}.")
                     self._push(node)
@@ -96,12 +100,12 @@ class BranchAndPrice:
                     self._push(successor)
             self._publish_bound()
 
-    def _hope(self, bound: Fraction) -> Fraction:
+    def _priority(self, bound: Fraction) -> Fraction:
         """The less this is, the more a node with that bound promises."""
         return -bound if self.problem.objective.maximise else bound
 
     def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (self._hope(node.bound), -next(self._numbers), node))
+        heapq.heappush(self._open, (self._priority(node.bound), -next(self._numbers), node))
 
     def _publish_bound(self, *in_hand: Fraction) -> None:
         """`in_hand` is the bound of a node that has been taken from the open ones."""
@@ -110,7 +114,7 @@ class BranchAndPrice:
         if not bounds:
             run.prove_no_better()
         elif run.value is not None:
-            run.prove(min([*bounds, run.value], key=self._hope))
+            run.prove(min([*bounds, run.value], key=self._priority))
 
     def _work_on(self, node: Node) -> list[Node]:
         """What is left of a node: nothing, itself to go on with, or its two halves."""
@@ -124,7 +128,7 @@ class BranchAndPrice:
             return []
         node = node.after(relaxed, linear, self._bound_of(node, linear, pricer.proof))
         if pricer.stalled:
-            self._ladder = Ladder(self.problem.objective)
+            self._targets = BoundTargets(self.problem.objective)
             return [node]
         if pricer.is_wide and node.is_whole_problem and not pricer.done:
             node = self._sharpened(node)
@@ -138,24 +142,24 @@ class BranchAndPrice:
         run.effort.branchings += 1
         return node.halves(*branching_pair(node.table, relaxed, run))
 
-    def _climb(self, root: Node) -> list[Node]:
+    def _try_next_target(self, root: Node) -> list[Node]:
         """Try the next claim. The root keeps its duals, which are a start for the one after."""
-        run, ladder, value, began = self.run, self._ladder, self.run.value, self.run.elapsed
-        assert ladder is not None
+        run, targets, value, began = self.run, self._targets, self.run.value, self.run.elapsed
+        assert targets is not None
         assert value is not None
         bound = root.bound if run.bound is None else run.bound
-        claim, self._patience = ladder.next_rung(value, bound, run.remaining)
-        if claim == value:
-            self._ladder = None
+        target, self._patience = targets.next_target(value, bound, run.remaining)
+        if target == value:
+            self._targets = None
             return [root]
-        linear = self.problem.objective.linear(claim)
+        linear = self.problem.objective.linear(target)
         pricer, relaxed = self._relax(root, linear)
         if pricer.closed:
-            ladder.proved(claim, run.elapsed - began)
+            targets.proved(target, run.elapsed - began)
         elif pricer.stalled:
-            ladder.gave_up(claim, run.elapsed - began)
+            targets.gave_up(target, run.elapsed - began)
         elif not pricer.done:
-            ladder.refute(claim)
+            targets.refute(target)
         return [root.after(relaxed, linear, self._bound_of(root, linear, pricer.proof))]
 
     def _sharpened(self, root: Node) -> Node:
@@ -165,18 +169,18 @@ class BranchAndPrice:
         if best is None or value is None or not objective.is_ratio:
             return root
         ones_share = value * objective.ones / max(int(is_inside(best).sum()), 1)
-        claim = on_grid(objective, value + (root.bound - value) * ones_share, root.bound)
-        if not value < claim < root.bound:
+        target = on_grid(objective, value + (root.bound - value) * ones_share, root.bound)
+        if not value < target < root.bound:
             return root
-        linear = objective.linear(claim)
+        linear = objective.linear(target)
         return replace(root, bound=self._bound_of(root, linear, self._relax(root, linear)[0].proof))
 
-    def _completing_improves(self, table: Table, linear: Linear) -> bool:
+    def _completing_improves(self, table: IncidenceTable, linear: Linear) -> bool:
         """With every row in a cell of its own, only the classes are left to place."""
         solutions = completions(Scoring(table, linear), np.eye(len(table.sizes), dtype=bool))
         return sum(map(self.run.offer, solutions)) > 0
 
-    def _relax(self, node: Node, linear: Linear) -> tuple[Pricer, Relaxed]:
+    def _relax(self, node: Node, linear: Linear) -> tuple[Pricer, Relaxation]:
         table = node.table
         shortlist = None if node.shortlist is None else table.admitted(node.shortlist)
         may_stall = node.is_whole_problem and self.run.value is not None
@@ -186,19 +190,21 @@ class BranchAndPrice:
             self.run,
             shortlist,
             partial(self._announce, node, linear),
-            self._race,
+            self._portfolio,
             self._patience if may_stall else math.inf,
-            only_to_close=self.is_climbing,
+            only_to_close=self.has_weaker_targets,
             is_wide=is_wide,
         )
-        relaxation = Descent(pricer) if is_wide else Master(pricer)
+        relaxation = SubgradientMaster(pricer) if is_wide else SimplexMaster(pricer)
         centre = node.first_duals(pricer.scoring, self.run.best)
         return pricer, relaxation.relax(centre, table.admitted(node.seeds))
 
     def _bound_of(self, node: Node, linear: Linear, proof: Proof | None) -> Fraction:
         if proof is None:
             return node.bound
-        return max(node.bound, self.problem.objective.bound(linear, proof.score), key=self._hope)
+        return max(
+            node.bound, self.problem.objective.bound(linear, proof.score), key=self._priority
+        )
 
     def _announce(self, node: Node, linear: Linear, proof: Proof) -> None:
         """Pass a proof on to the run while its node is still being worked on."""
@@ -208,24 +214,24 @@ class BranchAndPrice:
             run.certificate = certificate_of(node.table, linear, proof)
         self._publish_bound(self._bound_of(node, linear, proof))
 
-    def _closes(self, node: Node, pricer: Pricer, listing: Listing) -> bool:
+    def _closes(self, node: Node, pricer: Pricer, listing: ColumnsInGap) -> bool:
         """If the listed sets are few, a MIP chooses among them. True if none reaches the target."""
         sets, duals, threshold = listing
         if sets is not None and len(sets) <= self.params.max_listed:
             candidates = candidates_over(pricer.scoring, duals, sets, threshold)
-            if candidates.row_count <= _MOST_CHOICES:
+            if candidates.row_count <= _MAX_CHOICES:
                 self.run.effort.listings += 1
                 return rules_out(self.run, pricer.scoring, candidates)
         if node.depth == 0:
             self._polish(node, pricer, listing)
         return False
 
-    def _polish(self, node: Node, pricer: Pricer, listing: Listing) -> None:
+    def _polish(self, node: Node, pricer: Pricer, listing: ColumnsInGap) -> None:
         """No proof can come of the relaxation's own sets, but a better design may."""
         run, table, duals = self.run, node.table, listing.duals
         sets = table.admitted(node.seeds)[: 2 * len(table.sizes)]
         threshold = max(listing.threshold, duals.cell - int(pricer.scoring.unit * duals.scale / 4))
         candidates = candidates_over(pricer.scoring, duals, sets, threshold)
-        if candidates.row_count <= _MOST_CHOICES:
+        if candidates.row_count <= _MAX_CHOICES:
             with run.phase(run.stage, min(_POLISH_SHARE * run.remaining, _POLISH_SECONDS)):
                 rules_out(run, pricer.scoring, candidates)

@@ -11,11 +11,11 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.pricer import Relaxed
+from cfp.models.matrix.colgen.pricer import Relaxation
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.table import Table, table_of
+from cfp.models.matrix.colgen.table import IncidenceTable, table_of
 
-_MOST_SEEDS, _MOST_DESIGNS = 300, 128
+_MAX_SEEDS, _MAX_DESIGNS = 300, 128
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Node:
     for such designs, which is why they make no certificate.
     """
 
-    table: Table
+    table: IncidenceTable
     bound: Fraction
     seeds: Array
     # The members' duals, then those of a cell, of overflow and of the classes; in ones.
@@ -64,7 +64,7 @@ class Node:
         by_class = np.bincount(table.class_of, by_copy * pays) / table.copies
         return np.hstack([by_row / 2, 0, 0, by_class / 2])
 
-    def after(self, relaxed: Relaxed, linear: Linear, bound: Fraction) -> "Node":
+    def after(self, relaxed: Relaxation, linear: Linear, bound: Fraction) -> "Node":
         """With a relaxation's duals, and its most used and newest sets."""
         table, duals, rows = self.table, relaxed.duals / linear.reward, len(self.table.sizes)
         ranked = relaxed.sets[np.argsort(relaxed.shares, kind="stable")[::-1]]
@@ -73,7 +73,7 @@ class Node:
             self,
             bound=bound,
             duals=((duals[:rows] / table.sizes)[table.row_of], duals[rows:]),
-            seeds=ranked[first[:_MOST_SEEDS]][:, table.row_of],
+            seeds=ranked[first[:_MAX_SEEDS]][:, table.row_of],
         )
 
     def with_shortlist(self, sets: Array | None) -> "Node":
@@ -91,14 +91,14 @@ def root_node(problem: MatrixProblem, run: MatrixRun) -> Node:
     return Node(table, problem.objective.ideal, _seeds(table, run))
 
 
-def _seeds(table: Table, run: MatrixRun) -> Array:
+def _seeds(table: IncidenceTable, run: MatrixRun) -> Array:
     """The empty set, the cells of the best design, and the commonest ones of the search's pool."""
 
     def cells_of(designs: Array) -> list[bytes]:
         cells = designs[..., None, :] == np.arange(designs.max() + 1)[:, None]
         return list(map(bytes, cells[cells.any(axis=-1)]))
 
-    members, pool = len(table.row_of), [] if table.transposed else run.pool[-_MOST_DESIGNS:]
+    members, pool = len(table.row_of), [] if table.transposed else run.pool[-_MAX_DESIGNS:]
     votes = Counter(cells_of(np.array(pool)) if pool else [])
     best = (
         []
@@ -107,5 +107,5 @@ def _seeds(table: Table, run: MatrixRun) -> Array:
     )
     for cell in (*best, bytes(members)):
         votes[cell] = len(pool) + 1
-    common = [cell for cell, _ in votes.most_common(_MOST_SEEDS)]
+    common = [cell for cell, _ in votes.most_common(_MAX_SEEDS)]
     return np.frombuffer(b"".join(common), bool).reshape(-1, members)

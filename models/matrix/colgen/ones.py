@@ -8,7 +8,7 @@ from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
 
 
-class Ones(NamedTuple):
+class SparsePricing(NamedTuple):
     """Rows are in the table's `order`, and every price is for the whole of a class."""
 
     row_start: Array
@@ -27,9 +27,9 @@ class Ones(NamedTuple):
     conflicts: Array
 
 
-def ones_of(scoring: Scoring, duals: Duals) -> Ones:
+def sparse_pricing(scoring: Scoring, duals: Duals) -> SparsePricing:
     table = scoring.table
-    return Ones(
+    return SparsePricing(
         *table.by_row,
         *table.by_class,
         table.degrees,
@@ -44,11 +44,11 @@ def ones_of(scoring: Scoring, duals: Duals) -> Ones:
 
 
 @inner
-def margin(ones: Ones, kind: int, size: int, inside: int) -> int:
+def margin(ones: SparsePricing, kind: int, size: int, inside: int) -> int:
     """What the class `kind` would add to a cell of this size that holds so many of its ones."""
     return int(ones.gain[kind] * inside - ones.cost[kind] * size + ones.base[kind])
 
 
 @inner
-def worth(ones: Ones, kind: int, size: int, inside: int) -> int:
+def worth(ones: SparsePricing, kind: int, size: int, inside: int) -> int:
     return max(0, margin(ones, kind, size, inside))

@@ -16,7 +16,7 @@ is the same kind of function, of the zeros that join.
 
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.ones import Ones, margin
+from cfp.models.matrix.colgen.ones import SparsePricing, margin
 from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
 
 _BISECTIONS = 5
@@ -40,7 +40,7 @@ def curve(short: int, gain: int, most: int) -> tuple[int, int]:
 
 
 @inner
-def _list_classes(ones: Ones, walk: SizeWalk, depth: int) -> None:
+def _list_classes(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
     """Levels below share this list. They only reorder it, and shorten their own part of it."""
     level, is_listed = walk.levels[depth], walk.sums[1]
     level.alive = 0
@@ -55,7 +55,7 @@ def _list_classes(ones: Ones, walk: SizeWalk, depth: int) -> None:
 
 
 @inner
-def _turn_to_zeros(ones: Ones, walk: SizeWalk, depth: int, found: int, gain: int) -> int:
+def _turn_to_zeros(ones: SparsePricing, walk: SizeWalk, depth: int, found: int, gain: int) -> int:
     """Count the gain of a class's ones in full, and list its zeros in their place."""
     slots, counts, by_slot = walk.members[0], walk.members[1], walk.members[2]
     for at in range(found):
@@ -70,7 +70,7 @@ def _turn_to_zeros(ones: Ones, walk: SizeWalk, depth: int, found: int, gain: int
 
 
 @inner
-def _add_class(ones: Ones, walk: SizeWalk, depth: int, kind: int, machines: int) -> int:
+def _add_class(ones: SparsePricing, walk: SizeWalk, depth: int, kind: int, machines: int) -> int:
     """Returns the entries handled, or 0 if the free `machines` cannot add to its worth."""
     slots, counts, found, reach = walk.members[0], walk.members[1], 0, 0
     for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
@@ -98,7 +98,7 @@ def _add_class(ones: Ones, walk: SizeWalk, depth: int, kind: int, machines: int)
 
 
 @inner
-def fill_pairs(ones: Ones, walk: SizeWalk, depth: int) -> int:
+def fill_pairs(ones: SparsePricing, walk: SizeWalk, depth: int) -> int:
     """Give the slots their bonuses and what they add alone. Returns the entries handled."""
     level, bonus, machines = walk.levels[depth], walk.bonus, 0
     if level.alive == NOT_LISTED:
@@ -148,7 +148,7 @@ def _largest_sum(bonus: Array, prices: Array, length: int, count: int, lowest: i
 
 
 @outlined
-def fill_hopes(ones: Ones, walk: SizeWalk, depth: int) -> None:
+def fill_gain_bounds(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
     """A row gets its partners' prices, and pays its own to each. Over a full set they cancel."""
     level, lowest = walk.levels[depth], 0
     for slot in range(level.free):
@@ -156,9 +156,9 @@ def fill_hopes(ones: Ones, walk: SizeWalk, depth: int) -> None:
     for slot in range(level.free):
         size = ones.sizes[walk.free[depth, slot]]
         partners = level.places - size
-        hope = walk.slots[slot].alone - partners * walk.prices[slot]
-        hope += _largest_sum(walk.bonus[slot], walk.prices, level.free, partners, lowest)
-        walk.slots[slot].hope = hope if size == 1 else -(-hope // size)
+        gain_bound = walk.slots[slot].alone - partners * walk.prices[slot]
+        gain_bound += _largest_sum(walk.bonus[slot], walk.prices, level.free, partners, lowest)
+        walk.slots[slot].gain_bound = gain_bound if size == 1 else -(-gain_bound // size)
 
 
 @inner
@@ -166,4 +166,4 @@ def price_partners(walk: SizeWalk, depth: int) -> None:
     """Make rows of little hope poor partners. This needs rows of one machine, and two places."""
     level = walk.levels[depth]
     for slot in range(level.free):
-        walk.prices[slot] = walk.slots[slot].hope // (2 * (level.places - 1))
+        walk.prices[slot] = walk.slots[slot].gain_bound // (2 * (level.places - 1))

@@ -13,10 +13,10 @@ import numpy as np
 from cfp.core import clock
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.depth_first_pricing import DepthFirst
-from cfp.models.matrix.colgen.duals import Duals, priced
+from cfp.models.matrix.colgen.duals import Duals, dense_pricing
 from cfp.models.matrix.colgen.pricing_by_size import BySize, fits
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 _KEPT = 32
 # Seconds that the depth-first search has alone, which spares easy cases the other's compiling.
@@ -27,7 +27,7 @@ _REWARD, _LONGEST_ODDS = 4, 32
 _BRUTE_FORCE = 10**10
 
 
-class Finds(NamedTuple):
+class PricingResult(NamedTuple):
     """If `complete`, no set has a profit over `threshold`, other than those listed."""
 
     sets: Array
@@ -35,29 +35,29 @@ class Finds(NamedTuple):
     complete: bool
 
 
-class Race:
+class PricingPortfolio:
     """Remembers which search has been winning. Sets have their rows in the table's `order`."""
 
     def __init__(self, threads: int, odds: float = 1.0) -> None:
         """`odds` is the time of the search by size, for each second of the other."""
         self._threads, self.odds, self._has_run_by_size = threads, odds, False
 
-    def most_profitable(
+    def best_columns(
         self, scoring: Scoring, duals: Duals, should_stop: Callable[[bool], bool]
-    ) -> Finds:
+    ) -> PricingResult:
         """Raise `duals.cell` to the greatest profit, if any is over it, and keep the last to do so.
 
         `should_stop` is asked between slices, and told whether there is a find yet.
         """
         return self._run(scoring, duals, _KEPT, True, should_stop)
 
-    def all_profitable(
+    def columns_over_threshold(
         self,
         scoring: Scoring,
         duals: Duals,
         most: int,
         should_stop: Callable[[bool], bool],
-    ) -> Finds:
+    ) -> PricingResult:
         """List every set with a profit over `duals.cell`; incomplete if there are over `most`."""
         return self._run(scoring, duals, most + 1, False, should_stop)
 
@@ -68,11 +68,11 @@ class Race:
         room: int,
         rising: bool,
         should_stop: Callable[[bool], bool],
-    ) -> Finds:
+    ) -> PricingResult:
         asked, is_small = (room, rising, self._threads), scoring.table.is_small
         searches: list[DepthFirst | BySize]
         if is_small:
-            searches = [DepthFirst(priced(scoring, duals), duals.cell, *asked)]
+            searches = [DepthFirst(dense_pricing(scoring, duals), duals.cell, *asked)]
         elif fits(scoring, duals):
             searches = [BySize(scoring, duals, *asked)]
         else:
@@ -107,10 +107,12 @@ class Race:
             odds = self.odds * (_REWARD if turn else 1 / _REWARD)
             self.odds = min(max(odds, 1 / _LONGEST_ODDS), _LONGEST_ODDS)
         sets = np.concatenate([walk.sets[:n] for walk, n in zip(walks, counts, strict=True)])
-        return Finds(sets, threshold, searches[turn].is_finished and not is_full)
+        return PricingResult(sets, threshold, searches[turn].is_finished and not is_full)
 
 
-def race_for(table: Table, threads: int) -> Race:
+def portfolio_for(table: IncidenceTable, threads: int) -> PricingPortfolio:
     rows = len(table.sizes)
     sets = sum(math.comb(rows, size) for size in range(min(rows, table.max_size) + 1))
-    return Race(threads, 1 / _REWARD**2 if sets * len(table.copies) <= _BRUTE_FORCE else _REWARD)
+    return PricingPortfolio(
+        threads, 1 / _REWARD**2 if sets * len(table.copies) <= _BRUTE_FORCE else _REWARD
+    )

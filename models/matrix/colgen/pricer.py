@@ -9,30 +9,30 @@ import numpy as np
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.column_pool import Flips, Listed
+from cfp.models.matrix.colgen.column_pool import ColumnPool, TabuPricing
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.duals import (
     Duals,
-    closing_profit,
+    closing_reduced_cost,
     rounded,
     score_bound,
 )
-from cfp.models.matrix.colgen.portfolio import Race
+from cfp.models.matrix.colgen.portfolio import PricingPortfolio
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
-from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
+from cfp.models.matrix.colgen.tabu_pricing import DenseTabuPricing
 from cfp.models.matrix.colgen.tabu_starts import rounds
 from cfp.models.partitions import rounded_partition
 
 if TYPE_CHECKING:
     # Rechecking a certificate loads no solver.
-    from cfp.models.boxstep_lp import BoxedLp
+    from cfp.models.boxstep_lp import BoxstepLp
 
-_MOST_ROOM = 2**59
+_MAX_ROOM = 2**59
 # As a share of the gap that the LP itself leaves.
 _TAIL = 0.15
 # A list's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
-_MOST_LISTED, _LIST_WORK = 30_000_000, 50_000_000
+_MAX_LISTED, _LIST_WORK = 30_000_000, 50_000_000
 # A pool reaches this share further than the LP's gap, and may take so many seconds.
 _POOL_MARGIN, _POOL_SECONDS = 0.05, 4
 
@@ -48,7 +48,7 @@ class Proof(NamedTuple):
         return self.scaled_bound // self.duals.scale
 
 
-class Relaxed(NamedTuple):
+class Relaxation(NamedTuple):
     """Where a relaxation ended: its sets, the share of each in its solution, and its duals."""
 
     sets: Array
@@ -58,7 +58,7 @@ class Relaxed(NamedTuple):
     value_without: Callable[[Array], float] | None = None
 
 
-class Listing(NamedTuple):
+class ColumnsInGap(NamedTuple):
     """Every set with a profit over `threshold` at `duals`; None if they were too many to list."""
 
     sets: Array | None
@@ -69,7 +69,7 @@ class Listing(NamedTuple):
 class _Pool(NamedTuple):
     """Every set with a profit over `threshold` at the `rows` and `copies` of these duals."""
 
-    sets: Listed
+    sets: ColumnPool
     duals: Duals
     threshold: int
 
@@ -81,7 +81,7 @@ class Pricer:
         run: MatrixRun,
         shortlist: Array | None,
         on_proof: Callable[[Proof], None],
-        race: Race,
+        portfolio: PricingPortfolio,
         patience: float = math.inf,
         only_to_close: bool = False,
         is_wide: bool = False,
@@ -92,13 +92,15 @@ class Pricer:
         prices only by flips, for as long again. `only_to_close` spares it all duals that could not
         close the node.
         """
-        self._race, self._patience, self._only_to_close = race, patience, only_to_close
+        self._portfolio, self._patience, self._only_to_close = portfolio, patience, only_to_close
         self.stalled, self._give_up_at = False, math.inf
         table, linear = scoring.table, scoring.linear
         self.scoring, self.table, self.linear, self.run = scoring, table, linear, run
         self.is_wide = is_wide
         self.proof: Proof | None = None
-        self._shortlist = None if shortlist is None else Listed(shortlist.take(table.order, axis=1))
+        self._shortlist = (
+            None if shortlist is None else ColumnPool(shortlist.take(table.order, axis=1))
+        )
         self._pool: _Pool | None = None
         self._may_pool = shortlist is None and not only_to_close
         self._on_proof, self._value = on_proof, run.value
@@ -118,13 +120,13 @@ class Pricer:
         is_over = self.run.over or (self.stalled and self.run.elapsed > self._give_up_at)
         return self.closed or is_over or self.run.value != self._value
 
-    def new_lp(self, copies: Array) -> "BoxedLp":
+    def new_lp(self, copies: Array) -> "BoxstepLp":
         """An LP with the table's rows, and these classes if any."""
-        from cfp.models.boxstep_lp import BoxedLp
+        from cfp.models.boxstep_lp import BoxstepLp
 
         table, problem = self.table, self.table.problem
         cells = range(problem.fewest_cells, problem.most_cells + 1)
-        return BoxedLp(len(table.sizes), cells, table.overflow.most, copies, self.scoring.unit)
+        return BoxstepLp(len(table.sizes), cells, table.overflow.most, copies, self.scoring.unit)
 
     def offer_rounding(self, sets: Array, shares: Array) -> None:
         if shares.any():
@@ -142,10 +144,10 @@ class Pricer:
         gap = estimate - self.linear.target
         return self.proof is not None and self.proof.score - estimate < _TAIL * gap
 
-    def quickly(self, vector: Array, used: Array) -> Iterator[Array]:
+    def price_heuristically(self, vector: Array, used: Array) -> Iterator[Array]:
         """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
         duals = rounded(self.scoring, vector)
-        flips = self._flips_at(duals)
+        flips = self._tabu_at(duals)
         if self._shortlist is not None:
             yield self._restored(self._shortlist.best_favourites(flips, duals.cell))
             return
@@ -153,16 +155,16 @@ class Pricer:
             yield self._restored(self._pool.sets.best_favourites(flips, duals.cell))
             yield self._restored(self._pool.sets.best(flips, duals.cell).sets)
         for each in rounds(self.table, used, self._random, self.last_exact_seconds):
-            sets, profits = flips.improved(*each)
-            yield self._restored(sets[profits > duals.cell])
+            sets, reduced_costs = flips.improved(*each)
+            yield self._restored(sets[reduced_costs > duals.cell])
             if self.run.over:
                 return
 
-    def exactly(self, vector: Array, to_the_end: bool) -> Array:
+    def price_exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
         run, began = self.run, self.run.elapsed
-        duals = self._with_room(rounded(self.scoring, vector))
-        closing = closing_profit(self.table, duals, self.linear)
+        duals = self._with_dual_slack(rounded(self.scoring, vector))
+        closing = closing_reduced_cost(self.table, duals, self.linear)
         threshold = max(duals.cell, closing)
         if self.stalled or (self._only_to_close and closing < duals.cell):
             self._give_up_at = min(self._give_up_at, began if closing >= duals.cell else math.inf)
@@ -175,10 +177,10 @@ class Pricer:
             return run.over or self.stalled or (has_found and not to_the_end)
 
         if self._shortlist is None:
-            claim = duals._replace(cell=threshold)
-            finds = self._race.most_profitable(self.scoring, claim, should_stop)
+            target = duals._replace(cell=threshold)
+            finds = self._portfolio.best_columns(self.scoring, target, should_stop)
         else:
-            finds = self._shortlist.best(self._flips_at(duals), threshold)
+            finds = self._shortlist.best(self._tabu_at(duals), threshold)
         if self.stalled:
             self._give_up_at = run.elapsed + self._patience * (not self._only_to_close)
         self.last_exact_seconds = max(run.elapsed - began, self.last_exact_seconds / 2)
@@ -186,18 +188,18 @@ class Pricer:
             self._prove(duals._replace(cell=finds.threshold))
         return self._restored(finds.sets)
 
-    def exactly_with_a_pool(self, vector: Array) -> Array:
-        """Like `exactly`, at duals that may be final, and keep the sets within their gap as well.
+    def price_exactly_with_a_pool(self, vector: Array) -> Array:
+        """Like `price_exactly`, at duals that may be final, and also keep the sets in their gap.
 
         If they are final, that is the shortlist. If not, it has most of the sets still wanted.
         """
         if not self._may_pool or self.stalled:
-            return self.exactly(vector, to_the_end=True)
+            return self.price_exactly(vector, to_the_end=True)
         run, duals = self.run, rounded(self.scoring, vector)
         gap = max(score_bound(self.table, duals, duals.cell) - self.linear.target * duals.scale, 0)
         threshold = duals.cell - int(gap * (1 + _POOL_MARGIN)) - 1
         stop_at = run.elapsed + min(_POOL_SECONDS, self._patience)
-        finds = self._race.all_profitable(
+        finds = self._portfolio.columns_over_threshold(
             self.scoring,
             duals._replace(cell=threshold),
             self._room,
@@ -205,9 +207,9 @@ class Pricer:
         )
         if not finds.complete:
             self._may_pool = False
-            return self.exactly(vector, to_the_end=True)
-        self._pool = _Pool(Listed(finds.sets), duals, threshold)
-        best = self._pool.sets.best(self._flips_at(duals), duals.cell)
+            return self.price_exactly(vector, to_the_end=True)
+        self._pool = _Pool(ColumnPool(finds.sets), duals, threshold)
+        best = self._pool.sets.best(self._tabu_at(duals), duals.cell)
         self._prove(duals._replace(cell=best.threshold))
         return self._restored(best.sets)
 
@@ -219,7 +221,7 @@ class Pricer:
             self._on_proof(self.proof)
         self._bound_due_at = self.run.elapsed + max(2, 6 * self.last_exact_seconds)
 
-    def _with_room(self, duals: Duals) -> Duals:
+    def _with_dual_slack(self, duals: Duals) -> Duals:
         """Share among the rows what the duals leave under the target, which speeds pricing.
 
         The sets that are hard to rule out have the heavy rows, so those get the most.
@@ -227,10 +229,10 @@ class Pricer:
         table = self.table
         room = self.linear.target * duals.scale - 1 - score_bound(table, duals, duals.cell)
         loads = table.loads.tolist()
-        room, total = min(max(room, 0), _MOST_ROOM), max(sum(loads), 1)
+        room, total = min(max(room, 0), _MAX_ROOM), max(sum(loads), 1)
         return duals._replace(rows=duals.rows + [room * load // total for load in loads])
 
-    def within_gap(self, at_least: int) -> Listing:
+    def within_gap(self, at_least: int) -> ColumnsInGap:
         """Every set that a design reaching the target could use, with room for `at_least` so many.
 
         A design scores the proof's bound less what its cells fall short of the greatest profit. To
@@ -243,19 +245,25 @@ class Pricer:
         if pool is not None and pool.duals.copies is duals.copies and pool.threshold <= threshold:
             listed = pool.sets
         if listed is not None:
-            sets = listed.over(self._flips_at(duals), threshold)
-            return Listing(self._restored(sets), duals, threshold)
-        claim, most = duals._replace(cell=threshold), max(at_least, self._room)
-        finds = self._race.all_profitable(self.scoring, claim, most, lambda _: run.over)
-        return Listing(self._restored(finds.sets) if finds.complete else None, duals, threshold)
+            sets = listed.over(self._tabu_at(duals), threshold)
+            return ColumnsInGap(self._restored(sets), duals, threshold)
+        target, most = duals._replace(cell=threshold), max(at_least, self._room)
+        finds = self._portfolio.columns_over_threshold(
+            self.scoring, target, most, lambda _: run.over
+        )
+        return ColumnsInGap(
+            self._restored(finds.sets) if finds.complete else None, duals, threshold
+        )
 
     @property
     def _room(self) -> int:
         """The most sets of a list."""
-        return min(_MOST_LISTED // len(self.table.row_of), _LIST_WORK // len(self.table.copies))
+        return min(_MAX_LISTED // len(self.table.row_of), _LIST_WORK // len(self.table.copies))
 
-    def _flips_at(self, duals: Duals) -> Flips:
-        return (SparseFlips if self.is_wide else DenseFlips)(self.scoring, duals, self.streams)
+    def _tabu_at(self, duals: Duals) -> TabuPricing:
+        return (SparseTabuPricing if self.is_wide else DenseTabuPricing)(
+            self.scoring, duals, self.streams
+        )
 
     def _restored(self, sets: Array) -> Array:
         """Sets in the table's own order of rows."""

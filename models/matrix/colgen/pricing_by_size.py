@@ -13,13 +13,13 @@ from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE, Duals, top_up
-from cfp.models.matrix.colgen.ones import Ones, margin, ones_of, worth
-from cfp.models.matrix.colgen.pair_bound import fill_hopes, fill_pairs, price_partners
+from cfp.models.matrix.colgen.ones import SparsePricing, margin, sparse_pricing, worth
+from cfp.models.matrix.colgen.pair_bound import fill_gain_bounds, fill_pairs, price_partners
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.size_tables import (
     SizeTables,
     fill,
-    look_up_hopes,
+    look_up_gain_bounds,
     new_tables,
     slope_count,
 )
@@ -29,7 +29,7 @@ from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk, new_walk
 _SLICE = 4_000_000
 # Of filling the tables, for each of their entries and each one.
 _FILLING_WORK = 10
-_MOST_SLOPES = 20_000_000
+_MAX_SLOPES = 20_000_000
 _PRUNED, _THINNED = -1, -2
 # Layer n has the tables for n places fewer than the size.
 _LAYERS = 4
@@ -41,8 +41,10 @@ def fits(scoring: Scoring, duals: Duals) -> bool:
     """Whether the slopes fit in memory, and any profit plus any hopes in 64 bits."""
     table, rows = scoring.table, np.abs(duals.rows.astype(float))
     size = scoring.magnitude(duals.scale, duals.copies) + rows.sum() + abs(duals.cell)
-    size += duals.scale * scoring.most_hope + table.max_size * (2 * rows.max() + duals.overflow)
-    return bool(size < 2**59 and slope_count(table) <= _MOST_SLOPES)
+    size += duals.scale * scoring.max_gain_bound + table.max_size * (
+        2 * rows.max() + duals.overflow
+    )
+    return bool(size < 2**59 and slope_count(table) <= _MAX_SLOPES)
 
 
 class BySize:
@@ -52,7 +54,7 @@ class BySize:
         self, scoring: Scoring, duals: Duals, room: int, rising: bool, threads: int
     ) -> None:
         table = self._table = scoring.table
-        self._duals, self._rising, self._ones = duals, rising, ones_of(scoring, duals)
+        self._duals, self._rising, self._ones = duals, rising, sparse_pricing(scoring, duals)
         self._sizes = list(range(table.max_size, table.min_size - 1, -1))
         by_machine = np.repeat(self._ones.duals // self._ones.sizes, self._ones.sizes)
         self._least_paid = np.cumsum([0, *np.sort(by_machine)])
@@ -83,7 +85,7 @@ class BySize:
             work -= 4 * len(walk.inside)
             if self._begin(walk, size) and walk.levels["free"][0] > len(walk.bonus):
                 work -= self._filling_work
-                needed = int(walk.state["threshold"][0] + 1 - walk.levels["profit"][0])
+                needed = int(walk.state["threshold"][0] + 1 - walk.levels["reduced_cost"][0])
                 if not fill(self._ones, layers[0], size, size, needed):
                     walk.state["depth"] = -1
 
@@ -119,24 +121,28 @@ class BySize:
         state["needed"] = max(table.min_copies, size == 0)
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
-        profit = np.maximum(outside, 0).sum() - charge
-        walk.levels[0] = (0, size, profit, len(fitting), 0, 0, NOT_LISTED)
+        reduced_cost = np.maximum(outside, 0).sum() - charge
+        walk.levels[0] = (0, size, reduced_cost, len(fitting), 0, 0, NOT_LISTED)
         return True
 
 
 @inner
-def _take(ones: Ones, walk: SizeWalk, depth: int, row: int) -> None:
+def _take(ones: SparsePricing, walk: SizeWalk, depth: int, row: int) -> None:
     level, child, size = walk.levels[depth], walk.levels[depth + 1], walk.state[0].size
     child.row, child.places, child.free = row, level.places - ones.sizes[row], 0
-    child.profit, child.met, child.alive = level.profit - ones.duals[row], level.met, level.alive
+    child.reduced_cost, child.met, child.alive = (
+        level.reduced_cost - ones.duals[row],
+        level.met,
+        level.alive,
+    )
     for at in range(ones.row_start[row], ones.row_start[row + 1]):
         kind = ones.row_class[at]
         if walk.inside[kind] == 0:
             walk.met[child.met] = kind
             child.met += 1
-        child.profit -= worth(ones, kind, size, walk.inside[kind])
+        child.reduced_cost -= worth(ones, kind, size, walk.inside[kind])
         walk.inside[kind] += ones.row_count[at]
-        child.profit += worth(ones, kind, size, walk.inside[kind])
+        child.reduced_cost += worth(ones, kind, size, walk.inside[kind])
     for slot in range(level.free):
         other = walk.free[depth, slot]
         if ones.sizes[other] <= child.places and not ones.conflicts[row, other]:
@@ -145,13 +151,15 @@ def _take(ones: Ones, walk: SizeWalk, depth: int, row: int) -> None:
 
 
 @inner
-def _consider(ones: Ones, walk: SizeWalk, depth: int, rising: bool) -> None:
+def _consider(ones: SparsePricing, walk: SizeWalk, depth: int, rising: bool) -> None:
     """Keep a full set if it is over the threshold even with enough copies."""
     state, margins = walk.state[0], walk.sums[0]
     for kind in range(len(margins)):
         margins[kind] = margin(ones, kind, state.size, walk.inside[kind])
-    profit = walk.levels[depth].profit + top_up(ones.copies, margins, walk.sums[1], state.needed)
-    if profit > state.threshold:
+    reduced_cost = walk.levels[depth].reduced_cost + top_up(
+        ones.copies, margins, walk.sums[1], state.needed
+    )
+    if reduced_cost > state.threshold:
         members = walk.sets[state.found % len(walk.sets)]
         for row in range(len(members)):
             members[row] = False
@@ -159,26 +167,26 @@ def _consider(ones: Ones, walk: SizeWalk, depth: int, rising: bool) -> None:
             members[walk.levels[level].row] = True
         state.found += 1
         if rising:
-            state.threshold = profit
+            state.threshold = reduced_cost
 
 
 @outlined
-def _sift(ones: Ones, walk: SizeWalk, depth: int) -> bool:
+def _sift(ones: SparsePricing, walk: SizeWalk, depth: int) -> bool:
     """Mark the rows that cannot help. False if no set here is over the threshold."""
     level, top = walk.levels[depth], walk.top
     for place in range(level.places):
         top[place] = IMPOSSIBLE
     for slot in range(level.free):
         for _ in range(ones.sizes[walk.free[depth, slot]] * walk.slots[slot].is_kept):
-            keep_if_among_largest(top, level.places, walk.slots[slot].hope)
+            keep_if_among_largest(top, level.places, walk.slots[slot].gain_bound)
     if top[level.places - 1] == IMPOSSIBLE:
         return False
     # Profits are whole, and hopes are doubled.
-    spare = 2 * (level.profit - level.owed - walk.state[0].threshold - 1)
+    spare = 2 * (level.reduced_cost - level.owed - walk.state[0].threshold - 1)
     for place in range(level.places):
         spare += top[place]
     for slot in range(level.free):
-        walk.slots[slot].is_kept &= walk.slots[slot].hope >= top[level.places - 1] - spare
+        walk.slots[slot].is_kept &= walk.slots[slot].gain_bound >= top[level.places - 1] - spare
     return bool(spare >= 0)
 
 
@@ -206,7 +214,7 @@ def _weightiest_row(walk: SizeWalk, depth: int) -> int:
 
 @inner
 def _bound_node(
-    ones: Ones, layers: Layers, walk: SizeWalk, depth: int, is_untied: bool
+    ones: SparsePricing, layers: Layers, walk: SizeWalk, depth: int, is_untied: bool
 ) -> tuple[bool, int]:
     """Whether a set here may be over the threshold, and the entries handled."""
     level, free = walk.levels[depth], walk.free[depth]
@@ -215,26 +223,28 @@ def _bound_node(
     are_few, level.owed = level.free <= len(walk.bonus), 0
     if are_few:
         work = fill_pairs(ones, walk, depth)
-        fill_hopes(ones, walk, depth)
+        fill_gain_bounds(ones, walk, depth)
     else:
         state = walk.state[0]
         tables = layers[min(state.size - level.places, state.layers - 1)]
-        work = look_up_hopes(ones, tables, walk, depth)
+        work = look_up_gain_bounds(ones, tables, walk, depth)
         state.work += work
     for slot in range(level.free):
         row, walk.slot_of[free[slot]] = free[slot], -1
-        walk.slots[slot].weight = walk.slots[slot].hope * ones.sizes[row] + 2 * ones.duals[row]
+        walk.slots[slot].weight = (
+            walk.slots[slot].gain_bound * ones.sizes[row] + 2 * ones.duals[row]
+        )
     is_open = _sift(ones, walk, depth)
     if is_open and are_few and is_untied and level.places > 1:
         price_partners(walk, depth)
-        fill_hopes(ones, walk, depth)
+        fill_gain_bounds(ones, walk, depth)
         is_open = _sift(ones, walk, depth)
     return is_open, work + 100
 
 
 @kernel
 def _descend(
-    ones: Ones, layers: Layers, walk: SizeWalk, rising: bool, is_untied: bool, work: int
+    ones: SparsePricing, layers: Layers, walk: SizeWalk, rising: bool, is_untied: bool, work: int
 ) -> int:
     """Returns the work that is left over."""
     state = walk.state[0]
@@ -243,7 +253,7 @@ def _descend(
         if level.places:
             is_open, handled = _bound_node(ones, layers, walk, depth, is_untied)
             work, row = work - handled, _weightiest_row(walk, depth) if is_open else _PRUNED
-        elif level.profit > state.threshold:
+        elif level.reduced_cost > state.threshold:
             work -= len(ones.base)
             _consider(ones, walk, depth, rising)
         if row >= 0:

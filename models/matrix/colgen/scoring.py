@@ -6,13 +6,13 @@ import numpy as np
 
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 
 class Scoring:
     """A row's weight for a class is what it and one copy score by sharing a cell."""
 
-    def __init__(self, table: Table, linear: Linear) -> None:
+    def __init__(self, table: IncidenceTable, linear: Linear) -> None:
         self.table, self.linear = table, linear
         # A cell pays the penalty for all its area, so a one inside earns that back too.
         self.per_one: Array = table.gains * (linear.reward + linear.penalty)
@@ -68,7 +68,7 @@ class Scoring:
         return float(max((scale * gains + duals) @ count, ((scale * reach + duals) * count).max()))
 
     @cached_property
-    def most_hope(self) -> float:
+    def max_gain_bound(self) -> float:
         """For all the rows of a cell, before their duals. No α or β is over a one's earnings."""
         table = self.table
         by_row = float(self.linear.reward + self.linear.penalty) * float(table.loads.max())

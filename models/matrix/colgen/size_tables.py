@@ -15,10 +15,10 @@ import numpy as np
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE
-from cfp.models.matrix.colgen.ones import Ones, margin, worth
+from cfp.models.matrix.colgen.ones import SparsePricing, margin, worth
 from cfp.models.matrix.colgen.pair_bound import NO_PARTNER, curve
 from cfp.models.matrix.colgen.size_walk import SizeWalk
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Of `price_partners`, at the root. Without it the best rows of far-apart cells make one bound.
 _PRICE_ROUNDS = 2
@@ -35,11 +35,11 @@ class SizeTables(NamedTuple):
     prices: Array  # by row, as a partner
 
 
-def slope_count(table: Table) -> int:
+def slope_count(table: IncidenceTable) -> int:
     return int(((np.minimum(table.degrees, table.max_size) + 1) ** 2).sum())
 
 
-def new_tables(table: Table) -> SizeTables:
+def new_tables(table: IncidenceTable) -> SizeTables:
     rows, classes = len(table.sizes), len(table.copies)
     return SizeTables(
         np.zeros(slope_count(table), np.int64),
@@ -53,7 +53,9 @@ def new_tables(table: Table) -> SizeTables:
     )
 
 
-def fill(ones: Ones, tables: SizeTables, size: int, places: int, needed: int = IMPOSSIBLE) -> bool:
+def fill(
+    ones: SparsePricing, tables: SizeTables, size: int, places: int, needed: int = IMPOSSIBLE
+) -> bool:
     """False, with the tables left unsorted, if no rows can add as much as is `needed`."""
     tables.alone[:], tables.bonus[:] = -2 * ones.duals, 0
     _fill(ones, tables, size, places)
@@ -61,10 +63,10 @@ def fill(ones: Ones, tables: SizeTables, size: int, places: int, needed: int = I
     tables.prices[:], partners = 0, places - 1
     for _ in range(_PRICE_ROUNDS if partners > 0 and ones.sizes.max() == 1 else 0):
         best = np.partition(tables.bonus + tables.prices, -partners)[:, -partners:]
-        hopes = tables.alone - partners * tables.prices + best.sum(axis=1)
-        if int(np.sort(hopes)[-places:].sum()) < 2 * needed:
+        gain_bounds = tables.alone - partners * tables.prices + best.sum(axis=1)
+        if int(np.sort(gain_bounds)[-places:].sum()) < 2 * needed:
             return False
-        tables.prices[:] += hopes // (2 * partners)
+        tables.prices[:] += gain_bounds // (2 * partners)
     tables.bonus[:] += tables.prices
     tables.neighbours[:] = np.argsort(-tables.bonus, axis=1)
     tables.bonus[:] = np.take_along_axis(tables.bonus, tables.neighbours, axis=1)
@@ -72,7 +74,7 @@ def fill(ones: Ones, tables: SizeTables, size: int, places: int, needed: int = I
 
 
 @inner
-def _fill_slopes(ones: Ones, tables: SizeTables, kind: int, size: int, bonus: int) -> None:
+def _fill_slopes(ones: SparsePricing, tables: SizeTables, kind: int, size: int, bonus: int) -> None:
     most = tables.stride[kind] - 1
     for inside in range(most + 1):
         at = tables.place[kind] + inside * (most + 1)
@@ -85,7 +87,7 @@ def _fill_slopes(ones: Ones, tables: SizeTables, kind: int, size: int, bonus: in
 
 
 @kernel
-def _fill(ones: Ones, tables: SizeTables, size: int, places: int) -> None:
+def _fill(ones: SparsePricing, tables: SizeTables, size: int, places: int) -> None:
     used = 0
     for kind in range(len(ones.degree)):
         most = min(ones.degree[kind], size)
@@ -107,7 +109,9 @@ def _fill(ones: Ones, tables: SizeTables, size: int, places: int) -> None:
 
 
 @inner
-def _correct_slopes(ones: Ones, tables: SizeTables, walk: SizeWalk, kind: int, places: int) -> None:
+def _correct_slopes(
+    ones: SparsePricing, tables: SizeTables, walk: SizeWalk, kind: int, places: int
+) -> None:
     first, last, reach = ones.class_start[kind], ones.class_start[kind + 1], 0
     for at in range(first, last):
         reach += ones.class_count[at] * (walk.slot_of[ones.class_row[at]] >= 0)
@@ -120,7 +124,7 @@ def _correct_slopes(ones: Ones, tables: SizeTables, walk: SizeWalk, kind: int, p
 
 
 @inner
-def look_up_hopes(ones: Ones, tables: SizeTables, walk: SizeWalk, depth: int) -> int:
+def look_up_gain_bounds(ones: SparsePricing, tables: SizeTables, walk: SizeWalk, depth: int) -> int:
     """Returns the entries handled."""
     level = walk.levels[depth]
     for slot in range(level.free):
@@ -129,14 +133,16 @@ def look_up_hopes(ones: Ones, tables: SizeTables, walk: SizeWalk, depth: int) ->
         if tables.stride[walk.met[at]]:
             _correct_slopes(ones, tables, walk, walk.met[at], level.places)
     for slot in range(level.free):
-        row, hope = walk.free[depth, slot], walk.slots[slot].alone
+        row, gain_bound = walk.free[depth, slot], walk.slots[slot].alone
         partners = level.places - ones.sizes[row]
-        hope -= partners * tables.prices[row]
+        gain_bound -= partners * tables.prices[row]
         # The row itself comes last.
         for at in range(len(ones.sizes) - 1):
             if partners <= 0:
                 break
             is_free = walk.slot_of[tables.neighbours[row, at]] >= 0
-            hope, partners = hope + tables.bonus[row, at] * is_free, partners - is_free
-        walk.slots[slot].hope = hope if ones.sizes[row] == 1 else -(-hope // ones.sizes[row])
+            gain_bound, partners = gain_bound + tables.bonus[row, at] * is_free, partners - is_free
+        walk.slots[slot].gain_bound = (
+            gain_bound if ones.sizes[row] == 1 else -(-gain_bound // ones.sizes[row])
+        )
     return int(20 * (level.free + level.met))

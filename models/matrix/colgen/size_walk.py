@@ -6,16 +6,16 @@ import numpy as np
 
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 # With no more free rows than this, a node can afford to work out its pairs afresh.
 FEW_FREE = 100
 NOT_LISTED = -1
 # The state's `layers` of tables are filled, and `work` has been done since the last of them.
 # `met` and `alive` are lengths of the walk's lists.
-_LEVEL = whole_fields("row", "places", "profit", "free", "owed", "met", "alive")
+_LEVEL = whole_fields("row", "places", "reduced_cost", "free", "owed", "met", "alive")
 _STATE = whole_fields("depth", "threshold", "found", "size", "needed", "may_turn", "layers", "work")
-_SLOT = whole_fields("alone", "hope", "weight", "is_kept")
+_SLOT = whole_fields("alone", "gain_bound", "weight", "is_kept")
 
 
 class SizeWalk(NamedTuple):
@@ -37,7 +37,7 @@ class SizeWalk(NamedTuple):
     sets: Array  # the finds, as a ring
 
 
-def new_walk(table: Table, threshold: int, room: int, may_turn: bool) -> SizeWalk:
+def new_walk(table: IncidenceTable, threshold: int, room: int, may_turn: bool) -> SizeWalk:
     """Unless it `may_turn`, no class is counted by its zeros."""
     rows, classes, whole = len(table.sizes), len(table.copies), np.dtype(np.int64)
     depth, few = min(rows, table.max_size) + 1, min(rows, FEW_FREE)

@@ -15,7 +15,7 @@ from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE, Duals, top_up
-from cfp.models.matrix.colgen.ones import Ones, ones_of
+from cfp.models.matrix.colgen.ones import SparsePricing, sparse_pricing
 from cfp.models.matrix.colgen.scoring import Scoring
 
 # Entries that one thread may handle in a call: about a tenth of a second.
@@ -25,7 +25,7 @@ _WORTH_A_THREAD = 200_000
 _STATE = whole_fields("near", "cheap", "size", "paid", "work", "smallest", "largest")
 
 
-class _Rules(NamedTuple):
+class _SizeLimits(NamedTuple):
     cheapest: Array  # the classes, by rising dual
     cheap_counts: Array  # by size of the set: how many of those must be near
     charges: Array  # by size: for overflow
@@ -50,16 +50,16 @@ class _Cell(NamedTuple):
     zeros: Array
 
 
-class SparseFlips:
-    """Like `DenseFlips`, with a random stream for each thread."""
+class SparseTabuPricing:
+    """Like `DenseTabuPricing`, with a random stream for each thread."""
 
     def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
         self._scoring, self._duals, self._streams = scoring, duals, streams
-        self._ones = ones_of(scoring, duals)
+        self._ones = sparse_pricing(scoring, duals)
         self._cheapest = np.argsort(duals.copies)
 
     def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
-        sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+        sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
         ones, rules = self._ones, self._rules(ahead=patience > 0)
         work = np.count_nonzero(sets) * len(ones.row_class) // len(ones.sizes) * (1 + patience)
         threads = len(self._streams) if work > _WORTH_A_THREAD else 1
@@ -68,14 +68,14 @@ class SparseFlips:
         def search(n: int) -> None:
             own = slice(ends[n], ends[n + 1])
             cell, stream = self._new_cell(), self._streams[n]
-            _improve_all(ones, rules, cell, sets[own], profits[own], patience, swaps, stream)
+            _improve_all(ones, rules, cell, sets[own], reduced_costs[own], patience, swaps, stream)
 
         with ThreadPoolExecutor(threads) as pool:
             others = [pool.submit(search, n) for n in range(1, threads)]
             search(0)
             for other in others:
                 other.result()
-        return sets, profits
+        return sets, reduced_costs
 
     def covered(self, sets: Array, shares: Array) -> Array:
         """How much of each class the best cells of the sets take, at these shares."""
@@ -83,13 +83,13 @@ class SparseFlips:
         _cover(self._ones, rules, self._new_cell(), np.ascontiguousarray(sets), shares, covered)
         return covered
 
-    def _rules(self, ahead: bool) -> _Rules:
+    def _rules(self, ahead: bool) -> _SizeLimits:
         """Looking `ahead`, the classes that would pay after one more row are near too."""
         scoring, table, duals = self._scoring, self._scoring.table, self._duals
         sizes = np.arange(len(table.row_of) + 1)
         best = ahead * scoring.per_one.max() - scoring.linear.penalty * (sizes + ahead)
         paying = np.searchsorted(duals.copies[self._cheapest], best * duals.scale)
-        return _Rules(
+        return _SizeLimits(
             self._cheapest,
             np.maximum(paying, min(max(table.min_copies, 1), len(table.copies))),
             duals.overflow * table.overflow.of(sizes),
@@ -109,7 +109,7 @@ class SparseFlips:
 
 
 @inner
-def _slot(ones: Ones, cell: _Cell, kind: int) -> int:
+def _slot(ones: SparsePricing, cell: _Cell, kind: int) -> int:
     state = cell.state[0]
     if cell.slot_of[kind] < 0:
         slot = cell.slot_of[kind] = state.near
@@ -121,7 +121,7 @@ def _slot(ones: Ones, cell: _Cell, kind: int) -> int:
 
 
 @outlined
-def _flip(ones: Ones, cell: _Cell, row: int) -> None:
+def _flip(ones: SparsePricing, cell: _Cell, row: int) -> None:
     """All but the change of size."""
     sign = 1 - 2 * cell.chosen[row]
     cell.chosen[row] += sign
@@ -132,7 +132,7 @@ def _flip(ones: Ones, cell: _Cell, row: int) -> None:
 
 
 @outlined
-def _resize(ones: Ones, rules: _Rules, cell: _Cell, size: int) -> int:
+def _resize(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, size: int) -> int:
     """Returns the profit, if the cell needs no more copies than pay."""
     state, total = cell.state[0], 0
     while state.cheap < rules.cheap_counts[size]:
@@ -146,7 +146,7 @@ def _resize(ones: Ones, rules: _Rules, cell: _Cell, size: int) -> int:
 
 
 @outlined
-def _load(ones: Ones, rules: _Rules, cell: _Cell, members: Array) -> int:
+def _load(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, members: Array) -> int:
     state, size = cell.state[0], 0
     for slot in range(state.near):
         cell.slot_of[cell.near[slot]] = -1
@@ -160,7 +160,7 @@ def _load(ones: Ones, rules: _Rules, cell: _Cell, members: Array) -> int:
 
 
 @inner
-def _is_barred(ones: Ones, rules: _Rules, cell: _Cell, row: int) -> bool:
+def _is_barred(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, row: int) -> bool:
     """The size may leave its range by one step, which is how rows get swapped."""
     if cell.chosen[row]:
         return bool(cell.state[0].size < cell.state[0].smallest)
@@ -171,7 +171,7 @@ def _is_barred(ones: Ones, rules: _Rules, cell: _Cell, row: int) -> bool:
 
 
 @inner
-def _best_flip(ones: Ones, rules: _Rules, cell: _Cell, turn: int) -> int:
+def _best_flip(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, turn: int) -> int:
     """Each machine of a row is taken to change the profit as it would alone. −1 if none may."""
     state, growing, shrinking = cell.state[0], 0, 0
     for row in range(len(cell.changes)):
@@ -201,27 +201,30 @@ def _best_flip(ones: Ones, rules: _Rules, cell: _Cell, turn: int) -> int:
 
 @kernel
 def _improve_all(
-    ones: Ones,
-    rules: _Rules,
+    ones: SparsePricing,
+    rules: _SizeLimits,
     cell: _Cell,
     sets: Array,
-    profits: Array,
+    reduced_costs: Array,
     patience: int,
     swaps: bool,
     stream: Array,
 ) -> None:
     state = cell.state[0]
     for start in range(len(sets)):
-        profit, profits[start] = _load(ones, rules, cell, sets[start]), IMPOSSIBLE
+        reduced_cost, reduced_costs[start] = _load(ones, rules, cell, sets[start]), IMPOSSIBLE
         turn = last_gain = 0
         state.smallest = max(rules.min_size, 1, state.size * swaps)
         state.largest = min(state.size, rules.max_size) if swaps else rules.max_size
         while True:
-            if rules.min_size <= state.size <= rules.max_size and profit > profits[start]:
+            if (
+                rules.min_size <= state.size <= rules.max_size
+                and reduced_cost > reduced_costs[start]
+            ):
                 needed = max(rules.min_copies, 1 if state.size == 0 else 0)
-                profit += top_up(cell.copies[: state.near], cell.worth, cell.zeros, needed)
-                if profit > profits[start]:
-                    profits[start], last_gain = profit, turn
+                reduced_cost += top_up(cell.copies[: state.near], cell.worth, cell.zeros, needed)
+                if reduced_cost > reduced_costs[start]:
+                    reduced_costs[start], last_gain = reduced_cost, turn
                     for row in range(len(cell.chosen) if turn else 0):
                         sets[start, row] = cell.chosen[row]
             turn += 1
@@ -229,17 +232,17 @@ def _improve_all(
                 break
             flip = _best_flip(ones, rules, cell, turn)
             if flip < 0:
-                profit = IMPOSSIBLE
+                reduced_cost = IMPOSSIBLE
                 continue
             size = state.size + ones.sizes[flip] * (1 - 2 * cell.chosen[flip])
             _flip(ones, cell, flip)
-            profit = _resize(ones, rules, cell, size)
+            reduced_cost = _resize(ones, rules, cell, size)
             cell.free_at[flip] = turn + 2 + below(stream, 4)
 
 
 @kernel
 def _cover(
-    ones: Ones, rules: _Rules, cell: _Cell, sets: Array, shares: Array, covered: Array
+    ones: SparsePricing, rules: _SizeLimits, cell: _Cell, sets: Array, shares: Array, covered: Array
 ) -> None:
     """A cell that is short of copies is taken to find them all in its least bad class."""
     state = cell.state[0]

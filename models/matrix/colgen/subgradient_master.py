@@ -13,25 +13,25 @@ import numpy as np
 
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import rounded
-from cfp.models.matrix.colgen.pricer import Pricer, Relaxed
-from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
+from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
 from cfp.models.partitions import unseen
 
 _PRICE_EVERY = 5
 # How much outlasts a step: of the direction, of its spread, and of a set's recent share.
 _MOMENTUM, _SPREAD_MEMORY, _SHARE_MEMORY = 0.75, 0.95, 0.9
-_FIRST_SPREAD, _LEAST_SPREAD = 0.3, 0.01
+_FIRST_SPREAD, _MIN_SPREAD = 0.3, 0.01
 # The length of a step, in ones. It halves after so many steps that gain nothing.
 _FIRST_PACE, _LAST_PACE, _FAILURES_TO_SLOW_DOWN = 0.08, 0.001, 12
 # A gain under this share of the pace, for each copy, counts as none.
-_LEAST_GAIN = 0.002
+_MIN_GAIN = 0.002
 _STEPS_BETWEEN_DROPS = 50
-_MOST_EXACT_ROUNDS = 10
+_MAX_EXACT_ROUNDS = 10
 # Heuristic pricing at one point may always take so long, or else half as long as exact pricing.
 _PRICING_SECONDS = 0.2
 # Half its first width, in ones. In a wide box the rows' duals go to extremes, and pricing at those
 # is many times slower. So it widens only where it binds.
-_ROW_BOX, _WIDENING, _MOST_SURPLUS = 0.2, 1.15, 0.2
+_ROW_BOX, _WIDENING, _MAX_SURPLUS = 0.2, 1.15, 0.2
 # A set's recent share at first and when it is dropped, which is 130 idle steps later.
 _NEW_SHARE, _IDLE_SHARE = 1e-3, 1e-9
 
@@ -56,18 +56,18 @@ class _Point(NamedTuple):
     is_priced_exactly: bool = False
 
 
-class Descent:
+class SubgradientMaster:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, table = pricer, pricer.table
         self._lp = pricer.new_lp(np.zeros(0))
-        self._lp.limit_surplus(len(table.sizes), _MOST_SURPLUS)
+        self._lp.limit_surplus(len(table.sizes), _MAX_SURPLUS)
         self._known: set[bytes] = set()
         self._step, self._direction = 0, np.zeros(len(table.copies))
         self._spread = np.full(len(table.copies), _FIRST_SPREAD)
         # By column: its set and its recent share.
         self._sets, self._shares = np.zeros((0, len(table.sizes)), bool), np.zeros(0)
 
-    def relax(self, centre: Array, seeds: Array) -> Relaxed:
+    def relax(self, centre: Array, seeds: Array) -> Relaxation:
         """Improve the duals until they close the node or the steps no longer help."""
         pricer, first_class = self._pricer, self._pricer.table.first_class
         self._centre = centre[:first_class]
@@ -76,7 +76,7 @@ class Descent:
         self._add(seeds)
         best = point = self._point(centre, _STEP)
         pace, failures = _FIRST_PACE, 0
-        least_gain = _LEAST_GAIN * pricer.scoring.dual_scale[first_class:] @ pricer.table.copies
+        least_gain = _MIN_GAIN * pricer.scoring.dual_scale[first_class:] @ pricer.table.copies
         while pace > _LAST_PACE and not pricer.done:
             self._step += 1
             if pricer.bound_is_due or self._may_close(best):
@@ -99,7 +99,7 @@ class Descent:
             best = self._priced_exactly(best)
         if not pricer.closed and not pricer.run.over:
             pricer.offer_rounding(self._sets, self._shares)
-        return Relaxed(self._sets, self._shares, best.duals)
+        return Relaxation(self._sets, self._shares, best.duals)
 
     def _widen(self, point: _Point) -> None:
         if point.pressed.any():
@@ -115,7 +115,7 @@ class Descent:
         pricer, first_class = self._pricer, self._pricer.table.first_class
         self._direction += (point.surplus - self._direction) * (1 - _MOMENTUM)
         self._spread += (point.surplus**2 - self._spread) * (1 - _SPREAD_MEMORY)
-        steps = pace * self._direction / np.sqrt(self._spread + _LEAST_SPREAD)
+        steps = pace * self._direction / np.sqrt(self._spread + _MIN_SPREAD)
         duals = point.duals.copy()
         duals[first_class:] += steps * pricer.scoring.dual_scale[first_class:]
         return duals
@@ -123,9 +123,9 @@ class Descent:
     def _priced_exactly(self, point: _Point) -> _Point:
         """The point again, once exact pricing finds the rows' LP optimal, or nearly."""
         pricer = self._pricer
-        for _ in range(_MOST_EXACT_ROUNDS):
+        for _ in range(_MAX_EXACT_ROUNDS):
             point = self._point(point.duals, _THOROUGH)
-            if not self._add(pricer.exactly(point.duals, to_the_end=True)) or pricer.done:
+            if not self._add(pricer.price_exactly(point.duals, to_the_end=True)) or pricer.done:
                 break
             if pricer.has_tailed_off(point.estimate):
                 break
@@ -137,7 +137,7 @@ class Descent:
         by_class, scores, rounds = duals[table.first_class :], np.zeros(0), effort.rounds
         stop_at = pricer.run.elapsed + max(_PRICING_SECONDS, pricer.last_exact_seconds / 2)
         classes_only = rounded(pricer.scoring, np.r_[np.zeros(table.first_class), by_class])
-        cells = SparseFlips(pricer.scoring, classes_only, pricer.streams)
+        cells = SparseTabuPricing(pricer.scoring, classes_only, pricer.streams)
         while True:
             new = self._sets[len(scores) :].take(table.order, axis=1)
             scores = np.r_[scores, cells.improved(new, 0)[1] / classes_only.scale]
@@ -146,7 +146,10 @@ class Descent:
             assert optimum is not None
             self._shares += (optimum.shares - self._shares) * (1 - _SHARE_MEMORY)
             duals, used = np.r_[optimum.duals, by_class], self._sets[optimum.shares > 0]
-            finds, rounds = islice(pricer.quickly(duals, used), effort.searches), rounds - 1
+            finds, rounds = (
+                islice(pricer.price_heuristically(duals, used), effort.searches),
+                rounds - 1,
+            )
             is_late = pricer.run.over or pricer.run.elapsed > stop_at
             if rounds < 0 or is_late or not any(map(self._add, finds)):
                 break

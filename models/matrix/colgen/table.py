@@ -17,10 +17,10 @@ from cfp.core.limits import tied_units
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
-from cfp.models.partitions import Overflow, admitted
+from cfp.models.partitions import CardinalityCut, admitted
 
 # Pairs of rows are held densely.
-_MOST_ROWS, _MOST_ONES = 1_500, 500_000
+_MAX_ROWS, _MAX_ONES = 1_500, 500_000
 # Up to so many rows × classes, those can be too.
 _SMALL = 2_000_000
 
@@ -33,7 +33,7 @@ class Counts(NamedTuple):
     counts: Array
 
 
-class Lists(NamedTuple):
+class SparseLines(NamedTuple):
     """Line n has the `counts` at the `others` from `start[n]` to `start[n + 1]`."""
 
     start: Array
@@ -42,7 +42,7 @@ class Lists(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class IncidenceTable:
     problem: MatrixProblem
     transposed: bool
     row_of: Array  # by machine, or by part if transposed
@@ -83,13 +83,13 @@ class Table:
         return np.argsort(self.order)
 
     @cached_property
-    def by_row(self) -> Lists:
+    def by_row(self) -> SparseLines:
         """As `by_class` does, this numbers the rows by their `places`."""
         rows, classes, counts = self.ones
         return _lists(self.places[rows], classes, counts, len(self.sizes))
 
     @cached_property
-    def by_class(self) -> Lists:
+    def by_class(self) -> SparseLines:
         rows, classes, counts = self.ones
         return _lists(classes, self.places[rows], counts, len(self.copies))
 
@@ -98,8 +98,8 @@ class Table:
         return np.ascontiguousarray(self.conflicts[np.ix_(self.order, self.order)])
 
     @property
-    def overflow(self) -> Overflow:
-        return Overflow(len(self.row_of), self.max_size)
+    def overflow(self) -> CardinalityCut:
+        return CardinalityCut(len(self.row_of), self.max_size)
 
     @property
     def first_class(self) -> int:
@@ -110,7 +110,7 @@ class Table:
         """The coefficients of sets in the LP's constraints before the classes'."""
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
-    def joined(self, first: int, second: int) -> "Table":
+    def joined(self, first: int, second: int) -> "IncidenceTable":
         """The table in which two rows must share a cell."""
         new_row = tied_units(len(self.sizes), [[first, second]])
         rows, classes, counts = self.ones
@@ -124,7 +124,7 @@ class Table:
             conflicts=conflicts,
         )
 
-    def parted(self, first: int, second: int) -> "Table":
+    def parted(self, first: int, second: int) -> "IncidenceTable":
         """The table in which two rows may not share a cell."""
         conflicts = self.conflicts.copy()
         conflicts[first, second] = conflicts[second, first] = True
@@ -150,9 +150,9 @@ def _counted(rows: Array, classes: Array) -> Counts:
     return Counts(keys & 0xFFFFFFFF, keys >> 32, counts)
 
 
-def _lists(lines: Array, others: Array, counts: Array, line_count: int) -> Lists:
+def _lists(lines: Array, others: Array, counts: Array, line_count: int) -> SparseLines:
     order = np.argsort(lines, kind="stable")
-    return Lists(
+    return SparseLines(
         np.searchsorted(lines[order], np.arange(line_count + 1)), others[order], counts[order]
     )
 
@@ -166,20 +166,20 @@ def is_transposed(problem: MatrixProblem) -> bool:
 def fits(problem: MatrixProblem) -> bool:
     height, width = problem.instance.shape
     rows = width if is_transposed(problem) else height
-    return rows <= _MOST_ROWS and (problem.instance.ones <= _MOST_ONES or height * width <= _SMALL)
+    return rows <= _MAX_ROWS and (problem.instance.ones <= _MAX_ONES or height * width <= _SMALL)
 
 
 def refuse_if_too_large(problem: MatrixProblem) -> None:
     if not fits(problem):
         height, width = problem.instance.shape
         raise TooLargeError(
-            f"colgen takes up to {_MOST_ROWS:,} machines and {_MOST_ONES:,} ones, and this is "
+            f"colgen takes up to {_MAX_ROWS:,} machines and {_MAX_ONES:,} ones, and this is "
             f"{height:,} × {width:,} with {problem.instance.ones:,}: use --method auto, which "
             "still gives a bound"
         )
 
 
-def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> Table:
+def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> IncidenceTable:
     """Members of the classes' side share a class only if their `distinctions` are equal too."""
     instance, limits, transposed = problem.instance, problem.limits, is_transposed(problem)
     height, width = instance.shape
@@ -207,7 +207,7 @@ def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> Table
     conflicts = np.zeros((len(sizes), len(sizes)), bool)
     for one, other in problem.apart_pairs():
         conflicts[row_of[one], row_of[other]] = True
-    return Table(
+    return IncidenceTable(
         problem,
         transposed,
         row_of,

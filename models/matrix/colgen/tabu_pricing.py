@@ -7,24 +7,24 @@ from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import (
     IMPOSSIBLE,
+    DensePricing,
     Duals,
-    Prices,
+    dense_pricing,
     overflow_cost,
     positive_sum,
-    priced,
     top_up,
 )
 from cfp.models.matrix.colgen.scoring import Scoring
 
 # Table entries that one call may handle: about a tenth of a second.
-_WORK, _FEWEST_FLIPS = 300_000_000, 100
+_WORK, _MIN_FLIPS = 300_000_000, 100
 
 
-class DenseFlips:
+class DenseTabuPricing:
     """Sets have their rows in the table's `order`."""
 
     def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
-        self._prices, self._stream = priced(scoring, duals, exact=False), streams[0]
+        self._prices, self._stream = dense_pricing(scoring, duals, exact=False), streams[0]
 
     def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
         """From each start the best set that the search meets, and its exact profit.
@@ -34,19 +34,19 @@ class DenseFlips:
         `swaps` a set keeps its size, or else a poor start would just shrink to nothing.
         """
         prices = self._prices
-        sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+        sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
         steps = np.stack([prices.weights, -prices.weights])
         sums = np.zeros((2, len(prices.base)), prices.base.dtype)
         marks = np.zeros((2, len(prices.duals)), np.int64)
-        flips = max(_WORK // prices.weights.size, _FEWEST_FLIPS)
+        flips = max(_WORK // prices.weights.size, _MIN_FLIPS)
         _improve_all(
-            prices, steps, sets, profits, patience, swaps, flips, self._stream, sums, marks
+            prices, steps, sets, reduced_costs, patience, swaps, flips, self._stream, sums, marks
         )
-        return sets, profits
+        return sets, reduced_costs
 
 
 @inner
-def _blocked(prices: Prices, chosen: Array, row: int) -> bool:
+def _blocked(prices: DensePricing, chosen: Array, row: int) -> bool:
     if prices.has_conflicts:
         for other in range(len(chosen)):
             if chosen[other] and prices.conflicts[row, other]:
@@ -56,10 +56,10 @@ def _blocked(prices: Prices, chosen: Array, row: int) -> bool:
 
 @kernel
 def _improve_all(
-    prices: Prices,
+    prices: DensePricing,
     steps: Array,
     sets: Array,
-    profits: Array,
+    reduced_costs: Array,
     patience: int,
     swaps: bool,
     flips: int,
@@ -79,23 +79,23 @@ def _improve_all(
                 size, paid = size + prices.sizes[row], paid + prices.duals[row]
                 for at in range(len(worth)):
                     worth[at] += steps[0, row, at]
-        profit, profits[start] = positive_sum(worth, sums[1]) - paid, IMPOSSIBLE
-        profit -= overflow_cost(prices, size)
+        reduced_cost, reduced_costs[start] = positive_sum(worth, sums[1]) - paid, IMPOSSIBLE
+        reduced_cost -= overflow_cost(prices, size)
         turn = last_gain = 0
         smallest = max(prices.min_size, 1, size * swaps)
         largest = min(size, prices.max_size) if swaps else prices.max_size
         while True:
-            if prices.min_size <= size <= prices.max_size and profit > profits[start]:
+            if prices.min_size <= size <= prices.max_size and reduced_cost > reduced_costs[start]:
                 needed = max(prices.min_copies, 1 if size == 0 else 0)
-                profit += top_up(prices.copies, worth, sums[1], needed)
-                if profit > profits[start]:
-                    profits[start], last_gain = profit, turn
+                reduced_cost += top_up(prices.copies, worth, sums[1], needed)
+                if reduced_cost > reduced_costs[start]:
+                    reduced_costs[start], last_gain = reduced_cost, turn
                     for row in range(len(chosen)):
                         sets[start, row] = chosen[row]
             turn, flips = turn + 1, flips - 1
             if turn - last_gain > patience or flips < 0:
                 break
-            profit, flip = IMPOSSIBLE, -1
+            reduced_cost, flip = IMPOSSIBLE, -1
             for row in range(len(chosen)):
                 # The size may leave its range by one step, which is how rows get swapped.
                 if chosen[row]:
@@ -106,8 +106,8 @@ def _improve_all(
                     due = paid + prices.duals[row] * (1 - 2 * chosen[row])
                     due += overflow_cost(prices, size + prices.sizes[row] * (1 - 2 * chosen[row]))
                     after = positive_sum(worth, steps[chosen[row], row]) - due
-                    if after > profit:
-                        profit, flip = after, row
+                    if after > reduced_cost:
+                        reduced_cost, flip = after, row
             if flip >= 0:
                 sign, step = 1 - 2 * chosen[flip], steps[chosen[flip], flip]
                 for at in range(len(worth)):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.sparse import Array
-from cfp.models.matrix.colgen.table import Table
+from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Rows that one round starts from, each by itself.
-_MOST_SINGLES = 100
+_MAX_SINGLES = 100
 _SHORT, _LONG = 3, 30
-_MOST_FAR_ROUNDS, _FAR_STARTS_A_ROW = 8, 8
+_MAX_FAR_ROUNDS, _FAR_STARTS_A_ROW = 8, 8
 # Searching from afar pays only where exact pricing is slow, or is likely to be.
 _FAR_ROUNDS_A_SECOND, _MANY_ROWS = 50, 32
 
@@ -25,19 +25,19 @@ class Round(NamedTuple):
 
 
 def rounds(
-    table: Table, used: Array, random: np.random.Generator, exact_seconds: float
+    table: IncidenceTable, used: Array, random: np.random.Generator, exact_seconds: float
 ) -> Iterator[Round]:
     """Ever longer searches, given the sets in use and how long exact pricing takes."""
     rows = len(table.order)
-    singles = random.permutation(rows)[:_MOST_SINGLES, None] == np.arange(rows)
+    singles = random.permutation(rows)[:_MAX_SINGLES, None] == np.arange(rows)
     near = np.concatenate([used[:, table.order], singles])
     yield Round(random.permutation(near), _SHORT)
     yield Round(random.permutation(near), _LONG)
 
     far_rounds = int(_FAR_ROUNDS_A_SECOND * exact_seconds) + (rows > _MANY_ROWS)
     largest = min(table.max_size, 2 * int(used.sum(axis=1).max(initial=2)), rows)
-    count = _FAR_STARTS_A_ROW * min(rows, _MOST_SINGLES)
-    for attempt in range(min(far_rounds, _MOST_FAR_ROUNDS)):
+    count = _FAR_STARTS_A_ROW * min(rows, _MAX_SINGLES)
+    for attempt in range(min(far_rounds, _MAX_FAR_ROUNDS)):
         sizes = random.integers(1, largest + 1, size=(count, 1))
         far = random.random((count, rows)).argsort(axis=1) < sizes
         if table.conflicts.any():

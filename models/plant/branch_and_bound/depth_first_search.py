@@ -14,9 +14,9 @@ from cfp.core.plant.network import Routes
 from cfp.core.plant.paths import Slots
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_bound.lagrangian_bound import Climb, reaches
+from cfp.models.plant.branch_and_bound.lagrangian_bound import Subgradient, reaches
 from cfp.models.plant.branch_and_bound.relocation_bound import (
-    Staying,
+    RelocationBound,
     costs_of_detachment,
     spare_worth,
 )
@@ -24,7 +24,7 @@ from cfp.models.plant.branch_and_bound.relocation_bound import (
 EXHAUSTED, PAUSED, AT_LEAF = range(3)
 
 
-class Tree(NamedTuple):
+class SearchState(NamedTuple):
     """The copies up to `depth[0]` stand in their cells; a cell of −1 is none yet."""
 
     cell: Array
@@ -39,11 +39,11 @@ class Tree(NamedTuple):
     detachment: Array  # see `costs_of_detachment`; it has no columns if relocations are not limited
 
 
-def new_tree(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> Tree:
+def new_search(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> SearchState:
     machine, detachment = np.repeat(order, counts[order]), np.zeros((0, 0))
     if problem.places.relocate is not None and problem.places.matter:
         detachment = costs_of_detachment(problem, order, counts, volume)
-    return Tree(
+    return SearchState(
         np.full(len(machine), -1),
         np.zeros(1, np.int64),
         np.zeros(problem.most_cells, np.int64),
@@ -56,73 +56,81 @@ def new_tree(problem: PlantProblem, order: Array, counts: Array, volume: Array) 
     )
 
 
-def branch_of(tree: Tree) -> Tree:
+def branch_of(search: SearchState) -> SearchState:
     """A walk of its own, under the leaf at which this one stands."""
-    return tree._replace(
-        cell=tree.cell.copy(), depth=tree.depth + 1, sizes=tree.sizes.copy(), left=tree.left.copy()
+    return search._replace(
+        cell=search.cell.copy(),
+        depth=search.depth + 1,
+        sizes=search.sizes.copy(),
+        left=search.left.copy(),
     )
 
 
 @inner
-def _shift(slots: Slots, tree: Tree, copy: int, sign: int) -> None:
-    slots.copies[tree.machine[copy], tree.cell[copy]] += sign
-    tree.sizes[tree.cell[copy]] += sign
-    tree.left[tree.machine[copy]] -= sign
+def _shift(slots: Slots, search: SearchState, copy: int, sign: int) -> None:
+    slots.copies[search.machine[copy], search.cell[copy]] += sign
+    search.sizes[search.cell[copy]] += sign
+    search.left[search.machine[copy]] -= sign
 
 
 @inner
-def _next_cell(slots: Slots, tree: Tree, copy: int) -> int:
+def _next_cell(slots: Slots, search: SearchState, copy: int) -> int:
     """A machine's copies take cells in order, and none that is like the one before; else −1."""
-    first = tree.cell[copy] + 1
-    if copy and tree.machine[copy - 1] == tree.machine[copy]:
-        first = max(first, tree.cell[copy - 1])
-    for cell in range(first, len(tree.sizes)):
-        is_alike = cell > 0 and tree.sizes[cell] == tree.sizes[cell - 1]
-        for machine in range(len(tree.left) * is_alike):
+    first = search.cell[copy] + 1
+    if copy and search.machine[copy - 1] == search.machine[copy]:
+        first = max(first, search.cell[copy - 1])
+    for cell in range(first, len(search.sizes)):
+        is_alike = cell > 0 and search.sizes[cell] == search.sizes[cell - 1]
+        for machine in range(len(search.left) * is_alike):
             is_alike &= slots.copies[machine, cell] == slots.copies[machine, cell - 1]
-        if tree.sizes[cell] < tree.max_size and not is_alike:
+        if search.sizes[cell] < search.max_size and not is_alike:
             return cell
     return -1
 
 
 @inner
-def _find_hosts(slots: Slots, tree: Tree, needs_room: bool) -> None:
-    for machine in range(len(tree.left)):
+def _find_hosts(slots: Slots, search: SearchState, needs_room: bool) -> None:
+    for machine in range(len(search.left)):
         slots.host_count[machine] = 0
-        for cell in range(len(tree.sizes)):
-            has_room = tree.sizes[cell] < tree.max_size or not needs_room
-            if slots.copies[machine, cell] or (tree.left[machine] and has_room):
+        for cell in range(len(search.sizes)):
+            has_room = search.sizes[cell] < search.max_size or not needs_room
+            if slots.copies[machine, cell] or (search.left[machine] and has_room):
                 slots.hosts[machine, slots.host_count[machine]] = cell
                 slots.host_count[machine] += 1
             # One empty cell stands for them all.
-            if not tree.sizes[cell]:
+            if not search.sizes[cell]:
                 break
 
 
 @inner
 def _may_beat(
-    routes: Routes, slots: Slots, tree: Tree, climb: Climb, staying: Staying, goal: float
+    routes: Routes,
+    slots: Slots,
+    search: SearchState,
+    subgradient: Subgradient,
+    matching: RelocationBound,
+    goal: float,
 ) -> bool:
     more = 0.0
-    if tree.has_places:
-        spare, placeless = spare_worth(staying, slots.copies, tree.sizes, tree.left)
+    if search.has_places:
+        spare, placeless = spare_worth(matching, slots.copies, search.sizes, search.left)
         if spare < 0:
             return False
         # A machine that is partly placed may already be with the others.
-        joins = spare + placeless + (tree.left[tree.machine[tree.depth[0]]] > 0)
-        if joins < tree.detachment.shape[1]:
-            more = tree.detachment[tree.turn[tree.depth[0]], joins]
-    _find_hosts(slots, tree, more == 0)
-    return not reaches(routes, slots, climb, tree.left, goal - more)
+        joins = spare + placeless + (search.left[search.machine[search.depth[0]]] > 0)
+        if joins < search.detachment.shape[1]:
+            more = search.detachment[search.turn[search.depth[0]], joins]
+    _find_hosts(slots, search, more == 0)
+    return not reaches(routes, slots, subgradient, search.left, goal - more)
 
 
 @kernel
 def descend(
     routes: Routes,
     slots: Slots,
-    tree: Tree,
-    climb: Climb,
-    staying: Staying,
+    search: SearchState,
+    subgradient: Subgradient,
+    matching: RelocationBound,
     goal: float,
     first: int,
     end: int,
@@ -130,18 +138,18 @@ def descend(
 ) -> int:
     """Try the copies from `first` to `end`, until those in the slots may beat the goal."""
     for _ in range(nodes):
-        copy = tree.depth[0]
+        copy = search.depth[0]
         if copy < first:
             return EXHAUSTED
-        if tree.cell[copy] >= 0:
-            _shift(slots, tree, copy, -1)
-        tree.cell[copy] = _next_cell(slots, tree, copy)
-        if tree.cell[copy] < 0:
-            tree.depth[0] -= 1
+        if search.cell[copy] >= 0:
+            _shift(slots, search, copy, -1)
+        search.cell[copy] = _next_cell(slots, search, copy)
+        if search.cell[copy] < 0:
+            search.depth[0] -= 1
             continue
-        _shift(slots, tree, copy, 1)
-        if _may_beat(routes, slots, tree, climb, staying, goal):
+        _shift(slots, search, copy, 1)
+        if _may_beat(routes, slots, search, subgradient, matching, goal):
             if copy == end - 1:
                 return AT_LEAF
-            tree.depth[0] += 1
+            search.depth[0] += 1
     return PAUSED

@@ -20,17 +20,17 @@ from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_bound.depth_first_search import (
     AT_LEAF,
     EXHAUSTED,
-    Tree,
+    SearchState,
     branch_of,
     descend,
-    new_tree,
+    new_search,
 )
-from cfp.models.plant.branch_and_bound.lagrangian_bound import new_climb
-from cfp.models.plant.branch_and_bound.relocation_bound import new_staying
+from cfp.models.plant.branch_and_bound.lagrangian_bound import new_subgradient
+from cfp.models.plant.branch_and_bound.relocation_bound import new_relocation_bound
 from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import Flows, best_flows
 
-_MOST_MACHINES, _MOST_PURCHASES = 40, 5_000
+_MAX_MACHINES, _MAX_PURCHASES = 40, 5_000
 _STEPS_BETWEEN_LOOKS = 100_000
 # The tree is cut into about so many branches at least, which threads take in a random order.
 _BRANCHES = 64
@@ -40,14 +40,14 @@ _REMEMBERED = 16
 class _Branch(NamedTuple):
     """The copies before `first` are placed. It is about this `share` of all the work."""
 
-    tree: Tree
+    search: SearchState
     slots: Slots
     first: int
     share: float
 
 
 def can_enumerate(problem: PlantProblem) -> bool:
-    return 0 < problem.most_machines <= _MOST_MACHINES and _purchases(problem) <= _MOST_PURCHASES
+    return 0 < problem.most_machines <= _MAX_MACHINES and _purchases(problem) <= _MAX_PURCHASES
 
 
 def enumeration_for(problem: PlantProblem, run: PlantRun) -> "Enumeration | None":
@@ -105,7 +105,7 @@ class Enumeration:
             if branch is None:
                 return
             self._recall_prices(branch)
-            for is_leaf in self._walk(branch, len(branch.tree.cell)):
+            for is_leaf in self._walk(branch, len(branch.search.cell)):
                 if is_leaf:
                     self._settle(branch.slots)
                 if is_over():
@@ -117,7 +117,7 @@ class Enumeration:
     def _recall_prices(self, branch: _Branch) -> None:
         """Those of an LP whose full machines stood as they do here are better than any climb's."""
         for flows in list(self._priced):
-            is_full = flows.prices.any(axis=1) & (branch.tree.left == 0)
+            is_full = flows.prices.any(axis=1) & (branch.search.left == 0)
             if is_full.any() and (flows.design.copies == branch.slots.copies)[is_full].all():
                 branch.slots.prices[:] = flows.prices
                 return
@@ -128,11 +128,14 @@ class Enumeration:
 
     def _walk(self, branch: _Branch, end: int) -> Iterator[bool]:
         """At each leaf, and now and then between them, whether it stands at one."""
-        problem, (tree, slots, first, _) = self._problem, branch
-        bounders = new_climb(problem.network, slots), new_staying(problem, len(tree.sizes))
+        problem, (search, slots, first, _) = self._problem, branch
+        bounders = (
+            new_subgradient(problem.network, slots),
+            new_relocation_bound(problem, len(search.sizes)),
+        )
         while True:
             state = descend(
-                self._routes, slots, tree, *bounders, self._goal(), first, end, self._nodes
+                self._routes, slots, search, *bounders, self._goal(), first, end, self._nodes
             )
             if state == EXHAUSTED:
                 return
@@ -145,12 +148,12 @@ class Enumeration:
         # The cutting cannot be stopped, so it takes about as long as a walk between two looks.
         cases, wanted = len(purchases), min(_BRANCHES, self._nodes)
         for counts in purchases:
-            tree = new_tree(
+            search = new_search(
                 problem, _closely_linked_first(chart, counts), counts, self._routes.volume
             )
-            slots = new_slots(network, np.zeros((len(counts), len(tree.sizes)), np.int64))
-            branches = [_Branch(tree, slots, 0, 0.0)]
-            while 0 < len(branches) < wanted / cases and branches[0].first < len(tree.cell) - 1:
+            slots = new_slots(network, np.zeros((len(counts), len(search.sizes)), np.int64))
+            branches = [_Branch(search, slots, 0, 0.0)]
+            while 0 < len(branches) < wanted / cases and branches[0].first < len(search.cell) - 1:
                 branches = [twig for branch in branches for twig in self._split(branch)]
             self._share_done += (not branches) / cases
             for number in random.permutation(len(branches)):
@@ -160,7 +163,7 @@ class Enumeration:
         for _ in filter(None, self._walk(branch, branch.first + 1)):
             slots = new_slots(self._problem.network, branch.slots.copies)
             slots.prices[:] = branch.slots.prices
-            yield _Branch(branch_of(branch.tree), slots, branch.first + 1, 0.0)
+            yield _Branch(branch_of(branch.search), slots, branch.first + 1, 0.0)
 
     def _settle(self, slots: Slots) -> None:
         """The LP's prices are kept, as they will rule out the placements that differ little."""

@@ -18,10 +18,10 @@ _SUM_ERROR = 1e-13
 # A step aims this far past the goal, and keeps this share of the direction before.
 _BEYOND, _MOMENTUM = 1.02, 0.5
 # It ends after so many steps that did not close this share of what is left, or so many in all.
-_STALLS, _HEADWAY, _MOST_STEPS = 4, 0.05, 40
+_STALLS, _HEADWAY, _MAX_STEPS = 4, 0.05, 40
 
 
-class Climb(NamedTuple):
+class Subgradient(NamedTuple):
     is_timed: Array  # by machine: whether its hours can bind
     # Room: for each priced slot, its machine and cell and the next two; and a path.
     priced: Array
@@ -30,85 +30,98 @@ class Climb(NamedTuple):
     path: Array
 
 
-def new_climb(network: Network, slots: Slots) -> Climb:
+def new_subgradient(network: Network, slots: Slots) -> Subgradient:
     routes = network.routes
     is_timed = np.bincount(routes.machine, routes.load > 0, len(network.names)) > 0
     priced, path = (
         np.zeros((slots.prices.size, 2), np.int64),
         np.zeros((2, len(slots.legs)), np.int64),
     )
-    return Climb(
+    return Subgradient(
         is_timed & network.can_split, priced, np.zeros(len(priced)), np.zeros(len(priced)), path
     )
 
 
 @inner
-def _list_priced(slots: Slots, climb: Climb, left: Array) -> int:
+def _list_priced(slots: Slots, subgradient: Subgradient, left: Array) -> int:
     """The other slots lose their prices."""
     count = 0
     for machine in range(len(left)):
         for cell in range(slots.prices.shape[1]):
-            if climb.is_timed[machine] and not left[machine] and slots.copies[machine, cell]:
-                climb.priced[count, 0], climb.priced[count, 1] = machine, cell
-                climb.direction[count], count = 0.0, count + 1
+            if subgradient.is_timed[machine] and not left[machine] and slots.copies[machine, cell]:
+                subgradient.priced[count, 0], subgradient.priced[count, 1] = machine, cell
+                subgradient.direction[count], count = 0.0, count + 1
             else:
                 slots.prices[machine, cell] = 0.0
     return count
 
 
 @inner
-def _priced_bound(routes: Routes, slots: Slots, climb: Climb, count: int, goal: float) -> float:
+def _priced_bound(
+    routes: Routes, slots: Slots, subgradient: Subgradient, count: int, goal: float
+) -> float:
     """It leaves the paths' work in the slots' loads, unless it reaches the goal first."""
     paid = 0.0
     for at in range(count):
-        machine, cell = climb.priced[at, 0], climb.priced[at, 1]
+        machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
         paid += slots.prices[machine, cell] * slots.copies[machine, cell]
         slots.loads[machine, cell] = 0.0
     cost, keeps = 0.0, 1 - _SUM_ERROR * (paid > 0)
     for item in range(len(routes.volume)):
-        route, more = cheapest_path(routes, slots, item, 1.0, climb.path[0], climb.path[1])
+        route, more = cheapest_path(
+            routes, slots, item, 1.0, subgradient.path[0], subgradient.path[1]
+        )
         cost += more
         if cost * keeps - paid >= goal:
             break
         for place in range(routes.first_step[route + 1] - routes.first_step[route]):
-            option = climb.path[0, place]
-            slots.loads[routes.machine[option], climb.path[1, place]] += routes.load[option]
+            option = subgradient.path[0, place]
+            slots.loads[routes.machine[option], subgradient.path[1, place]] += routes.load[option]
     return cost * keeps - paid
 
 
 @inner
-def _turn_to_the_overtime(slots: Slots, climb: Climb, count: int, is_best: bool) -> float:
+def _turn_to_the_overtime(
+    slots: Slots, subgradient: Subgradient, count: int, is_best: bool
+) -> float:
     """Returns the square of the new direction's length."""
     square = 0.0
     for at in range(count):
-        machine, cell = climb.priced[at, 0], climb.priced[at, 1]
+        machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
         price = slots.prices[machine, cell]
         if is_best:
-            climb.best_prices[at] = price
+            subgradient.best_prices[at] = price
         overtime = slots.loads[machine, cell] - slots.copies[machine, cell]
-        slope = overtime + _MOMENTUM * climb.direction[at]
-        climb.direction[at] = slope if slope > 0 or price > 0 else 0.0
-        square += climb.direction[at] * climb.direction[at]
+        slope = overtime + _MOMENTUM * subgradient.direction[at]
+        subgradient.direction[at] = slope if slope > 0 or price > 0 else 0.0
+        square += subgradient.direction[at] * subgradient.direction[at]
     return square
 
 
 @outlined
-def reaches(routes: Routes, slots: Slots, climb: Climb, left: Array, goal: float) -> bool:
+def reaches(
+    routes: Routes, slots: Slots, subgradient: Subgradient, left: Array, goal: float
+) -> bool:
     """Whether some prices bound the flows at the goal or more. The best are left in the slots."""
-    count, best, stalls = _list_priced(slots, climb, left), -np.inf, 0
-    for _ in range(_MOST_STEPS):
-        bound = _priced_bound(routes, slots, climb, count, goal)
+    count, best, stalls = _list_priced(slots, subgradient, left), -np.inf, 0
+    for _ in range(_MAX_STEPS):
+        bound = _priced_bound(routes, slots, subgradient, count, goal)
         if bound >= goal:
             return True
         stalls = 0 if goal - bound < (1 - _HEADWAY) * (goal - best) else stalls + 1
-        square, best = _turn_to_the_overtime(slots, climb, count, bound > best), max(best, bound)
+        square, best = (
+            _turn_to_the_overtime(slots, subgradient, count, bound > best),
+            max(best, bound),
+        )
         if stalls >= _STALLS or square <= OVERRUN**2 or goal == np.inf:
             break
         length = (goal * _BEYOND - bound) / square / (1 + stalls)
         for at in range(count):
-            machine, cell = climb.priced[at, 0], climb.priced[at, 1]
-            price = slots.prices[machine, cell] + length * climb.direction[at]
+            machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
+            price = slots.prices[machine, cell] + length * subgradient.direction[at]
             slots.prices[machine, cell] = max(price, 0.0)
     for at in range(count):
-        slots.prices[climb.priced[at, 0], climb.priced[at, 1]] = climb.best_prices[at]
+        slots.prices[subgradient.priced[at, 0], subgradient.priced[at, 1]] = (
+            subgradient.best_prices[at]
+        )
     return False

@@ -16,10 +16,10 @@ from cfp.core.sparse import Array
 
 _NEVER = 2**40
 # Further ones would take too long. Leaving them out only lowers the costs.
-_MOST_ROUTES = 2_000
+_MAX_ROUTES = 2_000
 
 
-class Staying(NamedTuple):
+class RelocationBound(NamedTuple):
     homes: Array  # a row for each machine in each place: both, its copies, and those fixed
     owned: Array  # by machine: its copies, and those fixed
     most: Array  # by place, and last for a new one
@@ -31,7 +31,7 @@ class Staying(NamedTuple):
     by_place: Array
 
 
-def new_staying(problem: PlantProblem, cells: int) -> Staying:
+def new_relocation_bound(problem: PlantProblem, cells: int) -> RelocationBound:
     places, heavy = problem.places, problem.most_machines + 1
     where = np.argwhere(places.today)
     homes = np.column_stack([where, places.today[*where.T], places.fixed[*where.T]])
@@ -39,39 +39,47 @@ def new_staying(problem: PlantProblem, cells: int) -> Staying:
     need = problem.fewest_machines - places.most_relocations + heavy * int(places.fixed.sum())
     width = len(places.names) + cells + 1
     room = np.zeros((cells, width), np.int64), np.zeros(cells, np.int64)
-    return Staying(homes, owned, places.most, need, heavy, *room, np.zeros((5, width), np.int64))
+    return RelocationBound(
+        homes, owned, places.most, need, heavy, *room, np.zeros((5, width), np.int64)
+    )
 
 
 @outlined
-def spare_worth(staying: Staying, copies: Array, sizes: Array, left: Array) -> tuple[int, int]:
+def spare_worth(
+    matching: RelocationBound, copies: Array, sizes: Array, left: Array
+) -> tuple[int, int]:
     """By how much the need can still be passed, and the cells that need no place for that."""
-    worth, cells, places = staying.worth, 0, len(staying.most) - 1
-    spare = -staying.need
+    worth, cells, places = matching.worth, 0, len(matching.most) - 1
+    spare = -matching.need
     while cells < len(sizes) and sizes[cells]:
-        is_large = sizes[cells] > staying.most[NEW]
-        spare -= staying.heavy * is_large
+        is_large = sizes[cells] > matching.most[NEW]
+        spare -= matching.heavy * is_large
         for place in range(places):
-            worth[cells, place] = staying.heavy * (is_large and sizes[cells] <= staying.most[place])
+            worth[cells, place] = matching.heavy * (
+                is_large and sizes[cells] <= matching.most[place]
+            )
         cells += 1
-    for home in range(len(staying.homes)):
-        machine, place = staying.homes[home, 0], staying.homes[home, 1]
+    for home in range(len(matching.homes)):
+        machine, place = matching.homes[home, 0], matching.homes[home, 1]
         for cell in range(cells):
-            worth[cell, place] += min(copies[machine, cell], staying.homes[home, 2])
-            worth[cell, place] += staying.heavy * min(copies[machine, cell], staying.homes[home, 3])
+            worth[cell, place] += min(copies[machine, cell], matching.homes[home, 2])
+            worth[cell, place] += matching.heavy * min(
+                copies[machine, cell], matching.homes[home, 3]
+            )
     for machine in range(len(left)):
-        spare += min(left[machine], staying.owned[machine, 0])
-        spare += staying.heavy * min(left[machine], staying.owned[machine, 1])
-    spare += _best_matching(staying, cells, places + cells)
+        spare += min(left[machine], matching.owned[machine, 0])
+        spare += matching.heavy * min(left[machine], matching.owned[machine, 1])
+    spare += _best_matching(matching, cells, places + cells)
     placeless = 0
     for cell in range(cells):
-        placeless += staying.by_cell[cell] <= 0
+        placeless += matching.by_cell[cell] <= 0
     return spare, placeless
 
 
 @inner
-def _best_matching(staying: Staying, cells: int, places: int) -> int:
+def _best_matching(matching: RelocationBound, cells: int, places: int) -> int:
     """The Hungarian method. It leaves in `by_cell` the least that is lost without each cell."""
-    worth, dual, room = staying.worth, staying.by_cell, staying.by_place
+    worth, dual, room = matching.worth, matching.by_cell, matching.by_place
     price, holder, slack, before, is_seen = room[0], room[1], room[2], room[3], room[4]
     for place in range(places + 1):
         price[place], holder[place] = 0, -1
@@ -117,11 +125,11 @@ def costs_of_detachment(problem: PlantProblem, order: Array, counts: Array, volu
     has_own = (places.today.max(axis=1) == counts) & (sizes == counts) & (sizes <= places.most[NEW])
     has_own &= ~places.fixed.any(axis=1)
     turn, costs = np.argsort(order), np.zeros((len(order) + 1, len(order) + 1))
-    for route, item in enumerate(network.item_of_route[:_MOST_ROUTES].tolist()):
+    for route, item in enumerate(network.item_of_route[:_MAX_ROUTES].tolist()):
         steps = slice(*routes.first_step[route : route + 2])
         if network.is_forced[steps].all():
             machines = routes.machine[routes.first_option[steps]]
-            cost = volume[item] * routes.toll[steps].min()
+            cost = volume[item] * routes.move_weight[steps].min()
             turns, is_counted = turn[machines].tolist(), has_own[machines].tolist()
             for placed in range(min(turns) + 1, max(turns) + 1):
                 _share_out(cost, turns, is_counted, placed, costs[placed])

@@ -11,8 +11,12 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
 from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, Claim, Rules
-from cfp.models.plant.branch_and_price.terms import MOST_MACHINES
+from cfp.models.plant.branch_and_price.dual_solution import (
+    LARGEST_DUAL,
+    DualSolution,
+    MasterConstraints,
+)
+from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
 from cfp.models.plant.branch_and_price.windows import (
     LONGEST,
     OutOfTime,
@@ -26,36 +30,48 @@ _KIND = "windows"
 _ROUNDING = 4
 
 
-def certificate_of(claim: Claim) -> dict[str, Any]:
-    bound = as_bound(claim.rules.problem, claim.bound, claim.windows.scale)
+def certificate_of(dual_solution: DualSolution) -> dict[str, Any]:
+    bound = as_bound(
+        dual_solution.constraints.problem, dual_solution.bound, dual_solution.windows.scale
+    )
     return _certificate(
-        claim.windows.degree, claim.prices.tolist(), claim.duals.tolist(), claim.profit, bound
+        dual_solution.windows.degree,
+        dual_solution.prices.tolist(),
+        dual_solution.duals.tolist(),
+        dual_solution.reduced_cost,
+        bound,
     )
 
 
 def certificate_of_chart(
-    problem: PlantProblem, duals: Array, profit: int, scale: Fraction, bound: Fraction
+    problem: PlantProblem, duals: Array, reduced_cost: int, scale: Fraction, bound: Fraction
 ) -> dict[str, Any]:
     """From a chart's duals for the machines and for overflow. A plain plant has no windows.
 
     Rounding them up leaves no cell with more profit.
     """
     factor = whole_volumes(problem)[1] / scale
-    *own, profit = (math.ceil(dual * factor) for dual in (*duals.tolist(), profit))
-    return _certificate(2, [], own + [0] * len(Rules.of(problem).pairs), profit, bound)
+    *own, reduced_cost = (math.ceil(dual * factor) for dual in (*duals.tolist(), reduced_cost))
+    return _certificate(
+        2, [], own + [0] * len(MasterConstraints.of(problem).pairs), reduced_cost, bound
+    )
 
 
 def _certificate(
-    degree: int, prices: list[int], duals: list[int], profit: int, bound: Fraction
+    degree: int, prices: list[int], duals: list[int], reduced_cost: int, bound: Fraction
 ) -> dict[str, Any]:
-    own = {"degree": degree, "prices": prices, "duals": duals, "profit": profit}
+    own = {"degree": degree, "prices": prices, "duals": duals, "profit": reduced_cost}
     return {"kind": _KIND, "bound": float(bound), **own}
 
 
 def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> Fraction | None:
     """The bound that it proves, or None if time ran out."""
-    degree, claimed, rules = given.get("degree"), given.get("bound"), Rules.of(problem)
-    degrees = (2, LONGEST) if len(problem.network.names) <= MOST_MACHINES else (2,)
+    degree, claimed, constraints = (
+        given.get("degree"),
+        given.get("bound"),
+        MasterConstraints.of(problem),
+    )
+    degrees = (2, LONGEST) if len(problem.network.names) <= MAX_KINDS_IN_TERMS else (2,)
     if given.get("kind") != _KIND or type(degree) is not int or degree not in degrees:
         raise Rejected("it is of no kind that this release knows")
     if not isinstance(claimed, int | float) or not abs(claimed) < 1e300:
@@ -63,27 +79,29 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     if problem.contradiction():
         raise Rejected("the limits contradict each other")
     try:
-        windows = Windows(problem, rules.most_copies, degree, lambda: run.over)
+        windows = Windows(problem, constraints.most_copies, degree, lambda: run.over)
     except OutOfTime:
         return None
     prices = _whole(given.get("prices"), len(windows.volume), "prices")
-    duals = _whole(given.get("duals"), rules.ranges.shape[1], "duals")
-    claim = Claim(windows, rules, prices, duals, int(_whole([given.get("profit")], 1, "profit")[0]))
+    duals = _whole(given.get("duals"), constraints.ranges.shape[1], "duals")
+    dual_solution = DualSolution(
+        windows, constraints, prices, duals, int(_whole([given.get("profit")], 1, "profit")[0])
+    )
     # Each item's volume is rounded down, so the same parts in other items may lose a unit each.
     rounding = len(problem.plant.parts)
     fitting = prices if windows.are_within_volumes(prices) else windows.within_volumes(prices)
     is_rounding = prices.min(initial=0) >= 0 and (prices - fitting).max(initial=0) <= rounding
-    if not is_rounding or duals[rules.overflow_rows].min() < 0:
+    if not is_rounding or duals[constraints.overflow_rows].min() < 0:
         raise Rejected("its prices are out of their range")
     lost = _ROUNDING * problem.most_machines * (problem.max_size + 1)
     lost += len(problem.network.route_of_step)
-    if float(as_bound(problem, claim.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
+    if float(as_bound(problem, dual_solution.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
         raise Rejected("its numbers do not add up to its bound")
-    claim = claim._replace(prices=fitting)
-    profit, refuting = claim.best_cells(run.threads, lambda found: found or run.over)
+    dual_solution = dual_solution._replace(prices=fitting)
+    reduced_cost, refuting = dual_solution.best_cells(run.threads, lambda found: found or run.over)
     if len(refuting.sets):
         raise Rejected("some cell is worth more than it allows")
-    return None if profit is None else as_bound(problem, claim.bound, windows.scale)
+    return None if reduced_cost is None else as_bound(problem, dual_solution.bound, windows.scale)
 
 
 def _whole(numbers: Any, count: int, name: str) -> Array:

@@ -15,7 +15,7 @@ from cfp.models.plant.branch_and_price.partitioner import Partitioner
 from cfp.models.plant.postprocess.tidying import offer_placement
 
 # Beyond so many machines, only the bound by nearest neighbours is computed.
-MOST_KINDS = 500
+MAX_KINDS = 500
 
 
 def _whole_weights(problem: PlantProblem) -> tuple[Array, Fraction]:
@@ -54,7 +54,7 @@ def solve_chart(problem: PlantProblem, run: PlantRun) -> None:
     def prove(most_inside: int) -> None:
         problem.prove(run, Fraction(graph.total - most_inside) / scale)
 
-    if count > MOST_KINDS:
+    if count > MAX_KINDS:
         prove(graph.nearest_neighbours_bound())
         return
     partitioner = Partitioner(graph, run, lambda: best, offer, prove, start)
@@ -62,10 +62,10 @@ def solve_chart(problem: PlantProblem, run: PlantRun) -> None:
         run.prove_no_better()
     # Machines that must be together share one dual here, which a certificate cannot say.
     if (root := partitioner.root) and root.proof and not problem.together:
-        duals, profit = root.proof
+        duals, reduced_cost = root.proof
         bound = Fraction(graph.total - root.bound) / scale
         run.certificate = certificate_of_chart(
-            problem, np.delete(duals, -2), profit, scale * graph.scale, bound
+            problem, np.delete(duals, -2), reduced_cost, scale * graph.scale, bound
         )
 
 

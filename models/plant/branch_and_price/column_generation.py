@@ -8,27 +8,27 @@ import numpy as np
 from cfp.core.jit.draws import new_stream
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_price.dual_solution import Claim
-from cfp.models.plant.branch_and_price.master import WindowLp
+from cfp.models.plant.branch_and_price.dual_solution import DualSolution
+from cfp.models.plant.branch_and_price.master import RestrictedMaster
 from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
 from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
 
 # In one round: the LP's entries swept, the tabu searches of each kind, and the cells added.
-_WORK, _STARTS, _PATIENCE, _MOST_NEW = 4_000_000, 40, 20, 60
-_ROUNDS_A_CHECK, _MOST_CHECKS, _IDLE_ROUNDS = 3, 150, 4
+_WORK, _STARTS, _PATIENCE, _MAX_NEW = 4_000_000, 40, 20, 60
+_ROUNDS_A_CHECK, _MAX_CHECKS, _IDLE_ROUNDS = 3, 150, 4
 # The share of the searches from a machine in an anchor that look for a cell elsewhere.
 _ELSEWHERE = 0.1
 # The share of the newest duals in their running mean.
 _RECENT = 0.4
 # The LP's rows soften by this factor at each check, down to the least, so that its duals settle.
-_SOFTENING, _LEAST_FIRMNESS = 0.96, 0.1
+_SOFTENING, _MIN_FIRMNESS = 0.96, 0.1
 # A node is solved once its bound is so near its LP's value, as a share of the gap that is left.
 _NEAR = 0.05
 # Exact pricing first gets so many seconds. Where that is too few, claims get room, from this share.
 _FIRST_TRY, _FIRST_ROOM = 1.0, 0.002
 
 
-class Prover:
+class ExactPricer:
     """Proves claims. It remembers, from node to node, how much room they need to be quick."""
 
     def __init__(self, run: PlantRun) -> None:
@@ -44,60 +44,67 @@ class Prover:
     def needs_room(self) -> bool:
         return self._room > 0
 
-    def proven(self, claim: Claim, worth: int, slack: int) -> tuple[Claim | None, Cells]:
+    def proven(
+        self, dual_solution: DualSolution, worth: int, slack: int
+    ) -> tuple[DualSolution | None, Cells]:
         """A claim near this one that holds, unless time ran out, and the cells that refute this.
 
         The claim may lose `slack` at no cost. `worth` is the size of the values at stake.
         """
         run, began = self._run, self._run.elapsed
-        copies = int(claim.rules.most_copies.sum())
-        claim = claim.with_room(max(slack, int(self._room * worth)) // copies)
-        profit, refuting = claim.best_cells(
+        copies = int(dual_solution.constraints.most_copies.sum())
+        dual_solution = dual_solution.with_dual_slack(max(slack, int(self._room * worth)) // copies)
+        reduced_cost, refuting = dual_solution.best_cells(
             run.threads, lambda _: run.over or run.elapsed > began + self._seconds
         )
         self._last_ended, self._last_took = run.elapsed, run.elapsed - began
-        if profit is None:
+        if reduced_cost is None:
             self._room, self._seconds = max(4 * self._room, _FIRST_ROOM), 1.2 * self._seconds
             return None, refuting
         if self._room and not len(refuting.sets):
             # The next claim is bolder, and may take longer.
             self._room = self._room * 0.6 if self._room > _FIRST_ROOM / 10 else 0.0
             self._seconds = max(self._seconds, 4 * self._last_took)
-        return claim._replace(profit=profit), refuting
+        return dual_solution._replace(reduced_cost=reduced_cost), refuting
 
 
-class NodeSolver:
+class ColumnGeneration:
     """`bound` only ever rises. `goal` gives the bound at which nothing more is to be gained."""
 
     def __init__(
-        self, lp: WindowLp, bound: int, goal: Callable[[], int], run: PlantRun, prover: Prover
+        self,
+        lp: RestrictedMaster,
+        bound: int,
+        goal: Callable[[], int],
+        run: PlantRun,
+        prover: ExactPricer,
     ) -> None:
         self._lp, self._goal, self._run, self._prover = lp, goal, run, prover
         self.bound, self._stream = bound, new_stream(run.seed, run.effort.nodes)
         self._random = np.random.default_rng([run.seed, run.effort.nodes])
         self._mean: Array | None = None
 
-    def solve(self, publish: Callable[[Claim], None]) -> None:
+    def solve(self, publish: Callable[[DualSolution], None]) -> None:
         """`publish` gets each proven claim that raises the bound."""
         firmness, values = 1.0, [-math.inf] * 2
-        for check in range(_MOST_CHECKS):
+        for check in range(_MAX_CHECKS):
             for _ in range(_ROUNDS_A_CHECK):
                 if self._run.over or self.bound >= self._goal():
                     return
                 self._round(firmness)
-            firmness = max(firmness * _SOFTENING, _LEAST_FIRMNESS)
+            firmness = max(firmness * _SOFTENING, _MIN_FIRMNESS)
             assert self._mean is not None
-            hoped = self._lp.claim(self._mean)
-            claim = hoped.with_room(self._price(hoped))
-            goal, likely = self._goal(), max(claim.bound, 0)
+            hoped = self._lp.dual_solution(self._mean)
+            dual_solution = hoped.with_dual_slack(self._price(hoped))
+            goal, likely = self._goal(), max(dual_solution.bound, 0)
             values.append(max(hoped.bound, 0))
             near = _NEAR * min(goal - values[-1], max(values[-1], goal / 1000))
             is_settled = max(values[-3:]) - min(*values[-3:], likely) <= near
-            is_last = check + 1 == _MOST_CHECKS
+            is_last = check + 1 == _MAX_CHECKS
             if likely > self.bound and (
                 likely >= goal or is_settled or is_last or self._prover.is_due
             ):
-                is_settled &= self._prove(claim, max(likely - goal, 0), publish)
+                is_settled &= self._prove(dual_solution, max(likely - goal, 0), publish)
             if is_settled:
                 return
 
@@ -105,18 +112,22 @@ class NodeSolver:
         duals = self._lp.advance(_WORK, firmness)
         self._mean = duals if self._mean is None else self._mean + _RECENT * (duals - self._mean)
         self._lp.drop_idle(_IDLE_ROUNDS)
-        self._price(self._lp.claim(duals))
+        self._price(self._lp.dual_solution(duals))
 
-    def _price(self, claim: Claim) -> int:
+    def _price(self, dual_solution: DualSolution) -> int:
         """Add the cells that tabu search finds. Gives the room at which none has a profit."""
-        starts, found, gains = self._starts(), [no_cells(claim.windows.machines)], list[int]()
-        for site, chart, rent, _ in claim.charts(np.unique(starts.sites)):
+        starts, found, gains = (
+            self._starts(),
+            [no_cells(dual_solution.windows.machines)],
+            list[int](),
+        )
+        for site, pricing, rent, _ in dual_solution.pricing_problems(np.unique(starts.sites)):
             own = starts.sets[starts.sites == site]
-            sets, profits = improved_cells(chart, own, _PATIENCE, self._stream)
+            sets, reduced_costs = improved_cells(pricing, own, _PATIENCE, self._stream)
             found.append(Cells(sets, np.full(len(sets), site)))
-            gains += (profits - rent - claim.profit).tolist()
+            gains += (reduced_costs - rent - dual_solution.reduced_cost).tolist()
         cells, gain = joined(found), np.array(gains, np.int64)
-        best = np.argsort(-gain, kind="stable")[:_MOST_NEW]
+        best = np.argsort(-gain, kind="stable")[:_MAX_NEW]
         best = best[(gain[best] > 0) & cells.sets[best].any(axis=1)]
         self._lp.add(cells.chosen(best))
         return int((gain[best] // cells.sets[best].sum(axis=1)).max(initial=-1)) + 1
@@ -126,20 +137,22 @@ class NodeSolver:
         lp, random, count = self._lp, self._random, self._lp.windows.machines
         used = np.argsort(-lp.shares * random.random(len(lp.shares)))[:_STARTS]
         machines = random.permutation(count)[:_STARTS]
-        has = lp.rules.sites.has[:, machines]
+        has = lp.constraints.sites.has[:, machines]
         odds = has * random.random(has.shape)
         odds[-1] = _ELSEWHERE
         alone = Cells(np.arange(count) == machines[:, None], odds.argmax(axis=0))
         return joined([lp.cells.chosen(used), alone])
 
-    def _prove(self, claim: Claim, slack: int, publish: Callable[[Claim], None]) -> bool:
+    def _prove(
+        self, dual_solution: DualSolution, slack: int, publish: Callable[[DualSolution], None]
+    ) -> bool:
         """Whether the claim held as it was."""
         had_room = self._prover.needs_room
-        proven, refuting = self._prover.proven(claim, self._goal(), slack)
+        proven, refuting = self._prover.proven(dual_solution, self._goal(), slack)
         self._lp.add(refuting, is_lasting=True)
         if proven is not None and proven.bound > self.bound:
             self.bound = proven.bound
             publish(proven)
         if proven is None or had_room:
             return False
-        return claim.bound - proven.bound <= _NEAR * (self._goal() - claim.bound)
+        return dual_solution.bound - proven.bound <= _NEAR * (self._goal() - dual_solution.bound)

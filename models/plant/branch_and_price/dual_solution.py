@@ -15,16 +15,16 @@ import numpy as np
 
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
-from cfp.models.partitions import Overflow
-from cfp.models.plant.branch_and_price.pricing import Chart, best_cells
-from cfp.models.plant.branch_and_price.sites import Cells, SiteChart, Sites, joined, no_cells
+from cfp.models.partitions import CardinalityCut
+from cfp.models.plant.branch_and_price.pricing import PricingProblem, best_cells
+from cfp.models.plant.branch_and_price.sites import Cells, SitePricing, Sites, joined, no_cells
 from cfp.models.plant.branch_and_price.terms import terms_of
 from cfp.models.plant.branch_and_price.windows import TOTAL_BITS, Windows
 
 LARGEST_DUAL = 2 ** (TOTAL_BITS + 4)
 
 
-class PairRule(NamedTuple):
+class PairConstraint(NamedTuple):
     """So many cells have both machines; or with `is_lone`, the first but not the second."""
 
     first: int
@@ -35,7 +35,7 @@ class PairRule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rules:
+class MasterConstraints:
     """A row for each machine's copies, one for overflow, the sites' own, and one for each pair.
 
     By machine, from `bought` to `most_bought` copies are bought.
@@ -45,14 +45,16 @@ class Rules:
     sites: Sites
     bought: Array
     most_bought: Array
-    pairs: tuple[PairRule, ...]
+    pairs: tuple[PairConstraint, ...]
 
     @classmethod
-    def of(cls, problem: PlantProblem) -> "Rules":
+    def of(cls, problem: PlantProblem) -> "MasterConstraints":
         none = np.zeros(len(problem.network.names), np.int64)
-        apart = (PairRule(*pair, 0, 0) for g in problem.apart for pair in combinations(g, 2))
+        apart = (PairConstraint(*pair, 0, 0) for g in problem.apart for pair in combinations(g, 2))
         tied = (
-            PairRule(*pair, 0, 0, True) for g in problem.together for pair in permutations(g, 2)
+            PairConstraint(*pair, 0, 0, True)
+            for g in problem.together
+            for pair in permutations(g, 2)
         )
         needed = np.maximum(problem.network.fewest - problem.network.counts, none)
         return cls(problem, Sites(problem), needed, none + problem.buy, (*apart, *tied))
@@ -89,8 +91,8 @@ class Rules:
         return min(max(problem.min_size - further, 1), most), most
 
     @cached_property
-    def overflow(self) -> Overflow:
-        return Overflow(self.problem.most_machines, self.problem.max_size)
+    def overflow(self) -> CardinalityCut:
+        return CardinalityCut(self.problem.most_machines, self.problem.max_size)
 
     @cached_property
     def ranges(self) -> Array:
@@ -123,28 +125,28 @@ class Rules:
         purchases = np.sort(by_copy)[::-1][: self.spare]
         return sum(map(int.__mul__, duals.tolist(), ends.tolist())) + sum(purchases.tolist())
 
-    def with_purchases(self, machine: int, least: int, most: int) -> "Rules":
+    def with_purchases(self, machine: int, least: int, most: int) -> "MasterConstraints":
         bought, most_bought = self.bought.copy(), self.most_bought.copy()
         bought[machine], most_bought[machine] = least, most
         return replace(self, bought=bought, most_bought=most_bought)
 
 
-class Claim(NamedTuple):
-    """`prices` are by window and `duals` by rule. No cell is to have a profit over `profit`."""
+class DualSolution(NamedTuple):
+    """`prices` are by window and `duals` by constraint. No cell is to pass `reduced_cost`."""
 
     windows: Windows
-    rules: Rules
+    constraints: MasterConstraints
     prices: Array
     duals: Array
-    profit: int
+    reduced_cost: int
 
     @property
     def bound(self) -> int:
-        cells = self.rules.cells[self.profit > 0]
-        allowed = self.rules.allowance(self.duals) + cells * self.profit
+        cells = self.constraints.cells[self.reduced_cost > 0]
+        allowed = self.constraints.allowance(self.duals) + cells * self.reduced_cost
         return self.windows.paid(self.prices) - allowed
 
-    def with_room(self, room: int) -> "Claim":
+    def with_dual_slack(self, room: int) -> "DualSolution":
         """Each machine costs so much more, which is quicker to prove."""
         duals = self.duals.copy()
         duals[: self.windows.machines] += min(room, LARGEST_DUAL // 2)
@@ -154,19 +156,23 @@ class Claim(NamedTuple):
         self, threads: int, should_stop: Callable[[bool], bool]
     ) -> tuple[int | None, Cells]:
         """The greatest profit if that is over the claim's, unless stopped; and cells over it."""
-        profit, found = self.profit, [no_cells(self.windows.machines)]
-        for site, chart, rent, leaders in self.charts(np.arange(self.rules.sites.anchored + 1)):
-            finds = best_cells(chart, profit + rent, threads, should_stop, leaders)
+        reduced_cost, found = self.reduced_cost, [no_cells(self.windows.machines)]
+        for site, pricing, rent, leaders in self.pricing_problems(
+            np.arange(self.constraints.sites.anchored + 1)
+        ):
+            finds = best_cells(pricing, reduced_cost + rent, threads, should_stop, leaders)
             found.append(Cells(finds.sets, np.full(len(finds.sets), site)))
             if not finds.complete:
                 return None, joined(found)
-            profit = finds.threshold - rent
-        return profit, joined(found)
+            reduced_cost = finds.threshold - rent
+        return reduced_cost, joined(found)
 
-    def charts(self, sites: Array) -> Iterator[SiteChart]:
-        return self.rules.sites.charts(self._chart(), self.duals[self.rules.site_rows], sites)
+    def pricing_problems(self, sites: Array) -> Iterator[SitePricing]:
+        return self.constraints.sites.pricing_problems(
+            self._pricing_problem(), self.duals[self.constraints.site_rows], sites
+        )
 
-    def _chart(self) -> Chart:
+    def _pricing_problem(self) -> PricingProblem:
         windows, count = self.windows, self.windows.machines
         rewards, members = windows.covers.T @ self.prices, windows.members
         sizes = np.count_nonzero(members >= 0, axis=1)
@@ -174,20 +180,20 @@ class Claim(NamedTuple):
         costs[members[sizes == 1, 0]] -= rewards[sizes == 1]
         links[members[sizes == 2, 0], members[sizes == 2, 1]] = rewards[sizes == 2]
         conflicts = np.zeros((count, count), bool)
-        of_pairs = self.duals[self.rules.site_rows.stop :].tolist()
-        for rule, dual in zip(self.rules.pairs, of_pairs, strict=True):
+        of_pairs = self.duals[self.constraints.site_rows.stop :].tolist()
+        for rule, dual in zip(self.constraints.pairs, of_pairs, strict=True):
             costs[rule.first] += dual * rule.is_lone
             links[rule.first, rule.second] += dual if rule.is_lone else -dual
             conflicts[rule.first, rule.second] |= rule.most == 0 and not rule.is_lone
         links, is_larger = links + links.T + windows.links, (sizes > 2) & (rewards > 0)
-        smallest, largest = self.rules.sizes
-        return Chart(
+        smallest, largest = self.constraints.sizes
+        return PricingProblem(
             links,
             np.argsort(-links, axis=1, kind="stable"),
             costs,
             np.ones(count, np.int64),
             conflicts | conflicts.T,
-            self.duals[count] * self.rules.overflow.of(np.arange(largest + 1)),
+            self.duals[count] * self.constraints.overflow.of(np.arange(largest + 1)),
             smallest,
             largest,
             terms_of(members[is_larger], rewards[is_larger], count),

@@ -7,8 +7,8 @@ import numpy as np
 
 from cfp.core.limits import tied_units
 from cfp.core.sparse import Array
-from cfp.models.partitions import Overflow, summed
-from cfp.models.plant.branch_and_price.pricing import Chart
+from cfp.models.partitions import CardinalityCut, summed
+from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Duals are rounded to this share of a link's unit at most, and sums must still fit 64 bits.
 _FINEST_SCALE, _LARGEST_SUM = 1024, 2**58
@@ -38,8 +38,8 @@ class Graph:
         )
 
     @cached_property
-    def overflow(self) -> Overflow:
-        return Overflow(len(self.row_of), self.max_size)
+    def overflow(self) -> CardinalityCut:
+        return CardinalityCut(len(self.row_of), self.max_size)
 
     @cached_property
     def neighbours(self) -> Array:
@@ -52,11 +52,11 @@ class Graph:
     def entries(self, sets: Array) -> Array:
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
-    def priced(self, duals: Array) -> Chart:
+    def priced(self, duals: Array) -> PricingProblem:
         """`duals` are whole and scaled: the rows', a cell's and that of overflow."""
         costs = duals[-1] * self.overflow.of(np.arange(self.max_size + 1))
         rows = np.ascontiguousarray(duals[:-2])
-        return Chart(
+        return PricingProblem(
             self.links * self.scale,
             self.neighbours,
             rows,

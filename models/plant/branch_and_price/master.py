@@ -9,7 +9,11 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array, hstack, v
 
 from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.augmented_lagrangian import Columns, Rows, sweep
-from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, Claim, Rules
+from cfp.models.plant.branch_and_price.dual_solution import (
+    LARGEST_DUAL,
+    DualSolution,
+    MasterConstraints,
+)
 from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
 from cfp.models.plant.branch_and_price.windows import Windows
 
@@ -18,7 +22,7 @@ _WINDOW, _TERM, _RULE = 0.05, 0.015, 0.015
 _LASTING_ROUNDS = 30
 
 
-class State(NamedTuple):
+class MasterState(NamedTuple):
     """Where an LP stands, for another to go on from. `shares` are of `cells`."""
 
     windows: Windows
@@ -27,19 +31,21 @@ class State(NamedTuple):
     values: Array
     duals: Array
 
-    def cells_only(self) -> "State":
+    def cells_only(self) -> "MasterState":
         return self._replace(values=np.zeros(0), duals=np.zeros(0))
 
 
-class WindowLp:
+class RestrictedMaster:
     """Its rows are the windows, the pieces, the terms, the purchases, the cells and the rules.
 
     Its columns are the moves at each gap, the cells with each term, the shares of the runs, the
     purchases, and then the cells.
     """
 
-    def __init__(self, windows: Windows, rules: Rules, start: State | None) -> None:
-        self.windows, self.rules = windows, rules
+    def __init__(
+        self, windows: Windows, constraints: MasterConstraints, start: MasterState | None
+    ) -> None:
+        self.windows, self.constraints = windows, constraints
         self._build()
         self.cells, self.shares = no_cells(windows.machines), np.zeros(0)
         self._columns, self._costs = csc_array((len(self._least), 0)), np.zeros(0)
@@ -49,7 +55,7 @@ class WindowLp:
             self._go_on_from(start)
 
     def _build(self) -> None:
-        windows, rules, count = self.windows, self.rules, self.windows.machines
+        windows, constraints, count = self.windows, self.constraints, self.windows.machines
         width, terms = len(windows.volume), len(windows.members)
         runs = np.bincount(windows.piece_of_run)
         # Only a piece with several runs has shares, and a row that sums them.
@@ -63,7 +69,11 @@ class WindowLp:
         )
         of_piece = _ones(piece, np.arange(len(shared)), (pieces, len(shared)))
         purchases = vstack(
-            [np.ones((1, count)), csr_array((1, count)), -eye_array(rules.ranges.shape[1], count)]
+            [
+                np.ones((1, count)),
+                csr_array((1, count)),
+                -eye_array(constraints.ranges.shape[1], count),
+            ]
         )
         self._fixed = block_array(
             [
@@ -77,25 +87,27 @@ class WindowLp:
         )
         self._first_term, self._first_rule = width + pieces, width + pieces + terms + 2
         self._fixed_costs = np.r_[windows.capacity, np.zeros(terms + len(shared) + count)]
-        self._fixed_most = np.r_[np.full(len(self._fixed_costs) - count, np.inf), rules.may_buy]
-        least = np.where(rules.may_buy > 0, -np.inf, rules.ranges[0, :count])
+        self._fixed_most = np.r_[
+            np.full(len(self._fixed_costs) - count, np.inf), constraints.may_buy
+        ]
+        least = np.where(constraints.may_buy > 0, -np.inf, constraints.ranges[0, :count])
         self._least = np.r_[
             ~is_shared,
             np.ones(pieces),
             np.zeros(terms),
             -np.inf,
-            rules.cells[0],
+            constraints.cells[0],
             least,
             -np.inf,
-            rules.ranges[0, count + 1 :],
+            constraints.ranges[0, count + 1 :],
         ]
         self._most = np.r_[
             np.full(width, np.inf),
             np.ones(pieces),
             np.zeros(terms),
-            rules.spare,
-            rules.cells[1],
-            rules.ranges[1],
+            constraints.spare,
+            constraints.cells[1],
+            constraints.ranges[1],
         ]
         by_term = windows.covers.T @ windows.volume.astype(float)
         strength = windows.links.sum(axis=1) / 2
@@ -104,19 +116,19 @@ class WindowLp:
         strength += np.bincount(windows.members[term, place], (by_term / sizes**2)[term], count)
         usual = max(float(strength.mean()), 1)
         strength += usual / 10
-        by_pair = [min(strength[rule.first], strength[rule.second]) for rule in rules.pairs]
+        by_pair = [min(strength[rule.first], strength[rule.second]) for rule in constraints.pairs]
         by_piece = np.zeros(pieces)
         by_piece[piece[np.searchsorted(shared, windows.run[is_shared])]] = windows.volume[is_shared]
-        by_size = usual / rules.sizes[1] ** 2
-        by_site = np.r_[np.full(rules.sites.anchored, usual), by_size, by_size]
-        by_rule = np.r_[strength, by_size, by_site[: rules.sites.ranges.shape[1]], by_pair]
+        by_size = usual / constraints.sizes[1] ** 2
+        by_site = np.r_[np.full(constraints.sites.anchored, usual), by_size, by_size]
+        by_rule = np.r_[strength, by_size, by_site[: constraints.sites.ranges.shape[1]], by_pair]
         self._stiffness = np.r_[
             _WINDOW * np.r_[windows.volume, np.maximum(by_piece, 1)],
             _TERM * by_term,
             _RULE * np.r_[usual, usual / 10, by_rule],
         ]
 
-    def _go_on_from(self, start: State) -> None:
+    def _go_on_from(self, start: MasterState) -> None:
         """From other windows, only the cells carry over."""
         self.add(start.cells)
         self.shares[:] = start.shares
@@ -124,8 +136,8 @@ class WindowLp:
             self._values, self._duals[: len(start.duals)] = start.values.copy(), start.duals
             np.minimum(self._values, self._fixed_most, out=self._values)
 
-    def state(self) -> State:
-        return State(
+    def state(self) -> MasterState:
+        return MasterState(
             self.windows, self.cells, self.shares.copy(), self._values.copy(), self._duals.copy()
         )
 
@@ -139,7 +151,7 @@ class WindowLp:
         rewards: Array = -self._costs - self._columns[terms].T @ self._duals[terms]
         return rewards
 
-    def heft(self) -> Array:
+    def branching_weight(self) -> Array:
         """By pair of machines, about how much it matters whether they share a cell."""
         links = self.windows.links.astype(float)
         members, by_term = (
@@ -150,12 +162,12 @@ class WindowLp:
             np.add.at(links, (first, second), by_term.clip(0) * (second >= 0))
             np.add.at(links, (second, first), by_term.clip(0) * (second >= 0))
         roots = np.sqrt(links.sum(axis=1) + 1)
-        heft: Array = np.outer(roots, roots) + links
-        return heft
+        branching_weight: Array = np.outer(roots, roots) + links
+        return branching_weight
 
     def add(self, cells: Cells, is_lasting: bool = False) -> None:
         """Cells that were hard to find are `lasting`: they are kept for longer with no share."""
-        is_wanted = self.rules.sites.are_allowed(cells)
+        is_wanted = self.constraints.sites.are_allowed(cells)
         for number, key in enumerate(_keys(cells)):
             is_wanted[number] &= key not in self._known
             self._known.add(key)
@@ -167,7 +179,7 @@ class WindowLp:
             -csr_array(self.windows.contained(sets), dtype=float),
             csr_array(
                 np.column_stack(
-                    [np.zeros(len(sets)), np.ones(len(sets)), self.rules.entries(cells)]
+                    [np.zeros(len(sets)), np.ones(len(sets)), self.constraints.entries(cells)]
                 )
             ),
         ]
@@ -213,14 +225,14 @@ class WindowLp:
         self._values, self.shares = np.split(values, [len(self._values)])
         return total / sweeps
 
-    def claim(self, duals: Array) -> Claim:
+    def dual_solution(self, duals: Array) -> DualSolution:
         whole = np.ceil(
             np.clip(np.nan_to_num(duals[self._first_rule - 1 :]), -LARGEST_DUAL, LARGEST_DUAL)
         ).astype(np.int64)
         prices = self.windows.within_volumes(-duals[: len(self.windows.volume)])
-        profit, by_rule, overflows = int(whole[0]), whole[1:], self.rules.overflow_rows
+        reduced_cost, by_rule, overflows = int(whole[0]), whole[1:], self.constraints.overflow_rows
         by_rule[overflows] = by_rule[overflows].clip(0)
-        return Claim(self.windows, self.rules, prices, by_rule, profit)
+        return DualSolution(self.windows, self.constraints, prices, by_rule, reduced_cost)
 
 
 def _keys(cells: Cells) -> Iterator[tuple[bytes, int]]:

@@ -19,7 +19,7 @@ from cfp.models.plant.branch_and_price.graph import Graph
 from cfp.models.plant.branch_and_price.relaxation import Relaxation
 
 # Ranks the pairs that the LP is sure of by their weight.
-_LEAST_DOUBT = 1e-6
+_MIN_DOUBT = 1e-6
 
 
 class _Node(NamedTuple):
@@ -104,7 +104,11 @@ class Partitioner:
             return [node]
         self.run.effort.branchings += 1
         together = (sets.T * shares) @ sets
-        heft = np.sqrt(graph.links.sum(axis=1) + 1.0)
-        promise = (together * (1 - together) + _LEAST_DOUBT) * (np.outer(heft, heft) + graph.links)
-        pair = [list(divmod(int(np.where(undecided, promise, -np.inf).argmax()), len(heft)))]
+        branching_weight = np.sqrt(graph.links.sum(axis=1) + 1.0)
+        promise = (together * (1 - together) + _MIN_DOUBT) * (
+            np.outer(branching_weight, branching_weight) + graph.links
+        )
+        pair = [
+            list(divmod(int(np.where(undecided, promise, -np.inf).argmax()), len(branching_weight)))
+        ]
         return [node._replace(graph=half) for half in (graph.parted(pair), graph.joined(pair))]

@@ -20,12 +20,12 @@ from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.terms import NO_TERMS, Terms
 
-_LEVEL = whole_fields("size", "profit", "row", "free", "chosen", "open", "live")
+_LEVEL = whole_fields("size", "reduced_cost", "row", "free", "chosen", "open", "live")
 _SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
 _KEPT = 64
 
 
-class Chart(NamedTuple):
+class PricingProblem(NamedTuple):
     """All in whole numbers."""
 
     links: Array  # rows × rows; a link under 0 is a cost
@@ -43,8 +43,8 @@ class _Walk(NamedTuple):
     """Level d has a set of d rows, the rows still free there, and each one's links to the set.
 
     With terms, a level also has its set and its free rows as masks, and the terms that are `live`:
-    those that lack three or more. `pairs` has the links and the terms that lack two, and `hopeful`
-    has the live terms' shares besides.
+    those that lack three or more. `pairs` has the links and the terms that lack two, and
+    `link_bounds` has the live terms' shares besides.
     """
 
     state: Array  # the depth, the threshold and the number of finds
@@ -52,16 +52,16 @@ class _Walk(NamedTuple):
     free: Array
     gains: Array
     is_free: Array
-    hopes: Array
+    gain_bounds: Array
     top: Array
     finds: Array  # as a ring
     live: Array
     pairs: Array
-    hopeful: Array
+    link_bounds: Array
     partners: Array
 
 
-class PairFinds(NamedTuple):
+class PricingResult(NamedTuple):
     """If `complete`, no set has a profit over `threshold`."""
 
     sets: Array
@@ -70,22 +70,22 @@ class PairFinds(NamedTuple):
 
 
 def best_cells(
-    chart: Chart,
+    pricing: PricingProblem,
     threshold: int,
     threads: int,
     should_stop: Callable[[bool], bool],
     leaders: Array | None = None,
-) -> PairFinds:
+) -> PricingResult:
     """Raise `threshold` to the greatest profit, and keep the last sets to do so.
 
     Each row in turn leads a search among the lighter rows, and threads take the turns as they come.
     `leaders` is a mask of rows, and only the sets with one of them are searched.
     """
-    rows = len(chart.duals)
+    rows = len(pricing.duals)
     leaders = np.ones(rows, bool) if leaders is None else leaders
-    order = np.lexsort((-chart.links.sum(axis=1), ~leaders))
+    order = np.lexsort((-pricing.links.sum(axis=1), ~leaders))
     turns = iter(range(np.count_nonzero(leaders)))
-    walks = [_new_walk(chart, threshold) for _ in range(threads)]
+    walks = [_new_walk(pricing, threshold) for _ in range(threads)]
     nodes, cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), threading.Event()
 
     def work(walk: _Walk, most_slices: float = math.inf) -> None:
@@ -93,9 +93,9 @@ def best_cells(
             if walk.state[0] < 1:
                 if (turn := next(turns, None)) is None:
                     return
-                _lead(chart, walk, order[turn:])
+                _lead(pricing, walk, order[turn:])
             walk.state[1] = max(other.state[1] for other in walks)
-            _descend(chart, walk, nodes)
+            _descend(pricing, walk, nodes)
             if walk.state[0] > 0:
                 most_slices -= 1
                 if should_stop(any(other.state[2] for other in walks)):
@@ -107,23 +107,32 @@ def best_cells(
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(work, walks))
     sets = np.concatenate([walk.finds[: walk.state[2]] for walk in walks])
-    return PairFinds(sets, max(int(walk.state[1]) for walk in walks), not cut.is_set())
+    return PricingResult(sets, max(int(walk.state[1]) for walk in walks), not cut.is_set())
 
 
-def _new_walk(chart: Chart, threshold: int) -> _Walk:
-    rows, depth = len(chart.duals), min(chart.max_size, len(chart.duals)) + 2
+def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
+    rows, depth = len(pricing.duals), min(pricing.max_size, len(pricing.duals)) + 2
     state = unshared(3, np.dtype(np.int64))
     state[1] = threshold
     free, gains = np.zeros((2, depth, rows), np.int64)
     room = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(depth, np.int64)
-    count = len(chart.terms.masks)
-    pairs, hopeful = np.zeros((2, depth * bool(count), rows, rows), np.int64)
+    count = len(pricing.terms.masks)
+    pairs, link_bounds = np.zeros((2, depth * bool(count), rows, rows), np.int64)
     live, partners = np.zeros((depth, count), np.int64), unshared(depth, np.dtype(np.int64))
     if count:
-        pairs[0], live[0] = chart.links, np.arange(count)
+        pairs[0], live[0] = pricing.links, np.arange(count)
     finds = np.zeros((_KEPT, rows), bool)
     return _Walk(
-        state, unshared(depth, _LEVEL), free, gains, *room, finds, live, pairs, hopeful, partners
+        state,
+        unshared(depth, _LEVEL),
+        free,
+        gains,
+        *room,
+        finds,
+        live,
+        pairs,
+        link_bounds,
+        partners,
     )
 
 
@@ -148,16 +157,20 @@ def _bits_in(mask: int) -> int:
 
 
 @outlined
-def _pass_terms_on(chart: Chart, walk: _Walk, depth: int) -> None:
+def _pass_terms_on(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
     """Give the next level the terms that it could still complete."""
-    level, child, terms = walk.levels[depth], walk.levels[depth + 1], chart.terms
-    free, pairs, hopeful = walk.free[depth + 1], walk.pairs[depth + 1], walk.hopeful[depth + 1]
+    level, child, terms = walk.levels[depth], walk.levels[depth + 1], pricing.terms
+    free, pairs, link_bounds = (
+        walk.free[depth + 1],
+        walk.pairs[depth + 1],
+        walk.link_bounds[depth + 1],
+    )
     child.chosen, child.open, child.live = level.chosen | (1 << child.row), 0, 0
     for at in range(child.free):
         row = free[at]
         child.open |= 1 << row
         for other in range(child.free):
-            hopeful[row, free[other]] = pairs[row, free[other]] = walk.pairs[
+            link_bounds[row, free[other]] = pairs[row, free[other]] = walk.pairs[
                 depth, row, free[other]
             ]
     for at in range(level.live):
@@ -166,8 +179,8 @@ def _pass_terms_on(chart: Chart, walk: _Walk, depth: int) -> None:
         if lacking & ~child.open:
             continue
         count = _bits_in(lacking)
-        if count <= chart.max_size - child.size:
-            _spread(terms, term, lacking, count, 1, hopeful)
+        if count <= pricing.max_size - child.size:
+            _spread(terms, term, lacking, count, 1, link_bounds)
             if count == 2:
                 _spread(terms, term, lacking, count, 1, pairs)
             else:
@@ -176,7 +189,7 @@ def _pass_terms_on(chart: Chart, walk: _Walk, depth: int) -> None:
 
 
 @inner
-def _drop_dead_terms(chart: Chart, walk: _Walk, depth: int) -> None:
+def _drop_dead_terms(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
     """Those that lack a row which is no longer free."""
     level, live, still_open, kept = walk.levels[depth], walk.live[depth], 0, 0
     for at in range(level.free):
@@ -184,97 +197,109 @@ def _drop_dead_terms(chart: Chart, walk: _Walk, depth: int) -> None:
     if still_open == level.open:
         return
     for at in range(level.live):
-        lacking = chart.terms.masks[live[at]] & ~level.chosen
+        lacking = pricing.terms.masks[live[at]] & ~level.chosen
         if lacking & ~still_open:
-            _spread(chart.terms, live[at], lacking, _bits_in(lacking), -1, walk.hopeful[depth])
+            _spread(
+                pricing.terms, live[at], lacking, _bits_in(lacking), -1, walk.link_bounds[depth]
+            )
         else:
             live[kept], kept = live[at], kept + 1
     level.open, level.live = still_open, kept
 
 
 @outlined
-def _take(chart: Chart, walk: _Walk, depth: int, row: int) -> None:
+def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
     """Make the next level: this one's set with a row, which has left its free ones."""
     level, child = walk.levels[depth], walk.levels[depth + 1]
     child.row, child.free = row, 0
-    child.size, child.profit = level.size + chart.sizes[row], level.profit + walk.gains[depth, row]
-    has_terms = len(chart.terms.masks) > 0
-    links = walk.pairs[depth, row] if has_terms else chart.links[row]
+    child.size, child.reduced_cost = (
+        level.size + pricing.sizes[row],
+        level.reduced_cost + walk.gains[depth, row],
+    )
+    has_terms = len(pricing.terms.masks) > 0
+    links = walk.pairs[depth, row] if has_terms else pricing.links[row]
     for at in range(level.free):
         other = walk.free[depth, at]
-        if child.size + chart.sizes[other] <= chart.max_size and not chart.conflicts[row, other]:
+        if (
+            child.size + pricing.sizes[other] <= pricing.max_size
+            and not pricing.conflicts[row, other]
+        ):
             walk.free[depth + 1, child.free] = other
             walk.gains[depth + 1, other] = walk.gains[depth, other] + links[other]
             child.free += 1
     if has_terms:
-        _pass_terms_on(chart, walk, depth)
-    profit = child.profit - chart.size_costs[child.size]
-    if profit > walk.state[1] and child.size >= chart.min_size:
+        _pass_terms_on(pricing, walk, depth)
+    reduced_cost = child.reduced_cost - pricing.size_costs[child.size]
+    if reduced_cost > walk.state[1] and child.size >= pricing.min_size:
         members = walk.finds[walk.state[2] % len(walk.finds)]
         for other in range(len(members)):
             members[other] = False
         for at in range(1, depth + 2):
             members[walk.levels[at].row] = True
-        walk.state[1], walk.state[2] = profit, walk.state[2] + 1
+        walk.state[1], walk.state[2] = reduced_cost, walk.state[2] + 1
 
 
 @kernel
-def _lead(chart: Chart, walk: _Walk, rows: Array) -> None:
+def _lead(pricing: PricingProblem, walk: _Walk, rows: Array) -> None:
     """Start at the set of the first row, with the others free."""
-    walk.levels[0].free, walk.levels[0].live = len(rows) - 1, len(chart.terms.masks)
+    walk.levels[0].free, walk.levels[0].live = len(rows) - 1, len(pricing.terms.masks)
     for at in range(len(rows)):
-        walk.free[0, at - 1], walk.gains[0, rows[at]] = rows[at], -chart.duals[rows[at]]
-    _take(chart, walk, 0, rows[0])
+        walk.free[0, at - 1], walk.gains[0, rows[at]] = rows[at], -pricing.duals[rows[at]]
+    _take(pricing, walk, 0, rows[0])
     walk.state[0] = 1
 
 
 @inner
-def _hope(chart: Chart, walk: _Walk, depth: int, row: int, partners: int) -> int:
+def _gain_upper_bound(
+    pricing: PricingProblem, walk: _Walk, depth: int, row: int, partners: int
+) -> int:
     """Twice what a row can add."""
-    hope = 2 * walk.gains[depth, row]
-    if len(chart.terms.masks) and partners > 0:
-        links, top = walk.hopeful[depth, row], walk.partners
+    gain_bound = 2 * walk.gains[depth, row]
+    if len(pricing.terms.masks) and partners > 0:
+        links, top = walk.link_bounds[depth, row], walk.partners
         for at in range(partners):
             top[at] = 0
         for at in range(walk.levels[depth].free):
             keep_if_among_largest(top, partners, links[walk.free[depth, at]])
         for at in range(partners):
-            hope += top[at]
-        return int(hope)
-    for other in chart.neighbours[row]:
-        if partners <= 0 or chart.links[row, other] <= 0:
+            gain_bound += top[at]
+        return int(gain_bound)
+    for other in pricing.neighbours[row]:
+        if partners <= 0 or pricing.links[row, other] <= 0:
             break
-        hope += chart.links[row, other] * walk.is_free[other]
+        gain_bound += pricing.links[row, other] * walk.is_free[other]
         partners -= walk.is_free[other]
-    return int(hope)
+    return int(gain_bound)
 
 
 @inner
-def _promising_row(chart: Chart, walk: _Walk, depth: int) -> int:
+def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
     """Drop the rows that cannot help, and take the best from the free ones; −1 if none can."""
     level, free, top = walk.levels[depth], walk.free[depth], walk.top
-    places = min(chart.max_size - level.size, level.free)
+    places = min(pricing.max_size - level.size, level.free)
     if places == 0:
         return -1
     if level.live:
-        _drop_dead_terms(chart, walk, depth)
+        _drop_dead_terms(pricing, walk, depth)
     for at in range(level.free):
         walk.is_free[free[at]] = 1
     for at in range(places):
         top[at] = 0
     best = 0
     for at in range(level.free):
-        partners = chart.max_size - level.size - chart.sizes[free[at]]
-        hope = walk.hopes[at] = _hope(chart, walk, depth, free[at], partners)
-        best = at if hope > walk.hopes[best] else best
-        keep_if_among_largest(top, places, hope)
+        partners = pricing.max_size - level.size - pricing.sizes[free[at]]
+        gain_bound = walk.gain_bounds[at] = _gain_upper_bound(
+            pricing, walk, depth, free[at], partners
+        )
+        best = at if gain_bound > walk.gain_bounds[best] else best
+        keep_if_among_largest(top, places, gain_bound)
     for at in range(level.free):
         walk.is_free[free[at]] = 0
     # The lead over the threshold of the best set that the gains allow, at any size.
-    base = 2 * (level.profit - walk.state[1])
+    base = 2 * (level.reduced_cost - walk.state[1])
     lead, lead_of_others = -(2**62), -(2**62)
     for at in range(places):
-        cost = 2 * chart.size_costs[level.size + at + 1]
+        cost = 2 * pricing.size_costs[level.size + at + 1]
         lead_of_others, base = max(lead_of_others, base - cost), base + top[at]
         lead = max(lead, base - cost)
     # Profits are whole, and these numbers are doubled.
@@ -282,20 +307,20 @@ def _promising_row(chart: Chart, walk: _Walk, depth: int) -> int:
         return -1
     chosen, kept = free[best], 0
     for at in range(level.free):
-        if at != best and lead_of_others + walk.hopes[at] >= 2:
+        if at != best and lead_of_others + walk.gain_bounds[at] >= 2:
             free[kept], kept = free[at], kept + 1
     level.free = kept
     return int(chosen)
 
 
 @kernel
-def _descend(chart: Chart, walk: _Walk, nodes: int) -> None:
+def _descend(pricing: PricingProblem, walk: _Walk, nodes: int) -> None:
     depth = walk.state[0]
     while depth > 0 and nodes > 0:
-        row, nodes = _promising_row(chart, walk, depth), nodes - 1
+        row, nodes = _promising_row(pricing, walk, depth), nodes - 1
         if row < 0:
             depth -= 1
         else:
-            _take(chart, walk, depth, row)
+            _take(pricing, walk, depth, row)
             depth += 1
     walk.state[0] = depth

@@ -10,14 +10,14 @@ import numpy as np
 from cfp.core.jit.draws import new_stream
 from cfp.core.run import Run
 from cfp.core.sparse import Array
-from cfp.models.boxstep_lp import BoxedLp
+from cfp.models.boxstep_lp import BoxstepLp
 from cfp.models.partitions import unseen
 from cfp.models.plant.branch_and_price.graph import Graph
 from cfp.models.plant.branch_and_price.pricing import best_cells
 from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
 
 _FIRST_BOX, _WIDENING = 0.1, 1.5  # half its width, as a share of a row's links
-_MOST_NEW = 150
+_MAX_NEW = 150
 # Exact pricing at the LP's own duals is tried for so long before weaker claims are proven first.
 _FIRST_TRY_SECONDS = 0.5
 # Each claim gives the duals this much less room than the last that was proven.
@@ -37,7 +37,7 @@ class Relaxation:
         strengths = graph.links.sum(axis=1)
         unit = max(float(strengths.mean()), 1)
         self._width = _FIRST_BOX * np.r_[strengths + unit / 10, unit, 0]
-        self._lp = BoxedLp(
+        self._lp = BoxstepLp(
             len(graph.sizes), graph.cells, graph.overflow.most, np.zeros(0), unit / 100
         )
         self._known: set[bytes] = set()
@@ -69,13 +69,13 @@ class Relaxation:
             self._width = self._width * np.where(optimum.pressed, _WIDENING, 1)
             self._lp.set_box(self.centre, self._width)
 
-    def _bound_at(self, duals: Array, most_profit: int) -> int:
+    def _bound_at(self, duals: Array, max_reduced_cost: int) -> int:
         graph = self._graph
-        cells = graph.cells[-1 if most_profit > 0 else 0]
+        cells = graph.cells[-1 if max_reduced_cost > 0 else 0]
         scaled = (
             sum(duals[:-2].tolist())
             + int(duals[-1]) * graph.overflow.most
-            + cells * int(most_profit)
+            + cells * int(max_reduced_cost)
         )
         return graph.inner + scaled // graph.scale
 
@@ -87,12 +87,12 @@ class Relaxation:
         return len(sets)
 
     def _add_quickly(self, duals: Array) -> int:
-        chart, used = self._graph.priced(duals), self.sets[: len(self.shares)][self.shares > 0]
-        starts = np.concatenate([used, np.eye(len(chart.duals), dtype=bool)])
+        pricing, used = self._graph.priced(duals), self.sets[: len(self.shares)][self.shares > 0]
+        starts = np.concatenate([used, np.eye(len(pricing.duals), dtype=bool)])
         for patience in (self._graph.max_size + 5, 100):
-            sets, profits = improved_cells(chart, starts, patience, self._stream)
-            best = np.argsort(-profits, kind="stable")[:_MOST_NEW]
-            if added := self._add(sets[best[profits[best] > duals[-2]]]):
+            sets, reduced_costs = improved_cells(pricing, starts, patience, self._stream)
+            best = np.argsort(-reduced_costs, kind="stable")[:_MAX_NEW]
+            if added := self._add(sets[best[reduced_costs[best] > duals[-2]]]):
                 return added
         return 0
 
@@ -109,16 +109,19 @@ class Relaxation:
             room = max(free_room, int(_LADDER * (self._room or 0)))
             # The room is in units of value, and is shared evenly among the machines' duals.
             per_machine = room * graph.scale // len(graph.row_of)
-            claim = duals + np.r_[per_machine * graph.sizes, 0, 0]
+            dual_solution = duals + np.r_[per_machine * graph.sizes, 0, 0]
             deadline = run.elapsed + (_FIRST_TRY_SECONDS if self._room is None else math.inf)
             finds = best_cells(
-                graph.priced(claim),
+                graph.priced(dual_solution),
                 int(duals[-2]),
                 run.threads,
                 partial(self._should_stop, deadline),
             )
-            if finds.complete and (bound := self._bound_at(claim, finds.threshold)) <= self.bound:
-                self.bound, self.proof = bound, (claim, finds.threshold)
+            if (
+                finds.complete
+                and (bound := self._bound_at(dual_solution, finds.threshold)) <= self.bound
+            ):
+                self.bound, self.proof = bound, (dual_solution, finds.threshold)
                 publish(self.bound)
             if added := self._add(finds.sets):
                 return added

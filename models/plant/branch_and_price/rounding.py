@@ -10,7 +10,7 @@ from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_price.master import WindowLp
+from cfp.models.plant.branch_and_price.master import RestrictedMaster
 from cfp.models.plant.branch_and_price.sites import Cells
 from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import moved_without_hours
@@ -18,8 +18,8 @@ from cfp.models.raw_highs import add_columns, new_highs, run_highs
 
 # Windows know no hours, so they are of little use where those cause this share of the moves.
 CAUSED_BY_HOURS = 0.1
-_LEAST_SHARE = 0.3
-_PACKING_SECONDS, _MOST_PACKED = 0.5, 1_000
+_MIN_SHARE = 0.3
+_PACKING_SECONDS, _MAX_PACKED = 0.5, 1_000
 
 
 class Rounding:
@@ -36,17 +36,17 @@ class Rounding:
         value = self._run.value
         return value is not None and self.least_without_hours < (1 - CAUSED_BY_HOURS) * value
 
-    def offer(self, lp: WindowLp, thoroughly: bool) -> None:
+    def offer(self, lp: RestrictedMaster, thoroughly: bool) -> None:
         """The cells with the largest shares, and if `thoroughly` also the best that fit."""
-        used = np.argsort(-lp.shares, kind="stable")[: np.count_nonzero(lp.shares > _LEAST_SHARE)]
-        times = np.ceil(lp.shares[used] - _LEAST_SHARE).astype(int)
+        used = np.argsort(-lp.shares, kind="stable")[: np.count_nonzero(lp.shares > _MIN_SHARE)]
+        times = np.ceil(lp.shares[used] - _MIN_SHARE).astype(int)
         self._offer(lp.cells.chosen(np.repeat(used, times)), lp)
         if thoroughly and len(lp.shares) and not self._run.over:
             self._offer(_packed(lp, min(_PACKING_SECONDS, self._run.remaining)), lp)
 
-    def _offer(self, cells: Cells, lp: WindowLp) -> None:
+    def _offer(self, cells: Cells, lp: RestrictedMaster) -> None:
         problem, run = self._problem, self._run
-        copies = canonical(_completed(problem, cells, lp.heft()))
+        copies = canonical(_completed(problem, cells, lp.branching_weight()))
         if copies.tobytes() in self._seen or problem.placement_violations(copies):
             return
         self._seen.add(copies.tobytes())
@@ -56,13 +56,13 @@ class Rounding:
             offer_placement(problem, run, copies)
 
 
-def _packed(lp: WindowLp, seconds: float) -> Cells:
+def _packed(lp: RestrictedMaster, seconds: float) -> Cells:
     """Set packing: the cells that earn the most together, with no more copies than there are."""
-    rules, best = lp.rules, np.argsort(-lp.shares, kind="stable")[:_MOST_PACKED]
+    constraints, best = lp.constraints, np.argsort(-lp.shares, kind="stable")[:_MAX_PACKED]
     cells, rewards, count = lp.cells.chosen(best), lp.rewards()[best], len(best)
-    copies = rules.problem.network.counts + rules.bought + np.round(lp.purchases)
-    most = np.r_[copies, rules.sites.ranges[1]]
-    entries = np.column_stack([cells.sets, rules.sites.entries(cells)]).astype(float)
+    copies = constraints.problem.network.counts + constraints.bought + np.round(lp.purchases)
+    most = np.r_[copies, constraints.sites.ranges[1]]
+    entries = np.column_stack([cells.sets, constraints.sites.entries(cells)]).astype(float)
     highs = new_highs(threads=1)
     highs.setOptionValue("time_limit", seconds)
     highs.addRows(len(most), np.zeros(len(most)), most, 0, [], [], [])
@@ -75,14 +75,14 @@ def _packed(lp: WindowLp, seconds: float) -> Cells:
     return cells.chosen(np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5))
 
 
-def _completed(problem: PlantProblem, cells: Cells, heft: Array) -> Array:
+def _completed(problem: PlantProblem, cells: Cells, branching_weight: Array) -> Array:
     """Machines × cells. Earlier cells get their machines first.
 
     The rest stay if relocations are limited, and else go where there is room.
     """
     places, anchors = problem.places, problem.places.anchors
     copies = np.zeros(
-        (len(heft), len(anchors) + len(cells.sets) + problem.fewest_machines), np.int64
+        (len(branching_weight), len(anchors) + len(cells.sets) + problem.fewest_machines), np.int64
     )
     copies[:, : len(anchors)] = places.fixed[:, anchors]
     most = places.most[np.r_[anchors, np.full(copies.shape[1] - len(anchors), NEW)]]
@@ -95,7 +95,7 @@ def _completed(problem: PlantProblem, cells: Cells, heft: Array) -> Array:
             spare -= not left[machine]
             left[machine] = max(left[machine] - 1, 0)
     for machine in np.repeat(np.arange(len(left)), left).tolist():
-        pull = heft[machine] @ copies
+        pull = branching_weight[machine] @ copies
         if places.relocate is not None:
             pull[np.flatnonzero(copies[machine, : len(anchors)] < places.today[machine])] = np.inf
         copies[machine, np.where(copies.sum(axis=0) < most, pull, -1).argmax()] += 1

@@ -13,8 +13,8 @@ import numpy as np
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.sparse import Array
-from cfp.models.partitions import Overflow
-from cfp.models.plant.branch_and_price.pricing import Chart
+from cfp.models.partitions import CardinalityCut
+from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Paid for each machine that is fixed in a site, and charged to each of its cells. Any sum would
 # be valid, and this one outweighs any dual.
@@ -39,11 +39,11 @@ def joined(several: list[Cells]) -> Cells:
     return Cells(*map(np.concatenate, zip(*several, strict=True)))
 
 
-class SiteChart(NamedTuple):
+class SitePricing(NamedTuple):
     """A set's profit at the site is its profit on the chart, less the `rent`."""
 
     site: int
-    chart: Chart
+    pricing: PricingProblem
     rent: int
     leaders: Array
 
@@ -62,7 +62,7 @@ class Sites:
         own = np.count_nonzero(~self._is_arrival, axis=1)
         self._largest = np.minimum(places.most[[*anchors, NEW]], own + arrivals)
         self._own = own.clip(1)
-        self._overflow = Overflow(arrivals, max(int((self._largest - self._own).max()), 1))
+        self._overflow = CardinalityCut(arrivals, max(int((self._largest - self._own).max()), 1))
         self._leaders = self.has.copy()
         self._leaders[np.r_[places.most[anchors] > places.most[NEW], True]] = True
         is_held = np.count_nonzero(self._required, axis=1) > 0
@@ -85,19 +85,26 @@ class Sites:
         entries = np.column_stack([sites[:, None] == np.arange(self.anchored), arrivals, overflow])
         return entries[:, : self.ranges.shape[1]]
 
-    def charts(self, chart: Chart, duals: Array, sites: Array) -> Iterator[SiteChart]:
+    def pricing_problems(
+        self, pricing: PricingProblem, duals: Array, sites: Array
+    ) -> Iterator[SitePricing]:
         """With the `duals` of these rows, for those of some sites that can hold a cell."""
         *rents, arrival, overflow = duals.tolist() or (0, 0)
         for site in sites.tolist():
-            required, largest = self._required[site], min(int(self._largest[site]), chart.max_size)
-            if largest >= chart.min_size:
+            required, largest = (
+                self._required[site],
+                min(int(self._largest[site]), pricing.max_size),
+            )
+            if largest >= pricing.min_size:
                 over = self._overflow.of(np.arange(largest + 1) - self._own[site])
-                here = chart._replace(
-                    duals=chart.duals + arrival * self._is_arrival[site] - _FOR_STAYING * required,
-                    size_costs=chart.size_costs[: largest + 1] + overflow * over,
+                here = pricing._replace(
+                    duals=pricing.duals
+                    + arrival * self._is_arrival[site]
+                    - _FOR_STAYING * required,
+                    size_costs=pricing.size_costs[: largest + 1] + overflow * over,
                     max_size=largest,
                 )
                 rent = (rents[site] if site < len(rents) else 0) + _FOR_STAYING * int(
                     required.sum()
                 )
-                yield SiteChart(site, here, rent, self._leaders[site])
+                yield SitePricing(site, here, rent, self._leaders[site])

@@ -5,19 +5,21 @@ import numpy as np
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_price.pricing import Chart
+from cfp.models.plant.branch_and_price.pricing import PricingProblem
 from cfp.models.plant.branch_and_price.terms import Terms
 
 _NOTHING = -(2**62)
 
 
 def improved_cells(
-    chart: Chart, starts: Array, patience: int, stream: Array
+    pricing: PricingProblem, starts: Array, patience: int, stream: Array
 ) -> tuple[Array, Array]:
     """From each start the best allowed set that the search meets, and its profit."""
-    sets, profits = np.array(starts, order="C"), np.empty(len(starts), np.int64)
-    _improve_all(chart, sets, profits, patience, stream, np.zeros((5, len(chart.duals)), np.int64))
-    return sets, profits
+    sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+    _improve_all(
+        pricing, sets, reduced_costs, patience, stream, np.zeros((5, len(pricing.duals)), np.int64)
+    )
+    return sets, reduced_costs
 
 
 @inner
@@ -35,53 +37,61 @@ def _flip_terms(terms: Terms, room: Array, row: int, sign: int) -> None:
 
 
 @outlined
-def _flip(chart: Chart, room: Array, row: int) -> int:
+def _flip(pricing: PricingProblem, room: Array, row: int) -> int:
     """Returns 1 if the row joins, and −1 if it leaves."""
     chosen, gains, clashes = room[0], room[1], room[2]
     sign = 1 - 2 * chosen[row]
     chosen[row] += sign
     for other in range(len(chosen)):
-        gains[other] += sign * chart.links[row, other]
-        clashes[other] += sign * chart.conflicts[row, other]
-    if len(chart.terms.masks):
-        _flip_terms(chart.terms, room, row, sign)
+        gains[other] += sign * pricing.links[row, other]
+        clashes[other] += sign * pricing.conflicts[row, other]
+    if len(pricing.terms.masks):
+        _flip_terms(pricing.terms, room, row, sign)
     return int(sign)
 
 
 @kernel
 def _improve_all(
-    chart: Chart, sets: Array, profits: Array, patience: int, stream: Array, room: Array
+    pricing: PricingProblem,
+    sets: Array,
+    reduced_costs: Array,
+    patience: int,
+    stream: Array,
+    room: Array,
 ) -> None:
     chosen, gains, clashes, free_at = room[0], room[1], room[2], room[3]
     for start in range(len(sets)):
-        size = profit = turn = last_gain = room[4, 0] = 0
+        size = reduced_cost = turn = last_gain = room[4, 0] = 0
         for row in range(len(chosen)):
-            chosen[row], gains[row], clashes[row], free_at[row] = 0, -chart.duals[row], 0, 0
+            chosen[row], gains[row], clashes[row], free_at[row] = 0, -pricing.duals[row], 0, 0
         for row in range(len(chosen)):
             if sets[start, row] and not clashes[row]:
-                size, profit = size + chart.sizes[row], profit + gains[row]
-                _flip(chart, room, row)
-        profits[start] = _NOTHING
+                size, reduced_cost = size + pricing.sizes[row], reduced_cost + gains[row]
+                _flip(pricing, room, row)
+        reduced_costs[start] = _NOTHING
         while turn - last_gain <= patience:
             if (
-                chart.min_size <= size <= chart.max_size
-                and profit - chart.size_costs[size] > profits[start]
+                pricing.min_size <= size <= pricing.max_size
+                and reduced_cost - pricing.size_costs[size] > reduced_costs[start]
             ):
-                profits[start], last_gain = profit - chart.size_costs[size], turn
+                reduced_costs[start], last_gain = reduced_cost - pricing.size_costs[size], turn
                 for row in range(len(chosen)):
                     sets[start, row] = chosen[row]
             turn, best, flip = turn + 1, _NOTHING, -1
             for row in range(len(chosen)):
                 # The size may leave its range by one step, which is how rows get swapped.
-                barred = size <= 1 if chosen[row] else size > chart.max_size or clashes[row] > 0
+                barred = size <= 1 if chosen[row] else size > pricing.max_size or clashes[row] > 0
                 sign = 1 - 2 * chosen[row]
                 gain = (
                     sign * gains[row]
-                    - chart.size_costs[min(size + sign * chart.sizes[row], chart.max_size)]
+                    - pricing.size_costs[min(size + sign * pricing.sizes[row], pricing.max_size)]
                 )
                 if gain > best and not barred and free_at[row] <= turn:
                     best, flip = gain, row
             if flip >= 0:
-                sign = _flip(chart, room, flip)
-                size, profit = size + sign * chart.sizes[flip], profit + sign * gains[flip]
+                sign = _flip(pricing, room, flip)
+                size, reduced_cost = (
+                    size + sign * pricing.sizes[flip],
+                    reduced_cost + sign * gains[flip],
+                )
                 free_at[flip] = turn + 2 + below(stream, 4)

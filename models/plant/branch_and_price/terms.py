@@ -7,7 +7,7 @@ import numpy as np
 from cfp.core.sparse import Array
 
 # Such a set is a mask of bits.
-MOST_MACHINES = 63
+MAX_KINDS_IN_TERMS = 63
 
 
 class Terms(NamedTuple):

@@ -17,11 +17,15 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.certificate import certificate_of
-from cfp.models.plant.branch_and_price.column_generation import NodeSolver, Prover
-from cfp.models.plant.branch_and_price.dual_solution import Claim, PairRule, Rules
-from cfp.models.plant.branch_and_price.master import State, WindowLp
+from cfp.models.plant.branch_and_price.column_generation import ColumnGeneration, ExactPricer
+from cfp.models.plant.branch_and_price.dual_solution import (
+    DualSolution,
+    MasterConstraints,
+    PairConstraint,
+)
+from cfp.models.plant.branch_and_price.master import MasterState, RestrictedMaster
 from cfp.models.plant.branch_and_price.rounding import Rounding
-from cfp.models.plant.branch_and_price.terms import MOST_MACHINES
+from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
 from cfp.models.plant.branch_and_price.windows import (
     LONGEST,
     LONGEST_AT_NEED,
@@ -35,26 +39,26 @@ from cfp.models.plant.branch_and_price.windows import (
 _WHOLE = 0.02
 _ALL_BUT = 0.999
 # Beyond so many nodes, one that waits keeps only its cells, which saves memory.
-_MOST_STATES = 2_000
+_MAX_STATES = 2_000
 
 
 class _Node(NamedTuple):
-    rules: Rules
+    constraints: MasterConstraints
     bound: int
-    start: State | None
+    start: MasterState | None
     degree: int
 
 
 class WindowTree:
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        self._problem, self._run, self._prover = problem, run, Prover(run)
+        self._problem, self._run, self._prover = problem, run, ExactPricer(run)
         self._rounding, self._numbers = Rounding(problem, run), itertools.count()
         self._open: list[tuple[int, int, _Node]] = []
-        self._root = Rules.of(problem)
+        self._root = MasterConstraints.of(problem)
         # The least bound of the nodes that cannot be split.
         self._stuck = math.inf
         self._windows: Windows | None = None
-        self._degree = LONGEST if len(problem.network.names) <= MOST_MACHINES else 2
+        self._degree = LONGEST if len(problem.network.names) <= MAX_KINDS_IN_TERMS else 2
         self._push(_Node(self._root, 0, None, self._degree))
 
     @property
@@ -77,8 +81,8 @@ class WindowTree:
     def _has_work(self) -> bool:
         return bool(self._open) and self._open[0][0] < min(self._stuck, self._goal())
 
-    def _windows_for(self, rules: Rules, degree: int) -> Windows:
-        return Windows(self._problem, rules.most_copies, degree, lambda: self._run.over)
+    def _windows_for(self, constraints: MasterConstraints, degree: int) -> Windows:
+        return Windows(self._problem, constraints.most_copies, degree, lambda: self._run.over)
 
     def _goal(self) -> int:
         """The least bound that proves the best design, or reaches one that only lacks the hours."""
@@ -94,7 +98,7 @@ class WindowTree:
         return math.ceil(goal * scale)
 
     def _push(self, node: _Node) -> None:
-        if node.start is not None and len(self._open) > _MOST_STATES:
+        if node.start is not None and len(self._open) > _MAX_STATES:
             node = node._replace(start=node.start.cells_only())
         heapq.heappush(self._open, (node.bound, -next(self._numbers), node))
 
@@ -107,25 +111,27 @@ class WindowTree:
 
     def _work_on(self, node: _Node) -> list[_Node]:
         """What is left of the first node: itself with a higher bound, or its two halves."""
-        run, rules, start = self._run, node.rules, node.start
+        run, constraints, start = self._run, node.constraints, node.start
         windows = start.windows if start else self._windows
         assert windows is not None
         # Once the purchases are known, routes can be cut at many more machines.
-        is_cut_anew = not rules.spare and (windows.most_copies != rules.most_copies).any()
+        is_cut_anew = (
+            not constraints.spare and (windows.most_copies != constraints.most_copies).any()
+        )
         if is_cut_anew or windows.degree != node.degree:
-            windows = self._windows_for(rules, node.degree)
+            windows = self._windows_for(constraints, node.degree)
         heapq.heappop(self._open)
         run.effort.nodes += 1
-        lp = WindowLp(windows, rules, start)
+        lp = RestrictedMaster(windows, constraints, start)
         if run.best is not None:
-            lp.add(rules.sites.cells_of(run.best.copies))
+            lp.add(constraints.sites.cells_of(run.best.copies))
 
-        def publish(claim: Claim) -> None:
-            self._publish(claim.bound)
-            if rules is self._root and node.degree == self._degree:
-                run.certificate = certificate_of(claim)
+        def publish(dual_solution: DualSolution) -> None:
+            self._publish(dual_solution.bound)
+            if constraints is self._root and node.degree == self._degree:
+                run.certificate = certificate_of(dual_solution)
 
-        solver = NodeSolver(lp, node.bound, self._goal, run, self._prover)
+        solver = ColumnGeneration(lp, node.bound, self._goal, run, self._prover)
         solver.solve(publish)
         node = node._replace(bound=solver.bound, start=lp.state())
         if not run.over and node.bound < self._goal():
@@ -136,39 +142,45 @@ class WindowTree:
             return [node]
         return self._split(node, lp)
 
-    def _split(self, node: _Node, lp: WindowLp) -> list[_Node]:
-        halves = _by_purchase(node.rules, lp.purchases) or _by_pair(node.rules, lp)
+    def _split(self, node: _Node, lp: RestrictedMaster) -> list[_Node]:
+        halves = _by_purchase(node.constraints, lp.purchases) or _by_pair(node.constraints, lp)
         # Cells that are whole, or all but as good as the best, may be escaping a longer window.
         if node.degree == LONGEST and (not halves or node.bound > _ALL_BUT * self._goal()):
             return [node._replace(degree=LONGEST_AT_NEED)]
         self._run.effort.branchings += bool(halves)
         if not halves:
             self._stuck = min(self._stuck, node.bound)
-        return [node._replace(rules=half) for half in halves]
+        return [node._replace(constraints=half) for half in halves]
 
 
-def _by_purchase(rules: Rules, purchases: Array) -> list[Rules]:
+def _by_purchase(constraints: MasterConstraints, purchases: Array) -> list[MasterConstraints]:
     """No more of the machine that the LP buys most of, or one more at least."""
     machine = int(purchases.argmax())
     if purchases[machine] < _WHOLE:
         return []
-    bought, most = int(rules.bought[machine]), int(rules.most_bought[machine])
-    return [rules.with_purchases(machine, *ends) for ends in ((bought, bought), (bought + 1, most))]
+    bought, most = int(constraints.bought[machine]), int(constraints.most_bought[machine])
+    return [
+        constraints.with_purchases(machine, *ends)
+        for ends in ((bought, bought), (bought + 1, most))
+    ]
 
 
-def _by_pair(rules: Rules, lp: WindowLp) -> list[Rules]:
+def _by_pair(constraints: MasterConstraints, lp: RestrictedMaster) -> list[MasterConstraints]:
     """The number of cells that have both of two machines is whole."""
     together = (lp.cells.sets.T * lp.shares) @ lp.cells.sets
-    for rule in (rule for rule in rules.pairs if not rule.is_lone):
+    for rule in (rule for rule in constraints.pairs if not rule.is_lone):
         pair = min(rule.first, rule.second), max(rule.first, rule.second)
         together[pair] = np.clip(together[pair], rule.least, rule.most)
-    most = np.minimum.outer(rules.most_copies, rules.most_copies)
+    most = np.minimum.outer(constraints.most_copies, constraints.most_copies)
     together = np.minimum(together, most)
     doubt = np.triu(abs(together - together.round()), 1)
     if doubt.max() < _WHOLE:
         return []
-    promise = doubt * (1 - doubt) * (doubt >= _WHOLE) * lp.heft()
+    promise = doubt * (1 - doubt) * (doubt >= _WHOLE) * lp.branching_weight()
     first, second = divmod(int(promise.argmax()), len(together))
     fewer = int(together[first, second])
     ranges = (0, fewer), (fewer + 1, int(most[first, second]))
-    return [replace(rules, pairs=(*rules.pairs, PairRule(first, second, *each))) for each in ranges]
+    return [
+        replace(constraints, pairs=(*constraints.pairs, PairConstraint(first, second, *each)))
+        for each in ranges
+    ]

@@ -18,17 +18,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.plant.segments import Step, pieces_of
+from cfp.core.plant.segments import AbleMachines, pieces_of
 from cfp.core.sparse import Array
 
 # The most steps of a window, and machines of a term: as a rule, and where that leaves a gap.
 LONGEST, LONGEST_AT_NEED = 5, 10
 # A window with more terms is left out: a cell would hold several, and be paid for each.
-_MOST_TERMS = 16
+_MAX_TERMS = 16
 # All the volume over all gaps is about 2 to this power, which leaves room for any sum of duals.
 TOTAL_BITS = 36
 Term = tuple[int, ...]
-Steps = tuple[Step, ...]
+StepRun = tuple[AbleMachines, ...]
 
 
 class OutOfTime(Exception):
@@ -77,8 +77,10 @@ class Windows:
         for number, (piece, volume) in enumerate(
             pieces_of(problem.network, volumes, most_copies).items()
         ):
-            for steps, tolls in piece if volume else ():
-                gaps = [int(volume * toll) for toll in tolls] or [volume] * (len(steps) - 1)
+            for steps, move_weights in piece if volume else ():
+                gaps = [int(volume * move_weight) for move_weight in move_weights] or [volume] * (
+                    len(steps) - 1
+                )
                 if len(piece) == 1 and self._is_link(steps):
                     self.links[steps[0][0], steps[1][0]] += gaps[0] * (steps[0] != steps[1])
                     continue
@@ -101,12 +103,12 @@ class Windows:
             self.members[number, : len(term)] = term
         del self._numbers, self._spans, self._terms
 
-    def _is_link(self, run: Steps) -> bool:
+    def _is_link(self, run: StepRun) -> bool:
         is_plain = len(run) == 2 and len(run[0]) == len(run[1]) == 1
         return is_plain and min(self._most_copies[step[0]] for step in run) <= 1
 
     def _add_windows(
-        self, run: Steps, volumes: list[int], gap: int, number: int, is_over: Callable[[], bool]
+        self, run: StepRun, volumes: list[int], gap: int, number: int, is_over: Callable[[], bool]
     ) -> None:
         for first in range(len(run) - 1):
             if first % 1000 == 0 and is_over():
@@ -115,14 +117,14 @@ class Windows:
                 if not volumes[last - 1]:
                     break
                 steps = run[first : last + 1]
-                if len(steps[0]) * len(steps[-1]) <= _MOST_TERMS and not _is_implied(steps):
+                if len(steps[0]) * len(steps[-1]) <= _MAX_TERMS and not _is_implied(steps):
                     self._spans.append((gap + first, gap + last, number))
                     terms = self._terms_of(steps)
                     self._terms.append(
                         [self._numbers.setdefault(t, len(self._numbers)) for t in terms]
                     )
 
-    def _terms_of(self, steps: Steps) -> Iterator[Term]:
+    def _terms_of(self, steps: StepRun) -> Iterator[Term]:
         """A machine for each end, and as many as `degree` allows of those needed in between."""
         needed = dict.fromkeys(step[0] for step in steps[1:-1] if len(step) == 1)
         between = list(needed)[: self.degree - 2]
@@ -164,10 +166,10 @@ class Windows:
         return inside
 
 
-def _is_implied(steps: Steps) -> bool:
+def _is_implied(steps: StepRun) -> bool:
     """Whether a cell that can do the other steps can do an end, so a shorter window will do."""
 
-    def follows(end: Step, others: Steps) -> bool:
+    def follows(end: AbleMachines, others: StepRun) -> bool:
         return any(
             other == end or (len(end) > len(other) and {*other} <= {*end}) for other in others
         )

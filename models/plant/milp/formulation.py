@@ -200,7 +200,7 @@ class PlantModel:
             is_fixed = self._is_fixed[step] and self._is_fixed[step + 1]
             if not is_fixed or len(ends) > 1:
                 item = network.item_of_route[network.route_of_step[step]]
-                volume = routes.volume[item] * routes.toll[step]
+                volume = routes.volume[item] * routes.move_weight[step]
                 volumes[leader.setdefault(ends if is_fixed else step, step)] += volume
         model.l = pyo.Var(list(volumes), model.cells, bounds=(0, 1))
         model.leaving = pyo.Constraint(

@@ -21,7 +21,7 @@ _SUM_ERROR = 1e-14
 # No move costs more than so many times the best value, or its error would drown the others.
 _DEAREST = 1e3
 # Where the value is a whole number of steps, the objective counts them, but no more than so many.
-_MOST_STEPS = 1e9
+_MAX_STEPS = 1e9
 # A model so small is solved within seconds.
 SMALL_ROWS = 3_000
 TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
@@ -67,7 +67,7 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
     size = float(run.value or network.routes.volume @ network.longest) or 1
     unit = size / _SCALED_VALUE
     if weights is not None:
-        unit = max(min(unit, 1 / weights.scale), size / _MOST_STEPS)
+        unit = max(min(unit, 1 / weights.scale), size / _MAX_STEPS)
     # Lower costs keep a bound valid. With no split, what costs more than the best never moves.
     dearest = size * (_DEAREST if weights is None else 2)
     error = _BOUND_ERROR * unit + _SUM_ERROR * (

@@ -12,7 +12,7 @@ from cfp.models.plant.routing.path_lp import PathLp
 from cfp.models.raw_highs import add_columns
 
 # Once the peak is known, the next highest load is lowered, and so on so many times.
-_MOST_LEVELS = 12
+_MAX_LEVELS = 12
 _SMALL = 1e-9
 # A move's cost where each item must keep to its shortest paths. The priced work is about 1.
 _DETOUR = 1e6
@@ -27,7 +27,7 @@ def levelled(
         return design, True
     lp = _LevelLp(problem, design, is_open, must_stop)
     value, is_lowest = problem.value(design), False
-    for _ in range(_MOST_LEVELS):
+    for _ in range(_MAX_LEVELS):
         if not lp.lower():
             break
         lower = lp.design()._replace(siting=design.siting)

@@ -27,7 +27,7 @@ _FEW_ACTIONS, _FEW_OPERATIONS = 12, 5_000
 # A round builds so many chains of at most this length, if it can afford so many reroutings.
 _CHAINS, _MAX_CHAIN, _REROUTINGS_FOR_CHAINS = 4, 5, 50
 
-Chain = list[Shift]
+EjectionChain = list[Shift]
 
 
 class Stage(NamedTuple):
@@ -118,7 +118,7 @@ class Ordering:
             gains = {shift: gains[shift] for shift in ranked if self._pending.allows(shift)}
             stale = list(gains)[:rivals]
 
-    def _chains(self, ranked: list[Shift], gains: dict[Shift, float]) -> list[Chain]:
+    def _chains(self, ranked: list[Shift], gains: dict[Shift, float]) -> list[EjectionChain]:
         """Those that end within the limits, as far as the floor now is."""
         singles = (shift for shift in ranked if self._excess_after([shift]) <= self._allowed)
         chains = []
@@ -131,7 +131,7 @@ class Ordering:
         longer = (self._extended([seed], self._floor.moved) for seed in seeds[:_CHAINS])
         return chains + [chain for chain in longer if len(chain) > 1]
 
-    def _extended(self, chain: Chain, to_beat: float) -> Chain:
+    def _extended(self, chain: EjectionChain, to_beat: float) -> EjectionChain:
         """Grown until its floor keeps the limits and moves less. Empty if it never keeps them."""
         floor, last = self._floor, chain[-1]
         with self._trying(last):
@@ -164,7 +164,7 @@ class Ordering:
             self._pending.put_back(shift)
             self._floor.shift(shift.back())
 
-    def _best(self, chains: list[Chain]) -> tuple[Chain, float | None]:
+    def _best(self, chains: list[EjectionChain]) -> tuple[EjectionChain, float | None]:
         """The one that saves the most for each machine, with the traffic after it if known."""
         floor = self._floor
         bounds = [floor.moved_after(chain) for chain in chains]
@@ -185,7 +185,7 @@ class Ordering:
                 best, best_value, best_gain = chain, value, (now - value) / len(chain)
         return best, best_value
 
-    def _take(self, chain: Chain, value: float | None) -> None:
+    def _take(self, chain: EjectionChain, value: float | None) -> None:
         floor = self._floor
         # Where one machine makes room for another, it should go first.
         chain = min(chain, chain[::-1], key=self._excess_on_the_way)
@@ -199,10 +199,10 @@ class Ordering:
         excess = max(self.limits.excess(floor.copies), self._least_excess)
         self._allowed = min(self._allowed, excess)
 
-    def _excess_on_the_way(self, chain: Chain) -> int:
+    def _excess_on_the_way(self, chain: EjectionChain) -> int:
         return sum(self._excess_after(chain[:length]) for length in range(1, len(chain)))
 
-    def _excess_after(self, chain: Chain) -> int:
+    def _excess_after(self, chain: EjectionChain) -> int:
         return self.limits.excess(self._floor.copies_after(chain))
 
     def _value_of(self, copies: Array, to_beat: float = math.inf) -> float | None:

@@ -20,7 +20,7 @@ from cfp.models.plant.routing.subgradient_warm_start import likely_paths
 
 # Overtime first costs so many times the volume that a copy handles.
 _OVERTIME_COST = 30
-_MOST_RESCALINGS = 3
+_MAX_RESCALINGS = 3
 _ITEMS_WORTH_GUESSING = 500
 
 
@@ -88,7 +88,7 @@ def best_flows(
     if not lp.has_solution:
         return flows
     flows = _counted(network, lp.design(), pricing, bound)
-    for _ in range(_MOST_RESCALINGS):
+    for _ in range(_MAX_RESCALINGS):
         if flows.are_best or lp.was_stopped or (flows.fit and enough(flows.bound)):
             break
         # Where volumes differ widely, what matters may have been too small for the LP to see.

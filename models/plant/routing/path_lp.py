@@ -17,9 +17,9 @@ from cfp.core.sparse import Array
 from cfp.models.raw_highs import PRIMAL_SIMPLEX, add_columns, new_highs, run_highs
 
 # In the LP's units. A path that gains less is its own rounding.
-_LEAST_GAIN = 1e-9
+_MIN_GAIN = 1e-9
 _FEASIBILITY = 1e-9
-_MOST_STALLS = 3
+_MAX_STALLS = 3
 # An LP with fewer items is solved sooner than anyone could want to stop it.
 _ITEMS_WORTH_WATCHING = 300
 # What sums of floats may lose, as a share of their terms.
@@ -104,7 +104,7 @@ class PathLp:
     def improve(self, enough: Callable[[float], bool]) -> None:
         """Bring in better paths until there are none, or the hours fit and the bound is enough."""
         stalls = 0
-        while stalls < _MOST_STALLS and (duals := self._solve()) is not None:
+        while stalls < _MAX_STALLS and (duals := self._solve()) is not None:
             iterations = self._highs.getInfo().simplex_iteration_count
             prices = np.maximum(-duals[: self._count], 0)
             self._pricing.slots.prices[self._slots] = prices
@@ -112,7 +112,7 @@ class PathLp:
             assert paths is not None
             paid = math.fsum(prices * (self._copies[self._slots] + self._allowed))
             self.bound = max(self.bound, math.fsum(costs) * (1 - _SUM_ERROR) - paid)
-            is_better = duals[self._count :] - costs > _LEAST_GAIN * self._unit + _SUM_ERROR * costs
+            is_better = duals[self._count :] - costs > _MIN_GAIN * self._unit + _SUM_ERROR * costs
             if not is_better.any() or (self.fits and enough(self.bound)):
                 return
             self.add(paths.chosen(self._network, is_better))

@@ -11,7 +11,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen import master, table
 from cfp.models.matrix.colgen.node import root_node
-from cfp.models.matrix.colgen.portfolio import Race
+from cfp.models.matrix.colgen.portfolio import PricingPortfolio
 from cfp.models.matrix.colgen.pricer import Pricer
 from cfp.models.matrix.colgen.scoring import Scoring
 from support.data import classic, needs_benchmarks, optimum
@@ -47,7 +47,7 @@ def test_branching_alone_and_the_descent_are_exact_too(params):
 
 
 def test_a_pool_gives_the_proof_and_the_shortlist_that_plain_pricing_does(monkeypatch):
-    monkeypatch.setattr(Pricer, "_with_room", lambda _, duals: duals)
+    monkeypatch.setattr(Pricer, "_with_dual_slack", lambda _, duals: duals)
     pooled = 0
     for case in (random_case(seed) for seed in range(150)):
         problem = MatrixProblem(cfp.Instance(case.matrix), "efficacy", case.limits)
@@ -57,9 +57,11 @@ def test_a_pool_gives_the_proof_and_the_shortlist_that_plain_pricing_does(monkey
         scoring = Scoring(node.table, problem.objective.linear(Fraction(1, 3)))
         size = node.table.first_class + len(node.table.copies)
         duals = np.random.default_rng(size).uniform(0, size % 3 * 4 + 3, size)
-        plain, pool = (Pricer(scoring, run, None, lambda _: None, Race(1)) for _ in range(2))
-        plain.exactly(duals, to_the_end=True)
-        pool.exactly_with_a_pool(duals)
+        plain, pool = (
+            Pricer(scoring, run, None, lambda _: None, PricingPortfolio(1)) for _ in range(2)
+        )
+        plain.price_exactly(duals, to_the_end=True)
+        pool.price_exactly_with_a_pool(duals)
         assert pool.closed == plain.closed
         if not plain.closed:
             assert pool.proof.scaled_bound == plain.proof.scaled_bound
@@ -160,8 +162,8 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
         )
         run.offer(cfp.Solution(problem.instance, [0] * height, [0] * case.matrix.shape[1]))
         node, linear = root_node(problem, run), problem.objective.linear(run.value)
-        pricer = Pricer(Scoring(node.table, linear), run, None, lambda _: None, Race(1))
-        pricer.exactly(node.first_duals(pricer.scoring, run.best), to_the_end=True)
+        pricer = Pricer(Scoring(node.table, linear), run, None, lambda _: None, PricingPortfolio(1))
+        pricer.price_exactly(node.first_duals(pricer.scoring, run.best), to_the_end=True)
         shortlist = pricer.within_gap(10**4).sets.tolist()
         for design in designs[
             values(case._replace(objective="efficacy"), designs) > float(run.value)

@@ -45,7 +45,7 @@ def test_a_rule_can_use_every_cell_that_the_limits_allow(max_cells):
 
 
 def test_where_those_cells_are_too_many_to_build_a_rule_is_refused(monkeypatch):
-    monkeypatch.setattr(cfp.models, "MOST_ROWS", 500)
+    monkeypatch.setattr(cfp.models, "MAX_CONSTRAINTS", 500)
     model = elbenani_model(BLOCKS, cfp.Limits(min_machines=0))
     assert solve_model(model).value == 1
     model.y[0, 0].fix(0)

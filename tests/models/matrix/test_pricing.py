@@ -16,11 +16,11 @@ from cfp.models.matrix.colgen import (
     size_walk,
     sparse_tabu_pricing,
 )
-from cfp.models.matrix.colgen.duals import Duals, priced, rounded
+from cfp.models.matrix.colgen.duals import Duals, dense_pricing, rounded
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseFlips
+from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
 from cfp.models.matrix.colgen.table import table_of
-from cfp.models.matrix.colgen.tabu_pricing import DenseFlips
+from cfp.models.matrix.colgen.tabu_pricing import DenseTabuPricing
 
 CASES = int(os.environ.get("CFP_TEST_CASES", "1000"))
 
@@ -80,16 +80,18 @@ def test_exact_pricing_finds_and_lists_what_brute_force_does(search, threads, mo
         monkeypatch.setattr(size_walk, "FEW_FREE", (1, 4, 100, 100)[seed // 6 % 4])
         scoring, duals = random_pricing(seed)
         sets, profits = every_profit(scoring, duals)
-        level, searches = int(np.quantile(profits, 0.9)), portfolio.Race(threads)
+        level, searches = int(np.quantile(profits, 0.9)), portfolio.PricingPortfolio(threads)
         searches.odds = {"by size": 1e9, "depth first": 1e-9, "both": 1}[search]
-        listed = searches.all_profitable(scoring, duals._replace(cell=level), 5000, lambda _: False)
+        listed = searches.columns_over_threshold(
+            scoring, duals._replace(cell=level), 5000, lambda _: False
+        )
         assert listed.complete
         assert sorted(listed.sets.tolist()) == sorted(sets[profits > level].tolist()), seed
-        best = searches.most_profitable(scoring, duals._replace(cell=level - 1), lambda _: False)
+        best = searches.best_columns(scoring, duals._replace(cell=level - 1), lambda _: False)
         assert (best.complete, best.threshold) == (True, profits.max()), seed
 
 
-@pytest.mark.parametrize("kind", [DenseFlips, SparseFlips])
+@pytest.mark.parametrize("kind", [DenseTabuPricing, SparseTabuPricing])
 def test_flips_give_allowed_sets_with_their_exact_profits(kind, monkeypatch):
     monkeypatch.setattr(sparse_tabu_pricing, "_WORTH_A_THREAD", 0)
     hits = 0
@@ -114,6 +116,6 @@ def test_32_bits_are_exact_up_to_the_edge_at_which_64_take_over():
     edge, found = int((2**31 - 2**20 - 1) // scoring.magnitude(1, copies)), {}
     for scale in (1, edge, edge + 1):
         duals = Duals(scale, scale * rows, scale * copies, 0, 0)
-        best = portfolio.Race(1).most_profitable(scoring, duals, lambda _: False).threshold
-        found[scale] = priced(scoring, duals).weights.dtype.itemsize, best / scale
+        best = portfolio.PricingPortfolio(1).best_columns(scoring, duals, lambda _: False).threshold
+        found[scale] = dense_pricing(scoring, duals).weights.dtype.itemsize, best / scale
     assert list(found.values()) == [(width, found[1][1]) for width in (4, 4, 8)]

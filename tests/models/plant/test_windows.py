@@ -54,7 +54,7 @@ def random_chart(seed):
                 )
     links = links + links.T
     rows = np.argsort(-links, axis=1), duals, np.ones(count, np.int64), conflicts | conflicts.T
-    return pricing.Chart(
+    return pricing.PricingProblem(
         links, *rows, costs, least, most, terms_of(members, rewards, count)
     ), profits
 

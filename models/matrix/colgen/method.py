@@ -7,13 +7,11 @@ Invariant: every design that beats the run's best lies in an open node, and is w
 the most hopeful of those bounds and the best value is a valid bound at any moment.
 """
 
-import heapq
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -22,6 +20,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import is_inside
 from cfp.core.params import whole
+from cfp.models.best_first import BestFirstTree
 from cfp.models.matrix.colgen.bound_targets import BoundTargets, on_grid
 from cfp.models.matrix.colgen.branching import branching_pair, undecided_pairs
 from cfp.models.matrix.colgen.candidates import candidates_over, rules_out
@@ -62,15 +61,14 @@ def colgen(problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None
         BranchAndPrice(problem, run, params).advance()
 
 
-class BranchAndPrice:
-    """Keeps its open nodes, so that `advance` can go on where it stopped."""
-
+class BranchAndPrice(BestFirstTree[Node]):
     def __init__(self, problem: MatrixProblem, run: MatrixRun, params: ColgenParams) -> None:
-        self.problem, self.run, self.params = problem, run, params
+        super().__init__(run)
+        self.run: MatrixRun = run
+        self.problem = problem
+        self.params = params
         self._patience = min(max(_PATIENCE_SHARE * run.time_limit, _PATIENCE[0]), _PATIENCE[1])
         self._targets: BoundTargets | None = None
-        self._open: list[tuple[Fraction, int, Node]] = []
-        self._numbers = count()
         root = root_node(problem, run)
         self._portfolio = portfolio_for(root.table, run.threads)
         self._push(root)
@@ -81,43 +79,36 @@ class BranchAndPrice:
         return self._targets is not None
 
     def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
-        """`should_pause` is asked between nodes, where stopping loses no work."""
-        run = self.run
-        while self._open and not run.over and not should_pause():
-            node = heapq.heappop(self._open)[-1]
-            if run.value is None or self.problem.beats(node.bound, run.value):
-                try:
-                    successors = (
-                        self._try_next_target(node)
-                        if self.has_weaker_targets
-                        else self._work_on(node)
-                    )
-                except ArithmeticError as failure:
-                    run.note(f"Column generation had to stop: {failure}.")
-                    self._push(node)
-                    return
-                for successor in successors:
-                    self._push(successor)
-            self._publish_bound()
+        try:
+            super().advance(should_pause)
+        except ArithmeticError as failure:
+            self.run.note(f"Column generation had to stop: {failure}.")
 
-    def _priority(self, bound: Fraction) -> Fraction:
-        """The less this is, the more a node with that bound promises."""
+    def _priority(self, node: Node) -> Fraction:
+        return self._promise(node.bound)
+
+    def _promise(self, bound: Fraction) -> Fraction:
+        """The less this is, the better the designs that the bound allows."""
         return -bound if self.problem.objective.maximise else bound
 
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (self._priority(node.bound), -next(self._numbers), node))
+    def _can_improve(self, node: Node) -> bool:
+        return self.run.value is None or self.problem.beats(node.bound, self.run.value)
+
+    def _process(self, node: Node) -> list[Node]:
+        return self._try_next_target(node) if self.has_weaker_targets else self._work_on(node)
 
     def _publish_bound(self, *in_hand: Fraction) -> None:
         """`in_hand` is the bound of a node that has been taken from the open ones."""
         run = self.run
-        bounds = [*in_hand, *(entry[-1].bound for entry in self._open[:1])]
+        bounds = list(in_hand)
+        if self.best_open is not None:
+            bounds.append(self.best_open.bound)
         if not bounds:
             run.prove_no_better()
         elif run.value is not None:
-            run.prove(min([*bounds, run.value], key=self._priority))
+            run.prove(min([*bounds, run.value], key=self._promise))
 
     def _work_on(self, node: Node) -> list[Node]:
-        """What is left of a node: nothing, itself to go on with, or its two halves."""
         run = self.run
         linear = self.problem.objective.linear(run.value)
         if not undecided_pairs(node.table).any():
@@ -202,9 +193,7 @@ class BranchAndPrice:
     def _bound_of(self, node: Node, linear: Linear, proof: Proof | None) -> Fraction:
         if proof is None:
             return node.bound
-        return max(
-            node.bound, self.problem.objective.bound(linear, proof.score), key=self._priority
-        )
+        return max(node.bound, self.problem.objective.bound(linear, proof.score), key=self._promise)
 
     def _announce(self, node: Node, linear: Linear, proof: Proof) -> None:
         """Pass a proof on to the run while its node is still being worked on."""

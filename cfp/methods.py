@@ -142,12 +142,16 @@ _ROWS = (
     _published("cia", "cluster identification (Kusiak and Chow)"),
     _published("slc", "single linkage clustering"),
     _plant(
-        "auto", "search, then a proof or a bound", "auto.plant.auto", start_patience=0.5, **_EXACT
+        "auto",
+        "search, then a proof or a bound",
+        "auto.plant.schedule",
+        start_patience=0.5,
+        **_EXACT,
     ),
     _plant(
-        "search", "annealing over where the copies stand", "auto.plant.search", takes_start=True
+        "search", "annealing over where the copies stand", "auto.plant.schedule", takes_start=True
     ),
-    _plant("colgen", "branch and price on windows of the routes", "models.plant.colgen", **_EXACT),
+    _plant("colgen", "branch and price on windows of the routes", "auto.plant.schedule", **_EXACT),
     _plant(
         "milp", "the model of copies, routes and hours", "models.plant.milp.method", **_ON_HIGHS
     ),

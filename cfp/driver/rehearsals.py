@@ -35,7 +35,7 @@ def _plant_rerouting(problem: Any) -> None:
 
 def _plant_auto(problem: Any) -> None:
     """What is not sure to be needed is left out, as it would slow the run's own compiling."""
-    from cfp.models.plant.branch_and_bound.enumeration import enumeration_for
+    from cfp.auto.plant.schedule import enumeration_for
 
     enumeration = None if problem.is_a_chart else enumeration_for(problem, _short_run(problem))
     if problem.buy or enumeration is None:

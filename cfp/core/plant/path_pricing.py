@@ -17,12 +17,6 @@ class Pricing:
         self._route, self._all = np.empty(count, np.int64), np.arange(count)
         self._option, self._cell = np.zeros((2, self._starts[-1]), np.int64)
 
-    def move_to(self, copies: Array) -> None:
-        """The same machines in other cells."""
-        self.slots.copies[:] = copies
-        self.slots.hosts[:] = np.argsort(copies == 0, axis=1, kind="stable")
-        self.slots.host_count[:] = (copies > 0).sum(axis=1)
-
     def shift(self, machine: int, source: int, target: int) -> None:
         """One copy, from one cell to another."""
         copies = self.slots.copies[machine]

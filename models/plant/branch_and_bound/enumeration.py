@@ -30,7 +30,6 @@ from cfp.models.plant.branch_and_bound.relocation_bound import new_relocation_bo
 from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import Flows, best_flows
 
-_MAX_MACHINES, _MAX_PURCHASES = 40, 5_000
 _STEPS_BETWEEN_LOOKS = 100_000
 # The tree is cut into about so many branches at least, which threads take in a random order.
 _BRANCHES = 64
@@ -44,19 +43,6 @@ class _Branch(NamedTuple):
     slots: Slots
     first: int
     share: float
-
-
-def can_enumerate(problem: PlantProblem) -> bool:
-    return 0 < problem.most_machines <= _MAX_MACHINES and _purchases(problem) <= _MAX_PURCHASES
-
-
-def enumeration_for(problem: PlantProblem, run: PlantRun) -> "Enumeration | None":
-    return Enumeration(problem, run) if can_enumerate(problem) else None
-
-
-def _purchases(problem: PlantProblem) -> int:
-    """The different ones, of up to as many copies as may be bought."""
-    return math.comb(len(problem.network.names) + problem.buy, problem.buy)
 
 
 class Enumeration:

@@ -14,9 +14,6 @@ from cfp.models.plant.branch_and_price.graph import graph_of
 from cfp.models.plant.branch_and_price.partitioner import Partitioner
 from cfp.models.plant.postprocess.tidying import offer_placement
 
-# Beyond so many machines, only the bound by nearest neighbours is computed.
-MAX_KINDS = 500
-
 
 def _whole_weights(problem: PlantProblem) -> tuple[Array, Fraction]:
     """The items' volumes, and their scale. Rounding them down keeps a bound valid."""
@@ -31,8 +28,11 @@ def _inside(chart: Array, cell_of: Array) -> int:
     return int((chart * (cell_of[:, None] == cell_of)).sum()) // 2
 
 
-def solve_chart(problem: PlantProblem, run: PlantRun) -> None:
-    """With one copy, one route and no alternatives, the problem is to cut the chart into cells."""
+def solve_chart(problem: PlantProblem, run: PlantRun, branches: bool = True) -> None:
+    """With one copy, one route and no alternatives, the problem is to cut the chart into cells.
+
+    Unless it `branches`, it gives only the bound by nearest neighbours.
+    """
     (weights, scale), count = _whole_weights(problem), len(problem.network.names)
     chart = forced_chart(problem.network, weights)
     fewest = max(problem.limits.min_cells, -(-count // problem.max_size))
@@ -54,11 +54,12 @@ def solve_chart(problem: PlantProblem, run: PlantRun) -> None:
     def prove(most_inside: int) -> None:
         problem.prove(run, Fraction(graph.total - most_inside) / scale)
 
-    if count > MAX_KINDS:
+    if not branches:
         prove(graph.nearest_neighbours_bound())
         return
     partitioner = Partitioner(graph, run, lambda: best, offer, prove, start)
-    if partitioner.advance() and run.best is None:
+    partitioner.advance()
+    if partitioner.best_open is None and run.best is None:
         run.prove_no_better()
     # Machines that must be together share one dual here, which a certificate cannot say.
     if (root := partitioner.root) and root.proof and not problem.together:

@@ -5,8 +5,6 @@ within its bound. A bound is the sum of whole-number duals, once exact pricing f
 more than its own; so floating point only ever proposes.
 """
 
-import heapq
-import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -14,6 +12,7 @@ import numpy as np
 
 from cfp.core.run import Run
 from cfp.core.sparse import Array
+from cfp.models.best_first import BestFirstTree
 from cfp.models.partitions import admitted, rounded_partition, unseen
 from cfp.models.plant.branch_and_price.graph import Graph
 from cfp.models.plant.branch_and_price.relaxation import Relaxation
@@ -28,7 +27,7 @@ class _Node(NamedTuple):
     duals: Array  # by machine
 
 
-class Partitioner:
+class Partitioner(BestFirstTree[_Node]):
     """`best` gives the weight inside the best partition. `offer` takes each machine's cell."""
 
     def __init__(
@@ -40,11 +39,10 @@ class Partitioner:
         prove: Callable[[int], object],
         start: Array | None,
     ) -> None:
-        self.run, self.best, self.offer, self.prove = run, best, offer, prove
-        self._numbers = itertools.count()
+        super().__init__(run)
+        self.best, self.offer, self.prove = best, offer, prove
         # Every set of machines that has been a column.
         self._pool, self._known = np.zeros((0, len(graph.row_of)), bool), set[bytes]()
-        self._open: list[tuple[int, int, _Node]] = []
         self.root: Relaxation | None = None
         duals = np.zeros(len(graph.row_of))
         if start is not None:
@@ -54,30 +52,29 @@ class Partitioner:
             duals = (halves / graph.sizes)[graph.row_of]
         self._push(_Node(graph, graph.total, duals))
 
-    def advance(self) -> bool:
-        """True once nothing can beat the best partition."""
-        while self._open and not self.run.over:
-            node = heapq.heappop(self._open)[-1]
-            if node.bound > self.best():
-                for successor in self._work_on(node):
-                    self._push(successor)
-            self._publish()
-        return not self._open
+    def _priority(self, node: _Node) -> int:
+        return -node.bound
+
+    def _can_improve(self, node: _Node) -> bool:
+        return node.bound > self.best()
 
     def _push(self, node: _Node) -> None:
         if not node.graph.is_impossible:
-            node = node._replace(bound=min(node.bound, node.graph.nearest_neighbours_bound()))
-            heapq.heappush(self._open, (-node.bound, -next(self._numbers), node))
+            bound = min(node.bound, node.graph.nearest_neighbours_bound())
+            super()._push(node._replace(bound=bound))
 
-    def _publish(self, *in_hand: int) -> None:
-        self.prove(max([self.best(), *in_hand, *(entry[-1].bound for entry in self._open[:1])]))
+    def _publish_bound(self, *in_hand: int) -> None:
+        """`in_hand` is the bound of a node that has been taken from the open ones."""
+        bounds = [self.best(), *in_hand]
+        if self.best_open is not None:
+            bounds.append(self.best_open.bound)
+        self.prove(max(bounds))
 
     def _remember(self, members: Array) -> None:
         new = unseen(members, np.ones(len(members), bool), self._known)
         self._pool = np.concatenate([self._pool, members[new]])
 
-    def _work_on(self, node: _Node) -> list[_Node]:
-        """What is left of a node: nothing, itself to go on with, or its two halves."""
+    def _process(self, node: _Node) -> list[_Node]:
         graph = node.graph
         undecided = np.triu(
             (graph.sizes[:, None] + graph.sizes <= graph.max_size) & ~graph.conflicts, 1
@@ -92,7 +89,7 @@ class Partitioner:
             admitted(
                 self._pool, graph.row_of, graph.conflicts, range(graph.min_size, graph.max_size + 1)
             ),
-            self._publish,
+            self._publish_bound,
         )
         sets, shares = relaxation.sets[: len(relaxation.shares)], relaxation.shares
         self._remember(relaxation.sets[:, graph.row_of])

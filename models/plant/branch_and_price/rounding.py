@@ -16,8 +16,6 @@ from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.raw_highs import add_columns, new_highs, run_highs
 
-# Windows know no hours, so they are of little use where those cause this share of the moves.
-CAUSED_BY_HOURS = 0.1
 _MIN_SHARE = 0.3
 _PACKING_SECONDS, _MAX_PACKED = 0.5, 1_000
 
@@ -30,11 +28,6 @@ class Rounding:
         self.least_without_hours = math.inf
         if run.best is not None:
             self.least_without_hours = moved_without_hours(problem, run.best.copies)
-
-    @property
-    def hours_matter(self) -> bool:
-        value = self._run.value
-        return value is not None and self.least_without_hours < (1 - CAUSED_BY_HOURS) * value
 
     def offer(self, lp: RestrictedMaster, thoroughly: bool) -> None:
         """The cells with the largest shares, and if `thoroughly` also the best that fit."""

@@ -4,9 +4,9 @@ Invariant: some optimum lies in an open node, or is no better than the best desi
 LP gives no way to split stays open, so the least bound of the open nodes is always valid.
 """
 
-import heapq
-import itertools
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,6 +16,7 @@ import numpy as np
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.sparse import Array
+from cfp.models.best_first import BestFirstTree
 from cfp.models.plant.branch_and_price.certificate import certificate_of
 from cfp.models.plant.branch_and_price.column_generation import ColumnGeneration, ExactPricer
 from cfp.models.plant.branch_and_price.dual_solution import (
@@ -49,11 +50,15 @@ class _Node(NamedTuple):
     degree: int
 
 
-class WindowTree:
+class WindowTree(BestFirstTree[_Node]):
+    """A node that reaches the goal stays open too, as the goal may be short of a proof."""
+
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        self._problem, self._run, self._prover = problem, run, ExactPricer(run)
-        self._rounding, self._numbers = Rounding(problem, run), itertools.count()
-        self._open: list[tuple[int, int, _Node]] = []
+        super().__init__(run)
+        self.run: PlantRun = run
+        self._problem = problem
+        self._pricer = ExactPricer(run)
+        self._rounding = Rounding(problem, run)
         self._root = MasterConstraints.of(problem)
         # The least bound of the nodes that cannot be split.
         self._stuck = math.inf
@@ -62,32 +67,28 @@ class WindowTree:
         self._push(_Node(self._root, 0, None, self._degree))
 
     @property
-    def hours_matter(self) -> bool:
-        return self._rounding.hours_matter
+    def least_without_hours(self) -> float:
+        """The least that any placement met so far would move if hours were no limit."""
+        return self._rounding.least_without_hours
 
-    def advance(self, yields_to_hours: bool = False) -> None:
-        """Until the run is over, or the bound can rise no more."""
-        try:
+    def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
+        with suppress(OutOfTime):
             self._windows = self._windows or self._windows_for(self._root, self._degree)
-            while self._has_work() and not (
-                self._run.over or (yields_to_hours and self.hours_matter)
-            ):
-                for successor in self._work_on(self._open[0][-1]):
-                    self._push(successor)
-                self._publish()
-        except OutOfTime:
-            return
+            super().advance(should_pause)
 
-    def _has_work(self) -> bool:
-        return bool(self._open) and self._open[0][0] < min(self._stuck, self._goal())
+    def _priority(self, node: _Node) -> int:
+        return node.bound
+
+    def _can_improve(self, node: _Node) -> bool:
+        return node.bound < min(self._stuck, self._goal())
 
     def _windows_for(self, constraints: MasterConstraints, degree: int) -> Windows:
-        return Windows(self._problem, constraints.most_copies, degree, lambda: self._run.over)
+        return Windows(self._problem, constraints.most_copies, degree, lambda: self.run.over)
 
     def _goal(self) -> int:
         """The least bound that proves the best design, or reaches one that only lacks the hours."""
         assert self._windows is not None
-        problem, value, scale = self._problem, self._run.value, self._windows.scale
+        problem, value, scale = self._problem, self.run.value, self._windows.scale
         if value is None:
             return 2 << TOTAL_BITS
         if problem.weights is not None:
@@ -98,20 +99,22 @@ class WindowTree:
         return math.ceil(goal * scale)
 
     def _push(self, node: _Node) -> None:
-        if node.start is not None and len(self._open) > _MAX_STATES:
+        if node.start is not None and self.open_count > _MAX_STATES:
             node = node._replace(start=node.start.cells_only())
-        heapq.heappush(self._open, (node.bound, -next(self._numbers), node))
+        super()._push(node)
 
-    def _publish(self, *in_hand: int) -> None:
+    def _publish_bound(self, *in_hand: int) -> None:
+        """`in_hand` is the bound of a node that has been taken from the open ones."""
         assert self._windows is not None
-        least = min([self._stuck, *in_hand, *(entry[0] for entry in self._open[:1])])
+        least = min([self._stuck, *in_hand])
+        if self.best_open is not None:
+            least = min(least, self.best_open.bound)
         bound = as_bound(self._problem, int(least), self._windows.scale)
-        if self._run.value is not None:
-            self._problem.prove(self._run, min(bound, self._run.value))
+        if self.run.value is not None:
+            self._problem.prove(self.run, min(bound, self.run.value))
 
-    def _work_on(self, node: _Node) -> list[_Node]:
-        """What is left of the first node: itself with a higher bound, or its two halves."""
-        run, constraints, start = self._run, node.constraints, node.start
+    def _process(self, node: _Node) -> list[_Node]:
+        run, constraints, start = self.run, node.constraints, node.start
         windows = start.windows if start else self._windows
         assert windows is not None
         # Once the purchases are known, routes can be cut at many more machines.
@@ -120,18 +123,17 @@ class WindowTree:
         )
         if is_cut_anew or windows.degree != node.degree:
             windows = self._windows_for(constraints, node.degree)
-        heapq.heappop(self._open)
         run.effort.nodes += 1
         lp = RestrictedMaster(windows, constraints, start)
         if run.best is not None:
             lp.add(constraints.sites.cells_of(run.best.copies))
 
         def publish(dual_solution: DualSolution) -> None:
-            self._publish(dual_solution.bound)
+            self._publish_bound(dual_solution.bound)
             if constraints is self._root and node.degree == self._degree:
                 run.certificate = certificate_of(dual_solution)
 
-        solver = ColumnGeneration(lp, node.bound, self._goal, run, self._prover)
+        solver = ColumnGeneration(lp, node.bound, self._goal, run, self._pricer)
         solver.solve(publish)
         node = node._replace(bound=solver.bound, start=lp.state())
         if not run.over and node.bound < self._goal():
@@ -147,7 +149,7 @@ class WindowTree:
         # Cells that are whole, or all but as good as the best, may be escaping a longer window.
         if node.degree == LONGEST and (not halves or node.bound > _ALL_BUT * self._goal()):
             return [node._replace(degree=LONGEST_AT_NEED)]
-        self._run.effort.branchings += bool(halves)
+        self.run.effort.branchings += bool(halves)
         if not halves:
             self._stuck = min(self._stuck, node.bound)
         return [node._replace(constraints=half) for half in halves]

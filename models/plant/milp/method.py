@@ -22,8 +22,8 @@ _SUM_ERROR = 1e-14
 _DEAREST = 1e3
 # Where the value is a whole number of steps, the objective counts them, but no more than so many.
 _MAX_STEPS = 1e9
-# A model so small is solved within seconds.
-SMALL_ROWS = 3_000
+# From a good start, HiGHS's own heuristics would take two thirds of the time of so small a model.
+_MAX_ROWS_WITHOUT_HEURISTICS = 3_000
 TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
 
 
@@ -94,8 +94,7 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
             problem.prove(run, Fraction(steps, weights.scale))
 
     gap = _SCALED_VALUE * TOLERANCE / 4 if weights is None else 0.9 / weights.scale / unit
-    # From a good start, HiGHS's own heuristics would take two thirds of a small model's time.
-    heuristics = not is_warm or row_count(problem) > SMALL_ROWS
+    heuristics = not is_warm or row_count(problem) > _MAX_ROWS_WITHOUT_HEURISTICS
     answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap, heuristics=heuristics)
     if answer.bound is None and run.best is None:
         run.prove_no_better()

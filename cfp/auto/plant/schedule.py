@@ -1,0 +1,210 @@
+"""What runs when for a plant: `auto`, `colgen` and `search`, with every threshold between methods.
+
+Four exact methods share the work, and each sees something that the others do not.
+
+- Branch and price on the from-to chart is for plants with nothing to choose but the cells.
+- Branch and price on windows takes copies, alternatives, places and purchases, but not hours.
+- The enumeration sees everything, but proves nothing until it ends, so it is for small plants.
+- The MILP sees everything too, but its LP bound is weak, so it is for small models, and for plants
+  whose moves are caused by hours.
+"""
+
+import math
+
+from cfp.auto.plant.search import PlantSearchParams, anneal
+from cfp.core.params import NoParams
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import PlantRun
+from cfp.models.isolation import MAX_CONSTRAINTS
+from cfp.models.plant.branch_and_bound.enumeration import Enumeration
+from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
+from cfp.models.plant.branch_and_price.tree import WindowTree
+from cfp.models.plant.milp.method import TOO_COARSE, milp, row_count
+from cfp.models.plant.routing.flows import moved_without_hours
+from cfp.models.plant.routing.hours import check_hours
+
+# Past so many machines the enumeration does not end within any usual limit.
+_MAX_MACHINES_TO_ENUMERATE = 40
+# It searches a tree of its own for each choice of purchases.
+_MAX_PURCHASES_TO_ENUMERATE = 5_000
+# Pricing holds kinds × kinds densely, and past this does not finish even once.
+_MAX_KINDS_TO_PRICE = 500
+# Listing the windows of more steps would take too much memory.
+_MAX_STEPS_FOR_WINDOWS = 150_000
+# HiGHS solves a model with so few constraints within seconds.
+_SMALL_MODEL = 3_000
+# It does not get past the root of a larger model than this in a usual time limit.
+_LARGEST_USEFUL_MODEL = 60_000
+# Windows know no hours, so they are of little use where those cause this share of the moves.
+_CAUSED_BY_HOURS = 0.1
+# Among more machines than this, annealing alone misses the best few to relocate.
+_MAX_MACHINES_WITHOUT_EXCHANGES = 60
+
+# Shares of the time left. Each leaves enough for what follows, should the stage come to nothing.
+_FIRST_ENUMERATION = 0.25
+_FIRST_TREE = 0.3
+_SECOND_SEARCH = 0.2
+_MODEL = 0.9
+_LAST_ENUMERATION = 0.7
+# Seconds for which the enumeration runs before it must look able to end in time. The estimate is
+# poor at first, and the last try has fewer rivals for the time.
+_FIRST_PATIENCE = 0.5
+_LAST_PATIENCE = 2.0
+# Seconds for the enumeration ahead of a small model, which would take about as long.
+_AHEAD_OF_A_SMALL_MODEL = 2.5
+# Rounds with no better design after which a search ends: as a start, and between exact methods.
+_START_PATIENCE = 8
+_SECOND_PATIENCE = 10
+
+
+def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> None:
+    check_hours(problem, run)
+    if not run.settled:
+        is_large = problem.most_machines > _MAX_MACHINES_WITHOUT_EXCHANGES
+        anneal(problem, run, params, with_exchanges=is_large and bool(problem.places.relocate))
+
+
+def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
+    """A rough start will do for the enumeration, and a first run then compiles far less."""
+    is_rough = share < 1 and _can_enumerate(problem) and not problem.buy
+    return {"patience": _START_PATIENCE * share, "annealing": "chart" if is_rough else "full"}
+
+
+def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
+    """What the windows cannot see, such as hours, is left to the enumeration and the model."""
+    check_hours(problem, run)
+    if problem.is_a_chart:
+        _solve_chart(problem, run)
+        return
+    if tree := _tree_for(problem, run):
+        model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
+        tree.advance(lambda: model_fits and _hours_matter(tree.least_without_hours, run))
+    _close_the_gap(problem, run, enumeration_for(problem, run), MAX_CONSTRAINTS)
+
+
+def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
+    """The run already holds the design of a short search, or the user's start."""
+    check_hours(problem, run)
+    if problem.is_a_chart:
+        with run.phase("colgen"):
+            _solve_chart(problem, run)
+    else:
+        enumeration = enumeration_for(problem, run)
+        _try_enumeration(problem, run, enumeration)
+        if not run.over:
+            prove = _model_first if _suits_the_model(problem, run) else _windows_first
+            prove(problem, run, enumeration)
+    if not run.over:
+        with run.phase("search"):
+            search(problem, run, PlantSearchParams())
+
+
+def enumeration_for(problem: PlantProblem, run: PlantRun) -> Enumeration | None:
+    return Enumeration(problem, run) if _can_enumerate(problem) else None
+
+
+def _can_enumerate(problem: PlantProblem) -> bool:
+    if not 0 < problem.most_machines <= _MAX_MACHINES_TO_ENUMERATE:
+        return False
+    purchases = math.comb(len(problem.network.names) + problem.buy, problem.buy)
+    return purchases <= _MAX_PURCHASES_TO_ENUMERATE
+
+
+def _can_price(problem: PlantProblem) -> bool:
+    return len(problem.network.names) <= _MAX_KINDS_TO_PRICE
+
+
+def _solve_chart(problem: PlantProblem, run: PlantRun) -> None:
+    solve_chart(problem, run, branches=_can_price(problem))
+
+
+def _tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
+    """A quick bound comes first. It is all that a plant too large for a tree gets."""
+    if run.over:
+        return None
+    bound_by_forced_steps(problem, run)
+    steps = len(problem.network.route_of_step)
+    fits = _can_price(problem) and steps <= _MAX_STEPS_FOR_WINDOWS
+    return WindowTree(problem, run) if fits else None
+
+
+def _hours_matter(without_hours: float, run: PlantRun) -> bool:
+    return run.value is not None and without_hours < (1 - _CAUSED_BY_HOURS) * run.value
+
+
+def _suits_the_model(problem: PlantProblem, run: PlantRun) -> bool:
+    """With no design yet, only the model can tell whether there is one."""
+    if run.best is None:
+        return row_count(problem) <= MAX_CONSTRAINTS
+    if _hours_matter(moved_without_hours(problem, run.best.copies), run):
+        return row_count(problem) <= _LARGEST_USEFUL_MODEL
+    return row_count(problem) <= _SMALL_MODEL
+
+
+def _try_enumeration(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
+    if enumeration is None or run.over:
+        return
+    seconds = _FIRST_ENUMERATION * run.remaining
+    if row_count(problem) <= _SMALL_MODEL:
+        seconds = min(seconds, _AHEAD_OF_A_SMALL_MODEL)
+    with run.phase("enumeration", seconds):
+        enumeration.advance(_FIRST_PATIENCE)
+
+
+def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
+    if not run.over:
+        bound_by_forced_steps(problem, run)
+    _search_again(problem, run)
+    with run.phase(run.stage, _MODEL * run.remaining):
+        _close_the_gap(problem, run, enumeration, MAX_CONSTRAINTS)
+    with run.phase("colgen"):
+        if run.best is not None and (tree := _tree_for(problem, run)):
+            tree.advance()
+
+
+def _windows_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
+    if run.best is None:
+        _search_again(problem, run)
+    if run.best is None or (tree := _tree_for(problem, run)) is None:
+        return
+    model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
+
+    def model_is_better() -> bool:
+        return model_fits and _hours_matter(tree.least_without_hours, run)
+
+    with run.phase("colgen", _FIRST_TREE * run.remaining):
+        tree.advance(model_is_better)
+    if model_is_better():
+        _model_first(problem, run, enumeration)
+        return
+    _search_again(problem, run)
+    with run.phase("colgen"):
+        tree.advance()
+    _close_the_gap(problem, run, enumeration, _LARGEST_USEFUL_MODEL)
+
+
+def _search_again(problem: PlantProblem, run: PlantRun) -> None:
+    if not run.over:
+        with run.phase("search", _SECOND_SEARCH * run.remaining):
+            search(problem, run, PlantSearchParams(patience=_SECOND_PATIENCE))
+
+
+def _close_the_gap(
+    problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None, largest_model: int
+) -> None:
+    """With the two methods that see the hours."""
+
+    def enumerate_placements(patience: float) -> None:
+        if enumeration and not run.over:
+            with run.phase("enumeration", _LAST_ENUMERATION * run.remaining):
+                enumeration.advance(patience)
+
+    if row_count(problem) > _SMALL_MODEL:
+        enumerate_placements(_LAST_PATIENCE)
+    if row_count(problem) <= largest_model and not run.over:
+        with run.phase("milp"):
+            milp(problem, run, NoParams())
+        # HiGHS ends with no proof where the numbers span more than it can tell apart.
+        enumerate_placements(math.inf)
+    if run.settled and TOO_COARSE in run.notes:
+        run.notes.remove(TOO_COARSE)

@@ -49,7 +49,7 @@ def evaluate(
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
         from cfp.driver.plant.scoring import evaluate_placement
 
-        asked = {"relocate": relocate, "max_load": max_load, "count": count, "pin": pin}
+        asked = locals()
         return evaluate_placement(read_plant(instance), solution, limits, buy, asked, time_limit)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)

@@ -10,6 +10,7 @@ from cfp.core.collecting import without_collecting
 from cfp.core.comparison.comparison import Comparison
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
+from cfp.core.options import options_of
 from cfp.core.plant.plant import Plant
 from cfp.core.virtual.shop import Shop
 from cfp.instances.fetching import path_of
@@ -61,7 +62,7 @@ def read(
     is given by its header, its number from 1 or its letter. `columns` has them by role.
     """
     given = locals()
-    options = ReadOptions(**{name: given[name] for name in READ_KEYWORDS})
+    options = {name: given[name] for name in READ_KEYWORDS}
     return instance_with(reader_of(source, options), exclude, drop_empty)
 
 
@@ -86,15 +87,16 @@ def read_plant(
     reading.pop("drop_empty", None)
     for name in (name for name in reading if name not in READ_KEYWORDS):
         raise TypeError(f"read_plant() got an unexpected keyword argument {name!r}")
-    options, exclude = ReadOptions(**reading), labels_of(exclude)
-    tables = PlantOptions(machines, demand, bom, hours, time_column, time_unit)
+    given = locals()
+    tables = PlantOptions(**{each.key: given[each.key] for each in options_of(PlantOptions)})
+    exclude = labels_of(exclude)
     if isinstance(source, Plant) and not tables and not exclude:
         return source
     if isinstance(source, Plant | Mapping):
-        return plant_with(Reader(Book(b"", ""), open_book, options, tables), exclude, source)
+        return plant_with(Reader(Book(b"", ""), open_book, reading, tables), exclude, source)
     if not (isinstance(source, str | os.PathLike) or is_frame(source)):
         raise InputError(f"expected a plant, its JSON or its file, not {type(source).__name__}")
-    return plant_with(reader_of(source, options, tables), exclude)
+    return plant_with(reader_of(source, reading, tables), exclude)
 
 
 def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
@@ -139,7 +141,7 @@ def reader_of(source: Source, options: ReadOptions, tables: PlantOptions | None 
 
 def project_of(source: object) -> Project:
     """Empty for any source but a project file."""
-    return reader_of(source, ReadOptions()).project if is_project(source) else Project()
+    return reader_of(source, {}).project if is_project(source) else Project()
 
 
 def subject_with(

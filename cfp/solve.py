@@ -13,7 +13,7 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import Policy
+from cfp.core.plant.policy import Policy, policy_of
 from cfp.core.plant.result import PlantResult
 from cfp.core.plant.sweep import PlantSweep
 from cfp.core.run import Progress
@@ -22,7 +22,7 @@ from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.driver.job import Request, drive
 from cfp.driver.start import DesignReader
-from cfp.io.limit_options import plant_limits, policy_of
+from cfp.io.limit_options import plant_limits
 from cfp.io.matrix.designs import as_design
 from cfp.reading import project_of, read_plant, read_shop
 
@@ -166,10 +166,8 @@ def solve_plant(
     """
     from cfp.driver.plant.solving import drive_plant
 
+    asked = _asked_of(plant, limits, buy, locals())
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    asked = _asked_of(
-        plant, limits, buy, relocate=relocate, max_load=max_load, count=count, pin=pin
-    )
     return drive_plant(*asked, request).result
 
 
@@ -199,16 +197,14 @@ def sweep_plant(
     """
     from cfp.driver.plant.sweeping import drive_sweep
 
+    asked = _asked_of(plant, limits, buy, locals())
     request = Request(method, start, params, time_limit, seed, threads, progress)
-    asked = _asked_of(
-        plant, limits, buy, relocate=relocate, max_load=max_load, count=count, pin=pin
-    )
     return drive_sweep(option, values, *asked, request)
 
 
 def _asked_of(
-    source: Any, limits: Limits | None, buy: int, **policy: Any
+    source: Any, limits: Limits | None, buy: int, keywords: Mapping[str, Any]
 ) -> tuple[Plant, Limits | None, int, Policy]:
     design, plant = project_of(source).design, read_plant(source)
     buy = design.get("buy", 0) if buy is _NO_PURCHASE else buy
-    return plant, limits or plant_limits(design, plant), buy, policy_of(design, **policy)
+    return plant, limits or plant_limits(design, plant), buy, policy_of(keywords, design)

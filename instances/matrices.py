@@ -3,9 +3,9 @@
 import numpy as np
 
 from cfp.core.errors import InputError, TooLargeError
-from cfp.core.limits import whole_number
 from cfp.core.matrix.instance import Coordinates, Instance
 from cfp.core.matrix.solution import Solution
+from cfp.core.options import whole_number
 from cfp.core.sparse import Array
 
 _MAX_ONES = 20_000_000

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cfp.core.errors import InputError, TooLargeError, unknown
-from cfp.core.limits import whole_number
+from cfp.core.options import whole_number
 from cfp.core.version import FORMAT_VERSION
 
 

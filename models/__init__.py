@@ -13,9 +13,8 @@ from cfp.core.matrix.instance import as_instance
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.result import Result
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.plant.pins import as_pins
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import Policy
+from cfp.core.plant.policy import policy_of
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
@@ -88,7 +87,7 @@ def plant_model(
 
     if not isinstance(plant, Plant):
         raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")
-    policy = Policy(relocate, max_load, count or "units", as_pins(pin or ()))
+    policy = policy_of(locals())
     problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
     if reason := problem.contradiction():
         raise InputError(f"no layout can work: {reason}")

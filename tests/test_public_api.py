@@ -1,4 +1,4 @@
-"""What a release made public stays: every name, parameter, attribute and flag."""
+"""What a release made public stays: each name, parameter, default, position and flag."""
 
 import dataclasses
 import inspect
@@ -33,6 +33,57 @@ def flags(command, path):
 
 def public_api():
     return dict(python_names()) | dict(flags(get_command(app), "cfp"))
+
+
+def callables():
+    """Each public function and method, and each class that users make or unpack."""
+    for module in (cfp, cfp.models, cfp.instances):
+        for name in module.__all__:
+            member, path = getattr(module, name), f"{module.__name__}.{name}"
+            is_class = inspect.isclass(member) and not issubclass(member, Exception)
+            if inspect.isfunction(member) or is_class:
+                yield path, member
+            for each, method in inspect.getmembers(member, callable) if is_class else ():
+                if each[0] != "_" and each not in dir(tuple):
+                    yield f"{path}.{each}", method
+
+
+def signature_of(member):
+    """By parameter: its position, or None if it has none; and its default, or None."""
+    found = {}
+    for position, each in enumerate(inspect.signature(member).parameters.values()):
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
+            default = None if each.default is each.empty else repr(each.default)
+            found[each.name] = [None if each.kind is each.KEYWORD_ONLY else position, default]
+    return found
+
+
+def flag_defaults(command, path):
+    yield path, {option.opts[0]: [None, repr(option.default)] for option in command.params}
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from flag_defaults(subcommand, f"{path} {name}")
+
+
+def signatures():
+    functions = {path: signature_of(member) for path, member in callables()}
+    return functions | dict(flag_defaults(get_command(app), "cfp"))
+
+
+def test_released_parameters_keep_their_positions_and_defaults_and_new_ones_are_optional():
+    released = json.loads((ROOT / "tests" / "fixtures" / "public-signatures.json").read_text())
+    present = signatures()
+    for path, parameters in released.items():
+        assert {name: present[path].get(name) for name in parameters} == parameters, path
+        added = (present[path][name] for name in present[path].keys() - parameters.keys())
+        assert all(default is not None for _, default in added), path
+
+
+def test_a_released_tuple_keeps_its_length():
+    released = json.loads((ROOT / "tests" / "fixtures" / "public-signatures.json").read_text())
+    tuples = {path: member for path, member in callables() if hasattr(member, "_fields")}
+    assert "cfp.Relocation" in tuples
+    for path in tuples.keys() & released.keys():
+        assert list(tuples[path]._fields) == list(released[path]), path
 
 
 def test_nothing_released_is_gone():

@@ -11,7 +11,7 @@ from cfp.app import opening
 from cfp.app.design import with_options
 from cfp.app.files import unpacked
 from cfp.app.tables import edits
-from cfp.app.tables.machines import Field, with_machine_edited, without_machine_edits
+from cfp.app.tables.machines import with_machine_edited, without_machine_edits
 from cfp.app.workspace import Workspace
 from cfp.core.errors import InputError
 from cfp.io.project import is_project
@@ -147,7 +147,7 @@ def read_as_shown(space: Workspace) -> None:
 
 @_action
 def machine(
-    space: Workspace, name: str, field: Field, value: str, copy: NumberOrBlank = None
+    space: Workspace, name: str, field: str, value: str, copy: NumberOrBlank = None
 ) -> None:
     listed = space.current.editor.read().machines
     if listed is None or name not in listed.machines:

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 import cfp
+from cfp.app.forms import typed_value
 from cfp.app.words import OPTIONS
-from cfp.core.errors import InputError
+from cfp.io.design_options import KEYWORDS
 from cfp.io.limit_options import plant_limits, superseded
 from cfp.io.run_options import parsed_settings, parsed_sweep
 from cfp.report.plant import facts
@@ -16,19 +17,6 @@ from cfp.report.templating import TEMPLATES
 
 # The keys of a project's design, and their values.
 Options = Mapping[str, Any]
-_PASSED_ON = (
-    *("method", "buy", "relocate", "max_load", "count", "pin"),
-    *("start", "time_limit", "seed", "threads"),
-)
-# For the options that are numbers: the least, the most, and whether they are whole.
-_RANGES = {
-    "max_machines": (1, 2000, True),
-    "min_machines": (1, 2000, True),
-    "relocate": (0, 2000, True),
-    "buy": (0, 2000, True),
-    "max_load": (1, 100, False),
-    "time_limit": (0, 86_400, False),
-}
 
 
 def with_options(options: Options, typed: Mapping[str, str]) -> Options:
@@ -37,29 +25,13 @@ def with_options(options: Options, typed: Mapping[str, str]) -> Options:
     for key in typed.keys() & OPTIONS.keys():
         changed.pop(key, None)
         if text := typed[key].strip():
-            changed[key] = _value(key, text)
+            changed[key] = typed_value(OPTIONS[key], text)
     return changed
-
-
-def _value(key: str, text: str) -> object:
-    if key not in _RANGES:
-        return "trips" if text == "trips" else "units"
-    least, most, is_whole = _RANGES[key]
-    try:
-        number = float(text)
-    except ValueError:
-        number = -1
-    if not least <= number <= most or (is_whole and number % 1):
-        kind = "a whole number" if is_whole else "a number"
-        raise InputError(
-            f"“{OPTIONS[key]}” must be {kind} from {least} to {most:,}, not {text!r:.40}"
-        )
-    return int(number) if is_whole else number / (100 if key == "max_load" else 1)
 
 
 def task_for(plant: cfp.Plant, options: Options, sweep: str | None) -> Callable[..., Any]:
     """As `cfp plant` would run a project with this design."""
-    keywords = {key: options[key] for key in _PASSED_ON if key in options}
+    keywords = {each.key: options[each.key] for each in KEYWORDS if each.key in options}
     keywords["limits"] = plant_limits(options, plant)
     keywords["params"] = parsed_settings(options.get("settings"))
     if sweep is None:

@@ -8,7 +8,8 @@ from cfp.app import curve, taking, words
 from cfp.app.files import MAX_FILES
 from cfp.app.tables.edits import GROWING_ROLES
 from cfp.app.workspace import STEPS, Workspace
-from cfp.core.plant.plant import Machine, fixed_copies, places_today
+from cfp.core.machine_columns import MACHINE_COLUMNS
+from cfp.core.plant.plant import Machine, places_today, traits_of_copies
 from cfp.core.run import relative_gap
 from cfp.core.table import amount
 from cfp.io.mapping import SINGLE_ROLES
@@ -46,8 +47,8 @@ _TEMPLATES.globals = TEMPLATES.globals | {
     "curve": curve,
     "taking": taking,
     "wording": wording,
-    "places_today": places_today,
-    "fixed_copies": fixed_copies,
+    "MACHINE_COLUMNS": MACHINE_COLUMNS,
+    "traits_of_copies": traits_of_copies,
     "relative_gap": relative_gap,
 }
 

@@ -8,6 +8,7 @@ import cfp
 from cfp.app.board import Board, board_of, board_of_today
 from cfp.app.design import Found
 from cfp.core.errors import InputError
+from cfp.core.plant.policy import policy_keywords
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.table import amount
 from cfp.report.plant.facts import baseline_name
@@ -119,16 +120,10 @@ class WhatIf:
 
     def _scored(self, board: Board) -> Score:
         best = self.best.result
-        result = cfp.evaluate(
-            best.plant,
-            board.to_dict(),
-            limits=best.limits,
-            buy=best.buy,
-            relocate=best.relocate,
-            max_load=best.max_load,
-            count=best.count,
-            time_limit=_SECONDS_TO_SCORE,
-        )
+        # The board's own pins are for the next run, and bind no layout that the user tries.
+        asked = policy_keywords(best)
+        asked.update(limits=best.limits, buy=best.buy, pin=None)
+        result = cfp.evaluate(best.plant, board.to_dict(), time_limit=_SECONDS_TO_SCORE, **asked)
         if result.value is None:
             raise InputError(f"That layout cannot do the work: {result.violations[0]}.")
         return score_of(result, board)

@@ -2,6 +2,11 @@
 
 import re
 
+from cfp.core.machine_columns import MACHINE_COLUMNS
+from cfp.core.options import Choice, Kind, Real, Share, Switch, Whole, options_of
+from cfp.io.design_options import DESIGN_OPTIONS
+from cfp.io.mapping import RoutingsMapping
+
 TABLES = {
     "routings": "Routings",
     "machines": "Machines",
@@ -31,74 +36,12 @@ _ROLES = {
     "done": "Pieces done",
     "label": "Row label",
     "entries": "Matrix entries",
-    "count": "Copies",
-    "today": "Place today",
+    **{column.key: column.label for column in MACHINE_COLUMNS},
 }
-_UNITS = {"hours": "hours", "minutes": "minutes", "seconds": "seconds"}
-_YES_OR_NO = {"true": "yes", "false": "no"}
-# By key of a mapping: its label, what holds where it is not said, and its values unless it is text.
-SETTINGS: dict[str, tuple[str, str, dict[str, str] | None]] = {
-    "time_unit": ("Times are in", "hours (assumed)", _UNITS),
-    "layout": (
-        "Layout",
-        "as guessed",
-        {
-            "operations": "a row an operation",
-            "routes": "a row a route",
-            "matrix": "a matrix",
-            "flows": "a row a flow",
-            "chart": "a from-to chart",
-            "jobshop": "job shop text",
-            "flexible": "flexible job shop text",
-        },
-    ),
-    "repeated_steps": (
-        "Repeated steps",
-        "as usual",
-        {"alternatives": "are alternatives", "once": "count once", "in-order": "follow in order"},
-    ),
-    "revisits": (
-        "Returns to a machine",
-        "by the pieces done",
-        {"count": "are new operations", "merge": "continue the first operation"},
-    ),
-    "restarts": ("Restarted steps begin a route", "no", _YES_OR_NO),
-    "in_order": ("Rows are in order", "yes", _YES_OR_NO),
-    "log": ("It is a log", "as found", _YES_OR_NO),
-    "date_order": ("Dates", "as found", {"day-first": "day first", "month-first": "month first"}),
-    "volume_for": (
-        "A volume is for",
-        "its order",
-        {"order": "its order", "part": "its part", "row": "its row"},
-    ),
-    "time_for": (
-        "A time is for",
-        "a unit",
-        {"unit": "a unit", "lot": "a lot", "order": "the order"},
-    ),
-    "time_per": ("Units in one time", "1", None),
-    "setup_unit": ("Setups are in", "the times' unit", _UNITS),
-    "parts_in": ("A matrix has parts in", "as found", {"rows": "rows", "columns": "columns"}),
-    "route_separator": ("Between steps", "as found", None),
-    "alternative_separator": ("Between alternatives", "none", None),
-    "decimal": ("Decimal mark", "as found", {"point": "point", "comma": "comma"}),
-    "delimiter": (
-        "Delimiter",
-        "as found",
-        {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "spaces"},
-    ),
-    "encoding": ("Encoding", "as found", None),
-}
-OPTIONS = {
-    "max_machines": "Largest cell",
-    "min_machines": "Smallest cell",
-    "relocate": "Machines to relocate",
-    "buy": "Machines to buy",
-    "max_load": "Highest load",
-    "count": "Count traffic in",
-    "time_limit": "Time to search",
-}
-_CONTROLS = {key: label for key, (label, _, _) in SETTINGS.items()} | OPTIONS
+# By key, the options that have a control: those of a table's mapping, and those of a design.
+SETTINGS = {each.key: each for each in options_of(RoutingsMapping) if each.label}
+OPTIONS = {each.key: each for each in DESIGN_OPTIONS if each.label}
+_CONTROLS = {key: each.label for key, each in (SETTINGS | OPTIONS).items()}
 _CONTROLS |= {"sheet": "Table", "rows": "Rows", "exclude": "Shared", "demand": "Demand"}
 _FLAG = re.compile(
     r"(?<![^\s(])--([a-z-]+?)(-column(?: (?:'[^']*'|[^\s.,;)]+(?=[.,;)]|$)))?)?(?![\w-])"
@@ -108,6 +51,21 @@ _LIMIT = re.compile(r"but (?:max_machines|min_machines|relocate|buy) is (\d)")
 
 def role_name(role: str) -> str:
     return _ROLES.get(role) or role.replace("_", " ").capitalize()
+
+
+def choices_of(kind: Kind) -> dict[str, str] | None:
+    """The values of a control that is a list, with their texts."""
+    if isinstance(kind, Switch):
+        return {"true": "yes", "false": "no"}
+    if isinstance(kind, Choice):
+        return {value: text for value, text in kind.texts.items() if text}
+    return None
+
+
+def control_of(kind: Kind) -> str:
+    """How a value of this kind is asked for."""
+    controls = {Switch: "switch", Whole: "whole", Share: "percent", Real: "number"}
+    return next((name for each, name in controls.items() if isinstance(kind, each)), "text")
 
 
 def as_typed(value: object) -> str:
@@ -120,7 +78,7 @@ def as_typed(value: object) -> str:
 
 
 def for_the_screen(message: str) -> str:
-    """A flag of the command becomes the name of its control."""
+    """Where the readers' advice names a flag, it gets the label of that option's control."""
 
     def control(flag: re.Match[str]) -> str:
         key = flag[1].replace("-", "_")

@@ -1,12 +1,13 @@
 """`cfp compare`."""
 
-from dataclasses import asdict, fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import cfp
+from cfp.cli.flags import with_flag_groups
 from cfp.cli.options import (
     AsJson,
     Buy,
@@ -21,7 +22,6 @@ from cfp.cli.options import (
     Settings,
     TimeLimit,
     objective_or_default,
-    with_flag_groups,
 )
 from cfp.cli.output import NO_DESIGN, check_outputs, deliver, live_line, warn_about
 from cfp.cli.subjects import read_subject
@@ -81,7 +81,7 @@ def compare(
     outputs = check_outputs(cfp.Comparison, outputs, [*sources, *tables.files()])
     if methods is None:
         deliver(_reopened(sources), outputs, as_json)
-    as_plants = plant or buy is not None or bool(policy.keywords())
+    as_plants = plant or buy is not None or bool(policy.given)
     instances = named_subjects(
         Given(read_subject(source, reading, tables, as_plants), project_of(source).design)
         for source in _expanded(sources)
@@ -89,7 +89,7 @@ def compare(
     limits_of = {}
     for name, given in instances.items():
         warn_about(given.subject)
-        own = replace(limits, cells=_paper_cells(name)) if paper_cells else limits
+        own = LimitFlags(**limits.given | {"cells": _paper_cells(name)}) if paper_cells else limits
         limits_of[name] = _limits(name, given, own)
     names, kind = variant_names(methods), KINDS[type(given.subject)].name
     with live_line() as show:
@@ -111,7 +111,7 @@ def compare(
             progress=lambda done, total: show(f"{done:,} of {total:,} runs"),
             buy=buy,
             priority=priority,
-            **policy.keywords(),
+            **policy.given,
         )
     has_design = any(run.value is not None for run in comparison.runs)
     deliver(comparison, outputs, as_json, 0 if has_design else NO_DESIGN)
@@ -132,7 +132,7 @@ def _limits(name: str, given: Given, flags: LimitFlags) -> cfp.Limits | None:
     subject, design = given
     if isinstance(subject, cfp.Instance):
         return flags.limits(subject)
-    chosen = {key: v for key, v in asdict(flags).items() if v or type(v) is int}
+    chosen = flags.given
     if isinstance(subject, cfp.Shop):
         if chosen:
             raise cfp.InputError(f"{name}: a virtual shop has its limits in its own file")

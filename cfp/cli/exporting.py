@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import cfp
+from cfp.cli.flags import with_flag_groups
 from cfp.cli.options import (
     Buy,
     Input,
@@ -16,7 +17,6 @@ from cfp.cli.options import (
     PolicyFlags,
     ReadFlags,
     objective_or_default,
-    with_flag_groups,
 )
 from cfp.cli.output import say, warn_about
 from cfp.cli.subjects import read_subject
@@ -58,7 +58,7 @@ def export(
     is_for_cells = (
         method != "milp" or objective or ratio or (project and project.layout in _NO_ROUTES)
     )
-    suggests_a_plant = buy is not None or bool(project or policy.keywords())
+    suggests_a_plant = buy is not None or bool(project or policy.given)
     as_plant = as_plant or (suggests_a_plant and not (project and is_for_cells))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
@@ -73,9 +73,9 @@ def export(
         if method != "milp" or objective or ratio:
             raise cfp.InputError("a plant has one model; drop --method, --objective and --ratio")
         built = cfp.models.plant_model(
-            subject, limits.plant_limits(subject), buy or 0, **policy.keywords()
+            subject, limits.plant_limits(subject), buy or 0, **policy.given
         )
-        least = "fewest trips" if policy.count == "trips" else "least volume moved"
+        least = "fewest trips" if policy.given.get("count") == "trips" else "least volume moved"
         # A plant's names are free text, and two of them could come out as one symbol.
         model = Export(built, f"The model's optimum is the {least}.", False)
     else:

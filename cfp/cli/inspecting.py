@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from cfp.cli.options import AsJson, Input, PlantFlags, ReadFlags, with_flag_groups
+from cfp.cli.flags import with_flag_groups
+from cfp.cli.options import AsJson, Input, PlantFlags, ReadFlags
 from cfp.cli.output import BAD_INPUT, say
 from cfp.core.errors import InputError
 from cfp.inspecting import Inspector
@@ -28,7 +29,7 @@ def inspect(
     """Show how a file would be read, or why it is refused. Nothing is solved."""
     if output and not is_project(output):
         raise InputError(f"{output}: the name of a project file must end in .toml")
-    inspector = Inspector(source, labels_of(reading.exclude or ()), reading.drop_empty)
+    inspector = Inspector(source, labels_of(reading.exclude), reading.drop_empty)
     seen = inspector.inspect(reading.options(), tables.options(), will_draft=bool(output))
     text = json_file.dump(seen.to_dict(), only_ascii=True) if as_json else inspection_text(seen)
     print(text.rstrip())

@@ -12,6 +12,8 @@ import cfp
 from cfp.cli import comparing, exporting, generating, inspecting, listing, serving, solving
 from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
 from cfp.core.ctrl_c import sigterm_as_ctrl_c
+from cfp.core.errors import OptionError
+from cfp.core.options import flag_for
 
 app = typer.Typer(
     add_completion=False,
@@ -58,6 +60,9 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with sigterm_as_ctrl_c():
             app(arguments, prog_name="cfp")
+    except OptionError as error:
+        say(f"Error: {error.worded(flag_for(error.option))}")
+        sys.exit(BAD_INPUT)
     except cfp.InputError as error:
         say(f"Error: {error}")
         sys.exit(BAD_INPUT)

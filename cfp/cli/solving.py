@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import cfp
+from cfp.cli.flags import with_flag_groups
 from cfp.cli.options import (
     AsJson,
     Buy,
@@ -20,10 +21,11 @@ from cfp.cli.options import (
     ReadFlags,
     Seed,
     Settings,
+    StartFrom,
+    SweepOver,
     Threads,
     TimeLimit,
     objective_or_default,
-    with_flag_groups,
 )
 from cfp.cli.output import (
     BAD_INPUT,
@@ -37,10 +39,6 @@ from cfp.cli.subjects import read_subject
 from cfp.io.run_options import parsed_settings, parsed_sweep
 from cfp.methods import METHODS
 
-Start = Annotated[
-    str | None, Option(metavar="M|FILE|none", help="A heuristic or a saved design to start from.")
-]
-
 
 @with_flag_groups
 def solve(
@@ -49,7 +47,7 @@ def solve(
     reading: ReadFlags,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['matrix'])}.")] = "auto",
     objective: Objective = None,
-    start: Start = None,
+    start: StartFrom = None,
     settings: Settings = None,
     sweep_cells: Annotated[
         str | None,
@@ -87,7 +85,7 @@ def _counts(text: str, limits: LimitFlags) -> range:
     ends = re.fullmatch(r"([0-9]{1,5})\.\.([0-9]{1,5})", text.strip())
     if not ends or not 1 <= int(ends[1]) <= int(ends[2]):
         raise cfp.InputError(f"--sweep-cells takes a range such as 2..8, not {text!r}")
-    if (limits.cells, limits.min_cells, limits.max_cells) != (None, None, None):
+    if limits.given.keys() & {"cells", "min_cells", "max_cells"}:
         raise cfp.InputError("--sweep-cells sets the number of cells; drop the other cell counts")
     return range(int(ends[1]), int(ends[2]) + 1)
 
@@ -100,16 +98,9 @@ def plant(
     reading: ReadFlags,
     policy: PolicyFlags,
     buy: Buy = 0,
-    sweep: Annotated[
-        str | None,
-        Option(
-            metavar="NAME=A..B",
-            help="Solve for each value of relocate, max-machines or buy, each in the limit.",
-            rich_help_panel="Plant",
-        ),
-    ] = None,
+    sweep: SweepOver = None,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['plant'])}.")] = "auto",
-    start: Start = None,
+    start: StartFrom = None,
     settings: Settings = None,
     time_limit: TimeLimit = 30.0,
     seed: Seed = 0,
@@ -135,7 +126,7 @@ def plant(
             "seed": seed,
             "threads": threads,
             "progress": watch,
-            **policy.keywords(),
+            **policy.given,
         }
         curve = cfp.sweep_plant(subject, *swept, **options) if swept else None
         result = curve.results[curve.advised] if curve else cfp.solve_plant(subject, **options)
@@ -145,7 +136,7 @@ def plant(
 def virtual(
     source: Input,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
-    start: Start = None,
+    start: StartFrom = None,
     priority: Priority = None,
     settings: Settings = None,
     time_limit: TimeLimit = 30.0,
@@ -193,7 +184,7 @@ def evaluate(
     """Score a design, a placement or a virtual plan, and name the limits that it breaks."""
     from cfp.io.plant.placements import is_placement
 
-    has_plant_options = buy is not None or bool(policy.keywords())
+    has_plant_options = buy is not None or bool(policy.given)
     as_plant = has_plant_options or (solution != "-" and is_placement(solution))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
@@ -207,12 +198,12 @@ def evaluate(
             limits=limits.plant_limits(subject),
             buy=buy,
             time_limit=time_limit,
-            **policy.keywords(),
+            **policy.given,
         )
         deliver(scored, outputs, as_json, _status_of(scored))
     is_shop = isinstance(subject, cfp.Shop)
     outputs = check_outputs(cfp.VirtualResult if is_shop else cfp.Result, outputs, [source])
-    if is_shop and (objective or any(vars(limits).values())):
+    if is_shop and (objective or limits.given):
         raise cfp.InputError(f"{source}: a virtual shop has its limits and goals in its own file")
     result = cfp.evaluate(
         subject,

@@ -13,4 +13,4 @@ def read_subject(
     """Routings are an instance, unless `as_plant` or some option is a plant's."""
     reader = reader_of(source, reading.options(), plant.options())
     as_plant = as_plant or bool(plant.options())
-    return subject_with(reader, as_plant, reading.exclude or (), reading.drop_empty)
+    return subject_with(reader, as_plant, reading.exclude, reading.drop_empty)

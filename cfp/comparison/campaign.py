@@ -20,7 +20,9 @@ from cfp.core.comparison.comparison import Comparison
 from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
 from cfp.core.folders import cache_folder
-from cfp.core.limits import Limits, whole_number
+from cfp.core.limits import Limits
+from cfp.core.options import whole_number
+from cfp.core.plant.policy import POLICY_KEYS
 from cfp.core.run import checked_time_limit, usable_cores
 from cfp.solve import EFFICACY
 
@@ -65,13 +67,8 @@ def compare(
     ends, in the folder `journal`; by default in the cache, until the campaign is complete. The
     same call then resumes. `progress` is called with the runs done and the runs in all.
     """
-    for_plants = {
-        "buy": buy,
-        "relocate": relocate,
-        "max_load": max_load,
-        "count": count,
-        "pin": pin,
-    }
+    keywords = locals()
+    for_plants = {key: keywords[key] for key in ("buy", *POLICY_KEYS)}
     as_plants = plant or any(value is not None for value in for_plants.values())
     terms = {"objective": None if objective is EFFICACY else objective, "priority": priority}
     cases = [

@@ -1,7 +1,7 @@
 """An instance, a plant or a shop with what is asked of it. To a campaign they are all alike."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cfp.core.errors import InputError
@@ -9,10 +9,11 @@ from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, as_instance
 from cfp.core.outcome import Outcome
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import POLICY_KEYS, policy_keywords, policy_of
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.problem import Problem
 from cfp.core.virtual.shop import Shop
-from cfp.io.limit_options import plant_limits, policy_of
+from cfp.io.limit_options import plant_limits
 from cfp.reading import read_plant, read_shop
 from cfp.solve import EFFICACY, posed, posed_shop, solve, solve_plant, solve_virtual
 
@@ -72,9 +73,9 @@ def _pose_plant(
     plant: Plant, design: Mapping[str, Any], limits: Limits | None, buy: int | None, **rest: Any
 ) -> Posed:
     sized = with_usual_size(plant, limits or plant_limits(design, plant))
-    policy = policy_of(design, **rest)
+    policy = policy_of(rest, design)
     problem = PlantProblem(plant, sized, design.get("buy", 0) if buy is None else buy, policy)
-    asked = {"buy": problem.buy, **asdict(policy)}
+    asked = {"buy": problem.buy, **policy_keywords(policy)}
     return Posed(problem, {"limits": sized, **asked}, [sized.to_dict(), asked])
 
 
@@ -114,7 +115,7 @@ KINDS: dict[type, Kind] = {
     Plant: Kind(
         "plant",
         "a plant",
-        ("limits", "buy", "relocate", "max_load", "count", "pin"),
+        ("limits", "buy", *POLICY_KEYS),
         _pose_plant,
         solve_plant,
         _tiny_plant,

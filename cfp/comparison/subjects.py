@@ -10,7 +10,6 @@ from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance, as_instance
 from cfp.core.plant.plant import Plant
 from cfp.core.virtual.shop import Shop
-from cfp.io.options import ReadOptions
 from cfp.reading import read_plant, read_shop, reader_of, subject_with
 
 _UNNAMED = {Instance: "matrix", Plant: "plant", Shop: "shop"}
@@ -48,7 +47,7 @@ def _opened(source: Any, as_plant: bool) -> Given:
     if isinstance(source, Given):
         return source
     if isinstance(source, str | os.PathLike):
-        reader = reader_of(source, ReadOptions())
+        reader = reader_of(source, {})
         return Given(subject_with(reader, as_plant), reader.project.design)
     if isinstance(source, Shop) or (_is_json(source) and "jobs" in source):
         return Given(read_shop(source), {})

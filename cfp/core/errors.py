@@ -5,11 +5,47 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A file, an option or an argument cannot be used. The message gives the place and cause."""
+    """A file, an option or an argument cannot be used. The message gives the place and cause.
+
+    Attributes
+    ----------
+    option
+        The keyword of the option whose value is at fault, such as "max_load"; else None.
+    """
+
+    option: str | None = None
+
+
+class OptionError(InputError):
+    """An option cannot have its value. Each front end calls the option by its own name for it.
+
+    `template` has "{option}" where that goes. The message has `name` there, or else the key.
+    """
+
+    option: str
+
+    def __init__(self, option: str, template: str, name: str | None = None) -> None:
+        super().__init__(option, template, name)
+        self.option = option
+        self.template = template
+        self._name = name or option
+
+    def worded(self, name: str) -> str:
+        return self.template.replace("{option}", name, 1)
+
+    def __str__(self) -> str:
+        return self.worded(self._name)
 
 
 class TooLargeError(InputError):
     """The input is past a stated limit of a reader or a method."""
+
+
+def reworded(error: InputError, message: str) -> InputError:
+    """The same error in other words. One about an option keeps the name that it had for it."""
+    other = InputError(message) if isinstance(error, OptionError) else type(error)(message)
+    other.option = error.option
+    return other
 
 
 def quoted(names: Iterable[object], most: int = 8) -> str:

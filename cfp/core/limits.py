@@ -1,43 +1,89 @@
 """What a design must respect."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
-from numbers import Integral
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cfp.core.errors import InputError
+from cfp.core.errors import OptionError
+from cfp.core.options import Several, Whole, check_options, option, options_to_json
 from cfp.core.sparse import Array
+
+
+def _groups(key: str, groups: Any) -> tuple[tuple[str, ...], ...]:
+    return tuple(_group(key, group) for group in groups)
+
+
+def _group(key: str, group: object) -> tuple[str, ...]:
+    if isinstance(group, str) or not isinstance(group, Iterable):
+        raise OptionError(
+            key, f"{{option}} takes groups of labels, such as [('saw', 'mill')], not {group!r}"
+        )
+    labels = tuple(map(str, group))
+    if len(labels) < 2 or len(set(labels)) < len(labels):
+        raise OptionError(
+            key, f"a group in {{option}} needs two or more different machines, not {labels}"
+        )
+    return labels
 
 
 @dataclass(frozen=True)
 class Limits:
     """Limits on the cells. A cell is any group that holds a machine or a part.
 
-    `together` and `apart` are groups of machine labels: all in one cell; no two in one cell.
+    Parameters
+    ----------
+    min_cells, max_cells
+        The fewest and the most cells. None is no limit.
+    min_machines, max_machines
+        The fewest and the most machines in each cell. In a plant, each copy counts.
+    min_parts
+        The fewest parts in each cell of a matrix. With this and `min_machines` at 0, a cell may
+        lack parts or machines.
+    together
+        Groups of machine labels, each of which must be in one cell.
+    apart
+        Groups of machine labels, no two of which may be in one cell.
+
+    Examples
+    --------
+    >>> print(cfp.Limits(max_machines=8, apart=[("paint", "weld")]))
+    cells: any number; machines per cell: 1 to 8; parts per cell: 1 or more; apart: paint, weld
     """
 
-    min_cells: int = 1
-    max_cells: int | None = None
-    min_machines: int = 1
-    max_machines: int | None = None
-    min_parts: int = 1
-    together: Sequence[Sequence[str]] = ()
-    apart: Sequence[Sequence[str]] = ()
+    min_cells: int = option(Whole(1), 1, help="At least this many cells.")
+    max_cells: int | None = option(Whole(1), help="At most this many cells.")
+    min_machines: int = option(
+        Whole(0),
+        1,
+        help="In each cell; 1 by default.",
+        label="Smallest cell",
+        hint="The fewest machines in one cell.",
+        usual="1",
+        is_advanced=True,
+    )
+    max_machines: int | None = option(
+        Whole(1),
+        help="In each cell.",
+        label="Largest cell",
+        hint="The most machines in one cell.",
+        usual="any",
+    )
+    min_parts: int = option(Whole(0), 1, help="In each cell; 1 by default.")
+    together: Sequence[Sequence[str]] = option(
+        Several(_groups, list), (), help="Machines in one cell. Repeatable.", metavar="A,B"
+    )
+    apart: Sequence[Sequence[str]] = option(
+        Several(_groups, list), (), help="No two in one cell. Repeatable.", metavar="A,B"
+    )
 
     def __post_init__(self) -> None:
-        least = {"min_cells": 1, "max_cells": 1, "min_machines": 0, "max_machines": 1}
-        for name, floor in (*least.items(), ("min_parts", 0)):
-            value = getattr(self, name)
-            if value is not None or name.startswith("min"):
-                object.__setattr__(self, name, whole_number(name, value, floor))
-        for name in ("together", "apart"):
-            object.__setattr__(self, name, tuple(_group(name, g) for g in getattr(self, name)))
+        check_options(self)
 
     def to_dict(self) -> dict[str, Any]:
-        groups = {name: list(map(list, getattr(self, name))) for name in ("together", "apart")}
-        return asdict(self) | groups
+        """The limits as they stand in a result's JSON."""
+        return options_to_json(self)
 
     def __str__(self) -> str:
         return "; ".join(
@@ -49,22 +95,6 @@ class Limits:
                 *(f"apart: {', '.join(group)}" for group in self.apart),
             ]
         )
-
-
-def whole_number(name: str, value: object, floor: int) -> int:
-    value = int(value) if isinstance(value, float) and value.is_integer() else value
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < floor:
-        raise InputError(f"{name} must be a whole number of {floor} or more, not {value!r}")
-    return int(value)
-
-
-def _group(name: str, group: object) -> tuple[str, ...]:
-    if isinstance(group, str) or not isinstance(group, Iterable):
-        raise InputError(f"{name} takes groups of labels, such as [('saw', 'mill')], not {group!r}")
-    labels = tuple(map(str, group))
-    if len(labels) < 2 or len(set(labels)) < len(labels):
-        raise InputError(f"a group in {name} needs two or more different machines, not {labels}")
-    return labels
 
 
 def _span(least: int, most: int | None, floor: int) -> str:

@@ -10,8 +10,8 @@ from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 from cfp.core import clock
 from cfp.core.ctrl_c import CtrlC
-from cfp.core.errors import InputError
-from cfp.core.limits import whole_number
+from cfp.core.errors import OptionError
+from cfp.core.options import whole_number
 
 Design = TypeVar("Design")
 Judged = TypeVar("Judged", contravariant=True)
@@ -230,7 +230,9 @@ def checked_time_limit(seconds: object) -> float:
     if seconds is None:
         return math.inf
     if not isinstance(seconds, Real) or not float(seconds) >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")
+        raise OptionError(
+            "time_limit", f"the time limit must be 0 seconds or more, not {seconds!r}"
+        )
     return float(seconds)
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
+from cfp.core.options import options_of
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import Policy
+from cfp.io.design_options import CELLS
 
-_KEYS = ("min_cells", "max_cells", "min_machines", "max_machines", "min_parts", "together", "apart")
+_KEYS = [each.key for each in options_of(Limits)]
 
 
 def limit_keys(options: Mapping[str, Any], machines: Collection[str]) -> dict[str, Any]:
@@ -17,6 +18,7 @@ def limit_keys(options: Mapping[str, Any], machines: Collection[str]) -> dict[st
     if (cells := options.get("cells")) is not None:
         if {"min_cells", "max_cells"} & set(given):
             raise InputError("--cells sets both --min-cells and --max-cells; give it or them")
+        cells = CELLS.checked(cells)
         given |= {"min_cells": cells, "max_cells": cells}
     if options.get("allow_residual"):
         given = {"min_machines": 0, "min_parts": 0} | given
@@ -38,12 +40,6 @@ def superseded(given: Collection[str]) -> set[str]:
     if keys & {"cells", "sweep_cells"}:
         return keys | {"cells", "min_cells", "max_cells"}
     return keys | {"cells"} if keys & {"min_cells", "max_cells"} else keys
-
-
-def policy_of(usual: Mapping[str, Any], **given: Any) -> Policy:
-    """What is `given` as None is taken from `usual`, such as a project's design, if that has it."""
-    chosen = {key: usual.get(key) if value is None else value for key, value in given.items()}
-    return Policy(**{key: value for key, value in chosen.items() if value is not None})
 
 
 def _machines(text: str, machines: Collection[str]) -> list[str]:

@@ -1,11 +1,15 @@
 """What the tables of a plant mean. It is all that passes from guessing to reading.
 
 The same types hold what a user has said, where None is "not said", and what is then guessed.
+A field that is an `option` declares its key in the project file, and any flag and control.
 docs/formats.md explains each field, as a key of the project file.
 """
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self, TypeAlias, get_args
+
+from cfp.core.machine_columns import MACHINE_COLUMNS
+from cfp.core.options import Choice, Real, Switch, Text, Texts, Whole, option
 
 # A header, or a number from 1. Text that is no header may be a number or a letter.
 Column: TypeAlias = int | str
@@ -25,7 +29,7 @@ ROLES = {
         *("start", "end", "event", "done", "label", "entries"),
     ),
     "flows": ("from", "to", "quantity", "label", "entries"),
-    "machines": ("machine", "count", "hours", "type", "today", "shared", "fixed"),
+    "machines": ("machine", *(column.key for column in MACHINE_COLUMNS)),
     "demand": ("part", "quantity", "lot_size", "unit_load"),
     "bom": ("parent", "component", "quantity"),
 }
@@ -33,20 +37,39 @@ SIDE_TABLES = ("machines", "demand", "bom")
 # Each other role may have several columns.
 SINGLE_ROLES = (
     *("route", "time_unit", "time_per", "rate", "setup_unit", "lot_size", "unit_load"),
-    *("start", "end", "event", "done", "label", "count", "shared", "fixed"),
+    *("start", "end", "event", "done", "label"),
+    *(column.key for column in MACHINE_COLUMNS if not column.may_span_columns),
 )
+_UNITS = Choice(get_args(TimeUnit))
+_LAYOUT_TEXTS = {
+    "operations": "a row an operation",
+    "routes": "a row a route",
+    "matrix": "a matrix",
+    "flows": "a row a flow",
+    "chart": "a from-to chart",
+    "jobshop": "job shop text",
+    "flexible": "flexible job shop text",
+}
 
 
 @dataclass(frozen=True)
 class Place:
     """Where a table is. `rows` starts with its header, if it has one."""
 
-    file: str | None = None
-    sheet: str | int | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    rows: str | None = None
-    header: bool | None = None
+    file: str | None = option(Text())
+    sheet: str | int | None = option(
+        Text(), help="A workbook's sheet, by name or number.", metavar="NAME"
+    )
+    encoding: str | None = option(
+        Text(), help="Such as cp1250.", metavar="NAME", label="Encoding", usual="as found"
+    )
+    delimiter: str | None = option(
+        Choice({",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "spaces"}),
+        label="Delimiter",
+        usual="as found",
+    )
+    rows: str | None = option(Text(), help="The table's first and last row.", metavar="A..B")
+    header: bool | None = option(Switch())
     skip_rows: tuple[int, ...] = ()
     # How each key was given, such as "--part-column", for an error about it.
     given_as: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
@@ -70,8 +93,19 @@ class Join(Place):
 class TableMapping(Place):
     """`columns` is by role. A role with no columns is said to have none."""
 
-    decimal: DecimalMark | None = None
-    time_unit: TimeUnit | None = None
+    decimal: DecimalMark | None = option(
+        Choice(get_args(DecimalMark)),
+        help="The volumes' decimal mark.",
+        label="Decimal mark",
+        usual="as found",
+    )
+    time_unit: TimeUnit | None = option(
+        _UNITS,
+        help="hours, minutes or seconds.",
+        metavar="UNIT",
+        label="Times are in",
+        usual="hours (assumed)",
+    )
     keep: dict[str, tuple[str, ...]] = field(default_factory=dict)
     skip: dict[str, tuple[str, ...]] = field(default_factory=dict)
     join: tuple[Join, ...] = ()
@@ -93,28 +127,76 @@ class TableMapping(Place):
 
 @dataclass(frozen=True)
 class RoutingsMapping(TableMapping):
-    layout: Literal[TableLayout, TextLayout, "json"] | None = None
+    layout: Literal[TableLayout, TextLayout, "json"] | None = option(
+        Choice(dict.fromkeys(LAYOUTS, "") | _LAYOUT_TEXTS),
+        help=f"{', '.join(LAYOUTS)}.",
+        metavar="NAME",
+        label="Layout",
+        usual="as guessed",
+    )
     # For a list.
-    in_order: bool | None = None
-    log: bool | None = None
-    repeated_steps: Literal["alternatives", "once", "in-order"] | None = None
-    revisits: Revisits | None = None
-    restarts: bool | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
-    events: tuple[str, ...] = ()
-    volume_for: Literal["order", "part", "row"] | None = None
-    time_for: Literal["unit", "lot", "order"] | None = None
-    time_per: float | None = None
-    setup_unit: TimeUnit | None = None
-    part_separator: tuple[str, ...] = ()
-    route_separator: tuple[str, ...] = ()
-    alternative_separator: tuple[str, ...] = ()
-    whole_names: tuple[str, ...] = ()
-    timed_steps: bool | None = None
+    in_order: bool | None = option(Switch(), label="Rows are in order", usual="yes")
+    log: bool | None = option(Switch(), label="It is a log", usual="as found")
+    repeated_steps: Literal["alternatives", "once", "in-order"] | None = option(
+        Choice(
+            {
+                "alternatives": "are alternatives",
+                "once": "count once",
+                "in-order": "follow in order",
+            }
+        ),
+        help="Rows that repeat a step number.",
+        label="Repeated steps",
+        usual="as usual",
+    )
+    revisits: Revisits | None = option(
+        Choice({"count": "are new operations", "merge": "continue the first operation"}),
+        help="Whether a return to a machine in a log is a step.",
+        label="Returns to a machine",
+        usual="by the pieces done",
+    )
+    restarts: bool | None = option(Switch(), label="Restarted steps begin a route", usual="no")
+    date_order: Literal["day-first", "month-first"] | None = option(
+        Choice({"day-first": "day first", "month-first": "month first"}),
+        help="For dates such as 01/02.",
+        label="Dates",
+        usual="as found",
+    )
+    events: tuple[str, ...] = option(Texts(), ())
+    volume_for: Literal["order", "part", "row"] | None = option(
+        Choice({"order": "its order", "part": "its part", "row": "its row"}),
+        label="A volume is for",
+        usual="its order",
+    )
+    time_for: Literal["unit", "lot", "order"] | None = option(
+        Choice({"unit": "a unit", "lot": "a lot", "order": "the order"}),
+        label="A time is for",
+        usual="a unit",
+    )
+    time_per: float | None = option(Real(is_positive=True), label="Units in one time", usual="1")
+    setup_unit: TimeUnit | None = option(_UNITS, label="Setups are in", usual="the times' unit")
+    part_separator: tuple[str, ...] = option(Texts(), ())
+    route_separator: tuple[str, ...] = option(
+        Texts(), (), help="What parts a route's steps.", label="Between steps", usual="as found"
+    )
+    alternative_separator: tuple[str, ...] = option(
+        Texts(),
+        (),
+        help="What parts a step's machines, or none.",
+        label="Between alternatives",
+        usual="none",
+    )
+    whole_names: tuple[str, ...] = option(Texts(), ())
+    timed_steps: bool | None = option(Switch())
     # For a matrix.
-    parts_in: Literal["rows", "columns"] | None = None
-    has_corner: bool | None = None
-    volume_row: int | None = None
+    parts_in: Literal["rows", "columns"] | None = option(
+        Choice(("rows", "columns")),
+        help="Where a matrix has its parts.",
+        label="A matrix has parts in",
+        usual="as found",
+    )
+    has_corner: bool | None = option(Switch())
+    volume_row: int | None = option(Whole(0))
 
 
 def said_keys(place: Place) -> dict[str, Any]:

@@ -2,78 +2,72 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from numbers import Real
-from typing import Any, get_args
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
-from cfp.core.errors import InputError, unknown
+from cfp.core.errors import InputError, OptionError, unknown
+from cfp.core.options import Option, Real, Text, Texts, flag_for, option, options_of
 from cfp.io.mapping import (
-    LAYOUTS,
     ROLES,
     SIDE_TABLES,
     Column,
-    Revisits,
     RoutingsMapping,
     TableMapping,
-    TimeUnit,
 )
 
-_CHOICES = {
-    "layout": LAYOUTS,
-    "parts_in": ("rows", "columns"),
-    "decimal": ("point", "comma"),
-    "date_order": ("day-first", "month-first"),
-    "repeated_steps": ("alternatives", "once", "in-order"),
-    "revisits": get_args(Revisits),
-    "time_unit": get_args(TimeUnit),
+# The roles that have a flag of their own, with its help.
+_COLUMN_FLAGS = {
+    "part": "By header, number or letter.",
+    "machine": "The machine, or the whole route.",
+    "volume": "The parts' volumes, or none.",
+    "sequence": "The order of the steps, or none.",
+    "order": "A log's work order, or none.",
 }
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The keywords of `cfp.read` that say how to read the routings."""
-
-    layout: str | None = None
-    sheet: str | int | None = None
-    parts_in: str | None = None
-    part_column: Column | None = None
-    machine_column: Column | None = None
-    volume_column: Column | None = None
-    sequence_column: Column | None = None
-    order_column: Column | None = None
-    route_separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    rows: str | None = None
-    alternative_separator: str | None = None
-    date_order: str | None = None
-    repeated_steps: str | None = None
-    columns: Mapping[str, Any] | None = None
-    revisits: str | None = None
+_OF_ROUTINGS = {each.key: each for each in options_of(RoutingsMapping) if each.help}
+# Only a plant has times.
+TIME_UNIT = _OF_ROUTINGS.pop("time_unit")
+READ_OPTIONS = (
+    *_OF_ROUTINGS.values(),
+    *(
+        Option(f"{role}_column", Text(), help=text, metavar="COLUMN")
+        for role, text in _COLUMN_FLAGS.items()
+    ),
+)
+READ_KEYWORDS = (*(each.key for each in READ_OPTIONS), "columns")
+# What is given of `READ_KEYWORDS`: those of `cfp.read` that say how to read the routings.
+ReadOptions: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class PlantOptions:
     """The keywords of `read_plant` that `read` does not have. A table is a file or a DataFrame."""
 
-    machines: Any = None
-    demand: Any = None
-    bom: Any = None
-    hours: float | None = None
-    time_column: Column | None = None
-    time_unit: str | None = None
+    machines: Any = option(
+        Text(), help="Counts, hours, types and today's places.", metavar="FILE|none"
+    )
+    demand: Any = option(Text(), help="Parts and their quantities.", metavar="FILE|none")
+    bom: Any = option(Text(), help="Parents, components and quantities.", metavar="FILE")
+    hours: float | None = option(
+        Real(), help="For each copy that has none of its own.", metavar="H"
+    )
+    time_column: Column | None = option(Text(), help="The run time, or none.", metavar="COLUMN")
+    time_unit: str | None = option(TIME_UNIT.kind, help=TIME_UNIT.help, metavar=TIME_UNIT.metavar)
 
     def __post_init__(self) -> None:
-        hours = self.hours
-        is_number = isinstance(hours, Real) and not isinstance(hours, bool)
-        if hours is not None and not (is_number and 0 <= hours <= 1e12):
-            raise InputError(f"--hours must be a number from 0 to 1e12, not {hours!r}")
+        for each in options_of(self):
+            _check(each, getattr(self, each.key))
 
     def __bool__(self) -> bool:
         return any(value is not None for value in vars(self).values())
 
 
-READ_KEYWORDS = tuple(each.name for each in fields(ReadOptions))
+def _check(declared: Option, value: Any) -> None:
+    """Every message of the readers names an option by its flag, so these do too."""
+    try:
+        if value is not None and not (isinstance(value, str) and not value):
+            declared.checked(value)
+    except OptionError as error:
+        raise OptionError(error.option, error.template, declared.flag) from None
 
 
 def is_off(table: object) -> bool:
@@ -82,33 +76,38 @@ def is_off(table: object) -> bool:
 
 
 def said_of_routings(options: ReadOptions, plant: PlantOptions) -> RoutingsMapping:
-    given = vars(options) | {"time_column": plant.time_column, "time_unit": plant.time_unit}
-    by_role = {k: v for k, v in _by_role(given.pop("columns")).items() if k not in SIDE_TABLES}
+    for each in READ_OPTIONS:
+        _check(each, options.get(each.key))
+    given = dict(options) | {"time_column": plant.time_column, "time_unit": plant.time_unit}
+    by_role = {
+        k: v for k, v in _by_role(given.pop("columns", None)).items() if k not in SIDE_TABLES
+    }
     columns, given_as = _columns(by_role, (*ROLES["routings"], *ROLES["flows"]), "columns")
     keys: dict[str, Any] = {}
     for name, value in given.items():
-        flag = "--" + name.replace("_", "-")
         if value is None or value == "":
             continue
-        if name in _CHOICES and value not in _CHOICES[name]:
-            raise InputError(unknown(flag, value, _CHOICES[name]))
         role = name.removesuffix("_column")
-        given_as[role] = flag
+        given_as[role] = flag_for(name)
         if role != name:
             is_none = value == "none" and role not in ("part", "machine")
             columns[role] = () if is_none else (str(value),)
         else:
-            keys[name] = (value,) if name.endswith("_separator") else value
+            keys[name] = (
+                (value,) if isinstance(_OF_ROUTINGS.get(name, TIME_UNIT).kind, Texts) else value
+            )
     return RoutingsMapping(**keys, columns=columns, given_as=given_as)
 
 
 def said_of_side(name: str, options: ReadOptions) -> TableMapping:
     """The decimal mark and the encoding hold for every table."""
-    by_role = _by_role(_by_role(options.columns).get(name))
+    by_role = _by_role(_by_role(options.get("columns")).get(name))
     columns, given_as = _columns(by_role, ROLES[name], f"columns[{name!r}]")
-    decimal: Any = options.decimal
     return TableMapping(
-        encoding=options.encoding, decimal=decimal, columns=columns, given_as=given_as
+        encoding=options.get("encoding"),
+        decimal=options.get("decimal"),
+        columns=columns,
+        given_as=given_as,
     )
 
 

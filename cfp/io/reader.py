@@ -6,7 +6,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
-from cfp.core.errors import InputError, TooLargeError
+from cfp.core.errors import InputError, TooLargeError, reworded
 from cfp.io.applying.routings import read_routings
 from cfp.io.checks import check_labels, check_list
 from cfp.io.draft import Draft
@@ -133,4 +133,4 @@ class Reader:
             message = (
                 f"{str(error).rstrip('.')}. To say how to read it, draft a project file: {command}"
             )
-            raise type(error)(message) from None
+            raise reworded(error, message) from None

@@ -1,12 +1,22 @@
-"""What the shop and plan schemas share: strict pydantic models whose errors name the field."""
+"""What the schemas of JSON and TOML share: strict pydantic models whose errors name the field."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictInt,
+    StrictStr,
+    ValidationError,
+    create_model,
+)
 
 from cfp.core.errors import InputError
+from cfp.core.options import Choice, Kind, Option, Real, Several, Switch, Texts, Whole
 from cfp.io.grid import PADDING
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -29,10 +39,41 @@ def _trimmed(value: Any) -> Any:
 Amount = Annotated[float, BeforeValidator(_not_a_truth_value), Field(ge=0, le=1e12)]
 Count = Annotated[int, BeforeValidator(_not_a_truth_value), Field(ge=0, le=10**6)]
 Name = Annotated[str, BeforeValidator(_trimmed), Field(min_length=1)]
+SomeText = Annotated[StrictStr, Field(min_length=1)]
 
 
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+def type_of(kind: Kind) -> Any:
+    """What pydantic is to take for an option or a column of this kind."""
+    if isinstance(kind, Whole):
+        return Annotated[StrictInt, Field(ge=kind.least, le=kind.most)]
+    if isinstance(kind, Real):
+        return Annotated[Amount, Field(gt=0 if kind.is_positive else None, le=kind.most)]
+    if isinstance(kind, Choice):
+        return Literal[*kind.texts]
+    if isinstance(kind, Texts):
+        return Annotated[tuple[SomeText, ...], BeforeValidator(listed)]
+    if isinstance(kind, Several):
+        return Annotated[list[Any], BeforeValidator(listed)]
+    return bool if isinstance(kind, Switch) else SomeText
+
+
+def with_options(base: type[Model], options: Iterable[Option]) -> type[Model]:
+    """The model with a field for each option that it does not spell out itself."""
+    derived: dict[str, Any] = {}
+    for each in (each for each in options if each.key not in base.model_fields):
+        is_tuple = isinstance(each.kind, Texts)
+        derived[each.key] = (
+            (type_of(each.kind), ()) if is_tuple else (type_of(each.kind) | None, None)
+        )
+    return create_model(base.__name__, __base__=base, **derived)
+
+
+def listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
 
 
 def dotted(*path: object) -> str:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from cfp.core.errors import InputError, TooLargeError
+from cfp.core.errors import InputError, TooLargeError, reworded
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 3_000_000
@@ -42,7 +42,7 @@ def naming(source: object) -> Iterator[None]:
         if source == "":
             raise
         name = "standard input" if source == "-" else source
-        raise type(error)(f"{name}: {error}") from None
+        raise reworded(error, f"{name}: {error}") from None
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

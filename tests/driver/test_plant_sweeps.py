@@ -134,7 +134,7 @@ def test_the_page_has_the_curve_and_then_what_to_do(sweep, visit):
         ("relocate", "takes an option and a range"),
         ("relocate=5..2", "takes an option and a range"),
         ("relocat=0..2", "did you mean 'relocate'"),
-        ("max-machines=0..2", "max_machines must be a whole number of 1 or more"),
+        ("max-machines=0..2", "--max-machines must be a whole number of 1 or more"),
     ],
 )
 def test_a_bad_sweep_is_refused(cli, text, cause):

@@ -105,7 +105,7 @@ def setting(tables: Tables, name: str, key: str, value: str) -> Tables:
     try:
         said = getattr(RoutingsKeys.model_validate({key: value}) if value else _UNSAID, key)
     except ValidationError:
-        raise InputError(f"“{SETTINGS[key][0]}” cannot be {value!r:.40}") from None
+        raise InputError(f"“{SETTINGS[key].label}” cannot be {value!r:.40}") from None
     if key in ("layout", "delimiter", "encoding", "parts_in"):
         return guessed_again(tables, name, _place_of(table, **{key: said}))
     tables = tables.with_table(name, replace(table, **{key: said}))

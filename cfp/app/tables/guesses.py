@@ -22,7 +22,7 @@ from cfp.io.guessing.side_tables import Kind
 from cfp.io.guessing.times import names_a_time
 from cfp.io.guessing.words import says
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping, TableMapping
-from cfp.io.options import PlantOptions, ReadOptions
+from cfp.io.options import PlantOptions
 from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
 from cfp.io.tables.listing import Listing
@@ -36,7 +36,7 @@ def first_guess(files: Mapping[str, File]) -> Tables:
     """As `cfp plant` guesses. The doubts still include the warnings of any reading."""
     main, sides = _shared_out(files)
     shelf, findings, refusal = shelf_of(files), Findings(), None
-    reader = Reader(shelf[main], lambda name, _: shelf[name], ReadOptions(), PlantOptions(**sides))
+    reader = Reader(shelf[main], lambda name, _: shelf[name], {}, PlantOptions(**sides))
     try:
         with without_collecting():
             plant_from(reader, (), findings)

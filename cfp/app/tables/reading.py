@@ -13,7 +13,7 @@ from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.io.applying.machines import MachineTable, read_machines
 from cfp.io.applying.selection import listing_of
 from cfp.io.findings import Findings
-from cfp.io.options import PlantOptions, ReadOptions
+from cfp.io.options import PlantOptions
 from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
 from cfp.io.tables.values import bare
@@ -37,9 +37,7 @@ class Reading:
 
 def reading_of(stated: Stated) -> Reading:
     shelf, name = shelf_of(stated.files), str(stated.routings.file)
-    reader = Reader(
-        shelf[name], lambda n, _: shelf[n], ReadOptions(), PlantOptions(), stated.project
-    )
+    reader = Reader(shelf[name], lambda n, _: shelf[n], {}, PlantOptions(), stated.project)
     try:
         with without_collecting():
             plant = replace(plant_from(reader, (), Findings()), name=PurePath(name).stem)

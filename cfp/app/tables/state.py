@@ -83,7 +83,7 @@ class Tables:
 
 def _as_said(place: Placed, name: str) -> Placed:
     """Each key is given, as in a project file, and errors name it as the screen does."""
-    given_as = {key: f"“{SETTINGS[key][0]}”" for key in said_keys(place) if key in SETTINGS}
+    given_as = {key: f"“{SETTINGS[key].label}”" for key in said_keys(place) if key in SETTINGS}
     given_as = dict.fromkeys(said_keys(place), TABLES[name]) | given_as | {"on": "the join"}
     if not isinstance(place, TableMapping):
         return replace(place, given_as=given_as)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from cfp.core.errors import InputError, quoted, unknown
+from cfp.core.errors import OptionError, quoted, unknown
 from cfp.core.plant.plant import Copy, Plant, copies_of
 
 
@@ -37,9 +37,10 @@ def _as_pin(given: Any) -> Pin:
     if items[2:] == [None]:
         items.pop()
     if len(items) not in (2, 3) or not all(isinstance(each, str) and each for each in items):
-        raise InputError(
-            'pin: expected "MACHINE=PLACE", "MACHINE@FROM=PLACE", or a machine with its `to` and '
-            f"any `from`, not {given!r:.80}"
+        raise OptionError(
+            "pin",
+            '{option}: expected "MACHINE=PLACE", "MACHINE@FROM=PLACE", or a machine with its `to` '
+            f"and any `from`, not {given!r:.80}",
         )
     return Pin(*items)
 
@@ -53,13 +54,17 @@ def pinned_copies(plant: Plant, pins: Iterable[Pin]) -> dict[int, Pin]:
     for pin in sorted(pins, key=lambda pin: pin.machine in plant.machines):
         label = pin.machine
         if label not in labels:
-            raise InputError(f"pin: {unknown('machine', label, labels)}")
+            raise OptionError("pin", f"{{option}}: {unknown('machine', label, labels)}")
         able = [n for n, copy in enumerate(copies) if is_for(pin, copy) and n not in pinned]
         if not able:
             where = "" if pin.origin is None else f" in {pin.origin!r}"
-            raise InputError(f"pin: {label!r} has no copy{where} that is neither fixed nor pinned")
+            raise OptionError(
+                "pin", f"{{option}}: {label!r} has no copy{where} that is neither fixed nor pinned"
+            )
         if len(places := list(dict.fromkeys(copies[n].home for n in able))) > 1:
-            raise InputError(f"pin: {label!r} stands in {quoted(places)}; say which it is from")
+            raise OptionError(
+                "pin", f"{{option}}: {label!r} stands in {quoted(places)}; say which it is from"
+            )
         pinned[able[0]] = pin
     return pinned
 

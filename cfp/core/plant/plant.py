@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from cfp.core.machine_columns import BY_COPY, FOR_ALL_COPIES
 from cfp.core.version import FORMAT_VERSION
 
 # With less, the trips could be too many to count.
@@ -30,10 +31,15 @@ class Machine:
     fixed: bool | tuple[bool, ...] = False
 
     def to_dict(self) -> dict[str, Any]:
-        given = {name: value for name, value in asdict(self).items() if value not in (None, ())}
-        if not any(fixed_copies(self)):
-            given.pop("fixed", None)
-        return {name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}
+        """Its entry in a plant's JSON, which leaves out what is blank or no."""
+        given = {}
+        for key, value in asdict(self).items():
+            if isinstance(value, tuple):
+                if any(each is not False for each in value):
+                    given[key] = list(value)
+            elif value is not None and value is not False:
+                given[key] = value
+        return given
 
 
 @dataclass(frozen=True)
@@ -117,11 +123,15 @@ def copy_count(plant: Plant) -> int:
     return sum(machine.count for machine in plant.machines.values())
 
 
+def by_copy(machine: Machine, key: str) -> list[Any]:
+    """Each copy's value in a column that may differ between copies."""
+    value = getattr(machine, key)
+    return list(value) if isinstance(value, tuple) else [value] * machine.count
+
+
 def places_today(machine: Machine) -> list[str | None]:
     """Where each copy stands."""
-    return (
-        list(machine.today) if isinstance(machine.today, tuple) else [machine.today] * machine.count
-    )
+    return by_copy(machine, "today")
 
 
 def homes(plant: Plant) -> dict[str, list[str]]:
@@ -147,18 +157,26 @@ def homes(plant: Plant) -> dict[str, list[str]]:
 
 def fixed_copies(machine: Machine) -> list[bool]:
     """Whether each copy must stay."""
-    return (
-        list(machine.fixed) if isinstance(machine.fixed, tuple) else [machine.fixed] * machine.count
-    )
+    return by_copy(machine, "fixed")
+
+
+def traits_of_copies(machine: Machine) -> list[dict[str, Any]]:
+    """For each copy, its values in the columns that may differ between copies."""
+    keys = [column.key for column in BY_COPY]
+    by_column = [by_copy(machine, key) for key in keys]
+    return [dict(zip(keys, values, strict=True)) for values in zip(*by_column, strict=True)]
+
+
+def common_traits(machine: Machine) -> dict[str, Any]:
+    """Its values in the columns that hold for all of its copies."""
+    return {column.key: getattr(machine, column.key) for column in FOR_ALL_COPIES}
 
 
 def with_copies_of(machine: Machine, group: Sequence[Machine]) -> Machine:
-    """It takes over their copies, each with its place."""
-    places = [place for each in group for place in places_today(each)]
-    fixed = [is_fixed for each in group for is_fixed in fixed_copies(each)]
-    return replace(
-        machine,
-        count=len(places),
-        today=tuple(places) if len(set(places)) > 1 else next(iter(places), None),
-        fixed=tuple(fixed) if len(set(fixed)) > 1 else any(fixed),
-    )
+    """It takes over their copies, each with its place and its other traits."""
+    traits: dict[str, Any] = {}
+    for column in BY_COPY:
+        values = [value for each in group for value in by_copy(each, column.key)]
+        blank = getattr(Machine(), column.key)
+        traits[column.key] = tuple(values) if len(set(values)) > 1 else next(iter(values), blank)
+    return replace(machine, count=sum(each.count for each in group), **traits)

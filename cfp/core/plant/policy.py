@@ -1,36 +1,83 @@
 """What a plant's design must respect besides the limits on its cells, and what it counts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
+from typing import Any
 
-from cfp.core.errors import InputError, unknown
-from cfp.core.limits import whole_number
+from cfp.core.options import (
+    Choice,
+    Option,
+    Several,
+    Share,
+    Whole,
+    check_options,
+    option,
+    options_of,
+)
 from cfp.core.plant.pins import Pin, as_pins
 
-COUNTS = ("units", "trips")
+BUY = Option(
+    "buy",
+    Whole(0),
+    0,
+    help="So many more copies may be bought.",
+    label="Machines to buy",
+    hint="Further copies of any machine.",
+    usual="0",
+)
 
 
-@dataclass(frozen=True)
-class Policy:
-    """At most `relocate` copies leave their places, and `max_load` of a copy's hours is used."""
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PolicyOptions:
+    """The declarations. A policy has these fields, and so has every result."""
 
-    relocate: int | None = None
-    max_load: float | None = None
-    count: str = "units"
-    pin: tuple[Pin, ...] = ()
+    relocate: int | None = option(
+        Whole(0),
+        help="At most so many machines leave their place.",
+        label="Machines to relocate",
+        hint="The most that may leave today's place. Blank for a new floor.",
+        usual="any",
+    )
+    max_load: float | None = option(
+        Share(),
+        help="Of a machine's hours, such as 0.85.",
+        label="Highest load",
+        hint="Of a machine's hours. Less leaves slack.",
+        usual="100",
+    )
+    count: str = option(
+        Choice(("units", "trips")),
+        "units",
+        help="Units, or trips of a unit load.",
+        label="Count traffic in",
+        hint="A trip carries a box or a pallet: the tables' unit load.",
+    )
+    pin: tuple[Pin, ...] = option(
+        Several(lambda _, given: as_pins(given), Pin.to_dict),
+        (),
+        help="It stands there. Repeatable.",
+        metavar="MACHINE=PLACE",
+    )
 
+
+@dataclass(frozen=True, kw_only=True)
+class Policy(PolicyOptions):
     def __post_init__(self) -> None:
-        object.__setattr__(self, "pin", as_pins(self.pin))
-        if self.relocate is not None:
-            object.__setattr__(self, "relocate", whole_number("relocate", self.relocate, 0))
-        if (share := self.max_load) is not None:
-            if isinstance(share, bool) or not isinstance(share, Real) or not 0 < float(share) <= 1:
-                raise InputError(
-                    f"max_load must be a share over 0 and up to 1, such as 0.85, not {share!r}"
-                )
-            object.__setattr__(self, "max_load", float(share))
-        if self.count not in COUNTS:
-            raise InputError(unknown("count", str(self.count), COUNTS))
+        check_options(self)
 
 
 NO_POLICY = Policy()
+POLICY_KEYS = tuple(each.key for each in options_of(Policy))
+
+
+def policy_of(*sources: Mapping[str, Any]) -> Policy:
+    """Each option from the first source that has it as other than None. Other keys are ignored."""
+    chosen: dict[str, Any] = {}
+    for source in reversed(sources):
+        chosen |= {key: source[key] for key in POLICY_KEYS if source.get(key) is not None}
+    return Policy(**chosen)
+
+
+def policy_keywords(holder: PolicyOptions) -> dict[str, Any]:
+    """Of a policy or a result: those that would ask for it again."""
+    return {key: getattr(holder, key) for key in POLICY_KEYS}

@@ -1,22 +1,23 @@
 """Where should each machine stand, and which work goes where, so that the least volume moves?"""
 
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cfp.core.errors import InputError, TooLargeError, quoted, unknown
-from cfp.core.limits import Limits, whole_number
+from cfp.core.errors import InputError, OptionError, TooLargeError, quoted, unknown
+from cfp.core.limits import Limits
+from cfp.core.machine_columns import MAX_MACHINES
 from cfp.core.outcome import reported
 from cfp.core.plant.contradictions import contradictions
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
 from cfp.core.plant.places import Places
 from cfp.core.plant.plant import Plant, copy_count
-from cfp.core.plant.policy import NO_POLICY, Policy
+from cfp.core.plant.policy import BUY, NO_POLICY, Policy, policy_keywords
 from cfp.core.plant.result import PlantResult, cells_of, flows_of, relocations_of, sited
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.plant.siting import Siting
@@ -26,7 +27,7 @@ from cfp.core.run import Run
 from cfp.core.sparse import Array
 from cfp.core.weights import LARGEST_TOTAL, Weights, weights_of
 
-MAX_MACHINES, MAX_OPTIONS = 2_000, 1_000_000
+MAX_OPTIONS = 1_000_000
 _USUAL_CELL = 10
 # Sums of split volumes that differ by less than this share are the same.
 _NOISE = Fraction(1, 10**9)
@@ -49,7 +50,9 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     ) -> None:
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
-        self.plant, self.limits, self.buy = plant, limits, whole_number("buy", buy, 0)
+        self.plant = plant
+        self.limits = limits
+        self.buy: int = BUY.checked(buy)
         _check_size(plant, self.buy)
         self.policy = policy
         self.network = network = Network(plant, self.buy, policy, merge)
@@ -143,7 +146,12 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
         design = fields.pop("design", run.best)
         if run.infeasible:
             run.bound, run.trace = None, []
-        asked = {"plant": self.plant, "limits": self.limits, "buy": self.buy, **asdict(self.policy)}
+        asked = {
+            "plant": self.plant,
+            "limits": self.limits,
+            "buy": self.buy,
+            **policy_keywords(self.policy),
+        }
         known: dict[str, Any] = {"cells": (), "flows": (), "certificate": run.certificate}
         if design is not None:
             flows = flows_of(self.plant, self.network, design)
@@ -174,7 +182,7 @@ class PlantProblem(Problem[PlantDesign, Fraction]):
     def _numbered(self, name: str) -> list[list[int]]:
         groups, number = getattr(self.limits, name), self.network.number
         for label in (label for group in groups for label in group if label not in number):
-            raise InputError(f"{name}: {self._why_no_machine(label)}")
+            raise OptionError(name, f"{{option}}: {self._why_no_machine(label)}")
         return [[number[label] for label in group] for group in groups]
 
     def _why_no_machine(self, label: str) -> str:

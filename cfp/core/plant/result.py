@@ -11,11 +11,12 @@ import numpy as np
 
 from cfp.core.dominance import dominates
 from cfp.core.limits import Limits
+from cfp.core.options import options_to_json
 from cfp.core.outcome import Outcome
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import Network
-from cfp.core.plant.pins import Pin
 from cfp.core.plant.plant import Plant
+from cfp.core.plant.policy import PolicyOptions
 from cfp.core.plant.siting import Siting
 from cfp.core.sparse import Array
 
@@ -133,7 +134,7 @@ class Baseline(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PlantResult(Outcome):
+class PlantResult(Outcome, PolicyOptions):
     """`value` is the volume moved between cells, recounted from `flows`.
 
     Where machines could be bought, the `without_buying` fields are the value, the proven bound and
@@ -154,11 +155,7 @@ class PlantResult(Outcome):
     without_buying_status: str | None = None
     certificate: Mapping[str, Any] | None = None
     certificate_check: str | None = None
-    relocate: int | None = None
-    max_load: float | None = None
-    count: str = "units"
     relocations: tuple[Relocation, ...] = ()
-    pin: tuple[Pin, ...] = ()
     actions: tuple[Action, ...] = ()
 
     @property
@@ -198,10 +195,7 @@ class PlantResult(Outcome):
             ],
             "limits": self.limits.to_dict(),
             "buy": self.buy,
-            "relocate": self.relocate,
-            "max_load": self.max_load,
-            "count": self.count,
-            "pin": [pin.to_dict() for pin in self.pin],
+            **options_to_json(self),
             "baseline": self.baseline and self.baseline._asdict(),
             "without_buying": self.without_buying,
             "without_buying_bound": self.without_buying_bound,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import Policy
+from cfp.core.plant.policy import Policy, policy_keywords, policy_of
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Flow, PlantResult
 from cfp.core.plant.run import TOLERANCE, PlantRun
@@ -22,7 +21,6 @@ from cfp.core.table import amount
 from cfp.driver.plant.finishing import Finishing
 from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.today import Today
-from cfp.io.limit_options import policy_of
 from cfp.io.plant.placements import Placement, as_placement
 from cfp.models.plant.routing.flows import best_flows
 
@@ -58,7 +56,7 @@ def evaluate_placement(
         extra = placement.copies.sum(axis=1) - [m.count for m in plant.machines.values()]
         buy = int(extra.clip(0).sum()) if placement.buy is None else placement.buy
     limits = limits or placement.limits or Limits()
-    policy = policy_of(asdict(placement.policy), **asked)
+    policy = policy_of(asked, policy_keywords(placement.policy))
     if placement.flows is not None:
         placement = _for_policy(placement, policy)
     places = filter(None, placement.places.values())

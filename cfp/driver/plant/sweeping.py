@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import islice
 
 from cfp.core.errors import InputError, TooLargeError, unknown
-from cfp.core.limits import Limits, whole_number
+from cfp.core.limits import Limits
+from cfp.core.options import whole_number
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.result import PlantResult

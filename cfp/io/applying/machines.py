@@ -1,15 +1,18 @@
 """The machines table."""
 
+import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Machine, fixed_copies, places_today, with_copies_of
-from cfp.core.plant.problem import MAX_MACHINES
+from cfp.core.machine_columns import BY_COPY, MACHINE_COLUMNS, MachineColumn
+from cfp.core.options import Real, Switch, Whole
+from cfp.core.plant.plant import Machine, common_traits, traits_of_copies, with_copies_of
 from cfp.core.sparse import Array
 from cfp.io.applying.amounts import amounts_of, decimal_of
+from cfp.io.applying.selection import Roles
 from cfp.io.applying.side_rows import keyed
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
@@ -26,16 +29,16 @@ class MachineTable(NamedTuple):
 def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
     """A machine may have a row for each place of its copies, and one for those that are fixed."""
     listing, roles = keyed(listing, table, "machine")
-    found, counts = MachineTable({}, []), np.ones(len(listing.rows))
-    if (column := roles.one("count")) is not None:
-        counts = np.nan_to_num(amounts_of(listing, column, table.decimal, "the count"), nan=1)
-    hours = _hours(listing, roles["hours"], table)
+    found = MachineTable({}, [])
+    numbers = _numbers(listing, roles, table)
     for index, row in enumerate(listing.rows):
         texts = {role: " ".join(filter(None, map(row.at, each))) for role, each in roles.items()}
         name = without_point(texts["machine"])
         with naming(listing.place(index)):
-            machine = _machine(texts, counts[index], float(hours[index]))
-            is_shared, earlier = _is_yes(texts, "shared"), found.machines.get(name)
+            given = _values(texts, {key: float(each[index]) for key, each in numbers.items()})
+            is_shared = given.pop("shared")
+            machine = Machine(**given)
+            earlier = found.machines.get(name)
             found.machines[name] = _joined(name, earlier, machine)
             if earlier and is_shared != (name in found.shared):
                 raise InputError(f"only some copies of {name!r} are shared; name them apart")
@@ -44,10 +47,20 @@ def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
     return found
 
 
+def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, Array]:
+    """For each column of numbers that the table has: by row, with NaN for a blank."""
+    numbers = {}
+    for column in MACHINE_COLUMNS:
+        key = column.key
+        if key == "hours" and roles[key]:
+            numbers[key] = _hours(listing, roles[key], table)
+        elif isinstance(column.kind, Whole | Real) and roles[key]:
+            numbers[key] = amounts_of(listing, roles[key][0], table.decimal, _noun(column))
+    return numbers
+
+
 def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> Array:
     """The first column is a time, and any others multiply it. NaN is no limit."""
-    if not columns:
-        return np.full(len(listing.rows), np.nan)
     first, unit = columns[0], table.time_unit or "hours"
     texts, codes = listing.typed_codes(first)
     if any(map(is_duration, texts)):
@@ -66,15 +79,23 @@ def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> A
     return hours
 
 
-def _machine(texts: dict[str, str], count: float, hours: float) -> Machine:
-    if count % 1 or count > MAX_MACHINES:
-        raise InputError(f"the count must be a whole number up to {MAX_MACHINES:,}, not {count:g}")
-    if hours > 1e12:
-        raise InputError("the hours must be at most 1e12")
-    given = {role: text for role, text in texts.items() if not is_missing(text)}
-    limit = None if np.isnan(hours) else hours
-    is_fixed = _is_yes(texts, "fixed")
-    return Machine(int(count), limit, given.get("today"), type=given.get("type"), fixed=is_fixed)
+def _values(texts: dict[str, str], numbers: dict[str, float]) -> dict[str, Any]:
+    """One row's, by column. A blank is left out."""
+    values = {}
+    for column in MACHINE_COLUMNS:
+        key = column.key
+        if isinstance(column.kind, Switch):
+            values[key] = _is_yes(texts, key)
+        elif key in numbers:
+            if not math.isnan(numbers[key]):
+                values[key] = column.kind.checked(_noun(column), numbers[key])
+        elif not is_missing(texts.get(key, "")):
+            values[key] = column.kind.checked(_noun(column), texts[key])
+    return values
+
+
+def _noun(column: MachineColumn) -> str:
+    return f"the {column.header.lower()}"
 
 
 def _is_yes(texts: dict[str, str], role: str) -> bool:
@@ -90,10 +111,13 @@ def _is_yes(texts: dict[str, str], role: str) -> bool:
 def _joined(name: str, earlier: Machine | None, machine: Machine) -> Machine:
     if earlier is None:
         return machine
-    rows = set(zip(places_today(earlier), fixed_copies(earlier), strict=True))
+    rows = traits_of_copies(earlier)
+    own = {column.key: getattr(machine, column.key) for column in BY_COPY}
+    # A blank place could be any, so it tells no copies apart.
     has_places = None not in (earlier.today, machine.today)
-    is_told_apart = machine.fixed not in fixed_copies(earlier) and bool(rows)
-    is_told_apart |= has_places and (machine.today, machine.fixed) not in rows
-    if not is_told_apart or (earlier.hours, earlier.type) != (machine.hours, machine.type):
+    if not has_places:
+        rows = [row | {"today": own["today"]} for row in rows]
+    is_told_apart = own not in rows and (has_places or bool(rows))
+    if not is_told_apart or common_traits(earlier) != common_traits(machine):
         raise InputError(f"{name!r} is listed twice; give it a Count, or a name for each copy")
     return with_copies_of(earlier, [earlier, machine])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cfp.core.machine_columns import MACHINE_COLUMNS
 from cfp.io.applying.selection import roles_of
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers
@@ -29,6 +30,9 @@ _PERIODS = {"shift": ("shifts", "day"), "day": ("days", None), "week": ("weeks",
 
 def _role(title: str) -> tuple[str, int] | None:
     found = words(title)
+    for column in MACHINE_COLUMNS:
+        if found == words(column.header):
+            return column.key, 0
     if says(title, *_NO_ROLE):
         return None
     # Beside other words it means something else, as in "Fixed asset number".
@@ -142,7 +146,7 @@ MACHINES = Kind(
     "machines",
     "machines table",
     "machine",
-    "Machine, and any of Count, Hours, Type, Today, Shared and Fixed",
+    f"Machine, and any of {', '.join(column.header for column in MACHINE_COLUMNS)}",
     ("machines", "machine"),
     _columns,
     _is_evident,

@@ -11,10 +11,9 @@ from pydantic import BaseModel
 
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
-from cfp.core.plant.pins import as_pins
+from cfp.core.machine_columns import MAX_MACHINES
 from cfp.core.plant.plant import Part, Plant, copies_of
-from cfp.core.plant.policy import NO_POLICY, Policy
-from cfp.core.plant.problem import MAX_MACHINES
+from cfp.core.plant.policy import NO_POLICY, Policy, policy_of
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
 from cfp.core.sparse import Array
 from cfp.core.version import VERSION
@@ -78,10 +77,6 @@ class _Design(BaseModel):
     buy: Count | None = None
     value: float | None = None
     certificate: dict[str, Any] | None = None
-    relocate: int | None = None
-    max_load: Amount | None = None
-    count: str = "units"
-    pin: list[dict[str, Name]] | None = None
 
 
 def as_placement(plant: Plant, given: Any) -> Placement:
@@ -193,7 +188,7 @@ def _from_json(plant: Plant, data: Mapping[str, Any]) -> Placement:
         raise InputError("limits: expected an object with the fields of cfp.Limits") from None
     names = [cell.names or own for cell, own in zip(given.cells, placement.names, strict=True)]
     placement = Placement(placement.copies, names, None, limits, given.buy, given.value)
-    policy = Policy(given.relocate, given.max_load, given.count, as_pins(given.pin or ()))
+    policy = policy_of(data)
     placement = placement._replace(certificate=given.certificate, policy=policy)
     saved_for = given.plant and given.plant.fingerprint
     is_for_other_data = saved_for not in (None, plant.fingerprint)

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, create_model
 
 from cfp.core.errors import InputError, unknown
+from cfp.core.machine_columns import MACHINE_COLUMNS, MachineColumn
+from cfp.core.options import Switch, Text, Whole
 from cfp.core.plant.plant import MIN_UNIT_LOAD, Machine, Part, Plant
 from cfp.io import json_file
-from cfp.io.schema import Amount, Count, Name, Strict, validated
+from cfp.io.schema import Amount, Count, Name, Strict, type_of, validated
 from cfp.io.subjects import refuse_as_foreign
 
 _Step = Annotated[dict[Name, Amount], Field(min_length=1)]
@@ -16,14 +18,20 @@ _Route = Annotated[list[_Step], Field(min_length=1)]
 _Load = Annotated[Amount, Field(ge=MIN_UNIT_LOAD)]
 
 
-class _Machine(Strict):
-    count: Count = 1
-    hours: Amount | None = None
-    today: Name | list[Name | None] | None = None
-    names: list[Name] | None = None
-    type: Name | None = None
-    shared: StrictBool = False
-    fixed: StrictBool | list[StrictBool] = False
+def _field(column: MachineColumn) -> tuple[Any, Any]:
+    """Its type and its default."""
+    kind = column.kind
+    default = getattr(Machine(), column.key, False)
+    own = {Text: Name, Switch: StrictBool, Whole: Count}
+    one: Any = own[type(kind)] if type(kind) in own else type_of(kind)
+    one = one | None if default is None else one
+    return one | list[one] if column.is_by_copy else one, default
+
+
+_FIELDS: dict[str, Any] = {column.key: _field(column) for column in MACHINE_COLUMNS}
+_Machine: Any = create_model(
+    "_Machine", __base__=Strict, names=(list[Name] | None, None), **_FIELDS
+)
 
 
 class _Part(Strict):
@@ -78,12 +86,13 @@ def _unit_loads(number: int, part: _Part) -> list[list[float]] | None:
     return loads
 
 
-def _machine(label: str, given: _Machine) -> Machine:
-    for key, each in (("today", given.today), ("names", given.names), ("fixed", given.fixed)):
-        if isinstance(each, list) and len(each) != given.count:
-            raise InputError(
-                f"machines.{label}.{key}: expected one for each of {given.count} copies"
-            )
-    today = tuple(given.today) if isinstance(given.today, list) else given.today
-    fixed = tuple(given.fixed) if isinstance(given.fixed, list) else given.fixed
-    return Machine(given.count, given.hours, today, tuple(given.names or ()), given.type, fixed)
+def _machine(label: str, given: Any) -> Machine:
+    values = {key: value for key, value in given if key != "shared" and value is not None}
+    for key, value in values.items():
+        if isinstance(value, list):
+            if len(value) != given.count:
+                raise InputError(
+                    f"machines.{label}.{key}: expected one for each of {given.count} copies"
+                )
+            values[key] = tuple(value)
+    return Machine(**values)

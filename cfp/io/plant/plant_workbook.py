@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from cfp.core.plant.plant import Machine, Plant, fixed_copies, places_today
+from cfp.core.machine_columns import MACHINE_COLUMNS
+from cfp.core.plant.plant import Machine, Plant, common_traits, traits_of_copies
 from cfp.core.table import Table
 
 
@@ -29,15 +30,25 @@ def plant_tables(plant: Plant) -> list[Table]:
 
 def machines_table(machines: Mapping[str, Machine], shared: Collection[str] = ()) -> Table:
     rows = [row for name, each in machines.items() for row in _rows(name, each, name in shared)]
-    header = ["Machine", "Type", "Count", "Hours", "Today", "Shared", "Fixed"]
-    return Table("Machines", header, rows)
+    return Table("Machines", ["Machine", *(column.header for column in MACHINE_COLUMNS)], rows)
 
 
 def _rows(name: str, machine: Machine, is_shared: bool) -> list[list[Any]]:
+    """Copies that are alike in name and in all else share a row."""
     labels = machine.names or [name] * machine.count
-    copies = Counter(zip(labels, places_today(machine), fixed_copies(machine), strict=True))
-    kind, yes = name if machine.names else machine.type, {True: "yes", False: None}
-    return [
-        [label, kind, count, machine.hours, today, yes[is_shared], yes[is_fixed]]
-        for (label, today, is_fixed), count in copies.items() or [((name, None, False), 0)]
-    ]
+    traits = (tuple(each.items()) for each in traits_of_copies(machine))
+    counts = Counter(zip(labels, traits, strict=True))
+    common = common_traits(machine) | {"shared": is_shared}
+    if machine.names:
+        common["type"] = name
+    rows = []
+    for (label, own), count in counts.items() or [((name, ()), 0)]:
+        values = common | dict(own) | {"count": count}
+        rows.append([label, *(_cell(values.get(column.key)) for column in MACHINE_COLUMNS)])
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else None
+    return value

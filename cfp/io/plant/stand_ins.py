@@ -7,9 +7,10 @@ leaving a step out never adds a move, so nothing is lost by always doing so.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
-from cfp.core.plant.plant import Machine, Part, Plant, with_copies_of
+from cfp.core.plant.plant import Machine, Part, Plant, common_traits, with_copies_of
 from cfp.core.plant.problem import MAX_OPTIONS
 from cfp.io.findings import Findings
 from cfp.io.plant.logs import Bookings, Operation, in_operations
@@ -123,7 +124,8 @@ class _Types:
         machines, unequal = dict[str, Machine](), self._with_unequal_times(parts)
         for kind, names in self._members.items():
             group = {name: self.in_cells[name] for name in names if name in self.in_cells}
-            is_alike = len({m.hours for m in group.values()}) == 1 and kind not in unequal
+            traits = {tuple(_traits_of_a_pool(m).values()) for m in group.values()}
+            is_alike = len(traits) == 1 and kind not in unequal
             is_name_free = kind not in self.in_cells or kind in names
             if len(group) > 1 and is_alike and is_name_free:
                 machines[kind] = _as_copies(group)
@@ -174,5 +176,10 @@ class _Types:
 
 def _as_copies(group: Mapping[str, Machine]) -> Machine:
     names = tuple(name for name, machine in group.items() for _ in range(machine.count))
-    hours = next(iter(group.values())).hours
-    return with_copies_of(Machine(hours=hours, names=names), list(group.values()))
+    traits = _traits_of_a_pool(next(iter(group.values())))
+    return with_copies_of(Machine(names=names, **traits), list(group.values()))
+
+
+def _traits_of_a_pool(machine: Machine) -> dict[str, Any]:
+    """A pool has its type as its name."""
+    return common_traits(machine) | {"type": None}

@@ -80,7 +80,7 @@ class _ProjectReader:
             app["layout"] = self._file(app["layout"], ("app", "layout"))
         return Project(RoutingsMapping(**keys), sides, design, app)
 
-    def _table(self, name: str, model: type[TableKeys], data: Any) -> dict[str, Any]:
+    def _table(self, name: str, model: type[BaseModel], data: Any) -> dict[str, Any]:
         keys = self._validated(model, data, (name,))
         is_flows = keys.get("layout") in ("flows", "chart")
         roles = ROLES["flows" if is_flows and name == "routings" else name]

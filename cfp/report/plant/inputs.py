@@ -2,7 +2,9 @@
 
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
-from cfp.core.plant.plant import Machine, Plant, copy_count, fixed_copies, places_today
+from cfp.core.machine_columns import BY_COPY, FOR_ALL_COPIES, MachineColumn
+from cfp.core.options import Switch
+from cfp.core.plant.plant import Machine, Plant, by_copy, copy_count
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.table import amount
 from cfp.report.wording import listed
@@ -52,12 +54,17 @@ def plant_lines(plant: Plant) -> list[str]:
 
 def _described(name: str, machine: Machine) -> str:
     facts = [f"count {machine.count}" + (f" ({listed(machine.names, 6)})" if machine.names else "")]
-    if machine.hours is not None:
-        facts.append(f"{machine.hours:,.10g} hours a copy")
-    if machine.type:
-        facts.append(f"type {machine.type}")
-    if places := list(dict.fromkeys(filter(None, places_today(machine)))):
-        facts.append(f"today in {listed(places, 6)}")
-    if fixed := sum(fixed_copies(machine)):
-        facts.append("fixed" if fixed == machine.count else f"{fixed} fixed")
+    for column in (*FOR_ALL_COPIES, *BY_COPY):
+        facts += filter(None, [_told(column, machine)])
     return f"{name}: {', '.join(facts)}"
+
+
+def _told(column: MachineColumn, machine: Machine) -> str:
+    """Empty if it is blank, or no."""
+    noun = column.header.lower()
+    values = by_copy(machine, column.key) if column.is_by_copy else [getattr(machine, column.key)]
+    if isinstance(column.kind, Switch):
+        return "" if not any(values) else noun if all(values) else f"{sum(values)} {noun}"
+    given = (value for value in dict.fromkeys(values) if value is not None)
+    texts = [value if isinstance(value, str) else f"{value:,.10g}" for value in given]
+    return (column.phrase or f"{noun} {{}}").format(listed(texts, 6)) if texts else ""

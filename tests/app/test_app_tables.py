@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 import cfp
-from cfp.app.words import SETTINGS, TABLES, for_the_screen
+from cfp.app.words import SETTINGS, TABLES, choices_of, for_the_screen
 from support.app import Desk, files_at, unpack
 from support.data import DATA, ROOT, needs_data
 from support.exports import routes_of, volumes_of
@@ -129,7 +129,7 @@ def any_edit(draw, desk):
     edits = [("source", {"value": source})]
     if view.table:
         key = draw.choice([key for key in SETTINGS if hasattr(view.table, key)])
-        value = draw.choice(["", *(SETTINGS[key][2] or ["-", "2"])])
+        value = draw.choice(["", *(choices_of(SETTINGS[key].kind) or ["-", "2"])])
         edits += [("guess", {}), ("setting", {"key": key, "value": value})]
     if view.columns:
         column, header = draw.choice(view.columns), draw.choice(["true", "false"])

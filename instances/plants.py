@@ -8,7 +8,7 @@ from cfp.core.errors import InputError, TooLargeError
 from cfp.core.machine_columns import MAX_MACHINES
 from cfp.core.options import whole_number
 from cfp.core.plant.plant import Machine, Part, Plant
-from cfp.core.plant.problem import MAX_OPTIONS
+from cfp.core.plant.specification import MAX_OPTIONS
 
 _HOURS = 1_800.0
 _STEPS = (3, 7)

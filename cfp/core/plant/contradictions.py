@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.places import NEW
+from cfp.core.plant.specification import Specification
 from cfp.core.plant.violations import short_of_hours
-
-if TYPE_CHECKING:
-    from cfp.core.plant.problem import PlantProblem
-
 
 # To buy more would pass the limit on a plant's machines.
 _MAX_ADVISED = 2_000
 
 
-def contradictions(problem: "PlantProblem") -> Iterator[str]:
+def contradictions(problem: Specification) -> Iterator[str]:
     yield from _shortages(problem)
     if problem.min_size > problem.max_size:
         yield f"min_machines {problem.min_size} > the {problem.max_size} that a cell can have"
@@ -35,7 +31,7 @@ def contradictions(problem: "PlantProblem") -> Iterator[str]:
         )
 
 
-def _shortages(problem: "PlantProblem") -> Iterator[str]:
+def _shortages(problem: Specification) -> Iterator[str]:
     network = problem.network
 
     def shortage(machine: int) -> str:
@@ -51,7 +47,7 @@ def _shortages(problem: "PlantProblem") -> Iterator[str]:
         yield "; ".join(map(shortage, np.flatnonzero(lacking)[:10].tolist())) + advice
 
 
-def _against_fixed(problem: "PlantProblem") -> Iterator[str]:
+def _against_fixed(problem: Specification) -> Iterator[str]:
     places, limits, names = problem.places, problem.limits, problem.network.names
     fixed, held_by = places.fixed, "fixed or pinned" if problem.policy.pin else "fixed"
     for place in np.flatnonzero(fixed.sum(axis=0) > places.most[:NEW]):
@@ -78,7 +74,7 @@ def _against_fixed(problem: "PlantProblem") -> Iterator[str]:
             yield f"{quoted(labels)} must be together, but are {held_by} in {where}"
 
 
-def _against_relocate(problem: "PlantProblem") -> Iterator[str]:
+def _against_relocate(problem: Specification) -> Iterator[str]:
     if (allowed := problem.policy.relocate) is None:
         return
     if (decided := problem.places.decided) > allowed:
@@ -91,7 +87,7 @@ def _against_relocate(problem: "PlantProblem") -> Iterator[str]:
             )
 
 
-def _fewest_relocations(problem: "PlantProblem") -> Iterator[tuple[str, int]]:
+def _fewest_relocations(problem: Specification) -> Iterator[tuple[str, int]]:
     """For each limit by itself."""
     places, limits, names = problem.places, problem.limits, problem.network.names
     today = places.today

@@ -1,13 +1,11 @@
 """A run on a plant."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.specification import Specification
 from cfp.core.run import Run
-
-if TYPE_CHECKING:
-    from cfp.core.plant.problem import PlantProblem
 
 # Where volume may be split, a design within this share of the bound is called optimal.
 TOLERANCE = 1e-6
@@ -35,5 +33,5 @@ class PlantRun(Run[PlantDesign, Fraction]):
         return False
 
     def _bulk(self, design: PlantDesign) -> tuple[int, int, int]:
-        relocations = cast("PlantProblem", self.judge).places.relocations(design.copies)
+        relocations = cast(Specification, self.judge).places.relocations(design.copies)
         return int(design.copies.sum()), relocations, design.copies.shape[1]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +11,11 @@ from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.places import NEW
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
+from cfp.core.plant.specification import Specification
 from cfp.core.sparse import Array
 
-if TYPE_CHECKING:
-    from cfp.core.plant.problem import PlantProblem
 
-
-def of_placement(problem: "PlantProblem", copies: Array, siting: Siting | None) -> Iterator[str]:
+def of_placement(problem: Specification, copies: Array, siting: Siting | None) -> Iterator[str]:
     place_of = np.full(copies.shape[1], NEW)
     yield from _of_counts(problem, copies)
     if problem.places.matter:
@@ -29,7 +26,7 @@ def of_placement(problem: "PlantProblem", copies: Array, siting: Siting | None) 
     yield from of_ties(problem, copies)
 
 
-def _of_counts(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+def _of_counts(problem: Specification, copies: Array) -> Iterator[str]:
     limits, network, cells = problem.limits, problem.network, copies.shape[1]
     extra = copies.sum(axis=1) - network.counts
     for machine in np.flatnonzero(extra < 0):
@@ -55,7 +52,7 @@ def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
         yield f"{counted(len(leaving), 'machine')} relocated, but relocate is {allowed}"
 
 
-def _of_sizes(problem: "PlantProblem", sizes: Array, place_of: Array) -> Iterator[str]:
+def _of_sizes(problem: Specification, sizes: Array, place_of: Array) -> Iterator[str]:
     places = problem.places
     least, most = max(problem.limits.min_machines, 1), problem.limits.max_machines
     for cell in np.flatnonzero(sizes < places.least[place_of]):
@@ -66,7 +63,7 @@ def _of_sizes(problem: "PlantProblem", sizes: Array, place_of: Array) -> Iterato
             yield f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is {most}"
 
 
-def of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
+def of_ties(problem: Specification, copies: Array) -> Iterator[str]:
     for labels, group in zip(problem.limits.together, problem.together, strict=True):
         if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
             yield f"{quoted(labels)} must be together"
@@ -75,7 +72,7 @@ def of_ties(problem: "PlantProblem", copies: Array) -> Iterator[str]:
             yield f"{quoted(labels)} must be apart"
 
 
-def of_flows(problem: "PlantProblem", design: PlantDesign) -> Iterator[str]:
+def of_flows(problem: Specification, design: PlantDesign) -> Iterator[str]:
     network = problem.network
     copies, paths, share = design.copies, design.paths, design.share
     shares = np.bincount(network.item_of_route[paths.route], share, len(network.parts_of))

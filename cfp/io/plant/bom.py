@@ -8,7 +8,7 @@ from itertools import chain
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Part, Plant
-from cfp.core.plant.problem import MAX_OPTIONS
+from cfp.core.plant.specification import MAX_OPTIONS
 from cfp.io.findings import Findings
 from cfp.io.plant.labels import spelt_as, with_nearest
 

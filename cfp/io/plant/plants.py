@@ -7,7 +7,7 @@ import numpy as np
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
-from cfp.core.plant.problem import MAX_OPTIONS
+from cfp.core.plant.specification import MAX_OPTIONS
 from cfp.core.sparse import Array
 from cfp.io.draft import Draft, Routings
 from cfp.io.findings import Findings

@@ -11,7 +11,7 @@ from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant, common_traits, with_copies_of
-from cfp.core.plant.problem import MAX_OPTIONS
+from cfp.core.plant.specification import MAX_OPTIONS
 from cfp.io.findings import Findings
 from cfp.io.plant.logs import Bookings, Operation, in_operations
 

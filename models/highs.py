@@ -24,7 +24,7 @@ Values: TypeAlias = Callable[[Any], float]
 # A whole-number objective is at its optimum once the gap is under 1.
 _WHOLE_GAP = 0.9
 # HiGHS's own tolerance on constraints and on whole numbers.
-_FEASIBILITY = 1e-6
+FEASIBILITY = 1e-6
 # How far HiGHS's bound may fall short of the truth: 9 comes back as 8.999999. The first allows a
 # hundred such errors; the second is a share of the objective's size, for what sums of floats lose.
 _BOUND_ERROR, _SUM_ERROR = 1e-4, 1e-9
@@ -50,6 +50,7 @@ def solve_mip(
     warm: bool = False,
     gap: float = _WHOLE_GAP,
     heuristics: bool = True,
+    feasibility: float = FEASIBILITY,
 ) -> Answer:
     """Solve to within an absolute `gap`; the default suits a whole-number objective.
 
@@ -71,6 +72,7 @@ def solve_mip(
     highs = new_highs(run.threads)
     highs.passModel(_as_lp(form, objective.sense == pyo.maximize))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "random_seed": run.seed % 2**31}
+    options["mip_feasibility_tolerance"] = feasibility
     options |= {} if heuristics else _NO_HEURISTICS
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
@@ -84,7 +86,7 @@ def solve_mip(
 
     def deliver(values: Any, reached: float) -> None:
         if start_objective is not None and run.highs_took_start is None:
-            same = math.isclose(reached, start_objective, rel_tol=_SUM_ERROR, abs_tol=_FEASIBILITY)
+            same = math.isclose(reached, start_objective, rel_tol=_SUM_ERROR, abs_tol=FEASIBILITY)
             run.tell_start_taken(same)
         on_solution(lambda v: values[column_of[id(v)]] if id(v) in column_of else v.value or 0)
 

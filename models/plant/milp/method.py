@@ -6,6 +6,7 @@ from typing import Any
 
 from cfp.core.params import NoParams
 from cfp.core.plant.design import PlantDesign, canonical
+from cfp.core.plant.network import OVERRUN
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.run import Run
@@ -24,6 +25,9 @@ _DEAREST = 1e3
 _MAX_STEPS = 1e9
 # From a good start, HiGHS's own heuristics would take two thirds of the time of so small a model.
 _MAX_ROWS_WITHOUT_HEURISTICS = 3_000
+# At its usual tolerance HiGHS may overfill a machine by more than a proof has room for. This is
+# what a design itself may run over by.
+_FINE_FEASIBILITY = OVERRUN
 TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
 
 
@@ -47,17 +51,23 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 
 
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
-    """Solve again if the first value found was so far off that it was a poor scale."""
+    """Solve again if the first value was so far off that it was a poor scale, and then once more
+    with a finer tolerance."""
+    from cfp.models.highs import FEASIBILITY
+
+    feasibility = FEASIBILITY
     while not run.over:
         scale = run.value
-        if not _solve_once(run, problem) or run.settled:
+        if not _solve_once(run, problem, feasibility) or run.settled:
             return
         if run.value == scale:
-            run.note(TOO_COARSE)
-            return
+            if feasibility == _FINE_FEASIBILITY:
+                run.note(TOO_COARSE)
+                return
+            feasibility = _FINE_FEASIBILITY
 
 
-def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
+def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem, feasibility: float) -> bool:
     """True if HiGHS finished."""
     from cfp.models.highs import solve_mip, whole_bound
     from cfp.models.plant.milp.formulation import PlantModel
@@ -95,7 +105,16 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> bool:
 
     gap = _SCALED_VALUE * TOLERANCE / 4 if weights is None else 0.9 / weights.scale / unit
     heuristics = not is_warm or row_count(problem) > _MAX_ROWS_WITHOUT_HEURISTICS
-    answer = solve_mip(model.model, run, offer, prove, warm=is_warm, gap=gap, heuristics=heuristics)
+    answer = solve_mip(
+        model.model,
+        run,
+        offer,
+        prove,
+        warm=is_warm,
+        gap=gap,
+        heuristics=heuristics,
+        feasibility=feasibility,
+    )
     if answer.bound is None and run.best is None:
         run.prove_no_better()
     return answer.finished

@@ -61,3 +61,9 @@ def test_runs_in_trips_that_release_0_2_put_in_a_journal_are_made_again(tmp_path
         patch.setattr(journal, "VERSION", "0.2.0")
         assert (resumed("units"), resumed("trips")) == (0, 0)
     assert (resumed("units"), resumed("trips"), resumed("trips")) == (1, 0, 1)
+
+
+@pytest.mark.parametrize("seed", [877, 908])
+def test_the_model_proves_plants_whose_last_hours_are_worth_much(seed):
+    case = random_families(seed)
+    check_result(case, case.solve("milp"), least_moved(case), is_exact=True)

@@ -1,5 +1,6 @@
 """The kernel cache: it announces compiling, never goes stale, and need not be writable."""
 
+import json
 import os
 import subprocess
 import sys
@@ -65,16 +66,42 @@ assert private.without_counting() == private.for_linking_only() == private.for_c
 """
 
 
+EVERY_PROBLEM = """
+import cfp, json
+eight, rounds = cfp.Limits(max_machines=8), {"rounds": 1}
+copies = cfp.instances.planted_plant(10, 12, 3, strays=0.4, load=1e-3, seed=1)[0]
+results = [
+    cfp.solve(cfp.instances.random_matrix(14, 24, seed=3), time_limit=None),
+    cfp.solve(cfp.read("demo"), method="colgen", params={"wide": 0}, time_limit=None),
+    cfp.solve_plant("demo-plant", limits=eight, relocate=2, time_limit=None),
+    cfp.solve_plant("demo-plant", limits=eight, method="search", params=rounds, time_limit=None),
+    cfp.solve_plant(copies, limits=cfp.Limits(max_machines=4), method="colgen", time_limit=None),
+    cfp.solve_virtual("demo-shop", time_limit=None),
+]
+print(json.dumps([(result.status, result.value) for result in results]))
+"""
+
+
+def printed_by(code, **settings):
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, env=os.environ | settings, text=True)
+
+
 @pytest.mark.long
-@pytest.mark.parametrize(("prelude", "disabled"), [("", "1"), (ON_AN_UNTESTED_VERSION, "0")])
-def test_kernels_work_with_the_jit_disabled_or_without_numbas_private_parts(
-    tmp_path, prelude, disabled
-):
-    settings = os.environ | {"CFP_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": disabled}
-    output = subprocess.check_output(
-        [sys.executable, "-c", prelude + SOLVE], env=settings, text=True
-    )
-    assert output.split() == ["0.8", disabled]
+def test_kernels_work_with_the_jit_disabled(tmp_path):
+    output = printed_by(SOLVE, CFP_CACHE_DIR=str(tmp_path), NUMBA_DISABLE_JIT="1")
+    assert output.split() == ["0.8", "1"]
+
+
+@pytest.mark.long
+def test_each_problem_gets_the_same_answers_without_numbas_private_parts(tmp_path):
+    # With one core, no helper compiles with the private parts after all.
+    alone = "import os; os.sched_getaffinity = lambda _: {0}\n"
+    usual = json.loads(printed_by(alone + EVERY_PROBLEM))
+    code = alone + ON_AN_UNTESTED_VERSION + EVERY_PROBLEM
+    found = json.loads(printed_by(code, CFP_CACHE_DIR=str(tmp_path)))
+    assert [status for status, _ in found] == [*["optimal"] * 3, "feasible", *["optimal"] * 2]
+    assert [value for _, value in found] == pytest.approx([value for _, value in usual])
 
 
 NEIGHBOUR = """

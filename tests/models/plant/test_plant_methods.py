@@ -9,7 +9,10 @@ import pyomo.environ as pyo
 import pytest
 
 import cfp
+from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.run import PlantRun
 from cfp.methods import METHODS
+from cfp.models.plant.branch_and_price.chart_bounds import solve_chart
 from support.data import DATA, needs_data
 from support.needs import needs
 from support.plants import (
@@ -56,8 +59,7 @@ def test_every_method_agrees_with_exhaustive_search_and_survives_a_recount(third
     assert statuses >= {"optimal", "infeasible", "feasible"}
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_exact_methods_agree_where_column_generation_must_branch(seed):
+def tied_chart(seed):
     random = np.random.default_rng(seed)
     plant = plant_of({}, *("".join(random.choice(list("ABCDEFGHIJK"), 3)) for _ in range(25)))
     for part in plant["parts"]:
@@ -65,10 +67,33 @@ def test_the_exact_methods_agree_where_column_generation_must_branch(seed):
     limits = sized(
         3 + seed % 2, min_machines=1 + seed % 2, apart=[["A", "B"]], together=[["C", "D"]]
     )
-    first, second = (
-        cfp.solve_plant(plant, method=m, limits=limits, start="none") for m in ("auto", "milp")
-    )
-    assert (first.status, first.value) == ("optimal", second.value)
+    return cfp.read_plant(plant), limits
+
+
+def after_the_root_and_at_the_end(plant, limits):
+    """The value of the best design once the root is done, and the whole run."""
+    values = [None]
+
+    def watch(point):
+        if not run.effort.branchings:
+            values.append(point.value)
+
+    problem = PlantProblem(plant, limits, 0)
+    run = PlantRun(problem, None, threads=1, progress=watch)
+    solve_chart(problem, run)
+    return values[-1], run
+
+
+def test_the_exact_methods_agree_where_only_branching_finds_the_optimum():
+    found_by_branching = 0
+    for plant, limits in map(tied_chart, range(120)):
+        at_the_root, run = after_the_root_and_at_the_end(plant, limits)
+        assert run.status == "optimal"
+        if at_the_root != float(run.value):
+            found_by_branching += 1
+            model = cfp.solve_plant(plant, method="milp", limits=limits, start="none")
+            assert float(run.value) == model.value
+    assert found_by_branching >= 10
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -86,7 +86,8 @@ def evaluate(
 def _evaluate_plan(shop: Shop, given: Any) -> VirtualResult:
     from cfp.io.virtual.plans import as_plan
 
-    problem, plan = VirtualProblem(shop), as_plan(shop, given)
+    problem = VirtualProblem(shop)
+    plan = as_plan(shop, given)
     run = Run(problem, None)
     run.offer(plan)
     return problem.result(run, "evaluate", plan=plan, **_judged(problem, plan))

@@ -28,7 +28,9 @@ from cfp.io.workbook import Workbook
 from cfp.reading import reader_of, shop_in
 from cfp.report.plant.inputs import plant_lines
 
-_SAMPLES, _ROUTES, _FIRST_LINES = 12, 3, 5
+_SAMPLES = 12
+_ROUTES = 3
+_FIRST_LINES = 5
 # Reading a longer file a second time, as a plant, waits for an option of a plant's.
 _MAX_ROUTES_UNASKED = 20_000
 
@@ -37,14 +39,17 @@ class Inspector:
     """Reads a source as an instance and as a plant, and can save the mapping as a project."""
 
     def __init__(self, source: str, exclude: Sequence[str], drop_empty: bool) -> None:
-        self.seen, self._findings = Inspection(source), Findings()
+        self.seen = Inspection(source)
+        self._findings = Findings()
         self._reader: Reader | None = None
         self._plant_doubts: list[str] = []
-        self._exclude, self._drop_empty = list(exclude), drop_empty
+        self._exclude = list(exclude)
+        self._drop_empty = drop_empty
         self._plant_error: str | None = None
 
     def inspect(self, options: ReadOptions, tables: PlantOptions, will_draft: bool) -> Inspection:
-        seen, findings = self.seen, self._findings
+        seen = self.seen
+        findings = self._findings
         try:
             self._reader = reader = reader_of(seen.source, options, tables)
             with without_collecting(), nullcontext() if will_draft else reader.offering_a_project():
@@ -57,18 +62,17 @@ class Inspector:
             ColumnUse(n, title, findings.roles.get(n - 1), holds, some)
             for n, title, holds, some in findings.columns
         ]
-        seen.set_aside, seen.rivals, seen.warnings = (
-            findings.set_aside,
-            findings.rivals,
-            findings.warnings,
-        )
+        seen.set_aside = findings.set_aside
+        seen.rivals = findings.rivals
+        seen.warnings = findings.warnings
         return seen
 
     def save_project(self, path: Path) -> bool:
         """Whether there was anything to draft."""
         from cfp.io.project.drafting import project_text
 
-        reader, findings = self._reader, replace(self._findings)
+        reader = self._reader
+        findings = replace(self._findings)
         if reader is None or "routings" not in findings.guessed:
             return False
         if any(
@@ -88,7 +92,8 @@ class Inspector:
         return True
 
     def _read(self, reader: Reader, will_draft: bool) -> None:
-        seen, subject = self.seen, subject_of(reader.book)
+        seen = self.seen
+        subject = subject_of(reader.book)
         if subject == "shop":
             _describe_shop(seen, reader)
             return
@@ -109,7 +114,8 @@ class Inspector:
         return
 
     def _read_instance(self, reader: Reader) -> None:
-        draft, design = reader.draft(Needs(), self._findings), reader.project.design
+        draft = reader.draft(Needs(), self._findings)
+        design = reader.project.design
         exclude = self._exclude or design.get("exclude", [])
         drop_empty = self._drop_empty or design.get("drop_empty", False)
         with naming(reader.source.name):
@@ -119,13 +125,16 @@ class Inspector:
 
     def _read_plant(self, reader: Reader, is_asked: bool) -> None:
         """What is said of the plant alone is a warning only if the user asked about a plant."""
-        seen, findings, noted = self.seen, self._findings, Findings()
+        seen = self.seen
+        findings = self._findings
+        noted = Findings()
         try:
             _describe_plant(seen, plant_from(reader, self._exclude, noted))
         except InputError as error:
             if is_asked:
                 raise
-            seen.plant, self._plant_error = [f"It would be refused: {error}"], str(error)
+            seen.plant = [f"It would be refused: {error}"]
+            self._plant_error = str(error)
         finally:
             _merge(findings, noted)
         new = [text for text in noted.warnings if text not in findings.warnings]
@@ -135,7 +144,8 @@ class Inspector:
 
 def _merge(findings: Findings, plant: Findings) -> None:
     """A plant's mapping has more than an instance's, but no volumes beside a demand table."""
-    own, theirs = findings.guessed.get("routings"), plant.guessed.get("routings")
+    own = findings.guessed.get("routings")
+    theirs = plant.guessed.get("routings")
     findings.roles |= plant.roles
     findings.reasons |= plant.reasons
     findings.listings |= plant.listings
@@ -151,7 +161,8 @@ def _merge(findings: Findings, plant: Findings) -> None:
 
 def _describe_shop(seen: Inspection, reader: Reader) -> None:
     shop = shop_in(reader.book)
-    seen.read_as, seen.machines = "a shop for `cfp virtual`", list(shop.machines)[:_SAMPLES]
+    seen.read_as = "a shop for `cfp virtual`"
+    seen.machines = list(shop.machines)[:_SAMPLES]
     seen.counts = {
         "machines": len(shop.machines),
         "jobs": len(shop.jobs),
@@ -161,7 +172,8 @@ def _describe_shop(seen: Inspection, reader: Reader) -> None:
 
 def _describe_draft(seen: Inspection, draft: Draft, instance: Instance) -> None:
     seen.read_as = instance.read_as
-    seen.machines, seen.parts = list(instance.machines[:_SAMPLES]), list(instance.parts[:_SAMPLES])
+    seen.machines = list(instance.machines[:_SAMPLES])
+    seen.parts = list(instance.parts[:_SAMPLES])
     seen.counts = {"machines": instance.shape[0], "parts": instance.shape[1], "ones": instance.ones}
     if (routings := draft.routings) is None:
         return

@@ -157,7 +157,9 @@ def subject_with(
 
 
 def instance_with(reader: Reader, exclude: Iterable[str], drop_empty: bool) -> Instance:
-    findings, source, design = Findings(), reader.source, reader.project.design
+    findings = Findings()
+    source = reader.source
+    design = reader.project.design
     exclude = labels_of(exclude) or design.get("exclude", [])
     with reader.offering_a_project(), without_collecting():
         draft = reader.draft(Needs(), findings)

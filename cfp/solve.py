@@ -37,7 +37,8 @@ class _DefaultCount(int):
     """Likewise, so that a project file's own can apply."""
 
 
-EFFICACY, _NO_PURCHASE = _Default("efficacy"), _DefaultCount(0)
+EFFICACY = _Default("efficacy")
+_NO_PURCHASE = _DefaultCount(0)
 
 
 def solve(
@@ -205,6 +206,7 @@ def sweep_plant(
 def _asked_of(
     source: Any, limits: Limits | None, buy: int, keywords: Mapping[str, Any]
 ) -> tuple[Plant, Limits | None, int, Policy]:
-    design, plant = project_of(source).design, read_plant(source)
+    design = project_of(source).design
+    plant = read_plant(source)
     buy = design.get("buy", 0) if buy is _NO_PURCHASE else buy
     return plant, limits or plant_limits(design, plant), buy, policy_of(keywords, design)

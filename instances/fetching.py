@@ -55,7 +55,8 @@ def path_of(name: str) -> Path | None:
     """The file that a name stands for; None if it is no such name. This never uses the network."""
     if name in EXAMPLES or name not in catalogue():
         return EXAMPLES.get(name)
-    entry, source = catalogue()[name], os.environ.get(SOURCE_SETTING)
+    entry = catalogue()[name]
+    source = os.environ.get(SOURCE_SETTING)
     if is_fetched(entry):
         return _cached(entry)
     if source and not _is_address(source):
@@ -98,7 +99,8 @@ def _download(entry: Entry, mirror: str) -> None:
 
     pooch.get_logger().setLevel(logging.WARNING)
     base = mirror.rstrip("/") or _PUBLIC_COPIES[entry.collection]
-    target, cause = _cached(entry), "it is not there"
+    target = _cached(entry)
+    cause = "it is not there"
     for place in _places(entry) if mirror else [entry.file]:
         try:
             pooch.retrieve(f"{base}/{quote(place)}", entry.sha256, target.name, target.parent)

@@ -48,7 +48,8 @@ def planted(
     others, outer_parts = draw(machines - sizes, between)
     outer_machines = others + sizes[outer_parts] * (others >= first[outer_parts])
     rows = np.r_[first[inner_parts] + offsets, outer_machines]
-    row_at, column_at = random.permutation(machines), random.permutation(parts)
+    row_at = random.permutation(machines)
+    column_at = random.permutation(parts)
     ones = Coordinates(row_at[rows], column_at[np.r_[inner_parts, outer_parts]], (machines, parts))
     instance = Instance(ones, name=f"planted-{machines}x{parts}-{seed}")
     return instance, Solution(
@@ -64,10 +65,8 @@ def random_matrix(
     `max_visits` is the magazine limit. Durán et al.'s cases are 12 × 12 with 3 to 6 visits.
     """
     random = _generator(machines, parts, seed)
-    least, most = (
-        whole_number("min_visits", min_visits, 1),
-        whole_number("max_visits", max_visits, 1),
-    )
+    least = whole_number("min_visits", min_visits, 1)
+    most = whole_number("max_visits", max_visits, 1)
     if not least <= most <= machines:
         raise InputError(f"{least} to {most} visits a part do not fit {machines} machines")
     _check_ones(parts * (least + most) / 2)

@@ -33,7 +33,8 @@ def planted_plant(
     planted routes use `load` of each machine's hours. Today's halls are drawn at random.
     """
     random = np.random.default_rng(whole_number("seed", seed, 0))
-    machines, parts = whole_number("machines", machines, 2), whole_number("parts", parts, 1)
+    machines = whole_number("machines", machines, 2)
+    parts = whole_number("parts", parts, 1)
     cells = whole_number("cells", max(2, -(-machines // 10)) if cells is None else cells, 1)
     if machines > MAX_MACHINES or parts * _STEPS[1] > MAX_OPTIONS:
         raise TooLargeError(

@@ -41,7 +41,8 @@ def virtual_shop(size: str = "small", *, seed: int = 0, jobs: int | None = None)
     """
     if size not in SIZES:
         raise InputError(unknown("size", size, SIZES))
-    shape, random = SIZES[size], np.random.default_rng(whole_number("seed", seed, 0))
+    shape = SIZES[size]
+    random = np.random.default_rng(whole_number("seed", seed, 0))
     if jobs is not None:
         shape = shape._replace(jobs=whole_number("jobs", jobs, 1))
     if shape.jobs > _MAX_JOBS:

@@ -34,7 +34,8 @@ class BoxstepLp:
         """
         lower = np.r_[np.ones(height), cells[0], -np.inf, copies]
         upper = np.r_[np.ones(height), cells[-1], most_overflow, copies]
-        self._unit, self._rows = unit, len(lower)
+        self._unit = unit
+        self._rows = len(lower)
         # The simplex method is serial, and idle helpers would spin beside the pricing threads.
         self._highs = new_highs(threads=1)
         self._highs.setOptionValue("presolve", "off")
@@ -75,7 +76,8 @@ class BoxstepLp:
 
     def solve(self, seconds: float) -> Optimum | None:
         """None if the LP is not solved within `seconds`; another call goes on from there."""
-        highs, statuses = self._highs, highspy.HighsModelStatus
+        highs = self._highs
+        statuses = highspy.HighsModelStatus
         # The limit adds up over re-solves.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         run_highs(highs)
@@ -97,7 +99,8 @@ class BoxstepLp:
 
     def value_without(self, barred: Array) -> float:
         """The optimum if some columns could not be used. The LP is left as it was."""
-        highs, basis = self._highs, self._highs.getBasis()
+        highs = self._highs
+        basis = self._highs.getBasis()
         columns = (np.flatnonzero(barred) + 2 * self._rows).astype(np.int32)
         zeros = np.zeros(len(columns))
         highs.changeColsBounds(len(columns), columns, zeros, zeros)

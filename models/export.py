@@ -35,5 +35,6 @@ class Export(NamedTuple):
 def turned_to_minimise(model: Model, as_mps: bool) -> bool:
     """MPS has no standard way to say "maximise": CBC ignores the usual one and GLPK rejects it."""
     if as_mps:
-        model.objective.expr, model.objective.sense = -model.objective.expr, pyo.minimize
+        model.objective.expr = -model.objective.expr
+        model.objective.sense = pyo.minimize
     return as_mps

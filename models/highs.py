@@ -27,7 +27,8 @@ _WHOLE_GAP = 0.9
 FEASIBILITY = 1e-6
 # How far HiGHS's bound may fall short of the truth: 9 comes back as 8.999999. The first allows a
 # hundred such errors; the second is a share of the objective's size, for what sums of floats lose.
-_BOUND_ERROR, _SUM_ERROR = 1e-4, 1e-9
+_BOUND_ERROR = 1e-4
+_SUM_ERROR = 1e-9
 _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False
     for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -107,7 +108,8 @@ def solve_mip(
     run_highs(highs)
     if failures:
         raise failures[0]
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     # No objective of ours is unbounded.
     kinds = highspy.HighsModelStatus
     if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
@@ -137,20 +139,24 @@ def _guarded(callback: Callable[[Any], None], failures: list[BaseException]) -> 
 
 
 def _as_lp(form: Any, maximise: bool) -> Any:
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
+    lp = highspy.HighsLp()
+    matrix = form.A.tocsc()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.sense_ = highspy.ObjSense.kMaximize if maximise else highspy.ObjSense.kMinimize
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], form.c_offset[0]
+    lp.col_cost_ = form.c.toarray()[0]
+    lp.offset_ = form.c_offset[0]
     bounds = [variable.bounds for variable in form.columns]
     lp.col_lower_ = [-math.inf if lower is None else lower for lower, _ in bounds]
     lp.col_upper_ = [math.inf if upper is None else upper for _, upper in bounds]
     kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
     lp.integrality_ = [kinds[variable.is_integer()] for variable in form.columns]
     # A row's side is −1 for ≥, 0 for = and 1 for ≤.
-    side, limit = np.array([row[1] for row in form.rows]), np.asarray(form.rhs, float)
+    side = np.array([row[1] for row in form.rows])
+    limit = np.asarray(form.rhs, float)
     lp.row_lower_ = np.where(side <= 0, limit, -math.inf)
     lp.row_upper_ = np.where(side >= 0, limit, math.inf)
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.start_ = matrix.indptr
+    lp.a_matrix_.index_ = matrix.indices
     lp.a_matrix_.value_ = matrix.data
     return lp
 

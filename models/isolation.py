@@ -118,7 +118,8 @@ def _serve() -> None:
 
     def report(kind: str, answer: Any = None) -> None:
         nonlocal sent
-        design, sent = None if run.best is sent else run.best, run.best
+        design = None if run.best is sent else run.best
+        sent = run.best
         send(kind, (design, run.bound, run.infeasible, run.highs_took_start, run.notes, answer))
 
     run = Run(judge, max(0.0, deadline - time.time()), seed, threads, lambda _: report("progress"))

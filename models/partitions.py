@@ -59,7 +59,8 @@ def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
 def rounded_partition(sets: Array, shares: Array) -> Array:
     """Take the sets of an LP solution by falling share, each without the rows already taken."""
     distinct, which = np.unique(sets, axis=0, return_inverse=True)
-    free, partition = np.ones(sets.shape[1], bool), []
+    free = np.ones(sets.shape[1], bool)
+    partition = []
     for members in distinct[np.argsort(-np.bincount(which.ravel(), shares), kind="stable")]:
         if (members & free).any():
             partition.append(members & free)

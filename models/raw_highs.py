@@ -7,7 +7,8 @@ import numpy as np
 
 from cfp.core.sparse import Array
 
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DUAL_SIMPLEX = 1
+PRIMAL_SIMPLEX = 4
 
 
 def new_highs(threads: int) -> Any:
@@ -30,5 +31,6 @@ def run_highs(highs: Any) -> None:
 def add_columns(highs: Any, costs: Array, starts: Array, rows: Array, values: Array) -> None:
     """Variables of 0 or more. Column n has the entries from `starts[n]` on."""
     bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
-    starts, rows = starts.astype(np.int32), rows.astype(np.int32)
+    starts = starts.astype(np.int32)
+    rows = rows.astype(np.int32)
     highs.addCols(len(costs), costs, *bounds, len(rows), starts, rows, values)

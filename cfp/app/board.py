@@ -51,7 +51,8 @@ class Board(NamedTuple):
 
     def moved(self, number: int, to: int) -> "Board":
         """`to` is the number of a place. One past the last opens another."""
-        copy, places = self.copies[number], self.places
+        copy = self.copies[number]
+        places = self.places
         if to == len(places):
             is_vacant = copy.origin is not None and copy.origin not in places
             taken = (*places, *(each.origin for each in self.copies))
@@ -95,7 +96,8 @@ def board_of_today(plant: cfp.Plant) -> Board:
 
 
 def board_of(result: cfp.PlantResult) -> Board:
-    waiting, places = _copies_of(result.plant), list[str]()
+    waiting = _copies_of(result.plant)
+    places = list[str]()
     taken = [*(copy.origin for copy in waiting), *(cell.place for cell in result.cells)]
     for cell in result.cells:
         places.append(cell.place or _new_place((*taken, *places)))
@@ -146,7 +148,8 @@ class _Saved(BaseModel):
 
 def board_from(data: Mapping[str, Any], plant: cfp.Plant) -> Board:
     cells = validated(_Saved, data).cells
-    fixed, copies = Counter(copy[:3] for copy in _copies_of(plant) if copy.is_fixed), []
+    fixed = Counter(copy[:3] for copy in _copies_of(plant) if copy.is_fixed)
+    copies = []
     saved = [(cell.place, copy) for cell in cells for copy in cell.copies]
     # Of copies that are alike, a fixed one is the one that stayed.
     for place, copy in sorted(saved, key=lambda pair: (pair[1].pinned, pair[0] != pair[1].origin)):

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import cfp
 
-WIDTH, HEIGHT = 760, 250
-LEFT, RIGHT, TOP, BOTTOM = 40, 720, 30, 205
+WIDTH = 760
+HEIGHT = 250
+LEFT = 40
+RIGHT = 720
+TOP = 30
+BOTTOM = 205
 _MAX_LABELS = 13
 
 
@@ -21,7 +25,8 @@ class Point(NamedTuple):
 
 
 def points_of(sweep: cfp.PlantSweep) -> list[Point]:
-    first, last = min(sweep.results), max(sweep.results)
+    first = min(sweep.results)
+    last = max(sweep.results)
     highest = max(result.value or 0 for result in sweep.results.values()) or 1
     every = -(-len(sweep.results) // _MAX_LABELS)
 

@@ -22,7 +22,8 @@ _BRIEF_BYTES = 400_000
 
 class File:
     def __init__(self, name: str, data: bytes) -> None:
-        self.name, self.data = name, data
+        self.name = name
+        self.data = data
         with naming(name):
             if not data.strip():
                 raise InputError("the file is empty")
@@ -67,7 +68,9 @@ def free_name(path: str, taken: Collection[str]) -> str:
     name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", path)[-1]).strip(" .")
     name = name.encode(errors="replace").decode()[-150:]
     stem, suffix = posixpath.splitext(name if name.strip("-") else "table")
-    name, number, used = stem + suffix, 1, {each.casefold() for each in taken}
+    name = stem + suffix
+    number = 1
+    used = {each.casefold() for each in taken}
     while name.casefold() in used:
         number += 1
         name = f"{stem}-{number}{suffix}"

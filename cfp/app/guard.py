@@ -22,7 +22,8 @@ class Guard:
     """The token travels in each address. A cookie would go to every port of this machine."""
 
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
-        self._app, self._token = app, token.encode()
+        self._app = app
+        self._token = token.encode()
         names = "127.0.0.1", "localhost"
         self._hosts = {f"{name}:{port}" for name in names} | set(names if port == 80 else ())
 

@@ -57,7 +57,8 @@ def from_disk(source: str) -> Given:
         data = read_bytes(path)
     if not is_project(source):
         return uploaded({Path(path).name: data})
-    project, named = read_project(Book(data, source, Path(source))), {}
+    project = read_project(Book(data, source, Path(source)))
+    named = {}
     for name in _files_of(project):
         with naming(name):
             named[name] = read_bytes(name)
@@ -133,5 +134,6 @@ def _from_project(given: Given, project: Project) -> Opened:
     }
     stated = Stated(files, {name: renamed(table) for name, table in mappings.items()}, options)
     doubts = tuple(Doubt("routings", text) for text in project.app.get("doubts", ()))
-    start, layout = json_of(design.pop("start", None)), json_of(project.app.get("layout"))
+    start = json_of(design.pop("start", None))
+    layout = json_of(project.app.get("layout"))
     return Opened(Tables(stated, doubts=doubts), design, False, project.app, start, layout)

@@ -46,7 +46,8 @@ async def _asset(name: str, kind: str, _: Request) -> Response:
 
 class _Site:
     def __init__(self, space: Workspace, token: str) -> None:
-        self._space, self._token = space, token
+        self._space = space
+        self._token = token
         self._uploaded: dict[str, bytes] = {}
 
     async def page(self, _: Request) -> Response:
@@ -56,7 +57,8 @@ class _Site:
         return HTMLResponse(screens.screen(self._space))
 
     async def act(self, request: Request) -> Response:
-        space, name = self._space, request.path_params["action"]
+        space = self._space
+        name = request.path_params["action"]
         try:
             body = await _body(request, _MAX_ACTION_BYTES)
             arguments = _ARGUMENTS.validate_json(body or b"")
@@ -69,7 +71,8 @@ class _Site:
         elif name == "stop":
             await asyncio.to_thread(space.solver.stop)
         elif name in _UPLOADS:
-            files, self._uploaded = self._uploaded, {}
+            files = self._uploaded
+            self._uploaded = {}
             await self._for_a_moment(partial(_UPLOADS[name], space, files))
         else:
             await self._for_a_moment(partial(actions.perform, space, name, arguments))
@@ -77,7 +80,8 @@ class _Site:
 
     async def upload(self, request: Request) -> Response:
         """One file of several. The `first` begins a new upload."""
-        name, files = request.query_params.get("name", ""), self._uploaded
+        name = request.query_params.get("name", "")
+        files = self._uploaded
         self._uploaded = {}
         files = {} if "first" in request.query_params else files
         data = await _body(request, MAX_BYTES - sum(map(len, files.values())))
@@ -89,7 +93,8 @@ class _Site:
         return Response(status_code=204)
 
     async def download(self, request: Request) -> Response:
-        space, kind = self._space, request.path_params["kind"]
+        space = self._space
+        kind = request.path_params["kind"]
         if kind not in ("page", "workbook", "curve", "project"):
             return PlainTextResponse("There is no such download.", 404)
         step = "design" if space.step == "open" else space.step

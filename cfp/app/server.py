@@ -30,7 +30,9 @@ def serve(
         raise InputError(f"--port {port}: cannot listen there: {failure.strerror}") from None
     # Without this, an answer's last piece waits for the browser to confirm its first.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    port, token, space = listener.getsockname()[1], secrets.token_urlsafe(24), Workspace()
+    port = listener.getsockname()[1]
+    token = secrets.token_urlsafe(24)
+    space = Workspace()
     config = uvicorn.Config(
         Guard(application(space, token), port, token),
         log_level="error",

@@ -23,7 +23,8 @@ class Solver:
     def __init__(self) -> None:
         self.is_ready = self.is_stopping = False
         self.progress: Progress | None = None
-        self._began, self._lock = 0.0, threading.Lock()
+        self._began = 0.0
+        self._lock = threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
         self._on_answer: Callable[[Answer], None] | None = None
         self._is_idle = threading.Event()
@@ -48,7 +49,9 @@ class Solver:
             if self.is_running:
                 raise InputError("A design is still running. Stop it first, or wait for its end.")
             self._is_idle.clear()
-            self.progress, self.is_stopping, self._began = None, False, time.monotonic()
+            self.progress = None
+            self.is_stopping = False
+            self._began = time.monotonic()
             self._on_answer = on_answer
             self.start()
             self._send(task)
@@ -97,7 +100,8 @@ class Solver:
                         self._answer(content)
         status = child.wait()
         with self._lock:
-            self._child, self.is_ready = None, False
+            self._child = None
+            self.is_ready = False
             self._answer(f"the solver's process ended with status {status}, perhaps out of memory")
 
     def _answer(self, answer: Answer) -> None:

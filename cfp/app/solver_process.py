@@ -23,7 +23,8 @@ class _Server:
         # Nothing that a library prints may get among the answers.
         self._answers = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
-        self._changed, self._writing = threading.Condition(), threading.RLock()
+        self._changed = threading.Condition()
+        self._writing = threading.RLock()
         self._task: Callable[..., Any] | None = None
         self._is_running = False
 
@@ -43,7 +44,8 @@ class _Server:
                 with self._changed:
                     while (task := self._task) is None:
                         self._changed.wait()
-                    self._task, self._is_running = None, True
+                    self._task = None
+                    self._is_running = True
                 answer = task(progress=lambda point: self._send("progress", point))
             except cfp.InputError as error:
                 answer = str(error)

@@ -49,7 +49,8 @@ def download(work: Work, kind: str, step: str) -> Download:
     work.catch_up()
     if kind == "project":
         return Download(f"{work.name}-project.zip", _project(work, step))
-    chosen, sweep = taken(work), work.best and work.best.sweep
+    chosen = taken(work)
+    sweep = work.best and work.best.sweep
     if chosen is None or (kind == "curve" and not sweep):
         raise InputError("There is no layout for these tables yet. Design one first.")
     subject = sweep if kind == "curve" else chosen.result
@@ -61,7 +62,8 @@ def download(work: Work, kind: str, step: str) -> Download:
 
 
 def _project(work: Work, step: str) -> bytes:
-    tables, chosen = work.editor.tables, taken(work)
+    tables = work.editor.tables
+    chosen = taken(work)
     stated = tables.stated
     members = {name: stated.files[name].data for name in stated.project.files}
     design = {**stated.options, **(chosen.run.options if chosen else work.options)}

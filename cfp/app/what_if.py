@@ -35,7 +35,8 @@ class Trial(NamedTuple):
 
 def score_of(result: cfp.PlantResult, board: Board) -> Score:
     """The board's cells are the result's, in their order."""
-    places, stations = list(board.numbers), Traffic(result).stations
+    places = list(board.numbers)
+    stations = Traffic(result).stations
     loads = {(s.machine, places[s.cell - 1]): s.used for s in stations if s.used is not None}
     peaks = defaultdict[str, float](float)
     for (machine, _), load in loads.items():
@@ -73,7 +74,8 @@ class WhatIf:
 
     @property
     def summary(self) -> str:
-        best, own = self.best.result, self.trial.score.result
+        best = self.best.result
+        own = self.trial.score.result
         name = "the proven best" if best.status == "optimal" else "the best found"
         if own is best:
             return f"This is {name}. Move a machine to see what your own idea costs."
@@ -93,7 +95,8 @@ class WhatIf:
 
     def take(self, solved: Found) -> None:
         """Its places keep their order on the screen."""
-        board, before = board_of(solved.result), self.trial.board.places
+        board = board_of(solved.result)
+        before = self.trial.board.places
         places = [place for place in (*before, *board.places) if place in board.places]
         shown = board._replace(places=tuple(dict.fromkeys(places)))
         self._go_to(Trial(shown, score_of(solved.result, board), solved))

@@ -26,7 +26,8 @@ class Work:
     """`best` is the last design with no pins. It `is_stale` once the tables give another plant."""
 
     def __init__(self, opened: Opened, run: Runner) -> None:
-        self.editor, self._run = Editor(opened.tables, opened.is_guessed), run
+        self.editor = Editor(opened.tables, opened.is_guessed)
+        self._run = run
         self.options: Options = {
             key: value for key, value in opened.design.items() if key not in ("pin", "sweep")
         }
@@ -35,9 +36,11 @@ class Work:
         self.swept = option.replace("-", "_"), values
         self.best: Found | None = None
         self.what_if: WhatIf | None = None
-        self.is_stale, self.takes_own = False, True
+        self.is_stale = False
+        self.takes_own = True
         # What a project had to say of these is taken up after the first design.
-        self._pins, self._layout = opened.design.get("pin"), opened.layout
+        self._pins = opened.design.get("pin")
+        self._layout = opened.layout
 
     @property
     def name(self) -> str:
@@ -97,7 +100,8 @@ class Work:
         self._solve_around([pin.to_dict() for pin in pins], None)
 
     def _solve_around(self, pins: list[dict[str, str]], start: Mapping[str, Any] | None) -> None:
-        best, what_if = self.best, self.trying()
+        best = self.best
+        what_if = self.trying()
         assert best is not None
         options = {**best.options, "pin": pins}
 
@@ -115,24 +119,30 @@ class Work:
         self._run(task_for(best.result.plant, options | starting, None), take)
 
     def _take_best(self, found: Found) -> None:
-        result, boards = found.result, self.what_if.boards if self.what_if else []
+        result = found.result
+        boards = self.what_if.boards if self.what_if else []
         boards = [board for board in boards if board.fits(result.plant)]
         if result.value is not None:
             self.what_if = WhatIf(result, boards)
-        self.best, self.options = found, found.options if found.sweep else self.options
+        self.best = found
+        self.options = found.options if found.sweep else self.options
         self._compare_plants()
 
     def _compare_plants(self) -> None:
         """With no layout in the last design, the one before waits for the next."""
         if self.best is not None:
-            plant, designed = self.editor.read().plant, self.best.result.plant
+            plant = self.editor.read().plant
+            designed = self.best.result.plant
             is_same = plant is not None and plant.fingerprint == designed.fingerprint
             self.is_stale = not is_same or self.best.result.value is None
 
     def _carry_on(self, start: Mapping[str, Any] | None) -> None:
         if not self.has_layout:
             return
-        pins, layout, self._pins, self._layout = self._pins, self._layout, None, None
+        pins = self._pins
+        layout = self._layout
+        self._pins = None
+        self._layout = None
         if pins:
             self._solve_around(pins, start)
         elif layout:

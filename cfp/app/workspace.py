@@ -28,7 +28,8 @@ class Workspace:
     """`earlier` is the work before the last opening. `preview` is the start of a long file."""
 
     def __init__(self) -> None:
-        self.step, self.solver = "open", Solver()
+        self.step = "open"
+        self.solver = Solver()
         self.notice: str | None = None
         self.work: Work | None = None
         self.earlier: Work | None = None
@@ -56,7 +57,8 @@ class Workspace:
 
     def open(self, given: Given) -> None:
         def show_early(tables: Tables) -> None:
-            self.preview, self.step = Editor(tables), "tables"
+            self.preview = Editor(tables)
+            self.step = "tables"
 
         try:
             self._begin(opened(given, show_early))

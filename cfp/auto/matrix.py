@@ -12,7 +12,9 @@ from cfp.models.matrix.overlap import prove_overlap_bound
 
 _SECOND_PATIENCE = 400
 # Shares of the time left: for a first try at a proof, then for a second search.
-_FIRST_PROOF, _FIRST_PROOF_AT_MOST, _SECOND_SEARCH = 0.3, 0.7, 0.2
+_FIRST_PROOF = 0.3
+_FIRST_PROOF_AT_MOST = 0.7
+_SECOND_SEARCH = 0.2
 
 
 def auto(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:

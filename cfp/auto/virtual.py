@@ -9,7 +9,8 @@ from cfp.models.virtual.milp import bound_by_patterns, fits, milp
 
 check_size = methods.check_size
 # Shares of the time left.
-_SEARCH_SHARE, _BOUND_SHARE = 0.3, 0.9
+_SEARCH_SHARE = 0.3
+_BOUND_SHARE = 0.9
 
 
 def auto(problem: VirtualProblem, run: VirtualRun, params: VirtualParams) -> None:

@@ -91,7 +91,8 @@ def compare(
         warn_about(given.subject)
         own = LimitFlags(**limits.given | {"cells": _paper_cells(name)}) if paper_cells else limits
         limits_of[name] = _limits(name, given, own)
-    names, kind = variant_names(methods), KINDS[type(given.subject)].name
+    names = variant_names(methods)
+    kind = KINDS[type(given.subject)].name
     with live_line() as show:
         comparison = cfp.compare(
             instances,

@@ -24,7 +24,9 @@ from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
 from cfp.saving import writer_for
 
-BAD_INPUT, NO_DESIGN, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+NO_DESIGN = 3
+INTERRUPTED = 130
 _SECONDS_BETWEEN_LINES = 2
 
 

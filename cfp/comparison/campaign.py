@@ -121,7 +121,9 @@ def _carry_out(
     digest = hashlib.sha256("".join(task.key for task in tasks).encode()).hexdigest()[:16]
     journal = Journal(Path(folder or cache_folder() / "campaigns" / digest))
     records = {task.key: record for task in tasks if (record := journal.saved(task))}
-    resumed, interrupted, is_saving = len(records), False, True
+    resumed = len(records)
+    interrupted = False
+    is_saving = True
     due = [task for task in tasks if task.key not in records]
     try:
         with closing(completed(due, opener, window)) as finished:

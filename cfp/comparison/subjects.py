@@ -22,7 +22,8 @@ def named_subjects(sources: Any, as_plants: bool = False) -> dict[str, Given]:
     if isinstance(sources, Mapping):
         named = {str(name): _opened(source, as_plants) for name, source in sources.items()}
     else:
-        named, seen = {}, Counter[str]()
+        named = {}
+        seen = Counter[str]()
         for given in (_opened(source, as_plants) for source in sources):
             name = stem = given.subject.name or _UNNAMED[type(given.subject)]
             while name in named:

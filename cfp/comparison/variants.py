@@ -35,7 +35,8 @@ def variants_of(
         _check_start(kind, start)
     variants = []
     for name in names:
-        method, own = method_named(kind, method_of(name)), _settings(name)
+        method = method_named(kind, method_of(name))
+        own = _settings(name)
         own_start = own.pop("start", start if method.exact else None)
         settings = {**params.get(method.name, {}), **params.get(name, {}), **own}
         variants.append(Variant(name, settings, own_start))

@@ -46,7 +46,8 @@ def _converted(spec: Field[Any], value: Any, method: str) -> object:
         if value not in options:
             raise InputError(f"{method}: {unknown(spec.name, value, options)}")
         return value
-    kind, (least, most) = spec.metadata["kind"], spec.metadata["range"]
+    kind = spec.metadata["kind"]
+    (least, most) = spec.metadata["range"]
     try:
         number = float(value)
     except (TypeError, ValueError):

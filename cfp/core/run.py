@@ -17,7 +17,8 @@ Design = TypeVar("Design")
 Judged = TypeVar("Judged", contravariant=True)
 Score = TypeVar("Score")
 # Seconds for which work in hand may go on once a run is over; and if there is no design yet.
-_GRACE, _GRACE_FOR_A_DESIGN = 0.25, 1.0
+_GRACE = 0.25
+_GRACE_FOR_A_DESIGN = 1.0
 
 
 class Progress(NamedTuple):
@@ -132,7 +133,8 @@ class Run(Generic[Design, Score]):
 
     def must_stop(self) -> bool:
         """Whether even work in hand, such as an LP that would give a design, must be dropped."""
-        has_design, pressed_at = self.best is not None, self.ctrl_c.pressed_at
+        has_design = self.best is not None
+        pressed_at = self.ctrl_c.pressed_at
         late = self.elapsed - (self._deadline if has_design else self.time_limit)
         if pressed_at is not None:
             late = max(late, clock.now() - pressed_at)
@@ -151,7 +153,8 @@ class Run(Generic[Design, Score]):
             return False
         if self.judge.violations(design):
             return False
-        self.best, self.value = design, value
+        self.best = design
+        self.value = value
         self._record()
         return True
 
@@ -194,7 +197,8 @@ class Run(Generic[Design, Score]):
     def phase(self, stage: str, seconds: float = math.inf) -> Iterator[None]:
         """Name a stage, and give it at most `seconds` of what remains."""
         outer = self.stage, self._deadline
-        self.stage, self._deadline = stage, min(self._deadline, self.elapsed + seconds)
+        self.stage = stage
+        self._deadline = min(self._deadline, self.elapsed + seconds)
         self._report()
         try:
             yield
@@ -215,7 +219,8 @@ class Run(Generic[Design, Score]):
             self.infeasible or (self.bound is not None and self.judge.beats(self.value, self.bound))
         ):
             # Only a solver's numerical failure can cause this. No proof is better than a false one.
-            self.bound, self.infeasible = None, False
+            self.bound = None
+            self.infeasible = False
             self.trace = [point._replace(bound=None) for point in self.trace]
             self.note("A bound was dropped because a recounted design beat it. Please report this.")
         self.trace.append(self.snapshot())

@@ -10,7 +10,8 @@ from cfp.core.sparse import Array
 
 # Proofs scale weights further, and must still fit 64-bit integers. They are quickest up to the
 # first total, and the second is for volumes that would otherwise lose digits.
-LARGEST_TOTAL, _LARGEST_EXACT_TOTAL = 2**43, 2**47
+LARGEST_TOTAL = 2**43
+_LARGEST_EXACT_TOTAL = 2**47
 _USUAL_DECIMALS = 6
 
 
@@ -28,7 +29,8 @@ def weights_of(volumes: Array, total: float) -> Weights:
     if usual.is_exact:
         return usual
     distinct, which = np.unique(volumes, return_inverse=True)
-    fractions, scale = [], 1
+    fractions = []
+    scale = 1
     for volume in distinct.tolist():
         fractions.append(as_meant(volume))
         scale = math.lcm(scale, fractions[-1].denominator)

@@ -33,7 +33,8 @@ class Request(NamedTuple):
 
 
 def drive(problem: Problem[Any, Any], request: Request, reader: DesignReader) -> Outcome:
-    job, run = Driver(problem, request, reader), request.run_for(problem)
+    job = Driver(problem, request, reader)
+    run = request.run_for(problem)
     with job.running(run):
         job.work(run)
     with run.ctrl_c.deferred():
@@ -44,7 +45,8 @@ class Driver:
     """Whatever is wrong with the request is refused here, before any time is spent."""
 
     def __init__(self, problem: Problem[Any, Any], request: Request, reader: DesignReader) -> None:
-        self._problem, self.contradiction = problem, problem.contradiction()
+        self._problem = problem
+        self.contradiction = problem.contradiction()
         self._method = method = method_named(problem.kind, request.method)
         if not self.contradiction:
             method.check(problem)

@@ -16,7 +16,9 @@ from cfp.io.mapping import RoutingsMapping
 # Spaces anywhere, and punctuation unless it parts two digits, as in 1.10 and 11.0.
 _NOISE = re.compile(r"\s+|(?<!\d)[-_.,;:'’\"]+|[-_.,;:'’\"]+(?!\d)")
 # Fewer of them than this show no pattern.
-_MIN_PARTS, _MIN_NUMBERS, _MIN_MACHINES = 5, 5, 20
+_MIN_PARTS = 5
+_MIN_NUMBERS = 5
+_MIN_MACHINES = 20
 
 
 def check_labels(draft: Draft, findings: Findings) -> None:
@@ -37,7 +39,8 @@ def check_list(draft: Draft, table: RoutingsMapping, is_instance: bool, findings
     unsaid = [f"--{role}-column" for role in ("part", "machine") if not table.is_given(role)]
     is_stated = not unsaid or table.is_given("columns")
     check = f"check {'the columns' if is_stated else ' and '.join(unsaid)} with `cfp inspect`."
-    height, operations = len(draft.machines), len(draft.rows)
+    height = len(draft.machines)
+    operations = len(draft.rows)
     if (
         is_instance
         and len(draft.parts) >= _MIN_PARTS
@@ -55,7 +58,8 @@ def check_choices(
 ) -> None:
     """For alternatives made of repeated step numbers. Each row has a step and a code in `names`."""
     sizes = np.bincount(steps)
-    total, is_choice = np.count_nonzero(sizes), sizes[steps] > 1
+    total = np.count_nonzero(sizes)
+    is_choice = sizes[steps] > 1
     spares = np.bincount(machines[is_choice], minlength=1)
     if 2 * spares.max() > total > 2:
         fault = f"{quoted([names[spares.argmax()]])} an alternative at most steps"

@@ -17,7 +17,8 @@ from cfp.io.text import MAX_ENTRIES
 # The comma comes last, as it also appears in routes and as a decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_ROWS = 60
-_MAX_REMEMBERED, _PIECE = 60_000, 1 << 20
+_MAX_REMEMBERED = 60_000
+_PIECE = 1 << 20
 _END = "end"
 _MARKDOWN_RULE = re.compile(r"^(?=.*(--|:-|-:)) *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$", re.MULTILINE)
 
@@ -30,7 +31,8 @@ def split(
     Unless `strict`, broken quoting ends the grid early instead of being an error.
     """
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        text, delimiter = text[declared.end() :], declared[1]
+        text = text[declared.end() :]
+        delimiter = declared[1]
     elif delimiter is None:
         delimiter = _delimiter(text, has_header)
     is_markdown = bool(_MARKDOWN_RULE.search(text[:20_000]))

@@ -52,7 +52,8 @@ class Routings(NamedTuple):
         ]
         table = np.array(entries, float).reshape(-1, 4)
         route, step, machine = table[:, :3].T.astype(np.int64)
-        names, orders = [""] * len(routes), np.arange(len(routes))
+        names = [""] * len(routes)
+        orders = np.arange(len(routes))
         return cls(np.array(list(routes)), names, None, orders, route, step, machine, table[:, 3])
 
     @property

@@ -9,7 +9,8 @@ from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
 from cfp.io.tables.listing import Listing
 
-_SAMPLED_ROWS, _MAX_COLUMNS = 200, 400
+_SAMPLED_ROWS = 200
+_MAX_COLUMNS = 400
 
 
 class ColumnSample(NamedTuple):
@@ -59,10 +60,12 @@ class Findings:
 
 
 def describe_columns(header: Row | None, rows: Sequence[Row], findings: Findings) -> None:
-    rows, findings.columns = rows[:_SAMPLED_ROWS], []
+    rows = rows[:_SAMPLED_ROWS]
+    findings.columns = []
     width = max((row.width for row in [header, *rows] if row), default=0)
     for column in range(min(width, _MAX_COLUMNS)):
-        contents, title = Contents(column_of(rows, column)), header.at(column) if header else ""
+        contents = Contents(column_of(rows, column))
+        title = header.at(column) if header else ""
         if title or contents.distinct:
             sample = ColumnSample(column + 1, title, contents.kind, contents.distinct[:3])
             findings.columns.append(sample)

@@ -57,7 +57,8 @@ class Grid:
         cls, numbered_rows: Iterator[tuple[int, Sequence[str]]], delimiter: str | None
     ) -> "Grid":
         # Each step here runs in C, which in a long file is several times quicker than a loop.
-        numbers, cells = list[int](), list[Sequence[str]]()
+        numbers = list[int]()
+        cells = list[Sequence[str]]()
         while batch := list(islice(numbered_rows, _BATCH)):
             numbers += map(itemgetter(0), batch)
             cells += map(itemgetter(1), batch)

@@ -44,7 +44,8 @@ def superseded(given: Collection[str]) -> set[str]:
 
 def _machines(text: str, machines: Collection[str]) -> list[str]:
     """Split at commas, but keep together the pieces of a label that has commas itself."""
-    pieces, labels = text.split(","), []
+    pieces = text.split(",")
+    labels = []
     while pieces:
         joined = (",".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1))
         label = next((each for each in joined if each in machines), pieces[0].strip())

@@ -37,8 +37,11 @@ class Reader:
         plant_options: PlantOptions,
         project: Project | None = None,
     ) -> None:
-        self.source, self.options, self.plant_options = book, options, plant_options
-        self.shelf, self.project = Shelf(open_book), project or Project()
+        self.source = book
+        self.options = options
+        self.plant_options = plant_options
+        self.shelf = Shelf(open_book)
+        self.project = project or Project()
         self.said = said_of_routings(options, plant_options)
         if book.path and is_project(book.path):
             from cfp.io.project.reading import read_project
@@ -61,7 +64,8 @@ class Reader:
 
     def draft(self, needs: Needs, findings: Findings, taken: tuple[object, ...] = ()) -> Draft:
         """`taken` are the sheets that hold side tables."""
-        book, table = self.book, self.said
+        book = self.book
+        table = self.said
         with naming(book.name):
             if not self.is_stated:
                 findings.guessed["routings"] = table

@@ -13,7 +13,8 @@ from cfp.io.merged_cells import fill_merged
 from cfp.io.text import read_bytes
 from cfp.io.workbook_scan import Hidden, check_extent, scan_archive, scan_xls
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 class Workbook:

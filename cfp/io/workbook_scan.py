@@ -32,8 +32,13 @@ _XLS_ERRORS = {
     36: "#NUM!",
     42: "#N/A",
 }
-_XLS_BEGIN, _XLS_END, _XLS_SHEET, _XLS_FORMULA, _XLS_TRUTH_OR_ERROR = 0x809, 0xA, 0x85, 0x6, 0x205
-_XLS_ROW, _XLS_IS_HIDDEN = 0x208, 0x20
+_XLS_BEGIN = 0x809
+_XLS_END = 0xA
+_XLS_SHEET = 0x85
+_XLS_FORMULA = 0x6
+_XLS_TRUTH_OR_ERROR = 0x205
+_XLS_ROW = 0x208
+_XLS_IS_HIDDEN = 0x20
 _ANY_ERROR = "#ERROR!"
 
 
@@ -66,16 +71,17 @@ def scan_archive(data: bytes) -> dict[str, Hidden]:
         suspects = [name for name in members if _may_hide_faults(archive.open(name))]
         if not suspects:
             return {}
-        names, is_stale = (
-            _sheet_names(archive),
-            b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"),
-        )
+        names = _sheet_names(archive)
+        is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
         return {names.get(n, n): _XlsxScan(archive.open(n), is_stale).hidden for n in suspects}
 
 
 def _may_hide_faults(sheet: IO[bytes]) -> bool:
     """Checks the size too. This is far quicker than parsing, which few sheets then need."""
-    height, width, tail, found = 0, 0, b"", False
+    height = 0
+    width = 0
+    tail = b""
+    found = False
     while chunk := sheet.read(1 << 22):
         if cells := _FILLED_CELL.findall(tail + chunk):
             columns, rows = map(set, zip(*cells, strict=True))
@@ -105,17 +111,22 @@ def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _parse(xml: IO[bytes], scan: "_XlsxScan | _OdsScan") -> None:
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = scan.opened, scan.closed
+    parser.StartElementHandler = scan.opened
+    parser.EndElementHandler = scan.closed
     parser.CharacterDataHandler = scan.texts.append
     parser.ParseFile(xml)
 
 
 class _XlsxScan:
     def __init__(self, sheet: IO[bytes], asks_to_be_calculated: bool) -> None:
-        self.hidden, self.texts = Hidden(), list[str]()
+        self.hidden = Hidden()
+        self.texts = list[str]()
         self._row = self._column = -1
-        self._kind, self._value, self._is_formula = "", "", False
-        self._zeros, self._has_results = list[tuple[int, int]](), False
+        self._kind = ""
+        self._value = ""
+        self._is_formula = False
+        self._zeros = list[tuple[int, int]]()
+        self._has_results = False
         _parse(sheet, self)
         # Some programs that cannot calculate store 0 for every formula, and say that they have.
         if asks_to_be_calculated and not self._has_results:
@@ -125,18 +136,22 @@ class _XlsxScan:
         tag = tag.rpartition(":")[2]
         self.texts.clear()
         if tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._row = int(attributes.get("r", self._row + 2)) - 1
+            self._column = -1
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden.rows.append(range(self._row + 1, self._row + 2))
         elif tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = _column_number(letters) - 1 if letters else self._column + 1
-            self._kind, self._value, self._is_formula = attributes.get("t", "n"), "", False
+            self._kind = attributes.get("t", "n")
+            self._value = ""
+            self._is_formula = False
         elif tag == "f":
             self._is_formula = True
 
     def closed(self, tag: str) -> None:
-        tag, place = tag.rpartition(":")[2], (self._row, self._column)
+        tag = tag.rpartition(":")[2]
+        place = (self._row, self._column)
         if tag == "v":
             # A formula can give empty text, and that is a result.
             self._value = "".join(self.texts) or " " * (self._kind == "str")
@@ -153,26 +168,31 @@ class _XlsxScan:
 
 class _OdsScan:
     def __init__(self, content: IO[bytes]) -> None:
-        self.sheets, self.texts = dict[str, Hidden](), list[str]()
-        self._hidden, self._cell, self._is_shown = Hidden(), dict[str, str](), False
-        self._rows, self._columns, self._width = range(0), range(0), 0
+        self.sheets = dict[str, Hidden]()
+        self.texts = list[str]()
+        self._hidden = Hidden()
+        self._cell = dict[str, str]()
+        self._is_shown = False
+        self._rows = range(0)
+        self._columns = range(0)
+        self._width = 0
         _parse(content, self)
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self._hidden = self.sheets[attributes.get("table:name", "")] = Hidden()
-            self._rows, self._width = range(0), 0
+            self._rows = range(0)
+            self._width = 0
         elif tag == "table:table-row":
             count = int(attributes.get("table:number-rows-repeated", 1))
-            self._rows, self._columns = range(self._rows.stop, self._rows.stop + count), range(0)
+            self._rows = range(self._rows.stop, self._rows.stop + count)
+            self._columns = range(0)
             if attributes.get("table:visibility", "visible") != "visible":
                 self._hidden.rows.append(range(self._rows.start + 1, self._rows.stop + 1))
         elif tag.endswith("table-cell"):
             count = int(attributes.get("table:number-columns-repeated", 1))
-            self._columns, self._cell = (
-                range(self._columns.stop, self._columns.stop + count),
-                attributes,
-            )
+            self._columns = range(self._columns.stop, self._columns.stop + count)
+            self._cell = attributes
             self.texts.clear()
             self._is_shown = False
         elif tag == "text:p":
@@ -228,7 +248,9 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _scan_xls_sheet(stream: bytes, start: int) -> Hidden:
-    hidden, empty, formulas = Hidden(), [], 0
+    hidden = Hidden()
+    empty = []
+    formulas = 0
     for kind, body in _records(stream, start):
         if kind == _XLS_TRUTH_OR_ERROR and body[7]:
             hidden.faults[struct.unpack_from("<HH", body)] = _XLS_ERRORS.get(body[6], _ANY_ERROR)

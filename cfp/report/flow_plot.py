@@ -12,7 +12,8 @@ def flow_between_cells(flows: Table) -> Figure:
     graph.add_nodes_from(sorted({cell for row in flows.rows for cell in row[:2]}))
     graph.add_weighted_edges_from(flows.rows)
     figure = Figure((5, 4.2 if len(graph) > 2 else 2))
-    axes, places = figure.subplots(), nx.circular_layout(graph)
+    axes = figure.subplots()
+    places = nx.circular_layout(graph)
     weights = nx.get_edge_attributes(graph, "weight")
     widths = [0.8 + 4 * weight / max(weights.values()) for weight in weights.values()]
     common = {"ax": axes, "node_size": 1100}

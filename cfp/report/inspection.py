@@ -8,7 +8,8 @@ from cfp.core.table import Table
 from cfp.report.terminal import fact_lines, joined
 from cfp.report.text_tables import aligned, printable
 
-_MAX_COLUMNS, _LONGEST_SAMPLE = 40, 24
+_MAX_COLUMNS = 40
+_LONGEST_SAMPLE = 24
 
 
 def inspection_text(seen: Inspection) -> str:

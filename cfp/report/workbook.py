@@ -9,7 +9,8 @@ import xlsxwriter
 from cfp.core.outcome import Outcome
 from cfp.core.table import ROUNDED, Table
 
-MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_575, 16_383
+MAX_SHEET_ROWS = 1_048_575
+MAX_SHEET_COLUMNS = 16_383
 
 
 def tables_workbook(sheets: Iterable[Table | Callable[[Any], None]]) -> bytes:
@@ -51,7 +52,8 @@ def write_value(sheet: Any, row: int, column: int, value: Any, style: Any = None
 
 
 def _add_table(book: Any, table: Table) -> None:
-    bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+    bold = book.add_format({"bold": True, "bottom": 1})
+    text = book.add_format({"num_format": "@"})
     percent = book.add_format({"num_format": "0.00%"})
     styles = {n: percent for n, spec in enumerate(table.formats) if spec.endswith("%")}
     rounded = book.add_format({"num_format": "[>=100]#,##0;0.00"})

@@ -28,15 +28,21 @@ from cfp.heuristics.plant.routing_annealing import Lots, anneal_routing, new_lot
 # Overtime of x copies costs this × x² × the volume that a copy handles.
 _STIFFNESS = 40.0
 # Between two looks at the clock: steps on a chart, and operations rerouted.
-_GRAPH_SLICE, _ROUTING_SLICE = 100_000, 300_000
+_GRAPH_SLICE = 100_000
+_ROUTING_SLICE = 300_000
 # Steps for each copy, in the first cycle and at most.
-_GRAPH_SWEEPS, _ROUTING_SWEEPS = (150, 2_000), (5, 60)
+_GRAPH_SWEEPS = (150, 2_000)
+_ROUTING_SWEEPS = (5, 60)
 _CHANCE_TO_START_AFRESH = 0.4
 # With masks: pieces recounted between two looks at the clock, and steps for each copy.
-_MASK_SLICE, _MASK_SWEEPS = 1_000_000, (200, 1_500)
+_MASK_SLICE = 1_000_000
+_MASK_SWEEPS = (200, 1_500)
 # As shares of a copy's traffic: the first heat of a fresh start and of an old one, the last, and
 # the price of breaking a limit.
-_HOT, _WARM, _COLD, _PRICE = (0.02, 0.08), (0.008, 0.05), 0.002, (2, 10)
+_HOT = (0.02, 0.08)
+_WARM = (0.008, 0.05)
+_COLD = 0.002
+_PRICE = (2, 10)
 
 
 class Candidate(NamedTuple):
@@ -55,7 +61,9 @@ class Shared:
     """What all chains read."""
 
     def __init__(self, problem: PlantProblem, graph_only: bool = False) -> None:
-        self.problem, self.graph_only, network = problem, graph_only, problem.network
+        self.problem = problem
+        self.graph_only = graph_only
+        network = problem.network
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
         self.cells = max(min(problem.cell_columns + 1, problem.cell_ceiling), problem.cell_columns)
@@ -69,9 +77,12 @@ class Shared:
 
 class PlantChain:
     def __init__(self, shared: Shared, seed: int, number: int) -> None:
-        self._shared, self._problem = shared, shared.problem
-        problem, network = self._problem, self._problem.network
-        cells, self._tally = shared.cells, shared.pieces and new_tally(shared.pieces)
+        self._shared = shared
+        self._problem = shared.problem
+        problem = self._problem
+        network = self._problem.network
+        cells = shared.cells
+        self._tally = shared.pieces and new_tally(shared.pieces)
         self._random = np.random.default_rng([seed, number])
         self._floor: Floor = new_floor(problem, cells, shared.near, new_stream(seed, number))
         self._home = homes_of_copies(problem)[0]
@@ -80,11 +91,13 @@ class PlantChain:
         self._lots = shared.lots and shared.lots._replace(
             **{name: getattr(shared.lots, name).copy() for name in Lots._fields[:5]}
         )
-        self._schedule, self._cycles = unshared(1, SCHEDULE), 0
+        self._schedule = unshared(1, SCHEDULE)
+        self._cycles = 0
 
     def placement_of(self, copies: Array) -> Array | None:
         """None if it has more cells than a chain works with."""
-        floor, column = self._floor, self._problem.places.columns(copies)
+        floor = self._floor
+        column = self._problem.places.columns(copies)
         if column.max() >= len(floor.sizes):
             return None
         free = np.zeros_like(self._slots.copies)
@@ -95,7 +108,8 @@ class PlantChain:
         is_bought = (
             np.arange(len(machines)) - np.searchsorted(machines, machines) >= free_counts[machines]
         )
-        order, placement = np.argsort(is_bought, kind="stable"), self._placement()
+        order = np.argsort(is_bought, kind="stable")
+        placement = self._placement()
         placement[1] = np.where(floor.is_fixed, self._home, NOWHERE)
         placement[:, np.flatnonzero(~floor.is_fixed)[: len(order)]] = machines[order], cells[order]
         return placement
@@ -125,7 +139,8 @@ class PlantChain:
         energy = self._regroup(is_over)
         if not (self._shared.graph_only or self._anneal_routing(energy, is_over)):
             return None
-        energy, lots = self._route(4), self._lots
+        energy = self._route(4)
+        lots = self._lots
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
         return Candidate(energy, self._placement(), self._slots.copies.copy(), paths)
 
@@ -145,14 +160,16 @@ class PlantChain:
     def _random_placement(self) -> Array:
         """With the purchases that cannot be avoided. If few may be relocated, today's floor."""
         floor = self._floor
-        problem, placement = self._problem, self._placement()
+        problem = self._problem
+        placement = self._placement()
         lacking = np.repeat(
             np.arange(len(problem.network.names)),
             (problem.network.fewest - problem.network.counts).clip(0),
         )
         placed = problem.fewest_machines + len(lacking)
         cells = max(problem.limits.min_cells, -(-placed // problem.max_size))
-        placement[0, problem.fewest_machines : placed], placement[1] = lacking, NOWHERE
+        placement[0, problem.fewest_machines : placed] = lacking
+        placement[1] = NOWHERE
         placement[1, :placed] = self._random.permutation(placed) % min(cells, len(floor.sizes))
         stays = floor.is_fixed | ((self._home != NOWHERE) & (problem.places.relocate is not None))
         placement[1, stays] = self._home[stays]
@@ -187,18 +204,15 @@ class PlantChain:
     def _flow_chart(self) -> Array:
         """Between copies, as the lots now flow. Each lot is with one copy of a slot."""
         assert self._lots is not None
-        network, floor, lots, paths = (
-            self._problem.network,
-            self._floor,
-            self._lots,
-            self._paths(),
-        )
-        cells, owners = len(floor.sizes), paths.owners(network)
+        network = self._problem.network
+        floor = self._floor
+        lots = self._lots
+        paths = self._paths()
+        cells = len(floor.sizes)
+        owners = paths.owners(network)
         slot_of_copy = np.where(floor.cell == NOWHERE, -1, floor.machine * cells + floor.cell)
-        order, machines = (
-            np.argsort(slot_of_copy, kind="stable"),
-            network.routes.machine[paths.option],
-        )
+        order = np.argsort(slot_of_copy, kind="stable")
+        machines = network.routes.machine[paths.option]
         first = np.searchsorted(slot_of_copy[order], machines * cells + paths.cell)
         copy = order[first + owners % self._slots.copies[machines, paths.cell]]
         steps = np.flatnonzero((np.diff(owners) == 0) & (np.diff(copy) != 0))
@@ -238,17 +252,21 @@ class PlantChain:
 
     def _anneal_graph(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
         """True if a placement within the limits was met. The floor is left at the best."""
-        floor, schedule = self._floor, self._schedule
+        floor = self._floor
+        schedule = self._schedule
         strength = float(chart.sum()) / len(chart) or 1.0
         hot = strength * self._between(*((0.02, 0.3) if is_hot else (0.005, 0.1)))
         cold = max(strength / 5000, chart[chart > 0].min(initial=hot) / 5)
         # A low price lets tight limits be crossed, but busy machines then crowd into one cell.
         price = strength * self._between(1, 100)
-        steps, cold = self._steps(_GRAPH_SWEEPS), min(cold, hot / 10)
+        steps = self._steps(_GRAPH_SWEEPS)
+        cold = min(cold, hot / 10)
         if is_hot and self._problem.most_arrivals < len(chart) / 4:
             # Few copies are in play, and it takes many steps to come upon the right ones.
-            hot, cold = strength * self._between(0.015, 0.06), strength / 200
-            steps, price = 3 * steps, strength * self._between(0.3, 3)
+            hot = strength * self._between(0.015, 0.06)
+            cold = strength / 200
+            steps = 3 * steps
+            price = strength * self._between(0.3, 3)
         begin_cooling(schedule, steps, hot, cold, price)
         schedule["energy"], best = 0, self._placement()
         pull = np.zeros((len(floor.sizes), len(chart)))
@@ -265,14 +283,16 @@ class PlantChain:
             self._anneal_graph(self._spread_chart(), True, is_over)
         strength = float(self._shared.chart.sum()) / len(self._floor.cell) or 1.0
         hot = strength * self._between(*(_HOT if is_fresh else _WARM))
-        price, best = strength * self._between(*_PRICE), self._placement()
+        price = strength * self._between(*_PRICE)
+        best = self._placement()
         begin_cooling(self._schedule, self._steps(_MASK_SWEEPS), hot, strength * _COLD, price)
         if not self._anneal(self._mask_annealer(best, _MASK_SLICE), best, is_over):
             return None
         return Candidate(float(self._schedule["best"][0]), best, self._slots.copies.copy(), None)
 
     def _mask_annealer(self, best: Array, work: int) -> Callable[[], None]:
-        pieces, tally = self._shared.pieces, self._tally
+        pieces = self._shared.pieces
+        tally = self._tally
         assert pieces is not None
         assert tally is not None
         return partial(
@@ -281,7 +301,8 @@ class PlantChain:
 
     def _anneal_routing(self, energy: float, is_over: Callable[[], bool]) -> bool:
         assert self._lots is not None
-        floor, schedule = self._floor, self._schedule
+        floor = self._floor
+        schedule = self._schedule
         scale = min(
             max(energy / len(floor.cell), self._shared.handled / 1000), self._shared.handled
         )

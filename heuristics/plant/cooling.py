@@ -20,9 +20,11 @@ _HIGHEST_PRICE = 1e250
 def begin_cooling(schedule: Array, steps: int, hot: float, cold: float, price: float) -> None:
     """`price` is the least that a breach of the limits costs."""
     state = schedule[0]
-    state["temperature"], state["cooling"] = hot, (min(cold, hot) / hot) ** (1 / steps)
+    state["temperature"] = hot
+    state["cooling"] = (min(cold, hot) / hot) ** (1 / steps)
     state["price"] = state["least_price"] = price
-    state["steps_left"], state["best"] = steps, math.inf
+    state["steps_left"] = steps
+    state["best"] = math.inf
 
 
 @inner

@@ -23,7 +23,8 @@ _MAX_REMEMBERED = 500_000
 
 class Exchanger:
     def __init__(self, problem: PlantProblem) -> None:
-        self._problem, self._chart = problem, even_chart(problem.network)
+        self._problem = problem
+        self._chart = even_chart(problem.network)
         self._savings = dict[tuple[int, int, int], float]()
 
     def improved(self, copies: Array, is_over: Callable[[], bool]) -> tuple[Array, float]:
@@ -61,7 +62,9 @@ class Exchanger:
         return made
 
     def _best(self, floor: Shifting, is_over: Callable[[], bool]) -> Shift | None:
-        marks, moved, keys = [hash(cell.tobytes()) for cell in floor.copies.T], floor.moved, {}
+        marks = [hash(cell.tobytes()) for cell in floor.copies.T]
+        moved = floor.moved
+        keys = {}
         for shift in self._shifts(floor):
             keys[shift] = key = shift.machine, marks[shift.source], marks[shift.target]
             if key not in self._savings:
@@ -78,7 +81,8 @@ class Exchanger:
 
     def _shifts(self, floor: Shifting) -> Iterator[Shift]:
         """To cells with room, and with no relocation left, only of the copies that have had one."""
-        places, copies = self._problem.places, floor.copies
+        places = self._problem.places
+        copies = floor.copies
         new = copies.shape[1] - len(places.names)
         has_room = copies.sum(axis=0) < np.r_[places.most[:NEW], np.full(new, places.most[NEW])]
         pull = self._chart @ copies * (has_room & (copies == 0))

@@ -44,7 +44,9 @@ class Floor(NamedTuple):
 
 
 def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> Floor:
-    network, places, totals = problem.network, problem.places, unshared(1, _TOTALS)
+    network = problem.network
+    places = problem.places
+    totals = unshared(1, _TOTALS)
     today = np.zeros((len(network.names), cells), np.int64)
     if places.relocate is not None:
         today[:, : len(places.names)] = places.today
@@ -94,7 +96,8 @@ def nearest(chart: Array) -> Array:
 
 @outlined
 def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
-    old_machine, old_cell = floor.machine[copy], floor.cell[copy]
+    old_machine = floor.machine[copy]
+    old_cell = floor.cell[copy]
     if old_cell != NOWHERE:
         floor.sizes[old_cell] -= 1
         floor.counts[old_machine] -= 1
@@ -103,11 +106,13 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
             floor.totals[0].away += 1
         if slots.copies[old_machine, old_cell] == 0:
             slots.host_count[old_machine] -= 1
-            hosts, at = slots.hosts[old_machine], 0
+            hosts = slots.hosts[old_machine]
+            at = 0
             while hosts[at] != old_cell:
                 at += 1
             hosts[at] = hosts[slots.host_count[old_machine]]
-    floor.machine[copy], floor.cell[copy] = machine, cell
+    floor.machine[copy] = machine
+    floor.cell[copy] = cell
     if cell != NOWHERE:
         floor.sizes[cell] += 1
         floor.counts[machine] += 1
@@ -129,21 +134,27 @@ def put_all(floor: Floor, slots: Slots, placement: Array) -> None:
 @inner
 def keep(floor: Floor, placement: Array) -> None:
     for copy in range(len(floor.cell)):
-        placement[0, copy], placement[1, copy] = floor.machine[copy], floor.cell[copy]
+        placement[0, copy] = floor.machine[copy]
+        placement[1, copy] = floor.cell[copy]
 
 
 @outlined
 def breaches(floor: Floor, slots: Slots) -> int:
     """How far the floor is from the limits; 0 if it meets them."""
-    totals, cells, found = floor.totals[0], 0, 0
+    totals = floor.totals[0]
+    cells = 0
+    found = 0
     for cell in range(len(floor.sizes)):
-        size, least, most = floor.sizes[cell], floor.limits[cell, 0], floor.limits[cell, 1]
+        size = floor.sizes[cell]
+        least = floor.limits[cell, 0]
+        most = floor.limits[cell, 1]
         cells += size > 0
         found += max(0, size - most) + min(size, max(0, least - size))
     found += max(0, totals.min_cells - cells, cells - totals.max_cells)
     found += max(0, totals.away - totals.relocate)
     for tie in range(len(floor.ties)):
-        first, second = slots.copies[floor.ties[tie, 0]], slots.copies[floor.ties[tie, 1]]
+        first = slots.copies[floor.ties[tie, 0]]
+        second = slots.copies[floor.ties[tie, 1]]
         for cell in range(len(first)):
             is_split = (first[cell] > 0) != (second[cell] > 0)
             found += is_split if floor.ties[tie, 2] else min(first[cell], second[cell])
@@ -163,7 +174,9 @@ def _change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> N
     totals = floor.totals[0]
     if totals.changes < len(floor.changes) and not floor.is_fixed[copy]:
         entry = floor.changes[totals.changes]
-        entry[0], entry[1], entry[2] = copy, floor.machine[copy], floor.cell[copy]
+        entry[0] = copy
+        entry[1] = floor.machine[copy]
+        entry[2] = floor.cell[copy]
         totals.changes += 1
         put(floor, slots, copy, machine, cell)
 
@@ -199,10 +212,12 @@ def _member(floor: Floor, cell: int, machine: int) -> int:
 @outlined
 def _move(floor: Floor, slots: Slots, copy: int, cell: int) -> None:
     """Most often with a copy of each machine that must be together with it."""
-    machine, home = floor.machine[copy], floor.cell[copy]
+    machine = floor.machine[copy]
+    home = floor.cell[copy]
     _change(floor, slots, copy, machine, cell)
     for tie in range(len(floor.ties)):
-        first, second = floor.ties[tie, 0], floor.ties[tie, 1]
+        first = floor.ties[tie, 0]
+        second = floor.ties[tie, 1]
         if floor.ties[tie, 2] and machine in (first, second) and below(floor.stream, 10):
             follower = _member(floor, home, first + second - machine)
             if follower != NOWHERE:
@@ -215,7 +230,8 @@ def _stray(floor: Floor, slots: Slots, but: int) -> int:
     count = len(floor.cell)
     first = below(floor.stream, count)
     for copy in range(first - count, first):
-        machine, cell = floor.machine[copy], floor.cell[copy]
+        machine = floor.machine[copy]
+        cell = floor.cell[copy]
         is_other = cell != NOWHERE and copy % count != but and not floor.is_fixed[copy]
         if is_other and slots.copies[machine, cell] > floor.today[machine, cell]:
             return copy % count
@@ -225,7 +241,8 @@ def _stray(floor: Floor, slots: Slots, but: int) -> int:
 @inner
 def _send_home(floor: Floor, slots: Slots, copy: int) -> None:
     """To a place that lacks a copy of its machine."""
-    machine, cells = floor.machine[copy], len(floor.sizes)
+    machine = floor.machine[copy]
+    cells = len(floor.sizes)
     first = below(floor.stream, cells)
     for cell in range(first - cells, first):
         if slots.copies[machine, cell] < floor.today[machine, cell]:
@@ -246,11 +263,13 @@ def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
 
 @inner
 def _shake(floor: Floor, slots: Slots, may_buy: bool) -> None:
-    totals, stream = floor.totals[0], floor.stream
+    totals = floor.totals[0]
+    stream = floor.stream
     totals.changes = 0
     spares = (len(floor.cell) - totals.owned) * may_buy
     if spares and below(stream, 6) == 0:
-        copy, machine = totals.owned + below(stream, spares), below(stream, len(floor.counts))
+        copy = totals.owned + below(stream, spares)
+        machine = below(stream, len(floor.counts))
         home = floor.cell[copy]
         cell = _other_cell(floor, slots, machine, NOWHERE) if below(stream, 5) else NOWHERE
         _change(floor, slots, copy, machine, cell)

@@ -24,10 +24,13 @@ def _gain(floor: Floor, chart: Array, pull: Array) -> float:
     """What the last proposal brings inside. `pull` is by cell and copy, from before it."""
     gain = 0.0
     for at in range(floor.totals[0].changes):
-        copy, old, new = floor.changes[at, 0], floor.changes[at, 2], _new_cell(floor, at)
+        copy = floor.changes[at, 0]
+        old = floor.changes[at, 2]
+        new = _new_cell(floor, at)
         gain += pull[new, copy] - pull[old, copy]
         for earlier in range(at):
-            left, joined = floor.changes[earlier, 2], _new_cell(floor, earlier)
+            left = floor.changes[earlier, 2]
+            joined = _new_cell(floor, earlier)
             closer = int(joined == new) - int(left == new) - int(joined == old) + int(left == old)
             gain += closer * chart[copy, floor.changes[earlier, 0]]
     return gain
@@ -51,17 +54,17 @@ def anneal_graph(
             state.best = state.energy
             keep(floor, best)
         propose(floor, slots, False)
-        new_breaches, gain = breaches(floor, slots), _gain(floor, chart, pull)
+        new_breaches = breaches(floor, slots)
+        gain = _gain(floor, chart, pull)
         if -gain > allowance(state, floor.stream, new_breaches):
             undo(floor, slots)
             continue
-        state.energy, state.breaches = state.energy - gain, new_breaches
+        state.energy = state.energy - gain
+        state.breaches = new_breaches
         for at in range(floor.totals[0].changes):
-            links, old, new = (
-                chart[floor.changes[at, 0]],
-                floor.changes[at, 2],
-                _new_cell(floor, at),
-            )
+            links = chart[floor.changes[at, 0]]
+            old = floor.changes[at, 2]
+            new = _new_cell(floor, at)
             for other in range(len(links)):
                 pull[old, other] -= links[other]
                 pull[new, other] += links[other]

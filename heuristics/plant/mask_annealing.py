@@ -86,7 +86,8 @@ def new_tally(pieces: Pieces) -> Tally:
 def _mask_sets(pieces: Pieces, tally: Tally, slots: Slots, machine: int) -> None:
     """Those that have this machine."""
     for at in range(pieces.sets_of.first[machine], pieces.sets_of.first[machine + 1]):
-        number, mask = pieces.sets_of.entries[at], 0
+        number = pieces.sets_of.entries[at]
+        mask = 0
         for place in range(pieces.machines.first[number], pieces.machines.first[number + 1]):
             member = pieces.machines.entries[place]
             for host in range(slots.host_count[member]):
@@ -96,9 +97,11 @@ def _mask_sets(pieces: Pieces, tally: Tally, slots: Slots, machine: int) -> None
 
 @inner
 def _moves(pieces: Pieces, masks: Array, piece: int) -> int:
-    fewest, steps = 2**40, pieces.steps
+    fewest = 2**40
+    steps = pieces.steps
     for run in range(pieces.first_run[piece], pieces.first_run[piece + 1]):
-        moves, cells = 0, -1
+        moves = 0
+        cells = -1
         for at in range(steps.first[run], steps.first[run + 1]):
             mask = masks[steps.entries[at]]
             common = cells & mask
@@ -127,23 +130,30 @@ def anneal_masks(
     work: int,
 ) -> None:
     """Recount about `work` pieces, keeping in `best` the best placement within the limits."""
-    state, of_machine = schedule[0], pieces.pieces_of
-    state.breaches, state.energy = breaches(floor, slots), 0.0
+    state = schedule[0]
+    of_machine = pieces.pieces_of
+    state.breaches = breaches(floor, slots)
+    state.energy = 0.0
     for machine in range(len(floor.counts)):
         _mask_sets(pieces, tally, slots, machine)
     for piece in range(len(pieces.volume)):
-        tally.moves[piece], tally.stamps[piece] = _moves(pieces, tally.masks, piece), -1
+        tally.moves[piece] = _moves(pieces, tally.masks, piece)
+        tally.stamps[piece] = -1
         state.energy += pieces.volume[piece] * tally.moves[piece]
     while work > 0 and state.steps_left > 0:
         if state.breaches == 0 and state.energy < state.best:
             state.best = state.energy
             keep(floor, best)
         propose(floor, slots, True)
-        new_breaches, changes = breaches(floor, slots), floor.totals[0].changes
-        allowed, work = allowance(state, floor.stream, new_breaches), work - 10
+        new_breaches = breaches(floor, slots)
+        changes = floor.totals[0].changes
+        allowed = allowance(state, floor.stream, new_breaches)
+        work = work - 10
         if changes == 0:
             continue
-        bought, loss, count = floor.machine[floor.changes[0, 0]], 0.0, 0
+        bought = floor.machine[floor.changes[0, 0]]
+        loss = 0.0
+        count = 0
         _mask_changes(pieces, tally, floor, slots, bought)
         for change in range(changes + (bought != floor.changes[0, 1])):
             machine = floor.changes[change, 1] if change < changes else bought
@@ -155,13 +165,15 @@ def anneal_masks(
                         _moves(pieces, tally.masks, piece),
                     )
                     loss += pieces.volume[piece] * (moves - tally.moves[piece])
-                    tally.touched[count], tally.new_moves[count] = piece, moves
+                    tally.touched[count] = piece
+                    tally.new_moves[count] = moves
                     count += 1
         work -= count
         if loss > allowed:
             undo(floor, slots)
             _mask_changes(pieces, tally, floor, slots, bought)
             continue
-        state.energy, state.breaches = state.energy + loss, new_breaches
+        state.energy = state.energy + loss
+        state.breaches = new_breaches
         for at in range(count):
             tally.moves[tally.touched[at]] = tally.new_moves[at]

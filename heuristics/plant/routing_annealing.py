@@ -17,7 +17,10 @@ from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, put, undo
 
 # A lot takes at most this share of a copy's hours, unless that would make too many.
-_LOT, _MAX_LOTS, _MAX_EXTRA_LOTS, _MAX_EXTRA_STEPS = 0.04, 24, 5_000, 200_000
+_LOT = 0.04
+_MAX_LOTS = 24
+_MAX_EXTRA_LOTS = 5_000
+_MAX_EXTRA_STEPS = 200_000
 # A purchase costs this share of the smallest volume.
 _TIE = 1e-4
 # A change that just fails gets a second pass, as the first may leave crowding that can be undone.
@@ -53,7 +56,8 @@ def new_lots(network: Network) -> Lots:
     counts = np.ceil(counts * min(1, room_in_lots, room_in_steps)).astype(np.int64)
     # The lots that gain the most from an hour come first.
     order = np.argsort(-routes.volume / np.maximum(heaviest, _LOT**4), kind="stable")
-    item, first_lot = np.repeat(order, counts[order]), np.empty_like(counts)
+    item = np.repeat(order, counts[order])
+    first_lot = np.empty_like(counts)
     first_lot[order] = np.cumsum(counts[order]) - counts[order]
     machines, ranks = np.divmod(
         np.unique(routes.machine * len(order) + np.argsort(order)[item_of_option]), len(order)
@@ -63,7 +67,8 @@ def new_lots(network: Network) -> Lots:
     first_user = np.cumsum(
         [0, *np.bincount(machines, counts[visitors], len(network.names))]
     ).astype(np.int64)
-    start, total = np.cumsum([0, *network.longest[item]]), float(routes.volume @ network.longest)
+    start = np.cumsum([0, *network.longest[item]])
+    total = float(routes.volume @ network.longest)
     option, cell = np.zeros((2, 2, start[-1]), np.int64)
     marks, touched = np.zeros((2, len(item)), np.int64)
     return Lots(
@@ -85,15 +90,21 @@ def new_lots(network: Network) -> Lots:
 @outlined
 def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> float:
     """Put a lot's work on its slots, or take it off. Returns the change in energy."""
-    route, first, share = lots.route[0, lot], lots.start[lot], lots.share[lot]
+    route = lots.route[0, lot]
+    first = lots.start[lot]
+    share = lots.share[lot]
     if route == NO_ROUTE:
         return sign * lots.stranded_cost
-    change, moves, first_step = 0.0, 0.0, routes.first_step[route]
+    change = 0.0
+    moves = 0.0
+    first_step = routes.first_step[route]
     for at in range(first, first + routes.first_step[route + 1] - first_step):
-        option, cell = lots.option[0, at], lots.cell[0, at]
+        option = lots.option[0, at]
+        cell = lots.cell[0, at]
         if at > first and cell != lots.cell[0, at - 1]:
             moves += routes.move_weight[first_step + at - first - 1]
-        load, machine = sign * share * routes.load[option], routes.machine[option]
+        load = sign * share * routes.load[option]
+        machine = routes.machine[option]
         if load != 0:
             change += crowding(slots, machine, cell, load) - crowding(slots, machine, cell, 0.0)
             slots.loads[machine, cell] += load
@@ -102,7 +113,8 @@ def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> floa
 
 @outlined
 def _reroute(routes: Routes, slots: Slots, lots: Lots, lot: int) -> float:
-    change, first = _book(routes, slots, lots, lot, -1), lots.start[lot]
+    change = _book(routes, slots, lots, lot, -1)
+    first = lots.start[lot]
     path = lots.option[0, first:], lots.cell[0, first:]
     lots.route[0, lot] = cheapest_path(
         routes, slots, lots.item[lot], lots.share[lot], path[0], path[1]
@@ -156,7 +168,8 @@ def _changed_machines(floor: Floor, machines: Array) -> int:
     count = 0
     for at in range(2 * floor.totals[0].changes):
         entry = floor.changes[at // 2]
-        machine, is_new = entry[1] if at % 2 else floor.machine[entry[0]], True
+        machine = entry[1] if at % 2 else floor.machine[entry[0]]
+        is_new = True
         for earlier in range(count):
             is_new = is_new and machines[earlier] != machine
         machines[count] = machine
@@ -172,7 +185,8 @@ def _touch(lots: Lots, machines: Array, count: int) -> int:
         for user in range(lots.first_user[machines[at]], lots.first_user[machines[at] + 1]):
             lot = lots.users[user]
             if not lots.marks[lot]:
-                lots.marks[lot], lots.touched[touched] = 1, lot
+                lots.marks[lot] = 1
+                lots.touched[touched] = lot
                 touched += 1
                 _copy_path(lots, lot, 0)
     for at in range(touched):
@@ -192,7 +206,9 @@ def anneal_routing(
     work: int,
 ) -> None:
     """Take steps until about `work` operations are rerouted, keeping the best in `best`."""
-    state, machines, cells = schedule[0], room[0], room[1]
+    state = schedule[0]
+    machines = room[0]
+    cells = room[1]
     state.breaches = breaches(floor, slots)
     while work > 0 and state.steps_left > 0:
         if state.breaches == 0 and state.energy < state.best:
@@ -204,20 +220,17 @@ def anneal_routing(
             work -= _length(lots, lot)
         placed = floor.sizes.sum()
         propose(floor, slots, True)
-        new_breaches, changes = breaches(floor, slots), floor.totals[0].changes
-        allowed, count = (
-            allowance(state, floor.stream, new_breaches),
-            _changed_machines(floor, machines),
-        )
+        new_breaches = breaches(floor, slots)
+        changes = floor.totals[0].changes
+        allowed = allowance(state, floor.stream, new_breaches)
+        count = _changed_machines(floor, machines)
         change = _crowding_of_changed(floor, slots, machines, count) + lots.purchase_cost * (
             floor.sizes.sum() - placed
         )
         # The crowding from before is counted by undoing the proposal for a moment.
         for at in range(changes):
-            cells[2 * at], cells[2 * at + 1] = (
-                floor.machine[floor.changes[at, 0]],
-                floor.cell[floor.changes[at, 0]],
-            )
+            cells[2 * at] = floor.machine[floor.changes[at, 0]]
+            cells[2 * at + 1] = floor.cell[floor.changes[at, 0]]
         undo(floor, slots)
         change -= _crowding_of_changed(floor, slots, machines, count)
         for at in range(changes):
@@ -231,7 +244,8 @@ def anneal_routing(
                 change += _reroute(routes, slots, lots, lots.touched[at])
         work -= 30
         if change <= allowed:
-            state.energy, state.breaches = state.energy + change, new_breaches
+            state.energy = state.energy + change
+            state.breaches = new_breaches
             continue
         undo(floor, slots)
         for at in range(touched):

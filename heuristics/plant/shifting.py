@@ -25,7 +25,8 @@ class Shifting:
     """Its columns are today's places, and then a design's new ones."""
 
     def __init__(self, problem: PlantProblem, design: Array, place_of: Array) -> None:
-        self.network, places = problem.network, problem.places
+        self.network = problem.network
+        places = problem.places
         new = len(places.names) + np.cumsum(place_of == NEW) - 1
         self.column_of = np.where(place_of == NEW, new, place_of)
         self.today = np.pad(places.today, ((0, 0), (0, int(np.count_nonzero(place_of == NEW)))))
@@ -54,7 +55,8 @@ class Shifting:
         before = self._costs.copy()
         for shift in shifts:
             self.shift(shift)
-        moved, self._costs = self.moved, before
+        moved = self.moved
+        self._costs = before
         for shift in shifts:
             self._pricing.shift(*shift.back())
         return moved

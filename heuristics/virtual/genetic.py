@@ -25,13 +25,19 @@ _MIN_FITNESS = 1e-9
 
 
 def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
-    floor, cells, size = encoding.floor(), encoding.cells, params.population
+    floor = encoding.floor()
+    cells = encoding.cells
+    size = params.population
     lengths = [len(floor.copies) * cells, len(floor.gains), len(encoding.workers) * cells]
     ends = np.cumsum([0, *lengths])
-    lowest, beyond = np.repeat([0, NONE, 0], lengths), np.repeat([2, cells, 2], lengths)
+    lowest = np.repeat([0, NONE, 0], lengths)
+    beyond = np.repeat([2, cells, 2], lengths)
     population = np.random.default_rng(run.seed).integers(lowest, beyond, (size, ends[-1]))
-    children, fitness, stream = np.empty_like(population), np.zeros(size), new_stream(run.seed)
-    schedule, best = encoding.schedule(Plan(())), np.zeros_like(floor.goals)
+    children = np.empty_like(population)
+    fitness = np.zeros(size)
+    stream = new_stream(run.seed)
+    schedule = encoding.schedule(Plan(()))
+    best = np.zeros_like(floor.goals)
     for _ in range(params.generations + 1):
         for number, chromosome in enumerate(population):
             if run.over:
@@ -49,9 +55,12 @@ def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
 @inner
 def _staffed(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array, job: int) -> bool:
     """Give a job's operations their workers, if its cell has the machines and the skills."""
-    cell, cells = chromosome[ends[1] + job], len(floor.staff)
+    cell = chromosome[ends[1] + job]
+    cells = len(floor.staff)
     for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-        machine, chosen, least = floor.operations[at].machine, NONE, np.inf
+        machine = floor.operations[at].machine
+        chosen = NONE
+        least = np.inf
         if not chromosome[machine * cells + cell]:
             return False
         for worker in range(len(floor.worker_hours)):
@@ -59,7 +68,8 @@ def _staffed(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array,
             allowed = floor.staff[cell] + newcomer <= floor.max_workers
             allowed = allowed and chromosome[ends[2] + worker * cells + cell] == 1
             if allowed and floor.skills[worker, machine] and floor.worker_hours[worker] < least:
-                chosen, least = worker, floor.worker_hours[worker]
+                chosen = worker
+                least = floor.worker_hours[worker]
         if chosen == NONE:
             return False
         schedule[len(floor.gains) + at] = chosen
@@ -88,7 +98,8 @@ def decode(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array) -
 
 @inner
 def _spin(wheel: Array, stream: Array) -> int:
-    mark, number = uniform(stream) * wheel[-1], 0
+    mark = uniform(stream) * wheel[-1]
+    number = 0
     while wheel[number] < mark:
         number += 1
     return number
@@ -114,7 +125,8 @@ def mutate(children: Array, ends: Array, chance: float, each_gene: bool, stream:
     """Swap genes within their section, with one chance for the section or one for each gene."""
     for child in children:
         for section in range(3):
-            start, length = ends[section], ends[section + 1] - ends[section]
+            start = ends[section]
+            length = ends[section + 1] - ends[section]
             for gene in range(length if each_gene else 1):
                 if uniform(stream) < chance:
                     first = start + (gene if each_gene else below(stream, length))

@@ -36,17 +36,23 @@ class _Chain(NamedTuple):
 
 def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
     assert run.best is not None and run.value is not None
-    start, floors = encoding.schedule(run.best), [encoding.floor() for _ in range(run.threads)]
-    operations, gain = len(encoding.steps), max(floors[0].gains.sum(), _MIN_GAIN)
+    start = encoding.schedule(run.best)
+    floors = [encoding.floor() for _ in range(run.threads)]
+    operations = len(encoding.steps)
+    gain = max(floors[0].gains.sum(), _MIN_GAIN)
     scales = gain / operations, gain / floors[0].operations["time"].sum()
 
     def new_chain(number: int) -> _Chain:
-        schedules, goals = (start.copy(), start.copy(), start.copy()), floors[number].goals.copy()
+        schedules = (start.copy(), start.copy(), start.copy())
+        goals = floors[number].goals.copy()
         return _Chain(np.zeros(1, _STATE), *schedules, goals, new_stream(run.seed, number), *scales)
 
-    chains, priority = list(map(new_chain, range(run.threads))), floors[0].priority
+    chains = list(map(new_chain, range(run.threads)))
+    priority = floors[0].priority
     steps = max(1, _SLICE // (operations + floors[0].machine_hours.size))
-    steps, idle, offered = min(steps, 10 * operations**2), 0, None
+    steps = min(steps, 10 * operations**2)
+    idle = 0
+    offered = None
     with ThreadPoolExecutor(run.threads) as pool:
         while not run.over and idle < params.patience * operations**2:
             list(pool.map(_anneal, floors, chains, [steps] * len(chains)))
@@ -56,33 +62,39 @@ def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
                 if outranks(chain.best_goals, leader.best_goals, priority):
                     leader = chain
             if offered is None or outranks(leader.best_goals, offered, priority):
-                offered, idle = leader.best_goals.copy(), 0
+                offered = leader.best_goals.copy()
+                idle = 0
                 run.offer(encoding.plan(leader.best))
                 for chain in chains:
-                    chain.best_goals[:], chain.best[:] = offered, leader.best
+                    chain.best_goals[:] = offered
+                    chain.best[:] = leader.best
 
 
 @outlined
 def _pick_worker(floor: ShopArrays, stream: Array, cell: int, machine: int, avoided: int) -> int:
     """A skilled worker, most likely one who is in the cell and has time."""
-    chosen, least = avoided, math.inf
+    chosen = avoided
+    least = math.inf
     for worker in range(len(floor.worker_hours)):
         if floor.skills[worker, machine] and worker != avoided:
             cost = floor.worker_hours[worker] / floor.period + 0.6 * uniform(stream)
             if not floor.in_cell[cell, worker]:
                 cost += 0.3 if floor.staff[cell] < floor.max_workers else 2.0
             if cost < least:
-                chosen, least = worker, cost
+                chosen = worker
+                least = cost
     return chosen
 
 
 @outlined
 def _place_job(floor: ShopArrays, chain: _Chain, job: int, cell: int) -> None:
     """Move a job in or out. The floor's counts follow roughly, to guide the next choices."""
-    trial, was_in = chain.trial, chain.trial[job] != NONE
+    trial = chain.trial
+    was_in = chain.trial[job] != NONE
     trial[job] = cell
     for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-        operation, slot = floor.operations[at], len(floor.gains) + at
+        operation = floor.operations[at]
+        slot = len(floor.gains) + at
         floor.worker_hours[trial[slot]] -= was_in * operation.time
         if cell != NONE:
             if not (was_in and floor.in_cell[cell, trial[slot]]):
@@ -95,7 +107,8 @@ def _place_job(floor: ShopArrays, chain: _Chain, job: int, cell: int) -> None:
 @inner
 def _likely_cell(floor: ShopArrays, chain: _Chain, job: int) -> int:
     """Of two cells at random, the one that lacks fewer of the job's machine types."""
-    first, second = below(chain.stream, len(floor.staff)), below(chain.stream, len(floor.staff))
+    first = below(chain.stream, len(floor.staff))
+    second = below(chain.stream, len(floor.staff))
     lead = 0
     for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
         machine = floor.operations[at].machine
@@ -125,10 +138,16 @@ def _hand_over(floor: ShopArrays, chain: _Chain, cell: int, first: int, second: 
 
 @inner
 def _change(floor: ShopArrays, chain: _Chain) -> None:
-    trial, stream, jobs = chain.trial, chain.stream, len(floor.gains)
-    job, other, kind = below(stream, jobs), below(stream, jobs), below(stream, 100)
-    cell, at = trial[job], _any_operation(floor, stream, job)
-    worker, machine = trial[jobs + at], floor.operations[at].machine
+    trial = chain.trial
+    stream = chain.stream
+    jobs = len(floor.gains)
+    job = below(stream, jobs)
+    other = below(stream, jobs)
+    kind = below(stream, 100)
+    cell = trial[job]
+    at = _any_operation(floor, stream, job)
+    worker = trial[jobs + at]
+    machine = floor.operations[at].machine
     if cell == NONE:
         freed = trial[other]
         if kind < 70:
@@ -181,8 +200,11 @@ def _adapted(price: float, is_paid: bool) -> float:
 
 @kernel
 def _anneal(floor: ShopArrays, chain: _Chain, steps: int) -> None:
-    state, is_known = chain.state[0], False
-    old_value, old_overtime, old_crowding = 0.0, 0.0, 0
+    state = chain.state[0]
+    is_known = False
+    old_value = 0.0
+    old_overtime = 0.0
+    old_crowding = 0
     for _ in range(steps):
         if state.steps_left <= 0:
             _begin_cycle(floor, chain)
@@ -199,11 +221,12 @@ def _anneal(floor: ShopArrays, chain: _Chain, steps: int) -> None:
         gain -= state.overtime_price * chain.hourly_gain * (overtime - old_overtime)
         gain -= state.crowding_price * chain.operation_gain * (crowding - old_crowding)
         if not is_known or gain > state.temperature * math.log(uniform(chain.stream)):
-            old_value, old_overtime, old_crowding, is_known = value, overtime, crowding, True
+            old_value = value
+            old_overtime = overtime
+            old_crowding = crowding
+            is_known = True
             copy(chain.trial, chain.current)
         state.overtime_price = _adapted(state.overtime_price, old_overtime > 0)
         state.crowding_price = _adapted(state.crowding_price, old_crowding > 0)
-        state.steps_left, state.temperature = (
-            state.steps_left - 1,
-            state.temperature * state.cooling,
-        )
+        state.steps_left = state.steps_left - 1
+        state.temperature = state.temperature * state.cooling

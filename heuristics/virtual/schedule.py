@@ -18,7 +18,8 @@ from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order
 from cfp.core.virtual.shop import SLACK, Shop
 
 NONE = -1
-_MAX_OPERATIONS, _MAX_BATCHES = 5_000, 20_000_000
+_MAX_OPERATIONS = 5_000
+_MAX_BATCHES = 20_000_000
 # Half of the checker's, so that rounding cannot make a kernel accept what the checker refuses.
 _SLACK = float(SLACK) / 2
 # Sums of the same numbers in another order differ by less than this share.
@@ -60,7 +61,8 @@ class Encoding:
         # Heavy jobs first: the decoder keeps the jobs that come first.
         self.jobs = sorted(shop.possible_jobs, key=lambda job: -shop.jobs[job].work)
         self.steps = [(job, machine) for job in self.jobs for machine in shop.jobs[job].times]
-        self.workers, self.cells = list(shop.workers), max(1, min(shop.cells, len(self.jobs)))
+        self.workers = list(shop.workers)
+        self.cells = max(1, min(shop.cells, len(self.jobs)))
         pairs = dict.fromkeys((shop.jobs[job].family, machine) for job, machine in self.steps)
         self._kinds = {pair: number for number, pair in enumerate(pairs)}
         batches = self.cells * len(self.workers) * max(len(pairs), len(shop.machines))
@@ -71,7 +73,10 @@ class Encoding:
             )
 
     def floor(self) -> ShopArrays:
-        shop, rates, cells, staff = self.shop, _rates(self.shop), self.cells, len(self.workers)
+        shop = self.shop
+        rates = _rates(self.shop)
+        cells = self.cells
+        staff = len(self.workers)
         number = {machine: place for place, machine in enumerate(shop.machines)}
         operations = [
             (
@@ -153,7 +158,8 @@ def outranks(goals: Array, rival: Array, priority: bool) -> bool:
         if abs(change) > _NOISE * abs(goals[goal]):
             if priority:
                 return bool(change > 0)
-            lead, moved = lead + change, moved + abs(change)
+            lead = lead + change
+            moved = moved + abs(change)
     return bool(lead > _NOISE * moved)
 
 
@@ -185,7 +191,8 @@ def _count_hours(floor: ShopArrays, schedule: Array) -> float:
         if cell != NONE:
             gain += floor.gains[job]
             for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-                operation, worker = floor.operations[at], schedule[len(floor.gains) + at]
+                operation = floor.operations[at]
+                worker = schedule[len(floor.gains) + at]
                 again = floor.prepared[cell, worker, operation.kind] == floor.visit[0]
                 floor.prepared[cell, worker, operation.kind] = floor.visit[0]
                 share = floor.factors[floor.staff[cell]] if again else 1.0
@@ -203,24 +210,33 @@ def assess(floor: ShopArrays, schedule: Array) -> tuple[float, float, int]:
     The floor's counts and goals are left as they are for this schedule.
     """
     _count_staff(floor, schedule)
-    value, overtime, crowding = _count_hours(floor, schedule), 0.0, 0
-    period, goals = floor.period, floor.goals
-    goals[0], goals[1], goals[2] = value, 0.0, 0.0
+    value = _count_hours(floor, schedule)
+    overtime = 0.0
+    crowding = 0
+    period = floor.period
+    goals = floor.goals
+    goals[0] = value
+    goals[1] = 0.0
+    goals[2] = 0.0
     for worker in range(len(floor.worker_hours)):
         cells = 0
         for cell in range(len(floor.staff)):
             cells += floor.in_cell[cell, worker]
         cost = floor.worker_costs[worker] * max(0, cells - 1)
-        value, goals[2] = value - cost, goals[2] - cost
+        value = value - cost
+        goals[2] = goals[2] - cost
         overtime += max(0.0, floor.worker_hours[worker] - period)
     for machine in range(len(floor.copies)):
-        needed, hours = 0, 0.0
+        needed = 0
+        hours = 0.0
         for cell in range(len(floor.staff)):
             count = math.ceil(floor.machine_hours[cell, machine] * (1 / period))
             floor.machines_in[cell] += count
-            needed, hours = needed + count, hours + floor.machine_hours[cell, machine]
+            needed = needed + count
+            hours = hours + floor.machine_hours[cell, machine]
         cost = floor.machine_costs[machine] * max(0, needed - floor.copies[machine])
-        value, goals[1] = value - cost, goals[1] - cost
+        value = value - cost
+        goals[1] = goals[1] - cost
         if not floor.buy_machines:
             overtime += max(0.0, hours - period * floor.copies[machine])
     for cell in range(len(floor.staff)):

@@ -29,7 +29,9 @@ class Assignment(Formulation):
         self._break_symmetry()
 
     def _limit_cells(self) -> None:
-        model, problem, limits = self.model, self.problem, self.problem.limits
+        model = self.model
+        problem = self.problem
+        limits = self.problem.limits
         machines = {k: sum(model.x[i, k] for i in model.machines) for k in model.cells}
         parts = {k: sum(model.y[j, k] for j in model.parts) for k in model.cells}
         model.enough_cells = pyo.Constraint(
@@ -52,7 +54,8 @@ class Assignment(Formulation):
         )
 
     def _tie_machines(self) -> None:
-        model, problem = self.model, self.problem
+        model = self.model
+        problem = self.problem
         pairs = sorted({(group[0], other) for group in problem.together for other in group[1:]})
         model.tied_pairs = pyo.Set(initialize=pairs, dimen=2)
         model.together = pyo.Constraint(
@@ -78,7 +81,8 @@ class Assignment(Formulation):
         model.used_cells_first = pyo.Constraint(later, rule=lambda m, k: m.used[k] <= m.used[k - 1])
 
     def set_start(self, solution: Solution) -> None:
-        model, last = self.model, len(self.model.cells) - 1
+        model = self.model
+        last = len(self.model.cells) - 1
         for (i, k), variable in model.x.items():
             variable.value = int(solution.machine_cell[i] == k)
         for (j, k), variable in model.y.items():

@@ -32,7 +32,8 @@ class Blueprint:
     """A model as it was built. Pyomo's expressions never change, so identity tells an edit."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.formulation, model = formulation, formulation.model
+        self.formulation = formulation
+        model = formulation.model
         self.variables = list(model.component_data_objects(pyo.Var))
         self._is_whole = [variable.is_integer() for variable in self.variables]
         self._rows = _with_expressions(model, pyo.Constraint)
@@ -133,8 +134,10 @@ def tell_cells_apart(model: Model, rules: list[Rule]) -> bool:
 
 
 def _renumbered(variable: Any, cells: Any, new_cell: list[int]) -> object:
-    owner, index = variable.parent_component(), variable.index()
-    index, place = list(index) if isinstance(index, tuple) else [index], 0
+    owner = variable.parent_component()
+    index = variable.index()
+    index = list(index) if isinstance(index, tuple) else [index]
+    place = 0
     for members in owner.index_set().subsets() if owner.is_indexed() else ():
         if members is cells:
             index[place] = new_cell[index[place]]

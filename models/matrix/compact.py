@@ -17,7 +17,8 @@ FINEST_RATIO = 10**7
 
 def row_count(problem: MatrixProblem, method: str, cells: int | None = None) -> int:
     """About how many constraints the model has."""
-    (height, width), ones = problem.instance.shape, problem.instance.ones
+    (height, width) = problem.instance.shape
+    ones = problem.instance.ones
     if method == "two-index":
         return 3 * width * height * (height - 1) // 2 + height + width
     products = height * width + ones if problem.objective.counts_voids else ones

@@ -16,12 +16,15 @@ from cfp.models.matrix.formulation import Formulation
 
 class Dinkelbach:
     def __init__(self, formulation: Formulation, run: MatrixRun) -> None:
-        self.formulation, self.problem, self.run = formulation, formulation.problem, run
+        self.formulation = formulation
+        self.problem = formulation.problem
+        self.run = run
 
     def solve(self) -> None:
         run = self.run
         while not run.over:
-            value, linear = run.value, self.problem.objective.linear(run.value)
+            value = run.value
+            linear = self.problem.objective.linear(run.value)
             if self.problem.objective.is_ratio:
                 self.formulation.set_ratio(value or Fraction(0))
             if run.best is not None:

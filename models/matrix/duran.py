@@ -18,7 +18,8 @@ class Duran(Assignment):
 
     def __init__(self, problem: MatrixProblem, cells: int) -> None:
         super().__init__(problem, "duran", cells)
-        model, weights = self.model, problem.objective.weights.whole.tolist()
+        model = self.model
+        weights = problem.objective.weights.whole.tolist()
         model.exception = pyo.Var(model.ones, model.cells, bounds=(0, 1))
         model.absent_machine_makes_exception = pyo.Constraint(
             model.ones,

@@ -64,9 +64,11 @@ class Formulation(ABC):
             return
         model.p = pyo.Param(initialize=0, mutable=True)
         model.q = pyo.Param(initialize=1, mutable=True)
-        model.inside, model.voids = pyo.Expression(expr=inside), pyo.Expression(expr=voids)
+        model.inside = pyo.Expression(expr=inside)
+        model.voids = pyo.Expression(expr=voids)
         surplus = model.q * model.inside - model.p * (len(model.ones) + model.voids)
         model.objective = pyo.Objective(expr=surplus, sense=pyo.maximize)
 
     def set_ratio(self, ratio: Fraction) -> None:
-        self.model.p, self.model.q = ratio.numerator, ratio.denominator
+        self.model.p = ratio.numerator
+        self.model.q = ratio.denominator

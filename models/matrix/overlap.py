@@ -45,7 +45,9 @@ def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
         by_degree = objective.bound(Linear(1, 0, 0), objective.total_weight - beyond_one_cell)
         linear = Linear(reward, reward * objective.void_cost, 0)
         return max(by_degree, objective.bound(linear, best_score(linear.penalty)))
-    bound, low, high = objective.ideal, 0, reward
+    bound = objective.ideal
+    low = 0
+    high = reward
     while high - low > max(1, reward // 5000) and not run.over:
         penalty = (low + high) // 2
         score = best_score(penalty)
@@ -58,7 +60,8 @@ def _score(closest: Array, weight_by_degree: Array, largest: int, reward: int, p
     """The least over the allowances, which are the first axis."""
     allowances = (np.array(_ALLOWANCES) * reward).astype(np.int64)[:, None]
     degrees = np.arange(len(weight_by_degree))
-    sizes, inside = np.arange(2, closest.shape[1] + 2)[:, None], degrees[2:]
+    sizes = np.arange(2, closest.shape[1] + 2)[:, None]
+    inside = degrees[2:]
     worth = (reward + penalty) * inside - penalty * np.maximum(sizes, inside) - allowances[:, None]
     # The last size stands for all that are larger too.
     possible = inside <= np.where(sizes == sizes[-1], largest, sizes)
@@ -77,10 +80,12 @@ def _closest_overlaps(problem: MatrixProblem, pairs: int, run: MatrixRun) -> Arr
         matrix[problem.matrix.one_machine, problem.matrix.one_part] = 1
         weighted = matrix.T * problem.objective.weights.whole[:, None]
     else:
-        matrix, weighted = instance.matrix, to_scipy(problem.matrix.by_part, height)
+        matrix = instance.matrix
+        weighted = to_scipy(problem.matrix.by_part, height)
         weighted.data = np.repeat(problem.objective.weights.whole, np.diff(weighted.indptr))
     kept = max(1, min(problem.max_machines - 1, _SIZES_TABULATED))
-    step, blocks = max(1, _BLOCK_WORK * height // (pairs + height * height)), []
+    step = max(1, _BLOCK_WORK * height // (pairs + height * height))
+    blocks = []
     for first in range(0, height, step):
         if run.over:
             return None

@@ -19,7 +19,8 @@ class TwoIndex(Formulation):
 
     def __init__(self, problem: MatrixProblem) -> None:
         super().__init__(problem, "two_index")
-        model, self._pairs_are_cells = self.model, False
+        model = self.model
+        self._pairs_are_cells = False
         model.pairs = pyo.Set(initialize=list(combinations(model.machines, 2)), dimen=2)
         model.x = pyo.Var(model.pairs, domain=pyo.Binary)
         model.y = pyo.Var(model.machines, model.parts, domain=pyo.Binary)
@@ -43,7 +44,8 @@ class TwoIndex(Formulation):
             model.objective = pyo.Objective(expr=outside)
 
     def _limit_cells(self) -> None:
-        model, problem = self.model, self.problem
+        model = self.model
+        problem = self.problem
         if problem.limits.min_parts:
             model.machine_has_a_part = pyo.Constraint(
                 model.machines, rule=lambda m, i: sum(m.y[i, j] for j in m.parts) >= 1
@@ -65,7 +67,8 @@ class TwoIndex(Formulation):
                 model.apart.add(model.x[pair] == 0)
 
     def set_start(self, solution: Solution) -> None:
-        machine_cell, part_cell = solution.machine_cell, solution.part_cell
+        machine_cell = solution.machine_cell
+        part_cell = solution.part_cell
         for (i, k), variable in self.model.x.items():
             variable.value = int(machine_cell[i] == machine_cell[k])
         for (i, j), variable in self.model.y.items():

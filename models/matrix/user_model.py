@@ -31,7 +31,8 @@ class _AsEdited(Dinkelbach):
 
 
 def solve_user_model(blueprint: Blueprint, model: Model, run: MatrixRun) -> None:
-    formulation, rules = blueprint.formulation, blueprint.added_rules(model)
+    formulation = blueprint.formulation
+    rules = blueprint.added_rules(model)
     if rules:
         run.note(f"The limits include {counted(len(rules), 'rule')} added to the model.")
     if rules and isinstance(formulation, Assignment):
@@ -41,7 +42,8 @@ def solve_user_model(blueprint: Blueprint, model: Model, run: MatrixRun) -> None
 
 
 def _check_cells(formulation: Assignment, rules: list[Rule], run: MatrixRun) -> None:
-    model, allowed = formulation.model, formulation.problem.cell_ceiling
+    model = formulation.model
+    allowed = formulation.problem.cell_ceiling
     if len(model.cells) < allowed:
         raise InputError(
             f"the limits allow {allowed:,} cells, and a model that large cannot be built. This one "

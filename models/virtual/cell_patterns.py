@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from cfp.core.virtual.shop import Shop
 
-_MAX_MACHINE_SETS, _MAX_TEAMS, _MAX_PAIRS = 3_000, 300, 30_000
+_MAX_MACHINE_SETS = 3_000
+_MAX_TEAMS = 300
+_MAX_PAIRS = 30_000
 
 
 class Pattern(NamedTuple):
@@ -36,7 +38,8 @@ def patterns_of(shop: Shop, jobs: list[str]) -> list[Pattern]:
 
 def _largest_unions(routes: set[frozenset[str]], most: int | None) -> set[frozenset[str]]:
     everything = frozenset().union(*routes)
-    found, newest = set(routes), set(routes)
+    found = set(routes)
+    newest = set(routes)
     while newest and most is not None and most < len(everything):
         grown: set[frozenset[str]] = set()
         for machines in newest:

@@ -32,7 +32,8 @@ class Digits:
     """The leading digits of `offset` + Σ weight × variable."""
 
     def __init__(self, terms: list[WeightedVariable], offset: Fraction = Fraction(0)) -> None:
-        self.terms, self.offset = [term for term in terms if term.weight], offset
+        self.terms = [term for term in terms if term.weight]
+        self.offset = offset
         self.unit = _unit([term.weight for term in self.terms])
         self._wholes = [math.ceil(term.weight / self.unit) for term in self.terms]
         self._remainders = [

@@ -20,7 +20,9 @@ from cfp.models.virtual.nomden import Nomden
 
 class GoalByGoal:
     def __init__(self, problem: VirtualProblem, run: VirtualRun, warm: bool) -> None:
-        self._nomden, self._run, self._warm = Nomden(problem), run, warm
+        self._nomden = Nomden(problem)
+        self._run = run
+        self._warm = warm
         self._nomden.forbid_ruinous_sharing()
         self._model = self._nomden.model
         self._model.carries = pyo.VarList(domain=pyo.NonNegativeIntegers)
@@ -62,7 +64,8 @@ class GoalByGoal:
 
     def _solve_once(self, rank: int, digits: Digits) -> Fraction | None:
         """The goal's bound at the optimum of these digits; None if HiGHS did not get there."""
-        run, has_bars = self._run, len(self._model.barred) > 0
+        run = self._run
+        has_bars = len(self._model.barred) > 0
         self._model.objective.expr = digits.expression
         if self._warm:
             self._set_start()
@@ -99,7 +102,8 @@ class GoalByGoal:
 
     def _carry(self, digits: Digits, value: Fraction, most: int) -> Digits:
         """Keep to the solutions that could reach `value`, and go on to the next digits."""
-        least, carry = digits.least_to_reach(value), self._model.carries.add()
+        least = digits.least_to_reach(value)
+        carry = self._model.carries.add()
         carry.setub(max(0, most - least))
         self._carries.append((carry, digits.expression - least))
         self._model.held.add(carry <= digits.expression - least)

@@ -30,7 +30,8 @@ def milp(problem: VirtualProblem, run: VirtualRun, _: VirtualParams) -> None:
 
 def bound_by_patterns(problem: VirtualProblem, run: VirtualRun) -> None:
     """Worth its time only where a cell limit exists and the goal program is not small."""
-    shop, rows = problem.shop, row_count(problem.shop)
+    shop = problem.shop
+    rows = row_count(problem.shop)
     if (shop.max_machines_per_cell or shop.max_workers_per_cell) and rows > _SMALL_ROWS:
         # The number of patterns is not known yet, so this always gets a process of its own.
         run_model(_relax, MAX_CONSTRAINTS, run, problem)

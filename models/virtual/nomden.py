@@ -23,10 +23,13 @@ class Nomden:
     """
 
     def __init__(self, problem: VirtualProblem) -> None:
-        self.problem, self.shop = problem, problem.shop
-        shop, jobs = self.shop, self.shop.possible_jobs
+        self.problem = problem
+        self.shop = problem.shop
+        shop = self.shop
+        jobs = self.shop.possible_jobs
         self.model = model = pyo.ConcreteModel("nomden")
-        model.jobs, model.workers = pyo.Set(initialize=jobs), pyo.Set(initialize=list(shop.workers))
+        model.jobs = pyo.Set(initialize=jobs)
+        model.workers = pyo.Set(initialize=list(shop.workers))
         model.machines = pyo.Set(initialize=list(shop.machines))
         model.cells = pyo.RangeSet(0, max(1, min(shop.cells, len(jobs))) - 1)
         operations = [(i, m) for i in jobs for m in shop.jobs[i].times]
@@ -52,7 +55,9 @@ class Nomden:
         self._set_goals()
 
     def _assign_operations(self) -> None:
-        model, shop, jobs = self.model, self.shop, self.shop.possible_jobs
+        model = self.model
+        shop = self.shop
+        jobs = self.shop.possible_jobs
         model.job_in_one_cell = pyo.Constraint(
             model.jobs, rule=lambda m, i: sum(m.x[i, c] for c in m.cells) <= 1
         )
@@ -75,7 +80,8 @@ class Nomden:
 
     def _count_setups(self) -> None:
         """`repeats` are a batch's jobs after its first, booked under the cell's size."""
-        model, shop = self.model, self.shop
+        model = self.model
+        shop = self.shop
         sizes = range(1, min(len(shop.setup_factors), self._most_workers) + 1)
         model.sizes = pyo.Set(initialize=sizes)
         model.has_size = pyo.Var(model.sizes, model.cells, domain=pyo.Binary)
@@ -120,9 +126,12 @@ class Nomden:
         )
 
     def _limit_hours(self) -> None:
-        model, shop, unit = self.model, self.shop, hours_unit(self.shop)
+        model = self.model
+        shop = self.shop
+        unit = hours_unit(self.shop)
         period = float(shop.period / unit)
-        by_worker, by_machine = defaultdict(list), defaultdict(list)
+        by_worker = defaultdict(list)
+        by_machine = defaultdict(list)
         for (f, t, k), jobs in self.batches.items():
             setup = float(shop.setups[f].get(t, 0) / unit)
             for c in model.cells:
@@ -147,7 +156,8 @@ class Nomden:
         )
 
     def _limit_cells(self) -> None:
-        model, most = self.model, self.shop.max_machines_per_cell or 0
+        model = self.model
+        most = self.shop.max_machines_per_cell or 0
         model.workers_per_cell = pyo.Constraint(
             model.cells, rule=lambda _, c: self._staff(c) <= self._most_workers
         )
@@ -157,7 +167,8 @@ class Nomden:
         )
 
     def _set_goals(self) -> None:
-        model, shop = self.model, self.shop
+        model = self.model
+        shop = self.shop
         model.machines_shared = pyo.Constraint(
             model.machines,
             rule=lambda m, t: m.v[t] >= sum(m.nn[t, c] for c in m.cells) - shop.machines[t],
@@ -197,7 +208,8 @@ class Nomden:
         return sum(self.model.w[k, cell] for k in self.model.workers)
 
     def set_start(self, plan: Plan) -> None:
-        model, shop = self.model, self.shop
+        model = self.model
+        shop = self.shop
         for variable in model.component_data_objects(pyo.Var):
             variable.value = 0
         for c, cell in enumerate(in_order(shop, plan.cells).cells):
@@ -220,7 +232,8 @@ class Nomden:
             s.value = max(0, sum(model.w[k, c].value for c in model.cells) - 1)
 
     def plan(self, values: Values) -> Plan:
-        model, cells = self.model, []
+        model = self.model
+        cells = []
         for c in model.cells:
             jobs = [i for i in model.jobs if values(model.x[i, c]) > 0.5]
             operations = [Operation(*t) for t in model.tasks if values(model.y[*t, c]) > 0.5]
@@ -232,7 +245,9 @@ class Nomden:
 
     def bar(self, values: Values) -> None:
         """Exclude a solution's plan; if it does not fit, also every plan that only adds to it."""
-        model, shop, plan = self.model, self.shop, self.plan(values)
+        model = self.model
+        shop = self.shop
+        plan = self.plan(values)
         hours = loads(shop, plan.cells, "worker")
         overworked = [worker for worker in hours if not fits(hours[worker], shop.period)][:1]
         decisions = list(model.y.values())

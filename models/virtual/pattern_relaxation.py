@@ -21,11 +21,13 @@ from cfp.models.virtual.nomden import hours_unit
 
 def solve(run: VirtualRun, problem: VirtualProblem) -> None:
     """Choose jobs as if operations could be split. If whole ones do not fit, bar that choice."""
-    shop, patterns = problem.shop, patterns_of(problem.shop, problem.shop.possible_jobs)
+    shop = problem.shop
+    patterns = patterns_of(problem.shop, problem.shop.possible_jobs)
     if not patterns:
         run.prove_no_better()
         return
-    model, chosen = _build(shop, patterns, pyo.UnitInterval), list[str]()
+    model = _build(shop, patterns, pyo.UnitInterval)
+    chosen = list[str]()
     work = Digits([WeightedVariable(shop.jobs[i].work, done) for i, done in model.done.items()])
     model.objective = pyo.Objective(expr=work.expression, sense=pyo.maximize)
     model.cuts = pyo.ConstraintList()
@@ -69,7 +71,8 @@ def _may_fit(run: VirtualRun, shop: Shop, jobs: list[str]) -> bool:
 
 def _build(shop: Shop, patterns: list[Pattern], shares: Any) -> Model:
     """chosen: a pattern is a cell. x: a team has a job. y and z are as in the goal program."""
-    hosts, teams = defaultdict(list), defaultdict(list)
+    hosts = defaultdict(list)
+    teams = defaultdict(list)
     for number, pattern in enumerate(patterns):
         for job in sorted(pattern.jobs):
             hosts[job, " ".join(map(repr, pattern.team))].append(number)
@@ -109,9 +112,11 @@ def _build(shop: Shop, patterns: list[Pattern], shares: Any) -> Model:
 
 
 def _limit_hours(shop: Shop, model: Model) -> None:
-    factor, unit = min(shop.setup_factors), hours_unit(shop)
+    factor = min(shop.setup_factors)
+    unit = hours_unit(shop)
     period = float(shop.period / unit)
-    by_worker, by_machine = defaultdict(list), defaultdict(list)
+    by_worker = defaultdict(list)
+    by_machine = defaultdict(list)
 
     def book(machine: str, worker: str, time: Any, variable: Model) -> None:
         by_worker[worker].append(float(time / unit) * variable)
@@ -134,7 +139,8 @@ def _plan(shop: Shop, model: Model, patterns: list[Pattern], values: Values) -> 
     chosen = [
         p for p, flag in zip(patterns, model.chosen.values(), strict=True) if values(flag) > 0.5
     ]
-    operations, members = defaultdict(list), defaultdict(list)
+    operations = defaultdict(list)
+    members = defaultdict(list)
     for task, y in model.y.items():
         if values(y) > 0.5:
             operations[task[0]].append(Operation(*task))

@@ -14,7 +14,9 @@ class Editor:
     guess, whose doubts include the warnings that any reading gives."""
 
     def __init__(self, tables: Tables, is_fresh: bool = False) -> None:
-        self.tables, self.earlier, self._is_fresh = tables, list[Tables](), is_fresh
+        self.tables = tables
+        self.earlier = list[Tables]()
+        self._is_fresh = is_fresh
         self.reading: Reading | None = None
         self.view = view_of(tables, "routings")
 
@@ -28,14 +30,16 @@ class Editor:
 
     @property
     def unused_files(self) -> list[str]:
-        stated, unedited = self.tables.stated, self.tables.unedited
+        stated = self.tables.stated
+        unedited = self.tables.unedited
         used = {*stated.project.files, unedited and unedited.table and unedited.table.file}
         return [name for name in stated.files if name not in used]
 
     def change(self, tables: Tables) -> None:
         self.view = view_of(tables, self.view.name)
         self.earlier.append(self.tables)
-        self.tables, self._is_fresh = tables, False
+        self.tables = tables
+        self._is_fresh = False
 
     def undo(self) -> None:
         if self.earlier:
@@ -49,7 +53,8 @@ class Editor:
         reading = self.reading if self.reading and self.is_read else reading_of(self.tables.stated)
         if self._is_fresh:
             doubts = (each for each in self.tables.doubts if each.text not in reading.warnings)
-            self.tables, self._is_fresh = replace(self.tables, doubts=tuple(doubts)), False
+            self.tables = replace(self.tables, doubts=tuple(doubts))
+            self._is_fresh = False
         self.reading = reading
         return reading
 

@@ -39,7 +39,8 @@ _KEYS_OF = {
     **dict.fromkeys(MACHINE_ROLES, ("route_separator", "whole_names", "timed_steps")),
 }
 _UNIT_OF = {"time": "time_unit", "hours": "time_unit", "setup": "setup_unit"}
-_UNSAID, _MAX_KEY_COLUMNS = RoutingsMapping(), 40
+_UNSAID = RoutingsMapping()
+_MAX_KEY_COLUMNS = 40
 
 
 def source(tables: Tables, name: str, value: int | None) -> Tables:
@@ -59,7 +60,8 @@ def guess(tables: Tables, name: str) -> Tables:
 
 def rows(tables: Tables, name: str, first: int, last: int | None, header: bool) -> Tables:
     """Roles are guessed anew under the new header, unless the user has chosen any."""
-    table, span = _table(tables, name), f"{first}..{last or ''}"
+    table = _table(tables, name)
+    span = f"{first}..{last or ''}"
     is_own = any(key[0] == name and why == CHOSEN for key, why in tables.reasons.items())
     is_same_top = (table.rows or "").startswith(f"{first}..")
     if not (is_own or is_same_top or table.join):
@@ -75,7 +77,8 @@ def rows(tables: Tables, name: str, first: int, last: int | None, header: bool) 
 def role(tables: Tables, name: str, column: int, old: str, value: str) -> Tables:
     """A column gives up the role `old`, and takes `value`; with a + first, beside other columns."""
     table, listing = _listed(tables, name)
-    roles, new = numbered_roles(listing, table), value.removeprefix("+")
+    roles = numbered_roles(listing, table)
+    new = value.removeprefix("+")
     if new and new not in tables.stated.roles(name):
         raise InputError(unknown("role", new, tables.stated.roles(name)))
     if old in roles:
@@ -116,7 +119,8 @@ def add_filter(
     tables: Tables, name: str, how: Literal["keep", "skip"], column: int, value: str
 ) -> Tables:
     table, listing = _listed(tables, name)
-    filters, key = dict(getattr(table, how)), key_of(listing, column)
+    filters = dict(getattr(table, how))
+    key = key_of(listing, column)
     filters[key] = tuple(dict.fromkeys((*filters.get(key, ()), value)))
     changed: dict[str, Any] = {how: filters}
     return tables.with_table(name, replace(_with_rows_fixed(listing, table), **changed))
@@ -184,10 +188,12 @@ def drop_join(tables: Tables, name: str, number: int) -> Tables:
 
 
 def _with_joined_roles(tables: Tables) -> Tables:
-    table, listing = tables.stated.routings, _listed(tables, "routings")[1]
+    table = tables.stated.routings
+    listing = _listed(tables, "routings")[1]
     if len(listing.joined) < len(table.join) or table.layout not in (None, "operations"):
         return tables
-    sources, machines = sources_in(tables.stated.files), tables.stated.mappings.get("machines")
+    sources = sources_in(tables.stated.files)
+    machines = tables.stated.mappings.get("machines")
     is_taken = machines and source_of(machines, sources) == source_of(table.join[-1], sources)
     for new, column in roles_in_join(listing, numbered_roles(listing, table)).items():
         if tables.reasons.get(("routings", new)) == CHOSEN:
@@ -236,8 +242,10 @@ def _keys(tables: Tables, name: str, number: int) -> tuple[Listing, Listing, lis
 
 
 def _with_keys(tables: Tables, name: str, number: int, pairs: list[tuple[int, int]]) -> Tables:
-    table, (ours, theirs, _) = _table(tables, name), _keys(tables, name, number)
-    join, top = table.join[number], theirs.header or theirs.rows[0]
+    table = _table(tables, name)
+    (ours, theirs, _) = _keys(tables, name, number)
+    join = table.join[number]
+    top = theirs.header or theirs.rows[0]
     join = replace(
         join,
         on={key_of(ours, a): theirs.called(b) for a, b in pairs},

@@ -35,7 +35,9 @@ _KINDS = {kind.name: kind for kind in (MACHINES, DEMAND, BOM)}
 def first_guess(files: Mapping[str, File]) -> Tables:
     """As `cfp plant` guesses. The doubts still include the warnings of any reading."""
     main, sides = _shared_out(files)
-    shelf, findings, refusal = shelf_of(files), Findings(), None
+    shelf = shelf_of(files)
+    findings = Findings()
+    refusal = None
     reader = Reader(shelf[main], lambda name, _: shelf[name], {}, PlantOptions(**sides))
     try:
         with without_collecting():
@@ -47,7 +49,8 @@ def first_guess(files: Mapping[str, File]) -> Tables:
         tables = _with_guess(tables, name, findings)
     doubts = (Doubt(_table_of(text, findings), text) for text in findings.warnings)
     tables = replace(tables, doubts=tuple(doubts))
-    routings, first_sheet = findings.guessed.get("routings"), files[main].sheets[0]
+    routings = findings.guessed.get("routings")
+    first_sheet = files[main].sheets[0]
     if routings is None or (routings.sheet is None and first_sheet is not None):
         tables = guessed_again(tables, "routings", RoutingsMapping(file=main, sheet=first_sheet))
     return replace(tables, refusal=refusal)
@@ -55,7 +58,8 @@ def first_guess(files: Mapping[str, File]) -> Tables:
 
 def guessed_again(tables: Tables, name: str, said: TableMapping) -> Tables:
     """`said` is the table's place, and for the routings perhaps their layout."""
-    findings, refusal = Findings(guessed={name: said}), None
+    findings = Findings(guessed={name: said})
+    refusal = None
     book = tables.stated.files[str(said.file)].book
     try:
         with naming(book.origin(said)), without_collecting():
@@ -92,9 +96,11 @@ def roles_in_join(listing: Listing, roles: Mapping[str, list[int]]) -> dict[str,
 
 
 def _side(stated: Stated, kind: Kind, said: TableMapping, findings: Findings) -> TableMapping:
-    shelf, labels = shelf_of(stated.files), list[str]()
+    shelf = shelf_of(stated.files)
+    labels = list[str]()
     found = side_tables.in_file(kind, shelf[said.file], said)
-    findings.guessed[kind.name], findings.listings[kind.name] = found.table, found.listing
+    findings.guessed[kind.name] = found.table
+    findings.listings[kind.name] = found.listing
     with suppress(InputError):
         draft = read_routings(stated.routings, shelf, "ignored", Findings())
         labels = list(draft.machines if kind is MACHINES else draft.parts)
@@ -102,7 +108,8 @@ def _side(stated: Stated, kind: Kind, said: TableMapping, findings: Findings) ->
 
 
 def _with_guess(tables: Tables, name: str, findings: Findings) -> Tables:
-    table, listing = findings.guessed[name], findings.listings.get(name)
+    table = findings.guessed[name]
+    listing = findings.listings.get(name)
     if table.rows is None and listing and (listing.header or listing.rows):
         first = listing.header or listing.rows[0]
         table = replace(table, rows=f"{first.number}..", header=None if listing.header else False)
@@ -127,7 +134,8 @@ def _table_of(warning: str, findings: Findings) -> str:
 
 def _shared_out(files: Mapping[str, File]) -> tuple[str, dict[str, Any]]:
     """The routings are in the longest file that is plainly no side table."""
-    rest, sides = dict(files), {}
+    rest = dict(files)
+    sides = {}
     for kind in _KINDS.values():
         name = next((name for name in rest if len(rest) > 1 and _is(kind, rest[name])), None)
         if name is not None:

@@ -23,12 +23,14 @@ def with_machine_edited(
     """`copy` is the number of the one copy that a place or a mark is for."""
     if field not in _COLUMNS:
         raise InputError(unknown("column", field, _COLUMNS))
-    machines, shared = dict(listed.machines), set(listed.shared)
+    machines = dict(listed.machines)
+    shared = set(listed.shared)
     if field == "shared":
         shared = shared | {name} if value == "true" else shared - {name}
     else:
         machines[name] = _edited(name, machines[name], _COLUMNS[field], cell_text(value), copy)
-    sheet, stated = machines_table(machines, shared), tables.stated
+    sheet = machines_table(machines, shared)
+    stated = tables.stated
     if tables.unedited is None:
         file = free_name("machines-edited.xlsx", stated.files)
         tables = replace(tables, unedited=Unedited(stated.mappings.get("machines"), stated.options))
@@ -45,7 +47,8 @@ def with_machine_edited(
 def without_machine_edits(tables: Tables) -> Tables:
     if tables.unedited is None:
         return tables
-    stated, edited = tables.stated, tables.stated.mappings["machines"].file
+    stated = tables.stated
+    edited = tables.stated.mappings["machines"].file
     files = {name: file for name, file in stated.files.items() if name != edited}
     stated = replace(stated, files=files, options=tables.unedited.options)
     return replace(tables, stated=stated, unedited=None).with_table(

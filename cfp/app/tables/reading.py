@@ -19,7 +19,8 @@ from cfp.io.reader import Reader
 from cfp.io.tables.values import bare
 from cfp.report.plant.inputs import obstacles_of, operations_of, size_of
 
-_ROUTES, _MAX_STEPS = 3, 14
+_ROUTES = 3
+_MAX_STEPS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,8 @@ class Reading:
 
 
 def reading_of(stated: Stated) -> Reading:
-    shelf, name = shelf_of(stated.files), str(stated.routings.file)
+    shelf = shelf_of(stated.files)
+    name = str(stated.routings.file)
     reader = Reader(shelf[name], lambda n, _: shelf[n], {}, PlantOptions(), stated.project)
     try:
         with without_collecting():

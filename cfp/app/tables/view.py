@@ -15,7 +15,10 @@ from cfp.io.mapping import TEXT_LAYOUTS, Column, Join, Place, TableMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import natural
 
-_ROWS, _ROWS_ABOVE, _MAX_COLUMNS, _MAX_VALUES = 8, 3, 150, 500
+_ROWS = 8
+_ROWS_ABOVE = 3
+_MAX_COLUMNS = 150
+_MAX_VALUES = 500
 
 
 class ColumnView(NamedTuple):
@@ -76,7 +79,8 @@ class TableView:
 
 
 def view_of(tables: Tables, name: str, filtered: int | None = None) -> TableView:
-    stated, sources = tables.stated, sources_in(tables.stated.files)
+    stated = tables.stated
+    sources = sources_in(tables.stated.files)
     if name not in stated.mappings:
         return TableView(name, None, sources)
     table = stated.table(name)
@@ -158,7 +162,8 @@ def sides_of(stated: Stated, table: TableMapping, number: int) -> tuple[Listing,
     ours = listing_in(stated, replace(table, join=table.join[:number], keep={}, skip={}))
     if ours is None:
         raise InputError("only a table can be joined")
-    wanted, book = list(join.on.values()), stated.files[str(join.file)].book
+    wanted = list(join.on.values())
+    book = stated.files[str(join.file)].book
     return ours, placed(grid_with(book, join, wanted), join, wanted)
 
 

@@ -20,7 +20,9 @@ from cfp.models.plant.routing.flows import best_flows, moved_without_hours
 
 # A placement gets the LP if its energy is within this share of the least so far: the first where
 # an LP takes these seconds or more.
-_PROMISING, _PROMISING_IF_QUICK, _SLOW_LP = 0.06, 0.25, 0.3
+_PROMISING = 0.06
+_PROMISING_IF_QUICK = 0.25
+_SLOW_LP = 0.3
 # Until there is a design, annealing leaves this share of the time for the LP that gives one.
 _FOR_THE_FIRST_LP = 0.4
 
@@ -91,7 +93,8 @@ class _Rounds:
         return target is not None and value is not None and float(value) <= target
 
     def _play_round(self) -> None:
-        problem, run = self._problem, self._run
+        problem = self._problem
+        run = self._run
         start = None
         if run.best is not None:
             start = self._chains[0].placement_of(merged(problem, run.best).copies)
@@ -135,7 +138,8 @@ class _Rounds:
         return True
 
     def _design(self, candidate: Candidate) -> PlantDesign | None:
-        problem, run = self._problem, self._run
+        problem = self._problem
+        run = self._run
 
         def enough(bound: float) -> bool:
             return run.over or (run.value is not None and bound > run.value)

@@ -20,9 +20,11 @@ from cfp.core.errors import counted
 # With fewer differences, not even a clean sweep gives a two-sided p under 0.05.
 MIN_INSTANCES = 6
 # Up to these, Wilcoxon's p is exact: with no equal differences, and with some.
-_MAX_EXACT, _MAX_EXACT_WITH_TIES = 50, 13
+_MAX_EXACT = 50
+_MAX_EXACT_WITH_TIES = 13
 # Means of different runs, and differences of means, can be equal but for the last bits.
-_ROUNDING, _DIGITS = 4e-16, 10
+_ROUNDING = 4e-16
+_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,8 @@ def _friedman(ranks: Any) -> tuple[float | None, float | None]:
 
 
 def _pair_test(first: str, second: str, leads: Any) -> PairTest:
-    wins, losses = int((leads > 0).sum()), int((leads < 0).sum())
+    wins = int((leads > 0).sum())
+    losses = int((leads < 0).sum())
     counts = PairTest(first, second, wins, len(leads) - wins - losses, losses)
     if wins + losses < MIN_INSTANCES:
         return counts
@@ -149,7 +152,8 @@ def _wilcoxon_p(signed_ranks: Any) -> float:
 def _with_holm(pairs: list[PairTest]) -> tuple[PairTest, ...]:
     """The pairs that could not be tested belong to the family too."""
     tested = sorted((pair.p, number) for number, pair in enumerate(pairs) if pair.p is not None)
-    corrected, highest = list(pairs), 0.0
+    corrected = list(pairs)
+    highest = 0.0
     for place, (p, number) in enumerate(tested):
         highest = max(highest, min(1.0, (len(pairs) - place) * p))
         corrected[number] = replace(pairs[number], holm_p=highest)

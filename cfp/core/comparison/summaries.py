@@ -39,7 +39,8 @@ class Summary:
 
 def summary_of(runs: list[RunRecord], known: Known) -> Summary:
     values = [run.value for run in runs if run.value is not None]
-    mean, maximise = mean_of(values), known.criterion.maximise
+    mean = mean_of(values)
+    maximise = known.criterion.maximise
     low, high = interval_of(values)
     return Summary(
         instance=runs[0].instance,

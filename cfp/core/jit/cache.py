@@ -15,7 +15,8 @@ from typing import Any
 from cfp.core.folders import cache_folder
 
 # A process that holds a kernel for longer has been suspended.
-_LONGEST_WAIT, _LOOK_EVERY = 60, 0.02
+_LONGEST_WAIT = 60
+_LOOK_EVERY = 0.02
 
 
 class Entry:
@@ -23,7 +24,8 @@ class Entry:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         source = Path(inspect.getfile(function))
-        self.folder, self._name = _folder_for(source.parent), f"{source.stem}.{function.__name__}"
+        self.folder = _folder_for(source.parent)
+        self._name = f"{source.stem}.{function.__name__}"
 
     @property
     def is_empty(self) -> bool:

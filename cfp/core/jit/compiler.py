@@ -41,7 +41,8 @@ def kernel(function: Function) -> Function:
     entry = Entry(function)
     with _numba_settings(CACHE_DIR=str(entry.folder or "")):
         compiled = numba.njit(function, cache=entry.folder is not None, **_KERNEL_OPTIONS)
-    compile_or_load, on_miss = compiled.compile, _OnMiss(compiled, entry.folder is not None)
+    compile_or_load = compiled.compile
+    on_miss = _OnMiss(compiled, entry.folder is not None)
 
     def compile_or_mend(signature: Any) -> Any:
         with (
@@ -113,7 +114,8 @@ class _OnMiss(event.Listener):  # type: ignore[misc]
     """Hears that a kernel is compiled, and not loaded."""
 
     def __init__(self, compiled: Any, is_kept: bool) -> None:
-        self._compiled, self._is_kept = compiled, is_kept
+        self._compiled = compiled
+        self._is_kept = is_kept
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is self._compiled:

@@ -78,7 +78,8 @@ def _pipeline(library: type) -> type:
 def _quick_flags() -> type:
     """numba's flags are in the key of each look-up of an overload, and slow to hash and compare."""
     usual = numba.core.compiler.Flags()
-    defaults, usual_hash = usual.values(), hash(usual)
+    defaults = usual.values()
+    usual_hash = hash(usual)
 
     class Flags(numba.core.compiler.Flags):  # type: ignore[misc]
         __slots__ = ()

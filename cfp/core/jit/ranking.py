@@ -10,5 +10,6 @@ def keep_if_among_largest(top: Array, count: int, value: int) -> None:
     place = count - 1
     if value > top[place]:
         while place and value > top[place - 1]:
-            top[place], place = top[place - 1], place - 1
+            top[place] = top[place - 1]
+            place = place - 1
         top[place] = value

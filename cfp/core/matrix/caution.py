@@ -12,7 +12,8 @@ from cfp.core.matrix.solution import Solution, is_inside
 
 def floor_plan_caution(solution: Solution) -> str | None:
     """None unless a cell has no operation inside it, or one cell has most of the work."""
-    instance, count = solution.instance, solution.cell_count
+    instance = solution.instance
+    count = solution.cell_count
     owners = solution.part_cell[matrix_of(instance).one_part]
     empty = int(np.count_nonzero(np.bincount(owners[is_inside(solution)], minlength=count) == 0))
     largest = np.bincount(owners, minlength=count).max() / max(len(owners), 1)

@@ -74,7 +74,8 @@ class Instance:
         self.name = name
         self.machines = _labels("machine", machines, height)
         self.parts = _labels("part", parts, width)
-        self._matrix, self._source = Matrix(places, self.machines, self.parts), Source()
+        self._matrix = Matrix(places, self.machines, self.parts)
+        self._source = Source()
         self.volumes: Array | None = None
         if volumes is not None:
             self.volumes = self._matrix.volumes = self._checked_volumes(volumes)
@@ -142,7 +143,8 @@ class Instance:
         return values
 
     def _checked_routes(self, routes: Any) -> tuple[Route, ...]:
-        checked, known = [], set(self.machines)
+        checked = []
+        known = set(self.machines)
         for part, machines, *volume in routes.items() if isinstance(routes, Mapping) else routes:
             route = Route(str(part), tuple(map(str, machines)), *volume)
             if route.part not in self._matrix.part_number:

@@ -14,7 +14,8 @@ class Matrix:
 
     def __init__(self, places: Array, machines: Sequence[str], parts: Sequence[str]) -> None:
         """`places` count along the rows, and are sorted and distinct."""
-        self.machines, self.parts = machines, parts
+        self.machines = machines
+        self.parts = parts
         self.one_machine = (places // len(parts)).astype(np.int32)
         self.one_part = (places % len(parts)).astype(np.int32)
         self.by_machine = adjacency(self.one_machine, self.one_part, len(machines))

@@ -74,7 +74,8 @@ def measure(solution: Solution) -> Metrics:
 
 
 def steps_of(instance: Instance) -> RouteSteps:
-    matrix, steps = matrix_of(instance), []
+    matrix = matrix_of(instance)
+    steps = []
     for part, machines, volume in instance.routes or ():
         if volume is None:
             volume = matrix.volumes[matrix.part_number[part]]

@@ -26,7 +26,8 @@ MATRIX_CRITERIA = {
 class MatrixProblem(Problem[Solution, Fraction]):
     """Machines tied by `together` form a unit; a machine with no tie is a unit by itself."""
 
-    kind, design_noun = "matrix", "solution"
+    kind = "matrix"
+    design_noun = "solution"
     run_type = MatrixRun
 
     def __init__(
@@ -36,7 +37,9 @@ class MatrixProblem(Problem[Solution, Fraction]):
             raise InputError(unknown("objective", objective, OBJECTIVES))
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be a cfp.Limits, not {limits!r}")
-        self.instance, self.matrix, self.limits = instance, matrix_of(instance), limits
+        self.instance = instance
+        self.matrix = matrix_of(instance)
+        self.limits = limits
         self.objective = OBJECTIVES[objective](instance, weights)
         self.criterion = MATRIX_CRITERIA[objective]
         height = len(instance.machines)
@@ -96,7 +99,8 @@ class MatrixProblem(Problem[Solution, Fraction]):
 
     def rounding(self) -> str | None:
         """What to tell a user whose volumes have more digits than a proof can carry."""
-        volumes, weights = self.matrix.volumes, self.objective.weights
+        volumes = self.matrix.volumes
+        weights = self.objective.weights
         if weights.is_exact:
             return None
         errors = np.abs(weights.whole / float(weights.scale) - volumes)
@@ -126,12 +130,15 @@ class MatrixProblem(Problem[Solution, Fraction]):
         return None
 
     def violations(self, solution: Solution) -> list[str]:
-        limits, count, found = self.limits, solution.cell_count, []
+        limits = self.limits
+        count = solution.cell_count
+        found = []
         if count < limits.min_cells:
             found.append(f"{counted(count, 'cell')}, under min_cells {limits.min_cells}")
         if count > (limits.max_cells or count):
             found.append(f"{counted(count, 'cell')}, over max_cells {limits.max_cells}")
-        machines, parts = machine_counts(solution), part_counts(solution)
+        machines = machine_counts(solution)
+        parts = part_counts(solution)
         for noun, sizes, broken, limit in (
             ("machine", machines, machines < limits.min_machines, "min_machines"),
             ("machine", machines, machines > self.max_machines, "max_machines"),
@@ -160,7 +167,8 @@ class MatrixProblem(Problem[Solution, Fraction]):
         return [[self.matrix.machine_number[label] for label in group] for group in groups]
 
     def _cell_floors(self) -> list[tuple[int, str]]:
-        height, size = len(self.instance.machines), self.max_machines
+        height = len(self.instance.machines)
+        size = self.max_machines
         return [
             (self.limits.min_cells, "min_cells"),
             (-(-height // size), f"{height} machines / max_machines {size}"),
@@ -168,7 +176,9 @@ class MatrixProblem(Problem[Solution, Fraction]):
         ]
 
     def _cell_ceilings(self) -> list[tuple[int, str]]:
-        limits, (height, width), units = self.limits, self.instance.shape, len(self.unit_sizes)
+        limits = self.limits
+        (height, width) = self.instance.shape
+        units = len(self.unit_sizes)
         found = [(limits.max_cells, "max_cells")] if limits.max_cells else []
         if least := limits.min_machines:
             found.append((height // least, f"{height} machines / min_machines {least}"))

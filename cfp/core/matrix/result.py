@@ -44,7 +44,8 @@ class Result(Outcome):
         return floor_plan_caution(self.solution)
 
     def _design_to_dict(self) -> dict[str, Any]:
-        instance, cells = self.instance, self.solution.cells if self.solution else ()
+        instance = self.instance
+        cells = self.solution.cells if self.solution else ()
         return {
             "objective": self.objective,
             "cells": [{"machines": list(c.machines), "parts": list(c.parts)} for c in cells],

@@ -100,7 +100,8 @@ class SolutionBuilder:
     """Collects a design label by label, and says where a label is unknown or repeated."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, matrix = instance, matrix_of(instance)
+        self.instance = instance
+        matrix = matrix_of(instance)
         self.numbers = {"machine": matrix.machine_number, "part": matrix.part_number}
         self._cells = {kind: [-1] * len(labels) for kind, labels in self.numbers.items()}
 

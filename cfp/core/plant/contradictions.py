@@ -35,7 +35,8 @@ def _shortages(problem: Specification) -> Iterator[str]:
     network = problem.network
 
     def shortage(machine: int) -> str:
-        count, load = network.counts[machine], network.forced_load[machine]
+        count = network.counts[machine]
+        load = network.forced_load[machine]
         if load > 0 and network.hours[machine] > 0:
             return short_of_hours(network, machine, load, count)
         lack = "hours" if count else "copy"
@@ -48,8 +49,11 @@ def _shortages(problem: Specification) -> Iterator[str]:
 
 
 def _against_fixed(problem: Specification) -> Iterator[str]:
-    places, limits, names = problem.places, problem.limits, problem.network.names
-    fixed, held_by = places.fixed, "fixed or pinned" if problem.policy.pin else "fixed"
+    places = problem.places
+    limits = problem.limits
+    names = problem.network.names
+    fixed = places.fixed
+    held_by = "fixed or pinned" if problem.policy.pin else "fixed"
     for place in np.flatnonzero(fixed.sum(axis=0) > places.most[:NEW]):
         yield (
             f"{fixed[:, place].sum()} machines are {held_by} in {places.names[place]!r}, but "
@@ -89,7 +93,9 @@ def _against_relocate(problem: Specification) -> Iterator[str]:
 
 def _fewest_relocations(problem: Specification) -> Iterator[tuple[str, int]]:
     """For each limit by itself."""
-    places, limits, names = problem.places, problem.limits, problem.network.names
+    places = problem.places
+    limits = problem.limits
+    names = problem.network.names
     today = places.today
     count = int(today.any(axis=0).sum())
     now = f"today's floor has {counted(count, 'place')}"

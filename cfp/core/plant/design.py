@@ -58,7 +58,8 @@ class PlantDesign(NamedTuple):
 
     def loads(self, network: Network) -> Array:
         """By machine and cell, the copies kept busy; 0 where hours cannot bind."""
-        routes, paths = network.routes, self.paths
+        routes = network.routes
+        paths = self.paths
         work = routes.load[paths.option] * self.share[paths.owners(network)]
         slots = routes.machine[paths.option] * self.copies.shape[1] + paths.cell
         return np.bincount(slots, work, self.copies.size).astype(float).reshape(self.copies.shape)

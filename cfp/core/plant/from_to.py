@@ -13,7 +13,8 @@ def _consecutive(network: Network) -> Array:
 
 def forced_chart(network: Network, weights: Array) -> Array:
     """By `weights` of the items, for the steps that cannot avoid one particular copy."""
-    routes, steps = network.routes, _consecutive(network)
+    routes = network.routes
+    steps = _consecutive(network)
     machine = routes.machine[routes.first_option[:-1]]
     is_fixed = network.is_forced & (network.counts[machine] == 1)
     steps = steps[is_fixed[steps] & is_fixed[steps + 1]]
@@ -29,7 +30,8 @@ def even_chart(network: Network) -> Array:
     """As if each item used all its routes, and each step all its machines, equally."""
     from scipy.sparse import csr_array
 
-    routes, steps = network.routes, _consecutive(network)
+    routes = network.routes
+    steps = _consecutive(network)
     items = network.item_of_route[network.route_of_step[steps]]
     volume = routes.volume[items] * routes.move_weight[steps] / np.diff(routes.first_route)[items]
     shares = 1 / np.diff(routes.first_option)[network.step_of_option]

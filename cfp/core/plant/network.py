@@ -91,7 +91,8 @@ class Network:
         )
         move_weight = np.ones(len(steps))
         for first_route, each in zip(firsts[0].tolist(), self.parts_of, strict=False):
-            first, move_weights = firsts[1][first_route], rates[each[0]].move_weights
+            first = firsts[1][first_route]
+            move_weights = rates[each[0]].move_weights
             move_weight[first : first + len(move_weights)] = move_weights
         item = _owners(firsts[0])[_owners(firsts[1])][_owners(firsts[2])]
         hours = np.array([time for step in steps for time in step.values()], float)

@@ -11,10 +11,13 @@ from cfp.core.sparse import Array
 
 class Pricing:
     def __init__(self, network: Network, copies: Array, routes: Routes | None = None) -> None:
-        self._network, count = network, len(network.parts_of)
-        self.slots, self.routes = new_slots(network, copies), routes or network.routes
+        self._network = network
+        count = len(network.parts_of)
+        self.slots = new_slots(network, copies)
+        self.routes = routes or network.routes
         self._starts = np.cumsum([0, *network.longest])
-        self._route, self._all = np.empty(count, np.int64), np.arange(count)
+        self._route = np.empty(count, np.int64)
+        self._all = np.arange(count)
         self._option, self._cell = np.zeros((2, self._starts[-1]), np.int64)
 
     def shift(self, machine: int, source: int, target: int) -> None:
@@ -32,7 +35,8 @@ class Pricing:
     def costs(self, items: Array | None = None) -> Array:
         """Of each item's cheapest path at the slots' prices."""
         items = self._all if items is None else items
-        costs, paths = np.empty(len(items)), (self._route, self._option, self._cell)
+        costs = np.empty(len(items))
+        paths = (self._route, self._option, self._cell)
         _price(self.routes, self.slots, items, costs, self._starts, *paths)
         return costs
 
@@ -57,7 +61,8 @@ def _price(
     cell: Array,
 ) -> None:
     for at in range(len(items)):
-        item, first = items[at], starts[items[at]]
+        item = items[at]
+        first = starts[items[at]]
         route[item], costs[at] = cheapest_path(
             routes, slots, item, 1.0, option[first:], cell[first:]
         )

@@ -72,13 +72,17 @@ def _work_cost(slots: Slots, machine: int, cell: int, load: float) -> float:
 @inner
 def _search(routes: Routes, slots: Slots, route: int, volume: float, share: float) -> float:
     """Fill the legs of a route. Returns its least cost, which is infinite if it cannot be done."""
-    least, now = 0.0, slots.stamp[0] + 1
+    least = 0.0
+    now = slots.stamp[0] + 1
     for place in range(routes.first_step[route + 1] - routes.first_step[route]):
-        step, leg, now = routes.first_step[route] + place, slots.legs[place], now + 1
+        step = routes.first_step[route] + place
+        leg = slots.legs[place]
+        now = now + 1
         by_moving = least + volume * routes.move_weight[step - 1] if place else 0.0
         least = math.inf
         for option in range(routes.first_option[step], routes.first_option[step + 1]):
-            machine, load = routes.machine[option], share * routes.load[option]
+            machine = routes.machine[option]
+            load = share * routes.load[option]
             for host in range(slots.host_count[machine] if load < math.inf else 0):
                 cell = slots.hosts[machine, host]
                 stay = slots.stays[cell]
@@ -86,11 +90,15 @@ def _search(routes: Routes, slots: Slots, route: int, volume: float, share: floa
                     if stay.stamp == now - 1 and stay.cost <= by_moving:
                         stay.arrival = stay.cost
                     else:
-                        stay.arrival, stay.entered = by_moving, place
-                    stay.cost, stay.stamp = math.inf, now
+                        stay.arrival = by_moving
+                        stay.entered = place
+                    stay.cost = math.inf
+                    stay.stamp = now
                 stay.cost = min(stay.cost, stay.arrival + _work_cost(slots, machine, cell, load))
                 if stay.cost < least:
-                    least, leg.cell, leg.entered = stay.cost, cell, stay.entered
+                    least = stay.cost
+                    leg.cell = cell
+                    leg.entered = stay.entered
         if least == math.inf:
             break
     slots.stamp[0] = now
@@ -99,16 +107,19 @@ def _search(routes: Routes, slots: Slots, route: int, volume: float, share: floa
 
 @inner
 def _cheapest_option(routes: Routes, slots: Slots, step: int, cell: int, share: float) -> int:
-    chosen, least = routes.first_option[step], math.inf
+    chosen = routes.first_option[step]
+    least = math.inf
     if routes.first_option[step + 1] > chosen + 1:
         for option in range(routes.first_option[step], routes.first_option[step + 1]):
-            machine, is_here = routes.machine[option], False
+            machine = routes.machine[option]
+            is_here = False
             for host in range(slots.host_count[machine]):
                 is_here |= slots.hosts[machine, host] == cell
             if is_here and routes.load[option] < math.inf:
                 cost = _work_cost(slots, machine, cell, share * routes.load[option])
                 if cost < least:
-                    chosen, least = option, cost
+                    chosen = option
+                    least = cost
     return int(chosen)
 
 
@@ -117,11 +128,14 @@ def cheapest_path(
     routes: Routes, slots: Slots, item: int, share: float, option: Array, cell: Array
 ) -> tuple[int, float]:
     """Write the steps into `option` and `cell`. Returns the route, or NO_ROUTE, and the cost."""
-    chosen, least = NO_ROUTE, math.inf
+    chosen = NO_ROUTE
+    least = math.inf
     for route in range(routes.first_route[item], routes.first_route[item + 1]):
         cost = _search(routes, slots, route, share * routes.volume[item], share)
         if cost < least:
-            chosen, least, first = route, cost, routes.first_step[route]
+            chosen = route
+            least = cost
+            first = routes.first_step[route]
             end = routes.first_step[route + 1] - first
             while end > 0:
                 leg = slots.legs[end - 1]

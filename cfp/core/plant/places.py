@@ -129,10 +129,14 @@ class Places:
         sizes = copies.sum(axis=0)
         fits = (self.least[:, None] <= sizes) & (sizes <= self.most[:, None])
         gains: Array = rule * (fits[:NEW] & ~fits[NEW])
-        today, fixed, copies = self.today.copy(), self.fixed.copy(), copies.copy()
+        today = self.today.copy()
+        fixed = self.fixed.copy()
+        copies = copies.copy()
         # A named copy can stay only in its own cell, and is no longer one of its kind's.
         for copy in named.keys() - self.pinned.keys():
-            kind, home, cell = self.machine_of[copy], self.home_of[copy], named[copy]
+            kind = self.machine_of[copy]
+            home = self.home_of[copy]
+            cell = named[copy]
             is_fixed = self.copies[copy].is_fixed
             gains[home, cell] += stay + self.rank[kind] + is_fixed * rule
             today[kind, home] -= 1

@@ -29,7 +29,8 @@ _NOISE = Fraction(1, 10**9)
 class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
     """The one judge of a plant's designs."""
 
-    kind, design_noun = "plant", "placement"
+    kind = "plant"
+    design_noun = "placement"
     contradiction_heading = "No layout can work"
     run_type = PlantRun
     criterion = Criterion("moves", False, ",.2f")
@@ -39,9 +40,11 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
         return 0.0 if self.is_exact else TOLERANCE
 
     def value(self, design: PlantDesign) -> Fraction:
-        network, paths = self.network, design.paths
+        network = self.network
+        paths = design.paths
         if self.weights is not None:
-            items, moves = network.item_of_route[paths.route], paths.moves(network)
+            items = network.item_of_route[paths.route]
+            moves = paths.moves(network)
             by_item = np.zeros(len(network.parts_of), np.int64)
             by_item[items] = moves
             shares = np.bincount(items, design.share, len(by_item))
@@ -69,7 +72,8 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
     def result(self, run: PlantRun, method: str, **fields: Any) -> PlantResult:
         design = fields.pop("design", run.best)
         if run.infeasible:
-            run.bound, run.trace = None, []
+            run.bound = None
+            run.trace = []
         asked = {
             "plant": self.plant,
             "limits": self.limits,

@@ -219,7 +219,8 @@ def finished_in_one_cell(flows: Sequence[Flow]) -> float:
 
 
 def flows_of(plant: Plant, network: Network, design: PlantDesign) -> tuple[Flow, ...]:
-    paths, routes = design.paths, network.routes
+    paths = design.paths
+    routes = network.routes
     machines = np.array(network.names, object)[routes.machine[paths.option]].tolist()
     visits = list(map(Visit, machines, (paths.cell + 1).tolist()))
     ends = np.cumsum(paths.lengths(network)).tolist()
@@ -227,7 +228,8 @@ def flows_of(plant: Plant, network: Network, design: PlantDesign) -> tuple[Flow,
     for route, share, first, end in zip(
         paths.route.tolist(), design.share.tolist(), [0, *ends], ends, strict=False
     ):
-        item, steps = network.item_of_route[route], tuple(visits[first:end])
+        item = network.item_of_route[route]
+        steps = tuple(visits[first:end])
         place = int(route - routes.first_route[item]) + 1
         for number in network.parts_of[item]:
             part = plant.parts[number]

@@ -19,7 +19,8 @@ class RouteSegment(NamedTuple):
 
     def between(self, first: int, last: int) -> "RouteSegment":
         """The same, whichever way the steps run."""
-        steps, move_weights = self.steps[first : last + 1], self.move_weights[first:last]
+        steps = self.steps[first : last + 1]
+        move_weights = self.move_weights[first:last]
         return min(RouteSegment(steps, move_weights), RouteSegment(steps[::-1], move_weights[::-1]))
 
 
@@ -33,8 +34,10 @@ def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piec
     A route is cut at each step that must use one particular copy, as what comes before such a step
     has no bearing on what follows. Equal pieces are merged, whichever way they run.
     """
-    routes, pieces = network.routes, defaultdict[Piece, Any](int)
-    is_single, machines = (most_copies == 1).tolist(), routes.machine.tolist()
+    routes = network.routes
+    pieces = defaultdict[Piece, Any](int)
+    is_single = (most_copies == 1).tolist()
+    machines = routes.machine.tolist()
     options = [tuple(sorted(machines[a:b])) for a, b in pairwise(routes.first_option.tolist())]
     move_weights = routes.move_weight.tolist()
     runs = [

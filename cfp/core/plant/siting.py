@@ -68,7 +68,8 @@ class Siting:
     def _seat_pinned(self) -> list[int]:
         """Returns the pinned copies whose pins are not met."""
         places = self.places
-        unmet, used = [], set[int]()
+        unmet = []
+        used = set[int]()
         for pinned, pin in places.pinned.items():
             cell = self._cell_at.get(places.number[pin.to])
             meant = pin._replace(origin=places.copies[pinned].home)

@@ -74,7 +74,8 @@ class Specification:
         optimum has no two that could be merged, unless it has just `min_cells`. Leaving out those
         with a machine that must be apart, any two of them are then too large together.
         """
-        total, (least, most) = self.most_arrivals, self.places.new_sizes
+        total = self.most_arrivals
+        (least, most) = self.places.new_sizes
         smallest = range(least, min(most, total) + 1)
         full = max((1 + (total - s) // max(s, most + 1 - s) for s in smallest), default=0)
         apart = list({machine for group in self.apart for machine in group})
@@ -92,7 +93,8 @@ class Specification:
         return max(1, min(self.cell_ceiling, self.cell_columns))
 
     def _numbered(self, name: str) -> list[list[int]]:
-        groups, number = getattr(self.limits, name), self.network.number
+        groups = getattr(self.limits, name)
+        number = self.network.number
         for label in (label for group in groups for label in group if label not in number):
             raise OptionError(name, f"{{option}}: {self._why_no_machine(label)}")
         return [[number[label] for label in group] for group in groups]

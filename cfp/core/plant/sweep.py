@@ -30,7 +30,8 @@ class PlantSweep(Presentable):
         points = {n: result.value for n, result in self.results.items() if result.value is not None}
         if len(points) < 3:
             return None
-        first, last = min(points), max(points)
+        first = min(points)
+        last = max(points)
         fall = points[first] - points[last]
         bends = {
             n: points[first] - fall * (n - first) / (last - first) - value

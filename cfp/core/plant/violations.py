@@ -27,10 +27,13 @@ def of_placement(problem: Specification, copies: Array, siting: Siting | None) -
 
 
 def _of_counts(problem: Specification, copies: Array) -> Iterator[str]:
-    limits, network, cells = problem.limits, problem.network, copies.shape[1]
+    limits = problem.limits
+    network = problem.network
+    cells = copies.shape[1]
     extra = copies.sum(axis=1) - network.counts
     for machine in np.flatnonzero(extra < 0):
-        name, count = network.names[machine], network.counts[machine]
+        name = network.names[machine]
+        count = network.counts[machine]
         yield f"{name!r} is placed {counted(count + extra[machine], 'time')}, but there are {count}"
     if (bought := int(extra.clip(0).sum())) > problem.buy:
         yield f"{counted(bought, 'machine')} bought, but buy is {problem.buy}"
@@ -41,7 +44,8 @@ def _of_counts(problem: Specification, copies: Array) -> Iterator[str]:
 
 
 def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
-    copies, leaving = siting.places.copies, siting.leaving
+    copies = siting.places.copies
+    leaving = siting.leaving
     for number in siting.unmet_pins[:10]:
         pin = siting.places.pinned[number]
         yield f"{pin.machine!r} is pinned in {pin.to!r}, but does not stand there"
@@ -54,7 +58,8 @@ def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
 
 def _of_sizes(problem: Specification, sizes: Array, place_of: Array) -> Iterator[str]:
     places = problem.places
-    least, most = max(problem.limits.min_machines, 1), problem.limits.max_machines
+    least = max(problem.limits.min_machines, 1)
+    most = problem.limits.max_machines
     for cell in np.flatnonzero(sizes < places.least[place_of]):
         size = counted(sizes[cell], "machine")
         yield f"cell {cell + 1} has {size}, but min_machines is {least}"
@@ -74,12 +79,16 @@ def of_ties(problem: Specification, copies: Array) -> Iterator[str]:
 
 def of_flows(problem: Specification, design: PlantDesign) -> Iterator[str]:
     network = problem.network
-    copies, paths, share = design.copies, design.paths, design.share
+    copies = design.copies
+    paths = design.paths
+    share = design.share
     shares = np.bincount(network.item_of_route[paths.route], share, len(network.parts_of))
     for item in np.flatnonzero(abs(shares - 1) > TOLERANCE)[:10]:
-        name, volume = problem.plant.parts[network.parts_of[item][0]].name, network.units[item]
+        name = problem.plant.parts[network.parts_of[item][0]].name
+        volume = network.units[item]
         yield f"the flows of {name!r} add up to {shares[item] * volume:,.10g}, not {volume:,.10g}"
-    loads, is_used = design.loads(network), np.zeros(copies.shape, bool)
+    loads = design.loads(network)
+    is_used = np.zeros(copies.shape, bool)
     is_used[network.routes.machine[paths.option], paths.cell] = True
     for machine, cell in np.argwhere(is_used & (copies == 0)):
         yield f"work goes to {network.names[machine]!r} in cell {cell + 1}, which has none"
@@ -90,7 +99,8 @@ def of_flows(problem: Specification, design: PlantDesign) -> Iterator[str]:
 
 def short_of_hours(network: Network, machine: int, load: float, count: int) -> str:
     """`load` is in copies."""
-    hours, share = network.hours[machine], network.max_load
+    hours = network.hours[machine]
+    share = network.max_load
     needed = load * hours if hours else math.inf
     factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the max_load" * (share != 1)
     return (

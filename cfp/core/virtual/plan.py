@@ -47,7 +47,8 @@ def timed_operations(shop: Shop, cell: VirtualCell) -> list[tuple[Operation, Fra
 
     A worker sets a machine type up in full once for each family, and in part for each further job.
     """
-    factor, timed = shop.setup_factor(len(cell.workers)), []
+    factor = shop.setup_factor(len(cell.workers))
+    timed = []
     prepared: set[tuple[str, str, str]] = set()
     for operation in cell.operations:
         job, machine, worker = operation

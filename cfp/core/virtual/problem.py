@@ -27,7 +27,8 @@ VirtualRun: TypeAlias = Run[Plan, GoalValues]
 
 
 class VirtualProblem(Problem[Plan, GoalValues]):
-    kind, design_noun = "virtual", "plan"
+    kind = "virtual"
+    design_noun = "plan"
     criterion = Criterion("goals", True, ",.2f")
 
     def __init__(self, shop: Shop) -> None:
@@ -64,12 +65,14 @@ class VirtualProblem(Problem[Plan, GoalValues]):
             len(shop.workers), shop.cells * (shop.max_workers_per_cell or len(shop.workers))
         )
         works = [shop.jobs[job].work for job in shop.possible_jobs]
-        most, step = min(staff * shop.period * (1 + SLACK), sum(works)), common_step(works)
+        most = min(staff * shop.period * (1 + SLACK), sum(works))
+        step = common_step(works)
         return self.ranking(Goals(work=most // step * step))
 
     def violations(self, plan: Plan) -> list[str]:
         """Each broken constraint, starting with its name in the model."""
-        shop, found = self.shop, []
+        shop = self.shop
+        found = []
         if len(plan.cells) > shop.cells:
             found.append(f"cells: the plan has {len(plan.cells)}, and the shop allows {shop.cells}")
         for job, count in Counter(job for cell in plan.cells for job in cell.jobs).items():

@@ -33,7 +33,8 @@ class VirtualResult(Outcome):
         return tuple(job for job in self.shop.jobs if job not in scheduled)
 
     def _design_to_dict(self) -> dict[str, Any]:
-        shop, plan = self.shop, self.plan
+        shop = self.shop
+        plan = self.plan
         workers, machines = (loads(shop, plan.cells, by) for by in ("worker", "machine"))
         return {
             "cells": [cell.to_dict() for cell in plan.cells],

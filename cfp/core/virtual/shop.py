@@ -63,7 +63,8 @@ class Shop:
 
     def obstacle(self, job: str) -> str | None:
         """Why a job cannot be done even in an empty shop, where the reason is plain."""
-        times, most = self.jobs[job].times, self.max_machines_per_cell
+        times = self.jobs[job].times
+        most = self.max_machines_per_cell
         for machine, time in times.items():
             if not self.skilled[machine]:
                 return f"nobody has the skill for {machine}"

@@ -18,9 +18,12 @@ from cfp.models.plant.routing.flows import best_flows
 _MIN_SECONDS = 0.15
 # Nor does it take longer than both these seconds and these routings of today's floor, unless it is
 # the ordering of so few relocations that a plant could act on each.
-_MAX_SECONDS, _MAX_ROUTINGS, _FEW = 3.0, 5, 30
+_MAX_SECONDS = 3.0
+_MAX_ROUTINGS = 5
+_FEW = 30
 # The method leaves it the time of so many routings, but at most this share.
-_KEPT_ROUTINGS, _KEPT_SHARE = 60, 0.1
+_KEPT_ROUTINGS = 60
+_KEPT_SHARE = 0.1
 
 
 def seconds_to_finish(run: PlantRun, routing_seconds: float) -> float:
@@ -31,14 +34,17 @@ class Finishing:
     def __init__(
         self, problem: PlantProblem, run: PlantRun, design: PlantDesign, routing_seconds: float
     ) -> None:
-        self._problem, self._run, self.design = problem, run, design
+        self._problem = problem
+        self._run = run
+        self.design = design
         self._most_seconds = max(_MAX_SECONDS, _MAX_ROUTINGS * routing_seconds)
         # Of the design's placement: its least traffic, or else a bound on that.
         self.least: float | None = None
         self._bound: float | None = None
 
     def spare_relocations(self) -> None:
-        run, problem = self._run, self._problem
+        run = self._run
+        problem = self._problem
         with run.interruptible():
             must_stop = self._after(min(run.remaining / 4, self._most_seconds))
             fewer = with_fewer_relocations(problem, self.design, must_stop)
@@ -48,7 +54,9 @@ class Finishing:
 
     def best_flows(self) -> PlantDesign | None:
         """Find the least traffic on the design's placement. Returns any flows that move less."""
-        run, problem, design = self._run, self._problem, self.design
+        run = self._run
+        problem = self._problem
+        design = self.design
         value = problem.value(design)
         if run.settled and design is run.best:
             self.least = run.shown(run.value)
@@ -75,7 +83,8 @@ class Finishing:
             self.design = better
 
     def level_loads(self) -> None:
-        run, is_lowest = self._run, False
+        run = self._run
+        is_lowest = False
         with run.interruptible():
             must_stop = self._after(min(run.remaining / 2, self._most_seconds))
             self.design, is_lowest = levelled(self._problem, self.design, must_stop)
@@ -86,7 +95,8 @@ class Finishing:
 
     def fields(self, today: Baseline | None, can_work: bool = True) -> dict[str, Any]:
         """The result's. A design that cannot do all the work gets its actions without figures."""
-        run, problem = self._run, self._problem
+        run = self._run
+        problem = self._problem
         siting = problem.siting(self.design)
         ordering = Ordering(problem, self.design.copies, siting)
         is_short = ordering.count <= _FEW
@@ -107,5 +117,6 @@ class Finishing:
     def _after(self, seconds: float) -> Callable[[], bool]:
         """Whether a stage that begins now must stop."""
         run = self._run
-        least, most = run.elapsed + _MIN_SECONDS, run.elapsed + seconds
+        least = run.elapsed + _MIN_SECONDS
+        most = run.elapsed + seconds
         return lambda: run.elapsed > least and (run.interrupted or run.elapsed > most)

@@ -8,7 +8,8 @@ from cfp.core.plant.run import PlantRun
 
 
 def remark_on_policy(problem: PlantProblem, run: PlantRun) -> None:
-    policy, parts = problem.policy, [part for part in problem.plant.parts if part.volume]
+    policy = problem.policy
+    parts = [part for part in problem.plant.parts if part.volume]
     lacking = sum(not part.unit_loads for part in parts)
     if policy.count == "units" and lacking < len(parts):
         run.note(

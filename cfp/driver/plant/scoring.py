@@ -150,9 +150,13 @@ def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> Pl
 
 def _with_flows(problem: PlantProblem, copies: Array, flows: list[Flow]) -> PlantDesign:
     """The problem has an item for each part."""
-    network, routes = problem.network, problem.network.routes
+    network = problem.network
+    routes = problem.network.routes
     item_of = {problem.plant.parts[parts[0]].name: n for n, parts in enumerate(network.parts_of)}
-    taken, options, cells, shares = [], [], [], []
+    taken = []
+    options = []
+    cells = []
+    shares = []
     for flow in (flow for flow in flows if flow.volume):
         item = item_of[flow.part]
         taken.append(routes.first_route[item] + flow.route - 1)

@@ -23,7 +23,8 @@ from cfp.driver.start import DesignReader
 from cfp.io.plant.placements import as_placement
 
 # Shares of the time left, for a first try. What is still open gets any time that the method leaves.
-_TODAY, _WITHOUT_BUYING = 0.4, 0.3
+_TODAY = 0.4
+_WITHOUT_BUYING = 0.3
 # With no time limit, the first try without purchases still gives way.
 _WITHOUT_BUYING_AT_MOST = 300
 
@@ -50,7 +51,8 @@ def drive_plant(
     # Only the placement of a start is taken, as the best flows follow from it.
     placement = cache(lambda: as_placement(plant, request.start).copies)
     reader = DesignReader(lambda _: placement(), with_best_flows)
-    job, run = Driver(problem, request, reader), request.run_for(problem)
+    job = Driver(problem, request, reader)
+    run = request.run_for(problem)
     run.count_from(began)
     if problem.limits != (limits or Limits()):
         size = counted(problem.limits.max_machines or 0, "machine")

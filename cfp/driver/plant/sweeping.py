@@ -28,7 +28,8 @@ def drive_sweep(
 ) -> PlantSweep:
     if (option := str(option).replace("-", "_")) not in SWEPT:
         raise InputError(unknown("option to sweep", option, SWEPT))
-    results, earlier = dict[int, PlantResult](), None
+    results = dict[int, PlantResult]()
+    earlier = None
     try:
         for value in _checked(option, values):
             if option == "relocate":

@@ -15,10 +15,13 @@ _MIN_SECONDS = 0.4
 
 class Today:
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        self._problem, self._run = problem, run
-        self._copies, self._is_known = problem.places.actual, problem.places.is_known
+        self._problem = problem
+        self._run = run
+        self._copies = problem.places.actual
+        self._is_known = problem.places.is_known
         self._flows: Flows | None = None
-        self.was_cut_short, self.seconds = False, 0.0
+        self.was_cut_short = False
+        self.seconds = 0.0
 
     def route(self, seconds: float) -> None:
         run = self._run
@@ -52,7 +55,8 @@ class Today:
 
     def baseline(self) -> Baseline | None:
         """Flows that are not the best would flatter the result, so they give no comparison."""
-        problem, flows = self._problem, self._flows
+        problem = self._problem
+        flows = self._flows
         if flows and flows.are_best:
             share = finished_in_one_cell(flows_of(problem.plant, problem.network, flows.design))
             return Baseline(self._is_known, float(problem.value(flows.design)), share)

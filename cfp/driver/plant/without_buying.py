@@ -18,7 +18,8 @@ class WithoutBuying:
         self, problem: PlantProblem, run: PlantRun, request: Request, reader: DesignReader
     ) -> None:
         self._problem = PlantProblem(problem.plant, problem.limits, 0, problem.policy)
-        self._job, self._buying = Driver(self._problem, request, reader), run
+        self._job = Driver(self._problem, request, reader)
+        self._buying = run
         # A start that the user chose must be what the method begins from.
         self._gives_start = request.start is None
         self._run = run.beside(self._problem, lambda _: self._pass_on())
@@ -38,7 +39,8 @@ class WithoutBuying:
 
     def conclude(self) -> dict[str, Any]:
         """The result's fields."""
-        own, buying = self._run, self._buying
+        own = self._run
+        buying = self._buying
         self._gives_start = True
         self._pass_on()
         if own.infeasible or buying.infeasible:

@@ -25,7 +25,8 @@ def read_demand(listing: Listing, table: TableMapping, findings: Findings) -> De
     """A part's quantity is summed over its rows."""
     listing, roles = keyed(listing, table, "part")
     require(roles, table, "quantity")
-    parts, rows = labels_of(listing, roles["part"]), defaultdict(list)
+    parts = labels_of(listing, roles["part"])
+    rows = defaultdict(list)
     quantities = sums_of(listing, roles["quantity"], table.decimal, "the quantity")
     for index in np.flatnonzero(quantities > 1e12)[:1]:
         raise InputError(f"{listing.place(index)}: a quantity must be at most 1e12")

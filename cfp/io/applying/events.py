@@ -21,7 +21,8 @@ def paired(
     kind = np.array([kinds.get(text.casefold(), -1) for text in texts])[codes]
     rows = places.rows[kind[places.rows] >= 0]
     running = defaultdict[tuple[int, int], deque[int]](deque)
-    kept, ends = [], np.full(len(kind), -1)
+    kept = []
+    ends = np.full(len(kind), -1)
     columns = (each.tolist() for each in (rows, kind[rows], places.route[rows], machines[rows]))
     for row, is_end, route, machine in zip(*columns, strict=True):
         if is_end and running.get((route, machine)):

@@ -43,7 +43,8 @@ def read_flows(listing: Listing, table: RoutingsMapping, findings: Findings) -> 
 
 
 def read_chart(listing: Listing, table: RoutingsMapping, findings: Findings) -> Draft:
-    roles, grid = roles_of(listing, table), listing.grid
+    roles = roles_of(listing, table)
+    grid = listing.grid
     label = roles.one("label") or 0
     if listing.header is None:
         raise InputError(f"{table.source_of('header')}: a chart needs its machines in a header")
@@ -82,5 +83,6 @@ def _draft(description: str, flows: Iterable[tuple[str, str, float]]) -> Draft:
     sizes = np.array(list(volumes.values()))
     routings = Routings.one_a_part(dict(enumerate(routes)))._replace(order_volumes=sizes)
     draft = Draft.of_routings(description, machines, list(map(" > ".join, volumes)), routings)
-    draft.volumes, draft.are_flows = sizes, True
+    draft.volumes = sizes
+    draft.are_flows = True
     return draft

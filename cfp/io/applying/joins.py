@@ -16,7 +16,8 @@ from cfp.io.text import MAX_ENTRIES, MAX_ROWS, naming
 
 def joined(ours: Listing, theirs: Listing, join: Join, book: Book, findings: Findings) -> Listing:
     """A row with no partner stays, with blanks. Several partners repeat it."""
-    source, origin = join.source_of("on"), book.origin(join)
+    source = join.source_of("on")
+    origin = book.origin(join)
     own_keys = [ours.named(name, source) for name in join.on]
     with naming(origin):
         their_keys = [theirs.named(column, source) for column in join.on.values()]

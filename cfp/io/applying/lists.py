@@ -41,7 +41,8 @@ _REVISITS = {"count": "each return an operation", "merge": "returns merged with 
 
 class ListReader:
     def __init__(self, listing: Listing, table: RoutingsMapping, findings: Findings) -> None:
-        self._table, self._findings = table, findings
+        self._table = table
+        self._findings = findings
         self._roles = roles = roles_of(listing, table)
         require(roles, table, "part")
         role, machines = machine_role(roles, table)
@@ -59,7 +60,10 @@ class ListReader:
 
     def draft(self) -> Draft:
         """Without times."""
-        listing, roles, orders, steps = self._listing, self._roles, self._orders, self._steps
+        listing = self._listing
+        roles = self._roles
+        orders = self._orders
+        steps = self._steps
         volumes = None
         if roles["volume"]:
             codes = self._step_codes() if self._table.volume_for == "row" else None
@@ -106,7 +110,9 @@ class ListReader:
         return self._steps.codes if sequence is None or sequence.are_times else ranks(sequence.keys)
 
     def _description(self) -> str:
-        listing, roles, steps = self._listing, self._roles, self._steps
+        listing = self._listing
+        roles = self._roles
+        steps = self._steps
         sources = [f"parts from {listing.names(roles['part'])}", steps.source]
         sources += (f"{text} {listing.names(roles[r])}" for r, text in _WORDING.items() if roles[r])
         if not (steps.are_routes or roles["sequence"] or self._table.in_order is False):
@@ -118,7 +124,8 @@ class ListReader:
         return f"{'routes' if steps.are_routes else 'operations'} layout: {', '.join(sources)}"
 
     def _with_a_part_a_row(self, listing: Listing, machines: tuple[int, ...]) -> Listing:
-        part, findings = self._roles["part"], self._findings
+        part = self._roles["part"]
+        findings = self._findings
         kept, leading = with_parts(listing, part, machines)
         if leading:
             findings.skip(
@@ -147,7 +154,10 @@ class ListReader:
 
     def _placed(self) -> tuple[RowPositions, Array | None]:
         """Also gives, in a log of events, the row that completes each."""
-        listing, roles, table, sequence = self._listing, self._roles, self._table, self._sequence
+        listing = self._listing
+        roles = self._roles
+        table = self._table
+        sequence = self._sequence
         machines = self._steps.codes
         places = routes.in_routes(self._orders, self._variants(), sequence)
         if (event := roles.one("event")) is not None:

@@ -61,10 +61,12 @@ def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, A
 
 def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> Array:
     """The first column is a time, and any others multiply it. NaN is no limit."""
-    first, unit = columns[0], table.time_unit or "hours"
+    first = columns[0]
+    unit = table.time_unit or "hours"
     texts, codes = listing.typed_codes(first)
     if any(map(is_duration, texts)):
-        decimal, lengths = decimal_of(listing.grid, table.decimal, texts), []
+        decimal = decimal_of(listing.grid, table.decimal, texts)
+        lengths = []
         for text in texts:
             with naming(listing.place_of(text, first)):
                 lengths.append(np.nan if is_missing(text) else duration(text, unit, decimal)[0])

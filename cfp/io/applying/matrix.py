@@ -19,18 +19,22 @@ from cfp.io.tables.values import CROSSES, mark, refuse_errors
 
 
 def read_matrix(listing: Listing, table: RoutingsMapping, findings: Findings) -> Draft:
-    grid, header = listing.grid, listing.header
+    grid = listing.grid
+    header = listing.header
     if header and table.has_corner is False:
         header = header._replace(cells=["", *header.cells])
     rows = spaced_out(listing.rows)
     listing = Listing(grid, header, [row for row in rows if row.number != table.volume_row])
-    roles, parts_in = roles_of(listing, table), table.parts_in or "columns"
-    columns, label = entry_columns(listing, roles), roles.one("label")
+    roles = roles_of(listing, table)
+    parts_in = table.parts_in or "columns"
+    columns = entry_columns(listing, roles)
+    label = roles.one("label")
     down, across, texts = operations(listing, columns)
     row_side, column_side = ("part", "machine")[:: 1 if parts_in == "rows" else -1]
     findings.roles |= dict.fromkeys(columns, f"a {column_side}")
     findings.roles |= dict.fromkeys(roles["label"], row_side)
-    row_labels, column_labels = numbers(len(listing.rows)), numbers(len(columns))
+    row_labels = numbers(len(listing.rows))
+    column_labels = numbers(len(columns))
     if label is not None:
         row_labels = unique_labels(grid, [(row, label) for row in listing.rows])
     if header is not None:

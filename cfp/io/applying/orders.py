@@ -40,7 +40,8 @@ def with_parts(
     labels, codes = listing.labels(part)
     if "" not in labels:
         return listing, []
-    is_kept, leading = codes != labels.index(""), []
+    is_kept = codes != labels.index("")
+    leading = []
     if not is_kept.any():
         raise InputError(f"{listing.place(0, part[0])}: the part is missing")
     first = int(is_kept.argmax())
@@ -60,7 +61,8 @@ def orders_of(listing: Listing, part: tuple[int, ...], order: tuple[int, ...]) -
     if "" in part_names:
         blank = part_names.index("")
         parts = continued(parts, parts != blank)
-        part_names, parts = part_names[:blank] + part_names[blank + 1 :], parts - (parts > blank)
+        part_names = part_names[:blank] + part_names[blank + 1 :]
+        parts = parts - (parts > blank)
     names, codes = listing.labels(order) if order else ([""], np.zeros_like(parts))
     if order and "" in names:
         codes = continued(codes, (codes != names.index("")) | np.r_[True, parts[1:] != parts[:-1]])
@@ -73,7 +75,8 @@ def volumes_of(
     listing: Listing, roles: Roles, table: RoutingsMapping, steps: Array | None = None
 ) -> Array:
     """By order, counted once however many rows repeat it. `steps` has a code for each row."""
-    orders, columns = orders_of(listing, roles["part"], roles["order"]), roles["volume"]
+    orders = orders_of(listing, roles["part"], roles["order"])
+    columns = roles["volume"]
     amounts = sums_of(listing, columns, table.decimal, "a volume")
     given = np.flatnonzero(~np.isnan(amounts))
 

@@ -35,7 +35,8 @@ def variants_of(listing: Listing, columns: tuple[int, ...], orders: Orders) -> A
 def restarts(orders: Array, keys: Array, machines: Array) -> Array:
     """Numbers the runs of an order whose steps go 10, 20, 30 and again, on other machines."""
     rows = np.argsort(orders, kind="stable")
-    order, key = orders[rows], keys[rows]
+    order = orders[rows]
+    key = keys[rows]
     opens = np.r_[True, np.diff(order) != 0]
     falls = np.r_[False, key[1:] < key[:-1]] & ~opens
     # Rows in no order at all fall anywhere, and not just back to the first step.
@@ -52,12 +53,14 @@ def restarts(orders: Array, keys: Array, machines: Array) -> Array:
 
 def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None) -> RowPositions:
     """Each row as a step of its own."""
-    route, owner = orders.of_row, np.arange(len(orders.parts))
+    route = orders.of_row
+    owner = np.arange(len(orders.parts))
     if variants is not None:
         route, first = combined(orders.of_row, variants)
         # Routes are numbered order by order.
         by_order = np.argsort(orders.of_row[first], kind="stable")
-        route, owner = np.argsort(by_order)[route], orders.of_row[first][by_order]
+        route = np.argsort(by_order)[route]
+        owner = orders.of_row[first][by_order]
     rows = np.lexsort((route,) if sequence is None else (sequence.keys, route))
     step = np.empty_like(rows)
     step[rows] = np.arange(len(rows))
@@ -66,7 +69,8 @@ def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None
 
 def steps_by_number(places: RowPositions, keys: Array) -> Array:
     """For each of `places.rows`, a number that those of one route and step number share."""
-    key, route = keys[places.rows], places.route[places.rows]
+    key = keys[places.rows]
+    route = places.route[places.rows]
     return np.cumsum(
         np.r_[False, (np.diff(route) != 0) | (key[1:] != key[:-1]) | np.isinf(key[1:])]
     )
@@ -90,13 +94,16 @@ def as_alternatives(
 
     A row that only repeats another is left out. One machine with several times does them all.
     """
-    rows, steps = places.rows, steps_by_number(places, keys)
+    rows = places.rows
+    steps = steps_by_number(places, keys)
     if steps[-1] + 1 == len(rows):
         return places
     first = combined(steps, machines[rows], *(codes[rows] for codes in work))[1]
-    rows, steps = rows[first], steps[first]
+    rows = rows[first]
+    steps = steps[first]
     is_new = np.r_[True, np.diff(steps) != 0]
-    starts, named = np.flatnonzero(is_new), machines[rows]
+    starts = np.flatnonzero(is_new)
+    named = machines[rows]
     has_choice = np.minimum.reduceat(named, starts) < np.maximum.reduceat(named, starts)
     step = np.zeros_like(places.step)
     step[rows] = np.cumsum(is_new | ~has_choice[np.cumsum(is_new) - 1])

@@ -124,7 +124,9 @@ def _without_padding(routes: list[list[str]]) -> list[list[str]]:
 
 def check_row_lengths(listing: Listing, table: RoutingsMapping, last_needed: int) -> None:
     """Refuse a row that spills past the header, and a last row that alone is cut short."""
-    grid, last, width = listing.grid, listing.rows[-1], len(listing.titles)
+    grid = listing.grid
+    last = listing.rows[-1]
+    width = len(listing.titles)
     if grid.delimiter is None or listing.joined:
         return
     if width and max(_lengths(listing.rows)) > width:

@@ -66,7 +66,8 @@ def listing_of(table: TableMapping, shelf: Shelf, findings: Findings) -> Listing
 
 def span_of(grid: Grid, place: Place) -> tuple[int, int]:
     """The slice of the grid's rows that `rows` gives."""
-    source, text = place.source_of("rows"), place.rows or ".."
+    source = place.source_of("rows")
+    text = place.rows or ".."
     ends = re.fullmatch(r"([0-9]{0,9})\.\.([0-9]{0,9})", text.strip())
     if not ends:
         raise InputError(
@@ -129,7 +130,8 @@ def without_rows(listing: Listing, numbers: tuple[int, ...]) -> Listing:
 def filtered(listing: Listing, table: TableMapping, filters: Iterable[tuple[str, str]]) -> Listing:
     """Each filter is "keep" or "skip", and a column's name."""
     for key, name in filters:
-        source, values = table.source_of(f"{key}.{name}"), getattr(table, key)[name]
+        source = table.source_of(f"{key}.{name}")
+        values = getattr(table, key)[name]
         column = listing.named(name, source)
         texts = listing.codes(column)[0]
         for value in (value for value in values if key == "keep" and value not in texts):

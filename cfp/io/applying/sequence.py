@@ -57,7 +57,8 @@ def moments_of(listing: Listing, column: int, date_order: str | None) -> Array:
     texts, codes = listing.codes(column)
     if not listing.contents(column).mostly(lambda text: re.search(r"\d", text)):
         _check(listing, column, texts, np.full(len(texts), np.nan))
-    readings, fault = list[Array](), None
+    readings = list[Array]()
+    fault = None
     is_year_first = all(text[:4].isdigit() for text in texts if text)
     for order in [date_order] if date_order or is_year_first else ["day-first", "month-first"]:
         seconds = np.array([seconds_of(text, order == "day-first") for text in texts], float)

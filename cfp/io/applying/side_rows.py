@@ -8,7 +8,8 @@ from cfp.io.tables.listing import Listing
 
 def keyed(listing: Listing, table: TableMapping, *keys: str) -> tuple[Listing, Roles]:
     """The rows that have anything in the columns used. Each must then have its `keys`."""
-    grid, roles = listing.grid, roles_of(listing, table)
+    grid = listing.grid
+    roles = roles_of(listing, table)
     require(roles, table, *keys)
     used = roles.taken
     listing = listing.with_rows([row for row in listing.rows if any(map(row.at, used))])

@@ -41,12 +41,17 @@ class Timing:
         entries: Entries,
         findings: Findings,
     ) -> None:
-        self._listing, self._roles, self._table = listing, roles, table
-        self._entries, self._findings, self.sources = entries, findings, list[str]()
+        self._listing = listing
+        self._roles = roles
+        self._table = table
+        self._entries = entries
+        self._findings = findings
+        self.sources = list[str]()
 
     def timed(self, routings: Routings, end_rows: Array | None) -> Routings:
         """`end_rows` has, in a log of events, the row that completes each."""
-        roles, table = self._roles, self._table
+        roles = self._roles
+        table = self._table
         if roles["time"]:
             routings = self._with_run_times(routings, self._hours("time") / self._base())
         elif roles["rate"]:
@@ -85,7 +90,8 @@ class Timing:
 
     def _by_entry(self, role: str) -> Array:
         """A number over 0, which is often written on its order's first row alone; else NaN."""
-        by_row, orders = self._amounts(role), self._entries.order_of_row
+        by_row = self._amounts(role)
+        orders = self._entries.order_of_row
         by_order = np.full(orders.max() + 1, np.nan)
         by_order[orders[by_row > 0]] = by_row[by_row > 0]
         found: Array = np.where(by_row > 0, by_row, by_order[orders])[self._entries.row]
@@ -96,7 +102,8 @@ class Timing:
         return amounts_of(self._listing, self._roles[role][0], self._table.decimal, f"a {noun}")
 
     def _take(self, role: str) -> str:
-        columns, noun = self._roles[role], _NOUNS.get(role, role.replace("_", " "))
+        columns = self._roles[role]
+        noun = _NOUNS.get(role, role.replace("_", " "))
         self._findings.roles |= dict.fromkeys(columns, noun) | self._findings.roles
         names = " to ".join(map(self._listing.name, dict.fromkeys([columns[0], columns[-1]])))
         plural = "base quantities" if role == "time_per" else f"{noun}s"
@@ -117,7 +124,8 @@ class Timing:
             )
 
     def _elapsed(self, end_rows: Array | None) -> Array:
-        listing, columns = self._listing, (*self._roles["start"], *self._roles["end"])
+        listing = self._listing
+        columns = (*self._roles["start"], *self._roles["end"])
         try:
             moments = [moments_of(listing, column, self._table.date_order) for column in columns]
         except NoOrder as fault:
@@ -137,14 +145,17 @@ class Timing:
 
     def _hours(self, role: str) -> Array:
         """By entry, of the run times or the setups."""
-        listing, columns = self._listing, self._roles[role]
+        listing = self._listing
+        columns = self._roles[role]
         for column in columns:
             listing.refuse_errors(column)
         self._take(role)
         usual, unit_column = self._unit(role)
         coded = [*columns, *([] if unit_column is None else [unit_column])]
         codes, firsts = combined(*(listing.typed_codes(column)[1] for column in coded))
-        decimal, lists, is_known = self._decimal(columns), [], True
+        decimal = self._decimal(columns)
+        lists = []
+        is_known = True
         for index in firsts.tolist():
             row = listing.rows[index]
             try:
@@ -165,11 +176,14 @@ class Timing:
 
     def _unit(self, role: str) -> tuple[str | None, int | None]:
         """The unit for cells that have none, and the column of units. A setup may have its own."""
-        roles, table = self._roles, self._table
+        roles = self._roles
+        table = self._table
         if role == "setup" and (table.setup_unit or roles["setup_unit"]):
-            unit, column = table.setup_unit or table.time_unit, roles.one("setup_unit")
+            unit = table.setup_unit or table.time_unit
+            column = roles.one("setup_unit")
         else:
-            unit, column = table.time_unit, roles.one("time_unit")
+            unit = table.time_unit
+            column = roles.one("time_unit")
         if column is not None:
             self._findings.roles[column] = "unit of time"
         return unit, column
@@ -185,9 +199,11 @@ class Timing:
 
     def _spread(self, lists: list[list[float]], codes: Array, role: str) -> Array:
         """A row has a time for each of its steps, or for each machine that it names."""
-        listing, entries = self._listing, self._entries
+        listing = self._listing
+        entries = self._entries
         counts = np.array(list(map(len, lists)))
-        given, named = counts[codes][entries.row], np.bincount(entries.row)[entries.row]
+        given = counts[codes][entries.row]
+        named = np.bincount(entries.row)[entries.row]
         steps = np.zeros(len(codes), np.int64)
         np.maximum.at(steps, entries.row, entries.step + 1)
         for row in entries.row[(given > 0) & (given != named) & (given != steps[entries.row])][:1]:

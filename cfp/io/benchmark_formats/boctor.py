@@ -30,7 +30,8 @@ def read_boctor(text: str) -> Draft:
             raise InputError(f"line {number}: {key} must be {least} or more, not {value[:40]!r}")
         return int(value)
 
-    height, width = whole("Machines"), whole("Parts")
+    height = whole("Machines")
+    width = whole("Parts")
     limits = Limits(
         max_cells=whole("Cells"),
         min_machines=whole("Mmin", 0) if "mmin" in properties else 0,
@@ -38,7 +39,9 @@ def read_boctor(text: str) -> Draft:
         min_parts=0,
     )
     first, opening = entry("Matrix")
-    rows, columns, row = list[int](), list[int](), 0
+    rows = list[int]()
+    columns = list[int]()
+    row = 0
     for number, line in enumerate([opening, *lines[first:]], first):
         marks = line.replace("\\", " ").split()
         if "=" in line:

@@ -16,7 +16,9 @@ from cfp.io.draft import Draft, numbers
 def read_classic(lines: list[Line]) -> Draft:
     """`machines parts`, then for each machine its number and its parts, all from 1."""
     height, width = counts_of(lines, "machine", "part")
-    rows, columns, seen = [], [], set()
+    rows = []
+    columns = []
+    seen = set()
     for line in counted_lines(lines, height, "machine"):
         machine, *parts = whole_numbers(line, line.words)
         check_range(line, "machine", [machine], 1, height)

@@ -23,7 +23,8 @@ def columns_beside(listing: Listing, said: RoutingsMapping, findings: Findings) 
     """Those that are a table of their own, and not more about each row."""
     if listing.header is None:
         return set()
-    header, rows = listing.header, listing.rows[:200]
+    header = listing.header
+    rows = listing.rows[:200]
     spans = _spans([header, *rows])
     named = [str(column) for columns in said.columns.values() for column in columns]
 

@@ -274,7 +274,9 @@ def _part_column(
 
 def _weighed_part(listing: Listing, column: int, headed: dict[int, float]) -> float | None:
     """A part's name is no date, measurement or count, and holds for all the rows of an order."""
-    score, contents, title = headed[column], listing.contents(column), listing.title(column)
+    score = headed[column]
+    contents = listing.contents(column)
+    title = listing.title(column)
     if not listing.rows or (len(headed) == 1 and score >= NAMED and not says(title, "pieces")):
         return score
     is_numeric = contents.mostly(is_number)
@@ -315,7 +317,9 @@ def _machine_scores(listing: Listing, part: int | None) -> dict[int, float]:
 
 def _weighed_machine(listing: Listing, column: int, score: float, part: int) -> float | None:
     """A machine is no date, measurement, step number or person, and changes along a route."""
-    contents, title, parts = listing.contents(column), listing.title(column), listing.contents(part)
+    contents = listing.contents(column)
+    title = listing.title(column)
+    parts = listing.contents(part)
     if not contents.distinct:
         return LOOSE - 1 if score >= NAMED else None
     is_route = headers.is_route(title)
@@ -372,7 +376,8 @@ def _is_matrix(listing: Listing, part: int, scores: dict[int, float]) -> bool:
     machine = max(scores or headed, key=(scores or headed).__getitem__, default=None)
     if machine is None:
         return True
-    contents, title = listing.contents(machine), listing.title(machine)
+    contents = listing.contents(machine)
+    title = listing.title(machine)
     if all(mark(text) is not None for text in contents.values):
         if headed[machine] > NAMED or headers.is_route(title):
             return all(map(is_plain_mark, contents.values)) and not all(map(mark, contents.values))
@@ -386,7 +391,8 @@ def _with_neighbours(
     listing: Listing, part: int, column: int, said: RoutingsMapping
 ) -> ListColumns:
     """A route may go on in the columns after its header, and so may a step's alternatives."""
-    title, titles = listing.title(column), listing.titles
+    title = listing.title(column)
+    titles = listing.titles
     if said.layout == "routes" or headers.is_route(title):
         is_last = bool(titles) and all(text in ("", title) for text in titles[column + 1 :])
         if is_last and listing.contents(column + 1).distinct:

@@ -30,7 +30,8 @@ def resemblance(text: str) -> str | None:
     lines = with_counts_on_one_line(lines_of(head))
     if not lines or len(lines[0].words) not in (2, 3):
         return None
-    header, rows = lines[0].words, [line.words for line in lines[1:]]
+    header = lines[0].words
+    rows = [line.words for line in lines[1:]]
     is_binary = all(set(row) <= {"0", "1"} for row in rows)
     if len(header) == 3:
         if is_binary and rows:

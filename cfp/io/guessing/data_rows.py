@@ -33,7 +33,8 @@ def data_rows(
     """
     kept: list[Row] = []
     skipped: list[Row] = []
-    has_gaps, blocks = False, list(_blocks(below))
+    has_gaps = False
+    blocks = list(_blocks(below))
     labels = [""] if label_column is None else column_of(below, label_column)
     title = header.at(label_column) if header else ""
     # Only rows with such a label need a closer look, which in a long file saves most of the time.

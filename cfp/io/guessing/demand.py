@@ -43,7 +43,8 @@ def _demand_columns(listing: Listing) -> Columns:
 def _is_demand(listing: Listing, columns: Columns, is_named: bool) -> bool:
     """Routings have parts and quantities too, and a bare quantity beside much else may be stock."""
     assert listing.header is not None
-    titles, filled = listing.titles, listing.header.filled - len(columns["quantity"])
+    titles = listing.titles
+    filled = listing.header.filled - len(columns["quantity"])
     is_routing = any((headers.machine_score(title) or 0) >= headers.LOOSE for title in titles)
     stems = headers.numbered_columns(titles)
     if is_routing or any(headers.stem_kind(stem) != "other" for stem in stems):
@@ -114,7 +115,8 @@ def _bom_columns(listing: Listing) -> Columns:
         return {}
     others = [n for n in parts if n not in (*parents, *components)]
     others.sort(key=lambda n: -(headers.part_score(names[n]) or 0))
-    parents, components = parents or others, components or others
+    parents = parents or others
+    components = components or others
     return {"parent": parents[:1], "component": components[:1]} if parents and components else {}
 
 

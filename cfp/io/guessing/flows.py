@@ -48,7 +48,8 @@ def guess_flows(block: Block, said: RoutingsMapping, findings: Findings) -> Rout
     listing = flow_listing(block) or assumed_listing(block)
     roles = roles_of(listing, said)
     source, target = _ends(listing) or (0, 1)
-    source, target = (roles["from"] or [source])[0], (roles["to"] or [target])[0]
+    source = (roles["from"] or [source])[0]
+    target = (roles["to"] or [target])[0]
     quantity = roles.get("quantity", roles.get("volume"))
     if quantity is None:
         free = (n for n in range(listing.width) if n not in (source, target))
@@ -60,7 +61,8 @@ def guess_flows(block: Block, said: RoutingsMapping, findings: Findings) -> Rout
                 f"{listing.names(others)} was not used. If it holds the flows, set "
                 f"{listing.option('volume', others[0])}."
             )
-    grid, header = block.grid, listing.header
+    grid = block.grid
+    header = listing.header
     rows = data_rows(
         grid, header, listing.rows, source, lambda r: bool(r.at(target)), None, findings
     )

@@ -10,7 +10,8 @@ from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing, listing_at
 from cfp.io.tables.values import is_number, mark, same
 
-_MAX_TITLE_ROWS, _SAMPLED_ROWS = 50, 2000
+_MAX_TITLE_ROWS = 50
+_SAMPLED_ROWS = 2000
 MAX_COLUMNS = 400
 
 
@@ -39,7 +40,8 @@ class Block(NamedTuple):
 
 def find_listing(block: Block, said: TableMapping) -> Listing | None:
     """The table under the first row that names a part column and a machine or step column."""
-    matrix_rows, found = 0, None
+    matrix_rows = 0
+    found = None
     for number, row in enumerate(block.head(_MAX_TITLE_ROWS)):
         # Split at spaces, any title could pass for a header.
         sound = block.grid.delimiter != " " or all(map(headers.is_known, row.cells))
@@ -100,7 +102,8 @@ def header_score(row: Row, said: TableMapping) -> float:
     # A line such as "Part list:, all machines" is a title.
     if row.first.endswith(":"):
         return 0
-    parts, machines = columns("part", headers.part_score), columns("machine", headers.machine_score)
+    parts = columns("part", headers.part_score)
+    machines = columns("machine", headers.machine_score)
     for stem, numbered in headers.numbered_columns(row.cells).items():
         machines[numbered[0]] = headers.MENTIONED if headers.stem_kind(stem) != "other" else 1
     pairs = ((a, b) for a in parts for b in machines if a != b)

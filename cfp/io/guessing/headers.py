@@ -38,7 +38,10 @@ _COUNT = re.compile(
 )
 
 # How much a header says for a part or a machine column. Contents add to that or take from it.
-PLAIN, NAMED, MENTIONED, LOOSE = 4.0, 3.4, 3.0, 2.0
+PLAIN = 4.0
+NAMED = 3.4
+MENTIONED = 3.0
+LOOSE = 2.0
 
 
 def part_score(header: str) -> float | None:
@@ -210,7 +213,8 @@ def is_attribute(header: str) -> bool:
 
 
 def is_remark(header: str) -> bool:
-    found, remarks = set(words(header)), _REMARK | {"worker"}
+    found = set(words(header))
+    remarks = _REMARK | {"worker"}
     return bool(found & remarks) and found <= remarks | _PART | _MACHINE | {"of"}
 
 

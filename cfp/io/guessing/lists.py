@@ -86,7 +86,10 @@ def _with_data_rows(
     def is_idle(row: Row) -> bool:
         return not (row.at(columns.part) or is_data(row))
 
-    grid, header, rows, next_table = listing.grid, listing.header, listing.rows, None
+    grid = listing.grid
+    header = listing.header
+    rows = listing.rows
+    next_table = None
     if not table.rows:
         above = grid.rows[: len(grid.rows) - len(rows) - 1] if header else []
         if header and sum(row.filled > 2 for row in above) > 2:
@@ -115,7 +118,8 @@ def _without_deleted(
 
 def _spread_parts(sketch: Sketch, columns: ListColumns) -> None:
     """A table may have a row for each machine, with its parts in one cell."""
-    listing, part = sketch.listing, columns.part
+    listing = sketch.listing
+    part = columns.part
     is_plural = listing.title(part).casefold().endswith("s")
     if is_plural and columns.kind == "machine" and listing.contents(columns.machines[0]).all_differ:
         cells = listing.codes(part)[0]
@@ -126,7 +130,9 @@ def _spread_parts(sketch: Sketch, columns: ListColumns) -> None:
 
 
 def _add_separators(sketch: Sketch, columns: ListColumns, known: frozenset[str]) -> None:
-    listing, kind, column = sketch.listing, columns.kind, columns.machines[0]
+    listing = sketch.listing
+    kind = columns.kind
+    column = columns.machines[0]
     if kind in ("machine", "route") and len(columns.machines) == 1:
         check_row_lengths(listing, sketch.table, 0)
         listing.refuse_errors(column)
@@ -148,7 +154,8 @@ def _route_separator(
     sketch: Sketch, columns: ListColumns, cells: list[str]
 ) -> tuple[str, str] | None:
     """None if a row is one step, and any list in it is of alternatives."""
-    listing, layout = sketch.listing, sketch.table.layout
+    listing = sketch.listing
+    layout = sketch.table.layout
     if layout == "operations":
         return None
     title = listing.title(columns.machines[0])

@@ -93,7 +93,9 @@ def _is_evident(listing: Listing, columns: Columns, is_named: bool) -> bool:
 
 
 def _completed(listing: Listing, table: TableMapping, findings: Findings) -> TableMapping:
-    roles, first, unit = roles_of(listing, table), listing.rows[0], None
+    roles = roles_of(listing, table)
+    first = listing.rows[0]
+    unit = None
     # Where only its values showed the machines' column, the others still go by their headers.
     named = _roles(listing.titles).items()
     table = table.with_columns(
@@ -130,7 +132,8 @@ def _factors(listing: Listing, hours: int) -> tuple[list[int], str | None]:
         found = all_words(listing.title(column))
         return next((word for word in found if word in (*_PERIODS, "month")), None)
 
-    factors, period = [hours], period_of(hours)
+    factors = [hours]
+    period = period_of(hours)
     while period in _PERIODS:
         plural, usual = _PERIODS[period]
         numbers = (n for n, title in enumerate(listing.titles) if says(title, plural))

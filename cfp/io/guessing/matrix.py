@@ -50,7 +50,8 @@ def _with_sides(frame: Frame, table: RoutingsMapping, said: RoutingsMapping) -> 
     row = _volume_line(map(frame.row_label, frame.rows), wanted)
     hint: Side | None = "rows" if column is not None else "columns" if row is not None else None
     parts_in, reason = (said.parts_in, "as asked") if said.parts_in else _orientation(frame, hint)
-    table, frame.findings.reasons["parts_in"] = replace(table, parts_in=parts_in), reason
+    table = replace(table, parts_in=parts_in)
+    frame.findings.reasons["parts_in"] = reason
     if parts_in == "rows" and column is not None:
         column = frame.columns.pop(column)
         return table if wanted == () else table.with_columns(volume=column)

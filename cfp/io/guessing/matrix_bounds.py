@@ -53,7 +53,8 @@ def frame_of(grid: Grid, findings: Findings, is_one_table: bool = False) -> Fram
     last = _last_labels(header, below, left)
     is_first = last is None and _has_labels(header, below, left)
     frame = Frame(grid, header, left if is_first else last, [], findings=findings)
-    frame.has_corner, first = not lacks_corner, left + is_first
+    frame.has_corner = not lacks_corner
+    first = left + is_first
     if start and rows[start - 1].filled == 1 and not rows[start - 1].at(left):
         frame.banner = next(iter(headers.sides(rows[start - 1].first)), None)
 
@@ -267,7 +268,8 @@ def _has_labels(header: Row | None, below: list[Row], left: int) -> bool:
 
 
 def _choose_columns(frame: Frame, first: int) -> None:
-    rows, header = frame.rows, frame.header
+    rows = frame.rows
+    header = frame.header
     width = max(row.width for row in rows)
     if header is None:
         frame.columns = [n for n in range(first, width) if n != frame.label_column]
@@ -304,7 +306,8 @@ def _check_lengths(frame: Frame) -> None:
     if short and all(entries):
         odd = short[0]
         if 2 * len(short) > len(frame.rows) and frame.header is None:
-            odd, width = max(frame.rows, key=lambda row: row.width), len(short[0].cells)
+            odd = max(frame.rows, key=lambda row: row.width)
+            width = len(short[0].cells)
         raise InputError(
             f"{frame.grid.place(odd)}: {odd.width} entries, where the matrix has {width} a row; "
             "the file is cut off or uneven"
@@ -330,10 +333,12 @@ def _drop_unlabelled_totals(frame: Frame) -> None:
         plain = all(map(is_plain_mark, entries))
         return plain and (total or "0") == str(sum(bool(mark(text)) for text in entries))
 
-    rows, columns = frame.rows, frame.columns
+    rows = frame.rows
+    columns = frame.columns
     if len(rows) < 3 or len(columns) < 3:
         return
-    last, end = rows[-1], columns[-1]
+    last = rows[-1]
+    end = columns[-1]
     if (
         not frame.row_label(last)
         and not all(is_plain_mark(last.at(n)) for n in columns[:-1])

@@ -74,7 +74,8 @@ def weigh_matrix(frame: Frame, parts_in: str | None) -> None:
 
 
 def _entries_of(frame: Frame) -> Callable[[Row], Iterable[str]]:
-    first, last = frame.columns[0], frame.columns[-1]
+    first = frame.columns[0]
+    last = frame.columns[-1]
     if last - first + 1 == len(frame.columns):
         return lambda row: row.cells[first : last + 1]
     return lambda row: map(row.at, frame.columns)
@@ -116,10 +117,8 @@ def is_chart(frame: Frame) -> bool:
         return False
     if {"from", "to"} <= set(words(frame.corner)):
         return True
-    across, down = (
-        set(map(frame.column_label, frame.columns)),
-        set(map(frame.row_label, frame.rows)),
-    )
+    across = set(map(frame.column_label, frame.columns))
+    down = set(map(frame.row_label, frame.rows))
     shared = {label for label in across & down if not label.isdecimal()}
     are_marks = all(is_plain_mark(row.at(n)) for row in frame.rows[:200] for n in frame.columns)
     is_named = len(headers.sides(frame.corner)) == 2

@@ -14,7 +14,8 @@ from cfp.io.tables.values import form_of, is_error, is_missing, is_number
 
 _DIGIT = re.compile(r"\d")
 # Rows that are looked at, above and below a gap.
-_ABOVE, _BELOW = 50, 20
+_ABOVE = 50
+_BELOW = 20
 
 
 class NextTable:
@@ -23,13 +24,13 @@ class NextTable:
     def __init__(
         self, listing: Listing, part: int, machines: list[int], findings: Findings
     ) -> None:
-        self._listing, self._part, self._machines, self._findings = (
-            listing,
-            part,
-            machines,
-            findings,
-        )
-        self._words_above, self._cells_above, self._rows_seen = set[str](), set[str](), 0
+        self._listing = listing
+        self._part = part
+        self._machines = machines
+        self._findings = findings
+        self._words_above = set[str]()
+        self._cells_above = set[str]()
+        self._rows_seen = 0
         self._gaps = 0
 
     @cached_property
@@ -74,12 +75,16 @@ class NextTable:
             word for cell in cells - self._cells_above for word in _words(cell)
         )
         self._cells_above |= cells - {""}
-        self._rows_seen, self._gaps, first = len(kept), self._gaps + 1, block[0]
+        self._rows_seen = len(kept)
+        self._gaps = self._gaps + 1
+        first = block[0]
         if headers.is_total(first.first) or is_repeat(first, self._listing.header):
             return False
         if self._echoes_header(first):
             return True
-        words, above, below = self._words_of(first), kept[:_ABOVE], block[1:_BELOW]
+        words = self._words_of(first)
+        above = kept[:_ABOVE]
+        below = block[1:_BELOW]
         # "Machine" may be both a word of the machines' names and another table's header.
         names = {word for word in words if not word.isdigit() and not headers.is_known(word)}
         is_seen = first.at(self._machines[0]) in self._cells_above and not all(

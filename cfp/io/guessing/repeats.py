@@ -24,10 +24,12 @@ def add_alternatives(sketch: Sketch) -> None:
     """The columns that tell an order's routes apart."""
     if not sketch.is_open("alternative"):
         return
-    orders, keys = sketch.orders, _step_numbers(sketch)
+    orders = sketch.orders
+    keys = _step_numbers(sketch)
     named = [n for n, title in sketch.free_titles() if headers.numbers_routes(title)]
     versions = [n for n, title in sketch.free_titles() if says(title, "version")]
-    chosen, found = list[int](), orders.of_row
+    chosen = list[int]()
+    found = orders.of_row
     for column in [*named, *versions]:
         variants = routes.variants_of(sketch.listing, (column,), orders)
         finer = combined(found, variants)[0]
@@ -37,7 +39,8 @@ def add_alternatives(sketch: Sketch) -> None:
             if column in named and not sketch.table.repeated_steps:
                 sketch.set(repeated_steps="alternatives")
         elif column in named or (keys is not None and _clashes(sketch, found, keys)):
-            chosen, found = [*chosen, column], finer
+            chosen = [*chosen, column]
+            found = finer
     unnamed = None if keys is None else _explanation(sketch, found, keys, chosen)
     if unnamed is not None:
         sketch.take("alternative", chosen := [*chosen, unnamed], "by its values")
@@ -69,7 +72,8 @@ def _explanation(sketch: Sketch, owners: Array, keys: Array, chosen: list[int]) 
     """A column that parts the rows into whole routes, each with one machine at a step."""
     if sketch.table.repeated_steps or not _clashes(sketch, owners, keys):
         return None
-    listing, steps = sketch.listing, count_of(owners, keys)
+    listing = sketch.listing
+    steps = count_of(owners, keys)
     for column in sketch.structure.columns:
         title = listing.title(column)
         may_be = says(title, "group", "id", "number", "note", "date") or not has_meaning(title)
@@ -101,7 +105,8 @@ def _go_step_by_step(orders: Array, variants: Array, keys: Array) -> bool:
 
 def add_repeats(sketch: Sketch) -> None:
     """For the rows that still share a step."""
-    listing, keys = sketch.listing, _step_numbers(sketch)
+    listing = sketch.listing
+    keys = _step_numbers(sketch)
     if sketch.table.repeated_steps == "alternatives" and not sketch.table.is_given(
         "repeated_steps"
     ):
@@ -113,7 +118,8 @@ def add_repeats(sketch: Sketch) -> None:
     if keys is None:
         _add_component_rows(sketch)
         return
-    column, orders = sketch.roles["sequence"][0], sketch.orders.of_row
+    column = sketch.roles["sequence"][0]
+    orders = sketch.orders.of_row
     is_by_row = fields_whose_ties_go_by_row().intersection(map(folded, listing.titles))
     if is_by_row or (headers.sequence_rank(listing.title(column)) or 0) > 2:
         sketch.set(repeated_steps="in-order")

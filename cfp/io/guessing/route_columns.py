@@ -6,7 +6,8 @@ from cfp.io.guessing.step_columns import fill_from_the_left
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import is_number, mark
 
-_ROWS, _COLUMNS = 2000, 100
+_ROWS = 2000
+_COLUMNS = 100
 
 
 def route_columns(listing: Listing, part: int | None) -> tuple[int, list[int]] | None:

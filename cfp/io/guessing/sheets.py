@@ -14,7 +14,10 @@ from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.values import mark
 
 # How surely a sheet is the one: it names machines, names operations, might, or is just a table.
-_PLAIN, _LOOSE, _VAGUE, _SOME_TABLE = 4, 3, 2, 1
+_PLAIN = 4
+_LOOSE = 3
+_VAGUE = 2
+_SOME_TABLE = 1
 
 
 def choose_sheet(sheets: dict[str, Grid], said: RoutingsMapping, findings: Findings) -> str:

@@ -100,10 +100,12 @@ def guess_side(
 ) -> TableMapping:
     """`labels` are the routings' machines or parts."""
     table, listing, columns = found
-    grid, header = listing.grid, listing.header
+    grid = listing.grid
+    header = listing.header
     if kind.key not in table.columns:
         columns = _with_key(kind, found, set(map(bare, labels)), findings)
-    label, others = columns[kind.key][0], {n for each in columns.values() for n in each}
+    label = columns[kind.key][0]
+    others = {n for each in columns.values() for n in each}
     table = table.with_columns(**{kind.key: columns[kind.key]} | columns)
     others -= {label}
     rows = listing.rows and data_rows(

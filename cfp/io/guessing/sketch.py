@@ -26,8 +26,11 @@ class Sketch:
         is_by_structure: bool,
         findings: Findings,
     ) -> None:
-        self.listing, self.findings, self.is_by_structure = listing, findings, is_by_structure
-        self._aside, self.table = aside, table
+        self.listing = listing
+        self.findings = findings
+        self.is_by_structure = is_by_structure
+        self._aside = aside
+        self.table = table
         findings.listings["routings"] = listing
 
     def set(self, **keys: Any) -> None:

@@ -33,12 +33,15 @@ def step_columns(
         return None
 
     def promise(stem: tuple[str, ...]) -> tuple[bool, bool, int]:
-        kind, has_names = headers.stem_kind(stem), _has_names(listing, families[stem])
+        kind = headers.stem_kind(stem)
+        has_names = _has_names(listing, families[stem])
         return kind != "other", has_names and kind == "machine", len(families[stem])
 
     stem = max(families, key=promise)
-    columns, kind = families[stem], headers.stem_kind(stem)
-    has_names, are_machines = _has_names(listing, columns), kind == "machine" or stem == ("m",)
+    columns = families[stem]
+    kind = headers.stem_kind(stem)
+    has_names = _has_names(listing, columns)
+    are_machines = kind == "machine" or stem == ("m",)
     if are_machines and said.layout != "routes" and has_a_row_a_step(listing, part, columns):
         return Numbered(columns, "choices" if has_names else "machine_times")
     if said.layout == "operations" or (kind == "other" and rival > headers.LOOSE):

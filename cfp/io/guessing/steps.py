@@ -66,7 +66,9 @@ def add_steps(sketch: Sketch) -> None:
 
 
 def _add_sequence(sketch: Sketch) -> None:
-    listing, orders, unreadable = sketch.listing, sketch.orders.of_row, None
+    listing = sketch.listing
+    orders = sketch.orders.of_row
+    unreadable = None
     levels = headers.ranked(listing.titles, headers.sequence_rank, sketch.taken)
     candidates = [column for level in levels for column in level]
     candidates += [n for n, title in sketch.free_titles() if words(title) == ("order",)]
@@ -156,7 +158,8 @@ def add_date_order(sketch: Sketch, column: int) -> None:
 
 def _date_order(sketch: Sketch, column: int) -> tuple[Any, str | None]:
     """The likelier reading, if the dates allow both; and the other, if that changes the routes."""
-    listing, said = sketch.listing, sketch.table.date_order
+    listing = sketch.listing
+    said = sketch.table.date_order
     first = next(filter(None, (row.at(column) for row in listing.rows)), "0")
     if said or STEP_NUMBER.fullmatch(first) or (first[:4].isdigit() and len(first) > 7):
         return said, None
@@ -174,7 +177,8 @@ def _date_order(sketch: Sketch, column: int) -> tuple[Any, str | None]:
 
 def _weigh_row_order(sketch: Sketch) -> None:
     """The rows can be trusted to follow the routes in a log, or in a list part by part."""
-    orders, listing = sketch.orders.of_row, sketch.listing
+    orders = sketch.orders.of_row
+    listing = sketch.listing
     if not sketch.roles["order"] and (np.diff(orders) < 0).any():
         sketch.set(in_order=False)
     if sketch.table.in_order is False or sketch.table.is_given("sequence"):
@@ -200,7 +204,8 @@ def _weigh_row_order(sketch: Sketch) -> None:
 
 def _add_log(sketch: Sketch) -> None:
     """In a log, two machines at one step have both done some of it."""
-    listing, sequence = sketch.listing, sketch.sequence
+    listing = sketch.listing
+    sequence = sketch.sequence
     if not sketch.roles["order"] or sketch.table.log is not None:
         return
     dated = [n for n, title in enumerate(listing.titles) if (headers.sequence_rank(title) or 0) > 2]
@@ -212,7 +217,8 @@ def _add_log(sketch: Sketch) -> None:
 
 def _add_events(sketch: Sketch) -> None:
     """An operation may have a row for its start and one for its end."""
-    sequence, listing = sketch.sequence, sketch.listing
+    sequence = sketch.sequence
+    listing = sketch.listing
     if not (sketch.is_open("event") and sequence and sequence.are_times):
         return
     for column, title in sketch.free_titles():

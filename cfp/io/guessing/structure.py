@@ -21,7 +21,8 @@ from cfp.io.tables.codes import combined, continued, count_of, first_places, ran
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import form_of, is_missing, is_plain_mark
 
-_ROWS, _COLUMNS = 3000, 40
+_ROWS = 3000
+_COLUMNS = 40
 _MIN_ROWS = 5
 # A column whose numbers fit a key this well is a step number beyond much doubt.
 SURE_STEP = 0.85
@@ -52,7 +53,8 @@ class Structure:
         self, listing: Listing, known: Collection[str] = (), taken: Collection[int] = ()
     ) -> None:
         rows = [row for row in listing.rows[:_ROWS] if row.filled > 1]
-        self.listing, self._known = listing.with_rows(rows), known
+        self.listing = listing.with_rows(rows)
+        self._known = known
         free = (n for n in range(min(listing.width, 400)) if n not in taken)
         self.columns = [n for n in free if len(self.listing.contents(n).distinct) > 1][:_COLUMNS]
         self._step_keys = cache(self._step_keys_of)
@@ -101,7 +103,8 @@ class Structure:
         ]
 
     def _shape(self, key: int, part: int | None, machine: int | None) -> Shape | None:
-        orders, best = self.key_codes(key), None
+        orders = self.key_codes(key)
+        best = None
         taken = [n for n in (key, part, machine) if n is not None]
         steps = self.steps(orders, taken)
         fits = {column: fit for fit, column in steps}
@@ -148,7 +151,8 @@ class Structure:
 
     def _parts(self, shape: Shape) -> list[int]:
         """The key, or what it is an order of: a column whose keys share their route."""
-        orders, machines = self.key_codes(shape.key), self.codes(shape.machines[0])
+        orders = self.key_codes(shape.key)
+        machines = self.codes(shape.machines[0])
         rows = self._along_routes(orders, shape.step)
         cuts = np.flatnonzero(np.diff(orders[rows])) + 1
         routes = [tuple(route.tolist()) for route in np.split(machines[rows], cuts)]
@@ -169,7 +173,8 @@ class Structure:
         return [likely[0], *(n for n in likely[1:] if self._label_look(n) > 0.2)]
 
     def _step_keys_of(self, column: int) -> Array | None:
-        contents, title = self.listing.contents(column), self.listing.title(column)
+        contents = self.listing.contents(column)
+        title = self.listing.title(column)
         if headers.is_measure(title) and not headers.sequence_rank(title):
             return None
         if not (contents.mostly(is_step_number, 1) or contents.are_dates):
@@ -186,7 +191,9 @@ class Structure:
         if (keys := self._step_keys(column)) is None:
             return 0.0
         first = combined(orders, keys)[1]
-        order, key, count = orders[first], keys[first], orders.max() + 1
+        order = orders[first]
+        key = keys[first]
+        count = orders.max() + 1
         if len(first) < 1.3 * count or count < 2:
             return 0.0
         listed = np.argsort(order, kind="stable")
@@ -222,7 +229,8 @@ class Structure:
         return rows
 
     def _machine_score(self, orders: Array, rows: Array, column: int, step: int | None) -> float:
-        contents, title = self.listing.contents(column), self.listing.title(column)
+        contents = self.listing.contents(column)
+        title = self.listing.title(column)
         if contents.are_dates or contents.are_measurements or self._are_flags(column):
             return 0.0
         if has_meaning(title) and not headers.machine_score(title):
@@ -230,7 +238,8 @@ class Structure:
         codes = self.codes(column)[rows]
         goes_on = np.diff(orders) == 0
         changes = float((np.diff(codes) != 0)[goes_on].mean()) if goes_on.any() else 0.0
-        kinds, visits = count_of(codes), count_of(orders, codes)
+        kinds = count_of(codes)
+        visits = count_of(orders, codes)
         if changes < 0.5 or kinds == visits:
             return 0.0
         recurs = min(1.0, 2 * (1 - kinds / visits))
@@ -270,7 +279,8 @@ class Structure:
 
 def _predictability(codes: Array, goes_on: Array) -> float:
     """From 0 to 1: how much fewer the different moves are than among the same values at random."""
-    sources, targets = codes[:-1][goes_on], codes[1:][goes_on]
+    sources = codes[:-1][goes_on]
+    targets = codes[1:][goes_on]
     random = np.random.default_rng(0)
     by_chance = np.mean([count_of(sources, random.permutation(targets)) for _ in range(4)])
     return float(np.clip(3 * (1 - count_of(sources, targets) / by_chance), 0, 1))

@@ -51,7 +51,8 @@ def _after_per(title: str) -> tuple[str, ...]:
 
 def _is_rate(title: str) -> bool:
     """As in "Pieces per hour"."""
-    after, found = _after_per(title)[:1], set(all_words(title))
+    after = _after_per(title)[:1]
+    found = set(all_words(title))
     is_by_time = any(word in HOURS_IN or unit_of(word) for word in after)
     is_money = "cost" in found or bool(re.search("[$€£¥]", title))
     return is_by_time and bool(found & _PIECES) and not is_money
@@ -63,7 +64,8 @@ def is_lot_size(title: str) -> bool:
 
 def add_times(sketch: Sketch, are_needed: bool) -> None:
     """Unless they are needed, times that are in doubt are left out without a word."""
-    before, findings = sketch.table, sketch.findings
+    before = sketch.table
+    findings = sketch.findings
     sketch.findings = noted = Findings(guessed=findings.guessed)
     try:
         _add_times(sketch)
@@ -147,7 +149,8 @@ def _family(listing: Listing, columns: list[int], role: str) -> list[int]:
 
 def _add_start_and_end(sketch: Sketch, has_rival: bool) -> bool:
     """Of several, those that do not say they were only planned."""
-    listing, found = sketch.listing, []
+    listing = sketch.listing
+    found = []
     if sketch.roles["start"] and (sketch.roles["end"] or sketch.roles["event"]):
         return True
     for names in (("start",), ("end", "complete")) if sketch.table.log else ():
@@ -178,7 +181,9 @@ def _is_midnight(text: str) -> bool:
 
 def _add_units(sketch: Sketch) -> None:
     """The user's unit is the run time's, and a setup's only if that names none."""
-    listing, roles, asked = sketch.listing, sketch.roles, sketch.table.time_unit
+    listing = sketch.listing
+    roles = sketch.roles
+    asked = sketch.table.time_unit
     if rate := roles["rate"]:
         sketch.set(time_unit=asked or unit_named(listing.title(rate[0])))
     if time := roles["time"]:

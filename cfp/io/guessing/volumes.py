@@ -54,7 +54,8 @@ def pieces_done_columns(listing: Listing, taken: Collection[int]) -> list[int]:
 
 
 def _add_named(sketch: Sketch) -> None:
-    listing, varying = sketch.listing, dict[int, Varies]()
+    listing = sketch.listing
+    varying = dict[int, Varies]()
     for candidates in headers.ranked(listing.titles, headers.volume_rank, sketch.taken):
         found: dict[int, _Reading] = {}
         for column in candidates:
@@ -71,7 +72,8 @@ def _add_named(sketch: Sketch) -> None:
         if len(found) > 1:
             raise ambiguity(listing, list(found), "volume")
         if found:
-            sketch.table, sketch.findings.reasons["volume"] = found.popitem()[1][0], "by its header"
+            sketch.table = found.popitem()[1][0]
+            sketch.findings.reasons["volume"] = "by its header"
             break
     if sketch.is_open("volume") and len(varying) == 1 and _add_piecemeal(sketch, list(varying)):
         return
@@ -118,7 +120,8 @@ def _add_unnamed(sketch: Sketch, is_for_a_plant: bool) -> None:
 
 def _reading(sketch: Sketch, columns: list[int]) -> _Reading:
     """The mapping with these as its volume, and each order's volume under it."""
-    listing, roles = sketch.listing, sketch.roles
+    listing = sketch.listing
+    roles = sketch.roles
     measures = [n for n, title in enumerate(listing.titles) if headers.is_measure(title)]
     table = sketch.table.with_columns(volume=columns)
     table = replace(table, decimal=decimal_for(listing, columns, measures, table))

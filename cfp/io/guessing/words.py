@@ -79,7 +79,8 @@ def _pieces(token: str) -> Words:
 @lru_cache(maxsize=4096)
 def _known_pieces(token: str) -> Words:
     for cut in range(len(token), 1, -1):
-        head, rest = token[:cut], token[cut:]
+        head = token[:cut]
+        rest = token[cut:]
         if (head,) in _phrases() and (cut > 2 or head in _SHORT_PIECES):
             # German joins words with an s.
             tail = _known_pieces(rest) or (_known_pieces(rest[1:]) if rest[:1] == "s" else ())

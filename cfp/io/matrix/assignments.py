@@ -27,11 +27,13 @@ def read_assignments(instance: Instance, grid: Grid) -> Solution:
     header = find_header(grid)
     assert header is not None
     start, (kind_column, label_column, cell_column) = header
-    placement, cells = SolutionBuilder(instance), dict[str, int]()
+    placement = SolutionBuilder(instance)
+    cells = dict[str, int]()
     spellings = {kind: _spellings(labels) for kind, labels in placement.numbers.items()}
     row: Row = grid.rows[start]
     for row in grid.rows[start + 1 :]:
-        kind, label = row.at(kind_column).casefold(), row.at(label_column)
+        kind = row.at(kind_column).casefold()
+        label = row.at(label_column)
         if kind not in spellings:
             # Notes, totals and repeated headers. A design that they leave short is still refused.
             if label in spellings["machine"] or label in spellings["part"]:

@@ -22,8 +22,10 @@ def instance_of(
     drop_empty: bool,
     path: str = "",
 ) -> Instance:
-    rows, columns = np.asarray(draft.rows, np.int64), np.asarray(draft.columns, np.int64)
-    keep_machine, keep_part = machines_kept(draft, exclude), np.ones(len(draft.parts), bool)
+    rows = np.asarray(draft.rows, np.int64)
+    columns = np.asarray(draft.columns, np.int64)
+    keep_machine = machines_kept(draft, exclude)
+    keep_part = np.ones(len(draft.parts), bool)
     rows, columns = rows[keep_machine[rows]], columns[keep_machine[rows]]
     for noun, labels, keep, used in (
         ("machine", draft.machines, keep_machine, rows),
@@ -36,10 +38,8 @@ def instance_of(
             say = findings.skip if drop_empty else findings.doubt
             say(f"{counted(idle.size, noun)} with no operation, {fate}: {names}.")
             keep[idle] = not drop_empty
-    machines, parts = (
-        list(compress(draft.machines, keep_machine)),
-        list(compress(draft.parts, keep_part)),
-    )
+    machines = list(compress(draft.machines, keep_machine))
+    parts = list(compress(draft.parts, keep_part))
     ones = np.cumsum(keep_machine)[rows] - 1, np.cumsum(keep_part)[columns] - 1
     instance = Instance(
         Coordinates(*ones, (len(machines), len(parts))),
@@ -83,7 +83,8 @@ def _routes(
     kept = keep_machine[routings.machine]
     steps = np.array(draft.machines, object)[routings.machine[kept]].tolist()
     ends = np.searchsorted(routings.route[kept], np.arange(len(routings.route_order) + 1)).tolist()
-    parts, volumes = routings.order_part[routings.route_order].tolist(), [None] * len(ends)
+    parts = routings.order_part[routings.route_order].tolist()
+    volumes = [None] * len(ends)
     if routings.order_volumes is not None:
         volumes = (routings.order_volumes / counts)[routings.route_order].tolist()
     routes = (

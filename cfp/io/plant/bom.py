@@ -32,7 +32,8 @@ class Bill:
         except CycleError as cycle:
             loop = " > ".join(map(repr, cycle.args[1][:12]))
             raise InputError(f"the bill of materials has a loop: {loop}") from None
-        self._findings, self._totals = findings, dict[str, float]()
+        self._findings = findings
+        self._totals = dict[str, float]()
 
     def is_component(self, part: str) -> bool:
         return bool(self._parents.get(part))
@@ -51,10 +52,8 @@ class Bill:
 
     def with_links(self, plant: Plant) -> Plant:
         """Each link is a part of its own, from the component's last step to its parent's first."""
-        firsts, lasts = (
-            defaultdict[str, dict[str, float]](dict),
-            defaultdict[str, dict[str, float]](dict),
-        )
+        firsts = defaultdict[str, dict[str, float]](dict)
+        lasts = defaultdict[str, dict[str, float]](dict)
         loads = {}
         for part in plant.parts:
             if part.unit_loads:
@@ -62,7 +61,8 @@ class Bill:
             for route in part.routes:
                 firsts[part.product or part.name] |= dict.fromkeys(route[0], 0.0)
                 lasts[part.product or part.name] |= dict.fromkeys(route[-1], 0.0)
-        names, links = {part.name for part in plant.parts}, []
+        names = {part.name for part in plant.parts}
+        links = []
         for (component, parent), volume in self._flows(firsts).items():
             name = f"{component} > {parent}"
             while name in names:
@@ -81,7 +81,8 @@ class Bill:
     def _flows(self, routed: Collection[str]) -> dict[tuple[str, str], float]:
         """By component and parent. A parent with no route hands its components on to its own."""
         # By part, how many of it go to each parent that has a route.
-        goes_to, work = dict[str, dict[str, float]](), 0
+        goes_to = dict[str, dict[str, float]]()
+        work = 0
         for part in self.parts:
             goes_to[part] = defaultdict(float)
             for parent, each in self._parents[part].items():

@@ -16,7 +16,8 @@ from cfp.io.passes import Stream, moves_in, shares_done, streams_of
 Operation = Mapping[str, float]
 # Returns get a warning from this share of the traffic on: if nothing tells them from transfer
 # batches, and if the pieces done say that they are real.
-_MUCH, _MOST = 0.2, 0.5
+_MUCH = 0.2
+_MOST = 0.5
 
 
 class Bookings(NamedTuple):

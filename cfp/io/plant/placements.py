@@ -123,7 +123,8 @@ def _header(grid: Grid) -> tuple[int, dict[str, int]] | None:
 def _from_table(plant: Plant, grid: Grid) -> Placement:
     if (header := _header(grid)) is None:
         raise InputError("expected a result's JSON, or a table with the columns Machine and Cell")
-    known, cells = _kinds(plant), dict[str, Counter[str]]()
+    known = _kinds(plant)
+    cells = dict[str, Counter[str]]()
     claims = Counter[tuple[str, str]]()
     for row in grid.rows[header[0] + 1 :]:
         name, cell, count = (row.at(header[1].get(title)) for title in ("machine", "cell", "count"))
@@ -165,7 +166,8 @@ def _members(plant: Plant, cell: _Cell) -> Counter[str]:
 
 
 def _placed(plant: Plant, cells: list[Counter[str]]) -> Placement:
-    kinds, number = _kinds(plant), {name: n for n, name in enumerate(plant.machines)}
+    kinds = _kinds(plant)
+    number = {name: n for n, name in enumerate(plant.machines)}
     if not 0 < sum(cell.total() for cell in cells) <= MAX_MACHINES or len(cells) > MAX_MACHINES:
         raise InputError(f"cells: expected from 1 to {MAX_MACHINES:,} machines in them")
     copies = np.zeros((len(number), len(cells)), np.int64)

@@ -54,7 +54,8 @@ def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
     json_file.check_version(data)
     if data and {"machines", "parts"}.isdisjoint(data):
         refuse_as_foreign(data)
-    given, seen = validated(_Plant, data), set[str]()
+    given = validated(_Plant, data)
+    seen = set[str]()
     for number, part in enumerate(given.parts):
         if part.name in seen:
             raise InputError(f"parts.{number}.name: {part.name!r} is given twice")

@@ -20,7 +20,8 @@ def plant_tables(plant: Plant) -> list[Table]:
     ]
     routings = ["Part", "Alternative", "Step", "Machine", "Run time (hours)", "Unit load"]
     if not any(part.unit_loads for part in plant.parts):
-        routings, operations = routings[:-1], [row[:-1] for row in operations]
+        routings = routings[:-1]
+        operations = [row[:-1] for row in operations]
     return [
         Table("Routings", routings, operations),
         machines_table(plant.machines),

@@ -45,7 +45,8 @@ def plant_of(
     if source and (routings.hours_once is not None or routings.hours_by_lot is not None):
         hours = hours + _spread(routings, np.array(volumes), np.array(demand.lot_sizes(products)))
     routes = _routes(routings, draft.machines, hours)
-    orders, names = Counter(products), _names(products, routings.order_names)
+    orders = Counter(products)
+    names = _names(products, routings.order_names)
     loads = _unit_loads(routings, names, demand.unit_loads(products), findings)
     parts = [
         Part(name, volume, each, product if orders[product] > 1 else None, loads.get(name))
@@ -125,7 +126,8 @@ def _unit_loads(
     if (loads := routings.unit_loads) is None or not len(loads):
         return {}
     firsts = np.flatnonzero(_opens_step(routings))
-    least, most = np.fmin.reduceat(loads, firsts), np.fmax.reduceat(loads, firsts)
+    least = np.fmin.reduceat(loads, firsts)
+    most = np.fmax.reduceat(loads, firsts)
     routes = routings.route[firsts]
     orders = routings.route_order[routes]
     if unequal := dict.fromkeys(names[order] for order in orders[least < most]):
@@ -174,7 +176,9 @@ def _routes(
 
 
 def _names(products: list[str], orders: Sequence[str]) -> list[str]:
-    counts, taken, names = Counter(products), set(products), []
+    counts = Counter(products)
+    taken = set(products)
+    names = []
     for product, order in zip(products, orders, strict=True):
         name = product
         if counts[product] > 1:

@@ -31,11 +31,14 @@ def plant_from(
     reader: Reader, exclude: Sequence[str], findings: Findings, given: Given | None = None
 ) -> Plant:
     """`given` is a plant, or its JSON's content, in place of the reader's routings."""
-    book, said, design = reader.book, reader.said, reader.project.design
+    book = reader.book
+    said = reader.said
+    design = reader.project.design
     exclude = list(exclude or design.get("exclude", ()))
     hours = reader.plant_options.hours
     hours = design.get("hours") if hours is None else hours
-    sides, draft = SideTables(reader, findings), None
+    sides = SideTables(reader, findings)
+    draft = None
     is_limited = hours is not None or sides.have_hours()
     with naming(book.name):
         is_given_whole = given is not None or book.is_json
@@ -49,14 +52,16 @@ def plant_from(
             )
         findings.guessed["routings"] = replace(said, layout="json")
         exclude += shared
-        machines, products = list(plant.machines), [p.product or p.name for p in plant.parts]
+        machines = list(plant.machines)
+        products = [p.product or p.name for p in plant.parts]
     else:
         is_timed = is_limited or bool(reader.plant_options.time_column)
         needs = Needs(
             "needed" if is_timed else "optional", sides.known_machines(), "demand" in sides
         )
         draft = reader.draft(needs, findings, sides.sheets)
-        machines, products = list(draft.machines), list(draft.parts)
+        machines = list(draft.machines)
+        products = list(draft.parts)
     table = findings.guessed["routings"]
     assert isinstance(table, RoutingsMapping)
     listed = sides.read(MACHINES, machines, lambda rows, mapping, _: read_machines(rows, mapping))

@@ -26,14 +26,14 @@ class SideTables:
     """They are found before the routings are read, and read after, as each tells of the other."""
 
     def __init__(self, reader: Reader, findings: Findings) -> None:
-        self._reader, self._findings = reader, findings
-        self._found, self._sought = dict[str, Found](), list[Kind]()
+        self._reader = reader
+        self._findings = findings
+        self._found = dict[str, Found]()
+        self._sought = list[Kind]()
         self.descriptions: list[str] = []
         for kind in (MACHINES, DEMAND, BOM):
-            given, said = (
-                getattr(reader.plant_options, kind.name),
-                said_of_side(kind.name, reader.options),
-            )
+            given = getattr(reader.plant_options, kind.name)
+            said = said_of_side(kind.name, reader.options)
             if given is not None and not is_off(given):
                 self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
             elif given is None and kind.name in reader.project.sides:
@@ -70,7 +70,9 @@ class SideTables:
         apply: Callable[[Listing, TableMapping, Findings], Read],
     ) -> Read | None:
         """`labels` are the routings' machines or parts."""
-        reader, findings, noted = self._reader, self._findings, Findings()
+        reader = self._reader
+        findings = self._findings
+        noted = Findings()
         if kind.name not in self:
             if kind in self._sought and isinstance(sheets := reader.book.content, Workbook):
                 used = (*self.sheets, findings.guessed["routings"].sheet)
@@ -117,7 +119,8 @@ class SideTables:
         self._keep(kind, Found(table, listing, columns))
 
     def _add_sheet(self, kind: Kind, said: TableMapping) -> None:
-        book, asked = self._reader.book, self._reader.said.sheet
+        book = self._reader.book
+        asked = self._reader.said.sheet
         if not isinstance(book.content, Workbook):
             return
         with naming(book.name):

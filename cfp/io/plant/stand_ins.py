@@ -43,7 +43,8 @@ def _steps(parts: Iterable[Part]) -> Iterator[Operation]:
 
 
 def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findings) -> list[Part]:
-    kept, lost = [], []
+    kept = []
+    lost = []
     for part in parts:
         routes = [
             {n: step for n, step in enumerate(route) if not types.leaves(step)}
@@ -121,7 +122,8 @@ class _Types:
 
     def pooled(self, parts: Sequence[Part]) -> dict[str, Machine]:
         """The machines in the cells. Those of a type whose hours and times agree are its copies."""
-        machines, unequal = dict[str, Machine](), self._with_unequal_times(parts)
+        machines = dict[str, Machine]()
+        unequal = self._with_unequal_times(parts)
         for kind, names in self._members.items():
             group = {name: self.in_cells[name] for name in names if name in self.in_cells}
             traits = {tuple(_traits_of_a_pool(m).values()) for m in group.values()}
@@ -143,7 +145,8 @@ class _Types:
         }
 
     def say_what_leaves(self, parts: Sequence[Part], findings: Findings) -> None:
-        hours, spared = defaultdict[str, float](float), dict[str, None]()
+        hours = defaultdict[str, float](float)
+        spared = dict[str, None]()
         for part in parts if self._shared else ():
             for step in filter(self.leaves, _steps([part])):
                 kinds = self._by_type(step)

@@ -98,12 +98,17 @@ class _TableWriter:
         shelf: Shelf,
         folder: Path | None,
     ) -> None:
-        self._name, self._listing, self._reasons = name, listing, reasons
-        self._shelf, self._folder = shelf, folder
+        self._name = name
+        self._listing = listing
+        self._reasons = reasons
+        self._shelf = shelf
+        self._folder = folder
 
     def table(self, mapping: TableMapping) -> Table:
-        table, keys = tomlkit.table(), self._keys(mapping)
-        columns, layout = keys.pop("columns", {}), keys.get("layout")
+        table = tomlkit.table()
+        keys = self._keys(mapping)
+        columns = keys.pop("columns", {})
+        layout = keys.get("layout")
         if "rows" not in keys and self._listing and not mapping.is_given("columns"):
             first = self._listing.header or self._listing.rows[0]
             keys |= {"rows": f"{first.number}.."} | (
@@ -144,7 +149,8 @@ class _TableWriter:
     def _unused(self, used: Iterable[Column]) -> list[str]:
         if (listing := self._listing) is None:
             return []
-        seen, taken = Findings(), set()
+        seen = Findings()
+        taken = set()
         describe_columns(listing.header, listing.rows, seen)
         for column in used:
             with suppress(InputError):

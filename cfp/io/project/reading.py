@@ -54,7 +54,9 @@ def _on_disk(folder: Path, name: str) -> str:
 
 class _ProjectReader:
     def __init__(self, name: str, text: str, locate: Callable[[str], str]) -> None:
-        self._name, self._lines, self._locate = name, text.split("\n"), locate
+        self._name = name
+        self._lines = text.split("\n")
+        self._locate = locate
         self._main_file: str | None = None
 
     def project(self, data: dict[str, Any]) -> Project:

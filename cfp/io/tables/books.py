@@ -17,7 +17,9 @@ class Book:
     """`name` is for messages. `path` is None for what has no file."""
 
     def __init__(self, content: Content | Grid, name: str, path: Path | None = None) -> None:
-        self.content, self.name, self.path = content, name, path
+        self.content = content
+        self.name = name
+        self.path = path
         self.decoding_doubts: tuple[str, ...] = ()
         self._texts: dict[str | None, Text] = {}
         self._grids: dict[tuple[str | None, str | None], Grid] = {}
@@ -61,7 +63,8 @@ class Book:
         for grid in (*self._grids.values(), *sheets):
             for listing in grid.listings.values():
                 listing.forget()
-            grid.listings, grid.rows = {}, []
+            grid.listings = {}
+            grid.rows = []
 
     def origin(self, place: Place) -> str:
         return self.name + ("" if place.sheet is None else f": sheet {place.sheet!r}")

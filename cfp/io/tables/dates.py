@@ -62,11 +62,17 @@ def seconds_of(text: str, day_first: bool) -> float | None:
 @lru_cache(maxsize=8192)
 def _day(first: str, second: str, third: str, day_first: bool) -> float | None:
     if first.isdigit() and len(first) == 4:
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     elif first.isdigit() and (day_first or not second.isdigit()):
-        day, month, year = first, second, third
+        day = first
+        month = second
+        year = third
     else:
-        month, day, year = first, second, third
+        month = first
+        day = second
+        year = third
     try:
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3].casefold()) + 1
         moment = datetime(int(year) + 2000 * (len(year) < 4), number, int(day))

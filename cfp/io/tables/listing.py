@@ -56,7 +56,8 @@ class Listing:
 
     def forget(self) -> None:
         """What it remembers may be itself, or a listing that remembers more."""
-        memory, self.memory = self.memory, {}
+        memory = self.memory
+        self.memory = {}
         for value in memory.values():
             if isinstance(found := value[0] if isinstance(value, tuple) else value, Listing):
                 found.forget()
@@ -128,7 +129,8 @@ class Listing:
 
     def are_alike(self, first: int, second: int) -> bool:
         """Whether two columns are different names for the same things."""
-        one, other = self.contents(first), self.contents(second)
+        one = self.contents(first)
+        other = self.contents(second)
         return one.settle(other) and other.settle(one)
 
     def refuse_errors(self, column: int) -> None:
@@ -143,7 +145,8 @@ class Listing:
 
     def named(self, wanted: Column, source: str) -> int:
         """`source` is the option or key that names it."""
-        titles, width = self.titles, self.width
+        titles = self.titles
+        width = self.width
         if isinstance(wanted, int):
             if not 1 <= wanted <= max(width, self._widest() if wanted > width else 0):
                 raise InputError(f"{source}: there is no column {wanted}; the last is {width}")

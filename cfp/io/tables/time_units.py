@@ -32,7 +32,8 @@ def duration(text: str, unit: str | None, decimal: str | None) -> tuple[float, b
         lead = HOURS_IN["minutes" if unit == "minutes" and text.count(":") == 1 else "hours"]
         return 24 * days + lead * (first + second / 60 + third / 3600), True
     if (found := _WITH_UNIT.fullmatch(text)) and unit_of(found[2]):
-        text, unit = found[1], unit_of(found[2])
+        text = found[1]
+        unit = unit_of(found[2])
     amount = number(text, decimal)
     if not 0 <= amount <= 1e12:
         raise InputError(f"a time must be from 0 to 1e12, not {text}")

@@ -9,7 +9,8 @@ from cfp.core.errors import InputError
 from cfp.io.grid import Number
 from cfp.io.vocabulary import cell_meanings, folded
 
-_YES, _NO = set("x*+×✓✔✅☑☒✕✖●•■√ü"), {"", *"-–—._☐□"}
+_YES = set("x*+×✓✔✅☑☒✕✖●•■√ü")
+_NO = {"", *"-–—._☐□"}
 CROSSES = set("✗✘❌")
 # A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
 _AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' ]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?", re.ASCII)

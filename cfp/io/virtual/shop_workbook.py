@@ -27,7 +27,8 @@ _SETTINGS = (
 
 
 def shop_tables(shop: Shop) -> list[Table]:
-    machines, data = list(shop.machines), shop.to_dict()
+    machines = list(shop.machines)
+    data = shop.to_dict()
 
     def spread(values: dict[str, Any]) -> list[Any]:
         return [values.get(machine) for machine in machines]
@@ -74,7 +75,9 @@ class _Sheet:
             raise InputError(
                 f"the workbook has no sheet {name!r}; `cfp generate virtual` makes one"
             )
-        self.name, self.grid, self.places = found[0], sheets[found[0]], places
+        self.name = found[0]
+        self.grid = sheets[found[0]]
+        self.places = places
         corners = (
             (number, column)
             for number, row in enumerate(self.grid.rows)
@@ -84,7 +87,8 @@ class _Sheet:
         start, self.key = next(corners, (-1, -1))
         if start < 0:
             raise InputError(f"sheet {self.name!r}: there is no column {key!r}")
-        self.header, self.rows = self.grid.rows[start], dict[str, Row]()
+        self.header = self.grid.rows[start]
+        self.rows = dict[str, Row]()
         self.columns: dict[str, int] = {}
         for column, title in enumerate(self.header.cells):
             if title in self.columns:
@@ -170,7 +174,8 @@ def read_shop_sheets(sheets: dict[str, Grid]) -> tuple[dict[str, Any], Locator]:
         "shared_machine": machines.weights("shared_machine"),
         "shared_worker": workers.weights("shared_worker"),
     }
-    count, family = machines.take("Count"), jobs.take("Family")
+    count = machines.take("Count")
+    family = jobs.take("Family")
     for sheet in (jobs, workers, setups):
         sheet.spell_as(list(machines.rows))
     data["machines"] = {
@@ -203,7 +208,8 @@ def _skills(sheet: _Sheet, worker: str, row: Row) -> list[str]:
 def _settings(sheet: _Sheet) -> dict[str, Any]:
     data: dict[str, Any] = {"weights": {}}
     for label, row in sheet.rows.items():
-        name, column = "_".join(label.casefold().split()), sheet.key + 1
+        name = "_".join(label.casefold().split())
+        column = sheet.key + 1
         if name not in _SETTINGS:
             raise InputError(
                 f"{sheet.place(row, sheet.key)}: {unknown('setting', label, _SETTINGS)}"

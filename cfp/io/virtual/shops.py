@@ -18,7 +18,9 @@ from cfp.io.workbook import Content, Workbook
 _Share = Annotated[Amount, Field(le=1)]
 _Positive = Annotated[Count, Field(ge=1)]
 # The paper's weights.
-_WORK, _SHARED_MACHINE, _SHARED_WORKER = 0.8, 0.6, 0.4
+_WORK = 0.8
+_SHARED_MACHINE = 0.6
+_SHARED_WORKER = 0.4
 
 
 class _Job(Strict):

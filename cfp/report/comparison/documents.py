@@ -9,7 +9,8 @@ _MAX_PAIRS = 30
 
 
 def comparison_text(comparison: Comparison) -> str:
-    tables, notes = facts.tables(comparison), facts.notes(comparison)
+    tables = facts.tables(comparison)
+    notes = facts.notes(comparison)
     tables[0] = facts.by_instance_in_brief(comparison)
     pairs = facts.pairs(comparison)
     if len(pairs.rows) > _MAX_PAIRS:

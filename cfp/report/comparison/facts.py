@@ -28,7 +28,8 @@ def by_instance(comparison: Comparison) -> Table:
 def by_instance_in_brief(comparison: Comparison) -> Table:
     """For a terminal's width: no worst value, and the interval as its reach from the mean."""
     whole = by_instance(comparison)
-    after_mean, end = whole.header.index("Mean") + 1, whole.header.index("Worst")
+    after_mean = whole.header.index("Mean") + 1
+    end = whole.header.index("Worst")
 
     def with_reach(row: Sequence[Any], reach: Any) -> list[Any]:
         return [*row[:after_mean], reach, *row[after_mean:end]]
@@ -112,7 +113,8 @@ def caveats(comparison: Comparison) -> list[str]:
     found = list(comparison.ranking.notes)
     if any(each.mean is not None and each.mean_low is None for each in comparison.summaries):
         found.append("One run is too few for an interval; --runs gives more.")
-    ranked, instances = comparison.ranking.instances, {run.instance for run in comparison.runs}
+    ranked = comparison.ranking.instances
+    instances = {run.instance for run in comparison.runs}
     if comparison.ranking.mean_ranks and ranked < len(instances):
         found.append(
             f"Ranks and tests cover the {counted(ranked, 'instance')} with every run made."

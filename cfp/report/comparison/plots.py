@@ -17,7 +17,8 @@ from cfp.report.text_tables import printable
 
 _MAX_PANELS = 6
 # The characters that fit across the legend, and what an entry takes besides its name.
-_LEGEND_WIDTH, _ENTRY_WIDTH = 135, 9
+_LEGEND_WIDTH = 135
+_ENTRY_WIDTH = 9
 
 
 def profiles(subject: Comparison) -> Figure:
@@ -60,7 +61,8 @@ def _draw_profiles(speed: Any, quality: Any, subject: Comparison, colours: dict[
         own = known[run.instance]
         if run.seconds_to_best and own.are_equal(run.value, own.value):
             hits[run.instance].append(run.seconds_to_best)
-    ratios, gaps = defaultdict(list), defaultdict(list)
+    ratios = defaultdict(list)
+    gaps = defaultdict(list)
     for run in subject.runs:
         own = known[run.instance]
         if (gap := own.gap(run.value, own.value)) is not None:

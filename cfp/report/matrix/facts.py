@@ -19,7 +19,8 @@ from cfp.report.wording import listed, number, run_facts
 
 # A machine is a shared resource if this share of the parts visit it.
 _SHARED = 0.75
-_MAX_FLOW_CELLS, _MAX_FLOWS = 10, 12
+_MAX_FLOW_CELLS = 10
+_MAX_FLOWS = 12
 
 
 def verdict(result: Result) -> str:
@@ -29,7 +30,8 @@ def verdict(result: Result) -> str:
 
 
 def summary(result: Result) -> list[tuple[str, str]]:
-    instance, metrics = result.instance, result.metrics
+    instance = result.instance
+    metrics = result.metrics
     size = f"{counted(instance.shape[0], 'machine')} × {counted(instance.shape[1], 'part')}"
     found = [("Instance", f"{instance.name or 'matrix'}: {size}, {instance.ones:,} ones")]
     if instance.read_as:
@@ -57,7 +59,9 @@ def _by_volume(weight: float | None) -> str:
 
 
 def advice(result: Result) -> list[str]:
-    instance, solution, found = result.instance, result.solution, list[str]()
+    instance = result.instance
+    solution = result.solution
+    found = list[str]()
     if solution is None or result.method == "evaluate":
         return found
     if alone := int((machine_counts(solution) == 1).sum()):
@@ -79,7 +83,8 @@ def advice(result: Result) -> list[str]:
 
 def block_order(solution: Solution) -> tuple[Array, Array]:
     """The orders of machines and of parts that put the cells on the diagonal."""
-    machine_cell, part_cell = solution.machine_cell, solution.part_cell
+    machine_cell = solution.machine_cell
+    part_cell = solution.part_cell
     return np.argsort(machine_cell, kind="stable"), np.argsort(part_cell, kind="stable")
 
 
@@ -101,7 +106,8 @@ def _outside(solution: Solution) -> tuple[Array, Array]:
 
 def exceptions(solution: Solution, most: int) -> Table:
     """The operations outside their part's cell, the heaviest first."""
-    instance, (machines, parts) = solution.instance, _outside(solution)
+    instance = solution.instance
+    (machines, parts) = _outside(solution)
     order = np.lexsort((machines, parts, -matrix_of(instance).volumes[parts]))[:most]
     rows = [
         [instance.parts[p], int(solution.part_cell[p]) + 1]
@@ -115,13 +121,15 @@ def exceptions(solution: Solution, most: int) -> Table:
 
 def bottlenecks(solution: Solution, most: int) -> Table:
     """For each machine with exceptions, the cell where a second copy would remove the most."""
-    instance, (machines, parts) = solution.instance, _outside(solution)
+    instance = solution.instance
+    (machines, parts) = _outside(solution)
     keys = machines.astype(np.int64) * solution.cell_count + solution.part_cell[parts]
     pairs, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
     volumes = np.bincount(which, matrix_of(instance).volumes[parts])
     ranked = np.lexsort((-volumes, -counts))
     firsts = np.sort(np.unique(pairs[ranked] // solution.cell_count, return_index=True)[1])
-    totals, rows = np.bincount(machines), []
+    totals = np.bincount(machines)
+    rows = []
     for at in ranked[firsts[:most]]:
         machine, cell = divmod(int(pairs[at]), solution.cell_count)
         row = [instance.machines[machine], int(solution.machine_cell[machine]) + 1]
@@ -133,7 +141,8 @@ def bottlenecks(solution: Solution, most: int) -> Table:
 
 
 def cell_sizes(solution: Solution) -> Table:
-    owners, count = solution.part_cell[matrix_of(solution.instance).one_part], solution.cell_count
+    owners = solution.part_cell[matrix_of(solution.instance).one_part]
+    count = solution.cell_count
     total = np.bincount(owners, minlength=count)
     inside = np.bincount(owners[is_inside(solution)], minlength=count)
     rows = [
@@ -147,7 +156,8 @@ def flow_graph(solution: Solution) -> Any:
     """Cells, from 1, with the traffic between them: along the routes, or else to exceptions."""
     import networkx as nx
 
-    instance, count = solution.instance, solution.cell_count
+    instance = solution.instance
+    count = solution.cell_count
     if instance.routes is not None:
         origins, destinations, weights = steps_of(instance)
         origins = solution.machine_cell[origins]
@@ -157,7 +167,8 @@ def flow_graph(solution: Solution) -> Any:
         weights = matrix_of(instance).volumes[parts]
     keys = origins.astype(np.int64) * count + solution.machine_cell[destinations]
     pairs, which = np.unique(keys, return_inverse=True)
-    totals, graph = np.bincount(which, weights, len(pairs)), nx.DiGraph()
+    totals = np.bincount(which, weights, len(pairs))
+    graph = nx.DiGraph()
     for at in np.argsort(-totals, kind="stable")[:5000]:
         origin, destination = divmod(int(pairs[at]), count)
         if origin != destination and totals[at]:
@@ -167,7 +178,8 @@ def flow_graph(solution: Solution) -> Any:
 
 def heaviest_flows(solution: Solution) -> Table:
     """The few that a picture can hold: the heaviest among the busiest cells."""
-    graph, instance = flow_graph(solution), solution.instance
+    graph = flow_graph(solution)
+    instance = solution.instance
     busiest = sorted(graph, key=lambda cell: -graph.degree(cell, "weight"))[:_MAX_FLOW_CELLS]
     edges = sorted(graph.subgraph(busiest).edges.data("weight"), key=lambda edge: -edge[2])
     count = "Exceptions" if instance.routes is None else "Moves"

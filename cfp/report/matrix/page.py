@@ -11,11 +11,13 @@ from cfp.report.flow_plot import flow_between_cells
 from cfp.report.matrix import facts, plots
 from cfp.report.page import context_of, picture_of, render
 
-_MAX_BOTTLENECKS, _MAX_EXCEPTIONS = 10, 100
+_MAX_BOTTLENECKS = 10
+_MAX_EXCEPTIONS = 100
 
 
 def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None) -> str:
-    solution, instance = result.solution, result.instance
+    solution = result.solution
+    instance = result.instance
     context = context_of(
         result,
         facts.verdict(result),

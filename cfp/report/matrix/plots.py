@@ -18,18 +18,18 @@ from cfp.report.text_tables import printable
 
 
 def block_matrix(result: Result) -> Figure:
-    solution, instance = result.solution, result.instance
+    solution = result.solution
+    instance = result.instance
     assert solution is not None
-    (height, width), (rows, columns) = instance.shape, facts.block_order(solution)
+    (height, width) = instance.shape
+    (rows, columns) = facts.block_order(solution)
     figure = Figure((min(max(0.2 * width + 2.5, 6), 14), min(max(0.2 * height + 2.2, 3.4), 10)))
     axes = figure.subplots()
     tops, lefts = (np.cumsum(n) - n for n in (machine_counts(solution), part_counts(solution)))
     _rectangles(axes, lefts, tops, part_counts(solution), machine_counts(solution), BLOCK)
     matrix = matrix_of(instance)
-    y, x = (
-        np.argsort(rows)[matrix.one_machine],
-        np.argsort(columns)[matrix.one_part],
-    )
+    y = np.argsort(rows)[matrix.one_machine]
+    x = np.argsort(columns)[matrix.one_part]
     for chosen, colour in ((~is_inside(solution), EXCEPTION), (is_inside(solution), INSIDE)):
         if height <= 200 and width <= 400 and instance.ones <= 10_000:
             _rectangles(axes, x[chosen] + 0.12, y[chosen] + 0.12, 0.76, 0.76, colour)

@@ -13,7 +13,9 @@ from cfp.report.terminal import fact_lines, joined, remarks, with_warnings
 from cfp.report.text_tables import aligned, printable, shortened
 from cfp.report.wording import listed
 
-_MAX_CELLS, _MAX_LABELS, _MAX_MATRIX_ROWS = 60, 40, 60
+_MAX_CELLS = 60
+_MAX_LABELS = 40
+_MAX_MATRIX_ROWS = 60
 
 
 def result_text(result: Result) -> str:
@@ -39,7 +41,8 @@ def sweep_text(sweep: Sweep) -> str:
 
 
 def _cells(solution: Solution, whole: bool) -> str:
-    lines, shown = [], solution.cells if whole else solution.cells[:_MAX_CELLS]
+    lines = []
+    shown = solution.cells if whole else solution.cells[:_MAX_CELLS]
     for number, cell in enumerate(shown, 1):
         for lead, labels in ((f"Cell {number:<3} machines", cell.machines), ("parts", cell.parts)):
             text = listed(labels, len(labels) if whole else _MAX_LABELS)
@@ -51,13 +54,15 @@ def _cells(solution: Solution, whole: bool) -> str:
 
 def _matrix(solution: Solution) -> str:
     """The block-diagonal matrix, with part labels written downward, if it fits the terminal."""
-    instance, (rows, columns) = solution.instance, facts.block_order(solution)
+    instance = solution.instance
+    (rows, columns) = facts.block_order(solution)
     room = shutil.get_terminal_size((100, 24)).columns
     if len(rows) > _MAX_MATRIX_ROWS or len(columns) > room:
         return ""
     machines = [shortened(instance.machines[row], 20) for row in rows]
     parts = [shortened(instance.parts[column], 16) for column in columns]
-    margin, height = max(map(len, machines)) + 1, max(map(len, parts))
+    margin = max(map(len, machines)) + 1
+    height = max(map(len, parts))
     spare = room - margin - len(columns) - solution.cell_count
     if spare < 0:
         return ""

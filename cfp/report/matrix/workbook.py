@@ -19,7 +19,8 @@ from cfp.report.workbook import (
     write_value,
 )
 
-_MAX_ONES, _MAX_COLOURED = 500_000, 200_000
+_MAX_ONES = 500_000
+_MAX_COLOURED = 200_000
 
 
 def result_workbook(result: Result, *more: Table) -> bytes:
@@ -49,7 +50,8 @@ def sweep_workbook(sweep: Sweep) -> bytes:
 
 
 def _add_matrix(solution: Solution, book: Any) -> None:
-    instance, sheet = solution.instance, book.add_worksheet("Matrix")
+    instance = solution.instance
+    sheet = book.add_worksheet("Matrix")
     height, width = instance.shape
     if (
         instance.ones > _MAX_ONES
@@ -79,10 +81,8 @@ def _add_matrix(solution: Solution, book: Any) -> None:
             for column in range(lefts[cell], lefts[cell] + part_counts(solution)[cell]):
                 sheet.write_blank(*at(place, column), None, fills[cell % len(fills)])
     matrix = matrix_of(instance)
-    down, across = (
-        np.argsort(rows)[matrix.one_machine],
-        np.argsort(columns)[matrix.one_part],
-    )
+    down = np.argsort(rows)[matrix.one_machine]
+    across = np.argsort(columns)[matrix.one_part]
     owners = np.where(is_inside(solution), solution.machine_cell[matrix.one_machine], -1)
     for row, column, cell in zip(down.tolist(), across.tolist(), owners.tolist(), strict=True):
         style = stray if cell < 0 else fills[cell % len(fills)]

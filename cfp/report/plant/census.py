@@ -6,7 +6,9 @@ from itertools import pairwise
 from cfp.core.errors import counted
 from cfp.core.plant.result import PlantResult
 
-CELL, DEPARTMENT, ALONE = "cell", "department", "machine"
+CELL = "cell"
+DEPARTMENT = "department"
+ALONE = "machine"
 
 
 def sorts_of_cells(result: PlantResult) -> list[str]:

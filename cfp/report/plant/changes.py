@@ -48,10 +48,12 @@ class Changes:
     """The counters are by machine and then by place or cell."""
 
     def __init__(self, result: PlantResult) -> None:
-        self.result, self._homes = result, homes(result.plant)
+        self.result = result
+        self._homes = homes(result.plant)
         self._leaving = Counter((each.machine, each.origin) for each in result.relocations)
         self.arriving = Counter((each.machine, each.to) for each in result.relocations)
-        self.staying, self.bought = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
+        self.staying = Counter[tuple[str, int]]()
+        self.bought = Counter[tuple[str, int]]()
         for number, cell in enumerate(result.cells, 1):
             for machine, count in cell.machines.items():
                 key = machine, number
@@ -61,7 +63,8 @@ class Changes:
                 self.bought[key] = count - self.staying[key] - self.arriving[key]
 
     def lead(self) -> str:
-        relocated, bought = len(self.result.relocations), self.bought.total()
+        relocated = len(self.result.relocations)
+        bought = self.bought.total()
         if not (relocated or bought):
             return "Nothing: every machine stays where it is."
         buying = f"Buy {counted(bought, 'machine')}. " * bool(bought)
@@ -74,7 +77,8 @@ class Changes:
 
     def _diminishing_returns(self) -> str:
         """Empty unless some last steps gain next to nothing."""
-        result, actions = self.result, self.result.actions
+        result = self.result
+        actions = self.result.actions
         if result.baseline is None or result.violations or actions[-1].value_after is None:
             return ""
         least = actions[-1].value_after
@@ -95,13 +99,16 @@ class Changes:
         return ""
 
     def steps(self, is_for_people: bool = True) -> Table:
-        result, rows = self.result, list[list[Any]]()
+        result = self.result
+        rows = list[list[Any]]()
         before = None if result.baseline is None or result.violations else result.baseline.value
         notes = _notes(result.actions)
         for number, each in enumerate(result.actions, 1):
-            name, origin = each.name or each.machine, each.origin
+            name = each.name or each.machine
+            origin = each.origin
             if origin is None:
-                name, origin = machine_label(each.machine), "to be bought"
+                name = machine_label(each.machine)
+                origin = "to be bought"
             elif is_for_people:
                 name = self._copy_name(each, origin)
                 origin = "its own department" if origin == each.machine else origin
@@ -160,12 +167,14 @@ class Changes:
 
     def placement(self, traffic: Traffic) -> Table:
         """A row a copy. `Today` is empty where none was given."""
-        plant, rows = self.result.plant, list[list[Any]]()
+        plant = self.result.plant
+        rows = list[list[Any]]()
         origins = defaultdict[tuple[str, int], list[str | None]](list)
         for each in self.result.relocations:
             origins[each.machine, each.to].append(each.origin)
         for station in traffic.stations:
-            machine, key = plant.machines[station.machine], (station.machine, station.cell)
+            machine = plant.machines[station.machine]
+            key = (station.machine, station.cell)
             given = places_today(machine)
             if machine.names:
                 today = dict(zip(machine.names, given, strict=True))
@@ -190,7 +199,8 @@ def _notes(actions: Sequence[Action]) -> list[str | None]:
         numbers[action.group].append(number)
     notes = []
     for action in actions:
-        first, last = numbers[action.group][0], numbers[action.group][-1]
+        first = numbers[action.group][0]
+        last = numbers[action.group][-1]
         parts = [f"{_span(first, last)} go together"] if first < last else []
         if action.breaks:
             others = ", among others" * (len(action.breaks) > 1)

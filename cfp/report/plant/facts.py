@@ -64,7 +64,8 @@ def headline(result: PlantResult) -> str:
     # What cannot be built, or leaves work undone, saves nothing.
     if result.baseline is None or result.violations:
         return f"{text}."
-    before, other = result.baseline.value, baseline_name(result)
+    before = result.baseline.value
+    other = baseline_name(result)
     if amount(before) == amount(result.value):
         is_same = math.isclose(before, result.value, rel_tol=TOLERANCE)
         return f"{text}, {'' if is_same else 'about '}the same as {other}."
@@ -85,7 +86,8 @@ def verdict(result: PlantResult) -> str:
 
 def saving(result: PlantResult) -> tuple[float, float] | None:
     """The least and the most by which the purchases can lower the best value."""
-    without, floor = result.without_buying, result.without_buying_bound
+    without = result.without_buying
+    floor = result.without_buying_bound
     if without is None or floor is None or result.value is None:
         return None
     return max(0.0, floor - result.value), without - (result.bound or 0.0)
@@ -141,7 +143,8 @@ def _hubs(result: PlantResult) -> list[str]:
     has_its_reason = result.method == "evaluate" or result.relocate is not None
     if has_its_reason or finished_in_one_cell(result.flows) >= 0.5:
         return []
-    volumes, total = defaultdict[str, float](float), sum(flow.volume for flow in result.flows)
+    volumes = defaultdict[str, float](float)
+    total = sum(flow.volume for flow in result.flows)
     copies = sum((Counter(cell.machines) for cell in result.cells), Counter[str]())
     for flow in result.flows:
         for machine in dict.fromkeys(step.machine for step in flow.steps):
@@ -202,7 +205,8 @@ def _limits(result: PlantResult) -> str:
     limits = "; ".join(
         each for each in str(result.limits).split("; ") if not each.startswith("parts per")
     )
-    found, machines = [limits], result.plant.machines
+    found = [limits]
+    machines = result.plant.machines
     if result.relocate is not None:
         found.append(f"up to {counted(result.relocate, 'machine')} relocated")
         found.append("a place may keep today's size")

@@ -13,10 +13,8 @@ _MAX_MACHINES = 40
 
 
 def size_of(plant: Plant) -> str:
-    machines, products = (
-        counted(copy_count(plant), "machine"),
-        {p.product or p.name for p in plant.parts},
-    )
+    machines = counted(copy_count(plant), "machine")
+    products = {p.product or p.name for p in plant.parts}
     if copy_count(plant) != len(plant.machines):
         machines += f" of {counted(len(plant.machines), 'kind')}"
     count = len({part.order or part.name for part in plant.parts})
@@ -27,7 +25,8 @@ def size_of(plant: Plant) -> str:
 
 def operations_of(plant: Plant) -> str:
     steps = [step for part in plant.parts for route in part.routes for step in route]
-    timed, choices = sum(any(step.values()) for step in steps), sum(len(step) > 1 for step in steps)
+    timed = sum(any(step.values()) for step in steps)
+    choices = sum(len(step) > 1 for step in steps)
     several = sum(len(part.routes) > 1 for part in plant.parts)
     return (
         f"{counted(len(steps), 'operation')}: {timed:,} with a time, {choices:,} with a choice of "

@@ -13,7 +13,8 @@ _MAX_STEPS = 40
 
 
 def layout_context(result: PlantResult) -> dict[str, Any]:
-    traffic, changes = Traffic(result), Changes(result)
+    traffic = Traffic(result)
+    changes = Changes(result)
     steps = changes.steps()
     return {
         "result": result,

@@ -10,7 +10,8 @@ from cfp.report.plant import facts, plots, sweeps
 from cfp.report.plant.changes import Changes
 from cfp.report.plant.layout import layout_context
 
-_MAX_FLOWS, _MAX_TRAVELLERS = 12, 15
+_MAX_FLOWS = 12
+_MAX_TRAVELLERS = 15
 
 
 def placement_page(result: PlantResult, brief: bool = False) -> str:
@@ -24,7 +25,9 @@ def placement_page(result: PlantResult, brief: bool = False) -> str:
 
 
 def sweep_page(sweep: PlantSweep, brief: bool = False) -> str:
-    result, points, curve = sweep.results[sweep.advised], sweeps.table(sweep), plots.sweep
+    result = sweep.results[sweep.advised]
+    points = sweeps.table(sweep)
+    curve = plots.sweep
     proven = sweeps.is_proven(sweep) and not sweep.interrupted
     context = _context(result) | {"verdict": sweeps.verdict(sweep), "proven": proven}
     if brief or result.value is None:
@@ -52,7 +55,8 @@ def _context(result: PlantResult) -> dict[str, Any]:
 def _layout(result: PlantResult) -> dict[str, Any]:
     context = layout_context(result)
     traffic = context["traffic"]
-    flows, travellers = facts.between_cells(traffic, _MAX_FLOWS), facts.travellers(traffic)
+    flows = facts.between_cells(traffic, _MAX_FLOWS)
+    travellers = facts.travellers(traffic)
     return context | {
         "flows": flows,
         "flow_count": len(traffic.between_cells()),

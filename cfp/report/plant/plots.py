@@ -19,16 +19,20 @@ from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 from cfp.report.text_tables import shortened
 
-_MAX_CELLS, _MAX_MACHINES, _MAX_LABELLED = 40, 30, 70
+_MAX_CELLS = 40
+_MAX_MACHINES = 30
+_MAX_LABELLED = 70
 _LINE = 0.23  # inches
 
 
 def placement(result: PlantResult) -> Figure:
     """A box for each cell, with its machines in the order of flow and how busy they are."""
-    traffic, changes = Traffic(result), Changes(result)
+    traffic = Traffic(result)
+    changes = Changes(result)
     cells = traffic.cells[:_MAX_CELLS]
     across = min(len(cells), 4 if len(cells) > 6 else 2 if len(cells) == 4 else 3)
-    down, lines = math.ceil(len(cells) / across), min(max(map(len, cells)), _MAX_MACHINES + 1) + 3
+    down = math.ceil(len(cells) / across)
+    lines = min(max(map(len, cells)), _MAX_MACHINES + 1) + 3
     figure = Figure((max(3.7 * across, 7), 0.9 + down * (0.2 + _LINE * lines)))
     title = facts.verdict(result) + f" The first {len(cells)} cells are shown." * (
         len(cells) < len(traffic.cells)
@@ -43,7 +47,8 @@ def placement(result: PlantResult) -> Figure:
 
 
 def _draw_cell(axes: Any, traffic: Traffic, changes: Changes, number: int, lines: int) -> None:
-    stations, busiest = traffic.cells[number - 1], max(s.volume for s in traffic.stations) or 1
+    stations = traffic.cells[number - 1]
+    busiest = max(s.volume for s in traffic.stations) or 1
     by_hours = facts.has_hours(traffic.result)
     axes.add_patch(Rectangle((0, 0), 1, lines, fill=False, edgecolor=INSIDE, clip_on=False))
     axes.add_patch(Rectangle((0, 0), 1, 1.2, color=INSIDE))
@@ -99,7 +104,8 @@ def _draw_cell(axes: Any, traffic: Traffic, changes: Changes, number: int, lines
 
 
 def sweep(subject: PlantSweep) -> Figure:
-    figure, results = Figure((5.6, 3.4)), subject.results
+    figure = Figure((5.6, 3.4))
+    results = subject.results
     axes = figure.subplots()
     values, bounds = np.array([(each.value, each.bound) for each in results.values()], float).T
     axes.plot(list(results), values, "o-", color=INSIDE, label="Best found", clip_on=False)
@@ -128,14 +134,16 @@ def from_to(traffic: Traffic) -> Figure:
     grid = min(max(0.22 * len(stations), 3), 8.5)
     margin = 0.6 + 0.06 * max(map(len, labels), default=2)
     figure = Figure((grid + margin, grid + margin + 0.3))
-    axes, ends = figure.subplots(), np.cumsum([0, *map(len, traffic.cells)]) - 0.5
+    axes = figure.subplots()
+    ends = np.cumsum([0, *map(len, traffic.cells)]) - 0.5
     for number, (first, last) in enumerate(pairwise(ends), 1):
         axes.add_patch(Rectangle((first, first), last - first, last - first, color=BLOCK, zorder=0))
         if is_labelled:
             axes.text(
                 len(stations) - 0.2, (first + last) / 2, f"Cell {number}", va="center", color=INSIDE
             )
-    largest, pitch = max((v for *_, v in pairs), default=1), 72 * grid / len(stations)
+    largest = max((v for *_, v in pairs), default=1)
+    pitch = 72 * grid / len(stations)
     for name, colour, is_inside in (
         ("Within a cell", INSIDE, True),
         ("Between cells", EXCEPTION, False),

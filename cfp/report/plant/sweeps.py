@@ -33,11 +33,14 @@ def verdict(sweep: PlantSweep) -> str:
     points = {n: result.value for n, result in sweep.results.items() if result.value is not None}
     if not points:
         return f"No layout was found for any point. {_proofs(sweep)}"
-    first, advised = min(points), sweep.results[sweep.advised]
+    first = min(points)
+    advised = sweep.results[sweep.advised]
     # The first point is no yardstick where today's is known, as it may be far worse than that.
-    other, before = "the first", points[first]
+    other = "the first"
+    before = points[first]
     if advised.baseline is not None:
-        other, before = facts.baseline_name(advised), advised.baseline.value
+        other = facts.baseline_name(advised)
+        before = advised.baseline.value
     sentences = []
     for n in sorted({first, sweep.advised, max(points)}):
         text = f"With {setting(sweep.option, n)}" + ", the knee of the curve" * (n == sweep.knee)
@@ -92,7 +95,8 @@ def table(sweep: PlantSweep, is_for_people: bool = True) -> Table:
         before = result.baseline and result.baseline.value
         return 1 - result.value / before if before and result.value is not None else None
 
-    knee, advised = sweep.knee, sweep.results[sweep.advised]
+    knee = sweep.knee
+    advised = sweep.results[sweep.advised]
     rows = [
         [
             n,

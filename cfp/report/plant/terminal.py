@@ -10,12 +10,15 @@ from cfp.report.terminal import fact_lines, joined, remarks, titled, with_warnin
 from cfp.report.text_tables import aligned, printable
 from cfp.report.wording import listed
 
-_MAX_PARTS, _MAX_ROWS, _MAX_STEPS = 15, 10, 30
+_MAX_PARTS = 15
+_MAX_ROWS = 10
+_MAX_STEPS = 30
 
 
 def placement_text(result: PlantResult) -> str:
     """Every machine is shown, so that the design is not lost if no file can be saved."""
-    traffic, changes = Traffic(result), Changes(result)
+    traffic = Traffic(result)
+    changes = Changes(result)
     verdict = with_warnings(facts.verdict(result), result.plant.warnings)
     tables = map(_shortened, (facts.between_cells(traffic), facts.travellers(traffic)))
     cells = (_cell(traffic, changes, number) for number in range(1, len(result.cells) + 1))
@@ -33,7 +36,8 @@ def sweep_text(sweep: PlantSweep) -> str:
 def _what_to_do(changes: Changes) -> str:
     if not changes.result.cells:
         return ""
-    steps, lines = changes.steps(), [f"What to do. {changes.lead()}"]
+    steps = changes.steps()
+    lines = [f"What to do. {changes.lead()}"]
     if steps.rows:
         lines.append(aligned(steps._replace(rows=steps.rows[:_MAX_STEPS])))
     if len(steps.rows) > _MAX_STEPS:

@@ -33,9 +33,11 @@ class Traffic:
     """A product is a part with all of its orders. `between` and `moved` are in what is counted."""
 
     def __init__(self, result: PlantResult) -> None:
-        self.result, parts = result, {part.name: part for part in result.plant.parts}
+        self.result = result
+        parts = {part.name: part for part in result.plant.parts}
         self.between = defaultdict[tuple[Visit, Visit], float](float)
-        self.volume, self.hours = defaultdict[Visit, float](float), defaultdict[Visit, float](float)
+        self.volume = defaultdict[Visit, float](float)
+        self.hours = defaultdict[Visit, float](float)
         self._progress = defaultdict[Visit, float](float)
         # By product: the volume on each chain of cells, and the operations in each cell.
         self.journeys = defaultdict[str, defaultdict[tuple[int, ...], float]](
@@ -81,9 +83,11 @@ class Traffic:
         return dict(sorted(totals.items(), key=lambda pair: -pair[1]))
 
     def _stations(self, number: int) -> list[Station]:
-        cell, stations = self.result.cells[number - 1], []
+        cell = self.result.cells[number - 1]
+        stations = []
         for visit in self._in_order_of_flow([Visit(name, number) for name in cell.machines]):
-            machine, count = self.result.plant.machines[visit.machine], cell.machines[visit.machine]
+            machine = self.result.plant.machines[visit.machine]
+            count = cell.machines[visit.machine]
             hours = self.hours.get(visit, 0.0)
             used = None if machine.hours is None else hours / (count * machine.hours or math.inf)
             names = [name for name in cell.names if name in machine.names]

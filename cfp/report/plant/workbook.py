@@ -30,7 +30,8 @@ def _tables(result: PlantResult) -> list[Table]:
     warnings = result.plant.warnings
     tables = [summary_table(result, facts.verdict(result), warnings, facts.summary(result), advice)]
     if result.cells:
-        traffic, changes = Traffic(result), Changes(result)
+        traffic = Traffic(result)
+        changes = Changes(result)
         tables += [
             changes.steps(is_for_people=False)._replace(title="Relocations"),
             changes.floors(),

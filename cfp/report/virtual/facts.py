@@ -18,10 +18,12 @@ def verdict(result: VirtualResult) -> str:
 
 
 def summary(result: VirtualResult) -> list[tuple[str, str]]:
-    shop, plan = result.shop, result.plan
+    shop = result.shop
+    plan = result.plan
     sizes = (("job", shop.jobs), ("machine type", shop.machines), ("worker", shop.workers))
     size = ", ".join(counted(len(things), noun) for noun, things in sizes)
-    work, due = goals_of(shop, plan).work, sum(job.work for job in shop.jobs.values())
+    work = goals_of(shop, plan).work
+    due = sum(job.work for job in shop.jobs.values())
     machines = [f"{m} ({n} more than the shop has)" for m, n in shared_machines(shop, plan).items()]
     workers = [f"{w} (in {n + 1} cells)" for w, n in shared_workers(plan).items()]
     return [
@@ -36,7 +38,8 @@ def summary(result: VirtualResult) -> list[tuple[str, str]]:
 
 
 def operations(result: VirtualResult) -> Table:
-    shop, rows = result.shop, []
+    shop = result.shop
+    rows = []
     for place, cell in enumerate(result.cells, 1):
         timed = sorted(timed_operations(shop, cell), key=lambda pair: pair[0].worker)
         for (job, machine, worker), hours in timed:
@@ -72,7 +75,9 @@ def _machines(counts: Mapping[str, int]) -> str:
 
 
 def load_table(result: VirtualResult, by: str) -> Table:
-    shop, hours, rows = result.shop, loads(result.shop, result.cells, by), []
+    shop = result.shop
+    hours = loads(result.shop, result.cells, by)
+    rows = []
     for name, count in (
         dict.fromkeys(shop.workers, 1) if by == "worker" else shop.machines
     ).items():

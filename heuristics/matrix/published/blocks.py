@@ -14,7 +14,8 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
 from cfp.core.sparse import Array
 
-MACHINES, PARTS = 0, 1
+MACHINES = 0
+PARTS = 1
 
 
 class Blocks(NamedTuple):
@@ -27,11 +28,9 @@ class Blocks(NamedTuple):
 
 def new_blocks(problem: MatrixProblem, cells: int) -> Blocks:
     instance = problem.instance
-    (height, width), rows, columns = (
-        instance.shape,
-        problem.matrix.by_machine,
-        problem.matrix.by_part,
-    )
+    (height, width) = instance.shape
+    rows = problem.matrix.by_machine
+    columns = problem.matrix.by_part
     return Blocks(
         np.concatenate([rows.start, columns.start[1:] + instance.ones]),
         np.concatenate([rows.members + height, columns.members]),
@@ -102,12 +101,14 @@ def fill_empty(blocks: Blocks, design: Array, side: int) -> None:
     for cell in range(blocks.sizes.shape[1]):
         if blocks.sizes[side, cell] == 0:
             inside, denominator = counts(blocks, design, side)
-            best, chosen = -1.0, -1
+            best = -1.0
+            chosen = -1
             for node in range(blocks.ends[side], blocks.ends[side + 1]):
                 ones, voids = change(blocks, design, side, node, cell)
                 after = (inside + ones) / (denominator + voids)
                 if after > best and blocks.sizes[side, design[node]] > 1:
-                    best, chosen = after, node
+                    best = after
+                    chosen = node
             if chosen >= 0:
                 put(blocks, design, side, chosen, cell)
 
@@ -118,7 +119,8 @@ def follow_majority(blocks: Blocks, design: Array, side: int, fill: bool) -> Non
     recount(blocks, design, side)
     sizes = blocks.sizes[1 - side]
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
-        best, tally = 0, blocks.tally[node]
+        best = 0
+        tally = blocks.tally[node]
         for cell in range(1, len(sizes)):
             if tally[cell] > tally[best] or (
                 tally[cell] == tally[best] and sizes[cell] < sizes[best]

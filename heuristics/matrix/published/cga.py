@@ -84,7 +84,10 @@ class _Evolution:
         cells: int,
         distances: list[Array],
     ) -> None:
-        self.problem, self.run, self.params, self.cells = problem, run, params, cells
+        self.problem = problem
+        self.run = run
+        self.params = params
+        self.cells = cells
         self.random = np.random.default_rng([run.seed, cells])
         self.stream = new_stream(run.seed, cells)
         self.sides = [_new_side(each, cells) for each in distances]
@@ -95,7 +98,8 @@ class _Evolution:
         self._try(structure)
 
     def evolve(self) -> None:
-        params, population = self.params, list[_Schema]()
+        params = self.params
+        population = list[_Schema]()
         for generation in range(params.generations):
             if not population:
                 while len(population) < params.population and not self.run.over:
@@ -131,7 +135,8 @@ class _Evolution:
         return g - sum(side.farthest.sum() for side in self.sides), g
 
     def _ranked(self, halves: tuple[Array, ...]) -> _Schema:
-        (f, g), d = self._fg(halves), self.params.deviation
+        (f, g) = self._fg(halves)
+        d = self.params.deviation
         labelled = sum(np.count_nonzero(half != OPEN) for half in halves)
         key = (1 + ((g - f) / g if g else 0)) / labelled
         rank = (d * self.g_max - (g - f)) / (d * (self.g_max - g)) if g < self.g_max else -1.0
@@ -150,7 +155,8 @@ class _Evolution:
         if (key := machines.tobytes() + parts.tobytes()) in self.seen:
             return
         self.seen.add(key)
-        instance, cells = self.problem.instance, self.cells
+        instance = self.problem.instance
+        cells = self.cells
         blocks = (
             machines[self.problem.matrix.one_machine] * cells + parts[self.problem.matrix.one_part]
         )
@@ -167,31 +173,37 @@ def allocate(side: _Side, half: Array) -> float:
     count = 0
     for member in range(len(half)):
         if half[member] == MEDIAN:
-            side.medians[count], side.cluster[member], side.farthest[count] = member, count, 0
+            side.medians[count] = member
+            side.cluster[member] = count
+            side.farthest[count] = 0
             count += 1
     total = 0.0
     for member in range(len(half)):
         if half[member] == ASSIGNED:
-            nearest, distances = 0, side.distances[member]
+            nearest = 0
+            distances = side.distances[member]
             for cluster in range(1, count):
                 if distances[side.medians[cluster]] < distances[side.medians[nearest]]:
                     nearest = cluster
             distance = distances[side.medians[nearest]]
-            side.cluster[member], total = nearest, total + distance
+            side.cluster[member] = nearest
+            total = total + distance
             side.farthest[nearest] = max(side.farthest[nearest], distance)
     return total
 
 
 @inner
 def _centre(side: _Side, cluster: int) -> int:
-    centre, least = side.medians[cluster], np.inf
+    centre = side.medians[cluster]
+    least = np.inf
     for member in range(len(side.cluster)):
         if side.cluster[member] == cluster:
             total = 0.0
             for other in range(len(side.cluster)):
                 total += side.distances[member, other] * (side.cluster[other] == cluster)
             if total < least:
-                centre, least = member, total
+                centre = member
+                least = total
     return int(centre)
 
 
@@ -214,7 +226,8 @@ def _mutate(side: _Side, structure: Array) -> float:
 
 @outlined
 def _relabel_one(child: Array, old: int, new: int, stream: Array) -> bool:
-    found, chosen = 0, -1
+    found = 0
+    chosen = -1
     for member in range(len(child)):
         if child[member] == old:
             found += 1

@@ -26,7 +26,8 @@ def cia(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
 
 def identified_clusters(problem: MatrixProblem) -> Solution:
     """The connected components. Machines and parts with no operation join the smallest."""
-    machines, parts = problem.matrix.one_machine, problem.matrix.one_part
+    machines = problem.matrix.one_machine
+    parts = problem.matrix.one_part
     height, width = problem.instance.shape
     nodes = height + width
     links = coo_array((np.ones(len(parts), bool), (machines, height + parts)), (nodes, nodes))

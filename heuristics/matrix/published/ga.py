@@ -55,7 +55,9 @@ def ga(problem: MatrixProblem, run: MatrixRun, params: GaParams) -> None:
     if not counts:
         run.note(driving.NO_ROOM)
         return
-    widest, size, stream = new_blocks(problem, counts[-1]), params.population, new_stream(run.seed)
+    widest = new_blocks(problem, counts[-1])
+    size = params.population
+    stream = new_stream(run.seed)
     drawn = np.random.default_rng(run.seed).choice(counts, size)
     old, new = (
         _Generation(driving.population_of(widest, size), drawn.copy(), np.full(size, -np.inf))

@@ -32,13 +32,16 @@ class HybridParams(LsaParams):
 
 
 def hybrid(problem: MatrixProblem, run: MatrixRun, params: HybridParams) -> None:
-    distances, height = machine_distances(problem), len(problem.instance.machines)
+    distances = machine_distances(problem)
+    height = len(problem.instance.machines)
     size = params.population or 2 * height + 1
     generations = 5 * height + 1 if params.generations is None else params.generations
     for cells in driving.cell_counts(problem, run):
-        search, stream = LocalSearch(problem, run, cells, params), new_stream(run.seed, cells)
+        search = LocalSearch(problem, run, cells, params)
+        stream = new_stream(run.seed, cells)
         blocks = search.blocks
-        population, values = driving.population_of(blocks, size), np.zeros(size)
+        population = driving.population_of(blocks, size)
+        values = np.zeros(size)
         population[0] = search.first_design(distances)
         for number, design in enumerate(population):
             if number:
@@ -54,15 +57,18 @@ def hybrid(problem: MatrixProblem, run: MatrixRun, params: HybridParams) -> None
                 blocks, population, values, offspring, params.tournament, params.mutation, stream
             )
             for child in offspring:
-                value, worst = search.improve(child), values.argmin()
+                value = search.improve(child)
+                worst = values.argmin()
                 if value > values[worst]:
-                    population[worst], values[worst] = child, value
+                    population[worst] = child
+                    values[worst] = value
 
 
 @kernel
 def _draw(blocks: Blocks, design: Array, stream: Array) -> None:
     """Draw one side at random, fill its empty cells from the fullest, and let the other follow."""
-    side, cells = below(stream, 2), blocks.sizes.shape[1]
+    side = below(stream, 2)
+    cells = blocks.sizes.shape[1]
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
         design[node] = below(stream, cells)
     recount(blocks, design, side)
@@ -93,7 +99,8 @@ def _breed(
     mutation: float,
     stream: Array,
 ) -> None:
-    first, second = tournament(values, entrants, stream), tournament(values, entrants, stream)
+    first = tournament(values, entrants, stream)
+    second = tournament(values, entrants, stream)
     for node in range(offspring.shape[1]):
         bit = below(stream, 2)
         offspring[bit, node] = population[first, node]

@@ -57,18 +57,22 @@ class LocalSearch:
     def __init__(
         self, problem: MatrixProblem, run: MatrixRun, cells: int, params: LsaParams
     ) -> None:
-        self.problem, self.run, self.blocks = problem, run, new_blocks(problem, cells)
+        self.problem = problem
+        self.run = run
+        self.blocks = new_blocks(problem, cells)
         sign = 1 if params.destroy == "least" else -1
         side = PARTS if params.first == "parts" else MACHINES
         self._fresh = (side, params.rounds_per_cell * cells, 0, sign, params.share, -1.0)
         self._state = np.zeros(1, _STATE)
         self._current = np.zeros(len(self.blocks.tally), np.int32)
         self._moves = np.zeros((2, len(self._current)), np.int64)
-        self._slice, self._offered = driving.steps_a_slice(self.blocks), -1.0
+        self._slice = driving.steps_a_slice(self.blocks)
+        self._offered = -1.0
 
     def first_design(self, distances: Array) -> Array:
         """Section 3a: the busiest machines seed the groups, the rest join, and the parts follow."""
-        design, cells = np.zeros_like(self._current), self.blocks.sizes.shape[1]
+        design = np.zeros_like(self._current)
+        cells = self.blocks.sizes.shape[1]
         groups = np.full(len(distances), -1, np.int32)
         busiest = np.argsort(-np.diff(self.problem.matrix.by_machine.start), kind="stable")
         groups[busiest[:cells]] = np.arange(cells)
@@ -80,7 +84,8 @@ class LocalSearch:
 
     def improve(self, design: Array) -> float:
         """Replace a design by the best one met from it, and return that one's efficacy."""
-        self._state[0], self._current[:] = self._fresh, design
+        self._state[0] = self._fresh
+        self._current[:] = design
         state = self._state, self._current, design, self._moves
         while not _advance(self.blocks, *state, self._slice) and not self.run.over:
             pass
@@ -109,11 +114,15 @@ def lsa(problem: MatrixProblem, run: MatrixRun, params: LsaParams) -> None:
 def _join_nearest(distances: Array, groups: Array, sums: Array, sizes: Array) -> None:
     """`sums[k, i]` is the distance from machine i to the members of group k."""
     for _ in range(len(groups) - len(sizes)):
-        least, joiner, joined = math.inf, 0, 0
+        least = math.inf
+        joiner = 0
+        joined = 0
         for group in range(len(sizes)):
             for machine in range(len(groups)):
                 if groups[machine] < 0 and sums[group, machine] < least * sizes[group]:
-                    least, joiner, joined = sums[group, machine] / sizes[group], machine, group
+                    least = sums[group, machine] / sizes[group]
+                    joiner = machine
+                    joined = group
         groups[joiner] = joined
         sizes[joined] += 1
         for machine in range(len(groups)):
@@ -126,12 +135,17 @@ def reassign(blocks: Blocks, design: Array, side: int) -> bool:
     recount(blocks, design, side)
     before = _signature(blocks, design, side)
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
-        degree, best, best_ones, best_total = blocks.start[node + 1] - blocks.start[node], 0, -1, 1
+        degree = blocks.start[node + 1] - blocks.start[node]
+        best = 0
+        best_ones = -1
+        best_total = 1
         for cell in range(blocks.sizes.shape[1]):
             ones = blocks.tally[node, cell]
             total = degree + blocks.sizes[1 - side, cell] - ones
             if ones * best_total > best_ones * total:
-                best, best_ones, best_total = cell, ones, total
+                best = cell
+                best_ones = ones
+                best_total = total
         put(blocks, design, side, node, best)
     fill_empty(blocks, design, side)
     return _signature(blocks, design, side) != before
@@ -156,22 +170,30 @@ def _has_no_empty_cell(blocks: Blocks, side: int) -> bool:
 @outlined
 def _destroy(blocks: Blocks, state: Array, design: Array, best: Array, moves: Array) -> None:
     """Section 3c: move the nodes whose best other cell costs least, in ones lost + voids gained."""
-    side, costs, targets = state[0].side, moves[0], moves[1]
-    first, end = blocks.ends[side], blocks.ends[side + 1]
+    side = state[0].side
+    costs = moves[0]
+    targets = moves[1]
+    first = blocks.ends[side]
+    end = blocks.ends[side + 1]
     for node in range(first, end):
-        costs[node], targets[node] = 4 * len(design), design[node]
+        costs[node] = 4 * len(design)
+        targets[node] = design[node]
         for cell in range(blocks.sizes.shape[1]):
             ones, voids = change(blocks, design, side, node, cell)
             if cell != design[node] and state[0].sign * (voids - ones) < costs[node]:
-                costs[node], targets[node] = state[0].sign * (voids - ones), cell
-    wanted, level = math.ceil(state[0].share * (end - first) - _ROUNDING), -4 * len(design)
+                costs[node] = state[0].sign * (voids - ones)
+                targets[node] = cell
+    wanted = math.ceil(state[0].share * (end - first) - _ROUNDING)
+    level = -4 * len(design)
     inside, denominator = counts(blocks, design, side)
     while wanted > 0:
         following = 4 * len(design)
         for node in range(first, end):
             if costs[node] == level and wanted > 0:
                 ones, voids = change(blocks, design, side, node, targets[node])
-                inside, denominator, wanted = inside + ones, denominator + voids, wanted - 1
+                inside = inside + ones
+                denominator = denominator + voids
+                wanted = wanted - 1
                 put(blocks, design, side, node, targets[node])
                 if inside / denominator > state[0].best and _has_no_empty_cell(blocks, side):
                     state[0].best = inside / denominator
@@ -208,6 +230,7 @@ def _advance(
                 return True
             _destroy(blocks, state, design, best, moves)
             _keep_if_best(blocks, state, design, best)
-            now.rounds_left, now.alternations = now.rounds_left - 1, 0
+            now.rounds_left = now.rounds_left - 1
+            now.alternations = 0
         now.side = 1 - now.side
     return False

@@ -110,10 +110,12 @@ def _follow(swarm: _Swarm, position: Array, guide: Array) -> None:
 @inner
 def _repair(blocks: Blocks, swarm: _Swarm, design: Array) -> None:
     recount(blocks, design, MACHINES)
-    sizes, height = blocks.sizes[MACHINES], len(swarm.changes)
+    sizes = blocks.sizes[MACHINES]
+    height = len(swarm.changes)
     for cell in range(len(sizes)):
         while sizes[cell] == 0 or sizes[cell] > swarm.max_machines:
-            machine, other = below(swarm.stream, height), below(swarm.stream, len(sizes))
+            machine = below(swarm.stream, height)
+            other = below(swarm.stream, len(sizes))
             if sizes[cell] == 0 and sizes[design[machine]] > 1:
                 put(blocks, design, MACHINES, machine, cell)
             elif design[machine] == cell and sizes[other] < swarm.max_machines:

@@ -57,7 +57,8 @@ def roc(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
 
 def rank_order(matrix: Array) -> tuple[Array, Array]:
     """The orders of rows and columns at which both read as falling binary numbers."""
-    rows, columns = np.arange(matrix.shape[0]), np.arange(matrix.shape[1])
+    rows = np.arange(matrix.shape[0])
+    columns = np.arange(matrix.shape[1])
     while True:
         rows = rows[_falling(matrix[np.ix_(rows, columns)])]
         order = _falling(matrix[np.ix_(rows, columns)].T)
@@ -90,14 +91,16 @@ def _best_cut(
             _end_blocks_at(sums, best[layer - step], best[layer, row], row)
     layer = step and counts[0] + int(best[counts[0] :, -1, -1].argmax())
     row, column = scores.shape
-    row_cells, column_cells = np.zeros(row, int), np.zeros(column, int)
+    row_cells = np.zeros(row, int)
+    column_cells = np.zeros(column, int)
     while row:
         layer -= step
         totals = best[layer, :row, :column] + sums[:row, :column]
         totals = totals - sums[:row, column, None] - sums[row, :column]
         top, left = divmod(int(totals.argmax()), column)
         row_cells[top:row] = column_cells[left:column] = row
-        row, column = top, left
+        row = top
+        column = left
     return row_cells, column_cells
 
 

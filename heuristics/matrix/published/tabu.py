@@ -83,7 +83,8 @@ def tabu(problem: MatrixProblem, run: MatrixRun, params: TabuParams) -> None:
             params.boost,
         )
         iterations = max(1, min(20, 1_000_000 // (search.draws * search.boost)))
-        ended, offered = False, -1.0
+        ended = False
+        offered = -1.0
         while not ended:
             ended = _advance(blocks, search, iterations) or run.over
             if search.state["best"][0] > offered:
@@ -100,9 +101,12 @@ def _take_up(blocks: Blocks, search: _Search) -> None:
 
 @inner
 def _move(blocks: Blocks, search: _Search, node: int, cell: int) -> None:
-    state, side, old = search.state[0], side_of(blocks, node), search.design[node]
+    state = search.state[0]
+    side = side_of(blocks, node)
+    old = search.design[node]
     ones, voids = change(blocks, search.design, side, node, cell)
-    state.inside, state.denominator = state.inside + ones, state.denominator + voids
+    state.inside = state.inside + ones
+    state.denominator = state.denominator + voids
     put(blocks, search.design, side, node, cell)
     for at in range(blocks.start[node], blocks.start[node + 1]):
         blocks.tally[blocks.neighbours[at], old] -= 1
@@ -112,11 +116,17 @@ def _move(blocks: Blocks, search: _Search, node: int, cell: int) -> None:
 
 @inner
 def _take_best_move(blocks: Blocks, search: _Search) -> None:
-    state, design = search.state[0], search.design
-    best, best_node, best_cell, best_partner = -1.0, -1, 0, -1
+    state = search.state[0]
+    design = search.design
+    best = -1.0
+    best_node = -1
+    best_cell = 0
+    best_partner = -1
     for draw in range(search.draws * (search.boost if state.intense else 1)):
-        node, partner = below(search.stream, len(design)), -1
-        side, home = side_of(blocks, node), design[node]
+        node = below(search.stream, len(design))
+        partner = -1
+        side = side_of(blocks, node)
+        home = design[node]
         if draw % 2:
             first = blocks.ends[side]
             partner = first + below(search.stream, blocks.ends[side + 1] - first)
@@ -127,11 +137,15 @@ def _take_best_move(blocks: Blocks, search: _Search) -> None:
         barred = search.barred_until[node, cell] >= state.iteration
         if partner >= 0:
             more_ones, more_voids = change(blocks, design, side, partner, home)
-            ones, voids = ones + more_ones, voids + more_voids
+            ones = ones + more_ones
+            voids = voids + more_voids
             barred = barred or search.barred_until[partner, home] >= state.iteration
         value = (state.inside + ones) / (state.denominator + voids)
         if value > best and (not barred or value > state.best):
-            best, best_node, best_cell, best_partner = value, node, cell, partner
+            best = value
+            best_node = node
+            best_cell = cell
+            best_partner = partner
     if best_partner >= 0:
         _move(blocks, search, best_partner, design[best_node])
     if best_node >= 0:
@@ -140,8 +154,11 @@ def _take_best_move(blocks: Blocks, search: _Search) -> None:
 
 @inner
 def _record(search: _Search) -> None:
-    state, values = search.state[0], search.candidate_values
-    value, weakest, is_new = state.inside / state.denominator, 0, True
+    state = search.state[0]
+    values = search.candidate_values
+    value = state.inside / state.denominator
+    weakest = 0
+    is_new = True
     for place in range(len(values)):
         weakest = place if values[place] < values[weakest] else weakest
         is_new = is_new and values[place] != value
@@ -150,18 +167,22 @@ def _record(search: _Search) -> None:
         copy(search.design, search.candidates[weakest])
     state.idle += 1
     if value > state.best:
-        state.best, state.idle, state.intense = value, 0, 0
+        state.best = value
+        state.idle = 0
+        state.intense = 0
         copy(search.design, search.best)
 
 
 @inner
 def _intensify(blocks: Blocks, search: _Search) -> None:
-    values, strongest = search.candidate_values, 0
+    values = search.candidate_values
+    strongest = 0
     for place in range(len(values)):
         strongest = place if values[place] > values[strongest] else strongest
     if values[strongest] > 0:
         copy(search.candidates[strongest], search.design)
-        values[strongest], search.state[0].intense = 0, 1
+        values[strongest] = 0
+        search.state[0].intense = 1
         _take_up(blocks, search)
 
 

@@ -15,7 +15,9 @@ from cfp.heuristics.matrix.search.proposals import offender, propose
 from cfp.heuristics.matrix.search.response import respond
 
 # Temperatures are in units of `heat`, which follows the weight of a machine's row.
-_FROZEN, _COLD, _WARM = 0.02, 0.12, 0.2
+_FROZEN = 0.02
+_COLD = 0.12
+_WARM = 0.2
 _FIRST_SWEEPS = 2
 MAX_PASSES = 4
 _CHANCE_TO_START_FROM_BEST = 0.8
@@ -64,15 +66,18 @@ def _begin_cycle(chain: Chain, optima: Array) -> bool:
 @pasted
 def _settle(chain: Chain, everywhere: bool) -> bool:
     """Let the parts follow the machines, and by chance the machines the parts, in turns."""
-    totals, since = chain.totals[0], 0
+    totals = chain.totals[0]
+    since = 0
     passes = MAX_PASSES if uniform(chain.stream) < totals.follow_chance else 1
     feasible = True
     while passes:
         feasible = respond(chain, everywhere and since == 0, since)
-        responded, passes = totals.journal_length, passes - 1
+        responded = totals.journal_length
+        passes = passes - 1
         if feasible and passes:
             follow_parts(chain, since)
-        since, passes = responded, passes * (totals.journal_length > responded)
+        since = responded
+        passes = passes * (totals.journal_length > responded)
     return feasible
 
 
@@ -82,8 +87,10 @@ def _step(chain: Chain, best: Array) -> None:
     totals.steps += 1
     totals.work += 16
     totals.temperature *= totals.cooling
-    totals.journal_length, totals.pinned = 0, NONE
-    old_violation, old_score = violation(chain), _score(chain)
+    totals.journal_length = 0
+    totals.pinned = NONE
+    old_violation = violation(chain)
+    old_score = _score(chain)
     everywhere = old_violation == 0 and (not totals.placed or totals.steps >= totals.full_response)
     if not everywhere:
         propose(chain, offender(chain) if old_violation else below(chain.stream, len(chain.units)))
@@ -103,7 +110,8 @@ def _step(chain: Chain, best: Array) -> None:
     totals.placed = 1
     value = _value(chain)
     if value > totals.best_value:
-        totals.best_value, totals.has_best = value, 1
+        totals.best_value = value
+        totals.has_best = 1
         store(chain, best)
         if totals.is_ratio:
             if abs(value - totals.ratio) > _RATIO_JUMP:

@@ -97,7 +97,8 @@ def _book(totals: Record, cell: Record, sign: int) -> None:
 @inner
 def _unlink(items: Array, item: int, head: int) -> int:
     """Take an item out of its doubly linked list. Returns the list's head."""
-    before, after = items[item].previous, items[item].next
+    before = items[item].previous
+    after = items[item].next
     if after != NONE:
         items[after].previous = before
     if before == NONE:
@@ -109,7 +110,8 @@ def _unlink(items: Array, item: int, head: int) -> int:
 @inner
 def link(items: Array, item: int, head: int) -> int:
     """Put an item at the front of a list. Returns the list's head."""
-    items[item].previous, items[item].next = NONE, head
+    items[item].previous = NONE
+    items[item].next = head
     if head != NONE:
         items[head].previous = item
     return item
@@ -119,14 +121,19 @@ def link(items: Array, item: int, head: int) -> int:
 def _log(chain: Chain, kind: int, item: int, cell: int, inside: int) -> None:
     totals = chain.totals[0]
     entry = chain.journal[totals.journal_length]
-    entry.kind, entry.item, entry.cell, entry.inside = kind, item, cell, inside
+    entry.kind = kind
+    entry.item = item
+    entry.cell = cell
+    entry.inside = inside
     totals.journal_length += 1
 
 
 @inner
 def _shift_unit(chain: Chain, unit: int, cell: int) -> None:
-    totals, moved = chain.totals[0], chain.units[unit]
-    source, target = chain.cells[moved.cell], chain.cells[cell]
+    totals = chain.totals[0]
+    moved = chain.units[unit]
+    source = chain.cells[moved.cell]
+    target = chain.cells[cell]
     totals.excess += conflicts(chain, unit, cell) - conflicts(chain, unit, moved.cell)
     _book(totals, source, -1)
     _book(totals, target, -1)
@@ -137,7 +144,8 @@ def _shift_unit(chain: Chain, unit: int, cell: int) -> None:
     totals.area += moved.size * (target.weight - source.weight)
     source.first_unit = _unlink(chain.units, unit, source.first_unit)
     target.first_unit = link(chain.units, unit, target.first_unit)
-    gained, old_cell = 0, moved.cell
+    gained = 0
+    old_cell = moved.cell
     for at in range(chain.unit_start[unit], chain.unit_start[unit + 1]):
         part = chain.parts[chain.unit_parts[at]]
         change = np.int64(part.cell == cell) - np.int64(part.cell == old_cell)
@@ -150,8 +158,10 @@ def _shift_unit(chain: Chain, unit: int, cell: int) -> None:
 
 @inner
 def _shift_part(chain: Chain, part: int, cell: int, inside: int) -> None:
-    totals, moved = chain.totals[0], chain.parts[part]
-    source, target = chain.cells[moved.cell], chain.cells[cell]
+    totals = chain.totals[0]
+    moved = chain.parts[part]
+    source = chain.cells[moved.cell]
+    target = chain.cells[cell]
     source.part_count -= 1
     target.part_count += 1
     source.weight -= moved.weight
@@ -160,19 +170,23 @@ def _shift_part(chain: Chain, part: int, cell: int, inside: int) -> None:
     totals.inside += moved.weight * (inside - moved.inside)
     source.first_part = _unlink(chain.parts, part, source.first_part)
     target.first_part = link(chain.parts, part, target.first_part)
-    moved.cell, moved.inside = cell, inside
+    moved.cell = cell
+    moved.inside = inside
 
 
 @inner
 def toggle(chain: Chain, cell: int) -> None:
     """Open a closed slot or close an open one."""
-    totals, slot = chain.totals[0], chain.cells[cell]
+    totals = chain.totals[0]
+    slot = chain.cells[cell]
     was_open = is_open(chain, cell)
     _book(totals, slot, -1)
     edge = totals.cell_count - was_open
     other = chain.order[edge]
-    chain.order[slot.place], chain.cells[other].place = other, slot.place
-    chain.order[edge], slot.place = cell, edge
+    chain.order[slot.place] = other
+    chain.cells[other].place = slot.place
+    chain.order[edge] = cell
+    slot.place = edge
     totals.cell_count += -1 if was_open else 1
     _book(totals, slot, 1)
 
@@ -229,7 +243,8 @@ def ones_in(chain: Chain, part: int, cell: int) -> int:
 @inner
 def load(chain: Chain, design: Array) -> None:
     """Start again from a design: the units' slots, then the parts'."""
-    totals, unit_count = chain.totals[0], len(chain.units)
+    totals = chain.totals[0]
+    unit_count = len(chain.units)
     totals.inside = totals.area = totals.excess = totals.parts_needed = totals.cell_count = 0
     for cell in range(len(chain.cells)):
         slot = chain.cells[cell]
@@ -245,9 +260,11 @@ def load(chain: Chain, design: Array) -> None:
         totals.excess += conflicts(chain, unit, design[unit])
     totals.excess //= 2
     for part in range(len(chain.parts)):
-        member, cell = chain.parts[part], design[unit_count + part]
+        member = chain.parts[part]
+        cell = design[unit_count + part]
         slot = chain.cells[cell]
-        member.cell, member.inside = cell, ones_in(chain, part, cell)
+        member.cell = cell
+        member.inside = ones_in(chain, part, cell)
         slot.part_count += 1
         slot.weight += member.weight
         slot.first_part = link(chain.parts, part, slot.first_part)

@@ -17,8 +17,10 @@ _MAX_VISITS = 12_000_000
 @inner
 def _find_nearest(chain: Chain, unit: int, nearest: Array, closeness: Array, common: Array) -> None:
     """`common[0]` counts shared parts and is left zeroed; `common[1]` lists the units met."""
-    first, end = chain.unit_start[unit], chain.unit_start[unit + 1]
-    met, visits = 0, 0
+    first = chain.unit_start[unit]
+    end = chain.unit_start[unit + 1]
+    met = 0
+    visits = 0
     for at in range(first, end):
         part = chain.unit_parts[at]
         for one in range(chain.part_start[part], chain.part_start[part + 1]):
@@ -31,30 +33,37 @@ def _find_nearest(chain: Chain, unit: int, nearest: Array, closeness: Array, com
             break
     for at in range(met):
         other = common[1, at]
-        shared, common[0, other] = common[0, other], 0
+        shared = common[0, other]
+        common[0, other] = 0
         union = end - first + chain.unit_start[other + 1] - chain.unit_start[other] - shared
-        similarity, rank = shared / max(union, 1), NEAREST - 1
+        similarity = shared / max(union, 1)
+        rank = NEAREST - 1
         if other != unit and similarity > closeness[unit, rank]:
             while rank and similarity > closeness[unit, rank - 1]:
                 nearest[unit, rank] = nearest[unit, rank - 1]
                 closeness[unit, rank] = closeness[unit, rank - 1]
                 rank -= 1
-            nearest[unit, rank], closeness[unit, rank] = other, similarity
+            nearest[unit, rank] = other
+            closeness[unit, rank] = similarity
 
 
 @inner
 def _favourite_cell(chain: Chain, unit: int, nearest: Array, closeness: Array) -> int:
-    member, found, best = chain.units[unit], NONE, 0.0
+    member = chain.units[unit]
+    found = NONE
+    best = 0.0
     floor = _SHARE_OF_NEAREST * closeness[unit, 0]
     for rank in range(NEAREST):
-        cell, votes = chain.units[nearest[unit, rank]].cell, 0.0
+        cell = chain.units[nearest[unit, rank]].cell
+        votes = 0.0
         for voter in range(NEAREST):
             if chain.units[nearest[unit, voter]].cell == cell and closeness[unit, voter] >= floor:
                 votes += closeness[unit, voter]
         size = chain.cells[cell].size + (0 if cell == member.cell else member.size)
         fits = size <= chain.totals[0].max_machines and conflicts(chain, unit, cell) == 0
         if votes > best and fits:
-            found, best = cell, votes
+            found = cell
+            best = votes
     return found
 
 

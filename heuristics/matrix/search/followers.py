@@ -9,20 +9,25 @@ from cfp.heuristics.matrix.search.response import TIE
 @inner
 def _best_cell(chain: Chain, unit: int) -> int:
     """The cell where a unit gains most with the parts as they are, if the limits let it go."""
-    totals, member = chain.totals[0], chain.units[unit]
-    first, end = chain.unit_start[unit], chain.unit_start[unit + 1]
+    totals = chain.totals[0]
+    member = chain.units[unit]
+    first = chain.unit_start[unit]
+    end = chain.unit_start[unit + 1]
     for at in range(first, end):
         part = chain.parts[chain.unit_parts[at]]
         chain.cells[part.cell].pull += part.weight
-    found, cost = member.cell, totals.ratio * member.size
+    found = member.cell
+    cost = totals.ratio * member.size
     best = (1 + totals.ratio) * chain.cells[found].pull - cost * chain.cells[found].weight + TIE
     for at in range(first, end):
         cell = chain.parts[chain.unit_parts[at]].cell
         slot = chain.cells[cell]
-        worth, slot.pull = (1 + totals.ratio) * slot.pull - cost * slot.weight, 0
+        worth = (1 + totals.ratio) * slot.pull - cost * slot.weight
+        slot.pull = 0
         fits = slot.size + member.size <= totals.max_machines
         if worth > best and fits and conflicts(chain, unit, cell) == 0:
-            found, best = cell, worth
+            found = cell
+            best = worth
     totals.work += 2 * (end - first)
     return int(found)
 

@@ -26,12 +26,16 @@ from cfp.heuristics.matrix.search.merging import merged_parts
 
 # With an iteration budget the number of chains must not depend on the number of threads.
 _CHAINS_UNDER_A_BUDGET = 8
-_FIRST_ROUND, _THREADED_ROUND, _LONGEST_ROUND = 10_000, 200_000, 10_000_000
-_POOL_DESIGNS, _POOL_UNITS = 64, 500
+_FIRST_ROUND = 10_000
+_THREADED_ROUND = 200_000
+_LONGEST_ROUND = 10_000_000
+_POOL_DESIGNS = 64
+_POOL_UNITS = 500
 # λ until there is a design to take it from.
 _FIRST_RATIO = 0.5
 # As another method's start, the search gives up after this patience or this many idle steps.
-_SHORT_PATIENCE, _MAX_IDLE_STEPS = 100, 200_000
+_SHORT_PATIENCE = 100
+_MAX_IDLE_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -48,18 +52,23 @@ class _Encoding:
     """The problem as the chains see it: units for machines, items for parts."""
 
     def __init__(self, problem: MatrixProblem) -> None:
-        self.problem, self.item_of = problem, merged_parts(problem)
-        self.unit_count, self.weights = len(problem.unit_sizes), problem.objective.weights.whole
-        self.by_unit, self.by_item = problem.matrix.by_machine, problem.matrix.by_part
+        self.problem = problem
+        self.item_of = merged_parts(problem)
+        self.unit_count = len(problem.unit_sizes)
+        self.weights = problem.objective.weights.whole
+        self.by_unit = problem.matrix.by_machine
+        self.by_item = problem.matrix.by_part
         if self.item_of is not None or problem.together:
-            units, items = problem.unit_of[problem.matrix.one_machine], problem.matrix.one_part
+            units = problem.unit_of[problem.matrix.one_machine]
+            items = problem.matrix.one_part
             if self.item_of is not None:
                 self.weights = np.bincount(self.item_of, problem.objective.weights.whole).astype(
                     np.int64
                 )
                 leads = np.zeros(len(self.item_of), bool)
                 leads[np.unique(self.item_of, return_index=True)[1]] = True
-                units, items = units[leads[items]], self.item_of[items[leads[items]]]
+                units = units[leads[items]]
+                items = self.item_of[items[leads[items]]]
             self.by_unit = adjacency(units, items, self.unit_count)
             self.by_item = adjacency(items, units, len(self.weights))
         self.apart = Adjacency(np.zeros(self.unit_count + 1, np.int32), np.empty(0, np.int32))
@@ -68,7 +77,8 @@ class _Encoding:
             self.apart = adjacency(pairs[:, 0], pairs[:, 1], self.unit_count)
 
     def new_chain(self, seed: int, number: int) -> Chain:
-        problem, item_count = self.problem, len(self.weights)
+        problem = self.problem
+        item_count = len(self.weights)
         slots = max(self.unit_count, problem.most_cells) + 4
         # A proposal moves a unit at most five times; then each pass a unit once and a part twice.
         most_moves = (
@@ -90,11 +100,14 @@ class _Encoding:
         chain.units["size"] = problem.unit_sizes
         chain.parts["weight"] = self.weights
         chain.parts["degree"] = self.by_item.start[1:] - self.by_item.start[:-1]
-        objective, ones = problem.objective, problem.instance.ones
+        objective = problem.objective
+        ones = problem.instance.ones
         weight = max(objective.total_weight, 1)
         totals = chain.totals[0]
-        totals["is_ratio"], totals["ones"] = objective.is_ratio, ones
-        totals["min_cells"], totals["max_cells"] = problem.fewest_cells, problem.most_cells
+        totals["is_ratio"] = objective.is_ratio
+        totals["ones"] = ones
+        totals["min_cells"] = problem.fewest_cells
+        totals["max_cells"] = problem.most_cells
         totals["min_machines"] = problem.limits.min_machines
         totals["max_machines"] = problem.max_machines
         totals["min_parts"] = problem.limits.min_parts
@@ -155,8 +168,12 @@ def search(problem: MatrixProblem, run: MatrixRun, params: SearchParams) -> None
         for n in range(worker, count, workers):
             advance(chains[n], bests[n], optima[n], work, last_steps[n])
 
-    work, steps, improved_at, best_value = _FIRST_ROUND, 0, 0, -math.inf
-    workers, pool = min(run.threads, count), None
+    work = _FIRST_ROUND
+    steps = 0
+    improved_at = 0
+    best_value = -math.inf
+    workers = min(run.threads, count)
+    pool = None
     with ExitStack() as stack:
         while steps < budget and steps - improved_at <= patience:
             if workers == 1 or work < _THREADED_ROUND:
@@ -171,7 +188,8 @@ def search(problem: MatrixProblem, run: MatrixRun, params: SearchParams) -> None
             steps = sum(int(chain.totals["steps"][0]) for chain in chains)
             values = [float(chain.totals["best_value"][0]) for chain in chains]
             if max(values) > best_value:
-                best_value, improved_at = max(values), steps
+                best_value = max(values)
+                improved_at = steps
                 leader = bests[values.index(best_value)]
                 run.offer(encoding.decoded(leader))
                 _share(leader, best_value, chains, bests)
@@ -188,7 +206,8 @@ def _share(leader: Array, value: float, chains: list[Chain], bests: list[Array])
         totals = chain.totals[0]
         if totals["best_value"] < value:
             best[:] = leader
-            totals["best_value"], totals["has_best"] = value, 1
+            totals["best_value"] = value
+            totals["has_best"] = 1
             if totals["is_ratio"]:
                 totals["ratio"] = value
 

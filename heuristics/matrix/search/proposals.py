@@ -19,7 +19,13 @@ from cfp.heuristics.matrix.search.chain import (
 )
 
 # Cumulative shares, in hundredths, of the kinds of proposal.
-_MOVE, _SWAP, _EJECT, _GATHER, _SPLIT, _MERGE, _DISSOLVE = 58, 60, 65, 91, 93, 95, 97
+_MOVE = 58
+_SWAP = 60
+_EJECT = 65
+_GATHER = 91
+_SPLIT = 93
+_MERGE = 95
+_DISSOLVE = 97
 
 move = outlined(move_unit.py_func)  # type: ignore[attr-defined]
 
@@ -31,7 +37,8 @@ def _any_cell(chain: Chain) -> int:
 
 @inner
 def _any_part_of(chain: Chain, unit: int) -> int:
-    first, end = chain.unit_start[unit], chain.unit_start[unit + 1]
+    first = chain.unit_start[unit]
+    end = chain.unit_start[unit + 1]
     if first == end:
         return below(chain.stream, len(chain.parts))
     return int(chain.unit_parts[first + below(chain.stream, end - first)])
@@ -39,7 +46,8 @@ def _any_part_of(chain: Chain, unit: int) -> int:
 
 @inner
 def _any_unit_of(chain: Chain, part: int) -> int:
-    first, end = chain.part_start[part], chain.part_start[part + 1]
+    first = chain.part_start[part]
+    end = chain.part_start[part + 1]
     if first == end:
         return below(chain.stream, len(chain.units))
     return int(chain.part_units[first + below(chain.stream, end - first)])
@@ -56,8 +64,10 @@ def _any_member(chain: Chain, cell: int) -> int:
 @outlined
 def _other_cell(chain: Chain, unit: int, needs_room: bool) -> int:
     """The best of a few other cells that share parts with the unit; NONE if there is none."""
-    totals, member = chain.totals[0], chain.units[unit]
-    found, best = NONE, -math.inf
+    totals = chain.totals[0]
+    member = chain.units[unit]
+    found = NONE
+    best = -math.inf
     for tried in range(24):
         if found != NONE and tried >= 2:
             break
@@ -76,7 +86,8 @@ def _other_cell(chain: Chain, unit: int, needs_room: bool) -> int:
         totals.work += 4 + chain.unit_start[unit + 1] - chain.unit_start[unit]
         worth = (1 + totals.ratio) * ones - totals.ratio * slot.weight
         if worth > best:
-            found, best = cell, worth
+            found = cell
+            best = worth
     return found
 
 
@@ -87,7 +98,8 @@ def _gather(chain: Chain, unit: int) -> None:
     wanted = max(totals.min_machines, 1 + below(chain.stream, 2) + (below(chain.stream, 4) == 0))
     if totals.min_machines == 0 and below(chain.stream, 8) == 0:
         wanted = 0
-    cell, joiner = open_cell(chain), unit
+    cell = open_cell(chain)
+    joiner = unit
     for _ in range(min(4 * wanted, len(chain.units))):
         spare = chain.cells[chain.units[joiner].cell].size - chain.units[joiner].size
         if joiner == unit or spare >= totals.min_machines or spare == 0:
@@ -103,7 +115,8 @@ def _gather(chain: Chain, unit: int) -> None:
 @inner
 def _split(chain: Chain, unit: int) -> None:
     """Open a cell for a unit and those cell mates that share more with it than with a rival."""
-    totals, home = chain.totals[0], chain.units[unit].cell
+    totals = chain.totals[0]
+    home = chain.units[unit].cell
     rival = _any_member(chain, home)
     totals.visit += 1
     for side in range(-1, 2, 2):
@@ -112,9 +125,11 @@ def _split(chain: Chain, unit: int) -> None:
             part = chain.parts[chain.unit_parts[at]]
             part.hits = side + (part.hits if part.seen == totals.visit else 0)
             part.seen = totals.visit
-    cell, mate = open_cell(chain), chain.cells[home].first_unit
+    cell = open_cell(chain)
+    mate = chain.cells[home].first_unit
     while mate != NONE:
-        following, lean = chain.units[mate].next, 0
+        following = chain.units[mate].next
+        lean = 0
         for at in range(chain.unit_start[mate], chain.unit_start[mate + 1]):
             part = chain.parts[chain.unit_parts[at]]
             lean += part.hits * (part.seen == totals.visit)
@@ -140,7 +155,8 @@ def _dissolve(chain: Chain, cell: int, into: int) -> None:
 @inner
 def _relocate(chain: Chain, unit: int, kind: int) -> None:
     """Move a unit. One from the cell that it joins may take its place or go elsewhere."""
-    totals, home = chain.totals[0], chain.units[unit].cell
+    totals = chain.totals[0]
+    home = chain.units[unit].cell
     cell = _other_cell(chain, unit, kind < _MOVE // 2)
     if cell == NONE:
         return
@@ -179,7 +195,8 @@ def _mend(chain: Chain) -> None:
     if totals.cell_count < totals.min_cells:
         _gather(chain, below(chain.stream, len(chain.units)))
     elif totals.cell_count > totals.max_cells:
-        first, second = _any_cell(chain), _any_cell(chain)
+        first = _any_cell(chain)
+        second = _any_cell(chain)
         smaller = chain.cells[first].size < chain.cells[second].size
         _dissolve(chain, first if smaller else second, NONE)
 
@@ -199,7 +216,8 @@ def offender(chain: Chain) -> int:
 @pasted
 def propose(chain: Chain, unit: int) -> None:
     """Change the design around a unit, through the journal."""
-    totals, kind = chain.totals[0], below(chain.stream, 100)
+    totals = chain.totals[0]
+    kind = below(chain.stream, 100)
     home = chain.units[unit].cell
     has_slot = totals.cell_count + 2 < len(chain.cells)
     if kind < _EJECT:

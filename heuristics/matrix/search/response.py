@@ -32,25 +32,33 @@ def _worth(chain: Chain, inside: int, cell: int) -> float:
 @inner
 def _place(chain: Chain, part: int) -> None:
     """Move a part to its best cell: one of its machines', or else the smallest."""
-    totals, member = chain.totals[0], chain.parts[part]
-    best_cell, best_inside = member.cell, member.inside
+    totals = chain.totals[0]
+    member = chain.parts[part]
+    best_cell = member.cell
+    best_inside = member.inside
     best = _worth(chain, best_inside, best_cell) if is_open(chain, best_cell) else -math.inf
     totals.work += 2
     if best >= member.degree - member.inside or part == totals.pinned:
         return
     best += TIE
-    first, end = chain.part_start[part], chain.part_start[part + 1]
+    first = chain.part_start[part]
+    end = chain.part_start[part + 1]
     for at in range(first, end):
         chain.cells[chain.units[chain.part_units[at]].cell].tally += 1
     worth = _worth(chain, 0, totals.smallest)
     if worth > best:
-        best, best_cell, best_inside = worth, totals.smallest, chain.cells[totals.smallest].tally
+        best = worth
+        best_cell = totals.smallest
+        best_inside = chain.cells[totals.smallest].tally
     for at in range(first, end):
         cell = chain.units[chain.part_units[at]].cell
-        inside, chain.cells[cell].tally = chain.cells[cell].tally, 0
+        inside = chain.cells[cell].tally
+        chain.cells[cell].tally = 0
         worth = _worth(chain, inside, cell)
         if worth > best:
-            best, best_cell, best_inside = worth, cell, inside
+            best = worth
+            best_cell = cell
+            best_inside = inside
     totals.work += 2 * member.degree
     if best_cell != member.cell:
         move_part(chain, part, best_cell, best_inside)
@@ -59,7 +67,8 @@ def _place(chain: Chain, part: int) -> None:
 @inner
 def _count_hit(chain: Chain, part: int) -> int:
     """Count how often the present walk over a cell's machines has met a part."""
-    member, visit = chain.parts[part], chain.totals[0].visit
+    member = chain.parts[part]
+    visit = chain.totals[0].visit
     member.hits = member.hits + 1 if member.seen == visit else 1
     member.seen = visit
     return int(member.hits)
@@ -97,7 +106,8 @@ def _mark_attracted(chain: Chain, cell: int, count: int) -> int:
 @inner
 def _mark_affected(chain: Chain, since: int) -> int:
     """Queue the parts whose best cell the journal's moves may have changed."""
-    totals, count = chain.totals[0], 0
+    totals = chain.totals[0]
+    count = 0
     totals.responses += 1
     for at in range(since, totals.journal_length):
         entry = chain.journal[at]
@@ -121,7 +131,8 @@ def _mark_affected(chain: Chain, since: int) -> int:
 @inner
 def _loss(chain: Chain, part: int, inside: int, cell: int) -> float:
     """What it costs to hand a part to `cell`; infinite if its own cell cannot spare it."""
-    totals, member = chain.totals[0], chain.parts[part]
+    totals = chain.totals[0]
+    member = chain.parts[part]
     home = chain.cells[member.cell]
     if (
         member.cell == cell
@@ -135,7 +146,9 @@ def _loss(chain: Chain, part: int, inside: int, cell: int) -> float:
 
 @inner
 def _cheapest_part(chain: Chain, cell: int) -> int:
-    totals, least, found = chain.totals[0], math.inf, NONE
+    totals = chain.totals[0]
+    least = math.inf
+    found = NONE
     totals.visit += 1
     unit = chain.cells[cell].first_unit
     while unit != NONE:
@@ -143,7 +156,8 @@ def _cheapest_part(chain: Chain, cell: int) -> int:
             part = chain.unit_parts[at]
             loss = _loss(chain, part, _count_hit(chain, part), cell)
             if loss < least:
-                least, found = loss, part
+                least = loss
+                found = part
         totals.work += 2 * (chain.unit_start[unit + 1] - chain.unit_start[unit])
         unit = chain.units[unit].next
     part = below(chain.stream, len(chain.parts))
@@ -152,7 +166,8 @@ def _cheapest_part(chain: Chain, cell: int) -> int:
             break
         loss = _loss(chain, part, 0, cell)
         if loss < least:
-            least, found = loss, part
+            least = loss
+            found = part
         part = part + 1 if part + 1 < len(chain.parts) else 0
     return found
 

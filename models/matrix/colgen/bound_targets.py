@@ -11,11 +11,14 @@ from typing import NamedTuple
 from cfp.core.matrix.objectives.objective import Objective
 
 # A claim is meant to take so many times as long as the last, within this share of the time left.
-_GROWTH, _SHARE = 4, 0.5
+_GROWTH = 4
+_SHARE = 0.5
 # It is given up once it has taken so many times as long as it was meant to.
 _PATIENCE = 3
 # Shares of the gap that a claim takes off. Times grow faster than any forecast, hence the longest.
-_SHORTEST_STEP, _BLIND_STEP, _LONGEST_STEP = 0.05, 0.6, 0.7
+_SHORTEST_STEP = 0.05
+_BLIND_STEP = 0.6
+_LONGEST_STEP = 0.7
 _SHORTEST_SECONDS = 0.2
 # As a share of the value. Nearer than this, the real proof is no harder.
 _CLOSE_ENOUGH = Fraction(1, 500)
@@ -32,7 +35,8 @@ class Target(NamedTuple):
 
 class BoundTargets:
     def __init__(self, objective: Objective) -> None:
-        self._objective, self._proofs = objective, list[Target]()
+        self._objective = objective
+        self._proofs = list[Target]()
         self._refuted: Fraction | None = None
         self._too_slow: Target | None = None
         self._aim = _GROWTH * _SHORTEST_SECONDS
@@ -68,7 +72,8 @@ class BoundTargets:
 
     def gave_up(self, target: Fraction, seconds: float) -> None:
         """Nothing is known of its time but that it is longer. Later claims get more."""
-        self._too_slow, self._aim = Target(target, 2 * seconds), 2 * self._aim
+        self._too_slow = Target(target, 2 * seconds)
+        self._aim = 2 * self._aim
 
     def refute(self, target: Fraction) -> None:
         """The LP itself reaches beyond the claim, so only branching could prove it."""

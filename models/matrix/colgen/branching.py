@@ -9,7 +9,8 @@ from cfp.models.matrix.colgen.table import IncidenceTable
 
 _PAIRS_PROBED = 8
 # The first ranks the pairs that the LP is sure of by weight. Only those over the second are probed.
-_MIN_DOUBT, _REAL_DOUBT = 1e-6, 0.01
+_MIN_DOUBT = 1e-6
+_REAL_DOUBT = 0.01
 # A half that loses nothing must not hide what the other half loses.
 _MIN_LOSS = 1e-3
 
@@ -21,9 +22,11 @@ def undecided_pairs(table: IncidenceTable) -> Array:
 
 def branching_pair(table: IncidenceTable, relaxed: Relaxation, run: MatrixRun) -> tuple[int, int]:
     """Of the heavy pairs that the LP is least sure about, the one whose halves it loses most on."""
-    sets, value_without = relaxed.sets, relaxed.value_without
+    sets = relaxed.sets
+    value_without = relaxed.value_without
     together = (sets.T * relaxed.shares) @ sets
-    doubt, branching_weight = together * (1 - together), np.sqrt(table.loads + 1.0)
+    doubt = together * (1 - together)
+    branching_weight = np.sqrt(table.loads + 1.0)
     promise = np.where(
         undecided_pairs(table),
         (doubt + _MIN_DOUBT) * np.outer(branching_weight, branching_weight),
@@ -39,7 +42,8 @@ def branching_pair(table: IncidenceTable, relaxed: Relaxation, run: MatrixRun) -
     def loss(pair: tuple[int, int]) -> float:
         if run.over:
             return 0.0
-        first, second = sets[:, pair[0]], sets[:, pair[1]]
+        first = sets[:, pair[0]]
+        second = sets[:, pair[1]]
         halves = value_without(first & second), value_without(first ^ second)
         return max(value - halves[0], _MIN_LOSS) * max(value - halves[1], _MIN_LOSS)
 

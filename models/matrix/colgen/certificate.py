@@ -27,7 +27,8 @@ from cfp.models.matrix.overlap import overlap_bound
 
 
 def certificate_of(table: IncidenceTable, linear: Linear, proof: Proof) -> DualsCertificate:
-    duals, instance = proof.duals, table.problem.instance
+    duals = proof.duals
+    instance = table.problem.instance
     by_member = np.zeros(len(table.row_of), np.int64)
     by_member[np.unique(table.row_of, return_index=True)[1]] = duals.rows
     machines, parts = table.sides(by_member, duals.copies[table.class_of])
@@ -117,7 +118,8 @@ def _recheck_duals(
     if 2.0 * reward * entries >= 2**62:
         raise Rejected("its numbers are too large to check exactly")
     scoring = Scoring(table, linear)
-    rows, copies = np.zeros(len(table.sizes), np.int64), np.zeros(len(table.copies), np.int64)
+    rows = np.zeros(len(table.sizes), np.int64)
+    copies = np.zeros(len(table.copies), np.int64)
     np.add.at(rows, table.row_of, by_member)
     copies[table.class_of] = by_copy
     size = scoring.magnitude(scale, copies)

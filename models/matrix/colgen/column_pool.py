@@ -7,7 +7,8 @@ from cfp.models.matrix.colgen.portfolio import PricingResult
 from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
 from cfp.models.matrix.colgen.tabu_pricing import DenseTabuPricing
 
-_MAX_FINDS, _FAVOURITES = 60, 3_000
+_MAX_FINDS = 60
+_FAVOURITES = 3_000
 
 TabuPricing = DenseTabuPricing | SparseTabuPricing
 
@@ -16,7 +17,8 @@ class ColumnPool:
     """Sets have their rows in the table's `order`, and `flips` has the duals to price them at."""
 
     def __init__(self, sets: Array) -> None:
-        self._sets, self._favourites = sets, sets[:0]
+        self._sets = sets
+        self._favourites = sets[:0]
 
     def over(self, flips: TabuPricing, threshold: int) -> Array:
         return self._sets[flips.improved(self._sets, 0)[1] > threshold]

@@ -11,7 +11,8 @@ from cfp.models.matrix.colgen.scoring import Scoring
 
 def completions(scoring: Scoring, sets: Array) -> Iterator[Solution]:
     """Designs for a partition of the rows, among them the best that the limits allow."""
-    table, problem = scoring.table, scoring.table.problem
+    table = scoring.table
+    problem = scoring.table.problem
     sets = sets[sets.any(axis=1)]
     scores = scoring.of(sets)[:, table.class_of]
     # Cells with no rows all score nothing, so it matters only whether there is one.

@@ -46,7 +46,8 @@ class DepthFirst:
     def __init__(
         self, prices: DensePricing, threshold: int, room: int, rising: bool, threads: int
     ) -> None:
-        self._prices, self._rising = prices, rising
+        self._prices = prices
+        self._rising = rising
         self._nodes = max(1, _SLICE // len(prices.base))
         # Most searches end before threads could start.
         self.walks = self._busy = [_new_walk(prices, threshold, room, 0, 1)]
@@ -74,7 +75,8 @@ def _new_walk(prices: DensePricing, threshold: int, room: int, share: int, share
         np.zeros((rows + 2, len(prices.base)), prices.base.dtype),
         np.zeros((room, rows), bool),
     )
-    walk.state[0], walk.worth[0] = (0, threshold, 0, share, shares), prices.base
+    walk.state[0] = (0, threshold, 0, share, shares)
+    walk.worth[0] = prices.base
     walk.levels["row"][0] = -1
     return walk
 
@@ -122,13 +124,15 @@ def _consider(
     prices: DensePricing, walk: Walk, depth: int, reduced_cost: int, rising: bool
 ) -> None:
     """Keep the set at this depth if it is over the threshold even with enough copies."""
-    state, size = walk.state[0], walk.levels[depth].size
+    state = walk.state[0]
+    size = walk.levels[depth].size
     reduced_cost -= overflow_cost(prices, size)
     # Every thread meets the sets that end before the split row; the first one keeps them.
     mine = state.share == 0 or walk.levels[depth].row > _split_row(prices)
     if reduced_cost > state.threshold and size >= prices.min_size and mine:
         needed = max(prices.min_copies, 1 if size == 0 else 0)
-        worth, zeros = walk.worth[depth], walk.worth[-1]
+        worth = walk.worth[depth]
+        zeros = walk.worth[-1]
         if not may_top_up(prices, worth, zeros, needed, reduced_cost - state.threshold):
             return
         reduced_cost += top_up(prices.copies, worth, zeros, needed)
@@ -146,7 +150,8 @@ def _consider(
 @inner
 def _is_pruned(prices: DensePricing, walk: Walk, depth: int) -> bool:
     """Whether no set that adds rows from this level's next one on can be over the threshold."""
-    state, level = walk.state[0], walk.levels[depth]
+    state = walk.state[0]
+    level = walk.levels[depth]
     row = level.row
     lead = level.bound - level.paid + prices.credit[row] - state.threshold
     lead -= overflow_cost(prices, level.size + 1)
@@ -157,10 +162,8 @@ def _is_pruned(prices: DensePricing, walk: Walk, depth: int) -> bool:
     if row == _split_row(prices) and level.code % state.shares != state.share:
         return True
     if level.bound == 0 and prices.min_copies:
-        worth, completion_bounds = (
-            walk.worth[depth],
-            prices.completion_bounds[_layer(prices, level.size), row],
-        )
+        worth = walk.worth[depth]
+        completion_bounds = prices.completion_bounds[_layer(prices, level.size), row]
         return not may_top_up(prices, worth, completion_bounds, prices.min_copies, lead)
     return False
 
@@ -168,23 +171,28 @@ def _is_pruned(prices: DensePricing, walk: Walk, depth: int) -> bool:
 @inner
 def _skip_poor_last_rows(prices: DensePricing, walk: Walk, depth: int) -> int:
     """With one place left a row needs no bound, only its profit. Returns how many were skipped."""
-    level, worth, split = walk.levels[depth], walk.worth[depth], _split_row(prices)
+    level = walk.levels[depth]
+    worth = walk.worth[depth]
+    split = _split_row(prices)
     due = walk.state[0].threshold + level.paid + overflow_cost(prices, level.size + 1)
-    row, end = level.row, split if level.row < split else len(prices.duals)
+    row = level.row
+    end = split if level.row < split else len(prices.duals)
     while row < end and positive_sum(worth, prices.weights[row]) - prices.duals[row] <= due:
         row += 1
-    skipped, level.row = row - level.row, row
+    skipped = row - level.row
+    level.row = row
     return int(skipped)
 
 
 @kernel
 def _descend(prices: DensePricing, walk: Walk, rising: bool, nodes: int) -> None:
-    state, levels = walk.state[0], walk.levels
+    state = walk.state[0]
+    levels = walk.levels
     depth = state.depth
     if levels[0].row < 0:
-        levels[0].row, levels[0].bound = (
-            0,
-            positive_sum(walk.worth[0], prices.completion_bounds[_layer(prices, 0), 0]),
+        levels[0].row = 0
+        levels[0].bound = positive_sum(
+            walk.worth[0], prices.completion_bounds[_layer(prices, 0), 0]
         )
         _consider(prices, walk, 0, positive_sum(walk.worth[0], walk.worth[-1]), rising)
     while depth >= 0 and nodes > 0:
@@ -197,7 +205,9 @@ def _descend(prices: DensePricing, walk: Walk, rising: bool, nodes: int) -> None
                 nodes -= skipped
                 continue
         nodes -= 1
-        level, child, row = levels[depth], levels[depth + 1], levels[depth].row
+        level = levels[depth]
+        child = levels[depth + 1]
+        row = levels[depth].row
         taken, child.bound, level.bound = _extend(
             walk.worth[depth],
             prices.weights[row],
@@ -207,7 +217,8 @@ def _descend(prices: DensePricing, walk: Walk, rising: bool, nodes: int) -> None
         )
         level.row = child.row = row + 1
         if _fits(prices, walk, depth, row):
-            child.size, child.paid = level.size + prices.sizes[row], level.paid + prices.duals[row]
+            child.size = level.size + prices.sizes[row]
+            child.paid = level.paid + prices.duals[row]
             # A hash of the set decides which thread goes on from it at the split row.
             child.code = ((level.code * 31 + row + 1) * 2654435761 >> 13) & 0xFFFFFF
             depth += 1

@@ -104,7 +104,8 @@ def closing_reduced_cost(table: IncidenceTable, duals: Duals, linear: Linear) ->
 
 def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePricing:
     """The dense view, with the rows in `table.order`. Only an `exact` one has optimism."""
-    table, order = scoring.table, scoring.table.order
+    table = scoring.table
+    order = scoring.table.order
     scaled = scoring.weights[order] * (duals.scale * table.copies)
     row_duals = duals.rows[order]
     size = scoring.magnitude(duals.scale, duals.copies)
@@ -177,9 +178,12 @@ def overflow_cost(prices: DensePricing, size: int) -> int:
 @inner
 def may_top_up(prices: DensePricing, first: Array, second: Array, needed: int, lead: int) -> bool:
     """False only if `top_up` would lose all of the `lead`. Unlike that, it vectorises."""
-    narrow, copies, halvings = first.dtype.type, prices.lanes[0], prices.lanes[1]
+    narrow = first.dtype.type
+    copies = prices.lanes[0]
+    halvings = prices.lanes[1]
     none = narrow(np.iinfo(first.dtype).min)
-    paying, best = narrow(0), none
+    paying = narrow(0)
+    best = none
     for at in range(len(first)):
         worth = narrow(first[at] + second[at])
         paying = narrow(paying + (copies[at] if worth >= 0 else narrow(0)))
@@ -199,15 +203,18 @@ def top_up(copies: Array, first: Array, second: Array, needed: int) -> int:
         spare += copies[at] * (first[at] + second[at] >= 0)
     if spare >= 0:
         return 0
-    loss, ceiling = 0, 1
+    loss = 0
+    ceiling = 1
     while spare < 0:
-        best, count = IMPOSSIBLE, 0
+        best = IMPOSSIBLE
+        count = 0
         for at in range(len(copies)):
             worth = first[at] + second[at]
             if worth < 0:
                 each = worth if copies[at] == 1 else -(-worth // copies[at])
                 if best < each < ceiling:
-                    best, count = each, copies[at]
+                    best = each
+                    count = copies[at]
                 elif each == best:
                     count += copies[at]
         if count == 0:

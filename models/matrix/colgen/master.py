@@ -9,7 +9,8 @@ from cfp.models.partitions import unseen
 
 _FIRST_BOX = 0.3  # half its width, in ones
 _WIDENING = 1.5
-_LP_SLICE_SECONDS, _SLOW_SECONDS = 0.2, 0.05
+_LP_SLICE_SECONDS = 0.2
+_SLOW_SECONDS = 0.05
 # What rounding the duals up can add to a bound, in units of score; see `prices.rounded`.
 _ROUNDING = 0.25
 # In ones. A column with less profit is the LP's own rounding, and would not enter the basis.
@@ -18,7 +19,8 @@ _MIN_REDUCED_COST = 1e-9
 
 class SimplexMaster:
     def __init__(self, pricer: Pricer) -> None:
-        self._pricer, table = pricer, pricer.table
+        self._pricer = pricer
+        table = pricer.table
         self._weights = pricer.scoring.weights.astype(float)
         self._lp = pricer.new_lp(table.copies)
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
@@ -26,7 +28,8 @@ class SimplexMaster:
 
     def relax(self, centre: Array, seeds: Array) -> Relaxation:
         """Generate columns until the duals close the node or the LP is optimal."""
-        pricer, shares = self._pricer, np.zeros(0)
+        pricer = self._pricer
+        shares = np.zeros(0)
         width = _FIRST_BOX * pricer.scoring.dual_scale
         self._add(seeds, centre, min_reduced_cost=-np.inf)
         self._lp.set_box(centre, width)
@@ -35,7 +38,8 @@ class SimplexMaster:
             optimum = self._lp.solve(min(pricer.run.remaining, _LP_SLICE_SECONDS))
             if optimum is None:
                 continue
-            shares, boxed = optimum.shares, optimum.pressed.any()
+            shares = optimum.shares
+            boxed = optimum.pressed.any()
             reaches_target = optimum.value >= pricer.linear.target - _ROUNDING
             # Exact pricing is dear, so it waits for duals that could close the node or are final.
             exact = not reaches_target or not boxed
@@ -47,7 +51,8 @@ class SimplexMaster:
                 continue
             if reaches_target:
                 pricer.offer_rounding(self._sets[: len(shares)], shares)
-            centre, width = optimum.duals, width * np.where(optimum.pressed, _WIDENING, 1)
+            centre = optimum.duals
+            width = width * np.where(optimum.pressed, _WIDENING, 1)
             self._lp.set_box(centre, width)
             solved = not boxed
         shares = np.pad(shares, (0, len(self._sets) - len(shares)))
@@ -69,7 +74,8 @@ class SimplexMaster:
 
     def _add(self, sets: Array, duals: Array, min_reduced_cost: float = _MIN_REDUCED_COST) -> int:
         """Add for each set of rows its best cell at these duals. Returns how many were new."""
-        table, scores = self._pricer.table, sets @ self._weights
+        table = self._pricer.table
+        scores = sets @ self._weights
         taken = best_copies(table, sets, scores - duals[table.first_class :])
         entries = np.column_stack([table.entries(sets), taken]).astype(np.int32)
         totals = (scores * taken).sum(axis=1)

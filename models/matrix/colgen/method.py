@@ -37,9 +37,11 @@ from cfp.models.matrix.overlap import prove_overlap_bound
 
 _MAX_CHOICES = 30_000
 # Looking for a better design among the root's sets gets this share of the time left, or 5 s.
-_POLISH_SHARE, _POLISH_SECONDS = 0.25, 5
+_POLISH_SHARE = 0.25
+_POLISH_SECONDS = 5
 # How long one exact pricing may take at the root: a share of the time limit, within these seconds.
-_PATIENCE_SHARE, _PATIENCE = 0.1, (0.5, 4)
+_PATIENCE_SHARE = 0.1
+_PATIENCE = (0.5, 4)
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,10 @@ class BranchAndPrice(BestFirstTree[Node]):
 
     def _try_next_target(self, root: Node) -> list[Node]:
         """Try the next claim. The root keeps its duals, which are a start for the one after."""
-        run, targets, value, began = self.run, self._targets, self.run.value, self.run.elapsed
+        run = self.run
+        targets = self._targets
+        value = self.run.value
+        began = self.run.elapsed
         assert targets is not None
         assert value is not None
         bound = root.bound if run.bound is None else run.bound
@@ -156,7 +161,9 @@ class BranchAndPrice(BestFirstTree[Node]):
     def _sharpened(self, root: Node) -> Node:
         """A bound priced at the design's efficacy counts no voids. One priced nearer the LP's own
         efficacy is tighter by a third or so: this is Newton's step towards it."""
-        objective, best, value = self.problem.objective, self.run.best, self.run.value
+        objective = self.problem.objective
+        best = self.run.best
+        value = self.run.value
         if best is None or value is None or not objective.is_ratio:
             return root
         ones_share = value * objective.ones / max(int(is_inside(best).sum()), 1)
@@ -197,7 +204,8 @@ class BranchAndPrice(BestFirstTree[Node]):
 
     def _announce(self, node: Node, linear: Linear, proof: Proof) -> None:
         """Pass a proof on to the run while its node is still being worked on."""
-        run, bound = self.run, self.problem.objective.bound(linear, proof.score)
+        run = self.run
+        bound = self.problem.objective.bound(linear, proof.score)
         is_tightest = run.bound is None or not self.problem.beats(bound, run.bound)
         if node.is_whole_problem and run.value is not None and is_tightest:
             run.certificate = certificate_of(node.table, linear, proof)
@@ -217,7 +225,9 @@ class BranchAndPrice(BestFirstTree[Node]):
 
     def _polish(self, node: Node, pricer: Pricer, listing: ColumnsInGap) -> None:
         """No proof can come of the relaxation's own sets, but a better design may."""
-        run, table, duals = self.run, node.table, listing.duals
+        run = self.run
+        table = node.table
+        duals = listing.duals
         sets = table.admitted(node.seeds)[: 2 * len(table.sizes)]
         threshold = max(listing.threshold, duals.cell - int(pricer.scoring.unit * duals.scale / 4))
         candidates = candidates_over(pricer.scoring, duals, sets, threshold)

@@ -15,7 +15,8 @@ from cfp.models.matrix.colgen.pricer import Relaxation
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import IncidenceTable, table_of
 
-_MAX_SEEDS, _MAX_DESIGNS = 300, 128
+_MAX_SEEDS = 300
+_MAX_DESIGNS = 128
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ class Node:
         if best is None:
             return np.zeros(table.first_class + len(table.copies))
         member_cell, copy_cell = table.sides(best.machine_cell, best.part_cell)
-        matrix, penalty = table.problem.matrix, scoring.linear.penalty
+        matrix = table.problem.matrix
+        penalty = scoring.linear.penalty
         members, copies = table.sides(matrix.one_machine, matrix.one_part)
         is_inside = member_cell[members] == copy_cell[copies]
         earned = scoring.per_one[table.class_of[copies]] * is_inside
@@ -66,7 +68,9 @@ class Node:
 
     def after(self, relaxed: Relaxation, linear: Linear, bound: Fraction) -> "Node":
         """With a relaxation's duals, and its most used and newest sets."""
-        table, duals, rows = self.table, relaxed.duals / linear.reward, len(self.table.sizes)
+        table = self.table
+        duals = relaxed.duals / linear.reward
+        rows = len(self.table.sizes)
         ranked = relaxed.sets[np.argsort(relaxed.shares, kind="stable")[::-1]]
         first = np.sort(np.unique(ranked, axis=0, return_index=True)[1])
         return replace(
@@ -98,7 +102,8 @@ def _seeds(table: IncidenceTable, run: MatrixRun) -> Array:
         cells = designs[..., None, :] == np.arange(designs.max() + 1)[:, None]
         return list(map(bytes, cells[cells.any(axis=-1)]))
 
-    members, pool = len(table.row_of), [] if table.transposed else run.pool[-_MAX_DESIGNS:]
+    members = len(table.row_of)
+    pool = [] if table.transposed else run.pool[-_MAX_DESIGNS:]
     votes = Counter(cells_of(np.array(pool)) if pool else [])
     best = (
         []

@@ -22,7 +22,8 @@ from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
 _BISECTIONS = 5
 # A class is counted by its zeros if chance would give it so many times the ones that it needs, and
 # this share of the free machines have a one.
-_LIKELY, _DENSE = 1.3, 0.3
+_LIKELY = 1.3
+_DENSE = 0.3
 # The bonus of a row with itself: lower than any real one with any price.
 NO_PARTNER = -(2**61)
 
@@ -42,13 +43,15 @@ def curve(short: int, gain: int, most: int) -> tuple[int, int]:
 @inner
 def _list_classes(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
     """Levels below share this list. They only reorder it, and shorten their own part of it."""
-    level, is_listed = walk.levels[depth], walk.sums[1]
+    level = walk.levels[depth]
+    is_listed = walk.sums[1]
     level.alive = 0
     for slot in range(level.free):
         row = walk.free[depth, slot]
         for at in range(ones.row_start[row], ones.row_start[row + 1]):
             if not is_listed[ones.row_class[at]]:
-                is_listed[ones.row_class[at]], walk.alive[level.alive] = 1, ones.row_class[at]
+                is_listed[ones.row_class[at]] = 1
+                walk.alive[level.alive] = ones.row_class[at]
                 level.alive += 1
     for at in range(level.alive):
         is_listed[walk.alive[at]] = 0
@@ -57,14 +60,18 @@ def _list_classes(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
 @inner
 def _turn_to_zeros(ones: SparsePricing, walk: SizeWalk, depth: int, found: int, gain: int) -> int:
     """Count the gain of a class's ones in full, and list its zeros in their place."""
-    slots, counts, by_slot = walk.members[0], walk.members[1], walk.members[2]
+    slots = walk.members[0]
+    counts = walk.members[1]
+    by_slot = walk.members[2]
     for at in range(found):
         walk.slots[slots[at]].alone += 2 * gain * counts[at]
         by_slot[slots[at]] = counts[at]
     found = 0
     for slot in range(walk.levels[depth].free):
-        zeros, by_slot[slot] = ones.sizes[walk.free[depth, slot]] - by_slot[slot], 0
-        slots[found], counts[found] = slot, zeros
+        zeros = ones.sizes[walk.free[depth, slot]] - by_slot[slot]
+        by_slot[slot] = 0
+        slots[found] = slot
+        counts[found] = zeros
         found += zeros > 0
     return found
 
@@ -72,12 +79,19 @@ def _turn_to_zeros(ones: SparsePricing, walk: SizeWalk, depth: int, found: int, 
 @inner
 def _add_class(ones: SparsePricing, walk: SizeWalk, depth: int, kind: int, machines: int) -> int:
     """Returns the entries handled, or 0 if the free `machines` cannot add to its worth."""
-    slots, counts, found, reach = walk.members[0], walk.members[1], 0, 0
+    slots = walk.members[0]
+    counts = walk.members[1]
+    found = 0
+    reach = 0
     for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
-        slot, count = walk.slot_of[ones.class_row[at]], ones.class_count[at]
-        slots[found], counts[found] = slot, count
-        found, reach = found + (slot >= 0), reach + count * (slot >= 0)
-    level, gain = walk.levels[depth], ones.gain[kind]
+        slot = walk.slot_of[ones.class_row[at]]
+        count = ones.class_count[at]
+        slots[found] = slot
+        counts[found] = count
+        found = found + (slot >= 0)
+        reach = reach + count * (slot >= 0)
+    level = walk.levels[depth]
+    gain = ones.gain[kind]
     short = -margin(ones, kind, walk.state[0].size, walk.inside[kind])
     if gain * min(reach, level.places) <= max(short, 0):
         return 0
@@ -85,12 +99,14 @@ def _add_class(ones: SparsePricing, walk: SizeWalk, depth: int, kind: int, machi
     if short > 0 and is_likely_to_pay and reach > _DENSE * machines and walk.state[0].may_turn:
         found = _turn_to_zeros(ones, walk, depth, found, gain)
         level.owed += short
-        short, reach = gain * level.places - short, machines - reach
+        short = gain * level.places - short
+        reach = machines - reach
         if gain * min(reach, level.places) <= short:
             return machines
     slope, bonus = curve(short, gain, min(reach, level.places))
     for at in range(found):
-        slot, count = slots[at], counts[at]
+        slot = slots[at]
+        count = counts[at]
         walk.slots[slot].alone += 2 * slope * count + bonus * count * (count - 1)
         for earlier in range(at if bonus else 0):
             walk.bonus[slot, slots[earlier]] += bonus * count * counts[earlier]
@@ -100,22 +116,28 @@ def _add_class(ones: SparsePricing, walk: SizeWalk, depth: int, kind: int, machi
 @inner
 def fill_pairs(ones: SparsePricing, walk: SizeWalk, depth: int) -> int:
     """Give the slots their bonuses and what they add alone. Returns the entries handled."""
-    level, bonus, machines = walk.levels[depth], walk.bonus, 0
+    level = walk.levels[depth]
+    bonus = walk.bonus
+    machines = 0
     if level.alive == NOT_LISTED:
         _list_classes(ones, walk, depth)
     for slot in range(level.free):
-        walk.slots[slot].alone, walk.prices[slot] = -2 * ones.duals[walk.free[depth, slot]], 0
+        walk.slots[slot].alone = -2 * ones.duals[walk.free[depth, slot]]
+        walk.prices[slot] = 0
         machines += ones.sizes[walk.free[depth, slot]]
         for other in range(level.free):
             bonus[slot, other] = 0
-    at, work = 0, 4 * level.free**2
+    at = 0
+    work = 4 * level.free**2
     while at < level.alive:
         kind = walk.alive[at]
         handled = _add_class(ones, walk, depth, kind, machines)
-        at, work = at + (handled > 0), work + handled
+        at = at + (handled > 0)
+        work = work + handled
         if not handled:
             level.alive -= 1
-            walk.alive[at], walk.alive[level.alive] = walk.alive[level.alive], kind
+            walk.alive[at] = walk.alive[level.alive]
+            walk.alive[level.alive] = kind
     for slot in range(level.free):
         for other in range(slot):
             bonus[slot, other] = bonus[other, slot] = bonus[slot, other] + bonus[other, slot]
@@ -150,7 +172,8 @@ def _largest_sum(bonus: Array, prices: Array, length: int, count: int, lowest: i
 @outlined
 def fill_gain_bounds(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
     """A row gets its partners' prices, and pays its own to each. Over a full set they cancel."""
-    level, lowest = walk.levels[depth], 0
+    level = walk.levels[depth]
+    lowest = 0
     for slot in range(level.free):
         lowest = min(lowest, walk.prices[slot])
     for slot in range(level.free):

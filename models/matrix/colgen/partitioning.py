@@ -17,7 +17,8 @@ def build(scoring: Scoring, candidates: Candidates) -> Model:
     """
     sets, certain, optional = candidates
     table = scoring.table
-    problem, copies = table.problem, table.copies.tolist()
+    problem = table.problem
+    copies = table.copies.tolist()
     scores = scoring.of(sets).tolist()
     bare = [not members.any() for members in sets]
 
@@ -68,7 +69,8 @@ def build(scoring: Scoring, candidates: Candidates) -> Model:
 
 def solve(run: MatrixRun, scoring: Scoring, candidates: Candidates) -> bool:
     """Offer the designs found. True if it is proven that none made of these reaches the target."""
-    model, linear = build(scoring, candidates), scoring.linear
+    model = build(scoring, candidates)
+    linear = scoring.linear
     magnitude = linear.reward * scoring.table.problem.objective.total_weight
 
     def offer(values: Values) -> None:

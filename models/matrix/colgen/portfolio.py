@@ -22,7 +22,8 @@ _KEPT = 32
 # Seconds that the depth-first search has alone, which spares easy cases the other's compiling.
 _HEAD_START = 0.02
 # Each win multiplies a search's share of the time by so much, up to these odds.
-_REWARD, _LONGEST_ODDS = 4, 32
+_REWARD = 4
+_LONGEST_ODDS = 32
 # Sets × classes that the depth-first search gets through in a few seconds, even with no pruning.
 _BRUTE_FORCE = 10**10
 
@@ -40,7 +41,9 @@ class PricingPortfolio:
 
     def __init__(self, threads: int, odds: float = 1.0) -> None:
         """`odds` is the time of the search by size, for each second of the other."""
-        self._threads, self.odds, self._has_run_by_size = threads, odds, False
+        self._threads = threads
+        self.odds = odds
+        self._has_run_by_size = False
 
     def best_columns(
         self, scoring: Scoring, duals: Duals, should_stop: Callable[[bool], bool]
@@ -69,7 +72,8 @@ class PricingPortfolio:
         rising: bool,
         should_stop: Callable[[bool], bool],
     ) -> PricingResult:
-        asked, is_small = (room, rising, self._threads), scoring.table.is_small
+        asked = (room, rising, self._threads)
+        is_small = scoring.table.is_small
         searches: list[DepthFirst | BySize]
         if is_small:
             searches = [DepthFirst(dense_pricing(scoring, duals), duals.cell, *asked)]
@@ -77,7 +81,8 @@ class PricingPortfolio:
             searches = [BySize(scoring, duals, *asked)]
         else:
             raise ArithmeticError("the table is too large to price exactly")
-        seconds, turn = [0.0, _HEAD_START * (not self._has_run_by_size) * max(self.odds, 1)], 0
+        seconds = [0.0, _HEAD_START * (not self._has_run_by_size) * max(self.odds, 1)]
+        turn = 0
         with ThreadPoolExecutor(self._threads) as pool:
             while True:
                 walks = [
@@ -94,7 +99,8 @@ class PricingPortfolio:
                 if turn == len(searches) and fits(scoring, duals):
                     searches.append(BySize(scoring, duals, *asked))
                     self._has_run_by_size = True
-                turn, began = min(turn, len(searches) - 1), clock.now()
+                turn = min(turn, len(searches) - 1)
+                began = clock.now()
                 for walk in searches[turn].walks:
                     walk.state["threshold"] = threshold
                 first, *others = searches[turn].slices()

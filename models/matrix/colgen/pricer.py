@@ -32,9 +32,11 @@ _MAX_ROOM = 2**59
 # As a share of the gap that the LP itself leaves.
 _TAIL = 0.15
 # A list's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
-_MAX_LISTED, _LIST_WORK = 30_000_000, 50_000_000
+_MAX_LISTED = 30_000_000
+_LIST_WORK = 50_000_000
 # A pool reaches this share further than the LP's gap, and may take so many seconds.
-_POOL_MARGIN, _POOL_SECONDS = 0.05, 4
+_POOL_MARGIN = 0.05
+_POOL_SECONDS = 4
 
 
 class Proof(NamedTuple):
@@ -92,10 +94,17 @@ class Pricer:
         prices only by flips, for as long again. `only_to_close` spares it all duals that could not
         close the node.
         """
-        self._portfolio, self._patience, self._only_to_close = portfolio, patience, only_to_close
-        self.stalled, self._give_up_at = False, math.inf
-        table, linear = scoring.table, scoring.linear
-        self.scoring, self.table, self.linear, self.run = scoring, table, linear, run
+        self._portfolio = portfolio
+        self._patience = patience
+        self._only_to_close = only_to_close
+        self.stalled = False
+        self._give_up_at = math.inf
+        table = scoring.table
+        linear = scoring.linear
+        self.scoring = scoring
+        self.table = table
+        self.linear = linear
+        self.run = run
         self.is_wide = is_wide
         self.proof: Proof | None = None
         self._shortlist = (
@@ -103,7 +112,8 @@ class Pricer:
         )
         self._pool: _Pool | None = None
         self._may_pool = shortlist is None and not only_to_close
-        self._on_proof, self._value = on_proof, run.value
+        self._on_proof = on_proof
+        self._value = run.value
         self.streams = [new_stream(run.seed, number) for number in range(run.threads)]
         self._random = np.random.default_rng(run.seed)
         self._bound_due_at = run.elapsed + min(run.remaining / 4, 5)
@@ -124,7 +134,8 @@ class Pricer:
         """An LP with the table's rows, and these classes if any."""
         from cfp.models.boxstep_lp import BoxstepLp
 
-        table, problem = self.table, self.table.problem
+        table = self.table
+        problem = self.table.problem
         cells = range(problem.fewest_cells, problem.most_cells + 1)
         return BoxstepLp(len(table.sizes), cells, table.overflow.most, copies, self.scoring.unit)
 
@@ -162,7 +173,8 @@ class Pricer:
 
     def price_exactly(self, vector: Array, to_the_end: bool) -> Array:
         """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
-        run, began = self.run, self.run.elapsed
+        run = self.run
+        began = self.run.elapsed
         duals = self._with_dual_slack(rounded(self.scoring, vector))
         closing = closing_reduced_cost(self.table, duals, self.linear)
         threshold = max(duals.cell, closing)
@@ -195,7 +207,8 @@ class Pricer:
         """
         if not self._may_pool or self.stalled:
             return self.price_exactly(vector, to_the_end=True)
-        run, duals = self.run, rounded(self.scoring, vector)
+        run = self.run
+        duals = rounded(self.scoring, vector)
         gap = max(score_bound(self.table, duals, duals.cell) - self.linear.target * duals.scale, 0)
         threshold = duals.cell - int(gap * (1 + _POOL_MARGIN)) - 1
         stop_at = run.elapsed + min(_POOL_SECONDS, self._patience)
@@ -215,7 +228,8 @@ class Pricer:
 
     def _prove(self, duals: Duals) -> None:
         """No cell has a profit over `duals.cell`."""
-        bound, old = score_bound(self.table, duals, duals.cell), self.proof
+        bound = score_bound(self.table, duals, duals.cell)
+        old = self.proof
         if old is None or bound * old.duals.scale < old.scaled_bound * duals.scale:
             self.proof = Proof(duals, bound)
             self._on_proof(self.proof)
@@ -229,7 +243,8 @@ class Pricer:
         table = self.table
         room = self.linear.target * duals.scale - 1 - score_bound(table, duals, duals.cell)
         loads = table.loads.tolist()
-        room, total = min(max(room, 0), _MAX_ROOM), max(sum(loads), 1)
+        room = min(max(room, 0), _MAX_ROOM)
+        total = max(sum(loads), 1)
         return duals._replace(rows=duals.rows + [room * load // total for load in loads])
 
     def within_gap(self, at_least: int) -> ColumnsInGap:
@@ -239,15 +254,18 @@ class Pricer:
         reach the target, they can together fall short by no more than the gap.
         """
         assert self.proof is not None
-        duals, run = self.proof.duals, self.run
+        duals = self.proof.duals
+        run = self.run
         threshold = duals.cell - (self.proof.scaled_bound - self.linear.target * duals.scale) - 1
-        listed, pool = self._shortlist, self._pool
+        listed = self._shortlist
+        pool = self._pool
         if pool is not None and pool.duals.copies is duals.copies and pool.threshold <= threshold:
             listed = pool.sets
         if listed is not None:
             sets = listed.over(self._tabu_at(duals), threshold)
             return ColumnsInGap(self._restored(sets), duals, threshold)
-        target, most = duals._replace(cell=threshold), max(at_least, self._room)
+        target = duals._replace(cell=threshold)
+        most = max(at_least, self._room)
         finds = self._portfolio.columns_over_threshold(
             self.scoring, target, most, lambda _: run.over
         )

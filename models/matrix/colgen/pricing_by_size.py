@@ -30,7 +30,8 @@ _SLICE = 4_000_000
 # Of filling the tables, for each of their entries and each one.
 _FILLING_WORK = 10
 _MAX_SLOPES = 20_000_000
-_PRUNED, _THINNED = -1, -2
+_PRUNED = -1
+_THINNED = -2
 # Layer n has the tables for n places fewer than the size.
 _LAYERS = 4
 
@@ -39,7 +40,8 @@ Layers = tuple[SizeTables, ...]
 
 def fits(scoring: Scoring, duals: Duals) -> bool:
     """Whether the slopes fit in memory, and any profit plus any hopes in 64 bits."""
-    table, rows = scoring.table, np.abs(duals.rows.astype(float))
+    table = scoring.table
+    rows = np.abs(duals.rows.astype(float))
     size = scoring.magnitude(duals.scale, duals.copies) + rows.sum() + abs(duals.cell)
     size += duals.scale * scoring.max_gain_bound + table.max_size * (
         2 * rows.max() + duals.overflow
@@ -54,7 +56,9 @@ class BySize:
         self, scoring: Scoring, duals: Duals, room: int, rising: bool, threads: int
     ) -> None:
         table = self._table = scoring.table
-        self._duals, self._rising, self._ones = duals, rising, sparse_pricing(scoring, duals)
+        self._duals = duals
+        self._rising = rising
+        self._ones = sparse_pricing(scoring, duals)
         self._sizes = list(range(table.max_size, table.min_size - 1, -1))
         by_machine = np.repeat(self._ones.duals // self._ones.sizes, self._ones.sizes)
         self._least_paid = np.cumsum([0, *np.sort(by_machine)])
@@ -72,7 +76,8 @@ class BySize:
         return [partial(self._work, *pair) for pair in zip(self.walks, self._tables, strict=True)]
 
     def _work(self, walk: SizeWalk, layers: Layers) -> None:
-        work, is_untied = _SLICE, len(self._table.sizes) == len(self._table.row_of)
+        work = _SLICE
+        is_untied = len(self._table.sizes) == len(self._table.row_of)
         while work > 0:
             if walk.state["depth"][0] >= 0:
                 work -= self._add_layer_if_due(walk, layers)
@@ -95,7 +100,8 @@ class BySize:
         if work < self._filling_work or count >= min(size, _LAYERS):
             return 0
         fill(self._ones, layers[count], size, size - count)
-        walk.state["layers"], walk.state["work"] = count + 1, 0
+        walk.state["layers"] = count + 1
+        walk.state["work"] = 0
         return self._filling_work
 
     def _most_earned(self, outside: Array, size: int) -> int:
@@ -111,13 +117,18 @@ class BySize:
 
     def _begin(self, walk: SizeWalk, size: int) -> bool:
         """Start the walk over cells of one size. False if none of them could be worth listing."""
-        ones, table, state = self._ones, self._table, walk.state[0]
+        ones = self._ones
+        table = self._table
+        state = walk.state[0]
         charge = self._duals.overflow * max(0, size - table.overflow.remainder)
         # By class of parts, its profit in such a cell with none of its ones inside.
         outside = ones.base - ones.cost * size
         if self._most_earned(outside, size) - charge - self._least_paid[size] <= state["threshold"]:
             return False
-        state["depth"], state["size"], state["layers"], state["work"] = 0, size, 1, 0
+        state["depth"] = 0
+        state["size"] = size
+        state["layers"] = 1
+        state["work"] = 0
         state["needed"] = max(table.min_copies, size == 0)
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
@@ -128,13 +139,15 @@ class BySize:
 
 @inner
 def _take(ones: SparsePricing, walk: SizeWalk, depth: int, row: int) -> None:
-    level, child, size = walk.levels[depth], walk.levels[depth + 1], walk.state[0].size
-    child.row, child.places, child.free = row, level.places - ones.sizes[row], 0
-    child.reduced_cost, child.met, child.alive = (
-        level.reduced_cost - ones.duals[row],
-        level.met,
-        level.alive,
-    )
+    level = walk.levels[depth]
+    child = walk.levels[depth + 1]
+    size = walk.state[0].size
+    child.row = row
+    child.places = level.places - ones.sizes[row]
+    child.free = 0
+    child.reduced_cost = level.reduced_cost - ones.duals[row]
+    child.met = level.met
+    child.alive = level.alive
     for at in range(ones.row_start[row], ones.row_start[row + 1]):
         kind = ones.row_class[at]
         if walk.inside[kind] == 0:
@@ -153,7 +166,8 @@ def _take(ones: SparsePricing, walk: SizeWalk, depth: int, row: int) -> None:
 @inner
 def _consider(ones: SparsePricing, walk: SizeWalk, depth: int, rising: bool) -> None:
     """Keep a full set if it is over the threshold even with enough copies."""
-    state, margins = walk.state[0], walk.sums[0]
+    state = walk.state[0]
+    margins = walk.sums[0]
     for kind in range(len(margins)):
         margins[kind] = margin(ones, kind, state.size, walk.inside[kind])
     reduced_cost = walk.levels[depth].reduced_cost + top_up(
@@ -173,7 +187,8 @@ def _consider(ones: SparsePricing, walk: SizeWalk, depth: int, rising: bool) -> 
 @outlined
 def _sift(ones: SparsePricing, walk: SizeWalk, depth: int) -> bool:
     """Mark the rows that cannot help. False if no set here is over the threshold."""
-    level, top = walk.levels[depth], walk.top
+    level = walk.levels[depth]
+    top = walk.top
     for place in range(level.places):
         top[place] = IMPOSSIBLE
     for slot in range(level.free):
@@ -196,19 +211,26 @@ def _weightiest_row(walk: SizeWalk, depth: int) -> int:
 
     It is the one that can earn most before its dual. With it in or out, the bounds fall furthest.
     """
-    level, free = walk.levels[depth], walk.free[depth]
-    count, kept, best, most = level.free, 0, 0, IMPOSSIBLE
+    level = walk.levels[depth]
+    free = walk.free[depth]
+    count = level.free
+    kept = 0
+    best = 0
+    most = IMPOSSIBLE
     for slot in range(count):
         if walk.slots[slot].is_kept:
             if walk.slots[slot].weight > most:
-                best, most = kept, walk.slots[slot].weight
+                best = kept
+                most = walk.slots[slot].weight
             free[kept] = free[slot]
             kept += 1
     level.free = kept
     # With many gone, the hopes of the others fall too.
     if 5 * kept < 4 * count:
         return _THINNED
-    chosen, free[best], level.free = free[best], free[kept - 1], kept - 1
+    chosen = free[best]
+    free[best] = free[kept - 1]
+    level.free = kept - 1
     return int(chosen)
 
 
@@ -217,10 +239,13 @@ def _bound_node(
     ones: SparsePricing, layers: Layers, walk: SizeWalk, depth: int, is_untied: bool
 ) -> tuple[bool, int]:
     """Whether a set here may be over the threshold, and the entries handled."""
-    level, free = walk.levels[depth], walk.free[depth]
+    level = walk.levels[depth]
+    free = walk.free[depth]
     for slot in range(level.free):
-        walk.slot_of[free[slot]], walk.slots[slot].is_kept = slot, 1
-    are_few, level.owed = level.free <= len(walk.bonus), 0
+        walk.slot_of[free[slot]] = slot
+        walk.slots[slot].is_kept = 1
+    are_few = level.free <= len(walk.bonus)
+    level.owed = 0
     if are_few:
         work = fill_pairs(ones, walk, depth)
         fill_gain_bounds(ones, walk, depth)
@@ -230,7 +255,8 @@ def _bound_node(
         work = look_up_gain_bounds(ones, tables, walk, depth)
         state.work += work
     for slot in range(level.free):
-        row, walk.slot_of[free[slot]] = free[slot], -1
+        row = free[slot]
+        walk.slot_of[free[slot]] = -1
         walk.slots[slot].weight = (
             walk.slots[slot].gain_bound * ones.sizes[row] + 2 * ones.duals[row]
         )
@@ -249,10 +275,13 @@ def _descend(
     """Returns the work that is left over."""
     state = walk.state[0]
     while state.depth >= 0 and work > 0:
-        depth, level, row = state.depth, walk.levels[state.depth], _PRUNED
+        depth = state.depth
+        level = walk.levels[state.depth]
+        row = _PRUNED
         if level.places:
             is_open, handled = _bound_node(ones, layers, walk, depth, is_untied)
-            work, row = work - handled, _weightiest_row(walk, depth) if is_open else _PRUNED
+            work = work - handled
+            row = _weightiest_row(walk, depth) if is_open else _PRUNED
         elif level.reduced_cost > state.threshold:
             work -= len(ones.base)
             _consider(ones, walk, depth, rising)

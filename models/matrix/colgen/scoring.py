@@ -13,14 +13,16 @@ class Scoring:
     """A row's weight for a class is what it and one copy score by sharing a cell."""
 
     def __init__(self, table: IncidenceTable, linear: Linear) -> None:
-        self.table, self.linear = table, linear
+        self.table = table
+        self.linear = linear
         # A cell pays the penalty for all its area, so a one inside earns that back too.
         self.per_one: Array = table.gains * (linear.reward + linear.penalty)
 
     @cached_property
     def weights(self) -> Array:
         """Rows × classes, for a small table."""
-        table, (rows, classes, counts) = self.table, self.table.ones
+        table = self.table
+        (rows, classes, counts) = self.table.ones
         weights = np.repeat(-self.linear.penalty * table.sizes[:, None], len(table.copies), axis=1)
         weights[rows, classes] += counts * self.per_one[classes]
         return weights
@@ -34,7 +36,8 @@ class Scoring:
     @cached_property
     def dual_scale(self) -> Array:
         """How far each dual is likely to move."""
-        table, (rows, classes, counts) = self.table, self.table.ones
+        table = self.table
+        (rows, classes, counts) = self.table.ones
         ones = np.bincount(rows, counts * table.copies[classes], len(table.sizes))
         by_row = np.sqrt(np.maximum(ones / 5, 1))
         by_class = np.maximum(table.gains * self.linear.reward / self.unit, 0.1)
@@ -43,7 +46,8 @@ class Scoring:
 
     def of(self, sets: Array) -> Array:
         """Sets × classes: each set's score with one copy of each class."""
-        table, (start, classes, counts) = self.table, self.table.by_row
+        table = self.table
+        (start, classes, counts) = self.table.by_row
         owners, rows = np.nonzero(sets[:, table.order])
         lengths = np.diff(start)[rows]
         ats = np.repeat(start[rows] - np.cumsum(lengths) + lengths, lengths)
@@ -63,7 +67,8 @@ class Scoring:
         takes only positive worths, so it lies within all gains. The rows' duals are added in 64
         bits. Hence 32 bits suffice wherever this number fits in them.
         """
-        (gains, reach), count = self._extremes, self.table.copies
+        (gains, reach) = self._extremes
+        count = self.table.copies
         duals = np.abs(copies.astype(float))
         return float(max((scale * gains + duals) @ count, ((scale * reach + duals) * count).max()))
 
@@ -77,8 +82,10 @@ class Scoring:
     @cached_property
     def _extremes(self) -> tuple[Array, Array]:
         """By class: its positive weights, and the most that its ones earn or its area costs."""
-        table, (rows, classes, counts) = self.table, self.table.ones
-        per_one, penalty = self.per_one.astype(float), float(self.linear.penalty)
+        table = self.table
+        (rows, classes, counts) = self.table.ones
+        per_one = self.per_one.astype(float)
+        penalty = float(self.linear.penalty)
         weights = counts * per_one[classes] - penalty * table.sizes[rows]
         gains = np.bincount(classes, np.maximum(weights, 0), len(per_one))
         return gains, np.maximum(per_one * table.degrees, penalty * len(table.row_of))

@@ -40,7 +40,8 @@ def slope_count(table: IncidenceTable) -> int:
 
 
 def new_tables(table: IncidenceTable) -> SizeTables:
-    rows, classes = len(table.sizes), len(table.copies)
+    rows = len(table.sizes)
+    classes = len(table.copies)
     return SizeTables(
         np.zeros(slope_count(table), np.int64),
         np.zeros(classes, np.int64),
@@ -57,10 +58,12 @@ def fill(
     ones: SparsePricing, tables: SizeTables, size: int, places: int, needed: int = IMPOSSIBLE
 ) -> bool:
     """False, with the tables left unsorted, if no rows can add as much as is `needed`."""
-    tables.alone[:], tables.bonus[:] = -2 * ones.duals, 0
+    tables.alone[:] = -2 * ones.duals
+    tables.bonus[:] = 0
     _fill(ones, tables, size, places)
     np.fill_diagonal(tables.bonus, NO_PARTNER)
-    tables.prices[:], partners = 0, places - 1
+    tables.prices[:] = 0
+    partners = places - 1
     for _ in range(_PRICE_ROUNDS if partners > 0 and ones.sizes.max() == 1 else 0):
         best = np.partition(tables.bonus + tables.prices, -partners)[:, -partners:]
         gain_bounds = tables.alone - partners * tables.prices + best.sum(axis=1)
@@ -78,7 +81,9 @@ def _fill_slopes(ones: SparsePricing, tables: SizeTables, kind: int, size: int, 
     most = tables.stride[kind] - 1
     for inside in range(most + 1):
         at = tables.place[kind] + inside * (most + 1)
-        now, slope, tables.slopes[at] = worth(ones, kind, size, inside), 0, 0
+        now = worth(ones, kind, size, inside)
+        slope = 0
+        tables.slopes[at] = 0
         for more in range(1, most - inside + 1):
             excess = worth(ones, kind, size, inside + more) - now - bonus * (more * (more - 1) // 2)
             if excess > slope * more:
@@ -92,15 +97,19 @@ def _fill(ones: SparsePricing, tables: SizeTables, size: int, places: int) -> No
     for kind in range(len(ones.degree)):
         most = min(ones.degree[kind], size)
         can_gain = worth(ones, kind, size, most) > worth(ones, kind, size, 0)
-        tables.place[kind], tables.stride[kind] = used, (most + 1) * can_gain
+        tables.place[kind] = used
+        tables.stride[kind] = (most + 1) * can_gain
         if not can_gain:
             continue
         used += (most + 1) ** 2
-        short, gain, reach = -margin(ones, kind, size, 0), ones.gain[kind], min(most, places)
+        short = -margin(ones, kind, size, 0)
+        gain = ones.gain[kind]
+        reach = min(most, places)
         tables.first[kind], bonus = curve(short, gain, reach) if gain * reach > short else (0, 0)
         _fill_slopes(ones, tables, kind, size, bonus)
         for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
-            row, count = ones.class_row[at], ones.class_count[at]
+            row = ones.class_row[at]
+            count = ones.class_count[at]
             tables.alone[row] += 2 * tables.first[kind] * count + bonus * count * (count - 1)
             for earlier in range(ones.class_start[kind], at if bonus else 0):
                 other = ones.class_row[earlier]
@@ -112,7 +121,9 @@ def _fill(ones: SparsePricing, tables: SizeTables, size: int, places: int) -> No
 def _correct_slopes(
     ones: SparsePricing, tables: SizeTables, walk: SizeWalk, kind: int, places: int
 ) -> None:
-    first, last, reach = ones.class_start[kind], ones.class_start[kind + 1], 0
+    first = ones.class_start[kind]
+    last = ones.class_start[kind + 1]
+    reach = 0
     for at in range(first, last):
         reach += ones.class_count[at] * (walk.slot_of[ones.class_row[at]] >= 0)
     place = tables.place[kind] + walk.inside[kind] * tables.stride[kind]
@@ -133,7 +144,8 @@ def look_up_gain_bounds(ones: SparsePricing, tables: SizeTables, walk: SizeWalk,
         if tables.stride[walk.met[at]]:
             _correct_slopes(ones, tables, walk, walk.met[at], level.places)
     for slot in range(level.free):
-        row, gain_bound = walk.free[depth, slot], walk.slots[slot].alone
+        row = walk.free[depth, slot]
+        gain_bound = walk.slots[slot].alone
         partners = level.places - ones.sizes[row]
         gain_bound -= partners * tables.prices[row]
         # The row itself comes last.
@@ -141,7 +153,8 @@ def look_up_gain_bounds(ones: SparsePricing, tables: SizeTables, walk: SizeWalk,
             if partners <= 0:
                 break
             is_free = walk.slot_of[tables.neighbours[row, at]] >= 0
-            gain_bound, partners = gain_bound + tables.bonus[row, at] * is_free, partners - is_free
+            gain_bound = gain_bound + tables.bonus[row, at] * is_free
+            partners = partners - is_free
         walk.slots[slot].gain_bound = (
             gain_bound if ones.sizes[row] == 1 else -(-gain_bound // ones.sizes[row])
         )

@@ -39,8 +39,11 @@ class SizeWalk(NamedTuple):
 
 def new_walk(table: IncidenceTable, threshold: int, room: int, may_turn: bool) -> SizeWalk:
     """Unless it `may_turn`, no class is counted by its zeros."""
-    rows, classes, whole = len(table.sizes), len(table.copies), np.dtype(np.int64)
-    depth, few = min(rows, table.max_size) + 1, min(rows, FEW_FREE)
+    rows = len(table.sizes)
+    classes = len(table.copies)
+    whole = np.dtype(np.int64)
+    depth = min(rows, table.max_size) + 1
+    few = min(rows, FEW_FREE)
     walk = SizeWalk(
         unshared(1, _STATE),
         unshared(depth, _LEVEL),
@@ -57,6 +60,8 @@ def new_walk(table: IncidenceTable, threshold: int, room: int, may_turn: bool) -
         unshared(table.max_size + 1, whole),
         np.zeros((room, rows), bool),
     )
-    walk.state["depth"], walk.state["threshold"], walk.slot_of[:] = -1, threshold, -1
+    walk.state["depth"] = -1
+    walk.state["threshold"] = threshold
+    walk.slot_of[:] = -1
     walk.state["may_turn"] = may_turn
     return walk

@@ -54,20 +54,25 @@ class SparseTabuPricing:
     """Like `DenseTabuPricing`, with a random stream for each thread."""
 
     def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
-        self._scoring, self._duals, self._streams = scoring, duals, streams
+        self._scoring = scoring
+        self._duals = duals
+        self._streams = streams
         self._ones = sparse_pricing(scoring, duals)
         self._cheapest = np.argsort(duals.copies)
 
     def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
-        sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
-        ones, rules = self._ones, self._rules(ahead=patience > 0)
+        sets = np.array(starts, order="C")
+        reduced_costs = np.empty(len(starts), np.int64)
+        ones = self._ones
+        rules = self._rules(ahead=patience > 0)
         work = np.count_nonzero(sets) * len(ones.row_class) // len(ones.sizes) * (1 + patience)
         threads = len(self._streams) if work > _WORTH_A_THREAD else 1
         ends = [len(sets) * n // threads for n in range(threads + 1)]
 
         def search(n: int) -> None:
             own = slice(ends[n], ends[n + 1])
-            cell, stream = self._new_cell(), self._streams[n]
+            cell = self._new_cell()
+            stream = self._streams[n]
             _improve_all(ones, rules, cell, sets[own], reduced_costs[own], patience, swaps, stream)
 
         with ThreadPoolExecutor(threads) as pool:
@@ -79,13 +84,16 @@ class SparseTabuPricing:
 
     def covered(self, sets: Array, shares: Array) -> Array:
         """How much of each class the best cells of the sets take, at these shares."""
-        covered, rules = np.zeros(len(self._cheapest)), self._rules(ahead=False)
+        covered = np.zeros(len(self._cheapest))
+        rules = self._rules(ahead=False)
         _cover(self._ones, rules, self._new_cell(), np.ascontiguousarray(sets), shares, covered)
         return covered
 
     def _rules(self, ahead: bool) -> _SizeLimits:
         """Looking `ahead`, the classes that would pay after one more row are near too."""
-        scoring, table, duals = self._scoring, self._scoring.table, self._duals
+        scoring = self._scoring
+        table = self._scoring.table
+        duals = self._duals
         sizes = np.arange(len(table.row_of) + 1)
         best = ahead * scoring.per_one.max() - scoring.linear.penalty * (sizes + ahead)
         paying = np.searchsorted(duals.copies[self._cheapest], best * duals.scale)
@@ -100,7 +108,8 @@ class SparseTabuPricing:
         )
 
     def _new_cell(self) -> _Cell:
-        rows, classes = len(self._ones.sizes), len(self._cheapest)
+        rows = len(self._ones.sizes)
+        classes = len(self._cheapest)
         state = unshared(1, _STATE)
         state["work"] = _WORK
         chosen, free_at, changes = (unshared(rows, np.dtype(np.int64)) for _ in range(3))
@@ -113,7 +122,8 @@ def _slot(ones: SparsePricing, cell: _Cell, kind: int) -> int:
     state = cell.state[0]
     if cell.slot_of[kind] < 0:
         slot = cell.slot_of[kind] = state.near
-        cell.near[slot], cell.cost[slot] = kind, ones.cost[kind]
+        cell.near[slot] = kind
+        cell.cost[slot] = ones.cost[kind]
         cell.worth[slot] = ones.base[kind] - ones.cost[kind] * state.size
         cell.copies[slot] = ones.copies[kind]
         state.near += 1
@@ -134,11 +144,13 @@ def _flip(ones: SparsePricing, cell: _Cell, row: int) -> None:
 @outlined
 def _resize(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, size: int) -> int:
     """Returns the profit, if the cell needs no more copies than pay."""
-    state, total = cell.state[0], 0
+    state = cell.state[0]
+    total = 0
     while state.cheap < rules.cheap_counts[size]:
         _slot(ones, cell, rules.cheapest[state.cheap])
         state.cheap += 1
-    growth, state.size = size - state.size, size
+    growth = size - state.size
+    state.size = size
     for slot in range(state.near):
         cell.worth[slot] -= growth * cell.cost[slot]
         total += max(cell.worth[slot], 0)
@@ -147,7 +159,8 @@ def _resize(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, size: int) -> 
 
 @outlined
 def _load(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, members: Array) -> int:
-    state, size = cell.state[0], 0
+    state = cell.state[0]
+    size = 0
     for slot in range(state.near):
         cell.slot_of[cell.near[slot]] = -1
     state.near = state.cheap = state.size = state.paid = 0
@@ -173,15 +186,21 @@ def _is_barred(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, row: int) -
 @inner
 def _best_flip(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, turn: int) -> int:
     """Each machine of a row is taken to change the profit as it would alone. −1 if none may."""
-    state, growing, shrinking = cell.state[0], 0, 0
+    state = cell.state[0]
+    growing = 0
+    shrinking = 0
     for row in range(len(cell.changes)):
         cell.changes[row] = 0
     for slot in range(state.near):
-        worth, cost, kind = cell.worth[slot], cell.cost[slot], cell.near[slot]
+        worth = cell.worth[slot]
+        cost = cell.cost[slot]
+        kind = cell.near[slot]
         if worth - cost + ones.gain[kind] <= 0:
             continue
-        grown, shrunk = max(worth - cost, 0), max(worth + cost, 0)
-        growing, shrinking = growing + grown - max(worth, 0), shrinking + shrunk - max(worth, 0)
+        grown = max(worth - cost, 0)
+        shrunk = max(worth + cost, 0)
+        growing = growing + grown - max(worth, 0)
+        shrinking = shrinking + shrunk - max(worth, 0)
         joining = worth - cost + ones.gain[kind] - grown
         leaving = max(worth + cost - ones.gain[kind], 0) - shrunk
         state.work -= ones.degree[kind]
@@ -189,13 +208,16 @@ def _best_flip(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, turn: int) 
             row = ones.class_row[at]
             cell.changes[row] += ones.class_count[at] * (leaving if cell.chosen[row] else joining)
     state.work -= state.near + len(cell.changes)
-    best, flip = IMPOSSIBLE, -1
+    best = IMPOSSIBLE
+    flip = -1
     for row in range(len(cell.changes)):
-        sign, size = 1 - 2 * cell.chosen[row], ones.sizes[row]
+        sign = 1 - 2 * cell.chosen[row]
+        size = ones.sizes[row]
         change = cell.changes[row] + size * (growing if sign > 0 else shrinking)
         change -= sign * ones.duals[row] + rules.charges[state.size + sign * size]
         if change > best and cell.free_at[row] <= turn and not _is_barred(ones, rules, cell, row):
-            best, flip = change, row
+            best = change
+            flip = row
     return flip
 
 
@@ -212,7 +234,8 @@ def _improve_all(
 ) -> None:
     state = cell.state[0]
     for start in range(len(sets)):
-        reduced_cost, reduced_costs[start] = _load(ones, rules, cell, sets[start]), IMPOSSIBLE
+        reduced_cost = _load(ones, rules, cell, sets[start])
+        reduced_costs[start] = IMPOSSIBLE
         turn = last_gain = 0
         state.smallest = max(rules.min_size, 1, state.size * swaps)
         state.largest = min(state.size, rules.max_size) if swaps else rules.max_size
@@ -224,7 +247,8 @@ def _improve_all(
                 needed = max(rules.min_copies, 1 if state.size == 0 else 0)
                 reduced_cost += top_up(cell.copies[: state.near], cell.worth, cell.zeros, needed)
                 if reduced_cost > reduced_costs[start]:
-                    reduced_costs[start], last_gain = reduced_cost, turn
+                    reduced_costs[start] = reduced_cost
+                    last_gain = turn
                     for row in range(len(cell.chosen) if turn else 0):
                         sets[start, row] = cell.chosen[row]
             turn += 1
@@ -249,12 +273,14 @@ def _cover(
     for start in range(len(sets)):
         _load(ones, rules, cell, sets[start])
         short = max(rules.min_copies, 1 if state.size == 0 else 0)
-        least_loss, filler = -np.inf, 0
+        least_loss = -np.inf
+        filler = 0
         for slot in range(state.near):
             if cell.worth[slot] > 0:
                 covered[cell.near[slot]] += shares[start]
                 short -= cell.copies[slot]
             elif short > 0 and cell.worth[slot] > least_loss * cell.copies[slot]:
-                least_loss, filler = cell.worth[slot] / cell.copies[slot], slot
+                least_loss = cell.worth[slot] / cell.copies[slot]
+                filler = slot
         if short > 0:
             covered[cell.near[filler]] += shares[start] * min(short / cell.copies[filler], 1)

@@ -19,10 +19,15 @@ from cfp.models.partitions import unseen
 
 _PRICE_EVERY = 5
 # How much outlasts a step: of the direction, of its spread, and of a set's recent share.
-_MOMENTUM, _SPREAD_MEMORY, _SHARE_MEMORY = 0.75, 0.95, 0.9
-_FIRST_SPREAD, _MIN_SPREAD = 0.3, 0.01
+_MOMENTUM = 0.75
+_SPREAD_MEMORY = 0.95
+_SHARE_MEMORY = 0.9
+_FIRST_SPREAD = 0.3
+_MIN_SPREAD = 0.01
 # The length of a step, in ones. It halves after so many steps that gain nothing.
-_FIRST_PACE, _LAST_PACE, _FAILURES_TO_SLOW_DOWN = 0.08, 0.001, 12
+_FIRST_PACE = 0.08
+_LAST_PACE = 0.001
+_FAILURES_TO_SLOW_DOWN = 12
 # A gain under this share of the pace, for each copy, counts as none.
 _MIN_GAIN = 0.002
 _STEPS_BETWEEN_DROPS = 50
@@ -31,9 +36,12 @@ _MAX_EXACT_ROUNDS = 10
 _PRICING_SECONDS = 0.2
 # Half its first width, in ones. In a wide box the rows' duals go to extremes, and pricing at those
 # is many times slower. So it widens only where it binds.
-_ROW_BOX, _WIDENING, _MAX_SURPLUS = 0.2, 1.15, 0.2
+_ROW_BOX = 0.2
+_WIDENING = 1.15
+_MAX_SURPLUS = 0.2
 # A set's recent share at first and when it is dropped, which is 130 idle steps later.
-_NEW_SHARE, _IDLE_SHARE = 1e-3, 1e-9
+_NEW_SHARE = 1e-3
+_IDLE_SHARE = 1e-9
 
 
 class _Effort(NamedTuple):
@@ -43,7 +51,10 @@ class _Effort(NamedTuple):
     searches: int
 
 
-_NONE, _STEP, _REVIEW, _THOROUGH = _Effort(0, 0), _Effort(2, 1), _Effort(4, 2), _Effort(30, 4)
+_NONE = _Effort(0, 0)
+_STEP = _Effort(2, 1)
+_REVIEW = _Effort(4, 2)
+_THOROUGH = _Effort(30, 4)
 
 
 class _Point(NamedTuple):
@@ -58,24 +69,29 @@ class _Point(NamedTuple):
 
 class SubgradientMaster:
     def __init__(self, pricer: Pricer) -> None:
-        self._pricer, table = pricer, pricer.table
+        self._pricer = pricer
+        table = pricer.table
         self._lp = pricer.new_lp(np.zeros(0))
         self._lp.limit_surplus(len(table.sizes), _MAX_SURPLUS)
         self._known: set[bytes] = set()
-        self._step, self._direction = 0, np.zeros(len(table.copies))
+        self._step = 0
+        self._direction = np.zeros(len(table.copies))
         self._spread = np.full(len(table.copies), _FIRST_SPREAD)
         # By column: its set and its recent share.
-        self._sets, self._shares = np.zeros((0, len(table.sizes)), bool), np.zeros(0)
+        self._sets = np.zeros((0, len(table.sizes)), bool)
+        self._shares = np.zeros(0)
 
     def relax(self, centre: Array, seeds: Array) -> Relaxation:
         """Improve the duals until they close the node or the steps no longer help."""
-        pricer, first_class = self._pricer, self._pricer.table.first_class
+        pricer = self._pricer
+        first_class = self._pricer.table.first_class
         self._centre = centre[:first_class]
         self._width = _ROW_BOX * pricer.scoring.dual_scale[:first_class]
         self._lp.set_box(self._centre, self._width)
         self._add(seeds)
         best = point = self._point(centre, _STEP)
-        pace, failures = _FIRST_PACE, 0
+        pace = _FIRST_PACE
+        failures = 0
         least_gain = _MIN_GAIN * pricer.scoring.dual_scale[first_class:] @ pricer.table.copies
         while pace > _LAST_PACE and not pricer.done:
             self._step += 1
@@ -89,7 +105,9 @@ class SubgradientMaster:
             best = min(best, point, key=lambda each: each.estimate)
             if failures == _FAILURES_TO_SLOW_DOWN:
                 # Sets that came since may have raised the estimate at the best duals.
-                best, pace, failures = self._point(best.duals, _REVIEW), pace / 2, 0
+                best = self._point(best.duals, _REVIEW)
+                pace = pace / 2
+                failures = 0
             if self._step % _STEPS_BETWEEN_DROPS == 0:
                 self._drop_idle()
         while best.pressed.any() and not pricer.done and not self._may_close(best):
@@ -112,7 +130,8 @@ class SubgradientMaster:
 
     def _step_from(self, point: _Point, pace: float) -> Array:
         """A class that is covered more than once gets dearer."""
-        pricer, first_class = self._pricer, self._pricer.table.first_class
+        pricer = self._pricer
+        first_class = self._pricer.table.first_class
         self._direction += (point.surplus - self._direction) * (1 - _MOMENTUM)
         self._spread += (point.surplus**2 - self._spread) * (1 - _SPREAD_MEMORY)
         steps = pace * self._direction / np.sqrt(self._spread + _MIN_SPREAD)
@@ -133,8 +152,11 @@ class SubgradientMaster:
 
     def _point(self, duals: Array, effort: _Effort) -> _Point:
         """Solve the rows' LP at the classes' part of these duals."""
-        pricer, table = self._pricer, self._pricer.table
-        by_class, scores, rounds = duals[table.first_class :], np.zeros(0), effort.rounds
+        pricer = self._pricer
+        table = self._pricer.table
+        by_class = duals[table.first_class :]
+        scores = np.zeros(0)
+        rounds = effort.rounds
         stop_at = pricer.run.elapsed + max(_PRICING_SECONDS, pricer.last_exact_seconds / 2)
         classes_only = rounded(pricer.scoring, np.r_[np.zeros(table.first_class), by_class])
         cells = SparseTabuPricing(pricer.scoring, classes_only, pricer.streams)
@@ -145,11 +167,10 @@ class SubgradientMaster:
             optimum = self._lp.solve(np.inf)
             assert optimum is not None
             self._shares += (optimum.shares - self._shares) * (1 - _SHARE_MEMORY)
-            duals, used = np.r_[optimum.duals, by_class], self._sets[optimum.shares > 0]
-            finds, rounds = (
-                islice(pricer.price_heuristically(duals, used), effort.searches),
-                rounds - 1,
-            )
+            duals = np.r_[optimum.duals, by_class]
+            used = self._sets[optimum.shares > 0]
+            finds = islice(pricer.price_heuristically(duals, used), effort.searches)
+            rounds = rounds - 1
             is_late = pricer.run.over or pricer.run.elapsed > stop_at
             if rounds < 0 or is_late or not any(map(self._add, finds)):
                 break
@@ -167,5 +188,6 @@ class SubgradientMaster:
     def _drop_idle(self) -> None:
         kept = self._shares > _IDLE_SHARE
         self._lp.drop(~kept)
-        self._sets, self._shares = self._sets[kept], self._shares[kept]
+        self._sets = self._sets[kept]
+        self._shares = self._shares[kept]
         self._known = {members.tobytes() for members in self._sets}

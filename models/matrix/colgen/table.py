@@ -20,7 +20,8 @@ from cfp.core.sparse import Array
 from cfp.models.partitions import CardinalityCut, admitted
 
 # Pairs of rows are held densely.
-_MAX_ROWS, _MAX_ONES = 1_500, 500_000
+_MAX_ROWS = 1_500
+_MAX_ONES = 500_000
 # Up to so many rows × classes, those can be too.
 _SMALL = 2_000_000
 
@@ -59,7 +60,8 @@ class IncidenceTable:
     @cached_property
     def loads(self) -> Array:
         """The weight of each row's ones."""
-        loads, (rows, classes, counts) = np.zeros_like(self.sizes), self.ones
+        loads = np.zeros_like(self.sizes)
+        (rows, classes, counts) = self.ones
         np.add.at(loads, rows, counts * (self.copies * self.gains)[classes])
         return loads
 
@@ -181,15 +183,21 @@ def refuse_if_too_large(problem: MatrixProblem) -> None:
 
 def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> IncidenceTable:
     """Members of the classes' side share a class only if their `distinctions` are equal too."""
-    instance, limits, transposed = problem.instance, problem.limits, is_transposed(problem)
+    instance = problem.instance
+    limits = problem.limits
+    transposed = is_transposed(problem)
     height, width = instance.shape
     rows: Array
     if transposed:
-        row_of, gains = np.arange(width), np.ones(height, np.int64)
-        rows, members = problem.matrix.one_part, problem.matrix.one_machine
+        row_of = np.arange(width)
+        gains = np.ones(height, np.int64)
+        rows = problem.matrix.one_part
+        members = problem.matrix.one_machine
     else:
-        row_of, gains = problem.unit_of, problem.objective.weights.whole
-        rows, members = row_of[problem.matrix.one_machine], problem.matrix.one_part
+        row_of = problem.unit_of
+        gains = problem.objective.weights.whole
+        rows = row_of[problem.matrix.one_machine]
+        members = problem.matrix.one_part
     sizes = np.bincount(row_of)
     by_member = _counted(rows, members)
     ends = np.searchsorted(by_member.classes, np.arange(len(gains) + 1)).tolist()

@@ -17,14 +17,16 @@ from cfp.models.matrix.colgen.duals import (
 from cfp.models.matrix.colgen.scoring import Scoring
 
 # Table entries that one call may handle: about a tenth of a second.
-_WORK, _MIN_FLIPS = 300_000_000, 100
+_WORK = 300_000_000
+_MIN_FLIPS = 100
 
 
 class DenseTabuPricing:
     """Sets have their rows in the table's `order`."""
 
     def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
-        self._prices, self._stream = dense_pricing(scoring, duals, exact=False), streams[0]
+        self._prices = dense_pricing(scoring, duals, exact=False)
+        self._stream = streams[0]
 
     def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
         """From each start the best set that the search meets, and its exact profit.
@@ -34,7 +36,8 @@ class DenseTabuPricing:
         `swaps` a set keeps its size, or else a poor start would just shrink to nothing.
         """
         prices = self._prices
-        sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+        sets = np.array(starts, order="C")
+        reduced_costs = np.empty(len(starts), np.int64)
         steps = np.stack([prices.weights, -prices.weights])
         sums = np.zeros((2, len(prices.base)), prices.base.dtype)
         marks = np.zeros((2, len(prices.duals)), np.int64)
@@ -68,18 +71,23 @@ def _improve_all(
     marks: Array,
 ) -> None:
     """`steps[0]` adds a row's weights and `steps[1]` takes them off. `sums[1]` stays zero."""
-    worth, chosen, free_at = sums[0], marks[0], marks[1]
+    worth = sums[0]
+    chosen = marks[0]
+    free_at = marks[1]
     for start in range(len(sets)):
         size = paid = 0
         for at in range(len(worth)):
             worth[at] = prices.base[at]
         for row in range(len(chosen)):
-            chosen[row], free_at[row] = sets[start, row], 0
+            chosen[row] = sets[start, row]
+            free_at[row] = 0
             if chosen[row]:
-                size, paid = size + prices.sizes[row], paid + prices.duals[row]
+                size = size + prices.sizes[row]
+                paid = paid + prices.duals[row]
                 for at in range(len(worth)):
                     worth[at] += steps[0, row, at]
-        reduced_cost, reduced_costs[start] = positive_sum(worth, sums[1]) - paid, IMPOSSIBLE
+        reduced_cost = positive_sum(worth, sums[1]) - paid
+        reduced_costs[start] = IMPOSSIBLE
         reduced_cost -= overflow_cost(prices, size)
         turn = last_gain = 0
         smallest = max(prices.min_size, 1, size * swaps)
@@ -89,13 +97,16 @@ def _improve_all(
                 needed = max(prices.min_copies, 1 if size == 0 else 0)
                 reduced_cost += top_up(prices.copies, worth, sums[1], needed)
                 if reduced_cost > reduced_costs[start]:
-                    reduced_costs[start], last_gain = reduced_cost, turn
+                    reduced_costs[start] = reduced_cost
+                    last_gain = turn
                     for row in range(len(chosen)):
                         sets[start, row] = chosen[row]
-            turn, flips = turn + 1, flips - 1
+            turn = turn + 1
+            flips = flips - 1
             if turn - last_gain > patience or flips < 0:
                 break
-            reduced_cost, flip = IMPOSSIBLE, -1
+            reduced_cost = IMPOSSIBLE
+            flip = -1
             for row in range(len(chosen)):
                 # The size may leave its range by one step, which is how rows get swapped.
                 if chosen[row]:
@@ -107,11 +118,14 @@ def _improve_all(
                     due += overflow_cost(prices, size + prices.sizes[row] * (1 - 2 * chosen[row]))
                     after = positive_sum(worth, steps[chosen[row], row]) - due
                     if after > reduced_cost:
-                        reduced_cost, flip = after, row
+                        reduced_cost = after
+                        flip = row
             if flip >= 0:
-                sign, step = 1 - 2 * chosen[flip], steps[chosen[flip], flip]
+                sign = 1 - 2 * chosen[flip]
+                step = steps[chosen[flip], flip]
                 for at in range(len(worth)):
                     worth[at] += step[at]
-                size, paid = size + sign * prices.sizes[flip], paid + sign * prices.duals[flip]
+                size = size + sign * prices.sizes[flip]
+                paid = paid + sign * prices.duals[flip]
                 chosen[flip] = 1 - chosen[flip]
                 free_at[flip] = turn + 2 + below(stream, 4)

@@ -10,10 +10,13 @@ from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Rows that one round starts from, each by itself.
 _MAX_SINGLES = 100
-_SHORT, _LONG = 3, 30
-_MAX_FAR_ROUNDS, _FAR_STARTS_A_ROW = 8, 8
+_SHORT = 3
+_LONG = 30
+_MAX_FAR_ROUNDS = 8
+_FAR_STARTS_A_ROW = 8
 # Searching from afar pays only where exact pricing is slow, or is likely to be.
-_FAR_ROUNDS_A_SECOND, _MANY_ROWS = 50, 32
+_FAR_ROUNDS_A_SECOND = 50
+_MANY_ROWS = 32
 
 
 class Round(NamedTuple):

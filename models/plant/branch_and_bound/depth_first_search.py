@@ -40,7 +40,8 @@ class SearchState(NamedTuple):
 
 
 def new_search(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> SearchState:
-    machine, detachment = np.repeat(order, counts[order]), np.zeros((0, 0))
+    machine = np.repeat(order, counts[order])
+    detachment = np.zeros((0, 0))
     if problem.places.relocate is not None and problem.places.matter:
         detachment = costs_of_detachment(problem, order, counts, volume)
     return SearchState(

@@ -49,23 +49,30 @@ class Enumeration:
     """It proves nothing unless it gets through all placements. It can be stopped and go on."""
 
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        self._problem, self._run, network = problem, run, problem.network
+        self._problem = problem
+        self._run = run
+        network = problem.network
         # Sums of these whole numbers are exact in floating point.
         weights = problem.weights
         volume = network.routes.volume if weights is None else weights.whole.astype(float)
         self._routes = network.routes._replace(volume=volume)
         self._scale = weights.scale if weights else Fraction(1 - TOLERANCE / 2)
         self._nodes = 1 + _STEPS_BETWEEN_LOOKS // (len(network.routes.machine) + 1)
-        self._lock, self._offering = threading.Lock(), threading.Lock()
-        self._coming, self._unfinished = self._branches(), list[_Branch]()
+        self._lock = threading.Lock()
+        self._offering = threading.Lock()
+        self._coming = self._branches()
+        self._unfinished = list[_Branch]()
         # A bound on those placements whose best flows the LP could not settle.
         self._unsettled = math.inf
         self._priced = deque[Flows](maxlen=_REMEMBERED)
-        self._share_done, self._seconds = 0.0, 0.0
+        self._share_done = 0.0
+        self._seconds = 0.0
 
     def advance(self, patience: float = math.inf) -> None:
         """After `patience` seconds in all, it stops once it looks unable to end in time."""
-        run, began, gave_up = self._run, self._run.elapsed - self._seconds, threading.Event()
+        run = self._run
+        began = self._run.elapsed - self._seconds
+        gave_up = threading.Event()
 
         def is_over() -> bool:
             spent = run.elapsed - began
@@ -114,7 +121,8 @@ class Enumeration:
 
     def _walk(self, branch: _Branch, end: int) -> Iterator[bool]:
         """At each leaf, and now and then between them, whether it stands at one."""
-        problem, (search, slots, first, _) = self._problem, branch
+        problem = self._problem
+        (search, slots, first, _) = branch
         bounders = (
             new_subgradient(problem.network, slots),
             new_relocation_bound(problem, len(search.sizes)),
@@ -128,11 +136,14 @@ class Enumeration:
             yield state == AT_LEAF
 
     def _branches(self) -> Iterator[_Branch]:
-        problem, network = self._problem, self._problem.network
-        chart, random = even_chart(network), np.random.default_rng(self._run.seed)
+        problem = self._problem
+        network = self._problem.network
+        chart = even_chart(network)
+        random = np.random.default_rng(self._run.seed)
         purchases = list(_counts(problem))
         # The cutting cannot be stopped, so it takes about as long as a walk between two looks.
-        cases, wanted = len(purchases), min(_BRANCHES, self._nodes)
+        cases = len(purchases)
+        wanted = min(_BRANCHES, self._nodes)
         for counts in purchases:
             search = new_search(
                 problem, _closely_linked_first(chart, counts), counts, self._routes.volume
@@ -153,7 +164,9 @@ class Enumeration:
 
     def _settle(self, slots: Slots) -> None:
         """The LP's prices are kept, as they will rule out the placements that differ little."""
-        problem, run, goal = self._problem, self._run, self._goal()
+        problem = self._problem
+        run = self._run
+        goal = self._goal()
         if problem.placement_violations(canonical(slots.copies)):
             return
         flows = best_flows(
@@ -174,7 +187,8 @@ class Enumeration:
 
 def _counts(problem: PlantProblem) -> Iterator[Array]:
     """By machine, for each purchase that leaves enough copies."""
-    network, kinds = problem.network, len(problem.network.names)
+    network = problem.network
+    kinds = len(problem.network.names)
     for count in range(problem.buy + 1):
         for bought in combinations_with_replacement(range(kinds), count):
             counts = network.counts + np.bincount(np.array(bought, int), minlength=kinds)
@@ -184,7 +198,8 @@ def _counts(problem: PlantProblem) -> Iterator[Array]:
 
 def _closely_linked_first(chart: Array, counts: Array) -> Array:
     """Copies have many ways to stand, and each way rules out little, so they come later."""
-    order, strengths = list[int](), chart.sum(axis=1)
+    order = list[int]()
+    strengths = chart.sum(axis=1)
     for _ in chart:
         pull = (chart[order].sum(axis=0) + strengths / 2) / counts.clip(1) ** 2
         pull[order] = -1

@@ -16,9 +16,12 @@ from cfp.core.sparse import Array
 # What sums of floats may lose, as a share of their terms.
 _SUM_ERROR = 1e-13
 # A step aims this far past the goal, and keeps this share of the direction before.
-_BEYOND, _MOMENTUM = 1.02, 0.5
+_BEYOND = 1.02
+_MOMENTUM = 0.5
 # It ends after so many steps that did not close this share of what is left, or so many in all.
-_STALLS, _HEADWAY, _MAX_STEPS = 4, 0.05, 40
+_STALLS = 4
+_HEADWAY = 0.05
+_MAX_STEPS = 40
 
 
 class Subgradient(NamedTuple):
@@ -33,10 +36,8 @@ class Subgradient(NamedTuple):
 def new_subgradient(network: Network, slots: Slots) -> Subgradient:
     routes = network.routes
     is_timed = np.bincount(routes.machine, routes.load > 0, len(network.names)) > 0
-    priced, path = (
-        np.zeros((slots.prices.size, 2), np.int64),
-        np.zeros((2, len(slots.legs)), np.int64),
-    )
+    priced = np.zeros((slots.prices.size, 2), np.int64)
+    path = np.zeros((2, len(slots.legs)), np.int64)
     return Subgradient(
         is_timed & network.can_split, priced, np.zeros(len(priced)), np.zeros(len(priced)), path
     )
@@ -49,8 +50,10 @@ def _list_priced(slots: Slots, subgradient: Subgradient, left: Array) -> int:
     for machine in range(len(left)):
         for cell in range(slots.prices.shape[1]):
             if subgradient.is_timed[machine] and not left[machine] and slots.copies[machine, cell]:
-                subgradient.priced[count, 0], subgradient.priced[count, 1] = machine, cell
-                subgradient.direction[count], count = 0.0, count + 1
+                subgradient.priced[count, 0] = machine
+                subgradient.priced[count, 1] = cell
+                subgradient.direction[count] = 0.0
+                count = count + 1
             else:
                 slots.prices[machine, cell] = 0.0
     return count
@@ -63,10 +66,12 @@ def _priced_bound(
     """It leaves the paths' work in the slots' loads, unless it reaches the goal first."""
     paid = 0.0
     for at in range(count):
-        machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
+        machine = subgradient.priced[at, 0]
+        cell = subgradient.priced[at, 1]
         paid += slots.prices[machine, cell] * slots.copies[machine, cell]
         slots.loads[machine, cell] = 0.0
-    cost, keeps = 0.0, 1 - _SUM_ERROR * (paid > 0)
+    cost = 0.0
+    keeps = 1 - _SUM_ERROR * (paid > 0)
     for item in range(len(routes.volume)):
         route, more = cheapest_path(
             routes, slots, item, 1.0, subgradient.path[0], subgradient.path[1]
@@ -87,7 +92,8 @@ def _turn_to_the_overtime(
     """Returns the square of the new direction's length."""
     square = 0.0
     for at in range(count):
-        machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
+        machine = subgradient.priced[at, 0]
+        cell = subgradient.priced[at, 1]
         price = slots.prices[machine, cell]
         if is_best:
             subgradient.best_prices[at] = price
@@ -103,21 +109,22 @@ def reaches(
     routes: Routes, slots: Slots, subgradient: Subgradient, left: Array, goal: float
 ) -> bool:
     """Whether some prices bound the flows at the goal or more. The best are left in the slots."""
-    count, best, stalls = _list_priced(slots, subgradient, left), -np.inf, 0
+    count = _list_priced(slots, subgradient, left)
+    best = -np.inf
+    stalls = 0
     for _ in range(_MAX_STEPS):
         bound = _priced_bound(routes, slots, subgradient, count, goal)
         if bound >= goal:
             return True
         stalls = 0 if goal - bound < (1 - _HEADWAY) * (goal - best) else stalls + 1
-        square, best = (
-            _turn_to_the_overtime(slots, subgradient, count, bound > best),
-            max(best, bound),
-        )
+        square = _turn_to_the_overtime(slots, subgradient, count, bound > best)
+        best = max(best, bound)
         if stalls >= _STALLS or square <= OVERRUN**2 or goal == np.inf:
             break
         length = (goal * _BEYOND - bound) / square / (1 + stalls)
         for at in range(count):
-            machine, cell = subgradient.priced[at, 0], subgradient.priced[at, 1]
+            machine = subgradient.priced[at, 0]
+            cell = subgradient.priced[at, 1]
             price = slots.prices[machine, cell] + length * subgradient.direction[at]
             slots.prices[machine, cell] = max(price, 0.0)
     for at in range(count):

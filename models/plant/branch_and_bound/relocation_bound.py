@@ -32,7 +32,8 @@ class RelocationBound(NamedTuple):
 
 
 def new_relocation_bound(problem: PlantProblem, cells: int) -> RelocationBound:
-    places, heavy = problem.places, problem.most_machines + 1
+    places = problem.places
+    heavy = problem.most_machines + 1
     where = np.argwhere(places.today)
     homes = np.column_stack([where, places.today[*where.T], places.fixed[*where.T]])
     owned = np.column_stack([places.today.sum(axis=1), places.fixed.sum(axis=1)])
@@ -49,7 +50,9 @@ def spare_worth(
     matching: RelocationBound, copies: Array, sizes: Array, left: Array
 ) -> tuple[int, int]:
     """By how much the need can still be passed, and the cells that need no place for that."""
-    worth, cells, places = matching.worth, 0, len(matching.most) - 1
+    worth = matching.worth
+    cells = 0
+    places = len(matching.most) - 1
     spare = -matching.need
     while cells < len(sizes) and sizes[cells]:
         is_large = sizes[cells] > matching.most[NEW]
@@ -60,7 +63,8 @@ def spare_worth(
             )
         cells += 1
     for home in range(len(matching.homes)):
-        machine, place = matching.homes[home, 0], matching.homes[home, 1]
+        machine = matching.homes[home, 0]
+        place = matching.homes[home, 1]
         for cell in range(cells):
             worth[cell, place] += min(copies[machine, cell], matching.homes[home, 2])
             worth[cell, place] += matching.heavy * min(
@@ -79,23 +83,38 @@ def spare_worth(
 @inner
 def _best_matching(matching: RelocationBound, cells: int, places: int) -> int:
     """The Hungarian method. It leaves in `by_cell` the least that is lost without each cell."""
-    worth, dual, room = matching.worth, matching.by_cell, matching.by_place
-    price, holder, slack, before, is_seen = room[0], room[1], room[2], room[3], room[4]
+    worth = matching.worth
+    dual = matching.by_cell
+    room = matching.by_place
+    price = room[0]
+    holder = room[1]
+    slack = room[2]
+    before = room[3]
+    is_seen = room[4]
     for place in range(places + 1):
-        price[place], holder[place] = 0, -1
+        price[place] = 0
+        holder[place] = -1
     for cell in range(cells):
         # The last place is where the search for this cell's starts.
-        dual[cell], holder[places], at = 0, cell, places
+        dual[cell] = 0
+        holder[places] = cell
+        at = places
         for place in range(places + 1):
-            slack[place], is_seen[place] = _NEVER, 0
+            slack[place] = _NEVER
+            is_seen[place] = 0
         while holder[at] >= 0:
-            is_seen[at], owner, least, nearest = 1, holder[at], _NEVER, 0
+            is_seen[at] = 1
+            owner = holder[at]
+            least = _NEVER
+            nearest = 0
             for place in range(places):
                 gap = dual[owner] + price[place] - worth[owner, place]
                 if not is_seen[place] and gap < slack[place]:
-                    slack[place], before[place] = gap, at
+                    slack[place] = gap
+                    before[place] = at
                 if not is_seen[place] and slack[place] < least:
-                    least, nearest = slack[place], place
+                    least = slack[place]
+                    nearest = place
             for place in range(places + 1):
                 if is_seen[place]:
                     dual[holder[place]] -= least
@@ -104,7 +123,8 @@ def _best_matching(matching: RelocationBound, cells: int, places: int) -> int:
                     slack[place] -= least
             at = nearest
         while at != places:
-            holder[at], at = holder[before[at]], before[at]
+            holder[at] = holder[before[at]]
+            at = before[at]
     total = 0
     for place in range(places):
         total += worth[holder[place], place] if holder[place] >= 0 else 0
@@ -119,18 +139,22 @@ def costs_of_detachment(problem: PlantProblem, order: Array, counts: Array, volu
     gives that cell its place. If it does not, a route with steps on it between two placed ones, or
     beyond the last, makes a move more.
     """
-    network, places, routes = problem.network, problem.places, problem.network.routes
+    network = problem.network
+    places = problem.places
+    routes = problem.network.routes
     home = places.today.argmax(axis=1)
     sizes = places.today.sum(axis=0)[home]
     has_own = (places.today.max(axis=1) == counts) & (sizes == counts) & (sizes <= places.most[NEW])
     has_own &= ~places.fixed.any(axis=1)
-    turn, costs = np.argsort(order), np.zeros((len(order) + 1, len(order) + 1))
+    turn = np.argsort(order)
+    costs = np.zeros((len(order) + 1, len(order) + 1))
     for route, item in enumerate(network.item_of_route[:_MAX_ROUTES].tolist()):
         steps = slice(*routes.first_step[route : route + 2])
         if network.is_forced[steps].all():
             machines = routes.machine[routes.first_option[steps]]
             cost = volume[item] * routes.move_weight[steps].min()
-            turns, is_counted = turn[machines].tolist(), has_own[machines].tolist()
+            turns = turn[machines].tolist()
+            is_counted = has_own[machines].tolist()
             for placed in range(min(turns) + 1, max(turns) + 1):
                 _share_out(cost, turns, is_counted, placed, costs[placed])
     return np.sort(costs).cumsum(axis=1)[:, ::-1].copy()

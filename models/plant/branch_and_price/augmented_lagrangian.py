@@ -49,8 +49,10 @@ def sweep(columns: Columns, rows: Rows, now: Array, sweeps: int) -> None:
         for row in range(len(now)):
             now[row] = _dual_now(rows, row)
         for column in range(len(columns.cost)):
-            first, end = columns.starts[column], columns.starts[column + 1]
-            slope, old = columns.cost[column], columns.value[column]
+            first = columns.starts[column]
+            end = columns.starts[column + 1]
+            slope = columns.cost[column]
+            old = columns.value[column]
             for at in range(first, end):
                 slope += columns.entries[at] * now[columns.rows[at]]
             new = min(max(old - slope * columns.ease[column], 0.0), columns.most[column])

@@ -66,11 +66,9 @@ def _certificate(
 
 def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> Fraction | None:
     """The bound that it proves, or None if time ran out."""
-    degree, claimed, constraints = (
-        given.get("degree"),
-        given.get("bound"),
-        MasterConstraints.of(problem),
-    )
+    degree = given.get("degree")
+    claimed = given.get("bound")
+    constraints = MasterConstraints.of(problem)
     degrees = (2, LONGEST) if len(problem.network.names) <= MAX_KINDS_IN_TERMS else (2,)
     if given.get("kind") != _KIND or type(degree) is not int or degree not in degrees:
         raise Rejected("it is of no kind that this release knows")

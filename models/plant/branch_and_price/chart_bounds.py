@@ -33,7 +33,8 @@ def solve_chart(problem: PlantProblem, run: PlantRun, branches: bool = True) -> 
 
     Unless it `branches`, it gives only the bound by nearest neighbours.
     """
-    (weights, scale), count = _whole_weights(problem), len(problem.network.names)
+    (weights, scale) = _whole_weights(problem)
+    count = len(problem.network.names)
     chart = forced_chart(problem.network, weights)
     fewest = max(problem.limits.min_cells, -(-count // problem.max_size))
     graph = graph_of(
@@ -79,7 +80,8 @@ def bound_by_forced_steps(problem: PlantProblem, run: PlantRun) -> None:
     weights, scale = _whole_weights(problem)
     chart = forced_chart(problem.network, weights)
     strengths = chart.sum(axis=1)
-    saved, linked = int(np.sort(strengths)[::-1][: problem.buy].sum()), np.flatnonzero(strengths)
+    saved = int(np.sort(strengths)[::-1][: problem.buy].sum())
+    linked = np.flatnonzero(strengths)
     if len(linked) > problem.max_size:
         graph = graph_of(chart[np.ix_(linked, linked)], 1, problem.max_size, range(0))
         problem.prove(run, Fraction(graph.total - graph.nearest_neighbours_bound() - saved) / scale)

@@ -14,26 +14,36 @@ from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
 from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
 
 # In one round: the LP's entries swept, the tabu searches of each kind, and the cells added.
-_WORK, _STARTS, _PATIENCE, _MAX_NEW = 4_000_000, 40, 20, 60
-_ROUNDS_A_CHECK, _MAX_CHECKS, _IDLE_ROUNDS = 3, 150, 4
+_WORK = 4_000_000
+_STARTS = 40
+_PATIENCE = 20
+_MAX_NEW = 60
+_ROUNDS_A_CHECK = 3
+_MAX_CHECKS = 150
+_IDLE_ROUNDS = 4
 # The share of the searches from a machine in an anchor that look for a cell elsewhere.
 _ELSEWHERE = 0.1
 # The share of the newest duals in their running mean.
 _RECENT = 0.4
 # The LP's rows soften by this factor at each check, down to the least, so that its duals settle.
-_SOFTENING, _MIN_FIRMNESS = 0.96, 0.1
+_SOFTENING = 0.96
+_MIN_FIRMNESS = 0.1
 # A node is solved once its bound is so near its LP's value, as a share of the gap that is left.
 _NEAR = 0.05
 # Exact pricing first gets so many seconds. Where that is too few, claims get room, from this share.
-_FIRST_TRY, _FIRST_ROOM = 1.0, 0.002
+_FIRST_TRY = 1.0
+_FIRST_ROOM = 0.002
 
 
 class ExactPricer:
     """Proves claims. It remembers, from node to node, how much room they need to be quick."""
 
     def __init__(self, run: PlantRun) -> None:
-        self._run, self._room, self._seconds = run, 0.0, _FIRST_TRY
-        self._last_ended, self._last_took = run.elapsed, 0.0
+        self._run = run
+        self._room = 0.0
+        self._seconds = _FIRST_TRY
+        self._last_ended = run.elapsed
+        self._last_took = 0.0
 
     @property
     def is_due(self) -> bool:
@@ -51,15 +61,18 @@ class ExactPricer:
 
         The claim may lose `slack` at no cost. `worth` is the size of the values at stake.
         """
-        run, began = self._run, self._run.elapsed
+        run = self._run
+        began = self._run.elapsed
         copies = int(dual_solution.constraints.most_copies.sum())
         dual_solution = dual_solution.with_dual_slack(max(slack, int(self._room * worth)) // copies)
         reduced_cost, refuting = dual_solution.best_cells(
             run.threads, lambda _: run.over or run.elapsed > began + self._seconds
         )
-        self._last_ended, self._last_took = run.elapsed, run.elapsed - began
+        self._last_ended = run.elapsed
+        self._last_took = run.elapsed - began
         if reduced_cost is None:
-            self._room, self._seconds = max(4 * self._room, _FIRST_ROOM), 1.2 * self._seconds
+            self._room = max(4 * self._room, _FIRST_ROOM)
+            self._seconds = 1.2 * self._seconds
             return None, refuting
         if self._room and not len(refuting.sets):
             # The next claim is bolder, and may take longer.
@@ -79,14 +92,19 @@ class ColumnGeneration:
         run: PlantRun,
         prover: ExactPricer,
     ) -> None:
-        self._lp, self._goal, self._run, self._prover = lp, goal, run, prover
-        self.bound, self._stream = bound, new_stream(run.seed, run.effort.nodes)
+        self._lp = lp
+        self._goal = goal
+        self._run = run
+        self._prover = prover
+        self.bound = bound
+        self._stream = new_stream(run.seed, run.effort.nodes)
         self._random = np.random.default_rng([run.seed, run.effort.nodes])
         self._mean: Array | None = None
 
     def solve(self, publish: Callable[[DualSolution], None]) -> None:
         """`publish` gets each proven claim that raises the bound."""
-        firmness, values = 1.0, [-math.inf] * 2
+        firmness = 1.0
+        values = [-math.inf] * 2
         for check in range(_MAX_CHECKS):
             for _ in range(_ROUNDS_A_CHECK):
                 if self._run.over or self.bound >= self._goal():
@@ -96,7 +114,8 @@ class ColumnGeneration:
             assert self._mean is not None
             hoped = self._lp.dual_solution(self._mean)
             dual_solution = hoped.with_dual_slack(self._price(hoped))
-            goal, likely = self._goal(), max(dual_solution.bound, 0)
+            goal = self._goal()
+            likely = max(dual_solution.bound, 0)
             values.append(max(hoped.bound, 0))
             near = _NEAR * min(goal - values[-1], max(values[-1], goal / 1000))
             is_settled = max(values[-3:]) - min(*values[-3:], likely) <= near
@@ -116,17 +135,16 @@ class ColumnGeneration:
 
     def _price(self, dual_solution: DualSolution) -> int:
         """Add the cells that tabu search finds. Gives the room at which none has a profit."""
-        starts, found, gains = (
-            self._starts(),
-            [no_cells(dual_solution.windows.machines)],
-            list[int](),
-        )
+        starts = self._starts()
+        found = [no_cells(dual_solution.windows.machines)]
+        gains = list[int]()
         for site, pricing, rent, _ in dual_solution.pricing_problems(np.unique(starts.sites)):
             own = starts.sets[starts.sites == site]
             sets, reduced_costs = improved_cells(pricing, own, _PATIENCE, self._stream)
             found.append(Cells(sets, np.full(len(sets), site)))
             gains += (reduced_costs - rent - dual_solution.reduced_cost).tolist()
-        cells, gain = joined(found), np.array(gains, np.int64)
+        cells = joined(found)
+        gain = np.array(gains, np.int64)
         best = np.argsort(-gain, kind="stable")[:_MAX_NEW]
         best = best[(gain[best] > 0) & cells.sets[best].any(axis=1)]
         self._lp.add(cells.chosen(best))
@@ -134,7 +152,9 @@ class ColumnGeneration:
 
     def _starts(self) -> Cells:
         """Cells in use, and single machines, most often in a site that has them today."""
-        lp, random, count = self._lp, self._random, self._lp.windows.machines
+        lp = self._lp
+        random = self._random
+        count = self._lp.windows.machines
         used = np.argsort(-lp.shares * random.random(len(lp.shares)))[:_STARTS]
         machines = random.permutation(count)[:_STARTS]
         has = lp.constraints.sites.has[:, machines]

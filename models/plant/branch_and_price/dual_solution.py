@@ -84,7 +84,8 @@ class MasterConstraints:
     @property
     def sizes(self) -> tuple[int, int]:
         """Of a cell's set of machines. Further copies of them may fill it up."""
-        problem, kinds = self.problem, len(self.bought)
+        problem = self.problem
+        kinds = len(self.bought)
         further = problem.most_machines - int(np.count_nonzero(problem.network.counts))
         left_by_others = problem.most_machines - (problem.limits.min_cells - 1) * problem.min_size
         most = max(min(problem.max_size, left_by_others, kinds), 1)
@@ -114,7 +115,8 @@ class MasterConstraints:
 
     def entries(self, cells: Cells) -> Array:
         """Cells × rows."""
-        sets, overflow = cells.sets, self.overflow.of(cells.sets.sum(axis=1))
+        sets = cells.sets
+        overflow = self.overflow.of(cells.sets.sum(axis=1))
         pairs = (sets[:, a] & (sets[:, b] ^ is_lone) for a, b, _, _, is_lone in self.pairs)
         return np.column_stack([sets, overflow, self.sites.entries(cells), *pairs])
 
@@ -126,8 +128,10 @@ class MasterConstraints:
         return sum(map(int.__mul__, duals.tolist(), ends.tolist())) + sum(purchases.tolist())
 
     def with_purchases(self, machine: int, least: int, most: int) -> "MasterConstraints":
-        bought, most_bought = self.bought.copy(), self.most_bought.copy()
-        bought[machine], most_bought[machine] = least, most
+        bought = self.bought.copy()
+        most_bought = self.most_bought.copy()
+        bought[machine] = least
+        most_bought[machine] = most
         return replace(self, bought=bought, most_bought=most_bought)
 
 
@@ -156,7 +160,8 @@ class DualSolution(NamedTuple):
         self, threads: int, should_stop: Callable[[bool], bool]
     ) -> tuple[int | None, Cells]:
         """The greatest profit if that is over the claim's, unless stopped; and cells over it."""
-        reduced_cost, found = self.reduced_cost, [no_cells(self.windows.machines)]
+        reduced_cost = self.reduced_cost
+        found = [no_cells(self.windows.machines)]
         for site, pricing, rent, leaders in self.pricing_problems(
             np.arange(self.constraints.sites.anchored + 1)
         ):
@@ -173,10 +178,13 @@ class DualSolution(NamedTuple):
         )
 
     def _pricing_problem(self) -> PricingProblem:
-        windows, count = self.windows, self.windows.machines
-        rewards, members = windows.covers.T @ self.prices, windows.members
+        windows = self.windows
+        count = self.windows.machines
+        rewards = windows.covers.T @ self.prices
+        members = windows.members
         sizes = np.count_nonzero(members >= 0, axis=1)
-        links, costs = np.zeros((count, count), np.int64), self.duals[:count].copy()
+        links = np.zeros((count, count), np.int64)
+        costs = self.duals[:count].copy()
         costs[members[sizes == 1, 0]] -= rewards[sizes == 1]
         links[members[sizes == 2, 0], members[sizes == 2, 1]] = rewards[sizes == 2]
         conflicts = np.zeros((count, count), bool)
@@ -185,7 +193,8 @@ class DualSolution(NamedTuple):
             costs[rule.first] += dual * rule.is_lone
             links[rule.first, rule.second] += dual if rule.is_lone else -dual
             conflicts[rule.first, rule.second] |= rule.most == 0 and not rule.is_lone
-        links, is_larger = links + links.T + windows.links, (sizes > 2) & (rewards > 0)
+        links = links + links.T + windows.links
+        is_larger = (sizes > 2) & (rewards > 0)
         smallest, largest = self.constraints.sizes
         return PricingProblem(
             links,

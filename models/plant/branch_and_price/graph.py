@@ -11,7 +11,8 @@ from cfp.models.partitions import CardinalityCut, summed
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Duals are rounded to this share of a link's unit at most, and sums must still fit 64 bits.
-_FINEST_SCALE, _LARGEST_SUM = 1024, 2**58
+_FINEST_SCALE = 1024
+_LARGEST_SUM = 2**58
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ class Graph:
 
 def graph_of(chart: Array, min_size: int, max_size: int, cells: range) -> Graph:
     count = len(chart)
-    sizes, conflicts = np.ones(count, np.int64), np.zeros((count, count), bool)
+    sizes = np.ones(count, np.int64)
+    conflicts = np.zeros((count, count), bool)
     return Graph(
         chart, sizes, conflicts, np.arange(count), 0, min_size, min(max_size, count), cells
     )

@@ -18,7 +18,9 @@ from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
 from cfp.models.plant.branch_and_price.windows import Windows
 
 # A row's stiffness, as a share of the volume that it bears on.
-_WINDOW, _TERM, _RULE = 0.05, 0.015, 0.015
+_WINDOW = 0.05
+_TERM = 0.015
+_RULE = 0.015
 _LASTING_ROUNDS = 30
 
 
@@ -45,23 +47,32 @@ class RestrictedMaster:
     def __init__(
         self, windows: Windows, constraints: MasterConstraints, start: MasterState | None
     ) -> None:
-        self.windows, self.constraints = windows, constraints
+        self.windows = windows
+        self.constraints = constraints
         self._build()
-        self.cells, self.shares = no_cells(windows.machines), np.zeros(0)
-        self._columns, self._costs = csc_array((len(self._least), 0)), np.zeros(0)
-        self._idle, self._known = np.zeros(0, np.int64), set[tuple[bytes, int]]()
-        self._values, self._duals = np.zeros(self._fixed.shape[1]), np.zeros(len(self._least))
+        self.cells = no_cells(windows.machines)
+        self.shares = np.zeros(0)
+        self._columns = csc_array((len(self._least), 0))
+        self._costs = np.zeros(0)
+        self._idle = np.zeros(0, np.int64)
+        self._known = set[tuple[bytes, int]]()
+        self._values = np.zeros(self._fixed.shape[1])
+        self._duals = np.zeros(len(self._least))
         if start is not None:
             self._go_on_from(start)
 
     def _build(self) -> None:
-        windows, constraints, count = self.windows, self.constraints, self.windows.machines
-        width, terms = len(windows.volume), len(windows.members)
+        windows = self.windows
+        constraints = self.constraints
+        count = self.windows.machines
+        width = len(windows.volume)
+        terms = len(windows.members)
         runs = np.bincount(windows.piece_of_run)
         # Only a piece with several runs has shares, and a row that sums them.
         shared = np.flatnonzero(runs[windows.piece_of_run] > 1)
         piece = np.unique(windows.piece_of_run[shared], return_inverse=True)[1]
-        pieces, is_shared = int(piece.max(initial=-1)) + 1, np.isin(windows.run, shared)
+        pieces = int(piece.max(initial=-1)) + 1
+        is_shared = np.isin(windows.run, shared)
         of_window = _ones(
             np.flatnonzero(is_shared),
             np.searchsorted(shared, windows.run[is_shared]),
@@ -85,7 +96,8 @@ class RestrictedMaster:
             format="csc",
             dtype=float,
         )
-        self._first_term, self._first_rule = width + pieces, width + pieces + terms + 2
+        self._first_term = width + pieces
+        self._first_rule = width + pieces + terms + 2
         self._fixed_costs = np.r_[windows.capacity, np.zeros(terms + len(shared) + count)]
         self._fixed_most = np.r_[
             np.full(len(self._fixed_costs) - count, np.inf), constraints.may_buy
@@ -133,7 +145,8 @@ class RestrictedMaster:
         self.add(start.cells)
         self.shares[:] = start.shares
         if start.windows is self.windows and len(start.values):
-            self._values, self._duals[: len(start.duals)] = start.values.copy(), start.duals
+            self._values = start.values.copy()
+            self._duals[: len(start.duals)] = start.duals
             np.minimum(self._values, self._fixed_most, out=self._values)
 
     def state(self) -> MasterState:
@@ -154,10 +167,8 @@ class RestrictedMaster:
     def branching_weight(self) -> Array:
         """By pair of machines, about how much it matters whether they share a cell."""
         links = self.windows.links.astype(float)
-        members, by_term = (
-            self.windows.members,
-            self._duals[self._first_term : self._first_rule - 2],
-        )
+        members = self.windows.members
+        by_term = self._duals[self._first_term : self._first_rule - 2]
         for first, second in combinations(members.T, 2):
             np.add.at(links, (first, second), by_term.clip(0) * (second >= 0))
             np.add.at(links, (second, first), by_term.clip(0) * (second >= 0))
@@ -185,24 +196,26 @@ class RestrictedMaster:
         ]
         self._columns = hstack([self._columns, hstack(blocks, "csr").T], "csc")
         inside = ((sets @ self.windows.links.astype(float)) * sets).sum(axis=1) / 2
-        self.cells, self._costs = joined([self.cells, cells]), np.r_[self._costs, -inside]
-        self.shares, self._idle = (
-            np.r_[self.shares, np.zeros(len(sets))],
-            np.r_[self._idle, np.full(len(sets), -_LASTING_ROUNDS * is_lasting)],
-        )
+        self.cells = joined([self.cells, cells])
+        self._costs = np.r_[self._costs, -inside]
+        self.shares = np.r_[self.shares, np.zeros(len(sets))]
+        self._idle = np.r_[self._idle, np.full(len(sets), -_LASTING_ROUNDS * is_lasting)]
 
     def drop_idle(self, rounds: int) -> None:
         """The cells that have had no share for so many calls."""
         self._idle = np.where(self.shares > 0, np.minimum(self._idle, 0), self._idle + 1)
         kept = np.flatnonzero(self._idle < rounds)
         self.cells = self.cells.chosen(kept)
-        self.shares, self._idle = self.shares[kept], self._idle[kept]
-        self._columns, self._costs = self._columns[:, kept], self._costs[kept]
+        self.shares = self.shares[kept]
+        self._idle = self._idle[kept]
+        self._columns = self._columns[:, kept]
+        self._costs = self._costs[kept]
         self._known = set(_keys(self.cells))
 
     def advance(self, work: int, firmness: float) -> Array:
         """Sweep over about `work` entries, and give the mean of the duals on the way."""
-        matrix, stiffness = hstack([self._fixed, self._columns], "csc"), self._stiffness * firmness
+        matrix = hstack([self._fixed, self._columns], "csc")
+        stiffness = self._stiffness * firmness
         values = np.r_[self._values, self.shares]
         curvature = np.maximum(matrix.power(2).T @ stiffness, 1e-300)
         columns = Columns(
@@ -214,7 +227,8 @@ class RestrictedMaster:
             1 / curvature,
             values,
         )
-        strain, total = matrix @ values + self._duals / stiffness, np.zeros(len(stiffness))
+        strain = matrix @ values + self._duals / stiffness
+        total = np.zeros(len(stiffness))
         sweeps = min(max(work // max(matrix.nnz, 1), 5), 200)
         sweep(
             columns,
@@ -230,7 +244,9 @@ class RestrictedMaster:
             np.clip(np.nan_to_num(duals[self._first_rule - 1 :]), -LARGEST_DUAL, LARGEST_DUAL)
         ).astype(np.int64)
         prices = self.windows.within_volumes(-duals[: len(self.windows.volume)])
-        reduced_cost, by_rule, overflows = int(whole[0]), whole[1:], self.constraints.overflow_rows
+        reduced_cost = int(whole[0])
+        by_rule = whole[1:]
+        overflows = self.constraints.overflow_rows
         by_rule[overflows] = by_rule[overflows].clip(0)
         return DualSolution(self.windows, self.constraints, prices, by_rule, reduced_cost)
 

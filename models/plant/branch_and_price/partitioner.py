@@ -40,9 +40,12 @@ class Partitioner(BestFirstTree[_Node]):
         start: Array | None,
     ) -> None:
         super().__init__(run)
-        self.best, self.offer, self.prove = best, offer, prove
+        self.best = best
+        self.offer = offer
+        self.prove = prove
         # Every set of machines that has been a column.
-        self._pool, self._known = np.zeros((0, len(graph.row_of)), bool), set[bytes]()
+        self._pool = np.zeros((0, len(graph.row_of)), bool)
+        self._known = set[bytes]()
         self.root: Relaxation | None = None
         duals = np.zeros(len(graph.row_of))
         if start is not None:
@@ -91,7 +94,8 @@ class Partitioner(BestFirstTree[_Node]):
             ),
             self._publish_bound,
         )
-        sets, shares = relaxation.sets[: len(relaxation.shares)], relaxation.shares
+        sets = relaxation.sets[: len(relaxation.shares)]
+        shares = relaxation.shares
         self._remember(relaxation.sets[:, graph.row_of])
         if shares.any():
             partition = rounded_partition(sets[shares > 0], shares[shares > 0])

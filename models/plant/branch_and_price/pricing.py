@@ -86,7 +86,8 @@ def best_cells(
     order = np.lexsort((-pricing.links.sum(axis=1), ~leaders))
     turns = iter(range(np.count_nonzero(leaders)))
     walks = [_new_walk(pricing, threshold) for _ in range(threads)]
-    nodes, cut = max(1, _SLICE * 2500 // max(rows, 50) ** 2), threading.Event()
+    nodes = max(1, _SLICE * 2500 // max(rows, 50) ** 2)
+    cut = threading.Event()
 
     def work(walk: _Walk, most_slices: float = math.inf) -> None:
         while most_slices > 0 and not cut.is_set():
@@ -111,14 +112,16 @@ def best_cells(
 
 
 def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
-    rows, depth = len(pricing.duals), min(pricing.max_size, len(pricing.duals)) + 2
+    rows = len(pricing.duals)
+    depth = min(pricing.max_size, len(pricing.duals)) + 2
     state = unshared(3, np.dtype(np.int64))
     state[1] = threshold
     free, gains = np.zeros((2, depth, rows), np.int64)
     room = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(depth, np.int64)
     count = len(pricing.terms.masks)
     pairs, link_bounds = np.zeros((2, depth * bool(count), rows, rows), np.int64)
-    live, partners = np.zeros((depth, count), np.int64), unshared(depth, np.dtype(np.int64))
+    live = np.zeros((depth, count), np.int64)
+    partners = unshared(depth, np.dtype(np.int64))
     if count:
         pairs[0], live[0] = pricing.links, np.arange(count)
     finds = np.zeros((_KEPT, rows), bool)
@@ -140,7 +143,8 @@ def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
 def _spread(terms: Terms, term: int, lacking: int, count: int, sign: int, links: Array) -> None:
     """Add or take away a term's share between each two of the `count` rows in `lacking`."""
     between = count * (count - 1) // 2
-    share, members = sign * ((terms.rewards[term] + between - 1) // between), terms.members[term]
+    share = sign * ((terms.rewards[term] + between - 1) // between)
+    members = terms.members[term]
     for first in members:
         if first >= 0 and (lacking >> first) & 1:
             for second in members:
@@ -152,20 +156,23 @@ def _spread(terms: Terms, term: int, lacking: int, count: int, sign: int, links:
 def _bits_in(mask: int) -> int:
     count = 0
     while mask:
-        mask, count = mask & (mask - 1), count + 1
+        mask = mask & (mask - 1)
+        count = count + 1
     return count
 
 
 @outlined
 def _pass_terms_on(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
     """Give the next level the terms that it could still complete."""
-    level, child, terms = walk.levels[depth], walk.levels[depth + 1], pricing.terms
-    free, pairs, link_bounds = (
-        walk.free[depth + 1],
-        walk.pairs[depth + 1],
-        walk.link_bounds[depth + 1],
-    )
-    child.chosen, child.open, child.live = level.chosen | (1 << child.row), 0, 0
+    level = walk.levels[depth]
+    child = walk.levels[depth + 1]
+    terms = pricing.terms
+    free = walk.free[depth + 1]
+    pairs = walk.pairs[depth + 1]
+    link_bounds = walk.link_bounds[depth + 1]
+    child.chosen = level.chosen | (1 << child.row)
+    child.open = 0
+    child.live = 0
     for at in range(child.free):
         row = free[at]
         child.open |= 1 << row
@@ -191,7 +198,10 @@ def _pass_terms_on(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
 @inner
 def _drop_dead_terms(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
     """Those that lack a row which is no longer free."""
-    level, live, still_open, kept = walk.levels[depth], walk.live[depth], 0, 0
+    level = walk.levels[depth]
+    live = walk.live[depth]
+    still_open = 0
+    kept = 0
     for at in range(level.free):
         still_open |= 1 << walk.free[depth, at]
     if still_open == level.open:
@@ -203,19 +213,21 @@ def _drop_dead_terms(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
                 pricing.terms, live[at], lacking, _bits_in(lacking), -1, walk.link_bounds[depth]
             )
         else:
-            live[kept], kept = live[at], kept + 1
-    level.open, level.live = still_open, kept
+            live[kept] = live[at]
+            kept = kept + 1
+    level.open = still_open
+    level.live = kept
 
 
 @outlined
 def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
     """Make the next level: this one's set with a row, which has left its free ones."""
-    level, child = walk.levels[depth], walk.levels[depth + 1]
-    child.row, child.free = row, 0
-    child.size, child.reduced_cost = (
-        level.size + pricing.sizes[row],
-        level.reduced_cost + walk.gains[depth, row],
-    )
+    level = walk.levels[depth]
+    child = walk.levels[depth + 1]
+    child.row = row
+    child.free = 0
+    child.size = level.size + pricing.sizes[row]
+    child.reduced_cost = level.reduced_cost + walk.gains[depth, row]
     has_terms = len(pricing.terms.masks) > 0
     links = walk.pairs[depth, row] if has_terms else pricing.links[row]
     for at in range(level.free):
@@ -242,9 +254,11 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
 @kernel
 def _lead(pricing: PricingProblem, walk: _Walk, rows: Array) -> None:
     """Start at the set of the first row, with the others free."""
-    walk.levels[0].free, walk.levels[0].live = len(rows) - 1, len(pricing.terms.masks)
+    walk.levels[0].free = len(rows) - 1
+    walk.levels[0].live = len(pricing.terms.masks)
     for at in range(len(rows)):
-        walk.free[0, at - 1], walk.gains[0, rows[at]] = rows[at], -pricing.duals[rows[at]]
+        walk.free[0, at - 1] = rows[at]
+        walk.gains[0, rows[at]] = -pricing.duals[rows[at]]
     _take(pricing, walk, 0, rows[0])
     walk.state[0] = 1
 
@@ -256,7 +270,8 @@ def _gain_upper_bound(
     """Twice what a row can add."""
     gain_bound = 2 * walk.gains[depth, row]
     if len(pricing.terms.masks) and partners > 0:
-        links, top = walk.link_bounds[depth, row], walk.partners
+        links = walk.link_bounds[depth, row]
+        top = walk.partners
         for at in range(partners):
             top[at] = 0
         for at in range(walk.levels[depth].free):
@@ -275,7 +290,9 @@ def _gain_upper_bound(
 @inner
 def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
     """Drop the rows that cannot help, and take the best from the free ones; −1 if none can."""
-    level, free, top = walk.levels[depth], walk.free[depth], walk.top
+    level = walk.levels[depth]
+    free = walk.free[depth]
+    top = walk.top
     places = min(pricing.max_size - level.size, level.free)
     if places == 0:
         return -1
@@ -297,18 +314,22 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
         walk.is_free[free[at]] = 0
     # The lead over the threshold of the best set that the gains allow, at any size.
     base = 2 * (level.reduced_cost - walk.state[1])
-    lead, lead_of_others = -(2**62), -(2**62)
+    lead = -(2**62)
+    lead_of_others = -(2**62)
     for at in range(places):
         cost = 2 * pricing.size_costs[level.size + at + 1]
-        lead_of_others, base = max(lead_of_others, base - cost), base + top[at]
+        lead_of_others = max(lead_of_others, base - cost)
+        base = base + top[at]
         lead = max(lead, base - cost)
     # Profits are whole, and these numbers are doubled.
     if lead < 2:
         return -1
-    chosen, kept = free[best], 0
+    chosen = free[best]
+    kept = 0
     for at in range(level.free):
         if at != best and lead_of_others + walk.gain_bounds[at] >= 2:
-            free[kept], kept = free[at], kept + 1
+            free[kept] = free[at]
+            kept = kept + 1
     level.free = kept
     return int(chosen)
 
@@ -317,7 +338,8 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
 def _descend(pricing: PricingProblem, walk: _Walk, nodes: int) -> None:
     depth = walk.state[0]
     while depth > 0 and nodes > 0:
-        row, nodes = _promising_row(pricing, walk, depth), nodes - 1
+        row = _promising_row(pricing, walk, depth)
+        nodes = nodes - 1
         if row < 0:
             depth -= 1
         else:

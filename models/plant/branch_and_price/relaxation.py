@@ -30,10 +30,14 @@ class Relaxation:
     def __init__(
         self, graph: Graph, bound: int, duals: Array, run: Run[Any, Any], best: Callable[[], int]
     ) -> None:
-        self._run, self._best, self._stream = run, best, new_stream(run.seed, run.effort.nodes)
+        self._run = run
+        self._best = best
+        self._stream = new_stream(run.seed, run.effort.nodes)
         self._graph = graph
-        self.bound, self.centre = bound, np.r_[np.bincount(graph.row_of, duals), 0, 0]
-        self.sets, self.shares = np.zeros((0, len(graph.sizes)), bool), np.zeros(0)
+        self.bound = bound
+        self.centre = np.r_[np.bincount(graph.row_of, duals), 0, 0]
+        self.sets = np.zeros((0, len(graph.sizes)), bool)
+        self.shares = np.zeros(0)
         strengths = graph.links.sum(axis=1)
         unit = max(float(strengths.mean()), 1)
         self._width = _FIRST_BOX * np.r_[strengths + unit / 10, unit, 0]
@@ -53,7 +57,8 @@ class Relaxation:
         while not self._run.over and self.bound > self._best():
             if (optimum := self._lp.solve(self._run.remaining)) is None:
                 return
-            self.shares, is_boxed = optimum.shares, optimum.pressed.any()
+            self.shares = optimum.shares
+            is_boxed = optimum.pressed.any()
             duals = np.ceil(optimum.duals * self._graph.scale).astype(np.int64)
             duals[-1] = max(duals[-1], 0)
             if self._add_quickly(duals):
@@ -87,7 +92,8 @@ class Relaxation:
         return len(sets)
 
     def _add_quickly(self, duals: Array) -> int:
-        pricing, used = self._graph.priced(duals), self.sets[: len(self.shares)][self.shares > 0]
+        pricing = self._graph.priced(duals)
+        used = self.sets[: len(self.shares)][self.shares > 0]
         starts = np.concatenate([used, np.eye(len(pricing.duals), dtype=bool)])
         for patience in (self._graph.max_size + 5, 100):
             sets, reduced_costs = improved_cells(pricing, starts, patience, self._stream)
@@ -102,7 +108,8 @@ class Relaxation:
         Where that is slow, claims with room added to every dual come first. They are far quicker
         to prove, so the bound keeps falling.
         """
-        run, graph = self._run, self._graph
+        run = self._run
+        graph = self._graph
         while not run.over:
             # Room up to the best value costs nothing, as the node is closed all the same.
             free_room = max(0, self._best() - self._bound_at(duals, duals[-2]))
@@ -121,7 +128,8 @@ class Relaxation:
                 finds.complete
                 and (bound := self._bound_at(dual_solution, finds.threshold)) <= self.bound
             ):
-                self.bound, self.proof = bound, (dual_solution, finds.threshold)
+                self.bound = bound
+                self.proof = (dual_solution, finds.threshold)
                 publish(self.bound)
             if added := self._add(finds.sets):
                 return added

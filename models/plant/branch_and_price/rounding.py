@@ -17,14 +17,17 @@ from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.raw_highs import add_columns, new_highs, run_highs
 
 _MIN_SHARE = 0.3
-_PACKING_SECONDS, _MAX_PACKED = 0.5, 1_000
+_PACKING_SECONDS = 0.5
+_MAX_PACKED = 1_000
 
 
 class Rounding:
     """`least_without_hours` is the least that a placement met so far moves with no hours."""
 
     def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
-        self._problem, self._run, self._seen = problem, run, set[bytes]()
+        self._problem = problem
+        self._run = run
+        self._seen = set[bytes]()
         self.least_without_hours = math.inf
         if run.best is not None:
             self.least_without_hours = moved_without_hours(problem, run.best.copies)
@@ -38,7 +41,8 @@ class Rounding:
             self._offer(_packed(lp, min(_PACKING_SECONDS, self._run.remaining)), lp)
 
     def _offer(self, cells: Cells, lp: RestrictedMaster) -> None:
-        problem, run = self._problem, self._run
+        problem = self._problem
+        run = self._run
         copies = canonical(_completed(problem, cells, lp.branching_weight()))
         if copies.tobytes() in self._seen or problem.placement_violations(copies):
             return
@@ -51,8 +55,11 @@ class Rounding:
 
 def _packed(lp: RestrictedMaster, seconds: float) -> Cells:
     """Set packing: the cells that earn the most together, with no more copies than there are."""
-    constraints, best = lp.constraints, np.argsort(-lp.shares, kind="stable")[:_MAX_PACKED]
-    cells, rewards, count = lp.cells.chosen(best), lp.rewards()[best], len(best)
+    constraints = lp.constraints
+    best = np.argsort(-lp.shares, kind="stable")[:_MAX_PACKED]
+    cells = lp.cells.chosen(best)
+    rewards = lp.rewards()[best]
+    count = len(best)
     copies = constraints.problem.network.counts + constraints.bought + np.round(lp.purchases)
     most = np.r_[copies, constraints.sites.ranges[1]]
     entries = np.column_stack([cells.sets, constraints.sites.entries(cells)]).astype(float)
@@ -60,7 +67,8 @@ def _packed(lp: RestrictedMaster, seconds: float) -> Cells:
     highs.setOptionValue("time_limit", seconds)
     highs.addRows(len(most), np.zeros(len(most)), most, 0, [], [], [])
     column, row = np.nonzero(entries)
-    starts, numbers = np.searchsorted(column, np.arange(count)), np.arange(count, dtype=np.int32)
+    starts = np.searchsorted(column, np.arange(count))
+    numbers = np.arange(count, dtype=np.int32)
     add_columns(highs, -rewards / max(rewards.max(), 1), starts, row, entries[column, row])
     highs.changeColsBounds(count, numbers, np.zeros(count), np.ones(count))
     highs.changeColsIntegrality(count, numbers, np.full(count, highspy.HighsVarType.kInteger))
@@ -73,13 +81,15 @@ def _completed(problem: PlantProblem, cells: Cells, branching_weight: Array) -> 
 
     The rest stay if relocations are limited, and else go where there is room.
     """
-    places, anchors = problem.places, problem.places.anchors
+    places = problem.places
+    anchors = problem.places.anchors
     copies = np.zeros(
         (len(branching_weight), len(anchors) + len(cells.sets) + problem.fewest_machines), np.int64
     )
     copies[:, : len(anchors)] = places.fixed[:, anchors]
     most = places.most[np.r_[anchors, np.full(copies.shape[1] - len(anchors), NEW)]]
-    left, spare = problem.network.counts - copies.sum(axis=1), problem.buy
+    left = problem.network.counts - copies.sum(axis=1)
+    spare = problem.buy
     for number, machine in np.argwhere(cells.sets).tolist():
         site = cells.sites[number]
         cell = site if site < len(anchors) else len(anchors) + number

@@ -52,9 +52,12 @@ class Sites:
     """With any anchor, it has a row for each, one for arrivals and one for their overflow."""
 
     def __init__(self, problem: PlantProblem) -> None:
-        places, arrivals = problem.places, problem.most_arrivals
-        self._places, anchors = places, places.anchors
-        self.anchored, elsewhere = len(anchors), np.zeros(len(places.today), bool)
+        places = problem.places
+        arrivals = problem.most_arrivals
+        self._places = places
+        anchors = places.anchors
+        self.anchored = len(anchors)
+        elsewhere = np.zeros(len(places.today), bool)
         self._required = np.vstack([places.fixed[:, anchors].T > 0, elsewhere])
         self.has = np.vstack([places.today[:, anchors].T > 0, elsewhere])
         self._is_arrival = ~self.has & (places.relocate is not None)
@@ -91,10 +94,8 @@ class Sites:
         """With the `duals` of these rows, for those of some sites that can hold a cell."""
         *rents, arrival, overflow = duals.tolist() or (0, 0)
         for site in sites.tolist():
-            required, largest = (
-                self._required[site],
-                min(int(self._largest[site]), pricing.max_size),
-            )
+            required = self._required[site]
+            largest = min(int(self._largest[site]), pricing.max_size)
             if largest >= pricing.min_size:
                 over = self._overflow.of(np.arange(largest + 1) - self._own[site])
                 here = pricing._replace(

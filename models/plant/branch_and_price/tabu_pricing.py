@@ -15,7 +15,8 @@ def improved_cells(
     pricing: PricingProblem, starts: Array, patience: int, stream: Array
 ) -> tuple[Array, Array]:
     """From each start the best allowed set that the search meets, and its profit."""
-    sets, reduced_costs = np.array(starts, order="C"), np.empty(len(starts), np.int64)
+    sets = np.array(starts, order="C")
+    reduced_costs = np.empty(len(starts), np.int64)
     _improve_all(
         pricing, sets, reduced_costs, patience, stream, np.zeros((5, len(pricing.duals)), np.int64)
     )
@@ -25,7 +26,8 @@ def improved_cells(
 @inner
 def _flip_terms(terms: Terms, room: Array, row: int, sign: int) -> None:
     """A term counts in the gain of each member whose fellows are all chosen."""
-    gains, chosen = room[1], room[4, 0] | (1 << row)
+    gains = room[1]
+    chosen = room[4, 0] | (1 << row)
     room[4, 0] ^= 1 << row
     for at in range(terms.first[row], terms.first[row + 1]):
         term = terms.of_machine[at]
@@ -39,7 +41,9 @@ def _flip_terms(terms: Terms, room: Array, row: int, sign: int) -> None:
 @outlined
 def _flip(pricing: PricingProblem, room: Array, row: int) -> int:
     """Returns 1 if the row joins, and −1 if it leaves."""
-    chosen, gains, clashes = room[0], room[1], room[2]
+    chosen = room[0]
+    gains = room[1]
+    clashes = room[2]
     sign = 1 - 2 * chosen[row]
     chosen[row] += sign
     for other in range(len(chosen)):
@@ -59,14 +63,21 @@ def _improve_all(
     stream: Array,
     room: Array,
 ) -> None:
-    chosen, gains, clashes, free_at = room[0], room[1], room[2], room[3]
+    chosen = room[0]
+    gains = room[1]
+    clashes = room[2]
+    free_at = room[3]
     for start in range(len(sets)):
         size = reduced_cost = turn = last_gain = room[4, 0] = 0
         for row in range(len(chosen)):
-            chosen[row], gains[row], clashes[row], free_at[row] = 0, -pricing.duals[row], 0, 0
+            chosen[row] = 0
+            gains[row] = -pricing.duals[row]
+            clashes[row] = 0
+            free_at[row] = 0
         for row in range(len(chosen)):
             if sets[start, row] and not clashes[row]:
-                size, reduced_cost = size + pricing.sizes[row], reduced_cost + gains[row]
+                size = size + pricing.sizes[row]
+                reduced_cost = reduced_cost + gains[row]
                 _flip(pricing, room, row)
         reduced_costs[start] = _NOTHING
         while turn - last_gain <= patience:
@@ -74,10 +85,13 @@ def _improve_all(
                 pricing.min_size <= size <= pricing.max_size
                 and reduced_cost - pricing.size_costs[size] > reduced_costs[start]
             ):
-                reduced_costs[start], last_gain = reduced_cost - pricing.size_costs[size], turn
+                reduced_costs[start] = reduced_cost - pricing.size_costs[size]
+                last_gain = turn
                 for row in range(len(chosen)):
                     sets[start, row] = chosen[row]
-            turn, best, flip = turn + 1, _NOTHING, -1
+            turn = turn + 1
+            best = _NOTHING
+            flip = -1
             for row in range(len(chosen)):
                 # The size may leave its range by one step, which is how rows get swapped.
                 barred = size <= 1 if chosen[row] else size > pricing.max_size or clashes[row] > 0
@@ -87,11 +101,10 @@ def _improve_all(
                     - pricing.size_costs[min(size + sign * pricing.sizes[row], pricing.max_size)]
                 )
                 if gain > best and not barred and free_at[row] <= turn:
-                    best, flip = gain, row
+                    best = gain
+                    flip = row
             if flip >= 0:
                 sign = _flip(pricing, room, flip)
-                size, reduced_cost = (
-                    size + sign * pricing.sizes[flip],
-                    reduced_cost + sign * gains[flip],
-                )
+                size = size + sign * pricing.sizes[flip]
+                reduced_cost = reduced_cost + sign * gains[flip]
                 free_at[flip] = turn + 2 + below(stream, 4)

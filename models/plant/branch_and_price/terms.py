@@ -22,7 +22,8 @@ class Terms(NamedTuple):
 
 def terms_of(members: Array, rewards: Array, machines: int) -> Terms:
     term, place = np.nonzero(members >= 0)
-    machine, masks = members[term, place], np.zeros(len(members), np.int64)
+    machine = members[term, place]
+    masks = np.zeros(len(members), np.int64)
     np.bitwise_or.at(masks, term, np.int64(1) << machine)
     order = np.argsort(machine, kind="stable")
     first = np.searchsorted(machine[order], np.arange(machines + 1))

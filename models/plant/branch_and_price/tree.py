@@ -88,7 +88,9 @@ class WindowTree(BestFirstTree[_Node]):
     def _goal(self) -> int:
         """The least bound that proves the best design, or reaches one that only lacks the hours."""
         assert self._windows is not None
-        problem, value, scale = self._problem, self.run.value, self._windows.scale
+        problem = self._problem
+        value = self.run.value
+        scale = self._windows.scale
         if value is None:
             return 2 << TOTAL_BITS
         if problem.weights is not None:
@@ -114,7 +116,9 @@ class WindowTree(BestFirstTree[_Node]):
             self._problem.prove(self.run, min(bound, self.run.value))
 
     def _process(self, node: _Node) -> list[_Node]:
-        run, constraints, start = self.run, node.constraints, node.start
+        run = self.run
+        constraints = node.constraints
+        start = node.start
         windows = start.windows if start else self._windows
         assert windows is not None
         # Once the purchases are known, routes can be cut at many more machines.
@@ -160,7 +164,8 @@ def _by_purchase(constraints: MasterConstraints, purchases: Array) -> list[Maste
     machine = int(purchases.argmax())
     if purchases[machine] < _WHOLE:
         return []
-    bought, most = int(constraints.bought[machine]), int(constraints.most_bought[machine])
+    bought = int(constraints.bought[machine])
+    most = int(constraints.most_bought[machine])
     return [
         constraints.with_purchases(machine, *ends)
         for ends in ((bought, bought), (bought + 1, most))

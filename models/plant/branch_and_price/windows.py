@@ -22,7 +22,8 @@ from cfp.core.plant.segments import AbleMachines, pieces_of
 from cfp.core.sparse import Array
 
 # The most steps of a window, and machines of a term: as a rule, and where that leaves a gap.
-LONGEST, LONGEST_AT_NEED = 5, 10
+LONGEST = 5
+LONGEST_AT_NEED = 10
 # A window with more terms is left out: a cell would hold several, and be paid for each.
 _MAX_TERMS = 16
 # All the volume over all gaps is about 2 to this power, which leaves room for any sum of duals.
@@ -38,9 +39,11 @@ class OutOfTime(Exception):
 def whole_volumes(problem: PlantProblem) -> tuple[Array, Fraction]:
     """By item, and their scale. Rounding them down keeps a bound valid."""
     network = problem.network
-    volumes, scale = network.routes.volume, Fraction(1)
+    volumes = network.routes.volume
+    scale = Fraction(1)
     if problem.weights is not None:
-        volumes, scale = problem.weights.whole, Fraction(problem.weights.scale)
+        volumes = problem.weights.whole
+        scale = Fraction(problem.weights.scale)
     shift = TOTAL_BITS - math.frexp(float(volumes @ network.longest))[1]
     return np.ldexp(volumes.astype(float), shift).astype(np.int64), scale * Fraction(2) ** shift
 
@@ -66,14 +69,18 @@ class Windows:
         degree: int,
         is_over: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.degree, self.machines, self.most_copies = degree, len(most_copies), most_copies
-        self._most_copies, self._max_size = most_copies.tolist(), problem.max_size
+        self.degree = degree
+        self.machines = len(most_copies)
+        self.most_copies = most_copies
+        self._most_copies = most_copies.tolist()
+        self._max_size = problem.max_size
         volumes, self.scale = whole_volumes(problem)
         self.links = np.zeros((self.machines,) * 2, np.int64)
         self._numbers: dict[Term, int] = {}
         self._spans: list[tuple[int, int, int]] = []
         self._terms: list[list[int]] = []
-        capacity, piece_of_run = list[int](), list[int]()
+        capacity = list[int]()
+        piece_of_run = list[int]()
         for number, (piece, volume) in enumerate(
             pieces_of(problem.network, volumes, most_copies).items()
         ):

@@ -26,7 +26,8 @@ class PlantModel:
 
     def __init__(self, problem: PlantProblem, unit: float = 1.0, dearest: float = np.inf) -> None:
         """The objective is the volume moved, over `unit`. No move counts for over `dearest`."""
-        self.problem, self.network = problem, problem.network
+        self.problem = problem
+        self.network = problem.network
         self.model = model = pyo.ConcreteModel("plant")
         model.machines = pyo.Set(initialize=self.network.names)
         model.cells = pyo.RangeSet(0, problem.cell_columns - 1)
@@ -41,7 +42,9 @@ class PlantModel:
         self._count_moves(unit, dearest)
 
     def _place_machines(self) -> None:
-        model, problem, plant = self.model, self.problem, self.problem.plant
+        model = self.model
+        problem = self.problem
+        plant = self.problem.plant
         places = problem.places
 
         def most(_: Model, m: str, k: int) -> tuple[int, int]:
@@ -58,7 +61,9 @@ class PlantModel:
         model.purchases = pyo.Constraint(expr=sum(model.b.values()) <= problem.buy)
 
     def _limit_relocations(self) -> None:
-        model, places, names = self.model, self.problem.places, self.network.names
+        model = self.model
+        places = self.problem.places
+        names = self.network.names
         if places.relocate is None or not places.matter:
             return
         today = {
@@ -71,9 +76,12 @@ class PlantModel:
         model.relocations = pyo.Constraint(expr=sum(model.g.values()) <= places.most_relocations)
 
     def _limit_cells(self) -> None:
-        model, problem, places = self.model, self.problem, self.problem.places
+        model = self.model
+        problem = self.problem
+        places = self.problem.places
         size = {k: sum(model.n[m, k] for m in model.machines) for k in model.cells}
-        least, most = places.least[self._place_of].tolist(), places.most[self._place_of].tolist()
+        least = places.least[self._place_of].tolist()
+        most = places.most[self._place_of].tolist()
         has_too_many = len(model.cells) > problem.cell_ceiling
         model.used = pyo.Var(model.cells, domain=pyo.Binary)
         if max(least) == problem.limits.min_cells == 1 and not has_too_many:
@@ -94,7 +102,8 @@ class PlantModel:
         )
 
     def _tie_machines(self) -> None:
-        model, limits = self.model, self.problem.limits
+        model = self.model
+        limits = self.problem.limits
         tied = dict.fromkeys(m for group in (*limits.together, *limits.apart) for m in group)
         model.has = pyo.Var(list(tied), model.cells, domain=pyo.Binary)
         model.ties = pyo.ConstraintList()
@@ -110,7 +119,9 @@ class PlantModel:
 
     def _break_symmetry(self) -> None:
         """Number the free cells as the busiest machines come: the i-th has a copy by the i-th."""
-        model, network, first = self.model, self.network, len(self._anchors)
+        model = self.model
+        network = self.network
+        first = len(self._anchors)
         busiest = np.lexsort((-even_chart(network).sum(axis=1), network.counts > 1))
         is_free = (network.counts > 0) & ~self.problem.places.fixed.any(axis=1)
         leaders = busiest[is_free[busiest]].tolist()
@@ -130,7 +141,8 @@ class PlantModel:
         If it went to a lower one's place, or to a new one that has the same sizes, the two places'
         cells could be exchanged with no more relocations.
         """
-        places, network = self.problem.places, self.network
+        places = self.problem.places
+        network = self.network
         is_lone = (places.today.sum(axis=0) == 1) & ~places.fixed.any(axis=0)
         loners = np.argwhere(places.today * is_lone * (network.counts == 1)[:, None]).tolist()
         new = range(len(self._anchors), len(self._place_of)) if places.least[NEW] == 1 else ()
@@ -140,7 +152,9 @@ class PlantModel:
                 self.model.n[network.names[machine], cell].setub(0)
 
     def _share_out_work(self) -> None:
-        model, network, routes = self.model, self.network, self.network.routes
+        model = self.model
+        network = self.network
+        routes = self.network.routes
         self._machine = [network.names[m] for m in routes.machine]
         first_machine = routes.machine[routes.first_option[:-1]]
         self._is_fixed = (
@@ -169,7 +183,9 @@ class PlantModel:
 
     def _limit_hours(self, options: list[int]) -> None:
         """In copies. The load of steps with no f falls wherever their machine stands."""
-        model, network, routes = self.model, self.network, self.network.routes
+        model = self.model
+        network = self.network
+        routes = self.network.routes
         fixed = np.where(self._is_fixed[network.step_of_option], routes.load, 0)
         fixed_load = dict(
             zip(
@@ -192,9 +208,12 @@ class PlantModel:
         )
 
     def _count_moves(self, unit: float, dearest: float) -> None:
-        model, network, routes = self.model, self.network, self.network.routes
+        model = self.model
+        network = self.network
+        routes = self.network.routes
         # By the step that stands for them: the volume of all steps with the same two ends.
-        volumes, leader = defaultdict[int, float](float), dict[object, int]()
+        volumes = defaultdict[int, float](float)
+        leader = dict[object, int]()
         for step in np.flatnonzero(np.diff(network.route_of_step) == 0).tolist():
             ends = frozenset(self._machine[routes.first_option[s]] for s in (step, step + 1))
             is_fixed = self._is_fixed[step] and self._is_fixed[step + 1]
@@ -225,8 +244,10 @@ class PlantModel:
 
     def set_start(self, design: PlantDesign) -> bool:
         """False if the design has more cells than the model, as a user's may."""
-        model, network = self.model, self.network
-        anchored, column = len(self._anchors), self.problem.places.columns(design.copies)
+        model = self.model
+        network = self.network
+        anchored = len(self._anchors)
+        column = self.problem.places.columns(design.copies)
         if column.max() >= len(model.cells):
             return False
         design = design.renumbered(column)
@@ -234,12 +255,15 @@ class PlantModel:
         cells = design.copies.shape[1]
         order = list(dict.fromkeys([*range(anchored), *firsts, *range(cells)]))
         design = design.renumbered(np.argsort(order)[:cells])
-        copies, paths, share = design.copies, design.paths, design.share
+        copies = design.copies
+        paths = design.paths
+        share = design.share
         for variable in model.component_data_objects(pyo.Var):
             variable.value = variable.lb
         for m, k in np.argwhere(copies).tolist():
             name = network.names[m]
-            model.n[name, k].value, model.used[k].value = int(copies[m, k]), 1
+            model.n[name, k].value = int(copies[m, k])
+            model.used[k].value = 1
             model.b[name].value = int(copies[m].sum() - network.counts[m])
             if (name, k) in model.has:
                 model.has[name, k].value = 1

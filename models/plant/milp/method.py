@@ -73,7 +73,8 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem, feasibil
     from cfp.models.plant.milp.formulation import PlantModel
     from cfp.models.plant.postprocess.tidying import offer_placement, tidied
 
-    network, weights = problem.network, problem.weights
+    network = problem.network
+    weights = problem.weights
     size = float(run.value or network.routes.volume @ network.longest) or 1
     unit = size / _SCALED_VALUE
     if weights is not None:
@@ -83,7 +84,8 @@ def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem, feasibil
     error = _BOUND_ERROR * unit + _SUM_ERROR * (
         network.routes.volume.clip(max=dearest) @ network.longest
     )
-    model, seen = PlantModel(problem, unit, dearest), set[bytes]()
+    model = PlantModel(problem, unit, dearest)
+    seen = set[bytes]()
     is_warm = run.best is not None and model.set_start(tidied(problem, run.best, run.must_stop))
 
     def offer(values: Any) -> None:

@@ -32,7 +32,8 @@ def actions_of(
         breaches.append(cannot_work + ordering.limits.breaches(copies))
     names = _names(stages, siting, cell_in)
     groups = _groups(stages, excesses, today)
-    actions, before = [], today
+    actions = []
+    before = today
     for stage, name, group, breaks in zip(stages, names, groups, breaches, strict=True):
         machine, source, target = stage.shift
         after = None if stage.value == math.inf else stage.value
@@ -82,8 +83,10 @@ def _groups(stages: Sequence[Stage], excesses: list[int], today: float | None) -
     values = [stage.value for stage in stages]
     known = [math.inf if value is None else value for value in values]
     least_from = list(accumulate(reversed(known), min))[::-1]
-    allowed, level = max(excesses[0], excesses[-1]), today
-    groups, group = [], 1
+    allowed = max(excesses[0], excesses[-1])
+    level = today
+    groups = []
+    group = 1
     for value, excess, least in zip(values, excesses[1:], least_from, strict=True):
         groups.append(group)
         if value == math.inf or excess > allowed:
@@ -93,5 +96,6 @@ def _groups(stages: Sequence[Stage], excesses: list[int], today: float | None) -
             if pays_only_later:
                 continue
         group += 1
-        allowed, level = max(excess, excesses[-1]), value
+        allowed = max(excess, excesses[-1])
+        level = value
     return groups

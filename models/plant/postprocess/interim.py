@@ -31,7 +31,8 @@ class Pending:
         self._sources = defaultdict[int, Counter[int]](Counter)
         self._targets = defaultdict[int, Counter[int]](Counter)
         for copy in siting.leaving:
-            machine, home = int(places.machine_of[copy]), int(places.home_of[copy])
+            machine = int(places.machine_of[copy])
+            home = int(places.home_of[copy])
             if copy in siting.cell_of:
                 self._decided[Shift(machine, home, int(column_of[siting.cell_of[copy]]))] += 1
             else:

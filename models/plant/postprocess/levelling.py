@@ -26,14 +26,16 @@ def levelled(
     if not is_open.any():
         return design, True
     lp = _LevelLp(problem, design, is_open, must_stop)
-    value, is_lowest = problem.value(design), False
+    value = problem.value(design)
+    is_lowest = False
     for _ in range(_MAX_LEVELS):
         if not lp.lower():
             break
         lower = lp.design()._replace(siting=design.siting)
         if problem.beats(value, problem.value(lower)) or not problem.can_do_the_work(lower):
             break
-        design, is_lowest = lower, True
+        design = lower
+        is_lowest = True
         if not lp.hold_the_peak():
             break
     return design, is_lowest
@@ -42,7 +44,8 @@ def levelled(
 def _open_slots(problem: PlantProblem, copies: Array) -> Array:
     """Those with hours whose load depends on the flows."""
     network = problem.network
-    machine, is_timed = network.routes.machine, (network.work > 0) & (network.work < np.inf)
+    machine = network.routes.machine
+    is_timed = (network.work > 0) & (network.work < np.inf)
     is_scattered = np.count_nonzero(copies, axis=1) > 1
     has_choice = ~network.is_forced[network.step_of_option] | is_scattered[machine]
     is_open = np.bincount(machine[is_timed & has_choice], minlength=len(copies)) > 0
@@ -69,10 +72,13 @@ class _LevelLp(PathLp):
         super().__init__(network, pricing, must_stop)
         shortest = pricing.cheapest()[0]
         assert shortest is not None
-        self._fewest, items = shortest.moves(network), network.item_of_route[design.paths.route]
+        self._fewest = shortest.moves(network)
+        items = network.item_of_route[design.paths.route]
         self._has_detours = (design.paths.moves(network) > self._fewest[items] + _SMALL).any()
-        self._moved, self._unit = design.moved(network) or 1.0, 1.0
-        self._is_open, highs = is_open[self._slots], self._highs
+        self._moved = design.moved(network) or 1.0
+        self._unit = 1.0
+        self._is_open = is_open[self._slots]
+        highs = self._highs
         self.allow_overtime(np.zeros(self._count))
         highs.addRow(-np.inf, 1.0 if self._has_detours else np.inf, 0, [], [])
         rows = np.flatnonzero(self._is_open)
@@ -90,7 +96,8 @@ class _LevelLp(PathLp):
 
     def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
         rows, columns, values = super()._entries(paths)
-        network, numbers = self._network, np.arange(len(paths.route))
+        network = self._network
+        numbers = np.arange(len(paths.route))
         moved = self._volumes[network.item_of_route[paths.route]] * paths.moves(network)
         last_row = np.full(len(numbers), self._count + self._items)
         return np.r_[rows, last_row], np.r_[columns, numbers], np.r_[values, moved / self._moved]
@@ -108,7 +115,8 @@ class _LevelLp(PathLp):
         return False
 
     def _better_paths(self, duals: Array) -> Paths:
-        network, pricing = self._network, self._pricing
+        network = self._network
+        pricing = self._pricing
         pricing.slots.prices[self._slots] = np.maximum(-duals[: self._count], 0)
         by_move = self._volumes * max(-duals[-1], 0) / self._moved
         # Where moves cost nothing, the fewest of them break the tie.
@@ -123,7 +131,8 @@ class _LevelLp(PathLp):
 
     def hold_the_peak(self) -> bool:
         """The slots that set it keep their load from now on. False if no others are left."""
-        peak, copies = self._values[self._count], self._copies[self._slots]
+        peak = self._values[self._count]
+        copies = self._copies[self._slots]
         is_held = self._is_open & (-self._duals[: self._count] > _SMALL)
         for row in np.flatnonzero(is_held).tolist():
             self._highs.changeCoeff(row, self._count, 0.0)

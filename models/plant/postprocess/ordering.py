@@ -23,9 +23,12 @@ from cfp.models.plant.routing.flows import best_flows, moved_without_hours
 # Operations rerouted in all, to rank the relocations anew in each round.
 _MAX_WORK = 20_000_000
 # Up to so many actions and operations, hours count in the ranking. Each rival takes an LP.
-_FEW_ACTIONS, _FEW_OPERATIONS = 12, 5_000
+_FEW_ACTIONS = 12
+_FEW_OPERATIONS = 5_000
 # A round builds so many chains of at most this length, if it can afford so many reroutings.
-_CHAINS, _MAX_CHAIN, _REROUTINGS_FOR_CHAINS = 4, 5, 50
+_CHAINS = 4
+_MAX_CHAIN = 5
+_REROUTINGS_FOR_CHAINS = 50
 
 EjectionChain = list[Shift]
 
@@ -102,7 +105,8 @@ class Ordering:
         return Stage(shift, bound, self._value_of(after) if self._is_small else None)
 
     def _order_relocations(self) -> None:
-        floor, network = self._floor, self._network
+        floor = self._floor
+        network = self._network
         work_of_one = 1 + len(network.work) * network.longest.max(initial=1) / len(self.start)
         rivals = max(3, int(_MAX_WORK / work_of_one / max(self.count, 1)))
         gains = dict.fromkeys(self._pending.options(), math.inf)
@@ -133,7 +137,8 @@ class Ordering:
 
     def _extended(self, chain: EjectionChain, to_beat: float) -> EjectionChain:
         """Grown until its floor keeps the limits and moves less. Empty if it never keeps them."""
-        floor, last = self._floor, chain[-1]
+        floor = self._floor
+        last = chain[-1]
         with self._trying(last):
             is_within = self.limits.excess(floor.copies) <= self._allowed
             own = chain if is_within else []
@@ -172,7 +177,9 @@ class Ordering:
             zip(chains, bounds, strict=True),
             key=lambda pair: (pair[1] - floor.moved) / len(pair[0]),
         )
-        best, best_value, best_gain = ranked[0][0], None, -math.inf
+        best = ranked[0][0]
+        best_value = None
+        best_gain = -math.inf
         if not (self._network.can_split and self._is_small):
             return best, None
         now = self._stages[-1].value if self._stages else self._value_of(self.start)
@@ -182,7 +189,9 @@ class Ordering:
             to_beat = now - best_gain * len(chain)
             value = self._value_of(floor.copies_after(chain), to_beat) if bound < to_beat else None
             if value is not None and value < to_beat:
-                best, best_value, best_gain = chain, value, (now - value) / len(chain)
+                best = chain
+                best_value = value
+                best_gain = (now - value) / len(chain)
         return best, best_value
 
     def _take(self, chain: EjectionChain, value: float | None) -> None:

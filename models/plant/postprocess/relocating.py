@@ -27,7 +27,8 @@ def with_fewer_relocations(
                 continue
             flows = best_flows(problem.network, copies, must_stop, None, lambda at: at > ceiling)
             if flows and flows.fit and not problem.beats(value, problem.value(flows.design)):
-                design, is_improved = flows.design, True
+                design = flows.design
+                is_improved = True
                 for shift in shifts:
                     floor.shift(shift)
     return design
@@ -37,7 +38,8 @@ def _ways_home(
     problem: PlantProblem, floor: Shifting, must_stop: Callable[[], bool]
 ) -> Iterator[list[Shift]]:
     """One copy; or where its place is full, it and one that leaves there. The floor may change."""
-    shifts, most = floor.shifts_to(floor.today), problem.places.most
+    shifts = floor.shifts_to(floor.today)
+    most = problem.places.most
 
     def is_left(shift: Shift) -> bool:
         return floor.leads_to(floor.today, shift) and not must_stop()

@@ -25,7 +25,8 @@ def tidied(
 def _without_idle_purchases(
     problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
 ) -> PlantDesign:
-    network, value = problem.network, problem.value(design)
+    network = problem.network
+    value = problem.value(design)
     ceiling = float(value) * (1 + TOLERANCE)
     is_bought = design.copies.sum(axis=1) > network.counts
     for machine, cell in np.argwhere(is_bought[:, None] & (design.copies > 0)):

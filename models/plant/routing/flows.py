@@ -71,7 +71,8 @@ def best_flows(
     )
     if not network.can_split or not flows.overtime.any():
         return flows._replace(least_overtime=flows.overtime.sum())
-    lp, volumes = PathLp(network, pricing, must_stop), network.routes.volume
+    lp = PathLp(network, pricing, must_stop)
+    volumes = network.routes.volume
     handled = float(volumes @ network.longest) / copies.sum()
     if first is None and len(volumes) > _ITEMS_WORTH_GUESSING:
         lp.add(likely_paths(network, pricing, handled, must_stop))
@@ -80,7 +81,8 @@ def best_flows(
             lp.add(paths)
     lp.set_costs(volumes, _OVERTIME_COST * handled, volumes.mean())
     lp.improve(enough)
-    bound, least_overtime = max(flows.bound, lp.bound), 0.0
+    bound = max(flows.bound, lp.bound)
+    least_overtime = 0.0
     if not lp.fits:
         lp.set_costs(np.zeros(len(volumes)), 1, 1)
         lp.improve(lambda _: True)

@@ -33,15 +33,22 @@ class PathLp:
     """
 
     def __init__(self, network: Network, pricing: Pricing, must_stop: Callable[[], bool]) -> None:
-        self._network, self._pricing, self._must_stop = network, pricing, must_stop
-        self._copies, self._paths = pricing.slots.copies, list[Paths]()
-        self._slots, self._items = np.nonzero(self._copies), len(network.parts_of)
+        self._network = network
+        self._pricing = pricing
+        self._must_stop = must_stop
+        self._copies = pricing.slots.copies
+        self._paths = list[Paths]()
+        self._slots = np.nonzero(self._copies)
+        self._items = len(network.parts_of)
         self._first_path = self._count = count = len(self._slots[0])
         self._row = np.zeros(self._copies.shape, np.int64)
         self._row[self._slots] = np.arange(count)
-        self._volumes, self._unit = network.routes.volume, float(network.routes.volume.mean())
-        self._values, self._allowed = np.zeros(0), np.zeros(count)
-        self.bound, self.was_stopped = 0.0, False
+        self._volumes = network.routes.volume
+        self._unit = float(network.routes.volume.mean())
+        self._values = np.zeros(0)
+        self._allowed = np.zeros(count)
+        self.bound = 0.0
+        self.was_stopped = False
         self._highs = highs = new_highs(threads=1)
         for name in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             highs.setOptionValue(name, _FEASIBILITY)
@@ -64,7 +71,9 @@ class PathLp:
 
     def set_costs(self, volumes: Array, overtime: float, unit: float) -> None:
         """Of an item's move and of a copy's overtime. The LP resolves a billionth of `unit`."""
-        self._volumes, self._unit, self.bound = volumes, unit, 0.0
+        self._volumes = volumes
+        self._unit = unit
+        self.bound = 0.0
         self._pricing.weigh(volumes)
         costs = np.concatenate(
             [np.full(self._count, overtime / unit), *map(self._costs, self._paths)]
@@ -75,7 +84,8 @@ class PathLp:
         self.allow_overtime(self._values[: self._count].clip(0))
 
     def allow_overtime(self, by_slot: Array) -> None:
-        self._allowed, columns = by_slot, np.arange(self._count, dtype=np.int32)
+        self._allowed = by_slot
+        columns = np.arange(self._count, dtype=np.int32)
         self._highs.changeColsBounds(self._count, columns, np.zeros(self._count), self._allowed)
 
     def _costs(self, paths: Paths) -> Array:
@@ -85,14 +95,16 @@ class PathLp:
 
     def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
         """Their rows, their paths and their values."""
-        network, routes = self._network, self._pricing.routes
+        network = self._network
+        routes = self._pricing.routes
         items = network.item_of_route[paths.route]
         rows = np.r_[self._row[routes.machine[paths.option], paths.cell], self._count + items]
         columns = np.r_[paths.owners(network), np.arange(len(items))]
         return rows, columns, np.r_[routes.load[paths.option], np.ones(len(items))]
 
     def add(self, paths: Paths) -> None:
-        (rows, columns, values), height = self._entries(paths), self._highs.getNumRow()
+        (rows, columns, values) = self._entries(paths)
+        height = self._highs.getNumRow()
         # A path that comes back to a slot has one entry for both visits.
         places, which = np.unique(columns * height + rows, return_inverse=True)
         values = np.bincount(which, values)
@@ -125,7 +137,8 @@ class PathLp:
         self.was_stopped = self.was_stopped or self._must_stop()
         if self.was_stopped:
             return None
-        highs, statuses = self._highs, highspy.HighsModelStatus
+        highs = self._highs
+        statuses = highspy.HighsModelStatus
         run_highs(highs)
         if highs.getModelStatus() not in (statuses.kOptimal, statuses.kInterrupt):
             highs.clearSolver()
@@ -144,6 +157,7 @@ class PathLp:
         shares = np.zeros(len(paths.route))
         shares[: len(self._values) - self._first_path] = self._values[self._first_path :]
         is_used = shares > _FEASIBILITY / 1e5
-        paths, shares = paths.chosen(network, is_used), shares[is_used]
+        paths = paths.chosen(network, is_used)
+        shares = shares[is_used]
         items = network.item_of_route[paths.route]
         return PlantDesign(self._copies, paths, shares / np.bincount(items, shares)[items])

@@ -9,7 +9,8 @@ from cfp.core.plant.network import Network
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.sparse import Array
 
-_ROUNDS, _KEPT = 120, 40
+_ROUNDS = 120
+_KEPT = 40
 # The first and the last step, as shares of the volume that a copy handles.
 _STEPS = (0.4, 0.04)
 
@@ -18,9 +19,12 @@ def likely_paths(
     network: Network, pricing: Pricing, handled: float, must_stop: Callable[[], bool]
 ) -> Paths:
     """Prices follow the overtime in ever smaller steps. These are the paths of the last rounds."""
-    copies, prices = pricing.slots.copies, pricing.slots.prices
-    whole, trend = np.ones(len(network.parts_of)), np.zeros(copies.shape)
-    kept, seen = list[Paths](), np.zeros(0, np.uint64)
+    copies = pricing.slots.copies
+    prices = pricing.slots.prices
+    whole = np.ones(len(network.parts_of))
+    trend = np.zeros(copies.shape)
+    kept = list[Paths]()
+    seen = np.zeros(0, np.uint64)
     for turn, step in enumerate(handled * np.geomspace(*_STEPS, _ROUNDS)):
         paths = pricing.cheapest()[0]
         assert paths is not None

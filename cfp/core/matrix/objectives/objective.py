@@ -40,7 +40,8 @@ class Objective(ABC):
     number_format: ClassVar[str]
 
     def __init__(self, instance: Instance, weights: Weights | None = None) -> None:
-        self.matrix, self.ones = matrix_of(instance), instance.ones
+        self.matrix = matrix_of(instance)
+        self.ones = instance.ones
         self.entries = len(instance.machines) * len(instance.parts)
         unweighted = Weights(np.ones(len(instance.parts), np.int64), 1)
         self.weights = weights or (self.matrix.weights if self.counts_volumes else unweighted)

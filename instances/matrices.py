@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, TooLargeError
 from cfp.core.matrix.instance import Coordinates, Instance
 from cfp.core.matrix.solution import Solution
 from cfp.core.options import whole_number
-from cfp.core.sparse import Array
 
 _MAX_ONES = 20_000_000
 _MAX_NODES = 3_000_000

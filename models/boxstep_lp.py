@@ -1,7 +1,8 @@
-"""A set-partitioning LP on highspy, with its duals held in a box that can move and widen.
+"""A set-partitioning LP on highspy, stabilised by the boxstep method (Marsten et al., 1975).
 
-A slack on each side of each row, priced at the box's edge, keeps the LP feasible and its duals
-from swinging. The LP is solved for the real problem once no slack is in use.
+Its duals are held in a box that can move and widen. A slack on each side of each row, priced at the
+box's edge, keeps the LP feasible and its duals from swinging. The LP is solved for the real problem
+once no slack is in use.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.models.raw_highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, add_columns, new_highs, run_highs
 
 _PROBE_SECONDS = 0.05
@@ -53,7 +54,8 @@ class BoxstepLp:
     def limit_surplus(self, rows: int, most: float) -> None:
         """The first rows may be covered only so much too often, even if their duals leave the box.
 
-        Otherwise one column with a profit is taken for every cell, and shows nothing of the others.
+        Otherwise one column with a reduced cost is taken for every cell, and shows nothing of the
+        others.
         """
         slacks = np.arange(self._rows, self._rows + rows, dtype=np.int32)
         self._highs.changeColsBounds(rows, slacks, np.zeros(rows), np.full(rows, most))

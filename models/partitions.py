@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array, BoolArray, FloatArray
 
 
 class CardinalityCut(NamedTuple):
-    """A cut. Without it, an LP takes a fraction more full cells than `members` things can fill."""
+    """A cut on the cells' sizes, by mixed-integer rounding: Σ_S max(|S| − remainder, 0) λ_S ≤ most.
+
+    Without it, an LP takes a fraction more full cells than `members` things can fill. A cell's
+    coefficient in it is called its overflow.
+    """
 
     members: int
     max_size: int
@@ -26,6 +30,12 @@ class CardinalityCut(NamedTuple):
     def of(self, sizes: Array) -> Array:
         overflow: Array = np.maximum(sizes - self.remainder, 0)
         return overflow
+
+
+def cells_in_common(sets: BoolArray, shares: FloatArray) -> FloatArray:
+    """Rows × rows: how many cells of an LP's solution have both. Branching makes these whole."""
+    together: FloatArray = (sets.T * shares) @ sets
+    return together
 
 
 def summed(rows: Array, group_of: Array) -> Array:

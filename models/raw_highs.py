@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 
 DUAL_SIMPLEX = 1
 PRIMAL_SIMPLEX = 4

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import OptionError
 from cfp.core.options import Several, Whole, check_options, option, options_to_json
-from cfp.core.sparse import Array
 
 
 def _groups(key: str, groups: Any) -> tuple[tuple[str, ...], ...]:

@@ -1,11 +1,10 @@
 """A 0/1 matrix as the lists of its ones, in a form that kernels can take."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from cfp.core.arrays import Array
 
 
 class Adjacency(NamedTuple):

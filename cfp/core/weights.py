@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.numbers import as_meant
-from cfp.core.sparse import Array
 
 # Proofs scale weights further, and must still fit 64-bit integers. They are quickest up to the
 # first total, and the second is for volumes that would otherwise lose digits.

@@ -7,8 +7,8 @@ from unicodedata import normalize
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import quoted
-from cfp.core.sparse import Array
 from cfp.io.draft import Draft
 from cfp.io.findings import Findings
 from cfp.io.mapping import RoutingsMapping

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
-from cfp.core.sparse import Array
 from cfp.io.mapping import Revisits
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.plant.design import Paths
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.paths import NO_ROUTE, new_slots, unpadded
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import SCHEDULE, begin_cooling
 from cfp.heuristics.plant.floor import NOWHERE, Floor, homes_of_copies, nearest, new_floor, put_all
 from cfp.heuristics.plant.graph_annealing import anneal_graph
@@ -23,7 +23,7 @@ from cfp.heuristics.plant.mask_annealing import (
     new_pieces,
     new_tally,
 )
-from cfp.heuristics.plant.routing_annealing import Lots, anneal_routing, new_lots, route_all
+from cfp.heuristics.plant.routing_annealing import anneal_routing, new_lots, route_all
 
 # Overtime of x copies costs this × x² × the volume that a copy handles.
 _STIFFNESS = 40.0
@@ -34,6 +34,8 @@ _ROUTING_SLICE = 300_000
 _GRAPH_SWEEPS = (150, 2_000)
 _ROUTING_SWEEPS = (5, 60)
 _CHANCE_TO_START_AFRESH = 0.4
+# The fields of `Lots` that a chain writes, and so has copies of.
+_OWN_OF_LOTS = ("route", "option", "cell", "marks", "touched")
 # With masks: pieces recounted between two looks at the clock, and steps for each copy.
 _MASK_SLICE = 1_000_000
 _MASK_SWEEPS = (200, 1_500)
@@ -89,7 +91,7 @@ class PlantChain:
         stiffness = _STIFFNESS * shared.handled * network.can_split
         self._slots = new_slots(network, np.zeros((len(network.names), cells), np.int64), stiffness)
         self._lots = shared.lots and shared.lots._replace(
-            **{name: getattr(shared.lots, name).copy() for name in Lots._fields[:5]}
+            **{name: getattr(shared.lots, name).copy() for name in _OWN_OF_LOTS}
         )
         self._schedule = unshared(1, SCHEDULE)
         self._cycles = 0
@@ -123,17 +125,9 @@ class PlantChain:
             return self._anneal_masks(is_fresh, is_over)
         if self._lots is None:
             is_met = self._anneal_graph(self._spread_chart(), is_fresh, is_over)
-            cells = self._floor.cell
-            energy = (
-                float((self._shared.chart * (cells[:, None] != cells)).sum() / 2)
-                if len(cells) == len(self._shared.chart)
-                else 0.0
-            )
-            return (
-                Candidate(energy, self._placement(), self._slots.copies.copy(), None)
-                if is_met
-                else None
-            )
+            if not is_met:
+                return None
+            return Candidate(self._cut_weight(), self._placement(), self._slots.copies.copy(), None)
         if is_fresh:
             self._anneal_graph(self._spread_chart(), True, is_over)
         energy = self._regroup(is_over)
@@ -143,6 +137,17 @@ class PlantChain:
         lots = self._lots
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
         return Candidate(energy, self._placement(), self._slots.copies.copy(), paths)
+
+    def _cut_weight(self) -> float:
+        """Of the chart, where each machine has one copy.
+
+        Else there is no work, and nothing moves.
+        """
+        chart = self._shared.chart
+        cells = self._floor.cell
+        if len(cells) != len(chart):
+            return 0.0
+        return float((chart * (cells[:, None] != cells)).sum() / 2)
 
     def rehearse(self) -> None:
         """Call the kernel that takes longest to compile, with no work for it."""
@@ -314,9 +319,11 @@ class PlantChain:
 
     def _routing_annealer(self, best: Array, work: int) -> Callable[[], None]:
         assert self._lots is not None
-        room = np.zeros((2, 2 * len(self._floor.changes) + 1), np.int64)
+        most_changes = len(self._floor.changes)
+        machines = np.zeros(2 * most_changes + 1, np.int64)
+        proposed = np.zeros((2, most_changes), np.int64)
         state = self._problem.network.routes, self._floor, self._slots, self._lots, self._schedule
-        return partial(anneal_routing, *state, best, room, work)
+        return partial(anneal_routing, *state, best, machines, proposed, work)
 
     def _anneal(
         self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]

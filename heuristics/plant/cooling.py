@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import Record, inner
 from cfp.core.jit.draws import uniform
-from cfp.core.sparse import Array
 
 SCHEDULE = np.dtype(
     [(name, float) for name in ("temperature", "cooling", "price", "least_price", "energy", "best")]

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import canonical
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.shifting import Shift, Shifting
 
 # A copy is tried in so many cells: those with which it has the most traffic.

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.paths import Slots
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 
 NOWHERE = -1
 _NEAR = 12
@@ -19,6 +19,9 @@ _NEAR = 12
 _BLIND = 5
 _TOTALS = whole_fields("min_cells", "max_cells", "owned", "changes", "relocate", "away")
 _MAX_CHANGES = 64
+# A copy that a proposal has changed, with the machine and the cell that it had.
+_CHANGE = whole_fields("copy", "machine", "cell")
+_TIE = whole_fields("first", "second", "is_together")
 
 
 class Floor(NamedTuple):
@@ -32,13 +35,14 @@ class Floor(NamedTuple):
     cell: Array  # by copy; NOWHERE if it is not bought
     sizes: Array  # by cell
     counts: Array  # by machine
-    changes: Array  # the last proposal: each copy, with the machine and the cell that it had
+    changes: RecordArray  # of the last proposal
     stream: Array
     # Shared by all chains.
     fewest: Array  # by machine
     near: Array  # by machine: those with which it has the most traffic
-    ties: Array  # pairs of machines, with 1 for together and 0 for apart
-    limits: Array  # by cell: its least size and its most
+    ties: RecordArray  # pairs of machines that must be together or apart
+    least: IntArray  # by cell: its size
+    most: IntArray
     today: Array  # machines × cells; 0 where relocations are not limited
     is_fixed: Array  # by copy
 
@@ -50,26 +54,30 @@ def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> 
     today = np.zeros((len(network.names), cells), np.int64)
     if places.relocate is not None:
         today[:, : len(places.names)] = places.today
-    limits = problem.limits.min_cells, problem.cell_ceiling, problem.fewest_machines
-    totals[0] = (*limits, 0, places.most_relocations, today.sum())
+    totals["min_cells"] = problem.limits.min_cells
+    totals["max_cells"] = problem.cell_ceiling
+    totals["owned"] = problem.fewest_machines
+    totals["relocate"] = places.most_relocations
+    totals["away"] = today.sum()
     place_of = np.r_[places.anchors, np.full(cells - len(places.anchors), NEW)]
     ties = [(*pair, 1) for group in problem.together for pair in combinations(group, 2)]
     ties += [(*pair, 0) for group in problem.apart for pair in combinations(group, 2)]
     owned = np.repeat(np.arange(len(network.names)), network.counts)
     return Floor(
-        totals,
-        np.r_[owned, np.zeros(problem.buy, np.int64)],
-        np.full(problem.most_machines, NOWHERE),
-        np.zeros(cells, np.int64),
-        np.zeros(len(network.names), np.int64),
-        np.zeros((_MAX_CHANGES, 3), np.int64),
-        stream,
-        network.fewest,
-        near,
-        np.array(ties, np.int64).reshape(-1, 3),
-        np.column_stack([places.least[place_of], places.most[place_of]]),
-        today,
-        homes_of_copies(problem)[1],
+        totals=totals,
+        machine=np.r_[owned, np.zeros(problem.buy, np.int64)],
+        cell=np.full(problem.most_machines, NOWHERE),
+        sizes=np.zeros(cells, np.int64),
+        counts=np.zeros(len(network.names), np.int64),
+        changes=np.zeros(_MAX_CHANGES, _CHANGE),
+        stream=stream,
+        fewest=network.fewest,
+        near=near,
+        ties=np.array(ties, _TIE),
+        least=places.least[place_of],
+        most=places.most[place_of],
+        today=today,
+        is_fixed=homes_of_copies(problem)[1],
     )
 
 
@@ -146,18 +154,18 @@ def breaches(floor: Floor, slots: Slots) -> int:
     found = 0
     for cell in range(len(floor.sizes)):
         size = floor.sizes[cell]
-        least = floor.limits[cell, 0]
-        most = floor.limits[cell, 1]
+        least = floor.least[cell]
+        most = floor.most[cell]
         cells += size > 0
         found += max(0, size - most) + min(size, max(0, least - size))
     found += max(0, totals.min_cells - cells, cells - totals.max_cells)
     found += max(0, totals.away - totals.relocate)
     for tie in range(len(floor.ties)):
-        first = slots.copies[floor.ties[tie, 0]]
-        second = slots.copies[floor.ties[tie, 1]]
+        first = slots.copies[floor.ties[tie].first]
+        second = slots.copies[floor.ties[tie].second]
         for cell in range(len(first)):
             is_split = (first[cell] > 0) != (second[cell] > 0)
-            found += is_split if floor.ties[tie, 2] else min(first[cell], second[cell])
+            found += is_split if floor.ties[tie].is_together else min(first[cell], second[cell])
     for machine in range(len(floor.counts) if totals.owned < len(floor.cell) else 0):
         found += max(0, floor.fewest[machine] - floor.counts[machine])
     return found
@@ -166,7 +174,7 @@ def breaches(floor: Floor, slots: Slots) -> int:
 @inner
 def undo(floor: Floor, slots: Slots) -> None:
     for at in range(floor.totals[0].changes - 1, -1, -1):
-        put(floor, slots, floor.changes[at, 0], floor.changes[at, 1], floor.changes[at, 2])
+        put(floor, slots, floor.changes[at].copy, floor.changes[at].machine, floor.changes[at].cell)
 
 
 @outlined
@@ -174,9 +182,9 @@ def _change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> N
     totals = floor.totals[0]
     if totals.changes < len(floor.changes) and not floor.is_fixed[copy]:
         entry = floor.changes[totals.changes]
-        entry[0] = copy
-        entry[1] = floor.machine[copy]
-        entry[2] = floor.cell[copy]
+        entry.copy = copy
+        entry.machine = floor.machine[copy]
+        entry.cell = floor.cell[copy]
         totals.changes += 1
         put(floor, slots, copy, machine, cell)
 
@@ -216,9 +224,9 @@ def _move(floor: Floor, slots: Slots, copy: int, cell: int) -> None:
     home = floor.cell[copy]
     _change(floor, slots, copy, machine, cell)
     for tie in range(len(floor.ties)):
-        first = floor.ties[tie, 0]
-        second = floor.ties[tie, 1]
-        if floor.ties[tie, 2] and machine in (first, second) and below(floor.stream, 10):
+        first = floor.ties[tie].first
+        second = floor.ties[tie].second
+        if floor.ties[tie].is_together and machine in (first, second) and below(floor.stream, 10):
             follower = _member(floor, home, first + second - machine)
             if follower != NOWHERE:
                 _change(floor, slots, follower, first + second - machine, cell)
@@ -256,7 +264,7 @@ def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
     totals = floor.totals[0]
     _shake(floor, slots, may_buy)
     for _ in range(min(totals.away - totals.relocate, totals.changes)):
-        stray = _stray(floor, slots, floor.changes[0, 0])
+        stray = _stray(floor, slots, floor.changes[0].copy)
         if stray != NOWHERE and below(floor.stream, 10):
             _send_home(floor, slots, stray)
 
@@ -292,11 +300,11 @@ def _shake(floor: Floor, slots: Slots, may_buy: bool) -> None:
                 _move(floor, slots, friend, cell)
     if cell == NOWHERE or totals.changes == 0:
         return
-    for _ in range(max(floor.sizes[cell] - floor.limits[cell, 1], int(below(stream, 4) == 0))):
+    for _ in range(max(floor.sizes[cell] - floor.most[cell], int(below(stream, 4) == 0))):
         other = _member(floor, cell, NOWHERE)
         if other != copy and other != NOWHERE:
             target = _other_cell(floor, slots, floor.machine[other], cell)
-            is_full = floor.sizes[target] >= floor.limits[target, 1]
+            is_full = floor.sizes[target] >= floor.most[target]
             _move(
                 floor,
                 slots,

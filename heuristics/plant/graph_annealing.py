@@ -1,11 +1,11 @@
-"""Annealing on a from-to chart between copies, which takes the work of each as given.
+"""Annealing for graph partitioning, on a from-to chart between copies whose work is given.
 
 That is the whole problem where nothing can be chosen, and elsewhere a quick way to regroup.
 """
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.paths import Slots
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
 
@@ -14,9 +14,9 @@ from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
 def _new_cell(floor: Floor, at: int) -> int:
     """Where a change put its copy, which a later change may have moved on."""
     for later in range(at + 1, floor.totals[0].changes):
-        if floor.changes[later, 0] == floor.changes[at, 0]:
-            return int(floor.changes[later, 2])
-    return int(floor.cell[floor.changes[at, 0]])
+        if floor.changes[later].copy == floor.changes[at].copy:
+            return int(floor.changes[later].cell)
+    return int(floor.cell[floor.changes[at].copy])
 
 
 @inner
@@ -24,15 +24,15 @@ def _gain(floor: Floor, chart: Array, pull: Array) -> float:
     """What the last proposal brings inside. `pull` is by cell and copy, from before it."""
     gain = 0.0
     for at in range(floor.totals[0].changes):
-        copy = floor.changes[at, 0]
-        old = floor.changes[at, 2]
+        copy = floor.changes[at].copy
+        old = floor.changes[at].cell
         new = _new_cell(floor, at)
         gain += pull[new, copy] - pull[old, copy]
         for earlier in range(at):
-            left = floor.changes[earlier, 2]
+            left = floor.changes[earlier].cell
             joined = _new_cell(floor, earlier)
             closer = int(joined == new) - int(left == new) - int(joined == old) + int(left == old)
-            gain += closer * chart[copy, floor.changes[earlier, 0]]
+            gain += closer * chart[copy, floor.changes[earlier].copy]
     return gain
 
 
@@ -62,8 +62,8 @@ def anneal_graph(
         state.energy = state.energy - gain
         state.breaches = new_breaches
         for at in range(floor.totals[0].changes):
-            links = chart[floor.changes[at, 0]]
-            old = floor.changes[at, 2]
+            links = chart[floor.changes[at].copy]
+            old = floor.changes[at].cell
             new = _new_cell(floor, at)
             for other in range(len(links)):
                 pull[old, other] -= links[other]

@@ -1,18 +1,18 @@
-"""Annealing that counts moves with bit masks, which is exact with no tolls and no binding hours.
+"""Annealing that counts moves with bit masks. It needs equal move weights, and hours to spare.
 
-A step's mask has the cells that can do it. A run stays in a cell for as long as the masks of its
-steps have one in common, and moves each time that none is left.
+A step's mask has the cells that can do it. A segment stays in a cell for as long as the masks of
+its steps have one in common, and moves each time that none is left.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.plant.paths import Slots
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.segments import pieces_of
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
 
@@ -29,11 +29,11 @@ class PackedLists(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """A piece has runs, a run has steps, and a step is one of the sets of machines."""
+    """A piece has segments, a segment has steps, and a step is one of the sets of machines."""
 
     volume: Array
-    first_run: Array
-    steps: PackedLists  # by run
+    first_segment: Array
+    steps: PackedLists  # by segment
     machines: PackedLists  # by set
     sets_of: PackedLists  # by machine
     pieces_of: PackedLists  # by machine
@@ -52,19 +52,21 @@ class Tally(NamedTuple):
 def new_pieces(problem: PlantProblem) -> Pieces:
     network = problem.network
     pieces = pieces_of(network, network.routes.volume, network.counts + problem.buy)
-    runs = [run.steps for piece in pieces for run in piece]
-    numbers = {step: n for n, step in enumerate(dict.fromkeys(s for run in runs for s in run))}
+    segments = [segment.steps for piece in pieces for segment in piece]
+    numbers = {
+        step: n for n, step in enumerate(dict.fromkeys(s for segment in segments for s in segment))
+    }
     sets_of, within = ([list[int]() for _ in network.names] for _ in range(2))
     for step, number in numbers.items():
         for machine in step:
             sets_of[machine].append(number)
     for number, piece in enumerate(pieces):
-        for machine in {machine for run in piece for step in run.steps for machine in step}:
+        for machine in {machine for segment in piece for step in segment.steps for machine in step}:
             within[machine].append(number)
     return Pieces(
         np.array(list(pieces.values()), float),
         np.cumsum([0, *map(len, pieces)]).astype(np.uint32),
-        _lists([[numbers[step] for step in run] for run in runs]),
+        _lists([[numbers[step] for step in segment] for segment in segments]),
         _lists(list(map(list, numbers))),
         _lists(sets_of),
         _lists(within),
@@ -99,10 +101,10 @@ def _mask_sets(pieces: Pieces, tally: Tally, slots: Slots, machine: int) -> None
 def _moves(pieces: Pieces, masks: Array, piece: int) -> int:
     fewest = 2**40
     steps = pieces.steps
-    for run in range(pieces.first_run[piece], pieces.first_run[piece + 1]):
+    for segment in range(pieces.first_segment[piece], pieces.first_segment[piece + 1]):
         moves = 0
         cells = -1
-        for at in range(steps.first[run], steps.first[run + 1]):
+        for at in range(steps.first[segment], steps.first[segment + 1]):
             mask = masks[steps.entries[at]]
             common = cells & mask
             moves += (common == 0) + _NO_WAY * (mask == 0)
@@ -115,7 +117,7 @@ def _moves(pieces: Pieces, masks: Array, piece: int) -> int:
 def _mask_changes(pieces: Pieces, tally: Tally, floor: Floor, slots: Slots, bought: int) -> None:
     """A purchase may have changed a copy's machine, to `bought`."""
     for at in range(floor.totals[0].changes):
-        _mask_sets(pieces, tally, slots, floor.changes[at, 1])
+        _mask_sets(pieces, tally, slots, floor.changes[at].machine)
     _mask_sets(pieces, tally, slots, bought)
 
 
@@ -151,12 +153,12 @@ def anneal_masks(
         work = work - 10
         if changes == 0:
             continue
-        bought = floor.machine[floor.changes[0, 0]]
+        bought = floor.machine[floor.changes[0].copy]
         loss = 0.0
         count = 0
         _mask_changes(pieces, tally, floor, slots, bought)
-        for change in range(changes + (bought != floor.changes[0, 1])):
-            machine = floor.changes[change, 1] if change < changes else bought
+        for change in range(changes + (bought != floor.changes[0].machine)):
+            machine = floor.changes[change].machine if change < changes else bought
             for at in range(of_machine.first[machine], of_machine.first[machine + 1]):
                 piece = of_machine.entries[at]
                 if tally.stamps[piece] != state.steps_left:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.network import Network, Routes, spans
 from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, crowding
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, put, undo
 
@@ -168,7 +168,7 @@ def _changed_machines(floor: Floor, machines: Array) -> int:
     count = 0
     for at in range(2 * floor.totals[0].changes):
         entry = floor.changes[at // 2]
-        machine = entry[1] if at % 2 else floor.machine[entry[0]]
+        machine = entry.machine if at % 2 else floor.machine[entry.copy]
         is_new = True
         for earlier in range(count):
             is_new = is_new and machines[earlier] != machine
@@ -202,13 +202,15 @@ def anneal_routing(
     lots: Lots,
     schedule: Array,
     best: Array,
-    room: Array,
+    machines: IntArray,
+    proposed: IntArray,
     work: int,
 ) -> None:
-    """Take steps until about `work` operations are rerouted, keeping the best in `best`."""
+    """Take steps until about `work` operations are rerouted, keeping the best in `best`.
+
+    `machines` and `proposed` are scratch. Like `best`, the second has machines and then cells.
+    """
     state = schedule[0]
-    machines = room[0]
-    cells = room[1]
     state.breaches = breaches(floor, slots)
     while work > 0 and state.steps_left > 0:
         if state.breaches == 0 and state.energy < state.best:
@@ -229,12 +231,12 @@ def anneal_routing(
         )
         # The crowding from before is counted by undoing the proposal for a moment.
         for at in range(changes):
-            cells[2 * at] = floor.machine[floor.changes[at, 0]]
-            cells[2 * at + 1] = floor.cell[floor.changes[at, 0]]
+            proposed[0, at] = floor.machine[floor.changes[at].copy]
+            proposed[1, at] = floor.cell[floor.changes[at].copy]
         undo(floor, slots)
         change -= _crowding_of_changed(floor, slots, machines, count)
         for at in range(changes):
-            put(floor, slots, floor.changes[at, 0], cells[2 * at], cells[2 * at + 1])
+            put(floor, slots, floor.changes[at].copy, proposed[0, at], proposed[1, at])
         touched = _touch(lots, machines, count)
         for at in range(touched):
             change += _reroute(routes, slots, lots, lots.touched[at])

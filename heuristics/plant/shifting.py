@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 
 
 class Shift(NamedTuple):

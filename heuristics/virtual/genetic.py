@@ -11,10 +11,10 @@ rate; `mutate` chooses.
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
-from cfp.core.sparse import Array
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.plan import Plan
 from cfp.core.virtual.problem import VirtualRun

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream, uniform
-from cfp.core.sparse import Array
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.problem import VirtualRun
 from cfp.heuristics.virtual.schedule import NONE, Encoding, ShopArrays, assess, outranks

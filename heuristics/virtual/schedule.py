@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.numbers import common_step
-from cfp.core.sparse import Array
 from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order
 from cfp.core.virtual.shop import SLACK, Shop
 

@@ -1,5 +1,10 @@
 """The exceptional-element model of Durán, Rodriguez and Consalter, after Boctor (1991).
 
+With x[i, k] and y[j, k] for machine i and part j in cell k, and the part's volume w_j:
+
+    minimise   Σ_{ones (i, j)} Σ_k w_j · exception[i, j, k]
+    subject to exception[i, j, k] ≥ y[j, k] − x[i, k]
+
 The paper's product of a part's and a machine's variable is linearised, over the ones only. Its
 only limits are the most cells and the most machines a cell; the others, the part volumes and the
 symmetry breaking are ours.

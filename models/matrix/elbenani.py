@@ -1,5 +1,11 @@
 """The efficacy model of Elbenani, Ferland and Bellemare (2010), equations (2) to (7).
 
+With x[i, k] and y[j, k] for machine i and part j in cell k, e ones, and λ = p / q to be beaten:
+
+    maximise   q · Σ z[i, j, k] − p · (e + Σ void[i, j])
+    ones       z[i, j, k] ≤ x[i, k],    z[i, j, k] ≤ y[j, k]
+    zeros      void[i, j] ≥ x[i, k] + y[j, k] − 1
+
 The paper prints a fraction of products and only cites a linear form. Here the products are
 linearised and the fraction is left to Dinkelbach's iteration. The paper fixes the number of
 cells; the range, the other limits, the symmetry breaking and the edits objective are ours.

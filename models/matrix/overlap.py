@@ -10,10 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.sparse import Array, to_scipy
+from cfp.core.sparse import to_scipy
 
 _SIZES_TABULATED = 128
 _ALLOWANCES = (1.0, 1.2, 1.5, 2.0, 3.0, 5.0, 10.0)

@@ -1,5 +1,9 @@
 """The two-index model of Bychkov and Batsyn (2018), which names no cells and so cannot count them.
 
+With x[i, k] for two machines in one cell, and y[i, j] for machine i with part j, no two of
+x[i, k], y[i, j] and y[k, j] may hold without the third. That makes the cells a partition. The
+objective is the same score as in `elbenani`, from the y of the ones and of the zeros.
+
 The limit on machines a cell, `apart` and the objectives other than efficacy are ours.
 """
 

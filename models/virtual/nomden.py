@@ -1,6 +1,14 @@
 """Nomden's goal program for virtual cells, in our reading of Muangwai and Khanongnuch's reprint.
 
-docs/virtual-cells.md gives the model and each departure from the printed one.
+For jobs i, machine types m with θ_m copies, workers l, cells c and the period R, let H_clm be the
+hours of run and setup that worker l spends on type m in cell c:
+
+    maximise   Π1 Σ t_im x_ic − Σ Π2_m v_m − Σ Π3_l s_l
+    jobs       Σ_c x_ic ≤ 1,    Σ_l y_iclm = x_ic,    y_iclm ≤ w_lc,    y_iclm ≤ z_fclm
+    hours      Σ_cm H_clm ≤ R,    Σ_l H_clm ≤ R nn_mc
+    sharing    v_m ≥ Σ_c nn_mc − θ_m,    s_l ≥ Σ_c w_lc − 1
+
+docs/virtual-cells.md gives the whole model, and each departure from the printed one.
 """
 
 from collections import defaultdict

@@ -8,11 +8,11 @@ from operator import attrgetter, methodcaller
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.params import choice, real, whole
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
 from cfp.heuristics.plant.exchanging import Exchanger
 from cfp.models.plant.postprocess.tidying import merged, offer_placement, tidied

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner
-from cfp.core.sparse import Array
 
 _CACHE_LINE = 128
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.compiler import inner
-from cfp.core.sparse import Array
 
 _MASK = 2**64 - 1
 

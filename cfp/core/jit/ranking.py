@@ -1,7 +1,7 @@
 """The few largest of many numbers, kept as they come."""
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner
-from cfp.core.sparse import Array
 
 
 @inner

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.matrix.matrix import Matrix
-from cfp.core.sparse import Array, to_scipy
+from cfp.core.sparse import to_scipy
 from cfp.core.weights import LARGEST_TOTAL
 
 

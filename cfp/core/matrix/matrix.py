@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cfp.core.sparse import Array, adjacency
+from cfp.core.arrays import Array
+from cfp.core.sparse import adjacency
 from cfp.core.weights import Weights, in_usual_decimals, weights_of
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_counts
-from cfp.core.sparse import Array
 
 
 @dataclass(frozen=True)

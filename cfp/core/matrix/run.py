@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Literal, TypedDict
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.solution import Solution
 from cfp.core.run import Judge, Progress, Run
-from cfp.core.sparse import Array
 
 
 class OverlapCertificate(TypedDict):

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.matrix.instance import Instance, matrix_of
-from cfp.core.sparse import Array
 
 
 class Cell(NamedTuple):

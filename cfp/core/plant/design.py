@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.network import Network
 from cfp.core.plant.siting import Siting
-from cfp.core.sparse import Array
 
 
 class Paths(NamedTuple):
@@ -29,7 +29,7 @@ class Paths(NamedTuple):
         return np.repeat(np.arange(len(self.route)), self.lengths(network))
 
     def moves(self, network: Network) -> Array:
-        """By path: its changes of cell, each at its step's toll."""
+        """By path: its changes of cell, each at its step's move weight."""
         owners = self.owners(network)
         is_move = (np.diff(self.cell) != 0) & (np.diff(owners) == 0)
         left = network.step_of_option[self.option[:-1][is_move]]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.network import Network
-from cfp.core.sparse import Array
 
 
 def _consecutive(network: Network) -> Array:

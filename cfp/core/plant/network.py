@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.plant import Part, Plant
 from cfp.core.plant.policy import NO_POLICY, Policy
-from cfp.core.sparse import Array
 
 # The share of its hours by which a machine may run over: the rounding of an LP's solution.
 OVERRUN = 1e-7
@@ -104,7 +104,7 @@ class Network:
 
 
 class _Rates(NamedTuple):
-    """A part's smallest unit load, and the tolls of all its steps; none if each is 1."""
+    """A part's smallest unit load, and the move weights of all its steps; none if each is 1."""
 
     load: float
     move_weights: tuple[float, ...]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import kernel
 from cfp.core.plant.design import Paths
 from cfp.core.plant.network import Network, Routes
 from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, new_slots, unpadded
-from cfp.core.sparse import Array
 
 
 class Pricing:

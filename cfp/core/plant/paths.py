@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.design import Paths
 from cfp.core.plant.network import Network, Routes, spans
-from cfp.core.sparse import Array
 
 NO_ROUTE = -1
 # Congestion costs start just short of full, so that they balance out at about full.

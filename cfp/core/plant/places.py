@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.network import Network
 from cfp.core.plant.pins import pinned_copies
 from cfp.core.plant.plant import Plant, copies_of, places_today
 from cfp.core.plant.policy import Policy
-from cfp.core.sparse import Array
 
 # The place of a cell that stands in none of today's. As an index, it follows them.
 NEW = -1

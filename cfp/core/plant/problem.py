@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.limits import Limits
 from cfp.core.outcome import reported
 from cfp.core.plant.contradictions import contradictions
@@ -19,7 +20,6 @@ from cfp.core.plant.specification import Specification
 from cfp.core.plant.violations import of_flows, of_placement
 from cfp.core.problem import Criterion, Problem
 from cfp.core.run import Run
-from cfp.core.sparse import Array
 
 _USUAL_CELL = 10
 # Sums of split volumes that differ by less than this share are the same.

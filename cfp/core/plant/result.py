@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.dominance import dominates
 from cfp.core.limits import Limits
 from cfp.core.options import options_to_json
@@ -18,7 +19,6 @@ from cfp.core.plant.network import Network
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import PolicyOptions
 from cfp.core.plant.siting import Siting
-from cfp.core.sparse import Array
 
 
 class Visit(NamedTuple):

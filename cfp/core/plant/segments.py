@@ -1,18 +1,22 @@
-"""Routes cut into pieces whose moves can be counted apart, if hours are left aside."""
+"""Routes cut into pieces whose moves can be counted apart, if hours are left aside.
+
+A *segment* is some consecutive steps of a route. A *piece* is one segment, or for an item with
+alternative routes all of those, of which it takes the cheapest.
+"""
 
 from collections import defaultdict
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
+from cfp.core.arrays import Array
 from cfp.core.plant.network import Network
-from cfp.core.sparse import Array
 
 # The machines that can do it.
 AbleMachines: TypeAlias = tuple[int, ...]
 
 
 class RouteSegment(NamedTuple):
-    """Consecutive steps, and the toll of each gap between them; none if each is 1."""
+    """Consecutive steps, and the move weight of each gap between them; none if each is 1."""
 
     steps: tuple[AbleMachines, ...]
     move_weights: tuple[float, ...]
@@ -24,7 +28,6 @@ class RouteSegment(NamedTuple):
         return min(RouteSegment(steps, move_weights), RouteSegment(steps[::-1], move_weights[::-1]))
 
 
-# One run, or alternative ones.
 Piece: TypeAlias = tuple[RouteSegment, ...]
 
 
@@ -40,26 +43,27 @@ def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piec
     machines = routes.machine.tolist()
     options = [tuple(sorted(machines[a:b])) for a, b in pairwise(routes.first_option.tolist())]
     move_weights = routes.move_weight.tolist()
-    runs = [
-        _run(options[a:b], move_weights[a : b - 1]) for a, b in pairwise(routes.first_step.tolist())
+    segments = [
+        _segment(options[a:b], move_weights[a : b - 1])
+        for a, b in pairwise(routes.first_step.tolist())
     ]
     for (first, end), weight in zip(
         pairwise(routes.first_route.tolist()), weights.tolist(), strict=True
     ):
         if end - first > 1:
-            pieces[tuple(sorted(set(runs[first:end])))] += weight
+            pieces[tuple(sorted(set(segments[first:end])))] += weight
             continue
-        steps = runs[first].steps
+        steps = segments[first].steps
         inner = (
             n for n in range(1, len(steps) - 1) if len(steps[n]) == 1 and is_single[steps[n][0]]
         )
         for start, stop in pairwise([0, *inner, len(steps) - 1]):
             if stop > start:
-                pieces[(runs[first].between(start, stop),)] += weight
+                pieces[(segments[first].between(start, stop),)] += weight
     return pieces
 
 
-def _run(steps: list[AbleMachines], move_weights: list[float]) -> RouteSegment:
+def _segment(steps: list[AbleMachines], move_weights: list[float]) -> RouteSegment:
     """Two equal steps are as one, unless moving between them could be the cheapest."""
     if any(move_weight != 1 for move_weight in move_weights):
         return RouteSegment(tuple(steps), tuple(move_weights))

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from cfp.core.arrays import Array
 from cfp.core.plant.pins import is_for
 from cfp.core.plant.places import NEW, Places
-from cfp.core.sparse import Array
 
 
 class Siting:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
@@ -12,7 +13,6 @@ from cfp.core.plant.places import NEW
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
 from cfp.core.plant.specification import Specification
-from cfp.core.sparse import Array
 
 
 def of_placement(problem: Specification, copies: Array, siting: Siting | None) -> Iterator[str]:

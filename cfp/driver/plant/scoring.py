@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.plant.design import Paths, PlantDesign
@@ -16,7 +17,6 @@ from cfp.core.plant.result import Flow, PlantResult
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.plant.siting import Siting
 from cfp.core.rechecking import Rejected, said_of_recheck
-from cfp.core.sparse import Array
 from cfp.core.table import amount
 from cfp.driver.plant.finishing import Finishing
 from cfp.driver.plant.remarks import remark_on_policy

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import MIN_UNIT_LOAD
-from cfp.core.sparse import Array
 from cfp.io.grid import Grid
 from cfp.io.tables.listing import Listing, remembered
 from cfp.io.tables.values import decimal_mark, is_missing, number, refuse_errors

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying.routes import RowPositions
 from cfp.io.tables.listing import Listing
 

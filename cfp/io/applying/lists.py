@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, counted
-from cfp.core.sparse import Array
 from cfp.io.applying import routes
 from cfp.io.applying.amounts import unit_loads_of
 from cfp.io.applying.cell_lists import pattern_of, split_route

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
 from cfp.core.machine_columns import BY_COPY, MACHINE_COLUMNS, MachineColumn
 from cfp.core.options import Real, Switch, Whole
 from cfp.core.plant.plant import Machine, common_traits, traits_of_copies, with_copies_of
-from cfp.core.sparse import Array
 from cfp.io.applying.amounts import amounts_of, decimal_of
 from cfp.io.applying.selection import Roles
 from cfp.io.applying.side_rows import keyed

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.applying.amounts import HOW_TO_SKIP, amounts, decimal_of
 from cfp.io.applying.selection import Roles, roles_of
 from cfp.io.draft import Draft, Routings, numbers

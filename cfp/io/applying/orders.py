@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.applying.amounts import HOW_TO_SKIP, sums_of
 from cfp.io.applying.selection import Roles
 from cfp.io.mapping import RoutingsMapping

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying.amounts import amounts_of
 from cfp.io.applying.selection import Roles
 from cfp.io.draft import Log, Routings

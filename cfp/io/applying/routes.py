@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying.orders import Orders
 from cfp.io.applying.sequence import StepOrder
 from cfp.io.tables.codes import combined, continued, count_of, ranks

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.applying.cell_lists import TimedMachines, pattern_of, read_steps, split_route
 from cfp.io.applying.selection import Roles
 from cfp.io.grid import Number, Row

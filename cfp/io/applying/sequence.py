@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.tables.codes import ranks
 from cfp.io.tables.dates import iso_seconds, seconds_of
 from cfp.io.tables.listing import Listing, remembered

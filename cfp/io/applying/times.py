@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, counted
-from cfp.core.sparse import Array
 from cfp.io.applying.amounts import MARKS, amounts_of
 from cfp.io.applying.selection import Roles
 from cfp.io.applying.sequence import NoOrder, moments_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying import routes
 from cfp.io.guessing import headers
 from cfp.io.guessing.sketch import Sketch

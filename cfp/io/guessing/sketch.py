@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying.orders import Orders, orders_of
 from cfp.io.applying.row_steps import distinct_rows, machine_role
 from cfp.io.applying.selection import Roles, roles_of

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.applying.sequence import STEP_NUMBER, NoOrder, StepOrder, moments_of, step_order
 from cfp.io.guessing import headers
 from cfp.io.guessing.columns import only

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.io.applying.sequence import NoOrder, step_order
 from cfp.io.guessing import headers
 from cfp.io.guessing.words import has_meaning

@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError
-from cfp.core.sparse import Array
 from cfp.io.applying.orders import Varies, volumes_of
 from cfp.io.guessing import headers
 from cfp.io.guessing.columns import ambiguity

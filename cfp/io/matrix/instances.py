@@ -5,9 +5,9 @@ from itertools import compress, groupby, pairwise
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import counted, quoted
 from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_source
-from cfp.core.sparse import Array
 from cfp.io.draft import Draft, machines_kept
 from cfp.io.findings import Findings
 from cfp.io.mapping import Revisits

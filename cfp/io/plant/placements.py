@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.machine_columns import MAX_MACHINES
 from cfp.core.plant.plant import Part, Plant, copies_of
 from cfp.core.plant.policy import NO_POLICY, Policy, policy_of
 from cfp.core.plant.result import Flow, PlantCell, PlantResult, Visit
-from cfp.core.sparse import Array
 from cfp.core.version import VERSION
 from cfp.io import delimited, json_file
 from cfp.io.grid import Grid

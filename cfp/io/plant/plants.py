@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.core.plant.specification import MAX_OPTIONS
-from cfp.core.sparse import Array
 from cfp.io.draft import Draft, Routings
 from cfp.io.findings import Findings
 from cfp.io.mapping import RoutingsMapping

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 
 
 def coded(values: Sequence[Any]) -> tuple[list[Any], Array]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (

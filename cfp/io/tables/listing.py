@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
+from cfp.core.arrays import Array
 from cfp.core.errors import InputError, unknown
-from cfp.core.sparse import Array
 from cfp.io.grid import Grid, Row, column_of, letters
 from cfp.io.mapping import Column
 from cfp.io.tables.codes import coded

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import counted
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.metrics import cell_area, steps_of
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.matrix.solution import Solution, is_inside, machine_counts
-from cfp.core.sparse import Array
 from cfp.core.table import Table
 from cfp.report import wording
 from cfp.report.text_tables import printable

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream
@@ -20,7 +21,6 @@ from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.core.params import real, whole
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 
 ASSIGNED, MEDIAN, OPEN = 0, 1, 2  # the paper's 0, 1 and #

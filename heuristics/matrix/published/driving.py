@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import TooLargeError
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published.blocks import Blocks
 
 # Table entries that a kernel may handle between two looks at the clock.

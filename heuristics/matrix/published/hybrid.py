@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.params import real, whole
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.blocks import Blocks, fill_empty, put, recount, tournament
 from cfp.heuristics.matrix.published.lsa import LocalSearch, LsaParams, machine_distances, reassign

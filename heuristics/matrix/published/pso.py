@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.params import choice, whole
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.blocks import (
     MACHINES,

@@ -7,13 +7,13 @@ the order. We also cut the sorted matrix into its best consecutive blocks, and k
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import kernel
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.core.params import NoParams
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.published import driving
 from cfp.heuristics.matrix.published.cia import identified_clusters
 

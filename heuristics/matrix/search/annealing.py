@@ -6,9 +6,9 @@ keeps it so, and no penalty needs tuning.
 
 import math
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel, pasted
 from cfp.core.jit.draws import below, uniform
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.search.chain import NONE, Chain, load, store, undo, violation
 from cfp.heuristics.matrix.search.followers import follow_parts
 from cfp.heuristics.matrix.search.proposals import offender, propose

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import Record, inner
-from cfp.core.sparse import Array
 
 NONE = -1
 UNIT, PART, OPENED, CLOSED = range(4)

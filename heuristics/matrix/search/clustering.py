@@ -3,8 +3,8 @@
 Annealing from random groups collapses on large sparse input; from these it only has to polish.
 """
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel
-from cfp.core.sparse import Array
 from cfp.heuristics.matrix.search.chain import NONE, Chain, conflicts
 
 NEAREST = 8

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.problem import MatrixProblem
-from cfp.core.sparse import Array
 
 # Below this, looking for equal parts takes longer than it can save.
 _MIN_PARTS = 200

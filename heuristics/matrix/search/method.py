@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.core.params import real, whole
-from cfp.core.sparse import Adjacency, Array, adjacency
+from cfp.core.sparse import Adjacency, adjacency
 from cfp.heuristics.matrix.search import chain as records
 from cfp.heuristics.matrix.search.annealing import MAX_PASSES, advance
 from cfp.heuristics.matrix.search.chain import Chain

@@ -1,11 +1,12 @@
-"""Chooses the two rows to branch on: they share a cell in one half, and do not in the other."""
+"""Strong branching on a pair of rows: they share a cell in one child, and do not in the other."""
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.pricer import Relaxation
 from cfp.models.matrix.colgen.table import IncidenceTable
+from cfp.models.partitions import cells_in_common
 
 _PAIRS_PROBED = 8
 # The first ranks the pairs that the LP is sure of by weight. Only those over the second are probed.
@@ -24,7 +25,7 @@ def branching_pair(table: IncidenceTable, relaxed: Relaxation, run: MatrixRun) -
     """Of the heavy pairs that the LP is least sure about, the one whose halves it loses most on."""
     sets = relaxed.sets
     value_without = relaxed.value_without
-    together = (sets.T * relaxed.shares) @ sets
+    together = cells_in_common(sets, relaxed.shares)
     doubt = together * (1 - together)
     branching_weight = np.sqrt(table.loads + 1.0)
     promise = np.where(

@@ -1,11 +1,16 @@
-"""The cells that could still be part of a design within the gap."""
+"""Column enumeration: the cells that could still be part of a design that reaches the target.
+
+Such a design's cells fall short of the greatest reduced cost by no more than the gap in all. So
+once every set of rows within the gap is listed, a set partitioning over those alone settles the
+node.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.sparse import Array
 from cfp.models.isolation import run_model
 from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
@@ -27,7 +32,7 @@ class Candidates(NamedTuple):
 
 
 def candidates_over(scoring: Scoring, duals: Duals, sets: Array, threshold: int) -> Candidates:
-    """Leave open only the choices that can keep a cell's profit over `threshold`."""
+    """Leave open only the choices that can keep a cell's reduced cost over `threshold`."""
     table = scoring.table
     worth = scoring.of(sets) * duals.scale - duals.copies
     lead = np.maximum(worth, 0) @ table.copies - sets @ duals.rows - threshold

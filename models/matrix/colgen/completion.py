@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.solution import Solution
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.scoring import Scoring
 
 

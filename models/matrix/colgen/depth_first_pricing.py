@@ -1,6 +1,6 @@
 """Exact pricing by depth-first search over sets of rows of any size. It suits dense tables.
 
-A cell's profit is its score less its duals. Given the rows, it takes each class that is worth
+A cell's reduced cost is its score less its duals. Given the rows, it takes each class that is worth
 more than its dual, and then the least bad copies until it has enough.
 
 Invariant: a level's bound lets each class pick its own best rows from those still to come, each
@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import (
     DensePricing,
     may_top_up,
@@ -41,20 +41,25 @@ class Walk(NamedTuple):
 
 
 class DepthFirst:
-    """Keeps the last `room` sets over the threshold. If `rising`, each raises it to its profit."""
+    """Keeps the last `capacity` sets over the threshold.
+
+    If `rising`, each raises it to its reduced cost.
+    """
 
     def __init__(
-        self, prices: DensePricing, threshold: int, room: int, rising: bool, threads: int
+        self, prices: DensePricing, threshold: int, capacity: int, rising: bool, threads: int
     ) -> None:
         self._prices = prices
         self._rising = rising
         self._nodes = max(1, _SLICE // len(prices.base))
         # Most searches end before threads could start.
-        self.walks = self._busy = [_new_walk(prices, threshold, room, 0, 1)]
+        self.walks = self._busy = [_new_walk(prices, threshold, capacity, 0, 1)]
         _descend(prices, self.walks[0], rising, self._nodes // 16 + 1)
         if threads > 1 and not self.is_finished:
             threshold = int(self.walks[0].state["threshold"][0])
-            self._busy = [_new_walk(prices, threshold, room, n, threads) for n in range(threads)]
+            self._busy = [
+                _new_walk(prices, threshold, capacity, n, threads) for n in range(threads)
+            ]
             self.walks = self.walks * rising + self._busy
 
     @property
@@ -67,15 +72,17 @@ class DepthFirst:
         return [partial(_descend, self._prices, walk, self._rising, self._nodes) for walk in busy]
 
 
-def _new_walk(prices: DensePricing, threshold: int, room: int, share: int, shares: int) -> Walk:
+def _new_walk(prices: DensePricing, threshold: int, capacity: int, share: int, shares: int) -> Walk:
     rows = len(prices.duals)
     walk = Walk(
         unshared(1, _STATE),
         unshared(rows + 2, _LEVELS),
         np.zeros((rows + 2, len(prices.base)), prices.base.dtype),
-        np.zeros((room, rows), bool),
+        np.zeros((capacity, rows), bool),
     )
-    walk.state[0] = (0, threshold, 0, share, shares)
+    walk.state["threshold"] = threshold
+    walk.state["share"] = share
+    walk.state["shares"] = shares
     walk.worth[0] = prices.base
     walk.levels["row"][0] = -1
     return walk
@@ -88,7 +95,7 @@ def _split_row(prices: DensePricing) -> int:
 
 @inner
 def _layer(prices: DensePricing, size: int) -> int:
-    """The layer of optimism for a set of this size."""
+    """The layer of completion bounds for a set of this size."""
     return max(0, min(prices.max_size - size, len(prices.completion_bounds) - 1))
 
 
@@ -170,7 +177,10 @@ def _is_pruned(prices: DensePricing, walk: Walk, depth: int) -> bool:
 
 @inner
 def _skip_poor_last_rows(prices: DensePricing, walk: Walk, depth: int) -> int:
-    """With one place left a row needs no bound, only its profit. Returns how many were skipped."""
+    """With one place left a row needs no bound, only its reduced cost.
+
+    Returns how many were skipped.
+    """
     level = walk.levels[depth]
     worth = walk.worth[depth]
     split = _split_row(prices)

@@ -1,19 +1,23 @@
-"""Whole-number duals, and the table reduced by them in the form that the pricing kernels take.
+"""Whole-number duals, the Lagrangian bound that they give, and the dense pricing problem at them.
 
-Floating point only proposes duals. Everything that a bound rests on is computed here, and in the
-kernels, in integers.
+A cell's reduced cost, signed so that a higher one is a better column, is
 
-Invariant: a design scores its members' duals plus its cells' profits, whatever the duals are. So
-any whole numbers give a valid bound, once pricing has found the greatest profit of a cell at them.
+    c(C) = score(C) − Σ_{i in C} u_i − Σ_c a_c(C) v_c − o · overflow(C).
+
+Invariant: a design's score is the sum of its cells' reduced costs, plus Σ u + Σ copies · v, plus o
+times its overflow, whatever the duals are. So if no cell has c(C) > c̄, no design with K cells
+scores more than Σ u + Σ copies · v + o · most overflow + K c̄.
+
+Floating point only proposes duals. All that a bound rests on is computed in integers.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, IntArray
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.matrix.objectives.objective import Linear
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import IncidenceTable
 
@@ -45,7 +49,8 @@ class DensePricing(NamedTuple):
 
     weights: Array  # rows × classes
     base: Array  # by class: minus its dual
-    # By room, row r and class: the most that so many rows from r on can add, net of their duals.
+    # By places left, row r and class: the most that so many rows from r on can add, net of their
+    # duals.
     completion_bounds: Array
     duals: Array  # by row
     credit: Array  # by row r: what the negative duals from r on can add
@@ -53,7 +58,8 @@ class DensePricing(NamedTuple):
     size_left: Array  # by row r: the total size from r on
     conflicts: Array
     copies: Array
-    lanes: Array  # by class, padded like the weights: its copies, then their log₂ rounded up
+    padded_copies: IntArray  # padded like the weights
+    log_copies: IntArray  # their log₂, rounded up
     overflow: int  # its dual
     remainder: int
     min_size: int
@@ -97,13 +103,13 @@ def score_bound(table: IncidenceTable, duals: Duals, max_reduced_cost: int) -> i
 
 
 def closing_reduced_cost(table: IncidenceTable, duals: Duals, linear: Linear) -> int:
-    """The largest profit of a cell at which the bound still falls short of the target."""
-    room = linear.target * duals.scale - 1 - dual_total(table, duals)
-    return room // (table.problem.most_cells if room > 0 else table.problem.fewest_cells)
+    """The largest reduced cost of a cell at which the bound still falls short of the target."""
+    slack = linear.target * duals.scale - 1 - dual_total(table, duals)
+    return slack // (table.problem.most_cells if slack > 0 else table.problem.fewest_cells)
 
 
 def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePricing:
-    """The dense view, with the rows in `table.order`. Only an `exact` one has optimism."""
+    """The dense view, with the rows in `table.order`. Only an `exact` one has completion bounds."""
     table = scoring.table
     order = scoring.table.order
     scaled = scoring.weights[order] * (duals.scale * table.copies)
@@ -117,25 +123,27 @@ def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePr
         wide[..., : values.shape[-1]] = values
         return wide
 
+    completion_bounds = scaled[None, :0]
+    if exact:
+        completion_bounds = _completion_bounds(scaled, row_duals, table.max_size)
     return DensePricing(
-        padded(scaled),
-        padded(-duals.copies * table.copies),
-        padded(
-            _completion_bounds(scaled, row_duals, table.max_size) if exact else scaled[None, :0]
-        ),
-        row_duals,
-        _suffix_sums(np.maximum(-row_duals, 0)),
-        table.sizes[order],
-        _suffix_sums(table.sizes[order]),
-        table.ordered_conflicts,
-        table.copies,
-        padded(np.stack([table.copies, np.frexp(table.copies - 1)[1]])),
-        duals.overflow,
-        table.overflow.remainder,
-        table.min_size,
-        table.max_size,
-        table.min_copies,
-        bool(table.conflicts.any()),
+        weights=padded(scaled),
+        base=padded(-duals.copies * table.copies),
+        completion_bounds=padded(completion_bounds),
+        duals=row_duals,
+        credit=_suffix_sums(np.maximum(-row_duals, 0)),
+        sizes=table.sizes[order],
+        size_left=_suffix_sums(table.sizes[order]),
+        conflicts=table.ordered_conflicts,
+        copies=table.copies,
+        padded_copies=padded(table.copies),
+        log_copies=padded(np.frexp(table.copies - 1)[1]),
+        overflow=duals.overflow,
+        remainder=table.overflow.remainder,
+        min_size=table.min_size,
+        max_size=table.max_size,
+        min_copies=table.min_copies,
+        has_conflicts=bool(table.conflicts.any()),
     )
 
 
@@ -179,8 +187,8 @@ def overflow_cost(prices: DensePricing, size: int) -> int:
 def may_top_up(prices: DensePricing, first: Array, second: Array, needed: int, lead: int) -> bool:
     """False only if `top_up` would lose all of the `lead`. Unlike that, it vectorises."""
     narrow = first.dtype.type
-    copies = prices.lanes[0]
-    halvings = prices.lanes[1]
+    copies = prices.padded_copies
+    halvings = prices.log_copies
     none = narrow(np.iinfo(first.dtype).min)
     paying = narrow(0)
     best = none

@@ -1,8 +1,19 @@
-"""The master LP: choose cells so that each row, and each copy of each class, is covered once."""
+"""The set-partitioning master, by column generation with its duals in a box.
+
+A column is a cell C: a set of rows, and a_c(C) copies of each class of parts.
+
+    maximise   Σ_C score(C) λ_C
+    rows       Σ_{C ∋ i} λ_C = 1                   (dual u_i)
+    classes    Σ_C a_c(C) λ_C = copies_c           (dual v_c)
+    cells      fewest ≤ Σ_C λ_C ≤ most             (dual c̄)
+    cut        Σ_C overflow(C) λ_C ≤ its most      (dual o ≥ 0)
+
+Given its rows, a cell's best parts follow from the duals, so pricing searches only sets of rows.
+"""
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
 from cfp.models.matrix.colgen.table import IncidenceTable
 from cfp.models.partitions import unseen
@@ -13,7 +24,7 @@ _LP_SLICE_SECONDS = 0.2
 _SLOW_SECONDS = 0.05
 # What rounding the duals up can add to a bound, in units of score; see `prices.rounded`.
 _ROUNDING = 0.25
-# In ones. A column with less profit is the LP's own rounding, and would not enter the basis.
+# In ones. A column with less reduced cost is the LP's own rounding, and would not enter the basis.
 _MIN_REDUCED_COST = 1e-9
 
 

@@ -1,10 +1,12 @@
 """`colgen`: branch and price over cells, with Dinkelbach's iteration for efficacy.
 
-Each node is closed by its bound, or else by listing the cells within its gap and solving their
-set partitioning, or else split on whether two rows share a cell (Ryan and Foster's rule).
+At the value to be beaten, every objective is a linear score: a reward for each one inside a cell,
+less a penalty for each void. A design beats the value exactly if its score reaches a target.
+`master` has the LP that bounds the score, `duals` says why that bound is valid, and docs/bounds.md
+gives both in symbols.
 
-Invariant: every design that beats the run's best lies in an open node, and is within its bound. So
-the most hopeful of those bounds and the best value is a valid bound at any moment.
+Each node is closed by its bound, or else by enumerating the columns within its gap and solving
+their set partitioning, or else split on whether two rows share a cell (Ryan and Foster, 1981).
 """
 
 import math
@@ -77,7 +79,7 @@ class BranchAndPrice(BestFirstTree[Node]):
 
     @property
     def has_weaker_targets(self) -> bool:
-        """Whether exact pricing has stalled at the root, so that weaker claims come first."""
+        """Whether exact pricing has stalled at the root, so that weaker targets come first."""
         return self._targets is not None
 
     def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
@@ -136,7 +138,7 @@ class BranchAndPrice(BestFirstTree[Node]):
         return node.halves(*branching_pair(node.table, relaxed, run))
 
     def _try_next_target(self, root: Node) -> list[Node]:
-        """Try the next claim. The root keeps its duals, which are a start for the one after."""
+        """Try the next target. The root keeps its duals, which are a start for the one after."""
         run = self.run
         targets = self._targets
         value = self.run.value

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.pricer import Relaxation
 from cfp.models.matrix.colgen.scoring import Scoring
 from cfp.models.matrix.colgen.table import IncidenceTable, table_of

@@ -1,9 +1,9 @@
-"""The table at some duals as the lists of its ones, in the form that the sparse kernels take."""
+"""The sparse pricing problem: the table at some duals, as the lists of its ones."""
 
 from typing import NamedTuple
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
 

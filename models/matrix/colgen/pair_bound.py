@@ -6,16 +6,16 @@ Invariant: `curve` gives an α and a β ≥ 0 such that it gains at most α t + 
 every t that is still possible. As t (t − 1) / 2 counts pairs of ones, rows that join the set add no
 more than their ones times α, plus a bonus of β for each pair of their ones in one class. With r
 places left a row has at most r − 1 partners, so its share is at most half of its r − 1 largest
-bonuses. That share, with its ones' α and less its dual, is its hope.
-Hopes are doubled to keep them whole.
+bonuses. That share, with its ones' α and less its dual, is its gain bound.
+Gain bounds are doubled to keep them whole.
 
 For a class that is likely to pay it is tighter to count the other way. It gains for every one, and
 owes what it is short of now; then its zeros win back what that sum would fall under nothing. That
 is the same kind of function, of the zeros that join.
 """
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, outlined
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.ones import SparsePricing, margin
 from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
 
@@ -44,7 +44,7 @@ def curve(short: int, gain: int, most: int) -> tuple[int, int]:
 def _list_classes(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
     """Levels below share this list. They only reorder it, and shorten their own part of it."""
     level = walk.levels[depth]
-    is_listed = walk.sums[1]
+    is_listed = walk.zeros
     level.alive = 0
     for slot in range(level.free):
         row = walk.free[depth, slot]
@@ -60,9 +60,9 @@ def _list_classes(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
 @inner
 def _turn_to_zeros(ones: SparsePricing, walk: SizeWalk, depth: int, found: int, gain: int) -> int:
     """Count the gain of a class's ones in full, and list its zeros in their place."""
-    slots = walk.members[0]
-    counts = walk.members[1]
-    by_slot = walk.members[2]
+    slots = walk.member_slots
+    counts = walk.member_counts
+    by_slot = walk.count_of_slot
     for at in range(found):
         walk.slots[slots[at]].alone += 2 * gain * counts[at]
         by_slot[slots[at]] = counts[at]
@@ -79,8 +79,8 @@ def _turn_to_zeros(ones: SparsePricing, walk: SizeWalk, depth: int, found: int, 
 @inner
 def _add_class(ones: SparsePricing, walk: SizeWalk, depth: int, kind: int, machines: int) -> int:
     """Returns the entries handled, or 0 if the free `machines` cannot add to its worth."""
-    slots = walk.members[0]
-    counts = walk.members[1]
+    slots = walk.member_slots
+    counts = walk.member_counts
     found = 0
     reach = 0
     for at in range(ones.class_start[kind], ones.class_start[kind + 1]):
@@ -186,7 +186,10 @@ def fill_gain_bounds(ones: SparsePricing, walk: SizeWalk, depth: int) -> None:
 
 @inner
 def price_partners(walk: SizeWalk, depth: int) -> None:
-    """Make rows of little hope poor partners. This needs rows of one machine, and two places."""
+    """Make rows of a low gain bound poor partners.
+
+    This needs rows of one machine, and two places.
+    """
     level = walk.levels[depth]
     for slot in range(level.free):
         walk.prices[slot] = walk.slots[slot].gain_bound // (2 * (level.places - 1))

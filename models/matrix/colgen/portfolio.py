@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core import clock
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.models.matrix.colgen.depth_first_pricing import DepthFirst
 from cfp.models.matrix.colgen.duals import Duals, dense_pricing
 from cfp.models.matrix.colgen.pricing_by_size import BySize, fits
@@ -29,7 +29,7 @@ _BRUTE_FORCE = 10**10
 
 
 class PricingResult(NamedTuple):
-    """If `complete`, no set has a profit over `threshold`, other than those listed."""
+    """If `complete`, no set has a reduced cost over `threshold`, other than those listed."""
 
     sets: Array
     threshold: int
@@ -48,7 +48,7 @@ class PricingPortfolio:
     def best_columns(
         self, scoring: Scoring, duals: Duals, should_stop: Callable[[bool], bool]
     ) -> PricingResult:
-        """Raise `duals.cell` to the greatest profit, if any is over it, and keep the last to do so.
+        """Raise `duals.cell` to the greatest reduced cost, and keep the last sets to raise it.
 
         `should_stop` is asked between slices, and told whether there is a find yet.
         """
@@ -61,18 +61,18 @@ class PricingPortfolio:
         most: int,
         should_stop: Callable[[bool], bool],
     ) -> PricingResult:
-        """List every set with a profit over `duals.cell`; incomplete if there are over `most`."""
+        """Every set with a reduced cost over `duals.cell`; incomplete past `most` of them."""
         return self._run(scoring, duals, most + 1, False, should_stop)
 
     def _run(
         self,
         scoring: Scoring,
         duals: Duals,
-        room: int,
+        capacity: int,
         rising: bool,
         should_stop: Callable[[bool], bool],
     ) -> PricingResult:
-        asked = (room, rising, self._threads)
+        asked = (capacity, rising, self._threads)
         is_small = scoring.table.is_small
         searches: list[DepthFirst | BySize]
         if is_small:
@@ -92,7 +92,7 @@ class PricingPortfolio:
                 ]
                 threshold = max(int(walk.state["threshold"][0]) for walk in walks)
                 counts = [int(walk.state["found"][0]) for walk in walks]
-                is_full = not rising and sum(counts) >= room
+                is_full = not rising and sum(counts) >= capacity
                 if searches[turn].is_finished or is_full or should_stop(any(counts)):
                     break
                 turn = int(is_small and seconds[1] <= self.odds * seconds[0])

@@ -1,4 +1,4 @@
-"""Finds profitable sets at an LP's duals: quickly by flips, or exactly and with a bound."""
+"""Finds improving columns at a master's duals: by tabu search, or exactly and with a bound."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.run import MatrixRun
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.column_pool import ColumnPool, TabuPricing
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.duals import (
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     # Rechecking a certificate loads no solver.
     from cfp.models.boxstep_lp import BoxstepLp
 
-_MAX_ROOM = 2**59
+_MAX_SLACK = 2**59
 # As a share of the gap that the LP itself leaves.
 _TAIL = 0.15
 # A list's sets × machines, and its sets × classes: its memory, and the cost of pricing it.
@@ -40,7 +40,7 @@ _POOL_SECONDS = 4
 
 
 class Proof(NamedTuple):
-    """Duals at which pricing has shown that no cell has a profit over `duals.cell`."""
+    """Duals at which pricing has shown that no cell has a reduced cost over `duals.cell`."""
 
     duals: Duals
     scaled_bound: int
@@ -61,7 +61,7 @@ class Relaxation(NamedTuple):
 
 
 class ColumnsInGap(NamedTuple):
-    """Every set with a profit over `threshold` at `duals`; None if they were too many to list."""
+    """Every set with a reduced cost over `threshold` at `duals`; None if they are too many."""
 
     sets: Array | None
     duals: Duals
@@ -69,7 +69,7 @@ class ColumnsInGap(NamedTuple):
 
 
 class _Pool(NamedTuple):
-    """Every set with a profit over `threshold` at the `rows` and `copies` of these duals."""
+    """Every set with a reduced cost over `threshold` at the `rows` and `copies` of these duals."""
 
     sets: ColumnPool
     duals: Duals
@@ -91,8 +91,8 @@ class Pricer:
         """With a `shortlist`, no other set can be part of a design that reaches the target.
 
         Once exact pricing has run for `patience` seconds on end, the pricer has `stalled`, and
-        prices only by flips, for as long again. `only_to_close` spares it all duals that could not
-        close the node.
+        prices only by tabu search, for as long again. `only_to_close` spares it all duals that
+        could not close the node.
         """
         self._portfolio = portfolio
         self._patience = patience
@@ -156,23 +156,23 @@ class Pricer:
         return self.proof is not None and self.proof.score - estimate < _TAIL * gap
 
     def price_heuristically(self, vector: Array, used: Array) -> Iterator[Array]:
-        """Profitable sets from ever longer searches. Take only as many rounds as are needed."""
+        """Improving sets from ever longer searches. Take only as many rounds as are needed."""
         duals = rounded(self.scoring, vector)
-        flips = self._tabu_at(duals)
+        tabu = self._tabu_at(duals)
         if self._shortlist is not None:
-            yield self._restored(self._shortlist.best_favourites(flips, duals.cell))
+            yield self._restored(self._shortlist.best_favourites(tabu, duals.cell))
             return
         if self._pool is not None:
-            yield self._restored(self._pool.sets.best_favourites(flips, duals.cell))
-            yield self._restored(self._pool.sets.best(flips, duals.cell).sets)
+            yield self._restored(self._pool.sets.best_favourites(tabu, duals.cell))
+            yield self._restored(self._pool.sets.best(tabu, duals.cell).sets)
         for each in rounds(self.table, used, self._random, self.last_exact_seconds):
-            sets, reduced_costs = flips.improved(*each)
+            sets, reduced_costs = tabu.improved(*each)
             yield self._restored(sets[reduced_costs > duals.cell])
             if self.run.over:
                 return
 
     def price_exactly(self, vector: Array, to_the_end: bool) -> Array:
-        """The most profitable sets. Unless told to go `to_the_end`, stop at the first finds."""
+        """The best sets. Unless told to go `to_the_end`, stop at the first finds."""
         run = self.run
         began = self.run.elapsed
         duals = self._with_dual_slack(rounded(self.scoring, vector))
@@ -215,7 +215,7 @@ class Pricer:
         finds = self._portfolio.columns_over_threshold(
             self.scoring,
             duals._replace(cell=threshold),
-            self._room,
+            self._most_listed,
             lambda _: run.over or run.elapsed > stop_at,
         )
         if not finds.complete:
@@ -227,7 +227,7 @@ class Pricer:
         return self._restored(best.sets)
 
     def _prove(self, duals: Duals) -> None:
-        """No cell has a profit over `duals.cell`."""
+        """No cell has a reduced cost over `duals.cell`."""
         bound = score_bound(self.table, duals, duals.cell)
         old = self.proof
         if old is None or bound * old.duals.scale < old.scaled_bound * duals.scale:
@@ -241,17 +241,17 @@ class Pricer:
         The sets that are hard to rule out have the heavy rows, so those get the most.
         """
         table = self.table
-        room = self.linear.target * duals.scale - 1 - score_bound(table, duals, duals.cell)
+        slack = self.linear.target * duals.scale - 1 - score_bound(table, duals, duals.cell)
         loads = table.loads.tolist()
-        room = min(max(room, 0), _MAX_ROOM)
+        slack = min(max(slack, 0), _MAX_SLACK)
         total = max(sum(loads), 1)
-        return duals._replace(rows=duals.rows + [room * load // total for load in loads])
+        return duals._replace(rows=duals.rows + [slack * load // total for load in loads])
 
     def within_gap(self, at_least: int) -> ColumnsInGap:
         """Every set that a design reaching the target could use, with room for `at_least` so many.
 
-        A design scores the proof's bound less what its cells fall short of the greatest profit. To
-        reach the target, they can together fall short by no more than the gap.
+        A design scores the proof's bound less what its cells fall short of the greatest reduced
+        cost. To reach the target, they can together fall short by no more than the gap.
         """
         assert self.proof is not None
         duals = self.proof.duals
@@ -265,7 +265,7 @@ class Pricer:
             sets = listed.over(self._tabu_at(duals), threshold)
             return ColumnsInGap(self._restored(sets), duals, threshold)
         target = duals._replace(cell=threshold)
-        most = max(at_least, self._room)
+        most = max(at_least, self._most_listed)
         finds = self._portfolio.columns_over_threshold(
             self.scoring, target, most, lambda _: run.over
         )
@@ -274,7 +274,7 @@ class Pricer:
         )
 
     @property
-    def _room(self) -> int:
+    def _most_listed(self) -> int:
         """The most sets of a list."""
         return min(_MAX_LISTED // len(self.table.row_of), _LIST_WORK // len(self.table.copies))
 

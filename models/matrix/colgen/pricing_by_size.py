@@ -1,7 +1,8 @@
 """Exact pricing one cell size at a time, with a bound on pairs of rows. It suits sparse tables.
 
-Invariant: no set under a node with r places left beats the node's profit plus the r best hopes of
-its free rows; see `pair_bound`. A row of several machines takes a place and a hope for each.
+Invariant: no set under a node with r places left beats the node's reduced cost plus the r best gain
+bounds of its free rows; see `pair_bound`. A row of several machines takes a place and a gain bound
+for each.
 """
 
 from collections.abc import Callable
@@ -9,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE, Duals, top_up
 from cfp.models.matrix.colgen.ones import SparsePricing, margin, sparse_pricing, worth
 from cfp.models.matrix.colgen.pair_bound import fill_gain_bounds, fill_pairs, price_partners
@@ -39,7 +40,7 @@ Layers = tuple[SizeTables, ...]
 
 
 def fits(scoring: Scoring, duals: Duals) -> bool:
-    """Whether the slopes fit in memory, and any profit plus any hopes in 64 bits."""
+    """Whether the slopes fit in memory, and any reduced cost plus any gain bounds in 64 bits."""
     table = scoring.table
     rows = np.abs(duals.rows.astype(float))
     size = scoring.magnitude(duals.scale, duals.copies) + rows.sum() + abs(duals.cell)
@@ -53,7 +54,7 @@ class BySize:
     """Like `DepthFirst`. Threads take the sizes as they come."""
 
     def __init__(
-        self, scoring: Scoring, duals: Duals, room: int, rising: bool, threads: int
+        self, scoring: Scoring, duals: Duals, capacity: int, rising: bool, threads: int
     ) -> None:
         table = self._table = scoring.table
         self._duals = duals
@@ -64,7 +65,7 @@ class BySize:
         self._least_paid = np.cumsum([0, *np.sort(by_machine)])
         # Counted by its zeros, a class can give a bonus to every pair of machines.
         may_turn = self._ones.gain.sum(dtype=float) * (len(table.row_of) + 2) ** 3 < 2**59
-        self.walks = [new_walk(table, duals.cell, room, may_turn) for _ in range(threads)]
+        self.walks = [new_walk(table, duals.cell, capacity, may_turn) for _ in range(threads)]
         self._filling_work = _FILLING_WORK * (len(table.sizes) ** 2 + len(table.ones.rows))
         self._tables = [tuple(new_tables(table) for _ in range(_LAYERS)) for _ in range(threads)]
 
@@ -121,7 +122,7 @@ class BySize:
         table = self._table
         state = walk.state[0]
         charge = self._duals.overflow * max(0, size - table.overflow.remainder)
-        # By class of parts, its profit in such a cell with none of its ones inside.
+        # By class of parts, its reduced cost in such a cell with none of its ones inside.
         outside = ones.base - ones.cost * size
         if self._most_earned(outside, size) - charge - self._least_paid[size] <= state["threshold"]:
             return False
@@ -133,7 +134,12 @@ class BySize:
         fitting = np.flatnonzero(ones.sizes <= size)
         walk.free[0, : len(fitting)] = fitting
         reduced_cost = np.maximum(outside, 0).sum() - charge
-        walk.levels[0] = (0, size, reduced_cost, len(fitting), 0, 0, NOT_LISTED)
+        root = walk.levels[0]
+        root["row"] = root["owed"] = root["met"] = 0
+        root["places"] = size
+        root["reduced_cost"] = reduced_cost
+        root["free"] = len(fitting)
+        root["alive"] = NOT_LISTED
         return True
 
 
@@ -167,11 +173,11 @@ def _take(ones: SparsePricing, walk: SizeWalk, depth: int, row: int) -> None:
 def _consider(ones: SparsePricing, walk: SizeWalk, depth: int, rising: bool) -> None:
     """Keep a full set if it is over the threshold even with enough copies."""
     state = walk.state[0]
-    margins = walk.sums[0]
+    margins = walk.margins
     for kind in range(len(margins)):
         margins[kind] = margin(ones, kind, state.size, walk.inside[kind])
     reduced_cost = walk.levels[depth].reduced_cost + top_up(
-        ones.copies, margins, walk.sums[1], state.needed
+        ones.copies, margins, walk.zeros, state.needed
     )
     if reduced_cost > state.threshold:
         members = walk.sets[state.found % len(walk.sets)]
@@ -196,7 +202,7 @@ def _sift(ones: SparsePricing, walk: SizeWalk, depth: int) -> bool:
             keep_if_among_largest(top, level.places, walk.slots[slot].gain_bound)
     if top[level.places - 1] == IMPOSSIBLE:
         return False
-    # Profits are whole, and hopes are doubled.
+    # Reduced costs are whole, and gain bounds are doubled.
     spare = 2 * (level.reduced_cost - level.owed - walk.state[0].threshold - 1)
     for place in range(level.places):
         spare += top[place]
@@ -225,7 +231,7 @@ def _weightiest_row(walk: SizeWalk, depth: int) -> int:
             free[kept] = free[slot]
             kept += 1
     level.free = kept
-    # With many gone, the hopes of the others fall too.
+    # With many gone, the gain bounds of the others fall too.
     if 5 * kept < 4 * count:
         return _THINNED
     chosen = free[best]

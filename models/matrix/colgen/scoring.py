@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.matrix.objectives.objective import Linear
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.table import IncidenceTable
 
 

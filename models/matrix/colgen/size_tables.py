@@ -1,4 +1,4 @@
-"""The hopes of `pair_bound` where many rows are free: looser, but from tables made once a size.
+"""The gain bounds of `pair_bound` where many rows are free: looser, but tabulated by size.
 
 Each class keeps the β that it has with no row in the set, so the bonuses can be sorted beforehand.
 A table made for fewer places than the size has smaller β, and serves the nodes with no more left.
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE
 from cfp.models.matrix.colgen.ones import SparsePricing, margin, worth
 from cfp.models.matrix.colgen.pair_bound import NO_PARTNER, curve

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, IntArray
 from cfp.core.jit.arrays import unshared, whole_fields
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.table import IncidenceTable
 
 # With no more free rows than this, a node can afford to work out its pairs afresh.
@@ -29,15 +29,19 @@ class SizeWalk(NamedTuple):
     inside: Array  # by class: its ones in the set
     met: Array  # the classes with a one in the set
     alive: Array  # the classes that the free rows can still add to
-    sums: Array  # scratch, by class; the second row stays zero
-    members: Array  # scratch: the slots of a class's free rows, their counts, and those by slot
+    margins: IntArray  # scratch, by class
+    zeros: IntArray  # by class; whoever writes to it clears it again
+    # Scratch for one class: the slots of its free rows, their counts, and those by slot.
+    member_slots: IntArray
+    member_counts: IntArray
+    count_of_slot: IntArray
     bonus: Array  # by two slots
     prices: Array  # by slot
     top: Array
     sets: Array  # the finds, as a ring
 
 
-def new_walk(table: IncidenceTable, threshold: int, room: int, may_turn: bool) -> SizeWalk:
+def new_walk(table: IncidenceTable, threshold: int, capacity: int, may_turn: bool) -> SizeWalk:
     """Unless it `may_turn`, no class is counted by its zeros."""
     rows = len(table.sizes)
     classes = len(table.copies)
@@ -45,20 +49,23 @@ def new_walk(table: IncidenceTable, threshold: int, room: int, may_turn: bool) -
     depth = min(rows, table.max_size) + 1
     few = min(rows, FEW_FREE)
     walk = SizeWalk(
-        unshared(1, _STATE),
-        unshared(depth, _LEVEL),
-        np.zeros((depth, rows), whole),
-        unshared(rows, _SLOT),
-        unshared(rows, whole),
-        np.zeros(classes, whole),
-        np.zeros(classes, whole),
-        np.zeros(classes, whole),
-        np.zeros((2, classes), whole),
-        unshared(3 * (few + 1), whole).reshape(3, -1),
-        np.zeros((few, few), whole),
-        unshared(few, whole),
-        unshared(table.max_size + 1, whole),
-        np.zeros((room, rows), bool),
+        state=unshared(1, _STATE),
+        levels=unshared(depth, _LEVEL),
+        free=np.zeros((depth, rows), whole),
+        slots=unshared(rows, _SLOT),
+        slot_of=unshared(rows, whole),
+        inside=np.zeros(classes, whole),
+        met=np.zeros(classes, whole),
+        alive=np.zeros(classes, whole),
+        margins=np.zeros(classes, whole),
+        zeros=np.zeros(classes, whole),
+        member_slots=unshared(few + 1, whole),
+        member_counts=unshared(few + 1, whole),
+        count_of_slot=unshared(few + 1, whole),
+        bonus=np.zeros((few, few), whole),
+        prices=unshared(few, whole),
+        top=unshared(table.max_size + 1, whole),
+        sets=np.zeros((capacity, rows), bool),
     )
     walk.state["depth"] = -1
     walk.state["threshold"] = threshold

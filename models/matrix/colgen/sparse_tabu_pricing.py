@@ -1,8 +1,8 @@
-"""The tabu search of `flips` for a wide table: a set looks only at the classes near it.
+"""`tabu_pricing` for a wide table: a set looks only at the classes near it.
 
 Invariant: a class that is not `near` has no one in the set, and a dual too high to pay without
-one. The cheapest classes are always near, as many as a cell needs. So a set's profit is exact,
-although the flip to make is chosen by an estimate.
+one. The cheapest classes are always near, as many as a cell needs. So a set's reduced cost is
+exact, although the flip to make is chosen by an estimate.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE, Duals, top_up
 from cfp.models.matrix.colgen.ones import SparsePricing, sparse_pricing
 from cfp.models.matrix.colgen.scoring import Scoring
@@ -40,7 +40,7 @@ class _Cell(NamedTuple):
 
     state: Array
     chosen: Array
-    free_at: Array
+    tabu_until: Array
     changes: Array  # by row: what its ones gain if it is flipped
     slot_of: Array  # by class, or −1
     near: Array
@@ -112,9 +112,9 @@ class SparseTabuPricing:
         classes = len(self._cheapest)
         state = unshared(1, _STATE)
         state["work"] = _WORK
-        chosen, free_at, changes = (unshared(rows, np.dtype(np.int64)) for _ in range(3))
+        chosen, tabu_until, changes = (unshared(rows, np.dtype(np.int64)) for _ in range(3))
         by_slot = np.zeros((5, classes), np.int64)
-        return _Cell(state, chosen, free_at, changes, np.full(classes, -1), *by_slot)
+        return _Cell(state, chosen, tabu_until, changes, np.full(classes, -1), *by_slot)
 
 
 @inner
@@ -143,7 +143,7 @@ def _flip(ones: SparsePricing, cell: _Cell, row: int) -> None:
 
 @outlined
 def _resize(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, size: int) -> int:
-    """Returns the profit, if the cell needs no more copies than pay."""
+    """Returns the reduced cost, if the cell needs no more copies than pay."""
     state = cell.state[0]
     total = 0
     while state.cheap < rules.cheap_counts[size]:
@@ -165,7 +165,7 @@ def _load(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, members: Array) 
         cell.slot_of[cell.near[slot]] = -1
     state.near = state.cheap = state.size = state.paid = 0
     for row in range(len(members)):
-        cell.chosen[row] = cell.free_at[row] = 0
+        cell.chosen[row] = cell.tabu_until[row] = 0
         if members[row]:
             size += ones.sizes[row]
             _flip(ones, cell, row)
@@ -185,7 +185,10 @@ def _is_barred(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, row: int) -
 
 @inner
 def _best_flip(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, turn: int) -> int:
-    """Each machine of a row is taken to change the profit as it would alone. −1 if none may."""
+    """Each machine of a row is taken to change the reduced cost as it would alone.
+
+    −1 if none may.
+    """
     state = cell.state[0]
     growing = 0
     shrinking = 0
@@ -215,7 +218,11 @@ def _best_flip(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, turn: int) 
         size = ones.sizes[row]
         change = cell.changes[row] + size * (growing if sign > 0 else shrinking)
         change -= sign * ones.duals[row] + rules.charges[state.size + sign * size]
-        if change > best and cell.free_at[row] <= turn and not _is_barred(ones, rules, cell, row):
+        if (
+            change > best
+            and cell.tabu_until[row] <= turn
+            and not _is_barred(ones, rules, cell, row)
+        ):
             best = change
             flip = row
     return flip
@@ -261,7 +268,7 @@ def _improve_all(
             size = state.size + ones.sizes[flip] * (1 - 2 * cell.chosen[flip])
             _flip(ones, cell, flip)
             reduced_cost = _resize(ones, rules, cell, size)
-            cell.free_at[flip] = turn + 2 + below(stream, 4)
+            cell.tabu_until[flip] = turn + 2 + below(stream, 4)
 
 
 @kernel

@@ -1,9 +1,13 @@
-"""Near-optimal duals for a wide table, where the master LP itself would take minutes.
+"""A Lagrangian master for a wide table, where the simplex method would take minutes.
 
-With the classes' duals fixed, each set of rows has one best cell, and what remains is an LP with
-only the rows. Its optimum plus those duals bounds the score. Subgradient steps move the classes'
-duals to bring that bound down. Each class's step is scaled by its own recent gradients, as in Adam
-(Kingma and Ba), which takes a tenth of the steps that one common length does.
+The classes' constraints of `master` are relaxed at the duals v. Each set of rows S then has one
+best cell, and what remains is an LP with only the rows:
+
+    L(v) = Σ_c copies_c v_c + max Σ_S score_v(S) λ_S,    with each row covered once.
+
+Subgradient steps on v bring L(v) down. Each class's step is scaled by its own recent gradients, as
+in Adam (Kingma and Ba, 2015), which takes a tenth of the steps that one common length does. L(v) is
+only over the sets known, so a bound is proven by exact pricing, as for `master`.
 """
 
 from itertools import islice
@@ -11,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.models.matrix.colgen.duals import rounded
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
 from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import TooLargeError
 from cfp.core.limits import tied_units
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
-from cfp.core.sparse import Array
 from cfp.models.partitions import CardinalityCut, admitted
 
 # Pairs of rows are held densely.

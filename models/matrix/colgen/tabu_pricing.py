@@ -1,10 +1,12 @@
 """Heuristic pricing: tabu search that adds or drops one row at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from cfp.core.arrays import Array, IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below
-from cfp.core.sparse import Array
 from cfp.models.matrix.colgen.duals import (
     IMPOSSIBLE,
     DensePricing,
@@ -21,6 +23,13 @@ _WORK = 300_000_000
 _MIN_FLIPS = 100
 
 
+class _Scratch(NamedTuple):
+    worth: IntArray  # by class: what it adds to the set
+    zeros: IntArray  # by class
+    chosen: IntArray  # by row
+    tabu_until: IntArray  # by row: the turn at which it is no longer tabu
+
+
 class DenseTabuPricing:
     """Sets have their rows in the table's `order`."""
 
@@ -29,7 +38,7 @@ class DenseTabuPricing:
         self._stream = streams[0]
 
     def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
-        """From each start the best set that the search meets, and its exact profit.
+        """From each start the best set that the search meets, and its exact reduced cost.
 
         The search ends `patience` flips after its last gain, so with none it only prices the
         starts. So it does for the starts that are left once its budget of work is spent. With
@@ -39,11 +48,12 @@ class DenseTabuPricing:
         sets = np.array(starts, order="C")
         reduced_costs = np.empty(len(starts), np.int64)
         steps = np.stack([prices.weights, -prices.weights])
-        sums = np.zeros((2, len(prices.base)), prices.base.dtype)
-        marks = np.zeros((2, len(prices.duals)), np.int64)
+        worth, zeros = np.zeros((2, len(prices.base)), prices.base.dtype)
+        chosen, tabu_until = np.zeros((2, len(prices.duals)), np.int64)
+        scratch = _Scratch(worth, zeros, chosen, tabu_until)
         flips = max(_WORK // prices.weights.size, _MIN_FLIPS)
         _improve_all(
-            prices, steps, sets, reduced_costs, patience, swaps, flips, self._stream, sums, marks
+            prices, steps, sets, reduced_costs, patience, swaps, flips, self._stream, scratch
         )
         return sets, reduced_costs
 
@@ -67,26 +77,25 @@ def _improve_all(
     swaps: bool,
     flips: int,
     stream: Array,
-    sums: Array,
-    marks: Array,
+    scratch: _Scratch,
 ) -> None:
-    """`steps[0]` adds a row's weights and `steps[1]` takes them off. `sums[1]` stays zero."""
-    worth = sums[0]
-    chosen = marks[0]
-    free_at = marks[1]
+    """`steps[0]` adds a row's weights and `steps[1]` takes them off."""
+    worth = scratch.worth
+    chosen = scratch.chosen
+    tabu_until = scratch.tabu_until
     for start in range(len(sets)):
         size = paid = 0
         for at in range(len(worth)):
             worth[at] = prices.base[at]
         for row in range(len(chosen)):
             chosen[row] = sets[start, row]
-            free_at[row] = 0
+            tabu_until[row] = 0
             if chosen[row]:
                 size = size + prices.sizes[row]
                 paid = paid + prices.duals[row]
                 for at in range(len(worth)):
                     worth[at] += steps[0, row, at]
-        reduced_cost = positive_sum(worth, sums[1]) - paid
+        reduced_cost = positive_sum(worth, scratch.zeros) - paid
         reduced_costs[start] = IMPOSSIBLE
         reduced_cost -= overflow_cost(prices, size)
         turn = last_gain = 0
@@ -95,7 +104,7 @@ def _improve_all(
         while True:
             if prices.min_size <= size <= prices.max_size and reduced_cost > reduced_costs[start]:
                 needed = max(prices.min_copies, 1 if size == 0 else 0)
-                reduced_cost += top_up(prices.copies, worth, sums[1], needed)
+                reduced_cost += top_up(prices.copies, worth, scratch.zeros, needed)
                 if reduced_cost > reduced_costs[start]:
                     reduced_costs[start] = reduced_cost
                     last_gain = turn
@@ -113,7 +122,7 @@ def _improve_all(
                     barred = size < smallest
                 else:
                     barred = size > largest or _blocked(prices, chosen, row)
-                if not barred and free_at[row] <= turn:
+                if not barred and tabu_until[row] <= turn:
                     due = paid + prices.duals[row] * (1 - 2 * chosen[row])
                     due += overflow_cost(prices, size + prices.sizes[row] * (1 - 2 * chosen[row]))
                     after = positive_sum(worth, steps[chosen[row], row]) - due
@@ -128,4 +137,4 @@ def _improve_all(
                 size = size + sign * prices.sizes[flip]
                 paid = paid + sign * prices.duals[flip]
                 chosen[flip] = 1 - chosen[flip]
-                free_at[flip] = turn + 2 + below(stream, 4)
+                tabu_until[flip] = turn + 2 + below(stream, 4)

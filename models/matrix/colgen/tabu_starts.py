@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Rows that one round starts from, each by itself.
@@ -20,7 +20,7 @@ _MANY_ROWS = 32
 
 
 class Round(NamedTuple):
-    """The arguments of a search by flips."""
+    """The arguments of a tabu search."""
 
     starts: Array
     patience: int

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.network import Routes
 from cfp.core.plant.paths import Slots
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_bound.lagrangian_bound import Subgradient, reaches
 from cfp.models.plant.branch_and_bound.relocation_bound import (
     RelocationBound,
-    costs_of_detachment,
-    spare_worth,
+    detachment_costs,
+    spare_relocations,
 )
 
 EXHAUSTED, PAUSED, AT_LEAF = range(3)
@@ -36,24 +36,24 @@ class SearchState(NamedTuple):
     turn: Array  # by copy: the machines that are wholly placed once it is
     max_size: int
     has_places: bool
-    detachment: Array  # see `costs_of_detachment`; it has no columns if relocations are not limited
+    detachment: Array  # see `detachment_costs`; it has no columns if relocations are not limited
 
 
 def new_search(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> SearchState:
     machine = np.repeat(order, counts[order])
     detachment = np.zeros((0, 0))
     if problem.places.relocate is not None and problem.places.matter:
-        detachment = costs_of_detachment(problem, order, counts, volume)
+        detachment = detachment_costs(problem, order, counts, volume)
     return SearchState(
-        np.full(len(machine), -1),
-        np.zeros(1, np.int64),
-        np.zeros(problem.most_cells, np.int64),
-        counts.copy(),
-        machine,
-        np.searchsorted(np.cumsum(counts[order]), np.arange(len(machine)) + 1, "right"),
-        problem.max_size,
-        problem.places.matter,
-        detachment,
+        cell=np.full(len(machine), -1),
+        depth=np.zeros(1, np.int64),
+        sizes=np.zeros(problem.most_cells, np.int64),
+        left=counts.copy(),
+        machine=machine,
+        turn=np.searchsorted(np.cumsum(counts[order]), np.arange(len(machine)) + 1, "right"),
+        max_size=problem.max_size,
+        has_places=problem.places.matter,
+        detachment=detachment,
     )
 
 
@@ -91,6 +91,7 @@ def _next_cell(slots: Slots, search: SearchState, copy: int) -> int:
 
 @inner
 def _find_hosts(slots: Slots, search: SearchState, needs_room: bool) -> None:
+    """Let each machine be where it is placed, and wherever a copy that is left could go."""
     for machine in range(len(search.left)):
         slots.host_count[machine] = 0
         for cell in range(len(search.sizes)):
@@ -109,20 +110,22 @@ def _may_beat(
     slots: Slots,
     search: SearchState,
     subgradient: Subgradient,
-    matching: RelocationBound,
+    relocations: RelocationBound,
     goal: float,
 ) -> bool:
-    more = 0.0
+    """False if no placement under the node keeps the rules on places and moves less than this."""
+    extra = 0.0
     if search.has_places:
-        spare, placeless = spare_worth(matching, slots.copies, search.sizes, search.left)
+        spare, placeless = spare_relocations(relocations, slots.copies, search.sizes, search.left)
         if spare < 0:
             return False
         # A machine that is partly placed may already be with the others.
         joins = spare + placeless + (search.left[search.machine[search.depth[0]]] > 0)
         if joins < search.detachment.shape[1]:
-            more = search.detachment[search.turn[search.depth[0]], joins]
-    _find_hosts(slots, search, more == 0)
-    return not reaches(routes, slots, subgradient, search.left, goal - more)
+            extra = search.detachment[search.turn[search.depth[0]], joins]
+    # The detachment costs are on top of flows for which the rest could join even a full cell.
+    _find_hosts(slots, search, extra == 0)
+    return not reaches(routes, slots, subgradient, search.left, goal - extra)
 
 
 @kernel
@@ -131,7 +134,7 @@ def descend(
     slots: Slots,
     search: SearchState,
     subgradient: Subgradient,
-    matching: RelocationBound,
+    relocations: RelocationBound,
     goal: float,
     first: int,
     end: int,
@@ -149,7 +152,7 @@ def descend(
             search.depth[0] -= 1
             continue
         _shift(slots, search, copy, 1)
-        if _may_beat(routes, slots, search, subgradient, matching, goal):
+        if _may_beat(routes, slots, search, subgradient, relocations, goal):
             if copy == end - 1:
                 return AT_LEAF
             search.depth[0] += 1

@@ -1,4 +1,12 @@
-"""Branch and bound over where the copies stand, for a small plant, on all threads."""
+"""Branch and bound over where the copies stand, for a small plant, on all threads.
+
+For each choice of purchases, `depth_first_search` places one copy after another. A node is pruned
+if `relocation_bound` shows that it breaks the rules on places, or if `lagrangian_bound` shows that
+it moves as much as the best design. A leaf that survives gets its best flows from the path LP.
+
+Invariant: every placement is pruned by a valid bound or is a leaf. So once all are done, the best
+design is optimal, unless some leaf's LP was not settled; then the least bound of those is proven.
+"""
 
 import math
 import threading
@@ -11,12 +19,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import canonical
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.paths import Slots, new_slots
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_bound.depth_first_search import (
     AT_LEAF,
     EXHAUSTED,
@@ -108,7 +116,7 @@ class Enumeration:
                 self._share_done += branch.share
 
     def _recall_prices(self, branch: _Branch) -> None:
-        """Those of an LP whose full machines stood as they do here are better than any climb's."""
+        """An LP whose full machines stood as they do here has better ones than a subgradient."""
         for flows in list(self._priced):
             is_full = flows.prices.any(axis=1) & (branch.search.left == 0)
             if is_full.any() and (flows.design.copies == branch.slots.copies)[is_full].all():
@@ -123,13 +131,13 @@ class Enumeration:
         """At each leaf, and now and then between them, whether it stands at one."""
         problem = self._problem
         (search, slots, first, _) = branch
-        bounders = (
+        bounds = (
             new_subgradient(problem.network, slots),
             new_relocation_bound(problem, len(search.sizes)),
         )
         while True:
             state = descend(
-                self._routes, slots, search, *bounders, self._goal(), first, end, self._nodes
+                self._routes, slots, search, *bounds, self._goal(), first, end, self._nodes
             )
             if state == EXHAUSTED:
                 return
@@ -140,7 +148,7 @@ class Enumeration:
         network = self._problem.network
         chart = even_chart(network)
         random = np.random.default_rng(self._run.seed)
-        purchases = list(_counts(problem))
+        purchases = list(_counts_by_purchase(problem))
         # The cutting cannot be stopped, so it takes about as long as a walk between two looks.
         cases = len(purchases)
         wanted = min(_BRANCHES, self._nodes)
@@ -151,7 +159,7 @@ class Enumeration:
             slots = new_slots(network, np.zeros((len(counts), len(search.sizes)), np.int64))
             branches = [_Branch(search, slots, 0, 0.0)]
             while 0 < len(branches) < wanted / cases and branches[0].first < len(search.cell) - 1:
-                branches = [twig for branch in branches for twig in self._split(branch)]
+                branches = [child for branch in branches for child in self._split(branch)]
             self._share_done += (not branches) / cases
             for number in random.permutation(len(branches)):
                 yield branches[number]._replace(share=1 / cases / len(branches))
@@ -185,7 +193,7 @@ class Enumeration:
                 self._unsettled = min(self._unsettled, flows.bound)
 
 
-def _counts(problem: PlantProblem) -> Iterator[Array]:
+def _counts_by_purchase(problem: PlantProblem) -> Iterator[Array]:
     """By machine, for each purchase that leaves enough copies."""
     network = problem.network
     kinds = len(problem.network.names)
@@ -201,7 +209,7 @@ def _closely_linked_first(chart: Array, counts: Array) -> Array:
     order = list[int]()
     strengths = chart.sum(axis=1)
     for _ in chart:
-        pull = (chart[order].sum(axis=0) + strengths / 2) / counts.clip(1) ** 2
-        pull[order] = -1
-        order.append(int(pull.argmax()))
+        attraction = (chart[order].sum(axis=0) + strengths / 2) / counts.clip(1) ** 2
+        attraction[order] = -1
+        order.append(int(attraction.argmax()))
     return np.array(order)

@@ -1,17 +1,23 @@
-"""For the enumeration: a bound with hours, from cheapest paths at prices that follow the overtime.
+"""For the enumeration: a Lagrangian bound on a placement's flows, by the subgradient method.
 
-Invariant: at any prices of 0 or more, the items' cheapest paths less the price of all the hours
-cost no more than any flows that fit. Only a machine whose copies are all placed has prices.
+A *slot* is a machine in a cell. Relax each slot's limit on hours with a price p_s ≥ 0. The items
+then choose their paths apart:
+
+    L(p) = Σ_items min over paths (moves + Σ_s p_s · load_s) − Σ_s p_s · copies_s.
+
+Invariant: L(p) is no more than any flows that fit can move. Only a machine whose copies are all
+placed has prices. The subgradient is each slot's overtime, and the step is Polyak's, aimed just
+past the value to be beaten.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, FloatArray, IntArray
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.network import OVERRUN, Network, Routes
 from cfp.core.plant.paths import Slots, cheapest_path
-from cfp.core.sparse import Array
 
 # What sums of floats may lose, as a share of their terms.
 _SUM_ERROR = 1e-13
@@ -26,21 +32,24 @@ _MAX_STEPS = 40
 
 class Subgradient(NamedTuple):
     is_timed: Array  # by machine: whether its hours can bind
-    # Room: for each priced slot, its machine and cell and the next two; and a path.
-    priced: Array
-    direction: Array
-    best_prices: Array
-    path: Array
+    # Scratch, for each slot that has a price.
+    machine: IntArray
+    cell: IntArray
+    direction: FloatArray
+    best_prices: FloatArray
+    # Scratch, for each step of one path.
+    path_options: IntArray
+    path_cells: IntArray
 
 
 def new_subgradient(network: Network, slots: Slots) -> Subgradient:
     routes = network.routes
     is_timed = np.bincount(routes.machine, routes.load > 0, len(network.names)) > 0
-    priced = np.zeros((slots.prices.size, 2), np.int64)
-    path = np.zeros((2, len(slots.legs)), np.int64)
-    return Subgradient(
-        is_timed & network.can_split, priced, np.zeros(len(priced)), np.zeros(len(priced)), path
-    )
+    machine, cell = np.zeros((2, slots.prices.size), np.int64)
+    direction, best_prices = np.zeros((2, slots.prices.size))
+    options, cells = np.zeros((2, len(slots.legs)), np.int64)
+    is_timed &= network.can_split
+    return Subgradient(is_timed, machine, cell, direction, best_prices, options, cells)
 
 
 @inner
@@ -50,8 +59,8 @@ def _list_priced(slots: Slots, subgradient: Subgradient, left: Array) -> int:
     for machine in range(len(left)):
         for cell in range(slots.prices.shape[1]):
             if subgradient.is_timed[machine] and not left[machine] and slots.copies[machine, cell]:
-                subgradient.priced[count, 0] = machine
-                subgradient.priced[count, 1] = cell
+                subgradient.machine[count] = machine
+                subgradient.cell[count] = cell
                 subgradient.direction[count] = 0.0
                 count = count + 1
             else:
@@ -60,40 +69,40 @@ def _list_priced(slots: Slots, subgradient: Subgradient, left: Array) -> int:
 
 
 @inner
-def _priced_bound(
+def _lagrangian(
     routes: Routes, slots: Slots, subgradient: Subgradient, count: int, goal: float
 ) -> float:
-    """It leaves the paths' work in the slots' loads, unless it reaches the goal first."""
+    """L(p). It leaves the paths' work in the slots' loads, unless it reaches the goal first."""
     paid = 0.0
     for at in range(count):
-        machine = subgradient.priced[at, 0]
-        cell = subgradient.priced[at, 1]
+        machine = subgradient.machine[at]
+        cell = subgradient.cell[at]
         paid += slots.prices[machine, cell] * slots.copies[machine, cell]
         slots.loads[machine, cell] = 0.0
     cost = 0.0
     keeps = 1 - _SUM_ERROR * (paid > 0)
     for item in range(len(routes.volume)):
-        route, more = cheapest_path(
-            routes, slots, item, 1.0, subgradient.path[0], subgradient.path[1]
+        route, extra = cheapest_path(
+            routes, slots, item, 1.0, subgradient.path_options, subgradient.path_cells
         )
-        cost += more
+        cost += extra
         if cost * keeps - paid >= goal:
             break
         for place in range(routes.first_step[route + 1] - routes.first_step[route]):
-            option = subgradient.path[0, place]
-            slots.loads[routes.machine[option], subgradient.path[1, place]] += routes.load[option]
+            option = subgradient.path_options[place]
+            slots.loads[routes.machine[option], subgradient.path_cells[place]] += routes.load[
+                option
+            ]
     return cost * keeps - paid
 
 
 @inner
-def _turn_to_the_overtime(
-    slots: Slots, subgradient: Subgradient, count: int, is_best: bool
-) -> float:
+def _update_direction(slots: Slots, subgradient: Subgradient, count: int, is_best: bool) -> float:
     """Returns the square of the new direction's length."""
     square = 0.0
     for at in range(count):
-        machine = subgradient.priced[at, 0]
-        cell = subgradient.priced[at, 1]
+        machine = subgradient.machine[at]
+        cell = subgradient.cell[at]
         price = slots.prices[machine, cell]
         if is_best:
             subgradient.best_prices[at] = price
@@ -113,22 +122,20 @@ def reaches(
     best = -np.inf
     stalls = 0
     for _ in range(_MAX_STEPS):
-        bound = _priced_bound(routes, slots, subgradient, count, goal)
+        bound = _lagrangian(routes, slots, subgradient, count, goal)
         if bound >= goal:
             return True
         stalls = 0 if goal - bound < (1 - _HEADWAY) * (goal - best) else stalls + 1
-        square = _turn_to_the_overtime(slots, subgradient, count, bound > best)
+        square = _update_direction(slots, subgradient, count, bound > best)
         best = max(best, bound)
         if stalls >= _STALLS or square <= OVERRUN**2 or goal == np.inf:
             break
         length = (goal * _BEYOND - bound) / square / (1 + stalls)
         for at in range(count):
-            machine = subgradient.priced[at, 0]
-            cell = subgradient.priced[at, 1]
+            machine = subgradient.machine[at]
+            cell = subgradient.cell[at]
             price = slots.prices[machine, cell] + length * subgradient.direction[at]
             slots.prices[machine, cell] = max(price, 0.0)
     for at in range(count):
-        slots.prices[subgradient.priced[at, 0], subgradient.priced[at, 1]] = (
-            subgradient.best_prices[at]
-        )
+        slots.prices[subgradient.machine[at], subgradient.cell[at]] = subgradient.best_prices[at]
     return False

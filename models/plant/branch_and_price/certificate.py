@@ -1,4 +1,9 @@
-"""A plant's root bound as data that can be rechecked with whole numbers alone, and no LP."""
+"""A plant's root bound as data that can be rechecked with whole numbers alone, and no LP.
+
+It is a `DualSolution`, whose greatest reduced cost is saved under the key "profit". The recheck
+lists the windows again, tests that the prices are within the volumes, recomputes the bound, and
+prices exactly to see that no cell has a greater reduced cost.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,15 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
-from cfp.core.sparse import Array
-from cfp.models.plant.branch_and_price.dual_solution import (
-    LARGEST_DUAL,
-    DualSolution,
-    MasterConstraints,
-)
+from cfp.models.plant.branch_and_price.constraints import MasterConstraints
+from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, DualSolution
 from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
 from cfp.models.plant.branch_and_price.windows import (
     LONGEST,
@@ -30,17 +32,12 @@ _KIND = "windows"
 _ROUNDING = 4
 
 
-def certificate_of(dual_solution: DualSolution) -> dict[str, Any]:
-    bound = as_bound(
-        dual_solution.constraints.problem, dual_solution.bound, dual_solution.windows.scale
-    )
-    return _certificate(
-        dual_solution.windows.degree,
-        dual_solution.prices.tolist(),
-        dual_solution.duals.tolist(),
-        dual_solution.reduced_cost,
-        bound,
-    )
+def certificate_of(solution: DualSolution) -> dict[str, Any]:
+    windows = solution.windows
+    bound = as_bound(solution.constraints.problem, solution.bound, windows.scale)
+    prices = solution.prices.tolist()
+    duals = solution.duals.tolist()
+    return _certificate(windows.degree, prices, duals, solution.reduced_cost, bound)
 
 
 def certificate_of_chart(
@@ -48,13 +45,12 @@ def certificate_of_chart(
 ) -> dict[str, Any]:
     """From a chart's duals for the machines and for overflow. A plain plant has no windows.
 
-    Rounding them up leaves no cell with more profit.
+    Rounding them up leaves no cell with a greater reduced cost.
     """
     factor = whole_volumes(problem)[1] / scale
-    *own, reduced_cost = (math.ceil(dual * factor) for dual in (*duals.tolist(), reduced_cost))
-    return _certificate(
-        2, [], own + [0] * len(MasterConstraints.of(problem).pairs), reduced_cost, bound
-    )
+    scaled = [math.ceil(dual * factor) for dual in duals.tolist()]
+    of_pairs = [0] * len(MasterConstraints.of(problem).pairs)
+    return _certificate(2, [], scaled + of_pairs, math.ceil(reduced_cost * factor), bound)
 
 
 def _certificate(
@@ -81,10 +77,9 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     except OutOfTime:
         return None
     prices = _whole(given.get("prices"), len(windows.volume), "prices")
-    duals = _whole(given.get("duals"), constraints.ranges.shape[1], "duals")
-    dual_solution = DualSolution(
-        windows, constraints, prices, duals, int(_whole([given.get("profit")], 1, "profit")[0])
-    )
+    duals = _whole(given.get("duals"), len(constraints.most), "duals")
+    reduced_cost = _whole([given.get("profit")], 1, "profit").item()
+    solution = DualSolution(windows, constraints, prices, duals, reduced_cost)
     # Each item's volume is rounded down, so the same parts in other items may lose a unit each.
     rounding = len(problem.plant.parts)
     fitting = prices if windows.are_within_volumes(prices) else windows.within_volumes(prices)
@@ -93,13 +88,13 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
         raise Rejected("its prices are out of their range")
     lost = _ROUNDING * problem.most_machines * (problem.max_size + 1)
     lost += len(problem.network.route_of_step)
-    if float(as_bound(problem, dual_solution.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
+    if float(as_bound(problem, solution.bound + lost, windows.scale)) < claimed * (1 - 1e-12):
         raise Rejected("its numbers do not add up to its bound")
-    dual_solution = dual_solution._replace(prices=fitting)
-    reduced_cost, refuting = dual_solution.best_cells(run.threads, lambda found: found or run.over)
+    solution = solution._replace(prices=fitting)
+    highest, refuting = solution.best_cells(run.threads, lambda found: found or run.over)
     if len(refuting.sets):
         raise Rejected("some cell is worth more than it allows")
-    return None if reduced_cost is None else as_bound(problem, dual_solution.bound, windows.scale)
+    return None if highest is None else as_bound(problem, solution.bound, windows.scale)
 
 
 def _whole(numbers: Any, count: int, name: str) -> Array:

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.from_to import forced_chart
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.certificate import certificate_of_chart
 from cfp.models.plant.branch_and_price.graph import graph_of
-from cfp.models.plant.branch_and_price.partitioner import Partitioner
+from cfp.models.plant.branch_and_price.partitioner import ChartTree
 from cfp.models.plant.postprocess.tidying import offer_placement
 
 
@@ -58,16 +58,16 @@ def solve_chart(problem: PlantProblem, run: PlantRun, branches: bool = True) -> 
     if not branches:
         prove(graph.nearest_neighbours_bound())
         return
-    partitioner = Partitioner(graph, run, lambda: best, offer, prove, start)
-    partitioner.advance()
-    if partitioner.best_open is None and run.best is None:
+    tree = ChartTree(graph, run, lambda: best, offer, prove, start)
+    tree.advance()
+    if tree.best_open is None and run.best is None:
         run.prove_no_better()
     # Machines that must be together share one dual here, which a certificate cannot say.
-    if (root := partitioner.root) and root.proof and not problem.together:
-        duals, reduced_cost = root.proof
+    if (root := tree.root) and root.proof and not problem.together:
+        duals = np.r_[root.proof.rows, root.proof.overflow]
         bound = Fraction(graph.total - root.bound) / scale
         run.certificate = certificate_of_chart(
-            problem, np.delete(duals, -2), reduced_cost, scale * graph.scale, bound
+            problem, duals, root.proof.cell, scale * graph.scale, bound
         )
 
 

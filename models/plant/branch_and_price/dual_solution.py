@@ -1,209 +1,114 @@
-"""What the cells of a placement must respect, and the bound that a set of duals claims.
+"""Whole-number duals of the master, and the Lagrangian bound that they give.
 
-Invariant: a placement with at most `most_cells` cells, which some optimum is, is seen here as the
-sets of machines in its cells. Those sets meet every rule. So if no set has a profit over t, their
-rewards are at most what the rules' duals allow, plus t for each cell. All is in whole numbers.
+Take prices π for the windows and duals μ for the constraints. A cell with the machines S saves the
+links inside it and the prices of the windows that it can do, and is charged for its rows. That is
+its reduced cost, signed so that a higher one is a better column:
+
+    c(S) = links(S) + Σ_{t ⊆ S} Σ_{w: t in T(w)} π_w − Σ_i μ_i a_i(S).
+
+Invariant: if no cell has c(S) > c̄, then every placement with K cells moves at least
+
+    moves_without_cells(π) − most_charged(μ) − K c̄.
+
+That holds for any μ, and any π within the volumes. So the LP only proposes duals, and the bound
+rests on exact pricing alone.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
-from cfp.models.partitions import CardinalityCut
+from cfp.core.arrays import IntArray
+from cfp.models.plant.branch_and_price.constraints import MasterConstraints
 from cfp.models.plant.branch_and_price.pricing import PricingProblem, best_cells
-from cfp.models.plant.branch_and_price.sites import Cells, SitePricing, Sites, joined, no_cells
+from cfp.models.plant.branch_and_price.sites import Cells, SitePricing, joined, no_cells
 from cfp.models.plant.branch_and_price.terms import terms_of
 from cfp.models.plant.branch_and_price.windows import TOTAL_BITS, Windows
 
 LARGEST_DUAL = 2 ** (TOTAL_BITS + 4)
 
 
-class PairConstraint(NamedTuple):
-    """So many cells have both machines; or with `is_lone`, the first but not the second."""
-
-    first: int
-    second: int
-    least: int
-    most: int
-    is_lone: bool = False
-
-
-@dataclass(frozen=True)
-class MasterConstraints:
-    """A row for each machine's copies, one for overflow, the sites' own, and one for each pair.
-
-    By machine, from `bought` to `most_bought` copies are bought.
-    """
-
-    problem: PlantProblem
-    sites: Sites
-    bought: Array
-    most_bought: Array
-    pairs: tuple[PairConstraint, ...]
-
-    @classmethod
-    def of(cls, problem: PlantProblem) -> "MasterConstraints":
-        none = np.zeros(len(problem.network.names), np.int64)
-        apart = (PairConstraint(*pair, 0, 0) for g in problem.apart for pair in combinations(g, 2))
-        tied = (
-            PairConstraint(*pair, 0, 0, True)
-            for g in problem.together
-            for pair in permutations(g, 2)
-        )
-        needed = np.maximum(problem.network.fewest - problem.network.counts, none)
-        return cls(problem, Sites(problem), needed, none + problem.buy, (*apart, *tied))
-
-    @property
-    def spare(self) -> int:
-        """The purchases that are still open."""
-        return self.problem.buy - int(self.bought.sum())
-
-    @property
-    def may_buy(self) -> Array:
-        """By machine, beyond those that are bought for certain."""
-        still_open: Array = np.minimum(self.most_bought - self.bought, self.spare)
-        return still_open
-
-    @property
-    def most_copies(self) -> Array:
-        copies: Array = self.problem.network.counts + self.bought + self.may_buy
-        return copies
-
-    @property
-    def cells(self) -> tuple[int, int]:
-        problem = self.problem
-        fewest = max(problem.limits.min_cells, -(-problem.fewest_machines // problem.max_size))
-        return min(fewest, problem.most_cells), problem.most_cells
-
-    @property
-    def sizes(self) -> tuple[int, int]:
-        """Of a cell's set of machines. Further copies of them may fill it up."""
-        problem = self.problem
-        kinds = len(self.bought)
-        further = problem.most_machines - int(np.count_nonzero(problem.network.counts))
-        left_by_others = problem.most_machines - (problem.limits.min_cells - 1) * problem.min_size
-        most = max(min(problem.max_size, left_by_others, kinds), 1)
-        return min(max(problem.min_size - further, 1), most), most
-
-    @cached_property
-    def overflow(self) -> CardinalityCut:
-        return CardinalityCut(self.problem.most_machines, self.problem.max_size)
-
-    @cached_property
-    def ranges(self) -> Array:
-        """The least and the most of each row, without the open purchases."""
-        copies = self.problem.network.counts + self.bought
-        own = np.array([[*np.minimum(copies, 1), 0], [*copies, self.overflow.most]])
-        pairs = np.array([(pair.least, pair.most) for pair in self.pairs], np.int64).reshape(-1, 2)
-        return np.hstack([own, self.sites.ranges, pairs.T])
-
-    @property
-    def site_rows(self) -> slice:
-        first = len(self.bought) + 1
-        return slice(first, first + self.sites.ranges.shape[1])
-
-    @property
-    def overflow_rows(self) -> list[int]:
-        """Their duals must be 0 or more."""
-        return [len(self.bought), self.site_rows.stop - 1]
-
-    def entries(self, cells: Cells) -> Array:
-        """Cells × rows."""
-        sets = cells.sets
-        overflow = self.overflow.of(cells.sets.sum(axis=1))
-        pairs = (sets[:, a] & (sets[:, b] ^ is_lone) for a, b, _, _, is_lone in self.pairs)
-        return np.column_stack([sets, overflow, self.sites.entries(cells), *pairs])
-
-    def allowance(self, duals: Array) -> int:
-        """The most that the cells of a placement can be charged by these duals."""
-        ends = np.where(duals > 0, self.ranges[1], self.ranges[0])
-        by_copy = np.repeat(np.maximum(duals[: len(self.bought)], 0), self.may_buy)
-        purchases = np.sort(by_copy)[::-1][: self.spare]
-        return sum(map(int.__mul__, duals.tolist(), ends.tolist())) + sum(purchases.tolist())
-
-    def with_purchases(self, machine: int, least: int, most: int) -> "MasterConstraints":
-        bought = self.bought.copy()
-        most_bought = self.most_bought.copy()
-        bought[machine] = least
-        most_bought[machine] = most
-        return replace(self, bought=bought, most_bought=most_bought)
-
-
 class DualSolution(NamedTuple):
-    """`prices` are by window and `duals` by constraint. No cell is to pass `reduced_cost`."""
+    """`prices` is π, `duals` is μ, and `reduced_cost` is c̄, which pricing has yet to confirm."""
 
     windows: Windows
     constraints: MasterConstraints
-    prices: Array
-    duals: Array
+    prices: IntArray
+    duals: IntArray
     reduced_cost: int
 
     @property
     def bound(self) -> int:
-        cells = self.constraints.cells[self.reduced_cost > 0]
-        allowed = self.constraints.allowance(self.duals) + cells * self.reduced_cost
-        return self.windows.paid(self.prices) - allowed
+        counts = self.constraints.cell_counts
+        cells = counts[-1] if self.reduced_cost > 0 else counts[0]
+        saved = self.constraints.most_charged(self.duals) + cells * self.reduced_cost
+        return self.windows.moves_without_cells(self.prices) - saved
 
-    def with_dual_slack(self, room: int) -> "DualSolution":
-        """Each machine costs so much more, which is quicker to prove."""
+    def with_dual_slack(self, slack: int) -> "DualSolution":
+        """Each machine costs so much more. The bound is weaker, but pricing prunes far sooner."""
         duals = self.duals.copy()
-        duals[: self.windows.machines] += min(room, LARGEST_DUAL // 2)
+        duals[: self.windows.machines] += min(slack, LARGEST_DUAL // 2)
         return self._replace(duals=duals)
 
     def best_cells(
         self, threads: int, should_stop: Callable[[bool], bool]
     ) -> tuple[int | None, Cells]:
-        """The greatest profit if that is over the claim's, unless stopped; and cells over it."""
-        reduced_cost = self.reduced_cost
-        found = [no_cells(self.windows.machines)]
-        for site, pricing, rent, leaders in self.pricing_problems(
-            np.arange(self.constraints.sites.anchored + 1)
-        ):
-            finds = best_cells(pricing, reduced_cost + rent, threads, should_stop, leaders)
-            found.append(Cells(finds.sets, np.full(len(finds.sets), site)))
-            if not finds.complete:
-                return None, joined(found)
-            reduced_cost = finds.threshold - rent
-        return reduced_cost, joined(found)
+        """Price exactly. Gives the least valid c̄ from ours up, and some cells that pass ours.
 
-    def pricing_problems(self, sites: Array) -> Iterator[SitePricing]:
-        return self.constraints.sites.pricing_problems(
-            self._pricing_problem(), self.duals[self.constraints.site_rows], sites
-        )
+        The first is None if it was stopped.
+        """
+        highest = self.reduced_cost
+        found = [no_cells(self.windows.machines)]
+        every_site = np.arange(self.constraints.sites.anchored + 1)
+        for site, pricing, rent, leaders in self.pricing_problems(every_site):
+            result = best_cells(pricing, highest + rent, threads, should_stop, leaders)
+            found.append(Cells(result.sets, np.full(len(result.sets), site)))
+            if not result.complete:
+                return None, joined(found)
+            highest = result.threshold - rent
+        return highest, joined(found)
+
+    def pricing_problems(self, sites: IntArray) -> Iterator[SitePricing]:
+        site_duals = self.duals[self.constraints.site_rows]
+        return self.constraints.sites.pricing_problems(self._pricing_problem(), site_duals, sites)
 
     def _pricing_problem(self) -> PricingProblem:
+        """c(S) without the sites. Terms of one or two machines fold into its costs and links."""
         windows = self.windows
-        count = self.windows.machines
-        rewards = windows.covers.T @ self.prices
+        constraints = self.constraints
+        count = windows.machines
         members = windows.members
-        sizes = np.count_nonzero(members >= 0, axis=1)
-        links = np.zeros((count, count), np.int64)
+        rewards = windows.covers.T @ self.prices
+        term_sizes = np.count_nonzero(members >= 0, axis=1)
+        is_single = term_sizes == 1
+        is_pair = term_sizes == 2
         costs = self.duals[:count].copy()
-        costs[members[sizes == 1, 0]] -= rewards[sizes == 1]
-        links[members[sizes == 2, 0], members[sizes == 2, 1]] = rewards[sizes == 2]
+        costs[members[is_single, 0]] -= rewards[is_single]
+        links = np.zeros((count, count), np.int64)
+        links[members[is_pair, 0], members[is_pair, 1]] = rewards[is_pair]
         conflicts = np.zeros((count, count), bool)
-        of_pairs = self.duals[self.constraints.site_rows.stop :].tolist()
-        for rule, dual in zip(self.constraints.pairs, of_pairs, strict=True):
-            costs[rule.first] += dual * rule.is_lone
-            links[rule.first, rule.second] += dual if rule.is_lone else -dual
-            conflicts[rule.first, rule.second] |= rule.most == 0 and not rule.is_lone
+        pair_duals = self.duals[constraints.site_rows.stop :].tolist()
+        for pair, dual in zip(constraints.pairs, pair_duals, strict=True):
+            if pair.is_lone:
+                # The first pays, and is refunded if the second joins it.
+                costs[pair.first] += dual
+                links[pair.first, pair.second] += dual
+            else:
+                links[pair.first, pair.second] -= dual
+                conflicts[pair.first, pair.second] |= pair.most == 0
         links = links + links.T + windows.links
-        is_larger = (sizes > 2) & (rewards > 0)
-        smallest, largest = self.constraints.sizes
+        is_larger = (term_sizes > 2) & (rewards > 0)
+        sizes = constraints.set_sizes
+        overflow_dual = self.duals[count]
         return PricingProblem(
-            links,
-            np.argsort(-links, axis=1, kind="stable"),
-            costs,
-            np.ones(count, np.int64),
-            conflicts | conflicts.T,
-            self.duals[count] * self.constraints.overflow.of(np.arange(largest + 1)),
-            smallest,
-            largest,
-            terms_of(members[is_larger], rewards[is_larger], count),
+            links=links,
+            neighbours=np.argsort(-links, axis=1, kind="stable"),
+            duals=costs,
+            sizes=np.ones(count, np.int64),
+            conflicts=conflicts | conflicts.T,
+            size_costs=overflow_dual * constraints.overflow.of(np.arange(sizes.stop)),
+            min_size=sizes[0],
+            max_size=sizes[-1],
+            terms=terms_of(members[is_larger], rewards[is_larger], count),
         )

@@ -1,18 +1,31 @@
-"""A from-to chart to be cut into cells, in whole numbers. A row is one or more machines."""
+"""A from-to chart to be partitioned into cells, in whole numbers.
+
+A *row* is one machine, or several that a limit or a branching has joined. Rows that must be apart
+have a *conflict*.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, BoolArray, IntArray
 from cfp.core.limits import tied_units
-from cfp.core.sparse import Array
 from cfp.models.partitions import CardinalityCut, summed
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Duals are rounded to this share of a link's unit at most, and sums must still fit 64 bits.
 _FINEST_SCALE = 1024
 _LARGEST_SUM = 2**58
+
+
+class ChartDuals(NamedTuple):
+    """Whole, and times the graph's `scale`: by row, for the number of cells, and for the cut."""
+
+    rows: IntArray
+    cell: int
+    overflow: int
 
 
 @dataclass(frozen=True)
@@ -47,26 +60,36 @@ class Graph:
         return np.argsort(-self.links, axis=1, kind="stable")
 
     def scores(self, sets: Array) -> Array:
+        """The weight of the links inside each."""
         scores: Array = ((sets @ self.links) * sets).sum(axis=1) // 2
         return scores
 
     def entries(self, sets: Array) -> Array:
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
-    def priced(self, duals: Array) -> PricingProblem:
-        """`duals` are whole and scaled: the rows', a cell's and that of overflow."""
-        costs = duals[-1] * self.overflow.of(np.arange(self.max_size + 1))
-        rows = np.ascontiguousarray(duals[:-2])
+    def pricing_problem(self, duals: ChartDuals) -> PricingProblem:
         return PricingProblem(
-            self.links * self.scale,
-            self.neighbours,
-            rows,
-            self.sizes,
-            self.conflicts,
-            costs,
-            self.min_size,
-            self.max_size,
+            links=self.links * self.scale,
+            neighbours=self.neighbours,
+            duals=np.ascontiguousarray(duals.rows),
+            sizes=self.sizes,
+            conflicts=self.conflicts,
+            size_costs=duals.overflow * self.overflow.of(np.arange(self.max_size + 1)),
+            min_size=self.min_size,
+            max_size=self.max_size,
         )
+
+    def bound(self, duals: ChartDuals) -> int:
+        """On the weight inside cells, if no cell has a reduced cost over `duals.cell`."""
+        cells = self.cells[-1] if duals.cell > 0 else self.cells[0]
+        scaled = sum(duals.rows.tolist()) + duals.overflow * self.overflow.most + cells * duals.cell
+        return self.inner + int(scaled) // self.scale
+
+    @property
+    def undecided_pairs(self) -> BoolArray:
+        """Rows × rows, above the diagonal: those that could still share a cell."""
+        fit = self.sizes[:, None] + self.sizes <= self.max_size
+        return np.triu(fit & ~self.conflicts, 1)
 
     def joined(self, groups: list[list[int]]) -> "Graph":
         """The graph in which the rows of each group must share a cell."""

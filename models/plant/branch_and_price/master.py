@@ -1,153 +1,212 @@
-"""The LP over cells and windows at one node, which proposes claims and shows where to branch."""
+"""The restricted master LP at one node, over the cells that have been generated so far.
+
+Its variables, all 0 or more, are the move y_g at each gap, the cells z_t that contain each term,
+the share r_q of each alternative route, the open purchases b_m, and the cells λ_S.
+
+    minimise    Σ_g v_g y_g − Σ_S links(S) λ_S            (plus all links, a constant)
+    windows     Σ_{g in w} y_g + Σ_{t in T(w)} z_t ≥ 1     (or ≥ r_q, on an alternative route)
+    pieces      Σ_{q of the piece} r_q = 1
+    terms       z_t − Σ_{S ⊇ t} λ_S = 0
+    purchases   Σ_m b_m ≤ those still open
+    cells       fewest ≤ Σ_S λ_S ≤ most
+    constraints least_i ≤ Σ_S a_i(S) λ_S − b_i ≤ most_i    (b only in the machines' rows)
+
+It has far too many rows for the simplex method, and is solved roughly by an augmented Lagrangian.
+So it only proposes duals and shows where to branch: `dual_solution` says why a bound is valid.
+"""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array, hstack, vstack
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.models.plant.branch_and_price.augmented_lagrangian import Columns, Rows, sweep
-from cfp.models.plant.branch_and_price.dual_solution import (
-    LARGEST_DUAL,
-    DualSolution,
-    MasterConstraints,
-)
+from cfp.models.plant.branch_and_price.constraints import MasterConstraints
+from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, DualSolution
 from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
 from cfp.models.plant.branch_and_price.windows import Windows
 
-# A row's stiffness, as a share of the volume that it bears on.
-_WINDOW = 0.05
-_TERM = 0.015
-_RULE = 0.015
+# A row's penalty parameter, as a share of the volume that it bears on.
+_WINDOW_PENALTY = 0.05
+_TERM_PENALTY = 0.015
+_CONSTRAINT_PENALTY = 0.015
+# A cell that was hard to find is kept for so many more rounds with no share.
 _LASTING_ROUNDS = 30
+_MIN_SWEEPS = 5
+_MAX_SWEEPS = 200
 
 
 class MasterState(NamedTuple):
-    """Where an LP stands, for another to go on from. `shares` are of `cells`."""
+    """Where a master stands, for another to go on from.
+
+    `shares` is λ, of `cells`. `values` are the other variables, and `duals` are by row.
+    """
 
     windows: Windows
     cells: Cells
-    shares: Array
-    values: Array
-    duals: Array
+    shares: FloatArray
+    values: FloatArray
+    duals: FloatArray
 
     def cells_only(self) -> "MasterState":
         return self._replace(values=np.zeros(0), duals=np.zeros(0))
 
 
-class RestrictedMaster:
-    """Its rows are the windows, the pieces, the terms, the purchases, the cells and the rules.
+class _RowBlocks(NamedTuple):
+    """Where each group of rows lies, in the order of the formulation."""
 
-    Its columns are the moves at each gap, the cells with each term, the shares of the runs, the
-    purchases, and then the cells.
-    """
+    windows: slice
+    pieces: slice
+    terms: slice
+    purchases: slice
+    cells: slice
+    constraints: slice
+
+
+class _Alternatives:
+    """The segments that are one of several routes of their piece. Only those have a share r_q."""
+
+    def __init__(self, windows: Windows) -> None:
+        routes_of_piece = np.bincount(windows.piece_of_segment)
+        segments = np.flatnonzero(routes_of_piece[windows.piece_of_segment] > 1)
+        self.count = len(segments)
+        # By alternative.
+        self.piece = np.unique(windows.piece_of_segment[segments], return_inverse=True)[1]
+        self.pieces = int(self.piece.max(initial=-1)) + 1
+        # By window, whether it lies on an alternative; and for each that does, on which.
+        self.has_window = np.isin(windows.segment, segments)
+        self.of_window = np.searchsorted(segments, windows.segment[self.has_window])
+
+
+class RestrictedMaster:
+    """`shares` is λ, of `cells`. The other variables are called fixed, as they never come or go."""
 
     def __init__(
         self, windows: Windows, constraints: MasterConstraints, start: MasterState | None
     ) -> None:
         self.windows = windows
         self.constraints = constraints
-        self._build()
+        alternatives = _Alternatives(windows)
+        self._rows = self._row_blocks(alternatives)
+        self._fixed = self._fixed_columns(alternatives)
+        self._least, self._most = self._row_ranges(alternatives)
+        self._penalties = self._row_penalties(alternatives)
+        height, width = self._fixed.shape
+        # Only the moves cost anything, and they come first. Only the purchases have a limit.
+        self._fixed_costs = np.r_[windows.capacity, np.zeros(width - len(windows.capacity))]
+        self._fixed_most = np.r_[np.full(width - windows.machines, np.inf), constraints.may_buy]
+        self._values = np.zeros(width)
+        self._duals = np.zeros(height)
         self.cells = no_cells(windows.machines)
         self.shares = np.zeros(0)
-        self._columns = csc_array((len(self._least), 0))
+        self._columns = csc_array((height, 0))
         self._costs = np.zeros(0)
-        self._idle = np.zeros(0, np.int64)
-        self._known = set[tuple[bytes, int]]()
-        self._values = np.zeros(self._fixed.shape[1])
-        self._duals = np.zeros(len(self._least))
+        self._idle_rounds = np.zeros(0, np.int64)
+        self._known: set[tuple[bytes, int]] = set()
         if start is not None:
             self._go_on_from(start)
 
-    def _build(self) -> None:
+    def _row_blocks(self, alternatives: _Alternatives) -> _RowBlocks:
         windows = self.windows
-        constraints = self.constraints
-        count = self.windows.machines
-        width = len(windows.volume)
-        terms = len(windows.members)
-        runs = np.bincount(windows.piece_of_run)
-        # Only a piece with several runs has shares, and a row that sums them.
-        shared = np.flatnonzero(runs[windows.piece_of_run] > 1)
-        piece = np.unique(windows.piece_of_run[shared], return_inverse=True)[1]
-        pieces = int(piece.max(initial=-1)) + 1
-        is_shared = np.isin(windows.run, shared)
-        of_window = _ones(
-            np.flatnonzero(is_shared),
-            np.searchsorted(shared, windows.run[is_shared]),
-            (width, len(shared)),
+        heights = (len(windows.volume), alternatives.pieces, len(windows.members), 1, 1)
+        ends = list(accumulate((*heights, len(self.constraints.most))))
+        return _RowBlocks(*map(slice, [0, *ends], ends))
+
+    def _fixed_columns(self, alternatives: _Alternatives) -> csc_array:
+        """Those of y, z, r and b."""
+        windows = self.windows
+        routes_in_windows = _ones(
+            np.flatnonzero(alternatives.has_window),
+            alternatives.of_window,
+            (len(windows.volume), alternatives.count),
         )
-        of_piece = _ones(piece, np.arange(len(shared)), (pieces, len(shared)))
+        routes_in_pieces = _ones(
+            alternatives.piece,
+            np.arange(alternatives.count),
+            (alternatives.pieces, alternatives.count),
+        )
+        # In the rows of the purchases, the cells and the constraints.
         purchases = vstack(
             [
-                np.ones((1, count)),
-                csr_array((1, count)),
-                -eye_array(constraints.ranges.shape[1], count),
+                np.ones((1, windows.machines)),
+                csr_array((1, windows.machines)),
+                -eye_array(len(self.constraints.most), windows.machines),
             ]
         )
-        self._fixed = block_array(
-            [
-                [windows.gaps, windows.covers, -of_window, None],
-                [None, None, of_piece, None],
-                [None, eye_array(terms), None, None],
-                [None, None, None, purchases],
-            ],
-            format="csc",
-            dtype=float,
-        )
-        self._first_term = width + pieces
-        self._first_rule = width + pieces + terms + 2
-        self._fixed_costs = np.r_[windows.capacity, np.zeros(terms + len(shared) + count)]
-        self._fixed_most = np.r_[
-            np.full(len(self._fixed_costs) - count, np.inf), constraints.may_buy
+        blocks = [
+            [windows.gaps, windows.covers, -routes_in_windows, None],
+            [None, None, routes_in_pieces, None],
+            [None, eye_array(len(windows.members)), None, None],
+            [None, None, None, purchases],
         ]
-        least = np.where(constraints.may_buy > 0, -np.inf, constraints.ranges[0, :count])
-        self._least = np.r_[
-            ~is_shared,
-            np.ones(pieces),
-            np.zeros(terms),
-            -np.inf,
-            constraints.cells[0],
-            least,
-            -np.inf,
-            constraints.ranges[0, count + 1 :],
-        ]
-        self._most = np.r_[
-            np.full(width, np.inf),
-            np.ones(pieces),
-            np.zeros(terms),
-            constraints.spare,
-            constraints.cells[1],
-            constraints.ranges[1],
-        ]
+        return block_array(blocks, format="csc", dtype=float)
+
+    def _row_ranges(self, alternatives: _Alternatives) -> tuple[FloatArray, FloatArray]:
+        rows = self._rows
+        constraints = self.constraints
+        least = np.full(rows.constraints.stop, -np.inf)
+        most = np.full(rows.constraints.stop, np.inf)
+        least[rows.windows] = ~alternatives.has_window
+        least[rows.pieces] = most[rows.pieces] = 1
+        least[rows.terms] = most[rows.terms] = 0
+        most[rows.purchases] = constraints.spare
+        least[rows.cells] = constraints.cell_counts[0]
+        most[rows.cells] = constraints.cell_counts[-1]
+        least[rows.constraints] = constraints.least
+        most[rows.constraints] = constraints.most
+        # These have no lower side: the machines that may yet be bought, and the cardinality cut.
+        one_sided = np.r_[np.flatnonzero(constraints.may_buy), self.windows.machines]
+        least[rows.constraints.start + one_sided] = -np.inf
+        return least, most
+
+    def _row_penalties(self, alternatives: _Alternatives) -> FloatArray:
+        """In proportion to the volume that each row bears on, and so to its likely dual."""
+        windows = self.windows
+        constraints = self.constraints
+        rows = self._rows
+        by_piece = np.zeros(alternatives.pieces)
+        on_alternatives = windows.volume[alternatives.has_window]
+        by_piece[alternatives.piece[alternatives.of_window]] = on_alternatives
         by_term = windows.covers.T @ windows.volume.astype(float)
-        strength = windows.links.sum(axis=1) / 2
-        term, place = np.nonzero(windows.members >= 0)
-        sizes = np.bincount(term, minlength=terms)
-        strength += np.bincount(windows.members[term, place], (by_term / sizes**2)[term], count)
-        usual = max(float(strength.mean()), 1)
-        strength += usual / 10
-        by_pair = [min(strength[rule.first], strength[rule.second]) for rule in constraints.pairs]
-        by_piece = np.zeros(pieces)
-        by_piece[piece[np.searchsorted(shared, windows.run[is_shared])]] = windows.volume[is_shared]
-        by_size = usual / constraints.sizes[1] ** 2
-        by_site = np.r_[np.full(constraints.sites.anchored, usual), by_size, by_size]
-        by_rule = np.r_[strength, by_size, by_site[: constraints.sites.ranges.shape[1]], by_pair]
-        self._stiffness = np.r_[
-            _WINDOW * np.r_[windows.volume, np.maximum(by_piece, 1)],
-            _TERM * by_term,
-            _RULE * np.r_[usual, usual / 10, by_rule],
+        by_machine = self._volume_by_machine(by_term)
+        usual = max(float(by_machine.mean()), 1)
+        by_machine += usual / 10
+        by_overflow = usual / constraints.set_sizes[-1] ** 2
+        by_site = np.r_[np.full(constraints.sites.anchored, usual), by_overflow, by_overflow]
+        by_site = by_site[: len(constraints.sites.most)]
+        by_pair = [
+            min(by_machine[each.first], by_machine[each.second]) for each in constraints.pairs
         ]
+        by_constraint = np.r_[by_machine, by_overflow, by_site, by_pair]
+        penalties = np.empty(rows.constraints.stop)
+        penalties[rows.windows] = _WINDOW_PENALTY * windows.volume
+        penalties[rows.pieces] = _WINDOW_PENALTY * np.maximum(by_piece, 1)
+        penalties[rows.terms] = _TERM_PENALTY * by_term
+        penalties[rows.purchases] = _CONSTRAINT_PENALTY * usual
+        penalties[rows.cells] = _CONSTRAINT_PENALTY * usual / 10
+        penalties[rows.constraints] = _CONSTRAINT_PENALTY * by_constraint
+        return penalties
+
+    def _volume_by_machine(self, by_term: FloatArray) -> FloatArray:
+        """Half of its links, and a share of each of its terms."""
+        windows = self.windows
+        term, position = np.nonzero(windows.members >= 0)
+        sizes = np.bincount(term, minlength=len(by_term))
+        shares = (by_term / sizes**2)[term]
+        in_terms = np.bincount(windows.members[term, position], shares, windows.machines)
+        volume: FloatArray = windows.links.sum(axis=1) / 2 + in_terms
+        return volume
 
     def _go_on_from(self, start: MasterState) -> None:
         """From other windows, only the cells carry over."""
         self.add(start.cells)
         self.shares[:] = start.shares
         if start.windows is self.windows and len(start.values):
-            self._values = start.values.copy()
+            self._values = np.minimum(start.values, self._fixed_most)
             self._duals[: len(start.duals)] = start.duals
-            np.minimum(self._values, self._fixed_most, out=self._values)
 
     def state(self) -> MasterState:
         return MasterState(
@@ -155,105 +214,114 @@ class RestrictedMaster:
         )
 
     @property
-    def purchases(self) -> Array:
+    def purchases(self) -> FloatArray:
+        """b, by machine."""
         return self._values[len(self._values) - self.windows.machines :]
 
-    def rewards(self) -> Array:
-        """By cell, at the duals of the moment."""
-        terms = slice(self._first_term, self._first_rule - 2)
-        rewards: Array = -self._costs - self._columns[terms].T @ self._duals[terms]
+    def rewards(self) -> FloatArray:
+        """By cell: its links and its terms, at the duals of the moment."""
+        terms = self._rows.terms
+        rewards: FloatArray = -self._costs - self._columns[terms].T @ self._duals[terms]
         return rewards
 
-    def branching_weight(self) -> Array:
+    def branching_weight(self) -> FloatArray:
         """By pair of machines, about how much it matters whether they share a cell."""
         links = self.windows.links.astype(float)
-        members = self.windows.members
-        by_term = self._duals[self._first_term : self._first_rule - 2]
-        for first, second in combinations(members.T, 2):
-            np.add.at(links, (first, second), by_term.clip(0) * (second >= 0))
-            np.add.at(links, (second, first), by_term.clip(0) * (second >= 0))
+        by_term = self._duals[self._rows.terms].clip(0)
+        for first, second in combinations(self.windows.members.T, 2):
+            np.add.at(links, (first, second), by_term * (second >= 0))
+            np.add.at(links, (second, first), by_term * (second >= 0))
         roots = np.sqrt(links.sum(axis=1) + 1)
-        branching_weight: Array = np.outer(roots, roots) + links
-        return branching_weight
+        weights: FloatArray = np.outer(roots, roots) + links
+        return weights
 
     def add(self, cells: Cells, is_lasting: bool = False) -> None:
-        """Cells that were hard to find are `lasting`: they are kept for longer with no share."""
+        """Add the new ones as columns. Those that are `lasting` are kept for longer when idle."""
         is_wanted = self.constraints.sites.are_allowed(cells)
         for number, key in enumerate(_keys(cells)):
             is_wanted[number] &= key not in self._known
             self._known.add(key)
         cells = cells.chosen(is_wanted)
-        if not len(sets := cells.sets):
+        sets = cells.sets
+        count = len(sets)
+        if not count:
             return
+        # In the rows of the purchases, the cells and the constraints.
+        last_rows = [np.zeros(count), np.ones(count), self.constraints.entries(cells)]
         blocks = [
-            csr_array((len(sets), self._first_term)),
+            csr_array((count, self._rows.terms.start)),
             -csr_array(self.windows.contained(sets), dtype=float),
-            csr_array(
-                np.column_stack(
-                    [np.zeros(len(sets)), np.ones(len(sets)), self.constraints.entries(cells)]
-                )
-            ),
+            csr_array(np.column_stack(last_rows)),
         ]
         self._columns = hstack([self._columns, hstack(blocks, "csr").T], "csc")
-        inside = ((sets @ self.windows.links.astype(float)) * sets).sum(axis=1) / 2
+        links_inside = ((sets @ self.windows.links.astype(float)) * sets).sum(axis=1) / 2
+        self._costs = np.r_[self._costs, -links_inside]
         self.cells = joined([self.cells, cells])
-        self._costs = np.r_[self._costs, -inside]
-        self.shares = np.r_[self.shares, np.zeros(len(sets))]
-        self._idle = np.r_[self._idle, np.full(len(sets), -_LASTING_ROUNDS * is_lasting)]
+        self.shares = np.r_[self.shares, np.zeros(count)]
+        idle_rounds = np.full(count, -_LASTING_ROUNDS * is_lasting)
+        self._idle_rounds = np.r_[self._idle_rounds, idle_rounds]
 
     def drop_idle(self, rounds: int) -> None:
-        """The cells that have had no share for so many calls."""
-        self._idle = np.where(self.shares > 0, np.minimum(self._idle, 0), self._idle + 1)
-        kept = np.flatnonzero(self._idle < rounds)
+        """Drop the cells that have had no share for so many calls."""
+        idle = self._idle_rounds
+        idle = np.where(self.shares > 0, np.minimum(idle, 0), idle + 1)
+        kept = np.flatnonzero(idle < rounds)
         self.cells = self.cells.chosen(kept)
         self.shares = self.shares[kept]
-        self._idle = self._idle[kept]
+        self._idle_rounds = idle[kept]
         self._columns = self._columns[:, kept]
         self._costs = self._costs[kept]
         self._known = set(_keys(self.cells))
 
-    def advance(self, work: int, firmness: float) -> Array:
+    def advance(self, work: int, penalty_factor: float) -> FloatArray:
         """Sweep over about `work` entries, and give the mean of the duals on the way."""
         matrix = hstack([self._fixed, self._columns], "csc")
-        stiffness = self._stiffness * firmness
+        penalties = self._penalties * penalty_factor
         values = np.r_[self._values, self.shares]
-        curvature = np.maximum(matrix.power(2).T @ stiffness, 1e-300)
+        curvature = np.maximum(matrix.power(2).T @ penalties, 1e-300)
         columns = Columns(
-            matrix.indptr.astype(np.uint32),
-            matrix.indices.astype(np.uint32),
-            matrix.data,
-            np.r_[self._fixed_costs, self._costs],
-            np.r_[self._fixed_most, np.full(len(self.shares), np.inf)],
-            1 / curvature,
-            values,
+            starts=matrix.indptr.astype(np.uint32),
+            rows=matrix.indices.astype(np.uint32),
+            entries=matrix.data,
+            cost=np.r_[self._fixed_costs, self._costs],
+            most=np.r_[self._fixed_most, np.full(len(self.shares), np.inf)],
+            step=1 / curvature,
+            value=values,
         )
-        strain = matrix @ values + self._duals / stiffness
-        total = np.zeros(len(stiffness))
-        sweeps = min(max(work // max(matrix.nnz, 1), 5), 200)
-        sweep(
-            columns,
-            Rows(self._least, self._most, stiffness, strain, self._duals, total),
-            np.empty(len(total)),
-            sweeps,
+        rows = Rows(
+            least=self._least,
+            most=self._most,
+            penalty=penalties,
+            shifted_activity=matrix @ values + self._duals / penalties,
+            dual=self._duals,
+            dual_sum=np.zeros(len(penalties)),
         )
+        sweeps = min(max(work // max(matrix.nnz, 1), _MIN_SWEEPS), _MAX_SWEEPS)
+        sweep(columns, rows, np.empty(len(penalties)), sweeps)
         self._values, self.shares = np.split(values, [len(self._values)])
-        return total / sweeps
+        return rows.dual_sum / sweeps
 
-    def dual_solution(self, duals: Array) -> DualSolution:
-        whole = np.ceil(
-            np.clip(np.nan_to_num(duals[self._first_rule - 1 :]), -LARGEST_DUAL, LARGEST_DUAL)
-        ).astype(np.int64)
-        prices = self.windows.within_volumes(-duals[: len(self.windows.volume)])
-        reduced_cost = int(whole[0])
-        by_rule = whole[1:]
-        overflows = self.constraints.overflow_rows
-        by_rule[overflows] = by_rule[overflows].clip(0)
-        return DualSolution(self.windows, self.constraints, prices, by_rule, reduced_cost)
+    def dual_solution(self, duals: FloatArray) -> DualSolution:
+        """These duals as whole numbers of the signs that a bound needs.
+
+        The dual of the number of cells is what the LP expects of the greatest reduced cost.
+        """
+        rows = self._rows
+        by_constraint = _rounded_up(duals[rows.constraints])
+        overflow_rows = self.constraints.overflow_rows
+        by_constraint[overflow_rows] = by_constraint[overflow_rows].clip(0)
+        prices = self.windows.within_volumes(-duals[rows.windows])
+        reduced_cost = _rounded_up(duals[rows.cells]).item()
+        return DualSolution(self.windows, self.constraints, prices, by_constraint, reduced_cost)
+
+
+def _rounded_up(duals: FloatArray) -> IntArray:
+    return np.ceil(np.nan_to_num(duals).clip(-LARGEST_DUAL, LARGEST_DUAL)).astype(np.int64)
 
 
 def _keys(cells: Cells) -> Iterator[tuple[bytes, int]]:
     return zip(map(bytes, np.packbits(cells.sets, axis=1)), cells.sites.tolist(), strict=True)
 
 
-def _ones(rows: Array, columns: Array, shape: tuple[int, int]) -> csr_array:
+def _ones(rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> csr_array:
     return csr_array((np.ones(len(rows)), (rows, columns)), shape)

@@ -1,8 +1,7 @@
 """Branch and price on a from-to chart: keep the most volume inside cells of a limited size.
 
-Invariant: every partition that keeps more inside than the best one lies in an open node, and is
-within its bound. A bound is the sum of whole-number duals, once exact pricing finds no cell worth
-more than its own; so floating point only ever proposes.
+A node is split by the rule of Ryan and Foster (1981): two rows share a cell in one child, where
+they become one row, and do not in the other. So each child is a graph of the same kind.
 """
 
 from collections.abc import Callable
@@ -10,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, FloatArray
 from cfp.core.run import Run
-from cfp.core.sparse import Array
 from cfp.models.best_first import BestFirstTree
-from cfp.models.partitions import admitted, rounded_partition, unseen
+from cfp.models.partitions import admitted, cells_in_common, rounded_partition, unseen
 from cfp.models.plant.branch_and_price.graph import Graph
-from cfp.models.plant.branch_and_price.relaxation import Relaxation
+from cfp.models.plant.branch_and_price.relaxation import ChartMaster
 
 # Ranks the pairs that the LP is sure of by their weight.
 _MIN_DOUBT = 1e-6
@@ -27,7 +26,7 @@ class _Node(NamedTuple):
     duals: Array  # by machine
 
 
-class Partitioner(BestFirstTree[_Node]):
+class ChartTree(BestFirstTree[_Node]):
     """`best` gives the weight inside the best partition. `offer` takes each machine's cell."""
 
     def __init__(
@@ -46,10 +45,11 @@ class Partitioner(BestFirstTree[_Node]):
         # Every set of machines that has been a column.
         self._pool = np.zeros((0, len(graph.row_of)), bool)
         self._known = set[bytes]()
-        self.root: Relaxation | None = None
+        self.root: ChartMaster | None = None
         duals = np.zeros(len(graph.row_of))
         if start is not None:
             self._remember(np.unique(start)[:, None] == start)
+            # Each machine starts at half of what it keeps inside its cell there.
             row_cell = start[np.unique(graph.row_of, return_index=True)[1]]
             halves = (graph.links * (row_cell[:, None] == row_cell)).sum(axis=1) / 2
             duals = (halves / graph.sizes)[graph.row_of]
@@ -79,37 +79,33 @@ class Partitioner(BestFirstTree[_Node]):
 
     def _process(self, node: _Node) -> list[_Node]:
         graph = node.graph
-        undecided = np.triu(
-            (graph.sizes[:, None] + graph.sizes <= graph.max_size) & ~graph.conflicts, 1
-        )
-        if not undecided.any():
+        if not graph.undecided_pairs.any():
             self.offer(graph.row_of)
             return []
         self.run.effort.nodes += 1
-        relaxation = Relaxation(graph, node.bound, node.duals, self.run, self.best)
-        self.root = self.root or relaxation
-        relaxation.solve(
-            admitted(
-                self._pool, graph.row_of, graph.conflicts, range(graph.min_size, graph.max_size + 1)
-            ),
-            self._publish_bound,
-        )
-        sets = relaxation.sets[: len(relaxation.shares)]
-        shares = relaxation.shares
-        self._remember(relaxation.sets[:, graph.row_of])
+        master = ChartMaster(graph, node.bound, node.duals, self.run, self.best)
+        self.root = self.root or master
+        sizes = range(graph.min_size, graph.max_size + 1)
+        seeds = admitted(self._pool, graph.row_of, graph.conflicts, sizes)
+        master.solve(seeds, self._publish_bound)
+        self._remember(master.sets[:, graph.row_of])
+        shares = master.shares
+        sets = master.sets[: len(shares)]
         if shares.any():
             partition = rounded_partition(sets[shares > 0], shares[shares > 0])
             self.offer(partition.argmax(axis=0)[graph.row_of])
-        node = _Node(graph, relaxation.bound, (relaxation.centre[:-2] / graph.sizes)[graph.row_of])
+        node = _Node(graph, master.bound, (master.row_duals / graph.sizes)[graph.row_of])
         if node.bound <= self.best() or self.run.over:
             return [node]
         self.run.effort.branchings += 1
-        together = (sets.T * shares) @ sets
-        branching_weight = np.sqrt(graph.links.sum(axis=1) + 1.0)
-        promise = (together * (1 - together) + _MIN_DOUBT) * (
-            np.outer(branching_weight, branching_weight) + graph.links
-        )
-        pair = [
-            list(divmod(int(np.where(undecided, promise, -np.inf).argmax()), len(branching_weight)))
-        ]
-        return [node._replace(graph=half) for half in (graph.parted(pair), graph.joined(pair))]
+        pair = [_branching_pair(graph, cells_in_common(sets, shares))]
+        return [node._replace(graph=child) for child in (graph.parted(pair), graph.joined(pair))]
+
+
+def _branching_pair(graph: Graph, together: FloatArray) -> list[int]:
+    """The heavy rows of which the LP is least sure whether they share a cell."""
+    roots = np.sqrt(graph.links.sum(axis=1) + 1.0)
+    branching_weight = np.outer(roots, roots) + graph.links
+    score = (together * (1 - together) + _MIN_DOUBT) * branching_weight
+    best = np.where(graph.undecided_pairs, score, -np.inf).argmax()
+    return list(divmod(int(best), len(roots)))

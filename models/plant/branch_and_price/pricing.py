@@ -1,9 +1,14 @@
-"""The most profitable cell: the links and the terms inside it, less its members' duals.
+"""Exact pricing: the cell with the greatest reduced cost, by depth-first branch and bound.
 
-Invariant: a member that joins a set adds its links to the set, and half of its links to the others
+It is a quadratic knapsack with conflicts and some terms of a higher degree:
+
+    maximise   Σ_{i < j in S} links_ij + Σ_{t ⊆ S} reward_t − Σ_{i in S} dual_i − size_cost(|S|).
+
+Invariant: a row that joins a set adds its links to the set, and half of its links to the others
 that join with it. With r places left, those are no more than its r − 1 heaviest among the rows
-still free. So no set under a node beats the node's profit plus the r best such gains. A term that
-still lacks q members counts, rounded up, as an equal link between each two of them.
+still free. That gives an upper bound on each row's gain, and no set under a node beats the node's
+reduced cost plus the r largest of them. A term that still lacks q members counts, rounded up, as an
+equal link between each two of them.
 """
 
 import math
@@ -14,13 +19,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, BoolArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.terms import NO_TERMS, Terms
 
+# Of a level: its set's size and reduced cost, the row that came last, and how many rows are free.
+# With terms: its set and its free rows as masks, and how many terms are live.
 _LEVEL = whole_fields("size", "reduced_cost", "row", "free", "chosen", "open", "live")
+_STATE = whole_fields("depth", "threshold", "found")
 _SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
 _KEPT = 64
 
@@ -40,29 +48,28 @@ class PricingProblem(NamedTuple):
 
 
 class _Walk(NamedTuple):
-    """Level d has a set of d rows, the rows still free there, and each one's links to the set.
+    """One thread's search. Level d has a set of d rows, and the rows that are still free there.
 
-    With terms, a level also has its set and its free rows as masks, and the terms that are `live`:
-    those that lack three or more. `pairs` has the links and the terms that lack two, and
-    `link_bounds` has the live terms' shares besides.
+    A term is live at a level if it lacks three or more rows, all of them free.
     """
 
-    state: Array  # the depth, the threshold and the number of finds
-    levels: Array
-    free: Array
-    gains: Array
-    is_free: Array
-    gain_bounds: Array
-    top: Array
-    finds: Array  # as a ring
-    live: Array
-    pairs: Array
-    link_bounds: Array
-    partners: Array
+    state: RecordArray
+    levels: RecordArray
+    free: IntArray  # by level: its free rows
+    gains: IntArray  # by level and row: its links to the set, less its dual
+    finds: BoolArray  # the last sets to pass the threshold, as a ring
+    live: IntArray  # by level: its live terms
+    pairs: IntArray  # by level and two rows: their link, and the terms that lack just them
+    link_bounds: IntArray  # the same, with their shares of the live terms
+    # Scratch.
+    is_free: IntArray  # by row
+    gain_bounds: IntArray  # by place among the free rows
+    top: IntArray  # the largest of those
+    partners: IntArray  # the largest links of one row
 
 
 class PricingResult(NamedTuple):
-    """If `complete`, no set has a profit over `threshold`."""
+    """If `complete`, no set has a reduced cost over `threshold`."""
 
     sets: Array
     threshold: int
@@ -76,7 +83,7 @@ def best_cells(
     should_stop: Callable[[bool], bool],
     leaders: Array | None = None,
 ) -> PricingResult:
-    """Raise `threshold` to the greatest profit, and keep the last sets to do so.
+    """Raise `threshold` to the greatest reduced cost, and keep the last sets to do so.
 
     Each row in turn leads a search among the lighter rows, and threads take the turns as they come.
     `leaders` is a mask of rows, and only the sets with one of them are searched.
@@ -86,57 +93,60 @@ def best_cells(
     order = np.lexsort((-pricing.links.sum(axis=1), ~leaders))
     turns = iter(range(np.count_nonzero(leaders)))
     walks = [_new_walk(pricing, threshold) for _ in range(threads)]
+    states = [walk.state[0] for walk in walks]
     nodes = max(1, _SLICE * 2500 // max(rows, 50) ** 2)
-    cut = threading.Event()
+    stopped = threading.Event()
 
-    def work(walk: _Walk, most_slices: float = math.inf) -> None:
-        while most_slices > 0 and not cut.is_set():
-            if walk.state[0] < 1:
+    def highest_threshold() -> int:
+        return max(int(state["threshold"]) for state in states)
+
+    def work(walk: _Walk, slices: float = math.inf) -> None:
+        state = walk.state[0]
+        while slices > 0 and not stopped.is_set():
+            if state["depth"] < 1:
                 if (turn := next(turns, None)) is None:
                     return
                 _lead(pricing, walk, order[turn:])
-            walk.state[1] = max(other.state[1] for other in walks)
+            state["threshold"] = highest_threshold()
             _descend(pricing, walk, nodes)
-            if walk.state[0] > 0:
-                most_slices -= 1
-                if should_stop(any(other.state[2] for other in walks)):
-                    cut.set()
+            if state["depth"] > 0:
+                slices -= 1
+                if should_stop(any(each["found"] for each in states)):
+                    stopped.set()
 
     # Most searches end before threads could start.
     work(walks[0], 1)
-    if walks[0].state[0] > 0 and not cut.is_set():
+    if states[0]["depth"] > 0 and not stopped.is_set():
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(work, walks))
-    sets = np.concatenate([walk.finds[: walk.state[2]] for walk in walks])
-    return PricingResult(sets, max(int(walk.state[1]) for walk in walks), not cut.is_set())
+    sets = np.concatenate([walk.finds[: walk.state[0]["found"]] for walk in walks])
+    return PricingResult(sets, highest_threshold(), not stopped.is_set())
 
 
 def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
     rows = len(pricing.duals)
-    depth = min(pricing.max_size, len(pricing.duals)) + 2
-    state = unshared(3, np.dtype(np.int64))
-    state[1] = threshold
-    free, gains = np.zeros((2, depth, rows), np.int64)
-    room = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(depth, np.int64)
-    count = len(pricing.terms.masks)
-    pairs, link_bounds = np.zeros((2, depth * bool(count), rows, rows), np.int64)
-    live = np.zeros((depth, count), np.int64)
-    partners = unshared(depth, np.dtype(np.int64))
-    if count:
-        pairs[0], live[0] = pricing.links, np.arange(count)
-    finds = np.zeros((_KEPT, rows), bool)
-    return _Walk(
-        state,
-        unshared(depth, _LEVEL),
-        free,
-        gains,
-        *room,
-        finds,
-        live,
-        pairs,
-        link_bounds,
-        partners,
+    levels = min(pricing.max_size, rows) + 2
+    terms = len(pricing.terms.masks)
+    by_pair = (levels if terms else 0, rows, rows)
+    walk = _Walk(
+        state=unshared(1, _STATE),
+        levels=unshared(levels, _LEVEL),
+        free=np.zeros((levels, rows), np.int64),
+        gains=np.zeros((levels, rows), np.int64),
+        finds=np.zeros((_KEPT, rows), bool),
+        live=np.zeros((levels, terms), np.int64),
+        pairs=np.zeros(by_pair, np.int64),
+        link_bounds=np.zeros(by_pair, np.int64),
+        is_free=np.zeros(rows, np.int64),
+        gain_bounds=np.zeros(rows, np.int64),
+        top=np.zeros(levels, np.int64),
+        partners=unshared(levels, np.dtype(np.int64)),
     )
+    walk.state["threshold"] = threshold
+    if terms:
+        walk.pairs[0] = pricing.links
+        walk.live[0] = np.arange(terms)
+    return walk
 
 
 @inner
@@ -242,13 +252,15 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
     if has_terms:
         _pass_terms_on(pricing, walk, depth)
     reduced_cost = child.reduced_cost - pricing.size_costs[child.size]
-    if reduced_cost > walk.state[1] and child.size >= pricing.min_size:
-        members = walk.finds[walk.state[2] % len(walk.finds)]
+    state = walk.state[0]
+    if reduced_cost > state.threshold and child.size >= pricing.min_size:
+        members = walk.finds[state.found % len(walk.finds)]
         for other in range(len(members)):
             members[other] = False
         for at in range(1, depth + 2):
             members[walk.levels[at].row] = True
-        walk.state[1], walk.state[2] = reduced_cost, walk.state[2] + 1
+        state.threshold = reduced_cost
+        state.found += 1
 
 
 @kernel
@@ -260,14 +272,14 @@ def _lead(pricing: PricingProblem, walk: _Walk, rows: Array) -> None:
         walk.free[0, at - 1] = rows[at]
         walk.gains[0, rows[at]] = -pricing.duals[rows[at]]
     _take(pricing, walk, 0, rows[0])
-    walk.state[0] = 1
+    walk.state[0].depth = 1
 
 
 @inner
 def _gain_upper_bound(
     pricing: PricingProblem, walk: _Walk, depth: int, row: int, partners: int
 ) -> int:
-    """Twice what a row can add."""
+    """Twice the most that a row can add, if so many `partners` join with it."""
     gain_bound = 2 * walk.gains[depth, row]
     if len(pricing.terms.masks) and partners > 0:
         links = walk.link_bounds[depth, row]
@@ -312,22 +324,23 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
         keep_if_among_largest(top, places, gain_bound)
     for at in range(level.free):
         walk.is_free[free[at]] = 0
-    # The lead over the threshold of the best set that the gains allow, at any size.
-    base = 2 * (level.reduced_cost - walk.state[1])
-    lead = -(2**62)
-    lead_of_others = -(2**62)
+    # By how much the best set that the bounds allow passes the threshold, at any size; and the same
+    # with one place left open, for the row to be tested.
+    base = 2 * (level.reduced_cost - walk.state[0].threshold)
+    excess = -(2**62)
+    excess_of_others = -(2**62)
     for at in range(places):
         cost = 2 * pricing.size_costs[level.size + at + 1]
-        lead_of_others = max(lead_of_others, base - cost)
+        excess_of_others = max(excess_of_others, base - cost)
         base = base + top[at]
-        lead = max(lead, base - cost)
-    # Profits are whole, and these numbers are doubled.
-    if lead < 2:
+        excess = max(excess, base - cost)
+    # Reduced costs are whole, and these numbers are doubled.
+    if excess < 2:
         return -1
     chosen = free[best]
     kept = 0
     for at in range(level.free):
-        if at != best and lead_of_others + walk.gain_bounds[at] >= 2:
+        if at != best and excess_of_others + walk.gain_bounds[at] >= 2:
             free[kept] = free[at]
             kept = kept + 1
     level.free = kept
@@ -336,7 +349,7 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
 
 @kernel
 def _descend(pricing: PricingProblem, walk: _Walk, nodes: int) -> None:
-    depth = walk.state[0]
+    depth = walk.state[0].depth
     while depth > 0 and nodes > 0:
         row = _promising_row(pricing, walk, depth)
         nodes = nodes - 1
@@ -345,4 +358,4 @@ def _descend(pricing: PricingProblem, walk: _Walk, nodes: int) -> None:
         else:
             _take(pricing, walk, depth, row)
             depth += 1
-    walk.state[0] = depth
+    walk.state[0].depth = depth

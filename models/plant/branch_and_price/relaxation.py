@@ -1,4 +1,18 @@
-"""One node's LP on a from-to chart, by column generation with its duals in a box."""
+"""The set-partitioning master of a from-to chart at one node, by column generation.
+
+With λ_S for the cell of the rows S, and links(S) for the volume between them:
+
+    maximise   Σ_S links(S) λ_S
+    rows       Σ_{S ∋ i} λ_S = 1                  (dual u_i)
+    cells      fewest ≤ Σ_S λ_S ≤ most            (dual c̄)
+    cut        Σ_S overflow(S) λ_S ≤ its most     (dual o ≥ 0)
+
+The duals are stabilised by the boxstep method.
+
+Invariant: if no cell has links(S) − Σ_{i in S} u_i − o · overflow(S) > c̄, then no partition into K
+cells keeps more inside than Σ_i u_i + o · most overflow + K c̄. The duals are rounded to whole
+numbers before exact pricing checks that, so floating point only proposes.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,24 +21,27 @@ from typing import Any
 
 import numpy as np
 
+from cfp.core.arrays import Array, FloatArray
 from cfp.core.jit.draws import new_stream
 from cfp.core.run import Run
-from cfp.core.sparse import Array
 from cfp.models.boxstep_lp import BoxstepLp
 from cfp.models.partitions import unseen
-from cfp.models.plant.branch_and_price.graph import Graph
+from cfp.models.plant.branch_and_price.graph import ChartDuals, Graph
 from cfp.models.plant.branch_and_price.pricing import best_cells
 from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
 
-_FIRST_BOX, _WIDENING = 0.1, 1.5  # half its width, as a share of a row's links
+# Half of the box's first width, as a share of a row's links; and its growth where it binds.
+_FIRST_BOX = 0.1
+_WIDENING = 1.5
 _MAX_NEW = 150
-# Exact pricing at the LP's own duals is tried for so long before weaker claims are proven first.
+# Exact pricing at the LP's own duals is tried for so long, before duals with slack are proven
+# first.
 _FIRST_TRY_SECONDS = 0.5
-# Each claim gives the duals this much less room than the last that was proven.
-_LADDER = 0.4
+# Each further proof has this share of the dual slack of the last.
+_SLACK_DECAY = 0.4
 
 
-class Relaxation:
+class ChartMaster:
     """`bound` only ever falls. `centre` is where the duals ended, and `shares` are of `sets`."""
 
     def __init__(
@@ -45,11 +62,14 @@ class Relaxation:
             len(graph.sizes), graph.cells, graph.overflow.most, np.zeros(0), unit / 100
         )
         self._known: set[bytes] = set()
-        # The duals that prove `bound`, and the most profit that a cell has at them.
-        self.proof: tuple[Array, int] | None = None
-        # The room that the last claim proven gave the duals, in all; None until exact pricing is
-        # slow.
-        self._room: float | None = None
+        # The duals that prove `bound`.
+        self.proof: ChartDuals | None = None
+        # That of the last proof, over all machines; None until exact pricing is slow.
+        self._slack: float | None = None
+
+    @property
+    def row_duals(self) -> FloatArray:
+        return self.centre[: len(self._graph.sizes)]
 
     def solve(self, seeds: Array, publish: Callable[[int], None]) -> None:
         self._add(seeds)
@@ -59,13 +79,12 @@ class Relaxation:
                 return
             self.shares = optimum.shares
             is_boxed = optimum.pressed.any()
-            duals = np.ceil(optimum.duals * self._graph.scale).astype(np.int64)
-            duals[-1] = max(duals[-1], 0)
-            if self._add_quickly(duals):
+            duals = self._rounded_up(optimum.duals)
+            if self._price_heuristically(duals):
                 continue
-            may_close = self._bound_at(duals, duals[-2]) <= self._best()
+            may_close = self._graph.bound(duals) <= self._best()
             if may_close or not is_boxed:
-                has_added = self._add_exactly(duals, publish)
+                has_added = self._price_exactly(duals, publish)
                 if has_added or self._run.over:
                     continue
             self.centre = optimum.duals
@@ -74,15 +93,9 @@ class Relaxation:
             self._width = self._width * np.where(optimum.pressed, _WIDENING, 1)
             self._lp.set_box(self.centre, self._width)
 
-    def _bound_at(self, duals: Array, max_reduced_cost: int) -> int:
-        graph = self._graph
-        cells = graph.cells[-1 if max_reduced_cost > 0 else 0]
-        scaled = (
-            sum(duals[:-2].tolist())
-            + int(duals[-1]) * graph.overflow.most
-            + cells * int(max_reduced_cost)
-        )
-        return graph.inner + scaled // graph.scale
+    def _rounded_up(self, duals: FloatArray) -> ChartDuals:
+        *rows, cell, overflow = np.ceil(duals * self._graph.scale).astype(np.int64).tolist()
+        return ChartDuals(np.array(rows, np.int64), cell, max(overflow, 0))
 
     def _add(self, sets: Array) -> int:
         sets = sets[unseen(sets, np.ones(len(sets), bool), self._known)]
@@ -91,53 +104,46 @@ class Relaxation:
             self.sets = np.concatenate([self.sets, sets])
         return len(sets)
 
-    def _add_quickly(self, duals: Array) -> int:
-        pricing = self._graph.priced(duals)
+    def _price_heuristically(self, duals: ChartDuals) -> int:
+        """By a short tabu search, and if that finds nothing a long one. Returns the cells added."""
+        pricing = self._graph.pricing_problem(duals)
         used = self.sets[: len(self.shares)][self.shares > 0]
         starts = np.concatenate([used, np.eye(len(pricing.duals), dtype=bool)])
         for patience in (self._graph.max_size + 5, 100):
             sets, reduced_costs = improved_cells(pricing, starts, patience, self._stream)
             best = np.argsort(-reduced_costs, kind="stable")[:_MAX_NEW]
-            if added := self._add(sets[best[reduced_costs[best] > duals[-2]]]):
+            if added := self._add(sets[best[reduced_costs[best] > duals.cell]]):
                 return added
         return 0
 
-    def _add_exactly(self, duals: Array, publish: Callable[[int], None]) -> int:
+    def _price_exactly(self, duals: ChartDuals, publish: Callable[[int], None]) -> int:
         """Prove the bound of these duals, or add the cells that refute it.
 
-        Where that is slow, claims with room added to every dual come first. They are far quicker
-        to prove, so the bound keeps falling.
+        Where that is slow, duals with ever less slack come first. They are far quicker to prove,
+        so the bound keeps falling.
         """
         run = self._run
         graph = self._graph
         while not run.over:
-            # Room up to the best value costs nothing, as the node is closed all the same.
-            free_room = max(0, self._best() - self._bound_at(duals, duals[-2]))
-            room = max(free_room, int(_LADDER * (self._room or 0)))
-            # The room is in units of value, and is shared evenly among the machines' duals.
-            per_machine = room * graph.scale // len(graph.row_of)
-            dual_solution = duals + np.r_[per_machine * graph.sizes, 0, 0]
-            deadline = run.elapsed + (_FIRST_TRY_SECONDS if self._room is None else math.inf)
-            finds = best_cells(
-                graph.priced(dual_solution),
-                int(duals[-2]),
-                run.threads,
-                partial(self._should_stop, deadline),
-            )
-            if (
-                finds.complete
-                and (bound := self._bound_at(dual_solution, finds.threshold)) <= self.bound
-            ):
-                self.bound = bound
-                self.proof = (dual_solution, finds.threshold)
+            # Slack up to the best value costs nothing, as the node is closed all the same.
+            free_slack = max(0, self._best() - graph.bound(duals))
+            slack = max(free_slack, int(_SLACK_DECAY * (self._slack or 0)))
+            by_machine = slack * graph.scale // len(graph.row_of)
+            tried = duals._replace(rows=duals.rows + by_machine * graph.sizes)
+            deadline = run.elapsed + (_FIRST_TRY_SECONDS if self._slack is None else math.inf)
+            should_stop = partial(self._should_stop, deadline)
+            result = best_cells(graph.pricing_problem(tried), duals.cell, run.threads, should_stop)
+            proof = tried._replace(cell=result.threshold)
+            if result.complete and graph.bound(proof) <= self.bound:
+                self.bound = graph.bound(proof)
+                self.proof = proof
                 publish(self.bound)
-            if added := self._add(finds.sets):
+            if added := self._add(result.sets):
                 return added
-            if finds.complete and room == free_room:
+            if result.complete and slack == free_slack:
                 break
-            # After a failed first try, the ladder starts from all that is still unproven.
-            unproven = max(self.bound - self._bound_at(duals, duals[-2]), 1)
-            self._room = room if finds.complete else unproven
+            # After a failed first try, the slack starts from all that is still unproven.
+            self._slack = slack if result.complete else max(self.bound - graph.bound(duals), 1)
         return 0
 
     def _should_stop(self, deadline: float, has_found: bool) -> bool:

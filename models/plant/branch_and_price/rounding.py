@@ -1,21 +1,26 @@
-"""Designs from the cells of a window LP."""
+"""Primal heuristics: designs from the cells of a master's solution.
+
+Its cells are taken by falling share, or by a set packing among them. Either choice is then
+completed with the copies that are left, and gets its best flows.
+"""
 
 import math
 
 import highspy
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import canonical
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.master import RestrictedMaster
 from cfp.models.plant.branch_and_price.sites import Cells
 from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.raw_highs import add_columns, new_highs, run_highs
 
+# A cell is taken once for this share, and again for each whole one more.
 _MIN_SHARE = 0.3
 _PACKING_SECONDS = 0.5
 _MAX_PACKED = 1_000
@@ -32,18 +37,20 @@ class Rounding:
         if run.best is not None:
             self.least_without_hours = moved_without_hours(problem, run.best.copies)
 
-    def offer(self, lp: RestrictedMaster, thoroughly: bool) -> None:
+    def offer(self, master: RestrictedMaster, thoroughly: bool) -> None:
         """The cells with the largest shares, and if `thoroughly` also the best that fit."""
-        used = np.argsort(-lp.shares, kind="stable")[: np.count_nonzero(lp.shares > _MIN_SHARE)]
-        times = np.ceil(lp.shares[used] - _MIN_SHARE).astype(int)
-        self._offer(lp.cells.chosen(np.repeat(used, times)), lp)
-        if thoroughly and len(lp.shares) and not self._run.over:
-            self._offer(_packed(lp, min(_PACKING_SECONDS, self._run.remaining)), lp)
+        used = np.argsort(-master.shares, kind="stable")[
+            : np.count_nonzero(master.shares > _MIN_SHARE)
+        ]
+        times = np.ceil(master.shares[used] - _MIN_SHARE).astype(int)
+        self._offer(master.cells.chosen(np.repeat(used, times)), master)
+        if thoroughly and len(master.shares) and not self._run.over:
+            self._offer(_packed(master, min(_PACKING_SECONDS, self._run.remaining)), master)
 
-    def _offer(self, cells: Cells, lp: RestrictedMaster) -> None:
+    def _offer(self, cells: Cells, master: RestrictedMaster) -> None:
         problem = self._problem
         run = self._run
-        copies = canonical(_completed(problem, cells, lp.branching_weight()))
+        copies = canonical(_completed(problem, cells, master.branching_weight()))
         if copies.tobytes() in self._seen or problem.placement_violations(copies):
             return
         self._seen.add(copies.tobytes())
@@ -53,15 +60,15 @@ class Rounding:
             offer_placement(problem, run, copies)
 
 
-def _packed(lp: RestrictedMaster, seconds: float) -> Cells:
+def _packed(master: RestrictedMaster, seconds: float) -> Cells:
     """Set packing: the cells that earn the most together, with no more copies than there are."""
-    constraints = lp.constraints
-    best = np.argsort(-lp.shares, kind="stable")[:_MAX_PACKED]
-    cells = lp.cells.chosen(best)
-    rewards = lp.rewards()[best]
+    constraints = master.constraints
+    best = np.argsort(-master.shares, kind="stable")[:_MAX_PACKED]
+    cells = master.cells.chosen(best)
+    rewards = master.rewards()[best]
     count = len(best)
-    copies = constraints.problem.network.counts + constraints.bought + np.round(lp.purchases)
-    most = np.r_[copies, constraints.sites.ranges[1]]
+    copies = constraints.problem.network.counts + constraints.bought + np.round(master.purchases)
+    most = np.r_[copies, constraints.sites.most]
     entries = np.column_stack([cells.sets, constraints.sites.entries(cells)]).astype(float)
     highs = new_highs(threads=1)
     highs.setOptionValue("time_limit", seconds)
@@ -98,8 +105,10 @@ def _completed(problem: PlantProblem, cells: Cells, branching_weight: Array) -> 
             spare -= not left[machine]
             left[machine] = max(left[machine] - 1, 0)
     for machine in np.repeat(np.arange(len(left)), left).tolist():
-        pull = branching_weight[machine] @ copies
+        attraction = branching_weight[machine] @ copies
         if places.relocate is not None:
-            pull[np.flatnonzero(copies[machine, : len(anchors)] < places.today[machine])] = np.inf
-        copies[machine, np.where(copies.sum(axis=0) < most, pull, -1).argmax()] += 1
+            attraction[np.flatnonzero(copies[machine, : len(anchors)] < places.today[machine])] = (
+                np.inf
+            )
+        copies[machine, np.where(copies.sum(axis=0) < most, attraction, -1).argmax()] += 1
     return copies

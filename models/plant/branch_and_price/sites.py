@@ -1,8 +1,12 @@
-"""Where a cell of the window bound can stand: in each anchor, and last anywhere else.
+"""The master's rows for places. A *site* is an anchor, or last, anywhere else.
 
-Invariant: each machine in a cell that its place lacks today is an *arrival*, which takes a
-relocation or a purchase. A cell in an anchor that has none of that site's `leaders` is counted as
-standing elsewhere, where it has no more arrivals. So only sets with a leader need be priced.
+An anchor is a place that some rule depends on. With any, a column is a set of machines in a site.
+Each anchor holds at most one cell, and just one if a machine is fixed there. A machine in a cell
+that its place lacks today is an *arrival*, and arrivals are at most the relocations and purchases
+allowed. A cardinality cut on the arrivals tightens that.
+
+Invariant: a cell in an anchor that has none of that site's `leaders` is counted as standing
+elsewhere, where it has no more arrivals. So only sets with a leader need be priced.
 """
 
 from collections.abc import Iterator
@@ -10,15 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array, BoolArray
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 from cfp.models.partitions import CardinalityCut
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Paid for each machine that is fixed in a site, and charged to each of its cells. Any sum would
 # be valid, and this one outweighs any dual.
-_FOR_STAYING = 2**42
+_BIG_M = 2**42
 
 
 class Cells(NamedTuple):
@@ -40,7 +44,7 @@ def joined(several: list[Cells]) -> Cells:
 
 
 class SitePricing(NamedTuple):
-    """A set's profit at the site is its profit on the chart, less the `rent`."""
+    """A set's reduced cost at the site is its value in `pricing`, less the `rent`."""
 
     site: int
     pricing: PricingProblem
@@ -49,29 +53,42 @@ class SitePricing(NamedTuple):
 
 
 class Sites:
-    """With any anchor, it has a row for each, one for arrivals and one for their overflow."""
+    """`least` and `most` are by row: one for each anchor, one for arrivals and one for their cut.
+
+    With no anchor there are no rows. `has` is sites × machines: what stands there today.
+    """
 
     def __init__(self, problem: PlantProblem) -> None:
-        places = problem.places
-        arrivals = problem.most_arrivals
-        self._places = places
+        self._places = places = problem.places
         anchors = places.anchors
+        arrivals = problem.most_arrivals
         self.anchored = len(anchors)
-        elsewhere = np.zeros(len(places.today), bool)
-        self._required = np.vstack([places.fixed[:, anchors].T > 0, elsewhere])
-        self.has = np.vstack([places.today[:, anchors].T > 0, elsewhere])
+        nothing = np.zeros(len(places.today), bool)
+        self._required = np.vstack([places.fixed[:, anchors].T > 0, nothing])
+        self.has = np.vstack([places.today[:, anchors].T > 0, nothing])
         self._is_arrival = ~self.has & (places.relocate is not None)
-        # How many of a cell's machines could be no arrival.
+        # By site: how many of a cell's machines could be no arrival.
         own = np.count_nonzero(~self._is_arrival, axis=1)
         self._largest = np.minimum(places.most[[*anchors, NEW]], own + arrivals)
         self._own = own.clip(1)
-        self._overflow = CardinalityCut(arrivals, max(int((self._largest - self._own).max()), 1))
-        self._leaders = self.has.copy()
-        self._leaders[np.r_[places.most[anchors] > places.most[NEW], True]] = True
-        is_held = np.count_nonzero(self._required, axis=1) > 0
-        self._leaders[is_held] = (self._required & (self._required.cumsum(axis=1) == 1))[is_held]
-        most = [*[1] * self.anchored, arrivals, self._overflow.most]
-        self.ranges = np.array([[*is_held[:-1], 0, 0], most])[:, : len(most) * places.matter]
+        most_arrivals_in_one = max(int((self._largest - self._own).max()), 1)
+        self._overflow = CardinalityCut(arrivals, most_arrivals_in_one)
+        is_held = self._required.any(axis=1)
+        self._leaders = self._leaders_by_site(is_held)
+        rows = self.anchored + 2 if places.matter else 0
+        self.least = np.array([*is_held[:-1], 0, 0], np.int64)[:rows]
+        self.most = np.array([*[1] * self.anchored, arrivals, self._overflow.most], np.int64)[:rows]
+
+    def _leaders_by_site(self, is_held: BoolArray) -> BoolArray:
+        """Sites × machines. Every cell that needs the site has one of its leaders."""
+        places = self._places
+        leaders = self.has.copy()
+        # Any set may need a place that allows more machines than a new one, or stand elsewhere.
+        is_for_any = np.r_[places.most[places.anchors] > places.most[NEW], True]
+        leaders[is_for_any] = True
+        first_fixed = self._required & (self._required.cumsum(axis=1) == 1)
+        leaders[is_held] = first_fixed[is_held]
+        return leaders
 
     def cells_of(self, copies: Array) -> Cells:
         return Cells(copies.T > 0, self._places.columns(copies).clip(max=self.anchored))
@@ -86,26 +103,21 @@ class Sites:
         arrivals = np.count_nonzero(sets & self._is_arrival[sites], axis=1)
         overflow = self._overflow.of(sets.sum(axis=1) - self._own[sites])
         entries = np.column_stack([sites[:, None] == np.arange(self.anchored), arrivals, overflow])
-        return entries[:, : self.ranges.shape[1]]
+        return entries[:, : len(self.most)]
 
     def pricing_problems(
         self, pricing: PricingProblem, duals: Array, sites: Array
     ) -> Iterator[SitePricing]:
         """With the `duals` of these rows, for those of some sites that can hold a cell."""
-        *rents, arrival, overflow = duals.tolist() or (0, 0)
+        *rents, arrival_dual, overflow_dual = duals.tolist() or (0, 0)
         for site in sites.tolist():
-            required = self._required[site]
             largest = min(int(self._largest[site]), pricing.max_size)
-            if largest >= pricing.min_size:
-                over = self._overflow.of(np.arange(largest + 1) - self._own[site])
-                here = pricing._replace(
-                    duals=pricing.duals
-                    + arrival * self._is_arrival[site]
-                    - _FOR_STAYING * required,
-                    size_costs=pricing.size_costs[: largest + 1] + overflow * over,
-                    max_size=largest,
-                )
-                rent = (rents[site] if site < len(rents) else 0) + _FOR_STAYING * int(
-                    required.sum()
-                )
-                yield SitePricing(site, here, rent, self._leaders[site])
+            if largest < pricing.min_size:
+                continue
+            required = self._required[site]
+            costs = pricing.duals + arrival_dual * self._is_arrival[site] - _BIG_M * required
+            overflow = self._overflow.of(np.arange(largest + 1) - self._own[site])
+            size_costs = pricing.size_costs[: largest + 1] + overflow_dual * overflow
+            here = pricing._replace(duals=costs, size_costs=size_costs, max_size=largest)
+            rent = rents[site] if site < self.anchored else 0
+            yield SitePricing(site, here, rent + _BIG_M * int(required.sum()), self._leaders[site])

@@ -1,110 +1,128 @@
 """Heuristic pricing: tabu search that adds or drops one row at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
-from cfp.core.sparse import Array
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 from cfp.models.plant.branch_and_price.terms import Terms
 
 _NOTHING = -(2**62)
 
 
+class _Search(NamedTuple):
+    """One set as it changes. All but the mask are by row."""
+
+    chosen: IntArray
+    gains: IntArray  # what it adds to the set, or takes with it if it leaves
+    clashes: IntArray  # the chosen rows that it conflicts with
+    tabu_until: IntArray
+    mask: IntArray  # one number: the chosen rows, for the terms
+
+
 def improved_cells(
-    pricing: PricingProblem, starts: Array, patience: int, stream: Array
-) -> tuple[Array, Array]:
-    """From each start the best allowed set that the search meets, and its profit."""
+    pricing: PricingProblem, starts: BoolArray, patience: int, stream: IntArray
+) -> tuple[BoolArray, IntArray]:
+    """From each start the best allowed set that the search meets, and its reduced cost.
+
+    A search ends `patience` flips after its last gain.
+    """
     sets = np.array(starts, order="C")
     reduced_costs = np.empty(len(starts), np.int64)
-    _improve_all(
-        pricing, sets, reduced_costs, patience, stream, np.zeros((5, len(pricing.duals)), np.int64)
-    )
+    chosen, gains, clashes, tabu_until = np.zeros((4, len(pricing.duals)), np.int64)
+    search = _Search(chosen, gains, clashes, tabu_until, np.zeros(1, np.int64))
+    _improve_all(pricing, sets, reduced_costs, patience, stream, search)
     return sets, reduced_costs
 
 
 @inner
-def _flip_terms(terms: Terms, room: Array, row: int, sign: int) -> None:
+def _flip_terms(terms: Terms, search: _Search, row: int, sign: int) -> None:
     """A term counts in the gain of each member whose fellows are all chosen."""
-    gains = room[1]
-    chosen = room[4, 0] | (1 << row)
-    room[4, 0] ^= 1 << row
+    with_row = search.mask[0] | (1 << row)
+    search.mask[0] ^= 1 << row
     for at in range(terms.first[row], terms.first[row + 1]):
         term = terms.of_machine[at]
-        lacking = terms.masks[term] & ~chosen
-        if lacking & (lacking - 1) == 0:
+        lacking = terms.masks[term] & ~with_row
+        lacks_at_most_one = lacking & (lacking - 1) == 0
+        if lacks_at_most_one:
             for other in terms.members[term]:
                 if other >= 0 and other != row and (lacking == 0 or lacking == 1 << other):
-                    gains[other] += sign * terms.rewards[term]
+                    search.gains[other] += sign * terms.rewards[term]
 
 
 @outlined
-def _flip(pricing: PricingProblem, room: Array, row: int) -> int:
+def _flip(pricing: PricingProblem, search: _Search, row: int) -> int:
     """Returns 1 if the row joins, and −1 if it leaves."""
-    chosen = room[0]
-    gains = room[1]
-    clashes = room[2]
-    sign = 1 - 2 * chosen[row]
-    chosen[row] += sign
-    for other in range(len(chosen)):
-        gains[other] += sign * pricing.links[row, other]
-        clashes[other] += sign * pricing.conflicts[row, other]
+    sign = 1 - 2 * search.chosen[row]
+    search.chosen[row] += sign
+    for other in range(len(search.chosen)):
+        search.gains[other] += sign * pricing.links[row, other]
+        search.clashes[other] += sign * pricing.conflicts[row, other]
     if len(pricing.terms.masks):
-        _flip_terms(pricing.terms, room, row, sign)
+        _flip_terms(pricing.terms, search, row, sign)
     return int(sign)
+
+
+@inner
+def _load(pricing: PricingProblem, search: _Search, members: BoolArray) -> tuple[int, int]:
+    """Start from those members that do not conflict. Returns their size and their gains."""
+    search.mask[0] = 0
+    for row in range(len(members)):
+        search.chosen[row] = search.clashes[row] = search.tabu_until[row] = 0
+        search.gains[row] = -pricing.duals[row]
+    size = value = 0
+    for row in range(len(members)):
+        if members[row] and not search.clashes[row]:
+            size += pricing.sizes[row]
+            value += search.gains[row]
+            _flip(pricing, search, row)
+    return size, value
+
+
+@inner
+def _best_flip(pricing: PricingProblem, search: _Search, size: int, turn: int) -> int:
+    """−1 if none is allowed. The size may pass its limit by one row, which is how rows swap."""
+    best = _NOTHING
+    flip = -1
+    for row in range(len(search.chosen)):
+        is_chosen = search.chosen[row]
+        is_barred = size <= 1 if is_chosen else size > pricing.max_size or search.clashes[row] > 0
+        sign = 1 - 2 * is_chosen
+        new_size = min(size + sign * pricing.sizes[row], pricing.max_size)
+        gain = sign * search.gains[row] - pricing.size_costs[new_size]
+        if gain > best and not is_barred and search.tabu_until[row] <= turn:
+            best = gain
+            flip = row
+    return flip
 
 
 @kernel
 def _improve_all(
     pricing: PricingProblem,
-    sets: Array,
-    reduced_costs: Array,
+    sets: BoolArray,
+    reduced_costs: IntArray,
     patience: int,
-    stream: Array,
-    room: Array,
+    stream: IntArray,
+    search: _Search,
 ) -> None:
-    chosen = room[0]
-    gains = room[1]
-    clashes = room[2]
-    free_at = room[3]
     for start in range(len(sets)):
-        size = reduced_cost = turn = last_gain = room[4, 0] = 0
-        for row in range(len(chosen)):
-            chosen[row] = 0
-            gains[row] = -pricing.duals[row]
-            clashes[row] = 0
-            free_at[row] = 0
-        for row in range(len(chosen)):
-            if sets[start, row] and not clashes[row]:
-                size = size + pricing.sizes[row]
-                reduced_cost = reduced_cost + gains[row]
-                _flip(pricing, room, row)
+        size, value = _load(pricing, search, sets[start])
         reduced_costs[start] = _NOTHING
+        turn = last_gain = 0
         while turn - last_gain <= patience:
-            if (
-                pricing.min_size <= size <= pricing.max_size
-                and reduced_cost - pricing.size_costs[size] > reduced_costs[start]
-            ):
-                reduced_costs[start] = reduced_cost - pricing.size_costs[size]
+            is_allowed = pricing.min_size <= size <= pricing.max_size
+            if is_allowed and value - pricing.size_costs[size] > reduced_costs[start]:
+                reduced_costs[start] = value - pricing.size_costs[size]
                 last_gain = turn
-                for row in range(len(chosen)):
-                    sets[start, row] = chosen[row]
-            turn = turn + 1
-            best = _NOTHING
-            flip = -1
-            for row in range(len(chosen)):
-                # The size may leave its range by one step, which is how rows get swapped.
-                barred = size <= 1 if chosen[row] else size > pricing.max_size or clashes[row] > 0
-                sign = 1 - 2 * chosen[row]
-                gain = (
-                    sign * gains[row]
-                    - pricing.size_costs[min(size + sign * pricing.sizes[row], pricing.max_size)]
-                )
-                if gain > best and not barred and free_at[row] <= turn:
-                    best = gain
-                    flip = row
+                for row in range(len(search.chosen)):
+                    sets[start, row] = search.chosen[row]
+            turn += 1
+            flip = _best_flip(pricing, search, size, turn)
             if flip >= 0:
-                sign = _flip(pricing, room, flip)
-                size = size + sign * pricing.sizes[flip]
-                reduced_cost = reduced_cost + sign * gains[flip]
-                free_at[flip] = turn + 2 + below(stream, 4)
+                sign = _flip(pricing, search, flip)
+                size += sign * pricing.sizes[flip]
+                value += sign * search.gains[flip]
+                search.tabu_until[flip] = turn + 2 + below(stream, 4)

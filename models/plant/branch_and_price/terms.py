@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.sparse import Array
+from cfp.core.arrays import Array
 
 # Such a set is a mask of bits.
 MAX_KINDS_IN_TERMS = 63

@@ -1,29 +1,30 @@
-"""Branch and price on the window bound: first on purchases, then on pairs of machines.
+"""Branch and price on the window bound.
 
-Invariant: some optimum lies in an open node, or is no better than the best design. A node that the
-LP gives no way to split stays open, so the least bound of the open nodes is always valid.
+A node is split on a purchase if the master makes any, and else on the number of cells that have
+both of two machines. With copies that number may be over 1, so this generalises the rule of Ryan
+and Foster (1981). A node with nothing fractional first gets longer windows.
+
+Invariant: some optimum lies in an open node, or is no better than the best design. The relaxation
+knows no hours, so a node may be whole and still fall short. Its bound is then kept for good.
 """
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
-from cfp.core.sparse import Array
 from cfp.models.best_first import BestFirstTree
+from cfp.models.partitions import cells_in_common
 from cfp.models.plant.branch_and_price.certificate import certificate_of
 from cfp.models.plant.branch_and_price.column_generation import ColumnGeneration, ExactPricer
-from cfp.models.plant.branch_and_price.dual_solution import (
-    DualSolution,
-    MasterConstraints,
-    PairConstraint,
-)
+from cfp.models.plant.branch_and_price.constraints import MasterConstraints, PairConstraint
+from cfp.models.plant.branch_and_price.dual_solution import DualSolution
 from cfp.models.plant.branch_and_price.master import MasterState, RestrictedMaster
 from cfp.models.plant.branch_and_price.rounding import Rounding
 from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
@@ -38,12 +39,15 @@ from cfp.models.plant.branch_and_price.windows import (
 
 # The LP is solved roughly, so a share this near a whole number is whole.
 _WHOLE = 0.02
+# A bound within this share of a value is as near as the rough LP can be expected to come.
 _ALL_BUT = 0.999
 # Beyond so many nodes, one that waits keeps only its cells, which saves memory.
 _MAX_STATES = 2_000
 
 
 class _Node(NamedTuple):
+    """`degree` is the most machines of a term, and `start` is where its parent's master ended."""
+
     constraints: MasterConstraints
     bound: int
     start: MasterState | None
@@ -61,7 +65,7 @@ class WindowTree(BestFirstTree[_Node]):
         self._rounding = Rounding(problem, run)
         self._root = MasterConstraints.of(problem)
         # The least bound of the nodes that cannot be split.
-        self._stuck = math.inf
+        self._unbranchable_bound = math.inf
         self._windows: Windows | None = None
         self._degree = LONGEST if len(problem.network.names) <= MAX_KINDS_IN_TERMS else 2
         self._push(_Node(self._root, 0, None, self._degree))
@@ -80,7 +84,7 @@ class WindowTree(BestFirstTree[_Node]):
         return node.bound
 
     def _can_improve(self, node: _Node) -> bool:
-        return node.bound < min(self._stuck, self._goal())
+        return node.bound < min(self._unbranchable_bound, self._goal())
 
     def _windows_for(self, constraints: MasterConstraints, degree: int) -> Windows:
         return Windows(self._problem, constraints.most_copies, degree, lambda: self.run.over)
@@ -92,7 +96,7 @@ class WindowTree(BestFirstTree[_Node]):
         value = self.run.value
         scale = self._windows.scale
         if value is None:
-            return 2 << TOTAL_BITS
+            return 2 << TOTAL_BITS  # more than any design moves
         if problem.weights is not None:
             return math.floor((value - Fraction(1, problem.weights.scale)) * scale) + 1
         goal = value * Fraction(1 - TOLERANCE * 0.8)
@@ -108,7 +112,7 @@ class WindowTree(BestFirstTree[_Node]):
     def _publish_bound(self, *in_hand: int) -> None:
         """`in_hand` is the bound of a node that has been taken from the open ones."""
         assert self._windows is not None
-        least = min([self._stuck, *in_hand])
+        least = min([self._unbranchable_bound, *in_hand])
         if self.best_open is not None:
             least = min(least, self.best_open.bound)
         bound = as_bound(self._problem, int(least), self._windows.scale)
@@ -128,35 +132,38 @@ class WindowTree(BestFirstTree[_Node]):
         if is_cut_anew or windows.degree != node.degree:
             windows = self._windows_for(constraints, node.degree)
         run.effort.nodes += 1
-        lp = RestrictedMaster(windows, constraints, start)
+        master = RestrictedMaster(windows, constraints, start)
         if run.best is not None:
-            lp.add(constraints.sites.cells_of(run.best.copies))
+            master.add(constraints.sites.cells_of(run.best.copies))
 
         def publish(dual_solution: DualSolution) -> None:
             self._publish_bound(dual_solution.bound)
             if constraints is self._root and node.degree == self._degree:
                 run.certificate = certificate_of(dual_solution)
 
-        solver = ColumnGeneration(lp, node.bound, self._goal, run, self._pricer)
+        solver = ColumnGeneration(master, node.bound, self._goal, run, self._pricer)
         solver.solve(publish)
-        node = node._replace(bound=solver.bound, start=lp.state())
+        node = node._replace(bound=solver.bound, start=master.state())
         if not run.over and node.bound < self._goal():
-            self._rounding.offer(lp, thoroughly=run.effort.nodes.bit_count() == 1)
+            # The set packing is dear, so it is tried at nodes 1, 2, 4, 8 and so on.
+            self._rounding.offer(master, thoroughly=run.effort.nodes.bit_count() == 1)
         if node.bound >= self._goal():
             return [node._replace(start=None)]
         if run.over:
             return [node]
-        return self._split(node, lp)
+        return self._branch(node, master)
 
-    def _split(self, node: _Node, lp: RestrictedMaster) -> list[_Node]:
-        halves = _by_purchase(node.constraints, lp.purchases) or _by_pair(node.constraints, lp)
+    def _branch(self, node: _Node, master: RestrictedMaster) -> list[_Node]:
+        children = _by_purchase(node.constraints, master.purchases) or _by_pair(
+            node.constraints, master
+        )
         # Cells that are whole, or all but as good as the best, may be escaping a longer window.
-        if node.degree == LONGEST and (not halves or node.bound > _ALL_BUT * self._goal()):
+        if node.degree == LONGEST and (not children or node.bound > _ALL_BUT * self._goal()):
             return [node._replace(degree=LONGEST_AT_NEED)]
-        self.run.effort.branchings += bool(halves)
-        if not halves:
-            self._stuck = min(self._stuck, node.bound)
-        return [node._replace(constraints=half) for half in halves]
+        self.run.effort.branchings += bool(children)
+        if not children:
+            self._unbranchable_bound = min(self._unbranchable_bound, node.bound)
+        return [node._replace(constraints=child) for child in children]
 
 
 def _by_purchase(constraints: MasterConstraints, purchases: Array) -> list[MasterConstraints]:
@@ -167,27 +174,27 @@ def _by_purchase(constraints: MasterConstraints, purchases: Array) -> list[Maste
     bought = int(constraints.bought[machine])
     most = int(constraints.most_bought[machine])
     return [
-        constraints.with_purchases(machine, *ends)
-        for ends in ((bought, bought), (bought + 1, most))
+        constraints.with_purchases(machine, bought, bought),
+        constraints.with_purchases(machine, bought + 1, most),
     ]
 
 
-def _by_pair(constraints: MasterConstraints, lp: RestrictedMaster) -> list[MasterConstraints]:
-    """The number of cells that have both of two machines is whole."""
-    together = (lp.cells.sets.T * lp.shares) @ lp.cells.sets
-    for rule in (rule for rule in constraints.pairs if not rule.is_lone):
-        pair = min(rule.first, rule.second), max(rule.first, rule.second)
-        together[pair] = np.clip(together[pair], rule.least, rule.most)
+def _by_pair(constraints: MasterConstraints, master: RestrictedMaster) -> list[MasterConstraints]:
+    """On the heavy pair of machines whose number of common cells is furthest from whole."""
+    together = cells_in_common(master.cells.sets, master.shares)
+    # The master is rough, and may be just outside a range that was already branched on.
+    for each in (each for each in constraints.pairs if not each.is_lone):
+        pair = min(each.first, each.second), max(each.first, each.second)
+        together[pair] = np.clip(together[pair], each.least, each.most)
     most = np.minimum.outer(constraints.most_copies, constraints.most_copies)
     together = np.minimum(together, most)
-    doubt = np.triu(abs(together - together.round()), 1)
-    if doubt.max() < _WHOLE:
+    fraction = np.triu(abs(together - together.round()), 1)
+    if fraction.max() < _WHOLE:
         return []
-    promise = doubt * (1 - doubt) * (doubt >= _WHOLE) * lp.branching_weight()
-    first, second = divmod(int(promise.argmax()), len(together))
+    score = fraction * (1 - fraction) * (fraction >= _WHOLE) * master.branching_weight()
+    first, second = divmod(int(score.argmax()), len(together))
     fewer = int(together[first, second])
-    ranges = (0, fewer), (fewer + 1, int(most[first, second]))
     return [
-        replace(constraints, pairs=(*constraints.pairs, PairConstraint(first, second, *each)))
-        for each in ranges
+        constraints.with_pair(PairConstraint(first, second, 0, fewer)),
+        constraints.with_pair(PairConstraint(first, second, fewer + 1, int(most[first, second]))),
     ]

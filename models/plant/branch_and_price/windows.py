@@ -1,12 +1,18 @@
-"""The windows of a plant's routes, in whole numbers.
+"""The windows of a plant's routes, which give the covering constraints of the master LP.
 
-A window is a run of consecutive steps. Unless some cell can do all of them, it holds a move. A
-*term* is a set of machines. Each window has terms, and any cell that can do it contains one.
+A *gap* g lies between two consecutive steps of a route, and a move there costs its volume v_g. A
+*window* w is a run of consecutive steps. Unless one cell can do all of them, one of its gaps holds
+a move. A *term* is a set of machines, and each window has terms T(w) such that any cell that can do
+the window contains one of them. So with y_g for a move at g, and z_t for the cells that contain t,
 
-Invariant: give each window a price of 0 or more, so that the prices over a gap between two steps
-sum to no more than the volume there. A design then moves at least the sum of the prices, less, for
-each cell, the prices of the windows of each term that it contains. An item with several routes
-counts only the least of their sums. Hours are left aside, which can only lower the moves.
+    Σ_{g in w} y_g + Σ_{t in T(w)} z_t ≥ 1.
+
+A *price* π_w ≥ 0 is the dual of that constraint.
+
+Invariant: let the prices of the windows over each gap sum to no more than v_g. A design then moves
+at least the sum of the prices, less, for each cell, the prices of the windows of each term that it
+contains. An item with several routes counts only the least of their sums. Hours are left aside,
+which can only lower the moves. Volumes are whole numbers, rounded down.
 """
 
 import math
@@ -17,9 +23,9 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array
 
+from cfp.core.arrays import Array, IntArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.segments import AbleMachines, pieces_of
-from cfp.core.sparse import Array
 
 # The most steps of a window, and machines of a term: as a rule, and where that leaves a gap.
 LONGEST = 5
@@ -58,14 +64,29 @@ def as_bound(problem: PlantProblem, bound: int, scale: Fraction) -> Fraction:
 class Windows:
     """`most_copies` is by machine, and a term has at most `degree` machines.
 
-    A piece of two steps, one of them on a single copy, is paid in full for certain. It has no
-    window, and is in `links` instead.
+    Attributes
+    ----------
+    scale
+        The whole numbers here are volumes times this.
+    links
+        Machines × machines. A piece of two steps, one of them on a single copy, moves unless its
+        two machines share a cell. It needs no window, and its volume is here instead.
+    capacity
+        By gap: its volume.
+    piece_of_segment
+        By segment: its piece. The segments of one piece are alternative routes.
+    segment, volume
+        By window: its segment, and the least volume of its gaps.
+    gaps, covers
+        Windows × gaps, and windows × terms.
+    members
+        By term: its machines, and then −1.
     """
 
     def __init__(
         self,
         problem: PlantProblem,
-        most_copies: Array,
+        most_copies: IntArray,
         degree: int,
         is_over: Callable[[], bool] = lambda: False,
     ) -> None:
@@ -75,73 +96,76 @@ class Windows:
         self._most_copies = most_copies.tolist()
         self._max_size = problem.max_size
         volumes, self.scale = whole_volumes(problem)
-        self.links = np.zeros((self.machines,) * 2, np.int64)
+        self.links = np.zeros((self.machines, self.machines), np.int64)
         self._numbers: dict[Term, int] = {}
+        # By window: its first gap, the gap after its last, and its segment.
         self._spans: list[tuple[int, int, int]] = []
         self._terms: list[list[int]] = []
-        capacity = list[int]()
-        piece_of_run = list[int]()
-        for number, (piece, volume) in enumerate(
-            pieces_of(problem.network, volumes, most_copies).items()
-        ):
+        capacity: list[int] = []
+        piece_of_segment: list[int] = []
+        pieces = pieces_of(problem.network, volumes, most_copies)
+        for number, (piece, volume) in enumerate(pieces.items()):
             for steps, move_weights in piece if volume else ():
-                gaps = [int(volume * move_weight) for move_weight in move_weights] or [volume] * (
-                    len(steps) - 1
-                )
+                gaps = [int(volume * weight) for weight in move_weights]
+                gaps = gaps or [volume] * (len(steps) - 1)
                 if len(piece) == 1 and self._is_link(steps):
                     self.links[steps[0][0], steps[1][0]] += gaps[0] * (steps[0] != steps[1])
                     continue
-                self._add_windows(steps, gaps, len(capacity), len(piece_of_run), is_over)
+                self._add_windows(steps, gaps, len(capacity), len(piece_of_segment), is_over)
                 capacity += gaps
-                piece_of_run.append(number)
+                piece_of_segment.append(number)
         self.links += self.links.T
-        # By gap between two steps, its volume; and by run, the number of its piece.
         self.capacity = np.array(capacity, np.int64)
-        self.piece_of_run = np.unique(np.array(piece_of_run, np.int64), return_inverse=True)[1]
-        first, end, self.run = np.array(self._spans, np.int64).reshape(-1, 3).T
-        self.gaps = _incidence(
-            [range(a, b) for a, b in zip(first, end, strict=True)], len(capacity)
-        )
+        self.piece_of_segment = np.unique(np.array(piece_of_segment, int), return_inverse=True)[1]
+        firsts, ends, self.segment = np.array(self._spans, np.int64).reshape(-1, 3).T
+        self.gaps = _incidence(list(map(range, firsts, ends)), len(capacity))
         self.volume = self._over_gaps(np.minimum, self.capacity)
         self.covers = _incidence(self._terms, len(self._numbers))
-        # By term, its machines, and then −1.
         self.members = np.full((len(self._numbers), degree), -1, np.int64)
         for term, number in self._numbers.items():
             self.members[number, : len(term)] = term
         del self._numbers, self._spans, self._terms
 
-    def _is_link(self, run: StepRun) -> bool:
-        is_plain = len(run) == 2 and len(run[0]) == len(run[1]) == 1
-        return is_plain and min(self._most_copies[step[0]] for step in run) <= 1
+    def _is_link(self, steps: StepRun) -> bool:
+        is_plain = len(steps) == 2 and len(steps[0]) == len(steps[1]) == 1
+        return is_plain and min(self._most_copies[step[0]] for step in steps) <= 1
 
     def _add_windows(
-        self, run: StepRun, volumes: list[int], gap: int, number: int, is_over: Callable[[], bool]
+        self,
+        route: StepRun,
+        volumes: list[int],
+        first_gap: int,
+        segment: int,
+        is_over: Callable[[], bool],
     ) -> None:
-        for first in range(len(run) - 1):
+        """Those of one segment, whose gaps have these `volumes`."""
+        longest = max(LONGEST, self.degree)
+        for first in range(len(route) - 1):
             if first % 1000 == 0 and is_over():
                 raise OutOfTime
-            for last in range(first + 1, min(first + max(LONGEST, self.degree), len(run))):
+            for last in range(first + 1, min(first + longest, len(route))):
                 if not volumes[last - 1]:
                     break
-                steps = run[first : last + 1]
+                steps = route[first : last + 1]
                 if len(steps[0]) * len(steps[-1]) <= _MAX_TERMS and not _is_implied(steps):
-                    self._spans.append((gap + first, gap + last, number))
-                    terms = self._terms_of(steps)
-                    self._terms.append(
-                        [self._numbers.setdefault(t, len(self._numbers)) for t in terms]
-                    )
+                    self._spans.append((first_gap + first, first_gap + last, segment))
+                    self._terms.append(list(map(self._number_of, self._terms_of(steps))))
+
+    def _number_of(self, term: Term) -> int:
+        return self._numbers.setdefault(term, len(self._numbers))
 
     def _terms_of(self, steps: StepRun) -> Iterator[Term]:
         """A machine for each end, and as many as `degree` allows of those needed in between."""
         needed = dict.fromkeys(step[0] for step in steps[1:-1] if len(step) == 1)
         between = list(needed)[: self.degree - 2]
         sets = {frozenset((*ends, *between)) for ends in product(steps[0], steps[-1])}
-        for term in sorted(tuple(sorted(each)) for each in sets if not any(o < each for o in sets)):
+        minimal = (each for each in sets if not any(other < each for other in sets))
+        for term in sorted(tuple(sorted(each)) for each in minimal):
             if len(term) <= self._max_size and all(self._most_copies[m] for m in term):
                 yield term
 
     def within_volumes(self, prices: Array) -> Array:
-        """Whole prices near these that keep the invariant."""
+        """Whole prices near these that keep the invariant: each is scaled down by its worst gap."""
         prices = np.clip(np.nan_to_num(prices), 0, self.volume)
         excess = np.maximum((self.gaps.T @ prices) / self.capacity.clip(1), 1) * (1 + 1e-12)
         worst = self._over_gaps(np.maximum, excess)
@@ -156,12 +180,12 @@ class Windows:
         is_each = ((prices >= 0) & (prices <= self.volume)).all()
         return bool(is_each and (self.gaps.T @ prices <= self.capacity).all())
 
-    def paid(self, prices: Array) -> int:
+    def moves_without_cells(self, prices: Array) -> int:
         """What a design moves at least if no cell contains any term."""
-        by_run = np.zeros(len(self.piece_of_run), np.int64)
-        np.add.at(by_run, self.run, prices)
-        firsts = np.flatnonzero(np.diff(self.piece_of_run, prepend=-1))
-        least = int(np.minimum.reduceat(by_run, firsts).sum()) if len(firsts) else 0
+        by_segment = np.zeros(len(self.piece_of_segment), np.int64)
+        np.add.at(by_segment, self.segment, prices)
+        firsts = np.flatnonzero(np.diff(self.piece_of_segment, prepend=-1))
+        least = int(np.minimum.reduceat(by_segment, firsts).sum()) if len(firsts) else 0
         return least + int(self.links.sum()) // 2
 
     def contained(self, sets: Array) -> Array:

@@ -1,4 +1,18 @@
-"""The plant's model in Pyomo. docs/plants.md gives it in symbols."""
+"""The plant's compact model in Pyomo.
+
+For machines m, cells k, items j of volume v_j, their routes q, steps s and options p:
+
+    minimise   Σ_s Σ_k v_j(s) l[s, k]
+    copies     Σ_k n[m, k] = count_m + b[m],    Σ_m b[m] ≤ buy
+    sizes      least · used[k] ≤ Σ_m n[m, k] ≤ most · used[k]
+    routes     Σ_q r[q] = 1,    Σ_p Σ_k f[p, k] = r[q(s)] for each step
+    hours      f[p, k] ≤ n[m(p), k],    Σ_p load_p f[p, k] ≤ n[m, k]
+    moves      l[s, k] ≥ Σ_p f[p, k] at s − Σ_p f[p, k] at s + 1
+    places     n[m, k] + g[m, k] ≥ today[m, k],    Σ g ≤ relocate
+
+Any shares f can be joined into paths that leave each cell just so often, so its optimum is the
+plant's. docs/plants.md has the ties between machines and the symmetry breaking.
+"""
 
 from collections import defaultdict
 from typing import Any
@@ -6,11 +20,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 from cfp.models.highs import Model, Values
 
 

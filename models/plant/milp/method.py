@@ -1,4 +1,8 @@
-"""`milp` for a plant: size the model, then build and solve it. Loads Pyomo only then."""
+"""`milp` for a plant: size the model, then build and solve it. Loads Pyomo only then.
+
+Invariant: only placements are taken from HiGHS, and each gets its flows afresh. Its bound is taken
+on trust, less an allowance for its tolerances. Costs are only ever lowered, which keeps that valid.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction

@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.errors import counted
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.siting import Siting
 from cfp.core.plant.violations import of_ties
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.shifting import Shift
 
 # The source of a shift that is a purchase.

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.sparse import Array
 from cfp.models.plant.routing.path_lp import PathLp
 from cfp.models.raw_highs import add_columns
 

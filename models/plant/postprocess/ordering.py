@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
-from cfp.core.sparse import Array
 from cfp.heuristics.plant.shifting import Shift, Shifting
 from cfp.models.plant.postprocess.interim import BOUGHT, InterimLimits, Pending
 from cfp.models.plant.routing.flows import best_flows, moved_without_hours

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.network import Network
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.run import Run
-from cfp.core.sparse import Array
 from cfp.models.plant.routing.flows import Flows, best_flows
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
-from cfp.core.sparse import Array
 from cfp.models.plant.routing.path_lp import PathLp
 from cfp.models.plant.routing.subgradient_warm_start import likely_paths
 

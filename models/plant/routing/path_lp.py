@@ -1,7 +1,16 @@
 """The LP that shares items among paths, by column generation.
 
-Invariant: at any prices of 0 or more, the items' cheapest paths less the price of all the hours
-are a bound on the cost of flows that fit. So the bound owes nothing to the LP's accuracy.
+A *slot* s is a machine in a cell. With x_P for the share of its item that takes the path P, and o_s
+for a slot's overtime:
+
+    minimise   Σ_P moves(P) x_P + M Σ_s o_s
+    slots      Σ_P load_s(P) x_P − o_s ≤ copies_s      (price p_s ≥ 0)
+    items      Σ_{P of the item} x_P = 1
+
+Pricing is a shortest path for each item, on which a visit to a slot costs p_s × its load.
+
+Invariant: at any prices, the items' cheapest paths less Σ_s p_s copies_s are a Lagrangian bound on
+the cost of flows that fit. So the bound owes nothing to the LP's accuracy.
 """
 
 import math
@@ -10,10 +19,10 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.path_pricing import Pricing
-from cfp.core.sparse import Array
 from cfp.models.raw_highs import PRIMAL_SIMPLEX, add_columns, new_highs, run_highs
 
 # In the LP's units. A path that gains less is its own rounding.

@@ -1,13 +1,13 @@
-"""A first guess at the prices of the hours, which spares a large LP its slowest rounds."""
+"""Subgradient steps on the prices of the hours, whose paths spare a large LP its slowest rounds."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from cfp.core.arrays import Array
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import Network
 from cfp.core.plant.path_pricing import Pricing
-from cfp.core.sparse import Array
 
 _ROUNDS = 120
 _KEPT = 40

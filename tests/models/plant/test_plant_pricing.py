@@ -4,7 +4,7 @@ import threading
 import numpy as np
 
 from cfp.models.plant.branch_and_price import pricing
-from cfp.models.plant.branch_and_price.graph import graph_of
+from cfp.models.plant.branch_and_price.graph import ChartDuals, graph_of
 
 
 def test_one_thread_cannot_erase_anothers_stop(monkeypatch):
@@ -22,5 +22,6 @@ def test_one_thread_cannot_erase_anothers_stop(monkeypatch):
     monkeypatch.setattr(pricing, "_SLICE", 1)
     turns, stopped = itertools.count(), threading.Event()
     links = np.triu(np.random.default_rng(0).integers(0, 9, (14, 14)), 1)
-    chart = graph_of(links + links.T, 1, 6, range(1, 15)).priced(np.zeros(16, np.int64))
+    duals = ChartDuals(np.zeros(14, np.int64), 0, 0)
+    chart = graph_of(links + links.T, 1, 6, range(1, 15)).pricing_problem(duals)
     assert not pricing.best_cells(chart, 0, 2, should_stop).complete

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError, TooLargeError
 from cfp.core.matrix.instance import Coordinates, Instance
 from cfp.core.matrix.solution import Solution
@@ -37,7 +37,7 @@ def planted(
     first = np.searchsorted(machine_cell, part_cell)
     _check_ones(within * sizes.sum() + between * (machines - sizes).sum())
 
-    def draw(room: Array, density: float) -> tuple[Array, Array]:
+    def draw(room: IntArray, density: float) -> tuple[IntArray, IntArray]:
         """Distinct places among each part's `room`, without laying out all places."""
         ends = np.cumsum(room)
         places = random.choice(ends[-1], round(density * ends[-1]), replace=False, shuffle=False)

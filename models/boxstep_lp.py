@@ -10,7 +10,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 from cfp.models.raw_highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, add_columns, new_highs, run_highs
 
 _PROBE_SECONDS = 0.05
@@ -20,14 +20,14 @@ _ZERO = 1e-7
 
 class Optimum(NamedTuple):
     value: float
-    duals: Array  # by constraint
-    shares: Array  # by column
-    pressed: Array  # by constraint: whether its dual is held by the box
+    duals: FloatArray  # by constraint
+    shares: FloatArray  # by column
+    pressed: BoolArray  # by constraint: whether its dual is held by the box
 
 
 class BoxstepLp:
     def __init__(
-        self, height: int, cells: range, most_overflow: int, copies: Array, unit: float
+        self, height: int, cells: range, most_overflow: int, copies: IntArray, unit: float
     ) -> None:
         """The rows cover `height` things once, count cells and overflow, and cover `copies`.
 
@@ -60,19 +60,19 @@ class BoxstepLp:
         slacks = np.arange(self._rows, self._rows + rows, dtype=np.int32)
         self._highs.changeColsBounds(rows, slacks, np.zeros(rows), np.full(rows, most))
 
-    def set_box(self, centre: Array, width: Array) -> None:
+    def set_box(self, centre: FloatArray, width: FloatArray) -> None:
         self._set_costs(0, np.r_[centre - width, -centre - width])
 
     def set_scores(self, scores: Array) -> None:
         self._set_costs(2 * self._rows, scores)
 
-    def add(self, scores: Array, entries: Array) -> None:
+    def add(self, scores: Array, entries: IntArray) -> None:
         """Add a column for each row of `entries`."""
         columns, rows = np.nonzero(entries)
         starts = np.searchsorted(columns, np.arange(len(entries)))
         add_columns(self._highs, scores / self._unit, starts, rows, entries[columns, rows])
 
-    def drop(self, unwanted: Array) -> None:
+    def drop(self, unwanted: BoolArray) -> None:
         columns = (np.flatnonzero(unwanted) + 2 * self._rows).astype(np.int32)
         self._highs.deleteCols(len(columns), columns)
 
@@ -99,7 +99,7 @@ class BoxstepLp:
             slack.reshape(2, -1).max(axis=0) > _ZERO,
         )
 
-    def value_without(self, barred: Array) -> float:
+    def value_without(self, barred: BoolArray) -> float:
         """The optimum if some columns could not be used. The LP is left as it was."""
         highs = self._highs
         basis = self._highs.getBasis()
@@ -115,6 +115,6 @@ class BoxstepLp:
         highs.setBasis(basis)
         return value
 
-    def _set_costs(self, first: int, scores: Array) -> None:
+    def _set_costs(self, first: int, scores: FloatArray) -> None:
         columns = np.arange(first, first + len(scores), dtype=np.int32)
         self._highs.changeColsCost(len(scores), columns, scores / self._unit)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, BoolArray, FloatArray
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 
 
 class CardinalityCut(NamedTuple):
@@ -27,8 +27,8 @@ class CardinalityCut(NamedTuple):
         """Of all cells together. Full cells overflow the most."""
         return self.members // self.max_size * (self.max_size - self.remainder)
 
-    def of(self, sizes: Array) -> Array:
-        overflow: Array = np.maximum(sizes - self.remainder, 0)
+    def of(self, sizes: IntArray) -> IntArray:
+        overflow: IntArray = np.maximum(sizes - self.remainder, 0)
         return overflow
 
 
@@ -38,13 +38,13 @@ def cells_in_common(sets: BoolArray, shares: FloatArray) -> FloatArray:
     return together
 
 
-def summed(rows: Array, group_of: Array) -> Array:
+def summed(rows: IntArray, group_of: IntArray) -> IntArray:
     sums = np.zeros((group_of.max() + 1, *rows.shape[1:]), rows.dtype)
     np.add.at(sums, group_of, rows)
     return sums
 
 
-def admitted(members: Array, row_of: Array, conflicts: Array, sizes: range) -> Array:
+def admitted(members: BoolArray, row_of: IntArray, conflicts: BoolArray, sizes: range) -> BoolArray:
     """Of some sets of members, those that split no row and are allowed, as sets of rows."""
     sets = members.take(np.unique(row_of, return_index=True)[1], axis=1)
     size = members.sum(axis=1, dtype=np.int16)
@@ -52,11 +52,11 @@ def admitted(members: Array, row_of: Array, conflicts: Array, sizes: range) -> A
     allowed &= (sets.take(row_of, axis=1) == members).all(axis=1)
     for row in np.flatnonzero(conflicts.any(axis=1)):
         allowed &= ~(sets[:, row] & sets[:, conflicts[row]].any(axis=1))
-    kept: Array = sets[allowed]
+    kept: BoolArray = sets[allowed]
     return kept
 
 
-def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
+def unseen(rows: Array, wanted: BoolArray, known: set[bytes]) -> list[int]:
     """The wanted rows that are not known yet. They are known from now on."""
     new = []
     for number in np.flatnonzero(wanted).tolist():
@@ -66,7 +66,7 @@ def unseen(rows: Array, wanted: Array, known: set[bytes]) -> list[int]:
     return new
 
 
-def rounded_partition(sets: Array, shares: Array) -> Array:
+def rounded_partition(sets: BoolArray, shares: FloatArray) -> BoolArray:
     """Take the sets of an LP solution by falling share, each without the rows already taken."""
     distinct, which = np.unique(sets, axis=0, return_inverse=True)
     free = np.ones(sets.shape[1], bool)

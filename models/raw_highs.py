@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray, IntArray
 
 DUAL_SIMPLEX = 1
 PRIMAL_SIMPLEX = 4
@@ -28,7 +28,9 @@ def run_highs(highs: Any) -> None:
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def add_columns(highs: Any, costs: Array, starts: Array, rows: Array, values: Array) -> None:
+def add_columns(
+    highs: Any, costs: FloatArray, starts: IntArray, rows: IntArray, values: Array
+) -> None:
     """Variables of 0 or more. Column n has the entries from `starts[n]` on."""
     bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
     starts = starts.astype(np.int32)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import OptionError
 from cfp.core.options import Several, Whole, check_options, option, options_to_json
 
@@ -103,7 +103,7 @@ def _span(least: int, most: int | None, floor: int) -> str:
     return str(least) if least == most else f"{least} to {most}"
 
 
-def tied_units(count: int, groups: list[list[int]]) -> Array:
+def tied_units(count: int, groups: list[list[int]]) -> IntArray:
     """Number the items so that those linked through `groups` share a number."""
     unit_of = np.arange(count, dtype=np.int32)
     if not groups:

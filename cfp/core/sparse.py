@@ -4,17 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 
 
 class Adjacency(NamedTuple):
     """The members of row r are `members[start[r]:start[r + 1]]`."""
 
-    start: Array
-    members: Array
+    start: IntArray
+    members: IntArray
 
 
-def adjacency(rows: Array, members: Array, row_count: int) -> Adjacency:
+def adjacency(rows: IntArray, members: IntArray, row_count: int) -> Adjacency:
     """Group `members` by `rows`, keeping their order within a row."""
     start = np.zeros(row_count + 1, np.int32)
     np.cumsum(np.bincount(rows, minlength=row_count), out=start[1:])
@@ -23,7 +23,7 @@ def adjacency(rows: Array, members: Array, row_count: int) -> Adjacency:
     return Adjacency(start, members[np.argsort(keys, kind="stable")].astype(np.int32))
 
 
-def members_of(lists: Adjacency, row: int) -> Array:
+def members_of(lists: Adjacency, row: int) -> IntArray:
     return lists.members[lists.start[row] : lists.start[row + 1]]
 
 

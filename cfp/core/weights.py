@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.numbers import as_meant
 
 # Proofs scale weights further, and must still fit 64-bit integers. They are quickest up to the
@@ -18,12 +18,12 @@ _USUAL_DECIMALS = 6
 class Weights(NamedTuple):
     """A part's volume is `whole / scale`; unless `is_exact`, only nearly."""
 
-    whole: Array
+    whole: IntArray
     scale: int
     is_exact: bool = True
 
 
-def weights_of(volumes: Array, total: float) -> Weights:
+def weights_of(volumes: FloatArray, total: float) -> Weights:
     """`total` is what the volumes add up to over all operations."""
     usual = in_usual_decimals(volumes, total)
     if usual.is_exact:
@@ -39,12 +39,12 @@ def weights_of(volumes: Array, total: float) -> Weights:
     return Weights(np.array([int(each * scale) for each in fractions], np.int64)[which], scale)
 
 
-def in_usual_decimals(volumes: Array, total: float) -> Weights:
+def in_usual_decimals(volumes: FloatArray, total: float) -> Weights:
     """Fingerprints use these, and so does a certificate that names no scale of its own."""
     return _in_decimals(volumes, total, _USUAL_DECIMALS)
 
 
-def _in_decimals(volumes: Array, total: float, most_decimals: int) -> Weights:
+def _in_decimals(volumes: FloatArray, total: float, most_decimals: int) -> Weights:
     scale = 1
     while True:
         whole = np.rint(volumes * float(scale))

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import quoted
 from cfp.io.draft import Draft
 from cfp.io.findings import Findings
@@ -54,7 +54,11 @@ def check_list(draft: Draft, table: RoutingsMapping, is_instance: bool, findings
 
 
 def check_choices(
-    steps: Array, machines: Array, names: list[str], table: RoutingsMapping, findings: Findings
+    steps: IntArray,
+    machines: IntArray,
+    names: list[str],
+    table: RoutingsMapping,
+    findings: Findings,
 ) -> None:
     """For alternatives made of repeated step numbers. Each row has a step and a code in `names`."""
     sizes = np.bincount(steps)

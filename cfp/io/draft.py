@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.errors import InputError, unknown
 from cfp.core.limits import Limits
 from cfp.io.mapping import Revisits
@@ -18,7 +18,7 @@ class Log(NamedTuple):
     `revisits` overrules that. It `is_settled` if the user or the step numbers gave it.
     """
 
-    done: Array
+    done: FloatArray
     revisits: Revisits | None
     is_settled: bool
 
@@ -30,18 +30,18 @@ class Routings(NamedTuple):
     steps, and those with the same `step` are alternatives.
     """
 
-    order_part: Array
+    order_part: IntArray
     order_names: Sequence[str]
-    order_volumes: Array | None
-    route_order: Array
-    route: Array
-    step: Array
-    machine: Array
-    hours: Array | None = None  # for one unit
-    hours_once: Array | None = None  # for the whole order, whatever its volume
-    hours_by_lot: Array | None = None  # for each lot, where the routings give no lot size
+    order_volumes: FloatArray | None
+    route_order: IntArray
+    route: IntArray
+    step: IntArray
+    machine: IntArray
+    hours: FloatArray | None = None  # for one unit
+    hours_once: FloatArray | None = None  # for the whole order, whatever its volume
+    hours_by_lot: FloatArray | None = None  # for each lot, where the routings give no lot size
     log: Log | None = None
-    unit_loads: Array | None = None  # NaN where none is given
+    unit_loads: FloatArray | None = None  # NaN where none is given
 
     @classmethod
     def one_a_part(cls, routes: Mapping[int, Sequence[Mapping[int, float]]]) -> "Routings":
@@ -69,9 +69,9 @@ class Draft:
     description: str
     machines: Sequence[str]
     parts: Sequence[str]
-    rows: Sequence[int] | Array
-    columns: Sequence[int] | Array
-    volumes: Sequence[float] | Array | None = None
+    rows: Sequence[int] | IntArray
+    columns: Sequence[int] | IntArray
+    volumes: Sequence[float] | FloatArray | None = None
     routings: Routings | None = None
     objective: str = "efficacy"
     limits: Limits | None = None
@@ -91,7 +91,7 @@ def numbers(count: int, first: int = 1) -> list[str]:
     return list(map(str, range(first, first + count)))
 
 
-def machines_kept(draft: Draft, exclude: Sequence[str]) -> Array:
+def machines_kept(draft: Draft, exclude: Sequence[str]) -> BoolArray:
     for label in exclude:
         if label not in draft.machines:
             raise InputError(f"--exclude: {unknown('machine', label, draft.machines)}")

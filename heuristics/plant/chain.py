@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.plant.design import Paths
@@ -54,8 +54,8 @@ class Candidate(NamedTuple):
     """
 
     energy: float
-    placement: Array
-    copies: Array
+    placement: IntArray
+    copies: IntArray
     paths: Paths | None
 
 
@@ -96,7 +96,7 @@ class PlantChain:
         self._schedule = unshared(1, SCHEDULE)
         self._cycles = 0
 
-    def placement_of(self, copies: Array) -> Array | None:
+    def placement_of(self, copies: IntArray) -> IntArray | None:
         """None if it has more cells than a chain works with."""
         floor = self._floor
         column = self._problem.places.columns(copies)
@@ -116,7 +116,7 @@ class PlantChain:
         placement[:, np.flatnonzero(~floor.is_fixed)[: len(order)]] = machines[order], cells[order]
         return placement
 
-    def cycle(self, start: Array | None, is_over: Callable[[], bool]) -> Candidate | None:
+    def cycle(self, start: IntArray | None, is_over: Callable[[], bool]) -> Candidate | None:
         """None if no placement within the limits was met."""
         self._cycles += 1
         is_fresh = start is None or self._random.random() < _CHANCE_TO_START_AFRESH
@@ -156,13 +156,13 @@ class PlantChain:
         elif self._tally is not None:
             self._mask_annealer(self._placement(), 0)()
 
-    def _placement(self) -> Array:
+    def _placement(self) -> IntArray:
         return np.array([self._floor.machine, self._floor.cell])
 
-    def _load(self, placement: Array) -> None:
+    def _load(self, placement: IntArray) -> None:
         put_all(self._floor, self._slots, placement)
 
-    def _random_placement(self) -> Array:
+    def _random_placement(self) -> IntArray:
         """With the purchases that cannot be avoided. If few may be relocated, today's floor."""
         floor = self._floor
         problem = self._problem
@@ -190,11 +190,11 @@ class PlantChain:
     def _between(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self._random.random())
 
-    def _spread_chart(self) -> Array:
+    def _spread_chart(self) -> FloatArray:
         """Between copies, each with an equal share of its machine's work."""
         floor = self._floor
         share = (floor.cell != NOWHERE) / floor.counts[floor.machine].clip(1)
-        chart: Array = self._shared.chart[np.ix_(floor.machine, floor.machine)] * np.outer(
+        chart: FloatArray = self._shared.chart[np.ix_(floor.machine, floor.machine)] * np.outer(
             share, share
         )
         return chart
@@ -206,7 +206,7 @@ class PlantChain:
             self._problem.network, lots.route[0], lots.start[:-1], lots.option[0], lots.cell[0]
         )
 
-    def _flow_chart(self) -> Array:
+    def _flow_chart(self) -> FloatArray:
         """Between copies, as the lots now flow. Each lot is with one copy of a slot."""
         assert self._lots is not None
         network = self._problem.network
@@ -228,7 +228,7 @@ class PlantChain:
             .astype(float)
             .reshape(len(order), -1)
         )
-        both: Array = chart + chart.T
+        both: FloatArray = chart + chart.T
         return both
 
     def _route(self, passes: int) -> float:
@@ -255,7 +255,7 @@ class PlantChain:
             energy = after
         return energy
 
-    def _anneal_graph(self, chart: Array, is_hot: bool, is_over: Callable[[], bool]) -> bool:
+    def _anneal_graph(self, chart: FloatArray, is_hot: bool, is_over: Callable[[], bool]) -> bool:
         """True if a placement within the limits was met. The floor is left at the best."""
         floor = self._floor
         schedule = self._schedule
@@ -295,7 +295,7 @@ class PlantChain:
             return None
         return Candidate(float(self._schedule["best"][0]), best, self._slots.copies.copy(), None)
 
-    def _mask_annealer(self, best: Array, work: int) -> Callable[[], None]:
+    def _mask_annealer(self, best: IntArray, work: int) -> Callable[[], None]:
         pieces = self._shared.pieces
         tally = self._tally
         assert pieces is not None
@@ -317,7 +317,7 @@ class PlantChain:
         schedule["energy"], best = energy, self._placement()
         return self._anneal(self._routing_annealer(best, _ROUTING_SLICE), best, is_over)
 
-    def _routing_annealer(self, best: Array, work: int) -> Callable[[], None]:
+    def _routing_annealer(self, best: IntArray, work: int) -> Callable[[], None]:
         assert self._lots is not None
         most_changes = len(self._floor.changes)
         machines = np.zeros(2 * most_changes + 1, np.int64)
@@ -326,7 +326,7 @@ class PlantChain:
         return partial(anneal_routing, *state, best, machines, proposed, work)
 
     def _anneal(
-        self, advance: Callable[[], None], best: Array, is_over: Callable[[], bool]
+        self, advance: Callable[[], None], best: IntArray, is_over: Callable[[], bool]
     ) -> bool:
         advance()
         while self._schedule["steps_left"][0] > 0 and not is_over():

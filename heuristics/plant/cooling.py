@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray, RecordArray
 from cfp.core.jit.compiler import Record, inner
 from cfp.core.jit.draws import uniform
 
@@ -17,7 +17,7 @@ _ADAPTATION = 1.02
 _HIGHEST_PRICE = 1e250
 
 
-def begin_cooling(schedule: Array, steps: int, hot: float, cold: float, price: float) -> None:
+def begin_cooling(schedule: RecordArray, steps: int, hot: float, cold: float, price: float) -> None:
     """`price` is the least that a breach of the limits costs."""
     state = schedule[0]
     state["temperature"] = hot
@@ -28,7 +28,7 @@ def begin_cooling(schedule: Array, steps: int, hot: float, cold: float, price: f
 
 
 @inner
-def allowance(state: Record, stream: Array, new_breaches: int) -> float:
+def allowance(state: Record, stream: IntArray, new_breaches: int) -> float:
     """Take a step. Returns how much more energy a proposal with so many breaches may have."""
     state.steps_left -= 1
     state.temperature *= state.cooling

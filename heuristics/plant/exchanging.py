@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.design import canonical
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.places import NEW
@@ -27,7 +27,7 @@ class Exchanger:
         self._chart = even_chart(problem.network)
         self._savings = dict[tuple[int, int, int], float]()
 
-    def improved(self, copies: Array, is_over: Callable[[], bool]) -> tuple[Array, float]:
+    def improved(self, copies: IntArray, is_over: Callable[[], bool]) -> tuple[IntArray, float]:
         """A placement that is as much within the limits, and what it moves without hours."""
         if len(self._savings) > _MAX_REMEMBERED:
             self._savings.clear()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray, RecordArray
+from cfp.core.arrays import BoolArray, FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
@@ -30,24 +30,24 @@ class Floor(NamedTuple):
     The first cells stand in the anchors. Where relocations are limited, `away` counts them.
     """
 
-    totals: Array
-    machine: Array  # by copy
-    cell: Array  # by copy; NOWHERE if it is not bought
-    sizes: Array  # by cell
-    counts: Array  # by machine
+    totals: RecordArray
+    machine: IntArray  # by copy
+    cell: IntArray  # by copy; NOWHERE if it is not bought
+    sizes: IntArray  # by cell
+    counts: IntArray  # by machine
     changes: RecordArray  # of the last proposal
-    stream: Array
+    stream: IntArray
     # Shared by all chains.
-    fewest: Array  # by machine
-    near: Array  # by machine: those with which it has the most traffic
+    fewest: IntArray  # by machine
+    near: IntArray  # by machine: those with which it has the most traffic
     ties: RecordArray  # pairs of machines that must be together or apart
     least: IntArray  # by cell: its size
     most: IntArray
-    today: Array  # machines × cells; 0 where relocations are not limited
-    is_fixed: Array  # by copy
+    today: IntArray  # machines × cells; 0 where relocations are not limited
+    is_fixed: BoolArray  # by copy
 
 
-def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> Floor:
+def new_floor(problem: PlantProblem, cells: int, near: IntArray, stream: IntArray) -> Floor:
     network = problem.network
     places = problem.places
     totals = unshared(1, _TOTALS)
@@ -81,7 +81,7 @@ def new_floor(problem: PlantProblem, cells: int, near: Array, stream: Array) -> 
     )
 
 
-def homes_of_copies(problem: PlantProblem) -> tuple[Array, Array]:
+def homes_of_copies(problem: PlantProblem) -> tuple[IntArray, BoolArray]:
     """By copy, its anchor or NOWHERE, and whether it is fixed. Those come first of their kind."""
     places = problem.places
     anchor = np.full(len(places.names), NOWHERE)
@@ -94,7 +94,7 @@ def homes_of_copies(problem: PlantProblem) -> tuple[Array, Array]:
     return np.r_[anchor[place], bought], np.r_[is_free, bought] == 0
 
 
-def nearest(chart: Array) -> Array:
+def nearest(chart: FloatArray) -> IntArray:
     """A machine with few neighbours has those over and over."""
     order = np.argsort(-chart, axis=1, kind="stable")[:, :_NEAR]
     is_linked = np.take_along_axis(chart, order, axis=1) > 0
@@ -133,14 +133,14 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
 
 
 @kernel
-def put_all(floor: Floor, slots: Slots, placement: Array) -> None:
+def put_all(floor: Floor, slots: Slots, placement: IntArray) -> None:
     """`placement` has the copies' machines, then their cells."""
     for copy in range(len(floor.cell)):
         put(floor, slots, copy, placement[0, copy], placement[1, copy])
 
 
 @inner
-def keep(floor: Floor, placement: Array) -> None:
+def keep(floor: Floor, placement: IntArray) -> None:
     for copy in range(len(floor.cell)):
         placement[0, copy] = floor.machine[copy]
         placement[1, copy] = floor.cell[copy]

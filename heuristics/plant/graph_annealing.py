@@ -3,7 +3,7 @@
 That is the whole problem where nothing can be chosen, and elsewhere a quick way to regroup.
 """
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.paths import Slots
 from cfp.heuristics.plant.cooling import allowance
@@ -20,7 +20,7 @@ def _new_cell(floor: Floor, at: int) -> int:
 
 
 @inner
-def _gain(floor: Floor, chart: Array, pull: Array) -> float:
+def _gain(floor: Floor, chart: FloatArray, pull: FloatArray) -> float:
     """What the last proposal brings inside. `pull` is by cell and copy, from before it."""
     gain = 0.0
     for at in range(floor.totals[0].changes):
@@ -40,10 +40,10 @@ def _gain(floor: Floor, chart: Array, pull: Array) -> float:
 def anneal_graph(
     floor: Floor,
     slots: Slots,
-    chart: Array,
-    pull: Array,
-    schedule: Array,
-    best: Array,
+    chart: FloatArray,
+    pull: FloatArray,
+    schedule: RecordArray,
+    best: IntArray,
     steps: int,
 ) -> None:
     """Take up to `steps` steps, keeping in `best` the best placement within the limits."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.plant.paths import Slots
 from cfp.core.plant.problem import PlantProblem
@@ -24,15 +24,15 @@ _NO_WAY = 20
 class PackedLists(NamedTuple):
     """List n is `entries[first[n]:first[n + 1]]`."""
 
-    first: Array
-    entries: Array
+    first: IntArray
+    entries: IntArray
 
 
 class Pieces(NamedTuple):
     """A piece has segments, a segment has steps, and a step is one of the sets of machines."""
 
-    volume: Array
-    first_segment: Array
+    volume: FloatArray
+    first_segment: IntArray
     steps: PackedLists  # by segment
     machines: PackedLists  # by set
     sets_of: PackedLists  # by machine
@@ -42,11 +42,11 @@ class Pieces(NamedTuple):
 class Tally(NamedTuple):
     """One chain's own."""
 
-    masks: Array  # by set
-    moves: Array  # by piece, as are the next three
-    new_moves: Array
-    stamps: Array
-    touched: Array
+    masks: IntArray  # by set
+    moves: IntArray  # by piece, as are the next three
+    new_moves: IntArray
+    stamps: IntArray
+    touched: IntArray
 
 
 def new_pieces(problem: PlantProblem) -> Pieces:
@@ -98,7 +98,7 @@ def _mask_sets(pieces: Pieces, tally: Tally, slots: Slots, machine: int) -> None
 
 
 @inner
-def _moves(pieces: Pieces, masks: Array, piece: int) -> int:
+def _moves(pieces: Pieces, masks: IntArray, piece: int) -> int:
     fewest = 2**40
     steps = pieces.steps
     for segment in range(pieces.first_segment[piece], pieces.first_segment[piece + 1]):
@@ -127,8 +127,8 @@ def anneal_masks(
     tally: Tally,
     floor: Floor,
     slots: Slots,
-    schedule: Array,
-    best: Array,
+    schedule: RecordArray,
+    best: IntArray,
     work: int,
 ) -> None:
     """Recount about `work` pieces, keeping in `best` the best placement within the limits."""

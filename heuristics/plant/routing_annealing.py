@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.network import Network, Routes, spans
@@ -30,17 +30,17 @@ _SECOND_LOOK = 0.005
 class Lots(NamedTuple):
     """Each lot's path has room for its item's longest route. The second row is for undoing."""
 
-    route: Array  # 2 × lots
-    option: Array  # 2 × steps
-    cell: Array
-    marks: Array  # by lot: whether it is among the touched
-    touched: Array
+    route: IntArray  # 2 × lots
+    option: IntArray  # 2 × steps
+    cell: IntArray
+    marks: IntArray  # by lot: whether it is among the touched
+    touched: IntArray
     # Shared by all chains.
-    item: Array
-    share: Array
-    start: Array
-    first_user: Array  # by machine, into `users`: the lots that could visit it
-    users: Array
+    item: IntArray
+    share: FloatArray
+    start: IntArray
+    first_user: IntArray  # by machine, into `users`: the lots that could visit it
+    users: IntArray
     stranded_cost: float  # for a lot that has no route
     purchase_cost: float  # just enough to break a tie
 
@@ -155,7 +155,7 @@ def route_all(routes: Routes, floor: Floor, slots: Slots, lots: Lots, passes: in
 
 
 @inner
-def _crowding_of_changed(floor: Floor, slots: Slots, machines: Array, count: int) -> float:
+def _crowding_of_changed(floor: Floor, slots: Slots, machines: IntArray, count: int) -> float:
     total = 0.0
     for at in range(count):
         for cell in range(len(floor.sizes)):
@@ -164,7 +164,7 @@ def _crowding_of_changed(floor: Floor, slots: Slots, machines: Array, count: int
 
 
 @inner
-def _changed_machines(floor: Floor, machines: Array) -> int:
+def _changed_machines(floor: Floor, machines: IntArray) -> int:
     count = 0
     for at in range(2 * floor.totals[0].changes):
         entry = floor.changes[at // 2]
@@ -178,7 +178,7 @@ def _changed_machines(floor: Floor, machines: Array) -> int:
 
 
 @inner
-def _touch(lots: Lots, machines: Array, count: int) -> int:
+def _touch(lots: Lots, machines: IntArray, count: int) -> int:
     """List the lots that could visit some machines, and remember their paths."""
     touched = 0
     for at in range(count):
@@ -200,8 +200,8 @@ def anneal_routing(
     floor: Floor,
     slots: Slots,
     lots: Lots,
-    schedule: Array,
-    best: Array,
+    schedule: RecordArray,
+    best: IntArray,
     machines: IntArray,
     proposed: IntArray,
     work: int,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
@@ -24,7 +24,7 @@ class Shift(NamedTuple):
 class Shifting:
     """Its columns are today's places, and then a design's new ones."""
 
-    def __init__(self, problem: PlantProblem, design: Array, place_of: Array) -> None:
+    def __init__(self, problem: PlantProblem, design: IntArray, place_of: IntArray) -> None:
         self.network = problem.network
         places = problem.places
         new = len(places.names) + np.cumsum(place_of == NEW) - 1
@@ -38,7 +38,7 @@ class Shifting:
         machines, self._users = np.divmod(np.unique(network.routes.machine * count + items), count)
         self._first_user = np.searchsorted(machines, np.arange(len(design) + 1))
 
-    def start_at(self, copies: Array) -> None:
+    def start_at(self, copies: IntArray) -> None:
         self._pricing = Pricing(self.network, copies)
         self.copies, self._costs = self._pricing.slots.copies, self._pricing.costs()
 
@@ -61,18 +61,18 @@ class Shifting:
             self._pricing.shift(*shift.back())
         return moved
 
-    def copies_after(self, shifts: list[Shift]) -> Array:
+    def copies_after(self, shifts: list[Shift]) -> IntArray:
         copies = self.copies.copy()
         for machine, source, target in shifts:
             copies[machine, source] -= 1
             copies[machine, target] += 1
         return copies
 
-    def leads_to(self, goal: Array, shift: Shift) -> bool:
+    def leads_to(self, goal: IntArray, shift: Shift) -> bool:
         strays = self.copies[shift.machine] - goal[shift.machine]
         return bool(strays[shift.source] > 0 > strays[shift.target])
 
-    def shifts_to(self, goal: Array) -> list[Shift]:
+    def shifts_to(self, goal: IntArray) -> list[Shift]:
         """Each that brings the floor nearer to it."""
         return [
             Shift(machine, source, target)

@@ -11,7 +11,7 @@ rate; `mutate` chooses.
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
@@ -53,7 +53,9 @@ def evolve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
 
 
 @inner
-def _staffed(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array, job: int) -> bool:
+def _staffed(
+    floor: ShopArrays, chromosome: IntArray, ends: IntArray, schedule: IntArray, job: int
+) -> bool:
     """Give a job's operations their workers, if its cell has the machines and the skills."""
     cell = chromosome[ends[1] + job]
     cells = len(floor.staff)
@@ -80,7 +82,7 @@ def _staffed(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array,
 
 
 @kernel
-def decode(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array) -> float:
+def decode(floor: ShopArrays, chromosome: IntArray, ends: IntArray, schedule: IntArray) -> float:
     """Write a feasible schedule, and return its value."""
     for job in range(len(floor.gains)):
         schedule[job] = NONE
@@ -97,7 +99,7 @@ def decode(floor: ShopArrays, chromosome: Array, ends: Array, schedule: Array) -
 
 
 @inner
-def _spin(wheel: Array, stream: Array) -> int:
+def _spin(wheel: FloatArray, stream: IntArray) -> int:
     mark = uniform(stream) * wheel[-1]
     number = 0
     while wheel[number] < mark:
@@ -107,7 +109,12 @@ def _spin(wheel: Array, stream: Array) -> int:
 
 @kernel
 def _breed(
-    parents: Array, wheel: Array, children: Array, ends: Array, crossover: float, stream: Array
+    parents: IntArray,
+    wheel: FloatArray,
+    children: IntArray,
+    ends: IntArray,
+    crossover: float,
+    stream: IntArray,
 ) -> None:
     for number in range(len(children)):
         child = children[number]
@@ -121,7 +128,9 @@ def _breed(
 
 
 @kernel
-def mutate(children: Array, ends: Array, chance: float, each_gene: bool, stream: Array) -> None:
+def mutate(
+    children: IntArray, ends: IntArray, chance: float, each_gene: bool, stream: IntArray
+) -> None:
     """Swap genes within their section, with one chance for the section or one for each gene."""
     for child in children:
         for section in range(3):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream, uniform
@@ -24,12 +24,12 @@ _MIN_GAIN = 1e-9
 
 
 class _Chain(NamedTuple):
-    state: Array
-    current: Array
-    trial: Array
-    best: Array
-    best_goals: Array
-    stream: Array
+    state: RecordArray
+    current: IntArray
+    trial: IntArray
+    best: IntArray
+    best_goals: FloatArray
+    stream: IntArray
     operation_gain: float
     hourly_gain: float
 
@@ -71,7 +71,7 @@ def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
 
 
 @outlined
-def _pick_worker(floor: ShopArrays, stream: Array, cell: int, machine: int, avoided: int) -> int:
+def _pick_worker(floor: ShopArrays, stream: IntArray, cell: int, machine: int, avoided: int) -> int:
     """A skilled worker, most likely one who is in the cell and has time."""
     chosen = avoided
     least = math.inf
@@ -119,7 +119,7 @@ def _likely_cell(floor: ShopArrays, chain: _Chain, job: int) -> int:
 
 
 @inner
-def _any_operation(floor: ShopArrays, stream: Array, job: int) -> int:
+def _any_operation(floor: ShopArrays, stream: IntArray, job: int) -> int:
     first = floor.first_operation[job]
     return int(first + below(stream, floor.first_operation[job + 1] - first))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray, RecordArray
 from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.numbers import common_step
@@ -32,27 +32,27 @@ _OPERATION = np.dtype(
 class ShopArrays(NamedTuple):
     """The shop in arrays, with the room that valuing a schedule needs."""
 
-    first_operation: Array  # by job
-    operations: Array  # `kind` numbers the pairs of family and machine type
-    gains: Array  # by job
-    skills: Array  # workers × machine types
-    copies: Array
-    machine_costs: Array
-    worker_costs: Array
-    factors: Array  # by a cell's number of workers
+    first_operation: IntArray  # by job
+    operations: RecordArray  # `kind` numbers the pairs of family and machine type
+    gains: FloatArray  # by job
+    skills: BoolArray  # workers × machine types
+    copies: IntArray
+    machine_costs: FloatArray
+    worker_costs: FloatArray
+    factors: FloatArray  # by a cell's number of workers
     period: float
     priority: bool
     max_workers: int
     max_machines: int
     buy_machines: bool
-    goals: Array  # of the schedule last assessed: its gain, and minus its two costs of sharing
-    visit: Array
-    prepared: Array  # cells × workers × kinds: the visit that last set it up
-    in_cell: Array  # cells × workers
-    staff: Array  # by cell
-    worker_hours: Array
-    machine_hours: Array  # cells × machine types
-    machines_in: Array  # by cell
+    goals: FloatArray  # of the schedule last assessed: its gain, and minus its two costs of sharing
+    visit: IntArray
+    prepared: IntArray  # cells × workers × kinds: the visit that last set it up
+    in_cell: IntArray  # cells × workers
+    staff: IntArray  # by cell
+    worker_hours: FloatArray
+    machine_hours: FloatArray  # cells × machine types
+    machines_in: IntArray  # by cell
 
 
 class Encoding:
@@ -111,7 +111,7 @@ class Encoding:
             np.zeros(cells, np.int64),
         )
 
-    def schedule(self, plan: Plan) -> Array:
+    def schedule(self, plan: Plan) -> IntArray:
         cells = in_order(self.shop, plan.cells).cells
         cell_of = {job: number for number, cell in enumerate(cells) for job in cell.jobs}
         done_by = {(j, m): worker for cell in cells for j, m, worker in cell.operations}
@@ -120,7 +120,7 @@ class Encoding:
             [cell_of.get(j, NONE) for j in self.jobs] + [*map(self.workers.index, workers)]
         )
 
-    def plan(self, schedule: Array) -> Plan:
+    def plan(self, schedule: IntArray) -> Plan:
         cell_of = dict(zip(self.jobs, schedule.tolist(), strict=False))
         workers = schedule[len(self.jobs) :]
         done_by = {step: self.workers[n] for step, n in zip(self.steps, workers, strict=True)}
@@ -150,7 +150,7 @@ def _rates(shop: Shop) -> Goals:
 
 
 @kernel
-def outranks(goals: Array, rival: Array, priority: bool) -> bool:
+def outranks(goals: FloatArray, rival: FloatArray, priority: bool) -> bool:
     """`VirtualProblem.ranking` in floats, goal by goal, so that a small goal is not lost."""
     lead = moved = 0.0
     for goal in range(len(goals)):
@@ -164,7 +164,7 @@ def outranks(goals: Array, rival: Array, priority: bool) -> bool:
 
 
 @inner
-def _count_staff(floor: ShopArrays, schedule: Array) -> None:
+def _count_staff(floor: ShopArrays, schedule: IntArray) -> None:
     for cell in range(len(floor.staff)):
         floor.staff[cell] = floor.machines_in[cell] = 0
         for worker in range(len(floor.worker_hours)):
@@ -180,7 +180,7 @@ def _count_staff(floor: ShopArrays, schedule: Array) -> None:
 
 
 @inner
-def _count_hours(floor: ShopArrays, schedule: Array) -> float:
+def _count_hours(floor: ShopArrays, schedule: IntArray) -> float:
     """Returns the gain from the jobs done."""
     gain = 0.0
     floor.visit[0] += 1
@@ -204,7 +204,7 @@ def _count_hours(floor: ShopArrays, schedule: Array) -> float:
 
 
 @outlined
-def assess(floor: ShopArrays, schedule: Array) -> tuple[float, float, int]:
+def assess(floor: ShopArrays, schedule: IntArray) -> tuple[float, float, int]:
     """A schedule's value, its hours over the period, and its workers and machines over the limits.
 
     The floor's counts and goals are left as they are for this schedule.

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
@@ -57,7 +57,9 @@ def overlap_bound(problem: MatrixProblem, run: MatrixRun) -> Fraction | None:
     return bound
 
 
-def _score(closest: Array, weight_by_degree: Array, largest: int, reward: int, penalty: int) -> int:
+def _score(
+    closest: IntArray, weight_by_degree: IntArray, largest: int, reward: int, penalty: int
+) -> int:
     """The least over the allowances, which are the first axis."""
     allowances = (np.array(_ALLOWANCES) * reward).astype(np.int64)[:, None]
     degrees = np.arange(len(weight_by_degree))
@@ -72,7 +74,7 @@ def _score(closest: Array, weight_by_degree: Array, largest: int, reward: int, p
     return min(map(sum, zip(by_machine.tolist(), by_part.tolist(), strict=True)))
 
 
-def _closest_overlaps(problem: MatrixProblem, pairs: int, run: MatrixRun) -> Array | None:
+def _closest_overlaps(problem: MatrixProblem, pairs: int, run: MatrixRun) -> IntArray | None:
     """By machine, its common weight with its 1, 2, ... closest; last, with all it can join."""
     instance = problem.instance
     height, width = instance.shape

@@ -8,7 +8,7 @@ from operator import attrgetter, methodcaller
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.params import choice, real, whole
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.problem import PlantProblem
@@ -110,7 +110,7 @@ class _Rounds:
         self._lp_seconds = max(self._lp_seconds, run.elapsed - began)
         self._first_lp_seconds = 0.0
 
-    def _exchange(self, copies: Array) -> None:
+    def _exchange(self, copies: IntArray) -> None:
         run = self._run
         if self._exchanger is None or self._is_over():
             return

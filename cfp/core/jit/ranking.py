@@ -1,11 +1,11 @@
 """The few largest of many numbers, kept as they come."""
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.compiler import inner
 
 
 @inner
-def keep_if_among_largest(top: Array, count: int, value: int) -> None:
+def keep_if_among_largest(top: IntArray, count: int, value: int) -> None:
     """The first `count` places of `top` hold the largest so far, in falling order."""
     place = count - 1
     if value > top[place]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.matrix.matrix import Matrix
@@ -77,7 +77,7 @@ class Instance:
         self.parts = _labels("part", parts, width)
         self._matrix = Matrix(places, self.machines, self.parts)
         self._source = Source()
-        self.volumes: Array | None = None
+        self.volumes: FloatArray | None = None
         if volumes is not None:
             self.volumes = self._matrix.volumes = self._checked_volumes(volumes)
             if self._matrix.total_volume > LARGEST_TOTAL:
@@ -123,7 +123,7 @@ class Instance:
         height, width = self.shape
         return f"<Instance {self.name!r}: {height} machines × {width} parts, {self.ones} ones>"
 
-    def _checked_volumes(self, volumes: Any) -> Array:
+    def _checked_volumes(self, volumes: Any) -> FloatArray:
         if hasattr(volumes, "items") and not isinstance(volumes, Mapping):
             by_label = {str(label): volume for label, volume in volumes.items()}
             volumes = by_label if set(by_label) >= set(self.parts) else volumes

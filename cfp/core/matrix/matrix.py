@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.sparse import adjacency
 from cfp.core.weights import Weights, in_usual_decimals, weights_of
 
@@ -13,7 +13,7 @@ from cfp.core.weights import Weights, in_usual_decimals, weights_of
 class Matrix:
     """One n is at machine `one_machine[n]` and part `one_part[n]`; they are in that order."""
 
-    def __init__(self, places: Array, machines: Sequence[str], parts: Sequence[str]) -> None:
+    def __init__(self, places: IntArray, machines: Sequence[str], parts: Sequence[str]) -> None:
         """`places` count along the rows, and are sorted and distinct."""
         self.machines = machines
         self.parts = parts

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray, IntArray
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_counts
@@ -40,9 +40,9 @@ class Metrics:
 class RouteSteps(NamedTuple):
     """Every step of every route from one machine to another."""
 
-    origin: Array
-    destination: Array
-    volume: Array
+    origin: IntArray
+    destination: IntArray
+    volume: FloatArray
 
 
 def measure(solution: Solution) -> Metrics:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Literal, TypedDict
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.matrix.solution import Solution
 from cfp.core.run import Judge, Progress, Run
 
@@ -40,4 +40,4 @@ class MatrixRun(Run[Solution, Fraction]):
         super().__init__(judge, time_limit, seed, threads, progress)
         self.certificate: OverlapCertificate | DualsCertificate | None = None
         # Good designs that a search passed through, each as its machines' cells.
-        self.pool: list[Array] = []
+        self.pool: list[IntArray] = []

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.matrix.instance import Instance, matrix_of
 
@@ -34,8 +34,8 @@ class Solution:
         self.instance = instance
         numbers = _in_order_of_appearance(np.concatenate([machine_cell, part_cell]))
         numbers.flags.writeable = False
-        self.machine_cell: Array = numbers[:height]
-        self.part_cell: Array = numbers[height:]
+        self.machine_cell: IntArray = numbers[:height]
+        self.part_cell: IntArray = numbers[height:]
         self.cell_count = int(numbers.max()) + 1
 
     @classmethod
@@ -73,26 +73,26 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution: {self.cell_count} cells>"
 
-    def _grouped(self, labels: tuple[str, ...], cell_of: Array) -> list[tuple[str, ...]]:
+    def _grouped(self, labels: tuple[str, ...], cell_of: IntArray) -> list[tuple[str, ...]]:
         groups: list[list[str]] = [[] for _ in range(self.cell_count)]
         for label, cell in zip(labels, cell_of.tolist(), strict=True):
             groups[cell].append(label)
         return list(map(tuple, groups))
 
 
-def machine_counts(solution: Solution) -> Array:
+def machine_counts(solution: Solution) -> IntArray:
     return np.bincount(solution.machine_cell, minlength=solution.cell_count)
 
 
-def part_counts(solution: Solution) -> Array:
+def part_counts(solution: Solution) -> IntArray:
     return np.bincount(solution.part_cell, minlength=solution.cell_count)
 
 
-def is_inside(solution: Solution) -> Array:
+def is_inside(solution: Solution) -> BoolArray:
     """For each one of the matrix, whether its machine and part share a cell."""
     matrix = matrix_of(solution.instance)
     machine_cell = solution.machine_cell.take(matrix.one_machine)
-    inside: Array = machine_cell == solution.part_cell.take(matrix.one_part)
+    inside: BoolArray = machine_cell == solution.part_cell.take(matrix.one_part)
     return inside
 
 
@@ -120,7 +120,7 @@ class SolutionBuilder:
         return Solution(self.instance, self._cells["machine"], self._cells["part"])
 
 
-def _in_order_of_appearance(numbers: Array) -> Array:
+def _in_order_of_appearance(numbers: IntArray) -> IntArray:
     if numbers.dtype.kind != "i" or numbers.min() < 0 or numbers.max() > 2 * len(numbers):
         numbers = np.unique(numbers, return_inverse=True)[1]
     first = np.full(numbers.max() + 1, len(numbers))

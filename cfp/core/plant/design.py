@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 from cfp.core.plant.network import Network
 from cfp.core.plant.siting import Siting
 
@@ -16,15 +16,15 @@ class Paths(NamedTuple):
     `option` and `cell` hold the steps of one path after those of another.
     """
 
-    route: Array
-    option: Array
-    cell: Array
+    route: IntArray
+    option: IntArray
+    cell: IntArray
 
-    def lengths(self, network: Network) -> Array:
-        lengths: Array = np.diff(network.routes.first_step)[self.route]
+    def lengths(self, network: Network) -> IntArray:
+        lengths: IntArray = np.diff(network.routes.first_step)[self.route]
         return lengths
 
-    def owners(self, network: Network) -> Array:
+    def owners(self, network: Network) -> IntArray:
         """The path of each step."""
         return np.repeat(np.arange(len(self.route)), self.lengths(network))
 
@@ -36,7 +36,7 @@ class Paths(NamedTuple):
         move_weights = network.routes.move_weight[left] if network.has_move_weights else None
         return np.bincount(owners[1:][is_move], move_weights, len(self.route))
 
-    def chosen(self, network: Network, wanted: Array) -> "Paths":
+    def chosen(self, network: Network, wanted: BoolArray) -> "Paths":
         steps = np.repeat(wanted, self.lengths(network))
         return Paths(self.route[wanted], self.option[steps], self.cell[steps])
 
@@ -47,16 +47,16 @@ class PlantDesign(NamedTuple):
     `siting` is for a design that came with places or names, which it then keeps.
     """
 
-    copies: Array
+    copies: IntArray
     paths: Paths
-    share: Array
+    share: FloatArray
     siting: Siting | None = None
 
     def moved(self, network: Network) -> float:
         volumes = network.routes.volume[network.item_of_route[self.paths.route]]
         return math.fsum(volumes * self.share * self.paths.moves(network))
 
-    def loads(self, network: Network) -> Array:
+    def loads(self, network: Network) -> FloatArray:
         """By machine and cell, the copies kept busy; 0 where hours cannot bind."""
         routes = network.routes
         paths = self.paths
@@ -64,14 +64,14 @@ class PlantDesign(NamedTuple):
         slots = routes.machine[paths.option] * self.copies.shape[1] + paths.cell
         return np.bincount(slots, work, self.copies.size).astype(float).reshape(self.copies.shape)
 
-    def renumbered(self, new_cell: Array) -> "PlantDesign":
+    def renumbered(self, new_cell: IntArray) -> "PlantDesign":
         """Cells with the same new number are merged."""
         copies = np.zeros((len(self.copies), new_cell.max() + 1), np.int64)
         np.add.at(copies.T, new_cell, self.copies.T)
         return PlantDesign(copies, self.paths._replace(cell=new_cell[self.paths.cell]), self.share)
 
 
-def canonical(copies: Array) -> Array:
+def canonical(copies: IntArray) -> IntArray:
     """The same placement with no empty cell, and its cells in one fixed order."""
     used = copies[:, copies.any(axis=0)]
     return np.ascontiguousarray(used[:, np.lexsort(-used[::-1])])

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray, IntArray
 from cfp.core.plant.network import Network
 
 
-def _consecutive(network: Network) -> Array:
+def _consecutive(network: Network) -> IntArray:
     """The steps that have another after them on their route."""
     return np.flatnonzero(np.diff(network.route_of_step) == 0)
 
 
-def forced_chart(network: Network, weights: Array) -> Array:
+def forced_chart(network: Network, weights: IntArray) -> IntArray:
     """By `weights` of the items, for the steps that cannot avoid one particular copy."""
     routes = network.routes
     steps = _consecutive(network)
@@ -26,7 +26,7 @@ def forced_chart(network: Network, weights: Array) -> Array:
     return _both_ways(chart)
 
 
-def even_chart(network: Network) -> Array:
+def even_chart(network: Network) -> FloatArray:
     """As if each item used all its routes, and each step all its machines, equally."""
     from scipy.sparse import csr_array
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.plant.plant import Part, Plant
 from cfp.core.plant.policy import NO_POLICY, Policy
 
@@ -20,14 +20,14 @@ class Routes(NamedTuple):
     The routes of item i are from `first_route[i]` to `first_route[i + 1]`, and so on down.
     """
 
-    first_route: Array
-    first_step: Array
-    first_option: Array
-    machine: Array  # by option
+    first_route: IntArray
+    first_step: IntArray
+    first_option: IntArray
+    machine: IntArray  # by option
     # By option: the copies that the whole item would keep busy; 0 where hours cannot bind.
-    load: Array
-    volume: Array  # by item: what its dearest move counts for, in units or in trips
-    move_weight: Array  # by step: the share of that which a move after it counts for
+    load: FloatArray
+    volume: FloatArray  # by item: what its dearest move counts for, in units or in trips
+    move_weight: FloatArray  # by step: the share of that which a move after it counts for
 
 
 class Network:
@@ -71,10 +71,10 @@ class Network:
         np.maximum.at(longest, self.item_of_route, np.diff(routes.first_step))
         self.longest = longest
 
-    def _by_machine(self, routes: Routes, by_option: Array) -> Array:
+    def _by_machine(self, routes: Routes, by_option: FloatArray) -> FloatArray:
         return np.bincount(routes.machine, by_option, len(self.names)).astype(float)
 
-    def _by_item(self, by_part: list[float]) -> Array:
+    def _by_item(self, by_part: list[float]) -> FloatArray:
         return np.array([math.fsum(by_part[n] for n in parts) for parts in self.parts_of])
 
     def _routes(self, plant: Plant, rates: list["_Rates"]) -> Routes:
@@ -161,12 +161,12 @@ def _options(part: Part) -> Iterator[tuple[str, float]]:
     return (option for route in part.routes for step in route for option in step.items())
 
 
-def _owners(first: Array) -> Array:
+def _owners(first: IntArray) -> IntArray:
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
-def spans(starts: Array, lengths: Array) -> Array:
+def spans(starts: IntArray, lengths: IntArray) -> IntArray:
     """The numbers of several ranges, one range after another."""
     offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    joined: Array = offsets + np.arange(len(offsets))
+    joined: IntArray = offsets + np.arange(len(offsets))
     return joined

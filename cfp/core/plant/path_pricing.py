@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import kernel
 from cfp.core.plant.design import Paths
 from cfp.core.plant.network import Network, Routes
@@ -10,7 +10,7 @@ from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, new_slots, unpa
 
 
 class Pricing:
-    def __init__(self, network: Network, copies: Array, routes: Routes | None = None) -> None:
+    def __init__(self, network: Network, copies: IntArray, routes: Routes | None = None) -> None:
         self._network = network
         count = len(network.parts_of)
         self.slots = new_slots(network, copies)
@@ -28,11 +28,11 @@ class Pricing:
         hosts = np.flatnonzero(copies)
         self.slots.hosts[machine, : len(hosts)], self.slots.host_count[machine] = hosts, len(hosts)
 
-    def weigh(self, volumes: Array) -> None:
+    def weigh(self, volumes: FloatArray) -> None:
         """From now on, a move of each item costs so much."""
         self.routes = self.routes._replace(volume=volumes)
 
-    def costs(self, items: Array | None = None) -> Array:
+    def costs(self, items: IntArray | None = None) -> FloatArray:
         """Of each item's cheapest path at the slots' prices."""
         items = self._all if items is None else items
         costs = np.empty(len(items))
@@ -40,7 +40,7 @@ class Pricing:
         _price(self.routes, self.slots, items, costs, self._starts, *paths)
         return costs
 
-    def cheapest(self) -> tuple[Paths | None, Array]:
+    def cheapest(self) -> tuple[Paths | None, FloatArray]:
         costs = self.costs()
         if (self._route == NO_ROUTE).any():
             return None, costs
@@ -53,12 +53,12 @@ class Pricing:
 def _price(
     routes: Routes,
     slots: Slots,
-    items: Array,
-    costs: Array,
-    starts: Array,
-    route: Array,
-    option: Array,
-    cell: Array,
+    items: IntArray,
+    costs: FloatArray,
+    starts: IntArray,
+    route: IntArray,
+    option: IntArray,
+    cell: IntArray,
 ) -> None:
     for at in range(len(items)):
         item = items[at]

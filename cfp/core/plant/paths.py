@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.design import Paths
@@ -23,19 +23,19 @@ _LEG = whole_fields("cell", "entered")
 class Slots(NamedTuple):
     """A slot is a machine in a cell. Work there pays its price, and more for crowding it."""
 
-    copies: Array  # machines × cells, as are the prices and the loads
-    hosts: Array  # by machine: the cells that have it, in the first `host_count` places
-    host_count: Array
-    prices: Array  # for one copy's hours
-    loads: Array
+    copies: IntArray  # machines × cells, as are the prices and the loads
+    hosts: IntArray  # by machine: the cells that have it, in the first `host_count` places
+    host_count: IntArray
+    prices: FloatArray  # for one copy's hours
+    loads: FloatArray
     stiffness: float  # the cost of crowding is this × the square of the load that is too much
     # Room for the search.
-    stays: Array  # by cell
-    legs: Array  # by place in a route: the last leg of the cheapest way that far
-    stamp: Array
+    stays: RecordArray  # by cell
+    legs: RecordArray  # by place in a route: the last leg of the cheapest way that far
+    stamp: IntArray
 
 
-def new_slots(network: Network, copies: Array, stiffness: float = 0.0) -> Slots:
+def new_slots(network: Network, copies: IntArray, stiffness: float = 0.0) -> Slots:
     return Slots(
         copies.copy(),
         np.argsort(copies == 0, axis=1, kind="stable"),
@@ -49,7 +49,9 @@ def new_slots(network: Network, copies: Array, stiffness: float = 0.0) -> Slots:
     )
 
 
-def unpadded(network: Network, route: Array, starts: Array, option: Array, cell: Array) -> Paths:
+def unpadded(
+    network: Network, route: IntArray, starts: IntArray, option: IntArray, cell: IntArray
+) -> Paths:
     """Paths from arrays in which each has room for its item's longest route."""
     steps = spans(starts, np.diff(network.routes.first_step)[route])
     return Paths(route.copy(), option[steps], cell[steps])
@@ -125,7 +127,7 @@ def _cheapest_option(routes: Routes, slots: Slots, step: int, cell: int, share: 
 
 @outlined
 def cheapest_path(
-    routes: Routes, slots: Slots, item: int, share: float, option: Array, cell: Array
+    routes: Routes, slots: Slots, item: int, share: float, option: IntArray, cell: IntArray
 ) -> tuple[int, float]:
     """Write the steps into `option` and `cell`. Returns the route, or NO_ROUTE, and the cost."""
     chosen = NO_ROUTE

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.network import Network
 from cfp.core.plant.pins import pinned_copies
 from cfp.core.plant.plant import Plant, copies_of, places_today
@@ -87,19 +87,19 @@ class Places:
         return free if self.relocate is None else min(free, self.relocate)
 
     @cached_property
-    def rank(self) -> Array:
+    def rank(self) -> IntArray:
         """By machine, from 1. Where either of two could stay, the busier does: it ranks higher."""
         network = self._network
         volumes = network.routes.volume[network.item_of_route[network.route_of_step]]
         handled = np.bincount(
             network.routes.machine, volumes[network.step_of_option], len(network.names)
         )
-        rank: Array = len(handled) - np.argsort(np.argsort(-handled, kind="stable"))
+        rank: IntArray = len(handled) - np.argsort(np.argsort(-handled, kind="stable"))
         return rank
 
     def of(
-        self, copies: Array, given: Mapping[int, int] = {}, named: Mapping[int, int] = {}
-    ) -> Array:
+        self, copies: IntArray, given: Mapping[int, int] = {}, named: Mapping[int, int] = {}
+    ) -> IntArray:
         """By cell, its place or NEW.
 
         `given` has the places of some cells, and `named` the cells of some of today's copies.
@@ -121,14 +121,14 @@ class Places:
         place_of[list(given)] = list(given.values())
         return place_of
 
-    def _gains(self, copies: Array, named: Mapping[int, int]) -> Array:
+    def _gains(self, copies: IntArray, named: Mapping[int, int]) -> IntArray:
         """Places × cells, in whole numbers: a rule outweighs all stays, and a stay all ranks."""
         total = int(self.today.sum()) + 1
         stay = total * len(self.rank)
         rule = total * stay
         sizes = copies.sum(axis=0)
         fits = (self.least[:, None] <= sizes) & (sizes <= self.most[:, None])
-        gains: Array = rule * (fits[:NEW] & ~fits[NEW])
+        gains: IntArray = rule * (fits[:NEW] & ~fits[NEW])
         today = self.today.copy()
         fixed = self.fixed.copy()
         copies = copies.copy()
@@ -148,21 +148,21 @@ class Places:
         np.add.at(gains, place, stays * (stay + self.rank[machine, None]) + kept * rule)
         return gains
 
-    def standing(self, copies: Array, place_of: Array) -> Array:
+    def standing(self, copies: IntArray, place_of: IntArray) -> IntArray:
         """Machines × places."""
         standing = np.zeros_like(self.today)
         standing[:, place_of[place_of != NEW]] = copies[:, place_of != NEW]
         return standing
 
-    def leaving(self, copies: Array, place_of: Array) -> Array:
+    def leaving(self, copies: IntArray, place_of: IntArray) -> IntArray:
         """Machines × places: the copies that are relocated from there."""
-        leaving: Array = np.maximum(self.today - self.standing(copies, place_of), 0)
+        leaving: IntArray = np.maximum(self.today - self.standing(copies, place_of), 0)
         return leaving
 
-    def relocations(self, copies: Array) -> int:
+    def relocations(self, copies: IntArray) -> int:
         return int(self.leaving(copies, self.of(copies)).sum())
 
-    def columns(self, copies: Array) -> Array:
+    def columns(self, copies: IntArray) -> IntArray:
         """By cell, its number where the anchors come first and then the other cells in order."""
         if not self.matter:
             return np.arange(copies.shape[1])

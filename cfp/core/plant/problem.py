@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.limits import Limits
 from cfp.core.outcome import reported
 from cfp.core.plant.contradictions import contradictions
@@ -99,7 +99,7 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
     def violations(self, design: PlantDesign) -> list[str]:
         return [*of_placement(self, design.copies, design.siting), *of_flows(self, design)]
 
-    def placement_violations(self, copies: Array, siting: Siting | None = None) -> list[str]:
+    def placement_violations(self, copies: IntArray, siting: Siting | None = None) -> list[str]:
         return list(of_placement(self, copies, siting))
 
     def can_do_the_work(self, design: PlantDesign) -> bool:

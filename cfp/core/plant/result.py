@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.dominance import dominates
 from cfp.core.limits import Limits
 from cfp.core.options import options_to_json
@@ -237,7 +237,7 @@ def flows_of(plant: Plant, network: Network, design: PlantDesign) -> tuple[Flow,
     return tuple(flow for _, flow in sorted(numbered, key=lambda pair: (pair[0], -pair[1].volume)))
 
 
-def cells_of(network: Network, copies: Array, flows: Sequence[Flow]) -> tuple[PlantCell, ...]:
+def cells_of(network: Network, copies: IntArray, flows: Sequence[Flow]) -> tuple[PlantCell, ...]:
     operations: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for flow in flows:
         for step in flow.steps:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, IntArray
 from cfp.core.plant.network import Network
 
 # The machines that can do it.
@@ -31,7 +31,7 @@ class RouteSegment(NamedTuple):
 Piece: TypeAlias = tuple[RouteSegment, ...]
 
 
-def pieces_of(network: Network, weights: Array, most_copies: Array) -> dict[Piece, Any]:
+def pieces_of(network: Network, weights: Array, most_copies: IntArray) -> dict[Piece, Any]:
     """Each piece with the sum of its items' `weights`. `most_copies` is by machine.
 
     A route is cut at each step that must use one particular copy, as what comes before such a step

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.pins import is_for
 from cfp.core.plant.places import NEW, Places
 
@@ -18,7 +18,7 @@ class Siting:
     def __init__(
         self,
         places: Places,
-        copies: Array,
+        copies: IntArray,
         given: Mapping[int, str | None] = {},
         names: Sequence[Sequence[str]] = (),
     ) -> None:

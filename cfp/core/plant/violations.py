@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
@@ -15,7 +15,7 @@ from cfp.core.plant.siting import Siting
 from cfp.core.plant.specification import Specification
 
 
-def of_placement(problem: Specification, copies: Array, siting: Siting | None) -> Iterator[str]:
+def of_placement(problem: Specification, copies: IntArray, siting: Siting | None) -> Iterator[str]:
     place_of = np.full(copies.shape[1], NEW)
     yield from _of_counts(problem, copies)
     if problem.places.matter:
@@ -26,7 +26,7 @@ def of_placement(problem: Specification, copies: Array, siting: Siting | None) -
     yield from of_ties(problem, copies)
 
 
-def _of_counts(problem: Specification, copies: Array) -> Iterator[str]:
+def _of_counts(problem: Specification, copies: IntArray) -> Iterator[str]:
     limits = problem.limits
     network = problem.network
     cells = copies.shape[1]
@@ -56,7 +56,7 @@ def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
         yield f"{counted(len(leaving), 'machine')} relocated, but relocate is {allowed}"
 
 
-def _of_sizes(problem: Specification, sizes: Array, place_of: Array) -> Iterator[str]:
+def _of_sizes(problem: Specification, sizes: IntArray, place_of: IntArray) -> Iterator[str]:
     places = problem.places
     least = max(problem.limits.min_machines, 1)
     most = problem.limits.max_machines
@@ -68,7 +68,7 @@ def _of_sizes(problem: Specification, sizes: Array, place_of: Array) -> Iterator
             yield f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is {most}"
 
 
-def of_ties(problem: Specification, copies: Array) -> Iterator[str]:
+def of_ties(problem: Specification, copies: IntArray) -> Iterator[str]:
     for labels, group in zip(problem.limits.together, problem.together, strict=True):
         if ((copies[group] > 0) != (copies[group[0]] > 0)).any():
             yield f"{quoted(labels)} must be together"

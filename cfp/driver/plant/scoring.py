@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.plant.design import Paths, PlantDesign
@@ -25,7 +25,7 @@ from cfp.io.plant.placements import Placement, as_placement
 from cfp.models.plant.routing.flows import best_flows
 
 
-def with_best_flows(problem: PlantProblem, run: PlantRun, copies: Array) -> PlantDesign | None:
+def with_best_flows(problem: PlantProblem, run: PlantRun, copies: IntArray) -> PlantDesign | None:
     """If the hours do not suffice, those with the least overtime. If a machine is missing, none.
 
     None if the run ends before it is known whether they suffice.
@@ -148,7 +148,7 @@ def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> Pl
     raise InputError("the placement's work could not be routed in time; raise --time-limit")
 
 
-def _with_flows(problem: PlantProblem, copies: Array, flows: list[Flow]) -> PlantDesign:
+def _with_flows(problem: PlantProblem, copies: IntArray, flows: list[Flow]) -> PlantDesign:
     """The problem has an item for each part."""
     network = problem.network
     routes = problem.network.routes

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import MIN_UNIT_LOAD
 from cfp.io.grid import Grid
@@ -26,18 +26,18 @@ def decimal_of(
 
 
 @remembered
-def amounts_of(listing: Listing, column: int, decimal: str | None, noun: str) -> Array:
+def amounts_of(listing: Listing, column: int, decimal: str | None, noun: str) -> FloatArray:
     """By row; NaN where it has none."""
     texts, codes = listing.typed_codes(column)
 
     def place(code: int) -> str:
         return listing.place(int((codes == code).argmax()), column)
 
-    found: Array = amounts(texts, decimal_of(listing.grid, decimal, texts), noun, place)[codes]
+    found: FloatArray = amounts(texts, decimal_of(listing.grid, decimal, texts), noun, place)[codes]
     return found
 
 
-def unit_loads_of(listing: Listing, column: int, decimal: str | None) -> Array:
+def unit_loads_of(listing: Listing, column: int, decimal: str | None) -> FloatArray:
     """By row; NaN where it has none, or the 0 that exports write for none."""
     loads = amounts_of(listing, column, decimal, "a unit load")
     for index in np.flatnonzero((loads > 1e12) | ((loads > 0) & (loads < MIN_UNIT_LOAD)))[:1]:
@@ -47,7 +47,7 @@ def unit_loads_of(listing: Listing, column: int, decimal: str | None) -> Array:
     return np.where(loads > 0, loads, np.nan)
 
 
-def sums_of(listing: Listing, columns: Sequence[int], decimal: str | None, noun: str) -> Array:
+def sums_of(listing: Listing, columns: Sequence[int], decimal: str | None, noun: str) -> FloatArray:
     """By row; NaN where all the columns are blank."""
     each = [amounts_of(listing, column, decimal, noun) for column in columns]
     if len(each) == 1:
@@ -57,7 +57,7 @@ def sums_of(listing: Listing, columns: Sequence[int], decimal: str | None, noun:
 
 def amounts(
     texts: Sequence[str], decimal: str | None, noun: str, place: Callable[[int], str]
-) -> Array:
+) -> FloatArray:
     found = np.full(len(texts), np.nan)
     for index, text in enumerate(texts):
         if is_missing(text):

@@ -4,14 +4,14 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.io.applying.routes import RowPositions
 from cfp.io.tables.listing import Listing
 
 
 def paired(
-    listing: Listing, column: int, words: tuple[str, ...], places: RowPositions, machines: Array
-) -> tuple[RowPositions, Array]:
+    listing: Listing, column: int, words: tuple[str, ...], places: RowPositions, machines: IntArray
+) -> tuple[RowPositions, IntArray]:
     """One row for each operation, and by row the one that completes it, or -1.
 
     `words` are those for a start and for a completion. Rows with any other are no operations.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.errors import InputError, counted
 from cfp.io.applying import routes
 from cfp.io.applying.amounts import unit_loads_of
@@ -78,7 +78,7 @@ class ListReader:
             )
         draft = Draft.of_routings(self._description(), machines, orders.part_names, routings)
         if volumes is not None:
-            draft.volumes = np.bincount(orders.parts, volumes)
+            draft.volumes = np.bincount(orders.parts, volumes).astype(float)
         if self._table.in_order is False and not (steps.are_routes or self._sequence):
             draft.routings = None
         return draft
@@ -104,7 +104,7 @@ class ListReader:
         has_step_numbers = self._steps.are_routes or are_numbers
         return log_of(self._listing, self._roles, self._table, routings, rows, has_step_numbers)
 
-    def _step_codes(self) -> Array:
+    def _step_codes(self) -> IntArray:
         """By row, what tells the steps of one order apart."""
         sequence = self._sequence
         return self._steps.codes if sequence is None or sequence.are_times else ranks(sequence.keys)
@@ -152,7 +152,7 @@ class ListReader:
         except NoOrder as fault:
             raise InputError(f"{fault}; use numbers or dates") from None
 
-    def _placed(self) -> tuple[RowPositions, Array | None]:
+    def _placed(self) -> tuple[RowPositions, IntArray | None]:
         """Also gives, in a log of events, the row that completes each."""
         listing = self._listing
         roles = self._roles
@@ -184,7 +184,7 @@ class ListReader:
             check_choices(steps, machines[places.rows], names, table, self._findings)
         return places, None
 
-    def _variants(self) -> Array | None:
+    def _variants(self) -> IntArray | None:
         if self._steps.are_routes:
             return np.arange(len(self._listing.rows))
         if self._roles["alternative"]:
@@ -219,7 +219,7 @@ def spread_out(listing: Listing, part: int, separators: tuple[str, ...]) -> List
 
 
 def _routings(
-    steps: RowSteps, places: RowPositions, orders: Orders, volumes: Array | None
+    steps: RowSteps, places: RowPositions, orders: Orders, volumes: FloatArray | None
 ) -> tuple[list[str], Routings, Entries]:
     used = np.bincount(steps.codes[places.rows], minlength=len(steps.patterns)) > 0
     patterns = [each if is_used else [] for each, is_used in zip(steps.patterns, used, strict=True)]

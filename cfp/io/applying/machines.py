@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 from cfp.core.errors import InputError
 from cfp.core.machine_columns import BY_COPY, MACHINE_COLUMNS, MachineColumn
 from cfp.core.options import Real, Switch, Whole
@@ -47,7 +47,7 @@ def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
     return found
 
 
-def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, Array]:
+def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, FloatArray]:
     """For each column of numbers that the table has: by row, with NaN for a blank."""
     numbers = {}
     for column in MACHINE_COLUMNS:
@@ -59,7 +59,7 @@ def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, A
     return numbers
 
 
-def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> Array:
+def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> FloatArray:
     """The first column is a time, and any others multiply it. NaN is no limit."""
     first = columns[0]
     unit = table.time_unit or "hours"
@@ -70,7 +70,7 @@ def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> A
         for text in texts:
             with naming(listing.place_of(text, first)):
                 lengths.append(np.nan if is_missing(text) else duration(text, unit, decimal)[0])
-        hours: Array = np.array(lengths)[codes]
+        hours: FloatArray = np.array(lengths)[codes]
     else:
         hours = amounts_of(listing, first, table.decimal, "the hours") * HOURS_IN[unit]
     for column in columns[1:]:

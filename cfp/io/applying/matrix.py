@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 from cfp.core.errors import InputError
 from cfp.io.applying.amounts import HOW_TO_SKIP, amounts, decimal_of
 from cfp.io.applying.selection import Roles, roles_of
@@ -154,7 +154,7 @@ def numbered_routes(
 
 def _volumes(
     grid: Grid, table: RoutingsMapping, places: list[tuple[Row, int]], others: list[str]
-) -> Array:
+) -> FloatArray:
     texts = [row.at(column) for row, column in places]
     decimal = decimal_of(grid, table.decimal, texts, others)
     volumes = amounts(texts, decimal, "a volume", lambda index: grid.place(*places[index]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.errors import InputError
 from cfp.io.applying.amounts import HOW_TO_SKIP, sums_of
 from cfp.io.applying.selection import Roles
@@ -19,10 +19,10 @@ class Orders(NamedTuple):
     """An order is a part with a name from the order column. Without one, a part has one order."""
 
     part_names: list[str]
-    parts: Array  # by order
+    parts: IntArray  # by order
     names: list[str]
-    of_row: Array
-    first_row: Array
+    of_row: IntArray
+    first_row: IntArray
 
 
 class Varies(InputError):
@@ -72,8 +72,8 @@ def orders_of(listing: Listing, part: tuple[int, ...], order: tuple[int, ...]) -
 
 
 def volumes_of(
-    listing: Listing, roles: Roles, table: RoutingsMapping, steps: Array | None = None
-) -> Array:
+    listing: Listing, roles: Roles, table: RoutingsMapping, steps: IntArray | None = None
+) -> FloatArray:
     """By order, counted once however many rows repeat it. `steps` has a code for each row."""
     orders = orders_of(listing, roles["part"], roles["order"])
     columns = roles["volume"]
@@ -107,8 +107,8 @@ def volumes_of(
 
 
 def _most_at_a_step(
-    amounts: Array, orders: Array, steps: Array, all_orders: Sequence[int] | Array
-) -> Array:
+    amounts: FloatArray, orders: IntArray, steps: IntArray, all_orders: Sequence[int] | IntArray
+) -> FloatArray:
     """Rows report pieces as they are done. The order's volume is the most that any step did."""
     volumes = np.full(len(all_orders), np.nan)
     step, first = combined(orders, steps)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.io.applying.amounts import amounts_of
 from cfp.io.applying.selection import Roles
 from cfp.io.draft import Log, Routings
@@ -15,7 +15,7 @@ def log_of(
     roles: Roles,
     table: RoutingsMapping,
     routings: Routings,
-    rows: Array,
+    rows: IntArray,
     has_step_numbers: bool,
 ) -> Log:
     """`rows` has, by entry, the row that reports its pieces."""

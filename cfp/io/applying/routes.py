@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray, IntArray
 from cfp.io.applying.orders import Orders
 from cfp.io.applying.sequence import StepOrder
 from cfp.io.tables.codes import combined, continued, count_of, ranks
@@ -17,13 +17,13 @@ class RowPositions(NamedTuple):
     Rows of one `step` are alternatives.
     """
 
-    rows: Array
-    route: Array  # by row
-    step: Array  # by row
-    route_order: Array
+    rows: IntArray
+    route: IntArray  # by row
+    step: IntArray  # by row
+    route_order: IntArray
 
 
-def variants_of(listing: Listing, columns: tuple[int, ...], orders: Orders) -> Array:
+def variants_of(listing: Listing, columns: tuple[int, ...], orders: Orders) -> IntArray:
     """A blank continues the label above if each order's first row has one, and is else a label."""
     labels, codes = listing.labels(columns)
     if "" not in labels:
@@ -32,7 +32,7 @@ def variants_of(listing: Listing, columns: tuple[int, ...], orders: Orders) -> A
     return codes if is_blank[orders.first_row].any() else continued(codes, ~is_blank)
 
 
-def restarts(orders: Array, keys: Array, machines: Array) -> Array:
+def restarts(orders: IntArray, keys: Array, machines: IntArray) -> IntArray:
     """Numbers the runs of an order whose steps go 10, 20, 30 and again, on other machines."""
     rows = np.argsort(orders, kind="stable")
     order = orders[rows]
@@ -51,10 +51,12 @@ def restarts(orders: Array, keys: Array, machines: Array) -> Array:
     return runs
 
 
-def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None) -> RowPositions:
+def in_routes(
+    orders: Orders, variants: IntArray | None, sequence: StepOrder | None
+) -> RowPositions:
     """Each row as a step of its own."""
     route = orders.of_row
-    owner = np.arange(len(orders.parts))
+    owner: IntArray = np.arange(len(orders.parts))
     if variants is not None:
         route, first = combined(orders.of_row, variants)
         # Routes are numbered order by order.
@@ -67,7 +69,7 @@ def in_routes(orders: Orders, variants: Array | None, sequence: StepOrder | None
     return RowPositions(rows, route, step, owner)
 
 
-def steps_by_number(places: RowPositions, keys: Array) -> Array:
+def steps_by_number(places: RowPositions, keys: FloatArray) -> IntArray:
     """For each of `places.rows`, a number that those of one route and step number share."""
     key = keys[places.rows]
     route = places.route[places.rows]
@@ -76,7 +78,7 @@ def steps_by_number(places: RowPositions, keys: Array) -> Array:
     )
 
 
-def once(places: RowPositions, sequence: StepOrder | None, machines: Array) -> RowPositions:
+def once(places: RowPositions, sequence: StepOrder | None, machines: IntArray) -> RowPositions:
     """Keep the first row of each step: of its number, or else of its machine and time."""
     rows = places.rows
     if sequence is None:
@@ -88,7 +90,7 @@ def once(places: RowPositions, sequence: StepOrder | None, machines: Array) -> R
 
 
 def as_alternatives(
-    places: RowPositions, keys: Array, machines: Array, work: list[Array]
+    places: RowPositions, keys: FloatArray, machines: IntArray, work: list[IntArray]
 ) -> RowPositions:
     """Rows that share a step number become one step. `work` codes each row's times.
 
@@ -110,7 +112,7 @@ def as_alternatives(
     return places._replace(rows=rows, step=step)
 
 
-def has_other_machines(places: RowPositions, keys: Array, machines: Array) -> bool:
+def has_other_machines(places: RowPositions, keys: FloatArray, machines: IntArray) -> bool:
     """Whether rows that share a step number ever name different machines."""
     steps = steps_by_number(places, keys)
     return bool(

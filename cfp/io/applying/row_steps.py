@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError
 from cfp.io.applying.cell_lists import TimedMachines, pattern_of, read_steps, split_route
 from cfp.io.applying.selection import Roles
@@ -29,7 +29,7 @@ class RowSteps(NamedTuple):
     """Row n has the steps `patterns[codes[n]]`. Long files have few patterns."""
 
     patterns: list[list[TimedMachines]]
-    codes: Array
+    codes: IntArray
     are_routes: bool
     source: str
 
@@ -46,7 +46,7 @@ def machine_role(roles: Roles, table: RoutingsMapping) -> tuple[str, tuple[int, 
 
 
 @remembered
-def distinct_rows(listing: Listing, columns: tuple[int, ...]) -> tuple[list[list[str]], Array]:
+def distinct_rows(listing: Listing, columns: tuple[int, ...]) -> tuple[list[list[str]], IntArray]:
     for column in columns:
         listing.refuse_errors(column)
     if len(columns) == 1:

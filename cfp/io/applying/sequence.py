@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray
 from cfp.core.errors import InputError
 from cfp.io.tables.codes import ranks
 from cfp.io.tables.dates import iso_seconds, seconds_of
@@ -20,7 +20,7 @@ _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{
 class StepOrder(NamedTuple):
     """`keys` rise along a route. Equal step numbers mean one step, but equal times do not."""
 
-    keys: Array
+    keys: FloatArray
     are_times: bool
 
 
@@ -50,7 +50,7 @@ def _keys(listing: Listing, column: int, date_order: str | None) -> StepOrder:
 
 
 @remembered
-def moments_of(listing: Listing, column: int, date_order: str | None) -> Array:
+def moments_of(listing: Listing, column: int, date_order: str | None) -> FloatArray:
     """Each row's time in seconds, and NaN for none."""
     if (seconds := iso_seconds(listing.values(column))) is not None:
         return seconds
@@ -77,7 +77,7 @@ def moments_of(listing: Listing, column: int, date_order: str | None) -> Array:
     return readings[0]
 
 
-def _check(listing: Listing, column: int, texts: list[str], keys: Array) -> None:
+def _check(listing: Listing, column: int, texts: list[str], keys: FloatArray) -> None:
     for text in compress(texts, np.isnan(keys)):
         if not is_missing(text):
             raise NoOrder(f"{listing.place_of(text, column)}: {text[:40]!r} gives no order")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.errors import InputError, counted
 from cfp.io.applying.amounts import MARKS, amounts_of
 from cfp.io.applying.selection import Roles
@@ -26,10 +26,10 @@ _NOUNS = {"time": "run time", "setup": "setup time", "time_per": "base quantity"
 class Entries(NamedTuple):
     """Where each entry of the routings was written: its row, its step there, and its place."""
 
-    row: Array
-    step: Array
-    place: Array
-    order_of_row: Array
+    row: IntArray
+    step: IntArray
+    place: IntArray
+    order_of_row: IntArray
 
 
 class Timing:
@@ -48,7 +48,7 @@ class Timing:
         self._findings = findings
         self.sources = list[str]()
 
-    def timed(self, routings: Routings, end_rows: Array | None) -> Routings:
+    def timed(self, routings: Routings, end_rows: IntArray | None) -> Routings:
         """`end_rows` has, in a log of events, the row that completes each."""
         roles = self._roles
         table = self._table
@@ -64,14 +64,14 @@ class Timing:
             return routings
         return self._with_lots(routings, self._hours("setup")) if roles["setup"] else routings
 
-    def _with_run_times(self, routings: Routings, hours: Array) -> Routings:
+    def _with_run_times(self, routings: Routings, hours: FloatArray) -> Routings:
         if self._table.time_for == "order":
             return _for_whole_orders(routings, hours)
         if self._table.time_for == "lot":
             return self._with_lots(routings._replace(hours=np.zeros_like(hours)), hours)
         return _for_each_piece(routings, hours)
 
-    def _with_lots(self, routings: Routings, by_lot: Array) -> Routings:
+    def _with_lots(self, routings: Routings, by_lot: FloatArray) -> Routings:
         """Spread over the lot size where there is one."""
         assert routings.hours is not None
         sizes = self._by_entry("lot_size") if self._roles["lot_size"] else by_lot * np.nan
@@ -80,24 +80,24 @@ class Timing:
         hours = routings.hours + np.nan_to_num(by_lot / sizes)
         return routings._replace(hours=hours, hours_by_lot=rest)
 
-    def _base(self) -> Array | float:
+    def _base(self) -> FloatArray | float:
         """The units that a run time is for."""
         usual = self._table.time_per or 1.0
         if not self._roles["time_per"]:
             return usual
-        bases: Array = np.nan_to_num(self._by_entry("time_per"), nan=usual)
+        bases: FloatArray = np.nan_to_num(self._by_entry("time_per"), nan=usual)
         return bases
 
-    def _by_entry(self, role: str) -> Array:
+    def _by_entry(self, role: str) -> FloatArray:
         """A number over 0, which is often written on its order's first row alone; else NaN."""
         by_row = self._amounts(role)
         orders = self._entries.order_of_row
         by_order = np.full(orders.max() + 1, np.nan)
         by_order[orders[by_row > 0]] = by_row[by_row > 0]
-        found: Array = np.where(by_row > 0, by_row, by_order[orders])[self._entries.row]
+        found: FloatArray = np.where(by_row > 0, by_row, by_order[orders])[self._entries.row]
         return found
 
-    def _amounts(self, role: str) -> Array:
+    def _amounts(self, role: str) -> FloatArray:
         noun = self._take(role)
         return amounts_of(self._listing, self._roles[role][0], self._table.decimal, f"a {noun}")
 
@@ -111,19 +111,19 @@ class Timing:
             self.sources.append(source)
         return noun
 
-    def _from_rates(self) -> Array:
+    def _from_rates(self) -> FloatArray:
         rates = self._amounts("rate")[self._entries.row]
         self._say_untimed(self._entries.row[~(rates > 0)], "no rate")
         return HOURS_IN[self._table.time_unit or "hours"] / np.where(rates > 0, rates, np.inf)
 
-    def _say_untimed(self, rows: Array, cause: str) -> None:
+    def _say_untimed(self, rows: IntArray, cause: str) -> None:
         if (rows := np.unique(rows)).size:
             self._findings.doubt(
                 f"No hours are counted for {counted(rows.size, 'row')} with {cause}; the first is "
                 f"{self._listing.place(rows[0])}."
             )
 
-    def _elapsed(self, end_rows: Array | None) -> Array:
+    def _elapsed(self, end_rows: IntArray | None) -> FloatArray:
         listing = self._listing
         columns = (*self._roles["start"], *self._roles["end"])
         try:
@@ -143,7 +143,7 @@ class Timing:
         self.sources.append(f"hours from {' to '.join(map(listing.name, columns))}")
         return np.where(hours > 0, hours, 0)
 
-    def _hours(self, role: str) -> Array:
+    def _hours(self, role: str) -> FloatArray:
         """By entry, of the run times or the setups."""
         listing = self._listing
         columns = self._roles[role]
@@ -197,7 +197,7 @@ class Timing:
         numbers = (piece for text in texts for piece in re.findall(r"[\d.,]+", text))
         return decimal_mark(numbers) or ("." if self._listing.grid.delimiter == "," else None)
 
-    def _spread(self, lists: list[list[float]], codes: Array, role: str) -> Array:
+    def _spread(self, lists: list[list[float]], codes: IntArray, role: str) -> FloatArray:
         """A row has a time for each of its steps, or for each machine that it names."""
         listing = self._listing
         entries = self._entries
@@ -217,17 +217,17 @@ class Timing:
         flat = np.array([*(hours for each in lists for hours in each), 0.0])
         within = np.where(given == named, entries.place, entries.step)
         at = (np.cumsum(counts) - counts)[codes][entries.row] + within
-        hours: Array = flat[np.where(given > 0, at, -1)]
+        hours: FloatArray = flat[np.where(given > 0, at, -1)]
         return hours
 
 
-def _for_each_piece(routings: Routings, hours: Array) -> Routings:
+def _for_each_piece(routings: Routings, hours: FloatArray) -> Routings:
     """Each row took its time for every piece that it did, which in a log may be only some."""
     share = 1 if routings.log is None else np.nan_to_num(routings.log.done, nan=1)
     return routings._replace(hours=hours * share)
 
 
-def _for_whole_orders(routings: Routings, hours: Array) -> Routings:
+def _for_whole_orders(routings: Routings, hours: FloatArray) -> Routings:
     """Each row took its time for all of its order."""
     volumes = routings.order_volumes
     if volumes is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, IntArray
 from cfp.io.applying import routes
 from cfp.io.guessing import headers
 from cfp.io.guessing.sketch import Sketch
@@ -11,7 +11,7 @@ from cfp.io.tables.codes import combined, count_of, ranks
 from cfp.io.vocabulary import fields_whose_ties_go_by_row, folded
 
 
-def is_almost_constant(keys: Array, orders: Array) -> bool:
+def is_almost_constant(keys: Array, orders: IntArray) -> bool:
     """Whether most rows have one value, and most orders with several rows have no other."""
     codes = ranks(keys)
     if np.bincount(codes).max() < 0.6 * len(codes):
@@ -54,7 +54,7 @@ def add_alternatives(sketch: Sketch) -> None:
         )
 
 
-def _step_numbers(sketch: Sketch) -> Array | None:
+def _step_numbers(sketch: Sketch) -> IntArray | None:
     """By row, unless equal numbers do not mean one step."""
     sequence = sketch.sequence
     if sequence is None or sequence.are_times or sketch.table.log:
@@ -62,13 +62,13 @@ def _step_numbers(sketch: Sketch) -> Array | None:
     return ranks(sequence.keys)
 
 
-def _clashes(sketch: Sketch, owners: Array, keys: Array) -> int:
+def _clashes(sketch: Sketch, owners: IntArray, keys: IntArray) -> int:
     """How many more machines there are than steps."""
     steps, first = combined(owners, keys)
     return 0 if len(first) == len(keys) else count_of(steps, sketch.machines) - len(first)
 
 
-def _explanation(sketch: Sketch, owners: Array, keys: Array, chosen: list[int]) -> int | None:
+def _explanation(sketch: Sketch, owners: IntArray, keys: IntArray, chosen: list[int]) -> int | None:
     """A column that parts the rows into whole routes, each with one machine at a step."""
     if sketch.table.repeated_steps or not _clashes(sketch, owners, keys):
         return None
@@ -87,7 +87,7 @@ def _explanation(sketch: Sketch, owners: Array, keys: Array, chosen: list[int]) 
     return None
 
 
-def _are_whole(owners: Array, variants: Array, keys: Array) -> bool:
+def _are_whole(owners: IntArray, variants: IntArray, keys: IntArray) -> bool:
     """Whether few of the routes that share an owner have just one step."""
     lengths = np.bincount(variants[combined(variants, keys)[1]])
     owner = owners[combined(variants)[1]]
@@ -95,7 +95,7 @@ def _are_whole(owners: Array, variants: Array, keys: Array) -> bool:
     return bool(5 * np.count_nonzero(lengths[has_rival] == 1) <= np.count_nonzero(has_rival))
 
 
-def _go_step_by_step(orders: Array, variants: Array, keys: Array) -> bool:
+def _go_step_by_step(orders: IntArray, variants: IntArray, keys: IntArray) -> bool:
     """Whether the column numbers the machines of each step: 1, 2, 1, with some numbers skipped."""
     route, first = combined(orders, variants)
     steps = combined(orders, keys)[1]
@@ -131,7 +131,7 @@ def add_repeats(sketch: Sketch) -> None:
         )
 
 
-def _add_restarts(sketch: Sketch, keys: Array) -> None:
+def _add_restarts(sketch: Sketch, keys: IntArray) -> None:
     orders = sketch.orders
     runs = routes.restarts(orders.of_row, keys, sketch.machines)
     if runs.any() and len(first := combined(orders.of_row, runs)[1]) > len(orders.parts):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.io.applying.orders import Orders, orders_of
 from cfp.io.applying.row_steps import distinct_rows, machine_role
 from cfp.io.applying.selection import Roles, roles_of
@@ -60,7 +60,7 @@ class Sketch:
         return orders_of(self.listing, self.roles["part"], self.roles["order"])
 
     @property
-    def machines(self) -> Array:
+    def machines(self) -> IntArray:
         """By row, with one code for rows that name the same machines."""
         return distinct_rows(self.listing, machine_role(self.roles, self.table)[1])[1]
 
@@ -73,6 +73,6 @@ class Sketch:
     def structure(self) -> Structure:
         return Structure(self.listing, taken=self._aside)
 
-    def sampled_orders(self) -> Array:
+    def sampled_orders(self) -> IntArray:
         """By row of the structure's sample."""
         return orders_of(self.structure.listing, self.roles["part"], self.roles["order"]).of_row

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.errors import InputError
 from cfp.io.applying.sequence import STEP_NUMBER, NoOrder, StepOrder, moments_of, step_order
 from cfp.io.guessing import headers
@@ -129,7 +129,7 @@ def _are_stamps(sketch: Sketch, column: int) -> bool:
     return moments >= 0.9 * len(contents.values)
 
 
-def _agrees_with_rows(sequence: StepOrder, orders: Array) -> bool:
+def _agrees_with_rows(sequence: StepOrder, orders: IntArray) -> bool:
     rows = np.argsort(orders, kind="stable")
     return bool((np.diff(ranks(sequence.keys)[rows]) > 0)[np.diff(orders[rows]) == 0].all())
 
@@ -138,7 +138,7 @@ def _has_order(text: str) -> bool:
     return bool(re.match(r"\d", text) or STEP_NUMBER.fullmatch(text))
 
 
-def _varies_within(keys: Array, orders: Array) -> bool:
+def _varies_within(keys: FloatArray, orders: IntArray) -> bool:
     """A number that is the same on all of an order's rows is not their sequence."""
     one_each = np.empty(orders.max() + 1)
     one_each[orders] = keys

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.io.applying.sequence import NoOrder, step_order
 from cfp.io.guessing import headers
 from cfp.io.guessing.words import has_meaning
@@ -60,10 +60,10 @@ class Structure:
         self._step_keys = cache(self._step_keys_of)
         self._label_look = cache(self._label_look_of)
 
-    def codes(self, column: int) -> Array:
+    def codes(self, column: int) -> IntArray:
         return self.listing.codes(column)[1]
 
-    def key_codes(self, column: int) -> Array:
+    def key_codes(self, column: int) -> IntArray:
         """A blank continues the key above."""
         texts, codes = self.listing.codes(column)
         return ranks(continued(codes, codes != texts.index(""))) if "" in texts else codes
@@ -78,7 +78,7 @@ class Structure:
         shapes = [shape for key in keys if (shape := self._shape(key, part, machine))]
         return max(shapes, key=lambda shape: shape.score, default=None)
 
-    def steps(self, orders: Array, but: Collection[int]) -> list[tuple[float, int]]:
+    def steps(self, orders: IntArray, but: Collection[int]) -> list[tuple[float, int]]:
         """The columns that could order each key's rows, with their fit, the best first."""
         fits = ((self._step_fit(orders, n), n) for n in self.columns if n not in but)
         return sorted(((fit, n) for fit, n in fits if fit > 0.45), key=lambda pair: -pair[0])
@@ -90,7 +90,7 @@ class Structure:
         scores = {n: self._machine_score(orders[rows], rows, n, step) for n in free}
         return {n: score for n, score in scores.items() if score > 0}
 
-    def constant_numbers(self, orders: Array, but: Collection[int]) -> list[int]:
+    def constant_numbers(self, orders: IntArray, but: Collection[int]) -> list[int]:
         """Those that could be a volume: the same along each route, and not written like labels."""
         return [
             n
@@ -172,7 +172,7 @@ class Structure:
         likely = sorted(merits, key=merits.__getitem__, reverse=True) or [shape.key]
         return [likely[0], *(n for n in likely[1:] if self._label_look(n) > 0.2)]
 
-    def _step_keys_of(self, column: int) -> Array | None:
+    def _step_keys_of(self, column: int) -> IntArray | None:
         contents = self.listing.contents(column)
         title = self.listing.title(column)
         if headers.is_measure(title) and not headers.sequence_rank(title):
@@ -186,7 +186,7 @@ class Structure:
                 continue
         return None
 
-    def _step_fit(self, orders: Array, column: int) -> float:
+    def _step_fit(self, orders: IntArray, column: int) -> float:
         """From 0 to 1. Step numbers rise down the rows, and run alike from key to key."""
         if (keys := self._step_keys(column)) is None:
             return 0.0
@@ -210,7 +210,7 @@ class Structure:
         fit = max(0.5 * rises + 0.5 * alike, 0.95 * alike, 0.7 * rises**4)
         return fit * self._distinctness(orders, keys, len(first))
 
-    def _distinctness(self, orders: Array, keys: Array, steps: int) -> float:
+    def _distinctness(self, orders: IntArray, keys: IntArray, steps: int) -> float:
         """A key that holds several routes has many machines at one step."""
         if steps == len(orders):
             return 1.0
@@ -219,16 +219,18 @@ class Structure:
         # The first is the step's own column.
         return float(0.98 * (steps / spreads[min(1, len(spreads) - 1)]) ** 0.7)
 
-    def _along_routes(self, orders: Array, step: int | None) -> Array:
+    def _along_routes(self, orders: IntArray, step: int | None) -> IntArray:
         """One row for each step, route after route."""
         keys = None if step is None else self._step_keys(step)
         if keys is None:
             return np.argsort(orders, kind="stable")
         first = combined(orders, keys)[1]
-        rows: Array = first[np.lexsort((keys[first], orders[first]))]
+        rows: IntArray = first[np.lexsort((keys[first], orders[first]))]
         return rows
 
-    def _machine_score(self, orders: Array, rows: Array, column: int, step: int | None) -> float:
+    def _machine_score(
+        self, orders: IntArray, rows: IntArray, column: int, step: int | None
+    ) -> float:
         contents = self.listing.contents(column)
         title = self.listing.title(column)
         if contents.are_dates or contents.are_measurements or self._are_flags(column):
@@ -277,7 +279,7 @@ class Structure:
         return min(look + 0.35 * (is_series and not is_round) - 0.1 * is_round, 0.8)
 
 
-def _predictability(codes: Array, goes_on: Array) -> float:
+def _predictability(codes: IntArray, goes_on: BoolArray) -> float:
     """From 0 to 1: how much fewer the different moves are than among the same values at random."""
     sources = codes[:-1][goes_on]
     targets = codes[1:][goes_on]

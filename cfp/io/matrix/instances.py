@@ -5,7 +5,7 @@ from itertools import compress, groupby, pairwise
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.core.errors import counted, quoted
 from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_source
 from cfp.io.draft import Draft, machines_kept
@@ -62,7 +62,7 @@ def instance_of(
 
 
 def _routes(
-    draft: Draft, keep_machine: Array, keep_part: Array, findings: Findings
+    draft: Draft, keep_machine: BoolArray, keep_part: BoolArray, findings: Findings
 ) -> Iterable[Route] | None:
     """An order's alternative routes share its volume.
 

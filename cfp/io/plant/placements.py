@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError, counted, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.machine_columns import MAX_MACHINES
@@ -33,7 +33,7 @@ class Placement(NamedTuple):
     read, and the rest is what was saved with it.
     """
 
-    copies: Array
+    copies: IntArray
     names: list[list[str]]
     flows: list[Flow] | None = None
     limits: Limits | None = None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.core.plant.specification import MAX_OPTIONS
@@ -74,7 +74,7 @@ def bookings_of(draft: Draft) -> Bookings | None:
     return Bookings(done, routings.log.revisits, routings.log.is_settled)
 
 
-def _volumes(draft: Draft, routings: Routings) -> Array:
+def _volumes(draft: Draft, routings: Routings) -> FloatArray:
     if routings.order_volumes is not None:
         return routings.order_volumes
     if draft.volumes is None:
@@ -84,7 +84,7 @@ def _volumes(draft: Draft, routings: Routings) -> Array:
 
 def _hours(
     draft: Draft, routings: Routings, table: RoutingsMapping, are_needed: bool, findings: Findings
-) -> tuple[Array, str]:
+) -> tuple[FloatArray, str]:
     """By entry, for one unit; and where they came from."""
     if routings.hours is None or table.columns.get("time") == ():
         return np.zeros(len(routings.machine)), ""
@@ -102,7 +102,7 @@ def _hours(
     return routings.hours, draft.times
 
 
-def _spread(routings: Routings, volumes: Array, lot_sizes: Array) -> Array:
+def _spread(routings: Routings, volumes: FloatArray, lot_sizes: FloatArray) -> FloatArray:
     """By entry, one unit's share of what is spent once or by lot. No lot size means one lot."""
     orders = routings.route_order[routings.route]
     units = np.where(volumes > 0, volumes, np.inf)
@@ -113,8 +113,8 @@ def _spread(routings: Routings, volumes: Array, lot_sizes: Array) -> Array:
     return share
 
 
-def _opens_step(routings: Routings) -> Array:
-    opens: Array = np.diff(routings.step, prepend=-1) != 0
+def _opens_step(routings: Routings) -> BoolArray:
+    opens: BoolArray = np.diff(routings.step, prepend=-1) != 0
     opens |= np.diff(routings.route, prepend=-1) != 0
     return opens
 
@@ -146,7 +146,7 @@ def _unit_loads(
 
 
 def _by_order(
-    routings: Routings, names: list[str], routes: Array, values: Array
+    routings: Routings, names: list[str], routes: IntArray, values: FloatArray
 ) -> dict[str, list[list[float]]]:
     """Sort a value for each step by its order's name and its route. `routes` is by step too."""
     by_route = defaultdict[int, list[float]](list)
@@ -159,7 +159,7 @@ def _by_order(
 
 
 def _routes(
-    routings: Routings, machines: Sequence[str], hours: Array
+    routings: Routings, machines: Sequence[str], hours: FloatArray
 ) -> list[list[list[dict[str, float]]]]:
     """By order."""
     steps: list[list[dict[str, float]]] = [[] for _ in routings.route_order]

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, BoolArray, IntArray
 
 
-def coded(values: Sequence[Any]) -> tuple[list[Any], Array]:
+def coded(values: Sequence[Any]) -> tuple[list[Any], IntArray]:
     """The distinct values in the order of their first appearance, and each value's place there."""
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     return list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values))
 
 
-def combined(*codes: Array) -> tuple[Array, Array]:
+def combined(*codes: IntArray) -> tuple[IntArray, IntArray]:
     """Number the combinations of codes as they first appear. Also gives where each does."""
-    key = np.zeros(len(codes[0]), np.int64)
+    key: IntArray = np.zeros(len(codes[0]), np.int64)
     for number, each in enumerate(codes):
         key = (ranks(key) if number > 1 else key) * (int(each.max(initial=0)) + 1) + each
     _, first, which = np.unique(key, return_index=True, return_inverse=True)
@@ -24,24 +24,24 @@ def combined(*codes: Array) -> tuple[Array, Array]:
     return np.argsort(order)[which], first[order]
 
 
-def count_of(*codes: Array) -> int:
+def count_of(*codes: IntArray) -> int:
     """How many combinations there are."""
     return len(combined(*codes)[1])
 
 
-def ranks(keys: Array) -> Array:
-    places: Array = np.unique(keys, return_inverse=True)[1]
+def ranks(keys: Array) -> IntArray:
+    places: IntArray = np.unique(keys, return_inverse=True)[1]
     return places
 
 
-def first_places(codes: Array) -> Array:
+def first_places(codes: IntArray) -> IntArray:
     """Where each code first comes."""
     first = np.zeros(codes.max(initial=-1) + 1, np.int64)
     first[codes[::-1]] = np.arange(len(codes))[::-1]
     return first
 
 
-def continued(codes: Array, starts: Array) -> Array:
+def continued(codes: IntArray, starts: BoolArray) -> IntArray:
     """Each row that is no start takes the code of the start above it."""
-    taken: Array = codes[np.maximum.accumulate(np.where(starts, np.arange(len(codes)), 0))]
+    taken: IntArray = codes[np.maximum.accumulate(np.where(starts, np.arange(len(codes)), 0))]
     return taken

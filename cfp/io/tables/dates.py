@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (
@@ -30,7 +30,7 @@ def looks_like_date(text: str) -> bool:
     return is_full and any(seconds_of(text, first) is not None for first in (True, False))
 
 
-def iso_seconds(texts: Sequence[str]) -> Array | None:
+def iso_seconds(texts: Sequence[str]) -> FloatArray | None:
     """A whole column at once, if all of it is written like 2024-03-01 08:00."""
     if not _PLAIN_ISO.fullmatch(texts[0]) or set(map(len, texts)) != {len(texts[0])}:
         return None

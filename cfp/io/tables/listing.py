@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError, unknown
 from cfp.io.grid import Grid, Row, column_of, letters
 from cfp.io.mapping import Column
@@ -97,11 +97,11 @@ class Listing:
         return values
 
     @remembered
-    def codes(self, column: int) -> tuple[list[str], Array]:
+    def codes(self, column: int) -> tuple[list[str], IntArray]:
         return coded(self.values(column))
 
     @remembered
-    def typed_codes(self, column: int) -> tuple[list[str], Array]:
+    def typed_codes(self, column: int) -> tuple[list[str], IntArray]:
         """A workbook's number 1.234 and the text "1.234" are equal, and may not mean the same."""
         if self.grid.delimiter is not None and not self.joined:
             return self.codes(column)
@@ -114,7 +114,7 @@ class Listing:
         return self.place(self.values(column).index(text), column)
 
     @remembered
-    def labels(self, columns: tuple[int, ...]) -> tuple[list[str], Array]:
+    def labels(self, columns: tuple[int, ...]) -> tuple[list[str], IntArray]:
         """Several columns make one label."""
         for column in columns:
             self.refuse_errors(column)

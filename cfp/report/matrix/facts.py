@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import counted
 from cfp.core.matrix.instance import matrix_of
 from cfp.core.matrix.metrics import cell_area, steps_of
@@ -81,7 +81,7 @@ def advice(result: Result) -> list[str]:
     return found
 
 
-def block_order(solution: Solution) -> tuple[Array, Array]:
+def block_order(solution: Solution) -> tuple[IntArray, IntArray]:
     """The orders of machines and of parts that put the cells on the diagonal."""
     machine_cell = solution.machine_cell
     part_cell = solution.part_cell
@@ -98,7 +98,7 @@ def assignments(solution: Solution) -> Table:
     return Table("Assignments", ["Kind", "Label", "Cell"], rows)
 
 
-def _outside(solution: Solution) -> tuple[Array, Array]:
+def _outside(solution: Solution) -> tuple[IntArray, IntArray]:
     outside = ~is_inside(solution)
     matrix = matrix_of(solution.instance)
     return matrix.one_machine[outside], matrix.one_part[outside]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.matrix.problem import MatrixProblem
@@ -19,11 +19,11 @@ PARTS = 1
 
 
 class Blocks(NamedTuple):
-    start: Array
-    neighbours: Array
-    ends: Array  # side s has the nodes from ends[s] to ends[s + 1]
-    tally: Array  # by node and cell: its neighbours there
-    sizes: Array  # by side and cell
+    start: IntArray
+    neighbours: IntArray
+    ends: IntArray  # side s has the nodes from ends[s] to ends[s + 1]
+    tally: IntArray  # by node and cell: its neighbours there
+    sizes: IntArray  # by side and cell
 
 
 def new_blocks(problem: MatrixProblem, cells: int) -> Blocks:
@@ -40,7 +40,7 @@ def new_blocks(problem: MatrixProblem, cells: int) -> Blocks:
     )
 
 
-def solution_of(problem: MatrixProblem, design: Array) -> Solution:
+def solution_of(problem: MatrixProblem, design: IntArray) -> Solution:
     height = len(problem.instance.machines)
     return Solution(problem.instance, design[:height], design[height:])
 
@@ -51,7 +51,7 @@ def side_of(blocks: Blocks, node: int) -> int:
 
 
 @outlined
-def recount(blocks: Blocks, design: Array, side: int) -> None:
+def recount(blocks: Blocks, design: IntArray, side: int) -> None:
     """Bring both sides' sizes, and the tallies of one side, up to date with a design."""
     for cell in range(blocks.sizes.shape[1]):
         blocks.sizes[MACHINES, cell] = blocks.sizes[PARTS, cell] = 0
@@ -65,7 +65,7 @@ def recount(blocks: Blocks, design: Array, side: int) -> None:
 
 
 @inner
-def put(blocks: Blocks, design: Array, side: int, node: int, cell: int) -> None:
+def put(blocks: Blocks, design: IntArray, side: int, node: int, cell: int) -> None:
     """Move a node. The tallies of its own side stay right."""
     blocks.sizes[side, design[node]] -= 1
     blocks.sizes[side, cell] += 1
@@ -73,7 +73,7 @@ def put(blocks: Blocks, design: Array, side: int, node: int, cell: int) -> None:
 
 
 @inner
-def counts(blocks: Blocks, design: Array, side: int) -> tuple[int, int]:
+def counts(blocks: Blocks, design: IntArray, side: int) -> tuple[int, int]:
     """The ones inside cells and efficacy's denominator, from the tallies of a side."""
     inside = area = 0
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
@@ -83,20 +83,20 @@ def counts(blocks: Blocks, design: Array, side: int) -> tuple[int, int]:
 
 
 @inner
-def efficacy(blocks: Blocks, design: Array, side: int) -> float:
+def efficacy(blocks: Blocks, design: IntArray, side: int) -> float:
     inside, denominator = counts(blocks, design, side)
     return inside / denominator
 
 
 @inner
-def change(blocks: Blocks, design: Array, side: int, node: int, cell: int) -> tuple[int, int]:
+def change(blocks: Blocks, design: IntArray, side: int, node: int, cell: int) -> tuple[int, int]:
     """How many more ones and voids there are inside cells if a node moves."""
     ones = blocks.tally[node, cell] - blocks.tally[node, design[node]]
     return ones, blocks.sizes[1 - side, cell] - blocks.sizes[1 - side, design[node]] - ones
 
 
 @outlined
-def fill_empty(blocks: Blocks, design: Array, side: int) -> None:
+def fill_empty(blocks: Blocks, design: IntArray, side: int) -> None:
     """Elbenani's repair: give each empty cell the node whose move costs the least efficacy."""
     for cell in range(blocks.sizes.shape[1]):
         if blocks.sizes[side, cell] == 0:
@@ -114,7 +114,7 @@ def fill_empty(blocks: Blocks, design: Array, side: int) -> None:
 
 
 @kernel
-def follow_majority(blocks: Blocks, design: Array, side: int, fill: bool) -> None:
+def follow_majority(blocks: Blocks, design: IntArray, side: int, fill: bool) -> None:
     """Put each node of a side with most of its neighbours; in a tie, in the smaller cell."""
     recount(blocks, design, side)
     sizes = blocks.sizes[1 - side]
@@ -132,7 +132,7 @@ def follow_majority(blocks: Blocks, design: Array, side: int, fill: bool) -> Non
 
 
 @inner
-def tournament(values: Array, entrants: int, stream: Array) -> int:
+def tournament(values: FloatArray, entrants: int, stream: IntArray) -> int:
     """The highest of some individuals drawn at random."""
     winner = below(stream, len(values))
     for _ in range(entrants - 1):
@@ -142,7 +142,7 @@ def tournament(values: Array, entrants: int, stream: Array) -> int:
 
 
 @outlined
-def draw_design(blocks: Blocks, design: Array, cells: int, stream: Array) -> None:
+def draw_design(blocks: Blocks, design: IntArray, cells: int, stream: IntArray) -> None:
     """Random cells, with a machine and a part in each."""
     for side in range(2):
         first = blocks.ends[side]

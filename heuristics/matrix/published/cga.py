@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below, new_stream
@@ -47,17 +47,17 @@ class CgaParams:
 class _Side(NamedTuple):
     """The machines or the parts. They evolve independently, as halves of one schema."""
 
-    distances: Array
-    medians: Array
-    cluster: Array  # by member
-    farthest: Array  # by cluster
-    trial: Array
+    distances: FloatArray
+    medians: IntArray
+    cluster: IntArray  # by member
+    farthest: FloatArray  # by cluster
+    trial: IntArray
 
 
 class _Schema(NamedTuple):
     key: float  # the paper's Δ: the population is kept in its order
     rank: float  # the paper's δ: the schema dies when α reaches it
-    halves: tuple[Array, ...]
+    halves: tuple[IntArray, ...]
 
 
 def check_size(problem: MatrixProblem, method: str) -> None:
@@ -70,7 +70,7 @@ def cga(problem: MatrixProblem, run: MatrixRun, params: CgaParams) -> None:
         _Evolution(problem, run, params, cells, distances).evolve()
 
 
-def _new_side(distances: Array, cells: int) -> _Side:
+def _new_side(distances: FloatArray, cells: int) -> _Side:
     members = np.zeros(len(distances), int)
     return _Side(distances, np.zeros(cells, int), members, np.zeros(cells), members.astype(np.int8))
 
@@ -82,7 +82,7 @@ class _Evolution:
         run: MatrixRun,
         params: CgaParams,
         cells: int,
-        distances: list[Array],
+        distances: list[FloatArray],
     ) -> None:
         self.problem = problem
         self.run = run
@@ -122,7 +122,7 @@ class _Evolution:
             alpha = (generation + 1) * params.epsilon
             population = [schema for schema in population if schema.rank > alpha]
 
-    def _drawn(self, zeros: float) -> tuple[Array, ...]:
+    def _drawn(self, zeros: float) -> tuple[IntArray, ...]:
         halves = tuple(np.full(len(side.cluster), OPEN, np.int8) for side in self.sides)
         for half in halves:
             half[: self.cells + round(zeros * len(half))] = ASSIGNED
@@ -130,11 +130,11 @@ class _Evolution:
             self.random.shuffle(half)
         return halves
 
-    def _fg(self, halves: tuple[Array, ...]) -> tuple[float, float]:
+    def _fg(self, halves: tuple[IntArray, ...]) -> tuple[float, float]:
         g = sum(map(allocate, self.sides, halves))
         return g - sum(side.farthest.sum() for side in self.sides), g
 
-    def _ranked(self, halves: tuple[Array, ...]) -> _Schema:
+    def _ranked(self, halves: tuple[IntArray, ...]) -> _Schema:
         (f, g) = self._fg(halves)
         d = self.params.deviation
         labelled = sum(np.count_nonzero(half != OPEN) for half in halves)
@@ -142,7 +142,7 @@ class _Evolution:
         rank = (d * self.g_max - (g - f)) / (d * (self.g_max - g)) if g < self.g_max else -1.0
         return _Schema(key, rank, halves)
 
-    def _try(self, halves: tuple[Array, ...]) -> None:
+    def _try(self, halves: tuple[IntArray, ...]) -> None:
         """Complete a schema, mutate it, pair its clusters, and offer the design."""
         for number, (side, half) in enumerate(zip(self.sides, halves, strict=True)):
             total = _mutate(side, (half == MEDIAN).astype(np.int8))
@@ -151,7 +151,7 @@ class _Evolution:
         self._offer(*(side.cluster for side in self.sides))
         self._offer(*(clusters for _, clusters in self.closest))
 
-    def _offer(self, machines: Array, parts: Array) -> None:
+    def _offer(self, machines: IntArray, parts: IntArray) -> None:
         if (key := machines.tobytes() + parts.tobytes()) in self.seen:
             return
         self.seen.add(key)
@@ -168,7 +168,7 @@ class _Evolution:
 
 
 @kernel
-def allocate(side: _Side, half: Array) -> float:
+def allocate(side: _Side, half: IntArray) -> float:
     """Put each assigned member with its nearest median. Returns the sum of their distances."""
     count = 0
     for member in range(len(half)):
@@ -208,7 +208,7 @@ def _centre(side: _Side, cluster: int) -> int:
 
 
 @kernel
-def _mutate(side: _Side, structure: Array) -> float:
+def _mutate(side: _Side, structure: IntArray) -> float:
     """Move each median to its cluster's centre and reallocate, while the distances fall."""
     total = allocate(side, structure)
     while True:
@@ -225,7 +225,7 @@ def _mutate(side: _Side, structure: Array) -> float:
 
 
 @outlined
-def _relabel_one(child: Array, old: int, new: int, stream: Array) -> bool:
+def _relabel_one(child: IntArray, old: int, new: int, stream: IntArray) -> bool:
     found = 0
     chosen = -1
     for member in range(len(child)):
@@ -238,7 +238,7 @@ def _relabel_one(child: Array, old: int, new: int, stream: Array) -> bool:
 
 
 @kernel
-def recombine(base: Array, guide: Array, child: Array, stream: Array) -> None:
+def recombine(base: IntArray, guide: IntArray, child: IntArray, stream: IntArray) -> None:
     """The paper's rules in their order. The last two trade a median for another, keeping k."""
     for member in range(len(base)):
         learns = base[member] == OPEN and guide[member] == ASSIGNED

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, FloatArray, IntArray
 from cfp.core.errors import TooLargeError
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
@@ -66,7 +66,7 @@ def batches(blocks: Blocks, count: int, run: MatrixRun) -> Iterator[tuple[int, i
         yield first, min(first + size, count)
 
 
-def population_of(blocks: Blocks, count: int) -> Array:
+def population_of(blocks: Blocks, count: int) -> IntArray:
     if count * len(blocks.tally) > 100_000_000:
         raise TooLargeError(f"a population of {count:,} is too large for this instance")
     return np.zeros((count, len(blocks.tally)), np.int32)
@@ -82,8 +82,8 @@ def overlaps(problem: MatrixProblem, of_parts: bool) -> tuple[Array, Array]:
     return common, degrees[:, None] + degrees - common
 
 
-def jaccard_distances(problem: MatrixProblem, of_parts: bool) -> Array:
+def jaccard_distances(problem: MatrixProblem, of_parts: bool) -> FloatArray:
     common, union = overlaps(problem, of_parts)
-    distances: Array = 1 - common / np.maximum(union, 1)
+    distances: FloatArray = 1 - common / np.maximum(union, 1)
     np.fill_diagonal(distances, 0)
     return distances

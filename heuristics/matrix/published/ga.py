@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
@@ -44,9 +44,9 @@ class GaParams:
 
 
 class _Generation(NamedTuple):
-    genes: Array
-    cells: Array
-    fitness: Array  # negated, so that more is better
+    genes: IntArray
+    cells: IntArray
+    fitness: FloatArray  # negated, so that more is better
 
 
 def ga(problem: MatrixProblem, run: MatrixRun, params: GaParams) -> None:
@@ -76,7 +76,7 @@ def ga(problem: MatrixProblem, run: MatrixRun, params: GaParams) -> None:
 
 
 @inner
-def _fitness(widest: Blocks, design: Array, cells: int) -> int:
+def _fitness(widest: Blocks, design: IntArray, cells: int) -> int:
     """Fill the empty cells, and count the parts that leave their cell."""
     blocks = Blocks(
         widest.start, widest.neighbours, widest.ends, widest.tally, widest.sizes[:, :cells]
@@ -103,7 +103,7 @@ def _produce(
     entrants: int,
     crossover: float,
     mutation: float,
-    stream: Array,
+    stream: IntArray,
 ) -> None:
     """With no elite, draw individuals at random. A child has its mother's number of cells."""
     for number in range(first, end):

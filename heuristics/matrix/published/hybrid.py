@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream, uniform
 from cfp.core.matrix.problem import MatrixProblem
@@ -65,7 +65,7 @@ def hybrid(problem: MatrixProblem, run: MatrixRun, params: HybridParams) -> None
 
 
 @kernel
-def _draw(blocks: Blocks, design: Array, stream: Array) -> None:
+def _draw(blocks: Blocks, design: IntArray, stream: IntArray) -> None:
     """Draw one side at random, fill its empty cells from the fullest, and let the other follow."""
     side = below(stream, 2)
     cells = blocks.sizes.shape[1]
@@ -83,7 +83,7 @@ def _draw(blocks: Blocks, design: Array, stream: Array) -> None:
 
 
 @inner
-def _mutate(blocks: Blocks, design: Array, side: int, stream: Array) -> None:
+def _mutate(blocks: Blocks, design: IntArray, side: int, stream: IntArray) -> None:
     node = blocks.ends[side] + below(stream, blocks.ends[side + 1] - blocks.ends[side])
     if blocks.sizes[side, design[node]] > 1:
         put(blocks, design, side, node, below(stream, blocks.sizes.shape[1]))
@@ -92,12 +92,12 @@ def _mutate(blocks: Blocks, design: Array, side: int, stream: Array) -> None:
 @kernel
 def _breed(
     blocks: Blocks,
-    population: Array,
-    values: Array,
-    offspring: Array,
+    population: IntArray,
+    values: FloatArray,
+    offspring: IntArray,
     entrants: int,
     mutation: float,
-    stream: Array,
+    stream: IntArray,
 ) -> None:
     first = tournament(values, entrants, stream)
     second = tournament(values, entrants, stream)

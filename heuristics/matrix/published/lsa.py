@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.matrix.problem import MatrixProblem
@@ -69,7 +69,7 @@ class LocalSearch:
         self._slice = driving.steps_a_slice(self.blocks)
         self._offered = -1.0
 
-    def first_design(self, distances: Array) -> Array:
+    def first_design(self, distances: FloatArray) -> IntArray:
         """Section 3a: the busiest machines seed the groups, the rest join, and the parts follow."""
         design = np.zeros_like(self._current)
         cells = self.blocks.sizes.shape[1]
@@ -82,7 +82,7 @@ class LocalSearch:
         reassign(self.blocks, design, PARTS)
         return design
 
-    def improve(self, design: Array) -> float:
+    def improve(self, design: IntArray) -> float:
         """Replace a design by the best one met from it, and return that one's efficacy."""
         self._state[0] = self._fresh
         self._current[:] = design
@@ -96,10 +96,10 @@ class LocalSearch:
         return value
 
 
-def machine_distances(problem: MatrixProblem) -> Array:
+def machine_distances(problem: MatrixProblem) -> FloatArray:
     """The number of parts that visit one machine of a pair and not the other."""
     common, union = driving.overlaps(problem, of_parts=False)
-    distances: Array = union - common
+    distances: FloatArray = union - common
     return distances
 
 
@@ -111,7 +111,9 @@ def lsa(problem: MatrixProblem, run: MatrixRun, params: LsaParams) -> None:
 
 
 @kernel
-def _join_nearest(distances: Array, groups: Array, sums: Array, sizes: Array) -> None:
+def _join_nearest(
+    distances: FloatArray, groups: IntArray, sums: FloatArray, sizes: FloatArray
+) -> None:
     """`sums[k, i]` is the distance from machine i to the members of group k."""
     for _ in range(len(groups) - len(sizes)):
         least = math.inf
@@ -130,7 +132,7 @@ def _join_nearest(distances: Array, groups: Array, sums: Array, sizes: Array) ->
 
 
 @kernel
-def reassign(blocks: Blocks, design: Array, side: int) -> bool:
+def reassign(blocks: Blocks, design: IntArray, side: int) -> bool:
     """Section 3b: give each node the cell with its best own efficacy. True if any node moved."""
     recount(blocks, design, side)
     before = _signature(blocks, design, side)
@@ -152,7 +154,7 @@ def reassign(blocks: Blocks, design: Array, side: int) -> bool:
 
 
 @inner
-def _signature(blocks: Blocks, design: Array, side: int) -> int:
+def _signature(blocks: Blocks, design: IntArray, side: int) -> int:
     signature = 0
     for node in range(blocks.ends[side], blocks.ends[side + 1]):
         signature = signature * 1_000_003 + design[node]
@@ -168,7 +170,9 @@ def _has_no_empty_cell(blocks: Blocks, side: int) -> bool:
 
 
 @outlined
-def _destroy(blocks: Blocks, state: Array, design: Array, best: Array, moves: Array) -> None:
+def _destroy(
+    blocks: Blocks, state: RecordArray, design: IntArray, best: IntArray, moves: IntArray
+) -> None:
     """Section 3c: move the nodes whose best other cell costs least, in ones lost + voids gained."""
     side = state[0].side
     costs = moves[0]
@@ -205,7 +209,7 @@ def _destroy(blocks: Blocks, state: Array, design: Array, best: Array, moves: Ar
 
 
 @inner
-def _keep_if_best(blocks: Blocks, state: Array, design: Array, best: Array) -> None:
+def _keep_if_best(blocks: Blocks, state: RecordArray, design: IntArray, best: IntArray) -> None:
     value = efficacy(blocks, design, state[0].side)
     if value > state[0].best:
         state[0].best = value
@@ -214,7 +218,12 @@ def _keep_if_best(blocks: Blocks, state: Array, design: Array, best: Array) -> N
 
 @kernel
 def _advance(
-    blocks: Blocks, state: Array, design: Array, best: Array, moves: Array, steps: int
+    blocks: Blocks,
+    state: RecordArray,
+    design: IntArray,
+    best: IntArray,
+    moves: IntArray,
+    steps: int,
 ) -> bool:
     """Take up to `steps` steps. True once the search has ended."""
     now = state[0]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
@@ -44,12 +44,12 @@ class PsoParams:
 class _Swarm(NamedTuple):
     """Rows are whole designs, of which a particle is the machines' part. The last best is G."""
 
-    positions: Array
-    bests: Array
-    best_values: Array
-    changes: Array  # the paper's ψ
-    weights: Array
-    stream: Array
+    positions: IntArray
+    bests: IntArray
+    best_values: FloatArray
+    changes: BoolArray  # the paper's ψ
+    weights: IntArray
+    stream: IntArray
     max_machines: int
     needs_parts: bool
     maximise_efficacy: bool
@@ -83,7 +83,7 @@ def pso(problem: MatrixProblem, run: MatrixRun, params: PsoParams) -> None:
 
 
 @kernel
-def move_toward(position: Array, guide: Array, changes: Array) -> None:
+def move_toward(position: IntArray, guide: IntArray, changes: BoolArray) -> None:
     """Of the positions that differ, take the guide's cell in those for which `changes` is set."""
     place = 0
     for machine in range(len(changes)):
@@ -94,7 +94,7 @@ def move_toward(position: Array, guide: Array, changes: Array) -> None:
 
 
 @inner
-def _follow(swarm: _Swarm, position: Array, guide: Array) -> None:
+def _follow(swarm: _Swarm, position: IntArray, guide: IntArray) -> None:
     differing = 0
     for machine in range(len(swarm.changes)):
         differing += position[machine] != guide[machine]
@@ -108,7 +108,7 @@ def _follow(swarm: _Swarm, position: Array, guide: Array) -> None:
 
 
 @inner
-def _repair(blocks: Blocks, swarm: _Swarm, design: Array) -> None:
+def _repair(blocks: Blocks, swarm: _Swarm, design: IntArray) -> None:
     recount(blocks, design, MACHINES)
     sizes = blocks.sizes[MACHINES]
     height = len(swarm.changes)
@@ -123,7 +123,7 @@ def _repair(blocks: Blocks, swarm: _Swarm, design: Array) -> None:
 
 
 @inner
-def _value(blocks: Blocks, swarm: _Swarm, design: Array) -> float:
+def _value(blocks: Blocks, swarm: _Swarm, design: IntArray) -> float:
     follow_majority(blocks, design, PARTS, swarm.needs_parts)
     if swarm.maximise_efficacy:
         return efficacy(blocks, design, PARTS)

@@ -7,7 +7,7 @@ the order. We also cut the sorted matrix into its best consecutive blocks, and k
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.errors import TooLargeError
 from cfp.core.jit.compiler import kernel
 from cfp.core.matrix.problem import MatrixProblem
@@ -41,7 +41,7 @@ def roc(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
     rows, columns = rank_order(matrix)
     matrix = matrix[np.ix_(rows, columns)]
 
-    def offer(row_cells: Array, column_cells: Array) -> None:
+    def offer(row_cells: IntArray, column_cells: IntArray) -> None:
         cells = row_cells[np.argsort(rows)], column_cells[np.argsort(columns)]
         run.offer(Solution(problem.instance, *cells))
 
@@ -55,7 +55,7 @@ def roc(problem: MatrixProblem, run: MatrixRun, _: NoParams) -> None:
             return
 
 
-def rank_order(matrix: Array) -> tuple[Array, Array]:
+def rank_order(matrix: IntArray) -> tuple[IntArray, IntArray]:
     """The orders of rows and columns at which both read as falling binary numbers."""
     rows = np.arange(matrix.shape[0])
     columns = np.arange(matrix.shape[1])
@@ -67,7 +67,7 @@ def rank_order(matrix: Array) -> tuple[Array, Array]:
         columns = columns[order]
 
 
-def _falling(matrix: Array) -> Array:
+def _falling(matrix: IntArray) -> IntArray:
     return np.lexsort(np.packbits(matrix == 0, axis=1).T[::-1])
 
 
@@ -77,8 +77,8 @@ def _layers(problem: MatrixProblem) -> int:
 
 
 def _best_cut(
-    scores: Array, layers: int, counts: range, run: MatrixRun
-) -> tuple[Array, Array] | None:
+    scores: FloatArray, layers: int, counts: range, run: MatrixRun
+) -> tuple[IntArray, IntArray] | None:
     """Dynamic programming: best[k, i, j] covers the first i rows and j columns with k blocks."""
     sums = np.pad(scores.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     best = np.full((layers, *sums.shape), -np.inf)
@@ -105,7 +105,7 @@ def _best_cut(
 
 
 @kernel
-def _end_blocks_at(sums: Array, before: Array, best: Array, row: int) -> None:
+def _end_blocks_at(sums: FloatArray, before: FloatArray, best: FloatArray, row: int) -> None:
     for top in range(row):
         lead = -np.inf
         for column in range(1, len(best)):

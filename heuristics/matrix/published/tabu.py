@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below, new_stream
@@ -50,13 +50,13 @@ class TabuParams:
 
 
 class _Search(NamedTuple):
-    state: Array
-    design: Array
-    best: Array
-    barred_until: Array  # by node and the cell that it left
-    candidates: Array
-    candidate_values: Array  # 0 for a free place
-    stream: Array
+    state: RecordArray
+    design: IntArray
+    best: IntArray
+    barred_until: IntArray  # by node and the cell that it left
+    candidates: IntArray
+    candidate_values: FloatArray  # 0 for a free place
+    stream: IntArray
     tenure: int
     intensify_after: int
     stop_after: int

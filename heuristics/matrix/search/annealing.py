@@ -6,7 +6,7 @@ keeps it so, and no penalty needs tuning.
 
 import math
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.compiler import inner, kernel, pasted
 from cfp.core.jit.draws import below, uniform
 from cfp.heuristics.matrix.search.chain import NONE, Chain, load, store, undo, violation
@@ -47,7 +47,7 @@ def _between(chain: Chain, low: float, high: float) -> float:
 
 
 @inner
-def _begin_cycle(chain: Chain, optima: Array) -> bool:
+def _begin_cycle(chain: Chain, optima: IntArray) -> bool:
     """Set the next cycle's schedule. True if it should start from the best design."""
     totals = chain.totals[0]
     if totals.placed and len(optima):
@@ -82,7 +82,7 @@ def _settle(chain: Chain, everywhere: bool) -> bool:
 
 
 @pasted
-def _step(chain: Chain, best: Array) -> None:
+def _step(chain: Chain, best: IntArray) -> None:
     totals = chain.totals[0]
     totals.steps += 1
     totals.work += 16
@@ -120,7 +120,7 @@ def _step(chain: Chain, best: Array) -> None:
 
 
 @kernel
-def advance(chain: Chain, best: Array, optima: Array, work: int, last_step: int) -> None:
+def advance(chain: Chain, best: IntArray, optima: IntArray, work: int, last_step: int) -> None:
     """Anneal for about `work` operations, or up to step `last_step`.
 
     `best` holds the best design so far, or before there is one the groups to start from.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray, RecordArray
 from cfp.core.jit.compiler import Record, inner
 
 NONE = -1
@@ -36,21 +36,23 @@ TOTALS = _records(
 
 
 class Chain(NamedTuple):
-    totals: Array  # one record: the limits, the running sums and the schedule
-    units: Array
-    parts: Array
-    cells: Array  # slots, open or closed, each heading a list of its units and one of its parts
-    order: Array  # the slots, open ones first
-    journal: Array
-    queue: Array  # parts due another look
-    stream: Array
+    totals: RecordArray  # one record: the limits, the running sums and the schedule
+    units: RecordArray
+    parts: RecordArray
+    cells: (
+        RecordArray  # slots, open or closed, each heading a list of its units and one of its parts
+    )
+    order: IntArray  # the slots, open ones first
+    journal: RecordArray
+    queue: IntArray  # parts due another look
+    stream: IntArray
     # Shared by all chains: the matrix both ways, and the units that each must avoid.
-    unit_start: Array
-    unit_parts: Array
-    part_start: Array
-    part_units: Array
-    apart_start: Array
-    apart_units: Array
+    unit_start: IntArray
+    unit_parts: IntArray
+    part_start: IntArray
+    part_units: IntArray
+    apart_start: IntArray
+    apart_units: IntArray
 
 
 @inner
@@ -95,7 +97,7 @@ def _book(totals: Record, cell: Record, sign: int) -> None:
 
 
 @inner
-def _unlink(items: Array, item: int, head: int) -> int:
+def _unlink(items: RecordArray, item: int, head: int) -> int:
     """Take an item out of its doubly linked list. Returns the list's head."""
     before = items[item].previous
     after = items[item].next
@@ -108,7 +110,7 @@ def _unlink(items: Array, item: int, head: int) -> int:
 
 
 @inner
-def link(items: Array, item: int, head: int) -> int:
+def link(items: RecordArray, item: int, head: int) -> int:
     """Put an item at the front of a list. Returns the list's head."""
     items[item].previous = NONE
     items[item].next = head
@@ -241,7 +243,7 @@ def ones_in(chain: Chain, part: int, cell: int) -> int:
 
 
 @inner
-def load(chain: Chain, design: Array) -> None:
+def load(chain: Chain, design: IntArray) -> None:
     """Start again from a design: the units' slots, then the parts'."""
     totals = chain.totals[0]
     unit_count = len(chain.units)
@@ -277,7 +279,7 @@ def load(chain: Chain, design: Array) -> None:
 
 
 @inner
-def store(chain: Chain, design: Array) -> None:
+def store(chain: Chain, design: IntArray) -> None:
     for unit in range(len(chain.units)):
         design[unit] = chain.units[unit].cell
     for part in range(len(chain.parts)):

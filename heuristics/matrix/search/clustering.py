@@ -3,7 +3,7 @@
 Annealing from random groups collapses on large sparse input; from these it only has to polish.
 """
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.heuristics.matrix.search.chain import NONE, Chain, conflicts
 
@@ -15,7 +15,9 @@ _MAX_VISITS = 12_000_000
 
 
 @inner
-def _find_nearest(chain: Chain, unit: int, nearest: Array, closeness: Array, common: Array) -> None:
+def _find_nearest(
+    chain: Chain, unit: int, nearest: IntArray, closeness: FloatArray, common: IntArray
+) -> None:
     """`common[0]` counts shared parts and is left zeroed; `common[1]` lists the units met."""
     first = chain.unit_start[unit]
     end = chain.unit_start[unit + 1]
@@ -48,7 +50,7 @@ def _find_nearest(chain: Chain, unit: int, nearest: Array, closeness: Array, com
 
 
 @inner
-def _favourite_cell(chain: Chain, unit: int, nearest: Array, closeness: Array) -> int:
+def _favourite_cell(chain: Chain, unit: int, nearest: IntArray, closeness: FloatArray) -> int:
     member = chain.units[unit]
     found = NONE
     best = 0.0
@@ -68,7 +70,9 @@ def _favourite_cell(chain: Chain, unit: int, nearest: Array, closeness: Array) -
 
 
 @kernel
-def cluster(chain: Chain, design: Array, nearest: Array, closeness: Array, common: Array) -> None:
+def cluster(
+    chain: Chain, design: IntArray, nearest: IntArray, closeness: FloatArray, common: IntArray
+) -> None:
     """Write the groups into `design`, with all parts in the first. The rest is zeroed room."""
     for unit in range(len(chain.units)):
         _find_nearest(chain, unit, nearest, closeness, common)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.matrix.problem import MatrixProblem
 
 # Below this, looking for equal parts takes longer than it can save.
 _MIN_PARTS = 200
 
 
-def merged_parts(problem: MatrixProblem) -> Array | None:
+def merged_parts(problem: MatrixProblem) -> IntArray | None:
     """For each part, the number of the item that stands for it; None if each stands for itself.
 
     Equal parts want the same cell, but the limits may call some of them away to fill others. So
@@ -31,7 +31,7 @@ def merged_parts(problem: MatrixProblem) -> Array | None:
     return item_of
 
 
-def _equal_runs(problem: MatrixProblem) -> tuple[Array, Array]:
+def _equal_runs(problem: MatrixProblem) -> tuple[IntArray, BoolArray]:
     """An order of the parts with equal ones adjacent, and which of them begin a run.
 
     Parts are told apart by a 64-bit hash. A collision could only cost quality, as the core

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.arrays import unshared
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.problem import MatrixProblem
@@ -69,7 +69,7 @@ class _Encoding:
                 leads = np.zeros(len(self.item_of), bool)
                 leads[np.unique(self.item_of, return_index=True)[1]] = True
                 units = units[leads[items]]
-                items = self.item_of[items[leads[items]]]
+                items = self.item_of[items[leads[items]]].astype(np.int32, copy=False)
             self.by_unit = adjacency(units, items, self.unit_count)
             self.by_item = adjacency(items, units, len(self.weights))
         self.apart = Adjacency(np.zeros(self.unit_count + 1, np.int32), np.empty(0, np.int32))
@@ -123,14 +123,14 @@ class _Encoding:
         totals["follow_chance"] = min(1, (40 / self.unit_count) ** 2)
         return chain
 
-    def first_groups(self, chain: Chain) -> Array:
+    def first_groups(self, chain: Chain) -> IntArray:
         design = np.empty(self.unit_count + len(self.weights), np.int32)
         nearest = np.zeros((self.unit_count, NEAREST), np.int32)
         common = np.zeros((2, self.unit_count + 1), np.int32)
         cluster(chain, design, nearest, np.zeros(nearest.shape), common)
         return design
 
-    def encoded(self, solution: Solution) -> Array:
+    def encoded(self, solution: Solution) -> IntArray:
         design = np.empty(self.unit_count + len(self.weights), np.int32)
         design[self.problem.unit_of] = solution.machine_cell
         design[self.unit_count :][slice(None) if self.item_of is None else self.item_of] = (
@@ -138,7 +138,7 @@ class _Encoding:
         )
         return design
 
-    def decoded(self, design: Array) -> Solution:
+    def decoded(self, design: IntArray) -> Solution:
         part_cell = design[self.unit_count :]
         if self.item_of is not None:
             part_cell = part_cell[self.item_of]
@@ -202,7 +202,7 @@ def search(problem: MatrixProblem, run: MatrixRun, params: SearchParams) -> None
     run.pool.extend(optima.reshape(-1, encoding.unit_count)[:, problem.unit_of])
 
 
-def _share(leader: Array, value: float, chains: list[Chain], bests: list[Array]) -> None:
+def _share(leader: IntArray, value: float, chains: list[Chain], bests: list[IntArray]) -> None:
     for chain, best in zip(chains, bests, strict=True):
         totals = chain.totals[0]
         if totals["best_value"] < value:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen.pricer import Relaxation
 from cfp.models.matrix.colgen.table import IncidenceTable
@@ -16,7 +16,7 @@ _REAL_DOUBT = 0.01
 _MIN_LOSS = 1e-3
 
 
-def undecided_pairs(table: IncidenceTable) -> Array:
+def undecided_pairs(table: IncidenceTable) -> BoolArray:
     fit = table.sizes[:, None] + table.sizes <= table.max_size
     return np.triu(fit & ~table.conflicts, 1)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.isolation import run_model
 from cfp.models.matrix.colgen.duals import Duals
@@ -22,16 +22,16 @@ class Candidates(NamedTuple):
     Listing sets, not whole cells, keeps the list short where many parts are indifferent.
     """
 
-    sets: Array
-    certain: Array
-    optional: Array
+    sets: BoolArray
+    certain: BoolArray
+    optional: BoolArray
 
     @property
     def row_count(self) -> int:
         return int(self.optional.sum()) + len(self.sets)
 
 
-def candidates_over(scoring: Scoring, duals: Duals, sets: Array, threshold: int) -> Candidates:
+def candidates_over(scoring: Scoring, duals: Duals, sets: BoolArray, threshold: int) -> Candidates:
     """Leave open only the choices that can keep a cell's reduced cost over `threshold`."""
     table = scoring.table
     worth = scoring.of(sets) * duals.scale - duals.copies

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.models.matrix.colgen.portfolio import PricingResult
 from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
 from cfp.models.matrix.colgen.tabu_pricing import DenseTabuPricing
@@ -16,21 +16,21 @@ TabuPricing = DenseTabuPricing | SparseTabuPricing
 class ColumnPool:
     """Sets have their rows in the table's `order`, and `tabu` has the duals to price them at."""
 
-    def __init__(self, sets: Array) -> None:
+    def __init__(self, sets: BoolArray) -> None:
         self._sets = sets
         self._favourites = sets[:0]
 
-    def over(self, tabu: TabuPricing, threshold: int) -> Array:
+    def over(self, tabu: TabuPricing, threshold: int) -> BoolArray:
         return self._sets[tabu.improved(self._sets, 0)[1] > threshold]
 
     def best(self, tabu: TabuPricing, threshold: int) -> PricingResult:
         return self._best_of(self._sets, tabu, threshold)
 
-    def best_favourites(self, tabu: TabuPricing, threshold: int) -> Array:
+    def best_favourites(self, tabu: TabuPricing, threshold: int) -> BoolArray:
         """Looks only at those that did best when all were last priced."""
         return self._best_of(self._favourites, tabu, threshold).sets
 
-    def _best_of(self, sets: Array, tabu: TabuPricing, threshold: int) -> PricingResult:
+    def _best_of(self, sets: BoolArray, tabu: TabuPricing, threshold: int) -> PricingResult:
         reduced_costs = tabu.improved(sets, 0)[1]
         top = np.arange(len(sets))
         if len(sets) > _FAVOURITES:

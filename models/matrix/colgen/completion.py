@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.matrix.solution import Solution
 from cfp.models.matrix.colgen.scoring import Scoring
 
 
-def completions(scoring: Scoring, sets: Array) -> Iterator[Solution]:
+def completions(scoring: Scoring, sets: BoolArray) -> Iterator[Solution]:
     """Designs for a partition of the rows, among them the best that the limits allow."""
     table = scoring.table
     problem = scoring.table.problem
@@ -26,8 +26,8 @@ def completions(scoring: Scoring, sets: Array) -> Iterator[Solution]:
             yield table.solution(sets.argmax(axis=0), _assigned(all_scores, needs))
 
 
-def _assigned(scores: Array, needs: Array) -> Array:
-    cell_of: Array = scores.argmax(axis=0)
+def _assigned(scores: IntArray, needs: IntArray) -> IntArray:
+    cell_of: IntArray = scores.argmax(axis=0)
     if (np.bincount(cell_of, minlength=len(needs)) < needs).any():
         from scipy.optimize import linear_sum_assignment
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel
 from cfp.models.matrix.colgen.duals import (
@@ -34,10 +34,10 @@ _SPLIT_ROW = 16
 class Walk(NamedTuple):
     """One thread's search. Level d holds a set of d rows and the next row that it may take."""
 
-    state: Array
-    levels: Array
-    worth: Array  # by level and class; the last row stays zero
-    sets: Array  # the finds, as a ring
+    state: RecordArray
+    levels: RecordArray
+    worth: IntArray  # by level and class; the last row stays zero
+    sets: BoolArray  # the finds, as a ring
 
 
 class DepthFirst:
@@ -101,7 +101,11 @@ def _layer(prices: DensePricing, size: int) -> int:
 
 @inner
 def _extend(
-    worth: Array, weights: Array, completion_with: Array, completion_without: Array, into: Array
+    worth: IntArray,
+    weights: IntArray,
+    completion_with: IntArray,
+    completion_without: IntArray,
+    into: IntArray,
 ) -> tuple[int, int, int]:
     """In one pass: the worth with a row added, its bound, and the bound without that row."""
     narrow = worth.dtype.type

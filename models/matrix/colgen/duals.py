@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.models.matrix.colgen.scoring import Scoring
@@ -38,8 +38,8 @@ class Duals(NamedTuple):
     """
 
     scale: int
-    rows: Array
-    copies: Array
+    rows: IntArray
+    copies: IntArray
     cell: int
     overflow: int
 
@@ -47,17 +47,17 @@ class Duals(NamedTuple):
 class DensePricing(NamedTuple):
     """Rows are in the order of the search, and classes are multiplied by their copies."""
 
-    weights: Array  # rows × classes
-    base: Array  # by class: minus its dual
+    weights: IntArray  # rows × classes
+    base: IntArray  # by class: minus its dual
     # By places left, row r and class: the most that so many rows from r on can add, net of their
     # duals.
-    completion_bounds: Array
-    duals: Array  # by row
-    credit: Array  # by row r: what the negative duals from r on can add
-    sizes: Array
-    size_left: Array  # by row r: the total size from r on
-    conflicts: Array
-    copies: Array
+    completion_bounds: IntArray
+    duals: IntArray  # by row
+    credit: IntArray  # by row r: what the negative duals from r on can add
+    sizes: IntArray
+    size_left: IntArray  # by row r: the total size from r on
+    conflicts: BoolArray
+    copies: IntArray
     padded_copies: IntArray  # padded like the weights
     log_copies: IntArray  # their log₂, rounded up
     overflow: int  # its dual
@@ -68,7 +68,7 @@ class DensePricing(NamedTuple):
     has_conflicts: bool
 
 
-def rounded(scoring: Scoring, vector: Array) -> Duals:
+def rounded(scoring: Scoring, vector: FloatArray) -> Duals:
     """Scale an LP's duals and round them up."""
     table = scoring.table
     rows, (cell, overflow), copies = np.split(vector, [len(table.sizes), table.first_class])
@@ -84,7 +84,7 @@ def rounded(scoring: Scoring, vector: Array) -> Duals:
     fine = 4 * (len(rows) + int(table.copies.sum()) + table.problem.most_cells)
     scale = int(min(max(fine, 2**30 // size), 2**60 // total))
 
-    def up(values: Array) -> Array:
+    def up(values: FloatArray) -> IntArray:
         return np.asarray(np.ceil(values * scale), np.int64)
 
     return Duals(scale, up(rows), up(copies), int(up(cell)), max(0, int(up(overflow))))
@@ -118,12 +118,12 @@ def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePr
     kind = np.int32 if size < _NARROW else np.int64
     width = -(-len(table.copies) // _LANES) * _LANES
 
-    def padded(values: Array) -> Array:
+    def padded(values: IntArray) -> IntArray:
         wide = np.zeros((*values.shape[:-1], width), kind)
         wide[..., : values.shape[-1]] = values
         return wide
 
-    completion_bounds = scaled[None, :0]
+    completion_bounds: IntArray = scaled[None, :0]
     if exact:
         completion_bounds = _completion_bounds(scaled, row_duals, table.max_size)
     return DensePricing(
@@ -147,7 +147,7 @@ def dense_pricing(scoring: Scoring, duals: Duals, exact: bool = True) -> DensePr
     )
 
 
-def _completion_bounds(weights: Array, duals: Array, max_size: int) -> Array:
+def _completion_bounds(weights: IntArray, duals: IntArray, max_size: int) -> IntArray:
     """The last layer is for any number of rows. Those before it are for 0, 1, 2 and so on."""
     gains = np.maximum(weights, 0)
     # A row's dual is spread over its gains. Any shares that sum to no more than it are valid.
@@ -162,14 +162,14 @@ def _completion_bounds(weights: Array, duals: Array, max_size: int) -> Array:
     return np.stack([*layers, _suffix_sums(net)])
 
 
-def _suffix_sums(values: Array) -> Array:
+def _suffix_sums(values: IntArray) -> IntArray:
     sums = np.zeros((len(values) + 1, *values.shape[1:]), np.int64)
     sums[:-1] = np.cumsum(values[::-1], axis=0)[::-1]
     return sums
 
 
 @inner
-def positive_sum(first: Array, second: Array) -> int:
+def positive_sum(first: IntArray, second: IntArray) -> int:
     """Σ max(0, first + second), kept in the arrays' own width so that it vectorises."""
     narrow = first.dtype.type
     total = narrow(0)
@@ -184,7 +184,9 @@ def overflow_cost(prices: DensePricing, size: int) -> int:
 
 
 @inner
-def may_top_up(prices: DensePricing, first: Array, second: Array, needed: int, lead: int) -> bool:
+def may_top_up(
+    prices: DensePricing, first: IntArray, second: IntArray, needed: int, lead: int
+) -> bool:
     """False only if `top_up` would lose all of the `lead`. Unlike that, it vectorises."""
     narrow = first.dtype.type
     copies = prices.padded_copies
@@ -201,7 +203,7 @@ def may_top_up(prices: DensePricing, first: Array, second: Array, needed: int, l
 
 
 @outlined
-def top_up(copies: Array, first: Array, second: Array, needed: int) -> int:
+def top_up(copies: IntArray, first: IntArray, second: IntArray, needed: int) -> int:
     """What a cell loses by taking its least bad copies until it has `needed`: 0 or less.
 
     A class is worth first + second. Its share a copy is rounded up, which keeps bounds valid.

@@ -13,7 +13,7 @@ Given its rows, a cell's best parts follow from the duals, so pricing searches o
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
 from cfp.models.matrix.colgen.table import IncidenceTable
 from cfp.models.partitions import unseen
@@ -37,7 +37,7 @@ class SimplexMaster:
         self._sets = np.zeros((0, len(table.sizes)), bool)  # by column
         self._known: set[bytes] = set()
 
-    def relax(self, centre: Array, seeds: Array) -> Relaxation:
+    def relax(self, centre: FloatArray, seeds: BoolArray) -> Relaxation:
         """Generate columns until the duals close the node or the LP is optimal."""
         pricer = self._pricer
         shares = np.zeros(0)
@@ -69,7 +69,7 @@ class SimplexMaster:
         shares = np.pad(shares, (0, len(self._sets) - len(shares)))
         return Relaxation(self._sets, shares, centre, self._lp.value_without)
 
-    def _generate(self, duals: Array, used: Array, exact: bool, is_slow: bool) -> int:
+    def _generate(self, duals: FloatArray, used: BoolArray, exact: bool, is_slow: bool) -> int:
         # The sets in use need no search to be worth another look: their best parts have changed.
         added = self._add(used, duals)
         for sets in self._pricer.price_heuristically(duals, used):
@@ -83,7 +83,9 @@ class SimplexMaster:
             added += self._add(self._pricer.price_exactly(duals, to_the_end=due), duals)
         return added
 
-    def _add(self, sets: Array, duals: Array, min_reduced_cost: float = _MIN_REDUCED_COST) -> int:
+    def _add(
+        self, sets: BoolArray, duals: FloatArray, min_reduced_cost: float = _MIN_REDUCED_COST
+    ) -> int:
         """Add for each set of rows its best cell at these duals. Returns how many were new."""
         table = self._pricer.table
         scores = sets @ self._weights
@@ -98,9 +100,9 @@ class SimplexMaster:
         return len(new)
 
 
-def best_copies(table: IncidenceTable, sets: Array, worth: Array) -> Array:
+def best_copies(table: IncidenceTable, sets: BoolArray, worth: FloatArray) -> IntArray:
     """How many copies of each class each set takes: all that gain, then the least bad it needs."""
-    taken: Array = (worth > 0) * table.copies
+    taken: IntArray = (worth > 0) * table.copies
     short = np.maximum(table.min_copies, ~sets.any(axis=1)) - taken.sum(axis=1)
     if (lacking := np.flatnonzero(short > 0)).size:
         order = np.argsort(-worth[lacking], axis=1, kind="stable")

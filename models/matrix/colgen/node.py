@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
@@ -31,22 +31,22 @@ class Node:
 
     table: IncidenceTable
     bound: Fraction
-    seeds: Array
+    seeds: BoolArray
     # The members' duals, then those of a cell, of overflow and of the classes; in ones.
-    duals: tuple[Array, Array] | None = None
+    duals: tuple[FloatArray, FloatArray] | None = None
     depth: int = 0
-    shortlist: Array | None = None
+    shortlist: BoolArray | None = None
 
     @property
     def is_whole_problem(self) -> bool:
         return self.depth == 0 and self.shortlist is None
 
-    def first_duals(self, scoring: Scoring, best: Solution | None) -> Array:
+    def first_duals(self, scoring: Scoring, best: Solution | None) -> FloatArray:
         """The parent's, or else half of what each row and copy scores in the best design."""
         table = self.table
         if self.duals is not None:
             by_member, rest = self.duals
-            inherited: Array = np.hstack([np.bincount(table.row_of, by_member), rest])
+            inherited: FloatArray = np.hstack([np.bincount(table.row_of, by_member), rest])
             return inherited * scoring.linear.reward
         if best is None:
             return np.zeros(table.first_class + len(table.copies))
@@ -61,7 +61,7 @@ class Node:
         # With a negative dual, a copy or its row would pay in every small cell at once.
         pays = by_copy > 0
         families = np.bincount(copy_cell[pays], minlength=best.cell_count)
-        by_member = np.bincount(members, earned * pays[copies], len(member_cell))
+        by_member = np.bincount(members, earned * pays[copies], len(member_cell)).astype(float)
         by_row = np.bincount(table.row_of, by_member - penalty * families[member_cell])
         by_class = np.bincount(table.class_of, by_copy * pays) / table.copies
         return np.hstack([by_row / 2, 0, 0, by_class / 2])
@@ -80,7 +80,7 @@ class Node:
             seeds=ranked[first[:_MAX_SEEDS]][:, table.row_of],
         )
 
-    def with_shortlist(self, sets: Array | None) -> "Node":
+    def with_shortlist(self, sets: BoolArray | None) -> "Node":
         return (
             self if sets is None else replace(self, shortlist=sets.take(self.table.row_of, axis=1))
         )
@@ -95,10 +95,10 @@ def root_node(problem: MatrixProblem, run: MatrixRun) -> Node:
     return Node(table, problem.objective.ideal, _seeds(table, run))
 
 
-def _seeds(table: IncidenceTable, run: MatrixRun) -> Array:
+def _seeds(table: IncidenceTable, run: MatrixRun) -> BoolArray:
     """The empty set, the cells of the best design, and the commonest ones of the search's pool."""
 
-    def cells_of(designs: Array) -> list[bytes]:
+    def cells_of(designs: IntArray) -> list[bytes]:
         cells = designs[..., None, :] == np.arange(designs.max() + 1)[:, None]
         return list(map(bytes, cells[cells.any(axis=-1)]))
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.jit.compiler import inner
 from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
@@ -11,20 +11,20 @@ from cfp.models.matrix.colgen.scoring import Scoring
 class SparsePricing(NamedTuple):
     """Rows are in the table's `order`, and every price is for the whole of a class."""
 
-    row_start: Array
-    row_class: Array
-    row_count: Array
-    class_start: Array
-    class_row: Array
-    class_count: Array
-    degree: Array  # by class, as are the next four
-    gain: Array  # for a one inside
-    cost: Array  # for each machine of the cell
-    base: Array  # minus its dual
-    copies: Array
-    duals: Array  # by row
-    sizes: Array
-    conflicts: Array
+    row_start: IntArray
+    row_class: IntArray
+    row_count: IntArray
+    class_start: IntArray
+    class_row: IntArray
+    class_count: IntArray
+    degree: IntArray  # by class, as are the next four
+    gain: IntArray  # for a one inside
+    cost: IntArray  # for each machine of the cell
+    base: IntArray  # minus its dual
+    copies: IntArray
+    duals: IntArray  # by row
+    sizes: IntArray
+    conflicts: BoolArray
 
 
 def sparse_pricing(scoring: Scoring, duals: Duals) -> SparsePricing:

@@ -14,7 +14,7 @@ owes what it is short of now; then its zeros win back what that sum would fall u
 is the same kind of function, of the zeros that join.
 """
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.compiler import inner, outlined
 from cfp.models.matrix.colgen.ones import SparsePricing, margin
 from cfp.models.matrix.colgen.size_walk import NOT_LISTED, SizeWalk
@@ -146,7 +146,7 @@ def fill_pairs(ones: SparsePricing, walk: SizeWalk, depth: int) -> int:
 
 
 @inner
-def _largest_sum(bonus: Array, prices: Array, length: int, count: int, lowest: int) -> int:
+def _largest_sum(bonus: IntArray, prices: IntArray, length: int, count: int, lowest: int) -> int:
     """No less than the sum of the `count` largest of bonus + price.
 
     For any level, that sum is at most count × level + all that stands above it. Seeking a good

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core import clock
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.models.matrix.colgen.depth_first_pricing import DepthFirst
 from cfp.models.matrix.colgen.duals import Duals, dense_pricing
 from cfp.models.matrix.colgen.pricing_by_size import BySize, fits
@@ -31,7 +31,7 @@ _BRUTE_FORCE = 10**10
 class PricingResult(NamedTuple):
     """If `complete`, no set has a reduced cost over `threshold`, other than those listed."""
 
-    sets: Array
+    sets: BoolArray
     threshold: int
     complete: bool
 

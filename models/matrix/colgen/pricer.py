@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.jit.draws import new_stream
 from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen.column_pool import ColumnPool, TabuPricing
@@ -53,17 +53,17 @@ class Proof(NamedTuple):
 class Relaxation(NamedTuple):
     """Where a relaxation ended: its sets, the share of each in its solution, and its duals."""
 
-    sets: Array
-    shares: Array
-    duals: Array
+    sets: BoolArray
+    shares: FloatArray
+    duals: FloatArray
     # The LP's optimum without some of the sets, where that is cheap to find.
-    value_without: Callable[[Array], float] | None = None
+    value_without: Callable[[BoolArray], float] | None = None
 
 
 class ColumnsInGap(NamedTuple):
     """Every set with a reduced cost over `threshold` at `duals`; None if they are too many."""
 
-    sets: Array | None
+    sets: BoolArray | None
     duals: Duals
     threshold: int
 
@@ -81,7 +81,7 @@ class Pricer:
         self,
         scoring: Scoring,
         run: MatrixRun,
-        shortlist: Array | None,
+        shortlist: BoolArray | None,
         on_proof: Callable[[Proof], None],
         portfolio: PricingPortfolio,
         patience: float = math.inf,
@@ -130,7 +130,7 @@ class Pricer:
         is_over = self.run.over or (self.stalled and self.run.elapsed > self._give_up_at)
         return self.closed or is_over or self.run.value != self._value
 
-    def new_lp(self, copies: Array) -> "BoxstepLp":
+    def new_lp(self, copies: IntArray) -> "BoxstepLp":
         """An LP with the table's rows, and these classes if any."""
         from cfp.models.boxstep_lp import BoxstepLp
 
@@ -139,7 +139,7 @@ class Pricer:
         cells = range(problem.fewest_cells, problem.most_cells + 1)
         return BoxstepLp(len(table.sizes), cells, table.overflow.most, copies, self.scoring.unit)
 
-    def offer_rounding(self, sets: Array, shares: Array) -> None:
+    def offer_rounding(self, sets: BoolArray, shares: FloatArray) -> None:
         if shares.any():
             partition = rounded_partition(sets[shares > 0], shares[shares > 0])
             for solution in completions(self.scoring, partition):
@@ -155,7 +155,7 @@ class Pricer:
         gap = estimate - self.linear.target
         return self.proof is not None and self.proof.score - estimate < _TAIL * gap
 
-    def price_heuristically(self, vector: Array, used: Array) -> Iterator[Array]:
+    def price_heuristically(self, vector: FloatArray, used: BoolArray) -> Iterator[BoolArray]:
         """Improving sets from ever longer searches. Take only as many rounds as are needed."""
         duals = rounded(self.scoring, vector)
         tabu = self._tabu_at(duals)
@@ -171,7 +171,7 @@ class Pricer:
             if self.run.over:
                 return
 
-    def price_exactly(self, vector: Array, to_the_end: bool) -> Array:
+    def price_exactly(self, vector: FloatArray, to_the_end: bool) -> BoolArray:
         """The best sets. Unless told to go `to_the_end`, stop at the first finds."""
         run = self.run
         began = self.run.elapsed
@@ -200,7 +200,7 @@ class Pricer:
             self._prove(duals._replace(cell=finds.threshold))
         return self._restored(finds.sets)
 
-    def price_exactly_with_a_pool(self, vector: Array) -> Array:
+    def price_exactly_with_a_pool(self, vector: FloatArray) -> BoolArray:
         """Like `price_exactly`, at duals that may be final, and also keep the sets in their gap.
 
         If they are final, that is the shortlist. If not, it has most of the sets still wanted.
@@ -283,6 +283,6 @@ class Pricer:
             self.scoring, duals, self.streams
         )
 
-    def _restored(self, sets: Array) -> Array:
+    def _restored(self, sets: BoolArray) -> BoolArray:
         """Sets in the table's own order of rows."""
         return sets.take(self.table.places, axis=1)

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE, Duals, top_up
@@ -105,7 +105,7 @@ class BySize:
         walk.state["work"] = 0
         return self._filling_work
 
-    def _most_earned(self, outside: Array, size: int) -> int:
+    def _most_earned(self, outside: IntArray, size: int) -> int:
         """What the classes of parts would earn if each had as many of its ones inside as fit."""
         ones = self._ones
         at_best = outside + ones.gain * np.minimum(ones.degree, size)

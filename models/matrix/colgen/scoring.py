@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.models.matrix.colgen.table import IncidenceTable
 
@@ -16,10 +16,10 @@ class Scoring:
         self.table = table
         self.linear = linear
         # A cell pays the penalty for all its area, so a one inside earns that back too.
-        self.per_one: Array = table.gains * (linear.reward + linear.penalty)
+        self.per_one: IntArray = table.gains * (linear.reward + linear.penalty)
 
     @cached_property
-    def weights(self) -> Array:
+    def weights(self) -> IntArray:
         """Rows × classes, for a small table."""
         table = self.table
         (rows, classes, counts) = self.table.ones
@@ -34,17 +34,17 @@ class Scoring:
         return self.linear.reward * max(problem.objective.total_weight / problem.instance.ones, 1)
 
     @cached_property
-    def dual_scale(self) -> Array:
+    def dual_scale(self) -> FloatArray:
         """How far each dual is likely to move."""
         table = self.table
         (rows, classes, counts) = self.table.ones
         ones = np.bincount(rows, counts * table.copies[classes], len(table.sizes))
         by_row = np.sqrt(np.maximum(ones / 5, 1))
         by_class = np.maximum(table.gains * self.linear.reward / self.unit, 0.1)
-        in_ones: Array = np.hstack([by_row, by_row.mean(), 0, by_class])
+        in_ones: FloatArray = np.hstack([by_row, by_row.mean(), 0, by_class])
         return in_ones * self.unit
 
-    def of(self, sets: Array) -> Array:
+    def of(self, sets: BoolArray) -> IntArray:
         """Sets × classes: each set's score with one copy of each class."""
         table = self.table
         (start, classes, counts) = self.table.by_row
@@ -56,7 +56,7 @@ class Scoring:
         cells = np.repeat(owners, lengths) * shape[1] + classes[ats]
         inside = np.bincount(cells, counts[ats], shape[0] * shape[1]).astype(np.int64)
         areas = self.linear.penalty * (sets @ table.sizes)
-        scores: Array = inside.reshape(shape) * self.per_one - areas[:, None]
+        scores: IntArray = inside.reshape(shape) * self.per_one - areas[:, None]
         return scores
 
     def magnitude(self, scale: float, copies: Array) -> float:
@@ -80,12 +80,12 @@ class Scoring:
         return by_row * float(table.degrees.max() + 2) * table.max_size
 
     @cached_property
-    def _extremes(self) -> tuple[Array, Array]:
+    def _extremes(self) -> tuple[FloatArray, FloatArray]:
         """By class: its positive weights, and the most that its ones earn or its area costs."""
         table = self.table
         (rows, classes, counts) = self.table.ones
         per_one = self.per_one.astype(float)
         penalty = float(self.linear.penalty)
         weights = counts * per_one[classes] - penalty * table.sizes[rows]
-        gains = np.bincount(classes, np.maximum(weights, 0), len(per_one))
+        gains = np.bincount(classes, np.maximum(weights, 0), len(per_one)).astype(float)
         return gains, np.maximum(per_one * table.degrees, penalty * len(table.row_of))

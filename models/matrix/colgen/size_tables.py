@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.models.matrix.colgen.duals import IMPOSSIBLE
 from cfp.models.matrix.colgen.ones import SparsePricing, margin, worth
@@ -25,14 +25,14 @@ _PRICE_ROUNDS = 2
 
 
 class SizeTables(NamedTuple):
-    slopes: Array  # α(c, T), at a class's place + c × stride + T
-    place: Array
-    stride: Array  # 0 for a class that cannot gain at this size
-    first: Array  # α(0, T)
-    alone: Array  # by row: twice what it adds with no partner, to the empty set
-    neighbours: Array  # by row: the others, largest bonus first
-    bonus: Array  # by row, for each of its neighbours, with that one's price
-    prices: Array  # by row, as a partner
+    slopes: IntArray  # α(c, T), at a class's place + c × stride + T
+    place: IntArray
+    stride: IntArray  # 0 for a class that cannot gain at this size
+    first: IntArray  # α(0, T)
+    alone: IntArray  # by row: twice what it adds with no partner, to the empty set
+    neighbours: IntArray  # by row: the others, largest bonus first
+    bonus: IntArray  # by row, for each of its neighbours, with that one's price
+    prices: IntArray  # by row, as a partner
 
 
 def slope_count(table: IncidenceTable) -> int:

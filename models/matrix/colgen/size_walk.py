@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray
+from cfp.core.arrays import BoolArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.models.matrix.colgen.table import IncidenceTable
 
@@ -21,24 +21,24 @@ _SLOT = whole_fields("alone", "gain_bound", "weight", "is_kept")
 class SizeWalk(NamedTuple):
     """Level d has a set of d rows, and the rows that are still free there, each in a slot."""
 
-    state: Array
-    levels: Array
-    free: Array  # by level and slot
-    slots: Array
-    slot_of: Array  # by row; −1 unless it is free at the level in hand
-    inside: Array  # by class: its ones in the set
-    met: Array  # the classes with a one in the set
-    alive: Array  # the classes that the free rows can still add to
+    state: RecordArray
+    levels: RecordArray
+    free: IntArray  # by level and slot
+    slots: RecordArray
+    slot_of: IntArray  # by row; −1 unless it is free at the level in hand
+    inside: IntArray  # by class: its ones in the set
+    met: IntArray  # the classes with a one in the set
+    alive: IntArray  # the classes that the free rows can still add to
     margins: IntArray  # scratch, by class
     zeros: IntArray  # by class; whoever writes to it clears it again
     # Scratch for one class: the slots of its free rows, their counts, and those by slot.
     member_slots: IntArray
     member_counts: IntArray
     count_of_slot: IntArray
-    bonus: Array  # by two slots
-    prices: Array  # by slot
-    top: Array
-    sets: Array  # the finds, as a ring
+    bonus: IntArray  # by two slots
+    prices: IntArray  # by slot
+    top: IntArray
+    sets: BoolArray  # the finds, as a ring
 
 
 def new_walk(table: IncidenceTable, threshold: int, capacity: int, may_turn: bool) -> SizeWalk:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
@@ -26,9 +26,9 @@ _STATE = whole_fields("near", "cheap", "size", "paid", "work", "smallest", "larg
 
 
 class _SizeLimits(NamedTuple):
-    cheapest: Array  # the classes, by rising dual
-    cheap_counts: Array  # by size of the set: how many of those must be near
-    charges: Array  # by size: for overflow
+    cheapest: IntArray  # the classes, by rising dual
+    cheap_counts: IntArray  # by size of the set: how many of those must be near
+    charges: IntArray  # by size: for overflow
     min_size: int
     max_size: int
     min_copies: int
@@ -38,29 +38,31 @@ class _SizeLimits(NamedTuple):
 class _Cell(NamedTuple):
     """One thread's set of rows. The arrays from `near` on are by slot."""
 
-    state: Array
-    chosen: Array
-    tabu_until: Array
-    changes: Array  # by row: what its ones gain if it is flipped
-    slot_of: Array  # by class, or −1
-    near: Array
-    worth: Array
-    cost: Array
-    copies: Array
-    zeros: Array
+    state: RecordArray
+    chosen: IntArray
+    tabu_until: IntArray
+    changes: IntArray  # by row: what its ones gain if it is flipped
+    slot_of: IntArray  # by class, or −1
+    near: IntArray
+    worth: IntArray
+    cost: IntArray
+    copies: IntArray
+    zeros: IntArray
 
 
 class SparseTabuPricing:
     """Like `DenseTabuPricing`, with a random stream for each thread."""
 
-    def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
+    def __init__(self, scoring: Scoring, duals: Duals, streams: list[IntArray]) -> None:
         self._scoring = scoring
         self._duals = duals
         self._streams = streams
         self._ones = sparse_pricing(scoring, duals)
         self._cheapest = np.argsort(duals.copies)
 
-    def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
+    def improved(
+        self, starts: BoolArray, patience: int, swaps: bool = False
+    ) -> tuple[BoolArray, IntArray]:
         sets = np.array(starts, order="C")
         reduced_costs = np.empty(len(starts), np.int64)
         ones = self._ones
@@ -82,7 +84,7 @@ class SparseTabuPricing:
                 other.result()
         return sets, reduced_costs
 
-    def covered(self, sets: Array, shares: Array) -> Array:
+    def covered(self, sets: BoolArray, shares: FloatArray) -> FloatArray:
         """How much of each class the best cells of the sets take, at these shares."""
         covered = np.zeros(len(self._cheapest))
         rules = self._rules(ahead=False)
@@ -158,7 +160,7 @@ def _resize(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, size: int) -> 
 
 
 @outlined
-def _load(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, members: Array) -> int:
+def _load(ones: SparsePricing, rules: _SizeLimits, cell: _Cell, members: BoolArray) -> int:
     state = cell.state[0]
     size = 0
     for slot in range(state.near):
@@ -233,11 +235,11 @@ def _improve_all(
     ones: SparsePricing,
     rules: _SizeLimits,
     cell: _Cell,
-    sets: Array,
-    reduced_costs: Array,
+    sets: BoolArray,
+    reduced_costs: IntArray,
     patience: int,
     swaps: bool,
-    stream: Array,
+    stream: IntArray,
 ) -> None:
     state = cell.state[0]
     for start in range(len(sets)):
@@ -273,7 +275,12 @@ def _improve_all(
 
 @kernel
 def _cover(
-    ones: SparsePricing, rules: _SizeLimits, cell: _Cell, sets: Array, shares: Array, covered: Array
+    ones: SparsePricing,
+    rules: _SizeLimits,
+    cell: _Cell,
+    sets: BoolArray,
+    shares: FloatArray,
+    covered: FloatArray,
 ) -> None:
     """A cell that is short of copies is taken to find them all in its least bad class."""
     state = cell.state[0]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray
 from cfp.models.matrix.colgen.duals import rounded
 from cfp.models.matrix.colgen.pricer import Pricer, Relaxation
 from cfp.models.matrix.colgen.sparse_tabu_pricing import SparseTabuPricing
@@ -64,10 +64,10 @@ _THOROUGH = _Effort(30, 4)
 class _Point(NamedTuple):
     """Duals, and the LP's optimum there. That is over the sets known, so it proves nothing."""
 
-    duals: Array
+    duals: FloatArray
     estimate: float
-    pressed: Array
-    surplus: Array  # by class: how much more than once the LP's solution covers it
+    pressed: BoolArray
+    surplus: FloatArray  # by class: how much more than once the LP's solution covers it
     is_priced_exactly: bool = False
 
 
@@ -75,7 +75,7 @@ class SubgradientMaster:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer = pricer
         table = pricer.table
-        self._lp = pricer.new_lp(np.zeros(0))
+        self._lp = pricer.new_lp(np.zeros(0, np.int64))
         self._lp.limit_surplus(len(table.sizes), _MAX_SURPLUS)
         self._known: set[bytes] = set()
         self._step = 0
@@ -85,7 +85,7 @@ class SubgradientMaster:
         self._sets = np.zeros((0, len(table.sizes)), bool)
         self._shares = np.zeros(0)
 
-    def relax(self, centre: Array, seeds: Array) -> Relaxation:
+    def relax(self, centre: FloatArray, seeds: BoolArray) -> Relaxation:
         """Improve the duals until they close the node or the steps no longer help."""
         pricer = self._pricer
         first_class = self._pricer.table.first_class
@@ -132,7 +132,7 @@ class SubgradientMaster:
         """Scores are whole, so half a unit under the target leaves room for rounding the duals."""
         return point.estimate < self._pricer.linear.target - 0.5 and not point.is_priced_exactly
 
-    def _step_from(self, point: _Point, pace: float) -> Array:
+    def _step_from(self, point: _Point, pace: float) -> FloatArray:
         """A class that is covered more than once gets dearer."""
         pricer = self._pricer
         first_class = self._pricer.table.first_class
@@ -154,7 +154,7 @@ class SubgradientMaster:
                 break
         return point._replace(is_priced_exactly=True)
 
-    def _point(self, duals: Array, effort: _Effort) -> _Point:
+    def _point(self, duals: FloatArray, effort: _Effort) -> _Point:
         """Solve the rows' LP at the classes' part of these duals."""
         pricer = self._pricer
         table = self._pricer.table
@@ -179,9 +179,11 @@ class SubgradientMaster:
             if rounds < 0 or is_late or not any(map(self._add, finds)):
                 break
         covered = cells.covered(used.take(table.order, axis=1), optimum.shares[optimum.shares > 0])
-        return _Point(duals, optimum.value + by_class @ table.copies, optimum.pressed, covered - 1)
+        return _Point(
+            duals, optimum.value + float(by_class @ table.copies), optimum.pressed, covered - 1
+        )
 
-    def _add(self, sets: Array) -> int:
+    def _add(self, sets: BoolArray) -> int:
         sets = sets[unseen(sets, np.ones(len(sets), bool), self._known)]
         if len(sets):
             self._lp.add(np.zeros(len(sets)), self._pricer.table.entries(sets))

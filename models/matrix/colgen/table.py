@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.errors import TooLargeError
 from cfp.core.limits import tied_units
 from cfp.core.matrix.problem import MatrixProblem
@@ -29,36 +29,36 @@ _SMALL = 2_000_000
 class Counts(NamedTuple):
     """The table's entries: how many of a row's members one copy of a class visits, if any."""
 
-    rows: Array
-    classes: Array
-    counts: Array
+    rows: IntArray
+    classes: IntArray
+    counts: IntArray
 
 
 class SparseLines(NamedTuple):
     """Line n has the `counts` at the `others` from `start[n]` to `start[n + 1]`."""
 
-    start: Array
-    others: Array
-    counts: Array
+    start: IntArray
+    others: IntArray
+    counts: IntArray
 
 
 @dataclass(frozen=True)
 class IncidenceTable:
     problem: MatrixProblem
     transposed: bool
-    row_of: Array  # by machine, or by part if transposed
-    class_of: Array  # by part, or by machine if transposed
+    row_of: IntArray  # by machine, or by part if transposed
+    class_of: IntArray  # by part, or by machine if transposed
     ones: Counts
-    sizes: Array  # by row
-    copies: Array  # by class
-    gains: Array  # by class: the weight of one of its ones
-    conflicts: Array  # rows × rows: which may not share a cell
+    sizes: IntArray  # by row
+    copies: IntArray  # by class
+    gains: IntArray  # by class: the weight of one of its ones
+    conflicts: BoolArray  # rows × rows: which may not share a cell
     min_size: int
     max_size: int
     min_copies: int
 
     @cached_property
-    def loads(self) -> Array:
+    def loads(self) -> IntArray:
         """The weight of each row's ones."""
         loads = np.zeros_like(self.sizes)
         (rows, classes, counts) = self.ones
@@ -66,7 +66,7 @@ class IncidenceTable:
         return loads
 
     @cached_property
-    def degrees(self) -> Array:
+    def degrees(self) -> IntArray:
         """The ones of one copy of each class."""
         return np.bincount(self.ones.classes, self.ones.counts, len(self.copies)).astype(np.int64)
 
@@ -75,12 +75,12 @@ class IncidenceTable:
         return len(self.sizes) * len(self.copies) <= _SMALL
 
     @cached_property
-    def order(self) -> Array:
+    def order(self) -> IntArray:
         """The rows, heaviest first, which is the order that prunes pricing soonest."""
         return np.argsort(-self.loads, kind="stable")
 
     @cached_property
-    def places(self) -> Array:
+    def places(self) -> IntArray:
         """Where each row stands in `order`."""
         return np.argsort(self.order)
 
@@ -96,7 +96,7 @@ class IncidenceTable:
         return _lists(classes, self.places[rows], counts, len(self.copies))
 
     @cached_property
-    def ordered_conflicts(self) -> Array:
+    def ordered_conflicts(self) -> BoolArray:
         return np.ascontiguousarray(self.conflicts[np.ix_(self.order, self.order)])
 
     @property
@@ -108,7 +108,7 @@ class IncidenceTable:
         """Duals come by row, then for a cell, then for overflow, then from here by class."""
         return len(self.sizes) + 2
 
-    def entries(self, sets: Array) -> Array:
+    def entries(self, sets: BoolArray) -> IntArray:
         """The coefficients of sets in the LP's constraints before the classes'."""
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
@@ -132,27 +132,27 @@ class IncidenceTable:
         conflicts[first, second] = conflicts[second, first] = True
         return replace(self, conflicts=conflicts)
 
-    def admitted(self, members: Array) -> Array:
+    def admitted(self, members: BoolArray) -> BoolArray:
         """Of some sets of machines (parts if transposed), those allowed here, as sets of rows."""
         return admitted(
             members, self.row_of, self.conflicts, range(self.min_size, self.max_size + 1)
         )
 
-    def sides(self, by_machine: Array, by_part: Array) -> tuple[Array, Array]:
+    def sides(self, by_machine: IntArray, by_part: IntArray) -> tuple[IntArray, IntArray]:
         """Put a pair in the order (rows' side, classes' side), or back again."""
         return (by_part, by_machine) if self.transposed else (by_machine, by_part)
 
-    def solution(self, row_cell: Array, copy_cell: Array) -> Solution:
+    def solution(self, row_cell: IntArray, copy_cell: IntArray) -> Solution:
         return Solution(self.problem.instance, *self.sides(row_cell[self.row_of], copy_cell))
 
 
-def _counted(rows: Array, classes: Array) -> Counts:
+def _counted(rows: IntArray, classes: IntArray) -> Counts:
     """From the place of each one. The entries come by class, and within a class by row."""
     keys, counts = np.unique(classes.astype(np.int64) << 32 | rows, return_counts=True)
     return Counts(keys & 0xFFFFFFFF, keys >> 32, counts)
 
 
-def _lists(lines: Array, others: Array, counts: Array, line_count: int) -> SparseLines:
+def _lists(lines: IntArray, others: IntArray, counts: IntArray, line_count: int) -> SparseLines:
     order = np.argsort(lines, kind="stable")
     return SparseLines(
         np.searchsorted(lines[order], np.arange(line_count + 1)), others[order], counts[order]
@@ -181,13 +181,15 @@ def refuse_if_too_large(problem: MatrixProblem) -> None:
         )
 
 
-def table_of(problem: MatrixProblem, distinctions: Array | None = None) -> IncidenceTable:
+def table_of(problem: MatrixProblem, distinctions: IntArray | None = None) -> IncidenceTable:
     """Members of the classes' side share a class only if their `distinctions` are equal too."""
     instance = problem.instance
     limits = problem.limits
     transposed = is_transposed(problem)
     height, width = instance.shape
-    rows: Array
+    rows: IntArray
+    row_of: IntArray
+    gains: IntArray
     if transposed:
         row_of = np.arange(width)
         gains = np.ones(height, np.int64)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.jit.draws import below
 from cfp.models.matrix.colgen.duals import (
@@ -33,11 +33,13 @@ class _Scratch(NamedTuple):
 class DenseTabuPricing:
     """Sets have their rows in the table's `order`."""
 
-    def __init__(self, scoring: Scoring, duals: Duals, streams: list[Array]) -> None:
+    def __init__(self, scoring: Scoring, duals: Duals, streams: list[IntArray]) -> None:
         self._prices = dense_pricing(scoring, duals, exact=False)
         self._stream = streams[0]
 
-    def improved(self, starts: Array, patience: int, swaps: bool = False) -> tuple[Array, Array]:
+    def improved(
+        self, starts: BoolArray, patience: int, swaps: bool = False
+    ) -> tuple[BoolArray, IntArray]:
         """From each start the best set that the search meets, and its exact reduced cost.
 
         The search ends `patience` flips after its last gain, so with none it only prices the
@@ -59,7 +61,7 @@ class DenseTabuPricing:
 
 
 @inner
-def _blocked(prices: DensePricing, chosen: Array, row: int) -> bool:
+def _blocked(prices: DensePricing, chosen: IntArray, row: int) -> bool:
     if prices.has_conflicts:
         for other in range(len(chosen)):
             if chosen[other] and prices.conflicts[row, other]:
@@ -70,13 +72,13 @@ def _blocked(prices: DensePricing, chosen: Array, row: int) -> bool:
 @kernel
 def _improve_all(
     prices: DensePricing,
-    steps: Array,
-    sets: Array,
-    reduced_costs: Array,
+    steps: IntArray,
+    sets: BoolArray,
+    reduced_costs: IntArray,
     patience: int,
     swaps: bool,
     flips: int,
-    stream: Array,
+    stream: IntArray,
     scratch: _Scratch,
 ) -> None:
     """`steps[0]` adds a row's weights and `steps[1]` takes them off."""

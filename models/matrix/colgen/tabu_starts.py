@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray
 from cfp.models.matrix.colgen.table import IncidenceTable
 
 # Rows that one round starts from, each by itself.
@@ -22,13 +22,13 @@ _MANY_ROWS = 32
 class Round(NamedTuple):
     """The arguments of a tabu search."""
 
-    starts: Array
+    starts: BoolArray
     patience: int
     swaps: bool = False
 
 
 def rounds(
-    table: IncidenceTable, used: Array, random: np.random.Generator, exact_seconds: float
+    table: IncidenceTable, used: BoolArray, random: np.random.Generator, exact_seconds: float
 ) -> Iterator[Round]:
     """Ever longer searches, given the sets in use and how long exact pricing takes."""
     rows = len(table.order)

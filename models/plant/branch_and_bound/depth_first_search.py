@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.network import Routes
 from cfp.core.plant.paths import Slots
@@ -27,19 +27,23 @@ EXHAUSTED, PAUSED, AT_LEAF = range(3)
 class SearchState(NamedTuple):
     """The copies up to `depth[0]` stand in their cells; a cell of −1 is none yet."""
 
-    cell: Array
-    depth: Array
-    sizes: Array
-    left: Array  # by machine: copies still to place
+    cell: IntArray
+    depth: IntArray
+    sizes: IntArray
+    left: IntArray  # by machine: copies still to place
     # The same for all walks.
-    machine: Array  # by copy; those of one machine are neighbours
-    turn: Array  # by copy: the machines that are wholly placed once it is
+    machine: IntArray  # by copy; those of one machine are neighbours
+    turn: IntArray  # by copy: the machines that are wholly placed once it is
     max_size: int
     has_places: bool
-    detachment: Array  # see `detachment_costs`; it has no columns if relocations are not limited
+    detachment: (
+        FloatArray  # see `detachment_costs`; it has no columns if relocations are not limited
+    )
 
 
-def new_search(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> SearchState:
+def new_search(
+    problem: PlantProblem, order: IntArray, counts: IntArray, volume: FloatArray
+) -> SearchState:
     machine = np.repeat(order, counts[order])
     detachment = np.zeros((0, 0))
     if problem.places.relocate is not None and problem.places.matter:

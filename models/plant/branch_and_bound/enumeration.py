@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.plant.design import canonical
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.paths import Slots, new_slots
@@ -193,7 +193,7 @@ class Enumeration:
                 self._unsettled = min(self._unsettled, flows.bound)
 
 
-def _counts_by_purchase(problem: PlantProblem) -> Iterator[Array]:
+def _counts_by_purchase(problem: PlantProblem) -> Iterator[IntArray]:
     """By machine, for each purchase that leaves enough copies."""
     network = problem.network
     kinds = len(problem.network.names)
@@ -204,7 +204,7 @@ def _counts_by_purchase(problem: PlantProblem) -> Iterator[Array]:
                 yield counts
 
 
-def _closely_linked_first(chart: Array, counts: Array) -> Array:
+def _closely_linked_first(chart: FloatArray, counts: IntArray) -> IntArray:
     """Copies have many ways to stand, and each way rules out little, so they come later."""
     order = list[int]()
     strengths = chart.sum(axis=1)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, FloatArray, IntArray
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.network import OVERRUN, Network, Routes
 from cfp.core.plant.paths import Slots, cheapest_path
@@ -31,7 +31,7 @@ _MAX_STEPS = 40
 
 
 class Subgradient(NamedTuple):
-    is_timed: Array  # by machine: whether its hours can bind
+    is_timed: BoolArray  # by machine: whether its hours can bind
     # Scratch, for each slot that has a price.
     machine: IntArray
     cell: IntArray
@@ -53,7 +53,7 @@ def new_subgradient(network: Network, slots: Slots) -> Subgradient:
 
 
 @inner
-def _list_priced(slots: Slots, subgradient: Subgradient, left: Array) -> int:
+def _list_priced(slots: Slots, subgradient: Subgradient, left: IntArray) -> int:
     """The other slots lose their prices."""
     count = 0
     for machine in range(len(left)):
@@ -115,7 +115,7 @@ def _update_direction(slots: Slots, subgradient: Subgradient, count: int, is_bes
 
 @outlined
 def reaches(
-    routes: Routes, slots: Slots, subgradient: Subgradient, left: Array, goal: float
+    routes: Routes, slots: Slots, subgradient: Subgradient, left: IntArray, goal: float
 ) -> bool:
     """Whether some prices bound the flows at the goal or more. The best are left in the slots."""
     count = _list_priced(slots, subgradient, left)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, IntArray, RecordArray
+from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import whole_fields
 from cfp.core.jit.compiler import inner, outlined
 from cfp.core.plant.places import NEW
@@ -154,7 +154,9 @@ def _free_place(worth: IntArray, scratch: _Hungarian, places: int) -> int:
     return at
 
 
-def detachment_costs(problem: PlantProblem, order: Array, counts: Array, volume: Array) -> Array:
+def detachment_costs(
+    problem: PlantProblem, order: IntArray, counts: IntArray, volume: FloatArray
+) -> FloatArray:
     """The moves that the machines still to be placed must add, as few of them can be relocated.
 
     Entry (p, j) holds once the first p machines of `order` are placed, if at most j of the others
@@ -187,7 +189,7 @@ def detachment_costs(problem: PlantProblem, order: Array, counts: Array, volume:
 
 
 def _share_out(
-    cost: float, turns: list[int], is_counted: list[bool], placed: int, costs: Array
+    cost: float, turns: list[int], is_counted: list[bool], placed: int, costs: FloatArray
 ) -> None:
     """Each stretch of steps that are not placed costs a move, which the earliest machine bears."""
     stretch = list[int]()

@@ -11,20 +11,20 @@ it is when columns come and go. It only proposes: nothing that is proven rests o
 
 from typing import NamedTuple
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.jit.compiler import inner, kernel
 
 
 class Columns(NamedTuple):
     """Column j has the entries from `starts[j]` on, and its `value` is from 0 to `most`."""
 
-    starts: Array
-    rows: Array
-    entries: Array
-    cost: Array
-    most: Array
-    step: Array  # 1 over the sum of its entries' squares times their rows' penalties
-    value: Array
+    starts: IntArray
+    rows: IntArray
+    entries: FloatArray
+    cost: FloatArray
+    most: FloatArray
+    step: FloatArray  # 1 over the sum of its entries' squares times their rows' penalties
+    value: FloatArray
 
 
 class Rows(NamedTuple):
@@ -33,12 +33,12 @@ class Rows(NamedTuple):
     `shifted_activity` is the row's activity, plus its last dual over its penalty.
     """
 
-    least: Array
-    most: Array
-    penalty: Array
-    shifted_activity: Array
-    dual: Array
-    dual_sum: Array
+    least: FloatArray
+    most: FloatArray
+    penalty: FloatArray
+    shifted_activity: FloatArray
+    dual: FloatArray
+    dual_sum: FloatArray
 
 
 @inner
@@ -51,7 +51,7 @@ def _dual_estimate(rows: Rows, row: int) -> float:
 
 
 @kernel
-def sweep(columns: Columns, rows: Rows, estimates: Array, sweeps: int) -> None:
+def sweep(columns: Columns, rows: Rows, estimates: FloatArray, sweeps: int) -> None:
     """Each sweep passes over the columns, and then moves the duals. `estimates` is scratch."""
     for _ in range(sweeps):
         for row in range(len(estimates)):

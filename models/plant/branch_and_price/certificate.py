@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
@@ -41,7 +41,7 @@ def certificate_of(solution: DualSolution) -> dict[str, Any]:
 
 
 def certificate_of_chart(
-    problem: PlantProblem, duals: Array, reduced_cost: int, scale: Fraction, bound: Fraction
+    problem: PlantProblem, duals: IntArray, reduced_cost: int, scale: Fraction, bound: Fraction
 ) -> dict[str, Any]:
     """From a chart's duals for the machines and for overflow. A plain plant has no windows.
 
@@ -97,7 +97,7 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     return None if highest is None else as_bound(problem, solution.bound, windows.scale)
 
 
-def _whole(numbers: Any, count: int, name: str) -> Array:
+def _whole(numbers: Any, count: int, name: str) -> IntArray:
     is_list = isinstance(numbers, list) and len(numbers) == count
     if not is_list or not all(type(n) is int and abs(n) <= 2 * LARGEST_DUAL for n in numbers):
         raise Rejected(f"its {name} do not fit this plant")

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.from_to import forced_chart
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
@@ -15,7 +15,7 @@ from cfp.models.plant.branch_and_price.partitioner import ChartTree
 from cfp.models.plant.postprocess.tidying import offer_placement
 
 
-def _whole_weights(problem: PlantProblem) -> tuple[Array, Fraction]:
+def _whole_weights(problem: PlantProblem) -> tuple[IntArray, Fraction]:
     """The items' volumes, and their scale. Rounding them down keeps a bound valid."""
     if problem.weights is not None:
         return problem.weights.whole, Fraction(problem.weights.scale)
@@ -24,7 +24,7 @@ def _whole_weights(problem: PlantProblem) -> tuple[Array, Fraction]:
     return (volume * float(scale)).astype(np.int64), scale
 
 
-def _inside(chart: Array, cell_of: Array) -> int:
+def _inside(chart: IntArray, cell_of: IntArray) -> int:
     return int((chart * (cell_of[:, None] == cell_of)).sum()) // 2
 
 
@@ -45,7 +45,7 @@ def solve_chart(problem: PlantProblem, run: PlantRun, branches: bool = True) -> 
     start = None if run.best is None else run.best.copies.argmax(axis=1)
     best = -1 if start is None else _inside(chart, start)
 
-    def offer(cell_of: Array) -> None:
+    def offer(cell_of: IntArray) -> None:
         nonlocal best
         copies = (cell_of[:, None] == np.unique(cell_of)).astype(np.int64)
         if _inside(chart, cell_of) > best and not problem.placement_violations(copies):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, BoolArray, IntArray
+from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.limits import tied_units
 from cfp.models.partitions import CardinalityCut, summed
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
@@ -32,10 +32,10 @@ class ChartDuals(NamedTuple):
 class Graph:
     """`row_of` is by machine. `inner` is the weight within rows, which no cut can touch."""
 
-    links: Array
-    sizes: Array
-    conflicts: Array
-    row_of: Array
+    links: IntArray
+    sizes: IntArray
+    conflicts: BoolArray
+    row_of: IntArray
     inner: int
     min_size: int
     max_size: int
@@ -56,15 +56,15 @@ class Graph:
         return CardinalityCut(len(self.row_of), self.max_size)
 
     @cached_property
-    def neighbours(self) -> Array:
+    def neighbours(self) -> IntArray:
         return np.argsort(-self.links, axis=1, kind="stable")
 
-    def scores(self, sets: Array) -> Array:
+    def scores(self, sets: BoolArray) -> IntArray:
         """The weight of the links inside each."""
-        scores: Array = ((sets @ self.links) * sets).sum(axis=1) // 2
+        scores: IntArray = ((sets @ self.links) * sets).sum(axis=1) // 2
         return scores
 
-    def entries(self, sets: Array) -> Array:
+    def entries(self, sets: BoolArray) -> IntArray:
         return np.column_stack([sets, np.ones(len(sets), int), self.overflow.of(sets @ self.sizes)])
 
     def pricing_problem(self, duals: ChartDuals) -> PricingProblem:
@@ -125,7 +125,7 @@ class Graph:
         return self.inner + int((heaviest * is_kept).sum()) // 2
 
 
-def graph_of(chart: Array, min_size: int, max_size: int, cells: range) -> Graph:
+def graph_of(chart: IntArray, min_size: int, max_size: int, cells: range) -> Graph:
     count = len(chart)
     sizes = np.ones(count, np.int64)
     conflicts = np.zeros((count, count), bool)

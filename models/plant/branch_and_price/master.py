@@ -316,7 +316,10 @@ class RestrictedMaster:
 
 
 def _rounded_up(duals: FloatArray) -> IntArray:
-    return np.ceil(np.nan_to_num(duals).clip(-LARGEST_DUAL, LARGEST_DUAL)).astype(np.int64)
+    whole: IntArray = np.ceil(np.nan_to_num(duals).clip(-LARGEST_DUAL, LARGEST_DUAL)).astype(
+        np.int64
+    )
+    return whole
 
 
 def _keys(cells: Cells) -> Iterator[tuple[bytes, int]]:

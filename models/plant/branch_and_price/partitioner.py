@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, FloatArray
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.run import Run
 from cfp.models.best_first import BestFirstTree
 from cfp.models.partitions import admitted, cells_in_common, rounded_partition, unseen
@@ -23,7 +23,7 @@ _MIN_DOUBT = 1e-6
 class _Node(NamedTuple):
     graph: Graph
     bound: int
-    duals: Array  # by machine
+    duals: FloatArray  # by machine
 
 
 class ChartTree(BestFirstTree[_Node]):
@@ -34,9 +34,9 @@ class ChartTree(BestFirstTree[_Node]):
         graph: Graph,
         run: Run[Any, Any],
         best: Callable[[], int],
-        offer: Callable[[Array], object],
+        offer: Callable[[IntArray], object],
         prove: Callable[[int], object],
-        start: Array | None,
+        start: IntArray | None,
     ) -> None:
         super().__init__(run)
         self.best = best
@@ -73,7 +73,7 @@ class ChartTree(BestFirstTree[_Node]):
             bounds.append(self.best_open.bound)
         self.prove(max(bounds))
 
-    def _remember(self, members: Array) -> None:
+    def _remember(self, members: BoolArray) -> None:
         new = unseen(members, np.ones(len(members), bool), self._known)
         self._pool = np.concatenate([self._pool, members[new]])
 

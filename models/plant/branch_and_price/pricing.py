@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, BoolArray, IntArray, RecordArray
+from cfp.core.arrays import BoolArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
@@ -36,12 +36,12 @@ _KEPT = 64
 class PricingProblem(NamedTuple):
     """All in whole numbers."""
 
-    links: Array  # rows × rows; a link under 0 is a cost
-    neighbours: Array  # by row: the others, heaviest link first
-    duals: Array
-    sizes: Array
-    conflicts: Array
-    size_costs: Array  # by size: what a cell pays for it; 0 or more, and rising
+    links: IntArray  # rows × rows; a link under 0 is a cost
+    neighbours: IntArray  # by row: the others, heaviest link first
+    duals: IntArray
+    sizes: IntArray
+    conflicts: BoolArray
+    size_costs: IntArray  # by size: what a cell pays for it; 0 or more, and rising
     min_size: int
     max_size: int
     terms: Terms = NO_TERMS  # only where each row has the size 1
@@ -71,7 +71,7 @@ class _Walk(NamedTuple):
 class PricingResult(NamedTuple):
     """If `complete`, no set has a reduced cost over `threshold`."""
 
-    sets: Array
+    sets: BoolArray
     threshold: int
     complete: bool
 
@@ -81,7 +81,7 @@ def best_cells(
     threshold: int,
     threads: int,
     should_stop: Callable[[bool], bool],
-    leaders: Array | None = None,
+    leaders: BoolArray | None = None,
 ) -> PricingResult:
     """Raise `threshold` to the greatest reduced cost, and keep the last sets to do so.
 
@@ -150,7 +150,7 @@ def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
 
 
 @inner
-def _spread(terms: Terms, term: int, lacking: int, count: int, sign: int, links: Array) -> None:
+def _spread(terms: Terms, term: int, lacking: int, count: int, sign: int, links: IntArray) -> None:
     """Add or take away a term's share between each two of the `count` rows in `lacking`."""
     between = count * (count - 1) // 2
     share = sign * ((terms.rewards[term] + between - 1) // between)
@@ -264,7 +264,7 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
 
 
 @kernel
-def _lead(pricing: PricingProblem, walk: _Walk, rows: Array) -> None:
+def _lead(pricing: PricingProblem, walk: _Walk, rows: IntArray) -> None:
     """Start at the set of the first row, with the others free."""
     walk.levels[0].free = len(rows) - 1
     walk.levels[0].live = len(pricing.terms.masks)

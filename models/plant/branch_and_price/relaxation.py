@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import Array, FloatArray
+from cfp.core.arrays import BoolArray, FloatArray
 from cfp.core.jit.draws import new_stream
 from cfp.core.run import Run
 from cfp.models.boxstep_lp import BoxstepLp
@@ -45,21 +45,26 @@ class ChartMaster:
     """`bound` only ever falls. `centre` is where the duals ended, and `shares` are of `sets`."""
 
     def __init__(
-        self, graph: Graph, bound: int, duals: Array, run: Run[Any, Any], best: Callable[[], int]
+        self,
+        graph: Graph,
+        bound: int,
+        duals: FloatArray,
+        run: Run[Any, Any],
+        best: Callable[[], int],
     ) -> None:
         self._run = run
         self._best = best
         self._stream = new_stream(run.seed, run.effort.nodes)
         self._graph = graph
         self.bound = bound
-        self.centre = np.r_[np.bincount(graph.row_of, duals), 0, 0]
+        self.centre: FloatArray = np.r_[np.bincount(graph.row_of, duals), 0, 0]
         self.sets = np.zeros((0, len(graph.sizes)), bool)
         self.shares = np.zeros(0)
         strengths = graph.links.sum(axis=1)
         unit = max(float(strengths.mean()), 1)
         self._width = _FIRST_BOX * np.r_[strengths + unit / 10, unit, 0]
         self._lp = BoxstepLp(
-            len(graph.sizes), graph.cells, graph.overflow.most, np.zeros(0), unit / 100
+            len(graph.sizes), graph.cells, graph.overflow.most, np.zeros(0, np.int64), unit / 100
         )
         self._known: set[bytes] = set()
         # The duals that prove `bound`.
@@ -71,7 +76,7 @@ class ChartMaster:
     def row_duals(self) -> FloatArray:
         return self.centre[: len(self._graph.sizes)]
 
-    def solve(self, seeds: Array, publish: Callable[[int], None]) -> None:
+    def solve(self, seeds: BoolArray, publish: Callable[[int], None]) -> None:
         self._add(seeds)
         self._lp.set_box(self.centre, self._width)
         while not self._run.over and self.bound > self._best():
@@ -97,7 +102,7 @@ class ChartMaster:
         *rows, cell, overflow = np.ceil(duals * self._graph.scale).astype(np.int64).tolist()
         return ChartDuals(np.array(rows, np.int64), cell, max(overflow, 0))
 
-    def _add(self, sets: Array) -> int:
+    def _add(self, sets: BoolArray) -> int:
         sets = sets[unseen(sets, np.ones(len(sets), bool), self._known)]
         if len(sets):
             self._lp.add(self._graph.scores(sets), self._graph.entries(sets))

@@ -9,7 +9,7 @@ import math
 import highspy
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.plant.design import canonical
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
@@ -83,7 +83,7 @@ def _packed(master: RestrictedMaster, seconds: float) -> Cells:
     return cells.chosen(np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5))
 
 
-def _completed(problem: PlantProblem, cells: Cells, branching_weight: Array) -> Array:
+def _completed(problem: PlantProblem, cells: Cells, branching_weight: FloatArray) -> IntArray:
     """Machines × cells. Earlier cells get their machines first.
 
     The rest stay if relocations are limited, and else go where there is room.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array, BoolArray
+from cfp.core.arrays import Array, BoolArray, IntArray
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.models.partitions import CardinalityCut
@@ -28,8 +28,8 @@ _BIG_M = 2**42
 class Cells(NamedTuple):
     """`sets` is cells × machines."""
 
-    sets: Array
-    sites: Array
+    sets: BoolArray
+    sites: IntArray
 
     def chosen(self, which: Array) -> "Cells":
         return Cells(self.sets[which], self.sites[which])
@@ -49,7 +49,7 @@ class SitePricing(NamedTuple):
     site: int
     pricing: PricingProblem
     rent: int
-    leaders: Array
+    leaders: BoolArray
 
 
 class Sites:
@@ -73,7 +73,7 @@ class Sites:
         self._own = own.clip(1)
         most_arrivals_in_one = max(int((self._largest - self._own).max()), 1)
         self._overflow = CardinalityCut(arrivals, most_arrivals_in_one)
-        is_held = self._required.any(axis=1)
+        is_held: BoolArray = np.count_nonzero(self._required, axis=1) > 0
         self._leaders = self._leaders_by_site(is_held)
         rows = self.anchored + 2 if places.matter else 0
         self.least = np.array([*is_held[:-1], 0, 0], np.int64)[:rows]
@@ -90,14 +90,14 @@ class Sites:
         leaders[is_held] = first_fixed[is_held]
         return leaders
 
-    def cells_of(self, copies: Array) -> Cells:
+    def cells_of(self, copies: IntArray) -> Cells:
         return Cells(copies.T > 0, self._places.columns(copies).clip(max=self.anchored))
 
-    def are_allowed(self, cells: Cells) -> Array:
-        is_allowed: Array = (cells.sets | ~self._required[cells.sites]).all(axis=1)
+    def are_allowed(self, cells: Cells) -> BoolArray:
+        is_allowed: BoolArray = (cells.sets | ~self._required[cells.sites]).all(axis=1)
         return is_allowed & cells.sets.any(axis=1)
 
-    def entries(self, cells: Cells) -> Array:
+    def entries(self, cells: Cells) -> IntArray:
         """Cells × rows."""
         sets, sites = cells
         arrivals = np.count_nonzero(sets & self._is_arrival[sites], axis=1)
@@ -106,7 +106,7 @@ class Sites:
         return entries[:, : len(self.most)]
 
     def pricing_problems(
-        self, pricing: PricingProblem, duals: Array, sites: Array
+        self, pricing: PricingProblem, duals: IntArray, sites: IntArray
     ) -> Iterator[SitePricing]:
         """With the `duals` of these rows, for those of some sites that can hold a cell."""
         *rents, arrival_dual, overflow_dual = duals.tolist() or (0, 0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 
 # Such a set is a mask of bits.
 MAX_KINDS_IN_TERMS = 63
@@ -13,14 +13,14 @@ MAX_KINDS_IN_TERMS = 63
 class Terms(NamedTuple):
     """Machine m is in the terms `of_machine[first[m]:first[m + 1]]`."""
 
-    masks: Array
-    members: Array  # by term: its machines, and then −1
-    rewards: Array  # each over 0
-    first: Array
-    of_machine: Array
+    masks: IntArray
+    members: IntArray  # by term: its machines, and then −1
+    rewards: IntArray  # each over 0
+    first: IntArray
+    of_machine: IntArray
 
 
-def terms_of(members: Array, rewards: Array, machines: int) -> Terms:
+def terms_of(members: IntArray, rewards: IntArray, machines: int) -> Terms:
     term, place = np.nonzero(members >= 0)
     machine = members[term, place]
     masks = np.zeros(len(members), np.int64)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.models.best_first import BestFirstTree
@@ -166,7 +166,7 @@ class WindowTree(BestFirstTree[_Node]):
         return [node._replace(constraints=child) for child in children]
 
 
-def _by_purchase(constraints: MasterConstraints, purchases: Array) -> list[MasterConstraints]:
+def _by_purchase(constraints: MasterConstraints, purchases: FloatArray) -> list[MasterConstraints]:
     """No more of the machine that the LP buys most of, or one more at least."""
     machine = int(purchases.argmax())
     if purchases[machine] < _WHOLE:

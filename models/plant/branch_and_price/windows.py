@@ -23,7 +23,7 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array
 
-from cfp.core.arrays import Array, IntArray
+from cfp.core.arrays import Array, BoolArray, IntArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.segments import AbleMachines, pieces_of
 
@@ -42,10 +42,10 @@ class OutOfTime(Exception):
     """The windows could not be listed before the run was over."""
 
 
-def whole_volumes(problem: PlantProblem) -> tuple[Array, Fraction]:
+def whole_volumes(problem: PlantProblem) -> tuple[IntArray, Fraction]:
     """By item, and their scale. Rounding them down keeps a bound valid."""
     network = problem.network
-    volumes = network.routes.volume
+    volumes: Array = network.routes.volume
     scale = Fraction(1)
     if problem.weights is not None:
         volumes = problem.weights.whole
@@ -164,23 +164,23 @@ class Windows:
             if len(term) <= self._max_size and all(self._most_copies[m] for m in term):
                 yield term
 
-    def within_volumes(self, prices: Array) -> Array:
+    def within_volumes(self, prices: Array) -> IntArray:
         """Whole prices near these that keep the invariant: each is scaled down by its worst gap."""
         prices = np.clip(np.nan_to_num(prices), 0, self.volume)
         excess = np.maximum((self.gaps.T @ prices) / self.capacity.clip(1), 1) * (1 + 1e-12)
         worst = self._over_gaps(np.maximum, excess)
-        whole: Array = (prices / worst).astype(np.int64)
+        whole: IntArray = (prices / worst).astype(np.int64)
         return whole
 
     def _over_gaps(self, extreme: np.ufunc, by_gap: Array) -> Array:
         by_window: Array = extreme.reduceat(by_gap[self.gaps.indices], self.gaps.indptr[:-1])
         return by_window
 
-    def are_within_volumes(self, prices: Array) -> bool:
+    def are_within_volumes(self, prices: IntArray) -> bool:
         is_each = ((prices >= 0) & (prices <= self.volume)).all()
         return bool(is_each and (self.gaps.T @ prices <= self.capacity).all())
 
-    def moves_without_cells(self, prices: Array) -> int:
+    def moves_without_cells(self, prices: IntArray) -> int:
         """What a design moves at least if no cell contains any term."""
         by_segment = np.zeros(len(self.piece_of_segment), np.int64)
         np.add.at(by_segment, self.segment, prices)
@@ -188,10 +188,10 @@ class Windows:
         least = int(np.minimum.reduceat(by_segment, firsts).sum()) if len(firsts) else 0
         return least + int(self.links.sum()) // 2
 
-    def contained(self, sets: Array) -> Array:
+    def contained(self, sets: BoolArray) -> BoolArray:
         """Sets × terms."""
         padded = np.column_stack([sets, np.ones(len(sets), bool)])
-        inside: Array = padded[:, self.members[:, 0]]
+        inside: BoolArray = padded[:, self.members[:, 0]]
         for place in range(1, self.degree):
             inside &= padded[:, self.members[:, place]]
         return inside

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.places import NEW
@@ -296,7 +296,7 @@ class PlantModel:
             _add_to(left, max(0, pyo.value(self._share(step, k) - self._share(step + 1, k))))
         return True
 
-    def copies(self, values: Values) -> Array:
+    def copies(self, values: Values) -> IntArray:
         counts = [round(values(n)) for n in self.model.n.values()]
         return np.array(counts, np.int64).reshape(len(self.network.names), -1)
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.errors import counted
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
@@ -25,7 +25,7 @@ class Pending:
     and the room that is then left is for purchases.
     """
 
-    def __init__(self, siting: Siting, column_of: Array) -> None:
+    def __init__(self, siting: Siting, column_of: IntArray) -> None:
         places = siting.places
         self._decided = Counter[Shift]()
         self._sources = defaultdict[int, Counter[int]](Counter)
@@ -79,7 +79,7 @@ class Pending:
 class InterimLimits:
     """The limits on a floor whose columns are today's places and then a design's new ones."""
 
-    def __init__(self, problem: PlantProblem, column_of: Array, columns: int) -> None:
+    def __init__(self, problem: PlantProblem, column_of: IntArray, columns: int) -> None:
         self._problem = problem
         places = problem.places
         place_of = np.arange(columns)
@@ -89,13 +89,13 @@ class InterimLimits:
         labels = {column: f"cell {cell}" for cell, column in enumerate(column_of.tolist(), 1)}
         self._labels = labels | {n: repr(name) for n, name in enumerate(places.names)}
 
-    def excess(self, copies: Array) -> int:
+    def excess(self, copies: IntArray) -> int:
         """The machines and cells too many or too few, and the ties that are broken."""
         sizes = copies.sum(axis=0)
         ties = len(list(of_ties(self._problem, copies)))
         return int(np.abs(self._misfits(sizes)).sum()) + abs(self._surplus_cells(sizes)) + ties
 
-    def breaches(self, copies: Array) -> tuple[str, ...]:
+    def breaches(self, copies: IntArray) -> tuple[str, ...]:
         sizes = copies.sum(axis=0)
         misfits = self._misfits(sizes)
         found = []
@@ -108,12 +108,12 @@ class InterimLimits:
             )
         return (*found, *islice(of_ties(self._problem, copies), _MAX_BREACHES_TOLD))
 
-    def _misfits(self, sizes: Array) -> Array:
+    def _misfits(self, sizes: IntArray) -> IntArray:
         """By column, the machines over its limit; negative for those under it."""
-        misfits: Array = (sizes - np.clip(sizes, self._least, self.most)) * (sizes > 0)
+        misfits: IntArray = (sizes - np.clip(sizes, self._least, self.most)) * (sizes > 0)
         return misfits
 
-    def _surplus_cells(self, sizes: Array) -> int:
+    def _surplus_cells(self, sizes: IntArray) -> int:
         limits = self._problem.limits
         cells = int(np.count_nonzero(sizes))
         return cells - min(

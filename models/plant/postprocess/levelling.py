@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.problem import PlantProblem
@@ -41,7 +41,7 @@ def levelled(
     return design, is_lowest
 
 
-def _open_slots(problem: PlantProblem, copies: Array) -> Array:
+def _open_slots(problem: PlantProblem, copies: IntArray) -> BoolArray:
     """Those with hours whose load depends on the flows."""
     network = problem.network
     machine = network.routes.machine
@@ -49,7 +49,7 @@ def _open_slots(problem: PlantProblem, copies: Array) -> Array:
     is_scattered = np.count_nonzero(copies, axis=1) > 1
     has_choice = ~network.is_forced[network.step_of_option] | is_scattered[machine]
     is_open = np.bincount(machine[is_timed & has_choice], minlength=len(copies)) > 0
-    open_slots: Array = is_open[:, None] & (copies > 0)
+    open_slots: BoolArray = is_open[:, None] & (copies > 0)
     return open_slots
 
 
@@ -64,7 +64,7 @@ class _LevelLp(PathLp):
         self,
         problem: PlantProblem,
         design: PlantDesign,
-        is_open: Array,
+        is_open: BoolArray,
         must_stop: Callable[[], bool],
     ) -> None:
         network = problem.network
@@ -91,10 +91,10 @@ class _LevelLp(PathLp):
         self._duals = np.zeros(0)
         self.add(design.paths)
 
-    def _costs(self, paths: Paths) -> Array:
+    def _costs(self, paths: Paths) -> FloatArray:
         return np.zeros(len(paths.route))
 
-    def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
+    def _entries(self, paths: Paths) -> tuple[IntArray, IntArray, FloatArray]:
         rows, columns, values = super()._entries(paths)
         network = self._network
         numbers = np.arange(len(paths.route))
@@ -114,7 +114,7 @@ class _LevelLp(PathLp):
             self.add(better)
         return False
 
-    def _better_paths(self, duals: Array) -> Paths:
+    def _better_paths(self, duals: FloatArray) -> Paths:
         network = self._network
         pricing = self._pricing
         pricing.slots.prices[self._slots] = np.maximum(-duals[: self._count], 0)

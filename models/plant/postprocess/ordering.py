@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
@@ -47,7 +47,7 @@ class Stage(NamedTuple):
 class Ordering:
     """`start` is today's floor, with a column for each of the design's new places."""
 
-    def __init__(self, problem: PlantProblem, copies: Array, siting: Siting) -> None:
+    def __init__(self, problem: PlantProblem, copies: IntArray, siting: Siting) -> None:
         self._problem = problem
         self._network = problem.network
         self._floor = Shifting(problem, copies, siting.place_of)
@@ -85,7 +85,7 @@ class Ordering:
         self._stages += rest
         return self._stages
 
-    def _after_purchases(self) -> Array:
+    def _after_purchases(self) -> IntArray:
         copies = self.start.copy()
         while options := [each for each in self._pending.options() if each.source == BOUGHT]:
             rivals = options if self._is_small else options[:1]
@@ -95,7 +95,7 @@ class Ordering:
             self._stages.append(stage)
         return copies
 
-    def _purchase(self, shift: Shift, copies: Array) -> Stage:
+    def _purchase(self, shift: Shift, copies: IntArray) -> Stage:
         if self._must_stop():
             return Stage(shift)
         apply(shift, after := copies.copy())
@@ -214,7 +214,7 @@ class Ordering:
     def _excess_after(self, chain: EjectionChain) -> int:
         return self.limits.excess(self._floor.copies_after(chain))
 
-    def _value_of(self, copies: Array, to_beat: float = math.inf) -> float | None:
+    def _value_of(self, copies: IntArray, to_beat: float = math.inf) -> float | None:
         """None if time ran out, or once the floor is known to move more than `to_beat`."""
         flows = best_flows(self._network, copies, self._must_stop, None, lambda at: at > to_beat)
         if flows is None or flows.cannot_fit:
@@ -222,7 +222,7 @@ class Ordering:
         return flows.moved if flows.are_best else None
 
 
-def apply(shift: Shift, copies: Array) -> None:
+def apply(shift: Shift, copies: IntArray) -> None:
     if shift.source != BOUGHT:
         copies[shift.machine, shift.source] -= 1
     copies[shift.machine, shift.target] += 1

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.design import PlantDesign, canonical
 from cfp.core.plant.network import Network
 from cfp.core.plant.places import NEW
@@ -75,7 +75,7 @@ def in_order_of_work(network: Network, design: PlantDesign) -> PlantDesign:
 
 
 def offer_placement(
-    problem: PlantProblem, run: Run[PlantDesign, Fraction], copies: Array
+    problem: PlantProblem, run: Run[PlantDesign, Fraction], copies: IntArray
 ) -> Flows | None:
     """Returns its flows, or None if some part has no route."""
     flows = best_flows(problem.network, canonical(copies), run.must_stop)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.path_pricing import Pricing
@@ -31,8 +31,8 @@ class Flows(NamedTuple):
     """
 
     design: PlantDesign
-    overtime: Array
-    prices: Array
+    overtime: FloatArray
+    prices: FloatArray
     moved: float
     bound: float
     least_overtime: float = 0.0
@@ -52,7 +52,7 @@ class Flows(NamedTuple):
 
 def best_flows(
     network: Network,
-    copies: Array,
+    copies: IntArray,
     must_stop: Callable[[], bool],
     first: Paths | None = None,
     enough: Callable[[float], bool] = lambda _: False,
@@ -101,7 +101,7 @@ def best_flows(
     return flows._replace(least_overtime=least_overtime)
 
 
-def moved_without_hours(problem: PlantProblem, copies: Array) -> float:
+def moved_without_hours(problem: PlantProblem, copies: IntArray) -> float:
     """Infinite if some part has no route."""
     return float(Pricing(problem.network, copies).costs().sum())
 

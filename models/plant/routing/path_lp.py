@@ -19,7 +19,7 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import FloatArray, IntArray
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import OVERRUN, Network
 from cfp.core.plant.path_pricing import Pricing
@@ -78,7 +78,7 @@ class PathLp:
     def fits(self) -> bool:
         return self.has_solution and bool(self._values[: self._count].sum() <= OVERRUN / 2)
 
-    def set_costs(self, volumes: Array, overtime: float, unit: float) -> None:
+    def set_costs(self, volumes: FloatArray, overtime: float, unit: float) -> None:
         """Of an item's move and of a copy's overtime. The LP resolves a billionth of `unit`."""
         self._volumes = volumes
         self._unit = unit
@@ -92,17 +92,17 @@ class PathLp:
     def allow_no_more_overtime(self) -> None:
         self.allow_overtime(self._values[: self._count].clip(0))
 
-    def allow_overtime(self, by_slot: Array) -> None:
+    def allow_overtime(self, by_slot: FloatArray) -> None:
         self._allowed = by_slot
         columns = np.arange(self._count, dtype=np.int32)
         self._highs.changeColsBounds(self._count, columns, np.zeros(self._count), self._allowed)
 
-    def _costs(self, paths: Paths) -> Array:
+    def _costs(self, paths: Paths) -> FloatArray:
         volumes = self._volumes[self._network.item_of_route[paths.route]]
-        costs: Array = volumes * paths.moves(self._network) / self._unit
+        costs: FloatArray = volumes * paths.moves(self._network) / self._unit
         return costs
 
-    def _entries(self, paths: Paths) -> tuple[Array, Array, Array]:
+    def _entries(self, paths: Paths) -> tuple[IntArray, IntArray, FloatArray]:
         """Their rows, their paths and their values."""
         network = self._network
         routes = self._pricing.routes
@@ -116,7 +116,7 @@ class PathLp:
         height = self._highs.getNumRow()
         # A path that comes back to a slot has one entry for both visits.
         places, which = np.unique(columns * height + rows, return_inverse=True)
-        values = np.bincount(which, values)
+        values = np.bincount(which, values).astype(float)
         columns, rows = np.divmod(places[values > 0], height)
         starts = np.searchsorted(columns, np.arange(len(paths.route)))
         add_columns(self._highs, self._costs(paths), starts, rows, values[values > 0])
@@ -141,7 +141,7 @@ class PathLp:
             # Paths that HiGHS does not take up would otherwise be offered for ever.
             stalls = 0 if iterations else stalls + 1
 
-    def _solve(self) -> Array | None:
+    def _solve(self) -> FloatArray | None:
         """The duals. None if the LP was stopped or failed, and then its last solution stands."""
         self.was_stopped = self.was_stopped or self._must_stop()
         if self.was_stopped:
@@ -157,7 +157,7 @@ class PathLp:
             return None
         solution = highs.getSolution()
         self._values = np.array(solution.col_value)
-        duals: Array = np.array(solution.row_dual) * self._unit
+        duals: FloatArray = np.array(solution.row_dual) * self._unit
         return duals
 
     def design(self) -> PlantDesign:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cfp.core.arrays import Array
+from cfp.core.arrays import IntArray
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.network import Network
 from cfp.core.plant.path_pricing import Pricing
@@ -41,7 +41,7 @@ def likely_paths(
     return Paths(*map(np.concatenate, zip(*kept, strict=True)))
 
 
-def _marks(network: Network, paths: Paths, cells: int) -> Array:
+def _marks(network: Network, paths: Paths, cells: int) -> IntArray:
     """A hash of each path. If two collide, the LP finds the lost one again."""
     visits = (paths.option * cells + paths.cell + 1).astype(np.uint64) * np.uint64(
         0x9E3779B97F4A7C15

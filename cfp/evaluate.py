@@ -34,17 +34,40 @@ def evaluate(
     count: str | None = None,
     pin: Iterable[Any] | None = None,
 ) -> Any:
-    """Score a design: a Solution, a Result or its dict, a list of cells, or a file.
+    """Score a given design, and name the limits that it breaks.
 
-    The objective and limits default to those saved with the design, then to the instance file's;
-    without either, any cells are allowed. A design that breaks a limit has status "unknown" and
-    `violations`. Nothing that a file claims is trusted: `time_limit` is for rechecking its bound,
-    or for routing a plant's work.
+    Nothing that a file claims is trusted: the value is recounted, and a saved bound is rechecked. A
+    design that breaks a limit has the status "unknown", and `violations`.
 
-    Returns a Result; given a virtual shop and a plan, a VirtualResult; and given a plant and a
-    placement, a PlantResult. `buy` is for a plant: by default as saved, or else any number. So
-    are `relocate`, `max_load`, `count` and `pin`, which are as in `solve_plant`, and by default
-    as saved.
+    Parameters
+    ----------
+    instance
+        A matrix as for `solve`, a `Plant`, a `Shop`, or the JSON content of one of those two.
+    solution
+        A result, its dict or its file; a `Solution` or a `Plan`; or a list of cells. A matrix's
+        cell is its machines and its parts, and a plant's is its machines or their counts.
+    objective
+        For a matrix. By default as saved with the design, then the file's own, then efficacy.
+    limits
+        By default as saved with the design, then the file's own. With neither, any cells are
+        allowed.
+    time_limit
+        In seconds, for rechecking a bound or for routing a plant's work.
+    buy
+        For a plant. By default as saved, or else as many as the placement has.
+    relocate, max_load, count, pin
+        For a plant, as in `solve_plant`. By default as saved.
+
+    Returns
+    -------
+    Result, PlantResult or VirtualResult
+        As the problem's own function gives it.
+
+    Examples
+    --------
+    >>> instance = cfp.Instance([[1, 1, 0], [0, 1, 1]], ["saw", "mill"], ["a", "b", "c"])
+    >>> cfp.evaluate(instance, [(["saw"], ["a", "b"]), (["mill"], ["c"])]).value
+    0.75
     """
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
         from cfp.driver.plant.scoring import evaluate_placement

@@ -56,10 +56,60 @@ def read(
     columns: Mapping[str, Any] | None = None,
     revisits: str | None = None,
 ) -> Instance:
-    """Read a file, a project file, a DataFrame, "-" for standard input, or a known instance's name.
+    """Read a machine-part matrix from a table in any layout.
 
     What is not given is worked out, and the instance's `read_as` and `warnings` say how. A column
-    is given by its header, its number from 1 or its letter. `columns` has them by role.
+    is given by its header, its number from 1 or its letter. docs/formats.md has the layouts.
+
+    Parameters
+    ----------
+    source
+        A file, a project file, a DataFrame, "-" for standard input, or a known instance's name.
+    layout
+        Such as "matrix", "operations", "routes" or "flows".
+    sheet
+        A workbook's sheet, by name or number.
+    parts_in
+        Where a matrix has its parts: "rows" or "columns".
+    part_column, machine_column
+        The columns of the part, and of the machine or the whole route.
+    volume_column, sequence_column, order_column
+        Those of the volume, the step's number or date, and the work order. "none" says that there
+        is none.
+    route_separator
+        What parts the steps of a route in one cell.
+    decimal
+        "point" or "comma".
+    encoding
+        Such as "cp1250".
+    exclude
+        Machines to leave out.
+    drop_empty
+        Whether to set aside the machines and parts that have no operation.
+    rows
+        The table's first and last row, such as "3..40".
+    alternative_separator
+        What parts the machines that can do one step, or "none".
+    date_order
+        "day-first" or "month-first".
+    repeated_steps
+        What rows that repeat a step number are: "alternatives", "once" or "in-order".
+    columns
+        Columns by their role, such as {"part": "Item"}.
+    revisits
+        Whether an order's return to a kind of machine in a log is a new operation: "count" or
+        "merge". By default the pieces done decide.
+
+    Returns
+    -------
+    Instance
+        With volumes and routes where the table has them.
+
+    Examples
+    --------
+    >>> instance = cfp.read("demo")
+    >>> instance.shape == (len(instance.machines), len(instance.parts))
+    True
     """
     given = locals()
     options = {name: given[name] for name in READ_KEYWORDS}
@@ -78,11 +128,38 @@ def read_plant(
     exclude: Iterable[str] = (),
     **reading: Any,
 ) -> Plant:
-    """A plant from a project file, any table that gives routes, its JSON, or "demo-plant".
+    """Read a plant: its routes, and its machines with their copies, hours and places.
 
-    `machines`, `demand` and `bom` are those tables, as files or DataFrames. Without the first two,
-    a workbook's own sheets are used, unless they are "none". `hours` are what a copy has if the
-    table gives it none. `reading` is as for `cfp.read`.
+    Parameters
+    ----------
+    source
+        A project file, any table that gives routes, a plant's JSON or its content, or "demo-plant".
+    machines, demand
+        Those tables, as files or DataFrames. By default a workbook's own sheets, unless they are
+        "none".
+    bom
+        A bill of materials, as a file or a DataFrame.
+    hours
+        What a copy has in the period if the machines table gives it none.
+    time_column
+        The column of the run times, or "none".
+    time_unit
+        "hours", "minutes" or "seconds".
+    exclude
+        Machines or types that are shared, and so stand outside the cells.
+    **reading
+        The other options of `read`.
+
+    Returns
+    -------
+    Plant
+        Its `read_as` and `warnings` say how it was read.
+
+    Examples
+    --------
+    >>> plant = cfp.read_plant("demo-plant")
+    >>> plant.machines["Band saw"].count
+    2
     """
     reading.pop("drop_empty", None)
     for name in (name for name in reading if name not in READ_KEYWORDS):
@@ -100,7 +177,24 @@ def read_plant(
 
 
 def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
-    """A shop from a JSON file, a workbook, the JSON's content, or the name "demo-shop"."""
+    """Read a shop for `solve_virtual`.
+
+    Parameters
+    ----------
+    source
+        A JSON file, its content, a workbook, or the name "demo-shop".
+
+    Returns
+    -------
+    Shop
+        Its jobs, machines, workers and goals.
+
+    Examples
+    --------
+    >>> shop = cfp.read_shop("demo-shop")
+    >>> shop.fingerprint == cfp.read_shop(shop.to_dict()).fingerprint
+    True
+    """
     from cfp.io.virtual.shops import shop_from_dict
 
     if isinstance(source, Shop):
@@ -113,7 +207,18 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
 
 
 def read_comparison(path: str | os.PathLike[str]) -> Comparison:
-    """A comparison from its JSON. The statistics are worked out again from the runs."""
+    """Read a comparison that was saved as JSON.
+
+    Parameters
+    ----------
+    path
+        Its file.
+
+    Returns
+    -------
+    Comparison
+        Its statistics are worked out again from the runs.
+    """
     from cfp.io.comparisons import comparison_from
 
     book = open_book(path, "comparison")

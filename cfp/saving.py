@@ -160,7 +160,22 @@ def writer_for(kind: type, path: str | os.PathLike[str]) -> Writer:
 
 
 def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLike[str]) -> None:
-    """Write an instance, a plant, a shop or a result, whole or not at all, by the extension."""
+    """Write a file, whole or not at all, in the format that its extension names.
+
+    Parameters
+    ----------
+    subject
+        An instance, a plant, a shop, or any result, sweep or comparison.
+    path
+        An instance takes .txt, .csv and .xlsx, and a plant or a shop .json and .xlsx. The others
+        take .json, .csv, .xlsx, .html, .svg, .png and .txt.
+
+    Examples
+    --------
+    >>> cfp.write(cfp.read("demo"), "demo.csv")
+    >>> cfp.read("demo.csv").ones == cfp.read("demo").ones
+    True
+    """
     writer = writer_for(type(subject), path)
     try:
         content = writer(subject)

@@ -56,9 +56,43 @@ def solve(
 ) -> Result:
     """Group an instance's machines and parts into cells.
 
-    `start` is a heuristic's name, a design, a design's file or "none". `params` are the method's;
-    with the prefix "start." they are the starting heuristic's. `progress` is called with each
-    better design or bound. Ctrl-C ends the run early, and the result says so.
+    Ctrl-C ends the run early, with the best design so far.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
+    method
+        "auto" searches, and then proves what it can. `cfp methods` lists the others.
+    objective
+        "efficacy", "exceptions" or "edits". By default a file's own, or else efficacy.
+    limits
+        Those on the cells. By default a file's own, or else none.
+    start
+        A heuristic's name, a design, a design's file, or "none". By default an exact method starts
+        from a short search.
+    params
+        The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
+        are the starting method's.
+    time_limit
+        In seconds, not counting reading and compiling. None is no limit.
+    seed
+        The random seed.
+    threads
+        By default, all cores.
+    progress
+        It is called with a `Progress` at each better design or bound.
+
+    Returns
+    -------
+    Result
+        Its `status` is "optimal" only with a proof.
+
+    Examples
+    --------
+    >>> result = cfp.solve([[1, 1, 0], [1, 1, 0], [0, 1, 1]])
+    >>> result.status, round(result.value, 3)
+    ('optimal', 0.833)
     """
     problem = posed(as_instance(instance), objective, limits)
     problem.refuse_if_trivial()
@@ -70,7 +104,32 @@ def solve(
 def sweep_cells(
     instance: Any, counts: Iterable[int], *, limits: Limits | None = None, **options: Any
 ) -> Sweep:
-    """Solve once for each number of cells. The options are `solve`'s, and apply to each."""
+    """Solve once for each number of cells.
+
+    Ctrl-C, or a number that is past a size limit, keeps the results that are done.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
+    counts
+        The numbers of cells.
+    limits
+        The other limits. Their own numbers of cells are replaced.
+    **options
+        Those of `solve`. The time limit is for each number.
+
+    Returns
+    -------
+    Sweep
+        A result for each number.
+
+    Examples
+    --------
+    >>> sweep = cfp.sweep_cells(cfp.read("demo"), [2, 3, 4])
+    >>> sweep.best.solution.cell_count
+    4
+    """
     instance = as_instance(instance)
     results: dict[int, Result] = {}
     limits = limits or source_of(instance).limits or Limits()
@@ -121,10 +180,41 @@ def solve_virtual(
 ) -> VirtualResult:
     """Choose the period's jobs, and group them with machines and workers.
 
-    "ga" is the paper's genetic algorithm, and "search" that followed by our improvement. "milp"
-    is the goal program, started from "search" unless `start` is "ga", "none", a plan or its file.
-    "auto" adds a bound from cell patterns, and builds no model that is too large.
-    `priority` overrides the shop's.
+    Parameters
+    ----------
+    shop
+        A `Shop`, or whatever `read_shop` takes.
+    method
+        "ga" is the paper's genetic algorithm, and "search" is that followed by annealing. "milp" is
+        the goal program. "auto" adds a bound from cell patterns, and builds no model that is too
+        large.
+    start
+        "search", "ga", "none", a plan or its file. By default an exact method starts from a search.
+    priority
+        True takes the goals in strict order, and False by their weights. By default, as the shop
+        says.
+    params
+        The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
+        are the starting method's.
+    time_limit
+        In seconds, not counting reading and compiling. None is no limit.
+    seed
+        The random seed.
+    threads
+        By default, all cores.
+    progress
+        It is called with a `Progress` at each better design or bound.
+
+    Returns
+    -------
+    VirtualResult
+        With the plan, and the jobs that it leaves out.
+
+    Examples
+    --------
+    >>> result = cfp.solve_virtual("demo-shop")
+    >>> result.status, result.value
+    ('optimal', 663.4)
     """
     from cfp.io.virtual.plans import as_plan
 
@@ -157,13 +247,52 @@ def solve_plant(
 ) -> PlantResult:
     """Place a plant's machines in cells, and route its work, so that the least volume moves.
 
-    Up to `buy` more copies may be bought, and up to `relocate` may leave today's places. At most
-    the share `max_load` of a machine's hours is used. `count` is "units", or "trips" to weigh each
-    step by its unit load. Each of `pin` is a machine and the place where it is to stand.
+    Given a project file, the limits and the options from `buy` to `pin` default to its design's.
+    Ctrl-C ends the run early, with the best layout so far.
 
-    With no limit on the size or number of cells, a cell has at most 10 machines, or half the plant
-    if that is fewer. `start` is "search", "none", a result, its cells or its file. Given a project
-    file, `limits` and those five options default to its design's.
+    Parameters
+    ----------
+    plant
+        A `Plant`, or a source that `read_plant` takes with no options.
+    method
+        "auto", "search", "colgen" or "milp".
+    limits
+        Those on the cells. With none on their size or number, a cell has at most 10 machines, or
+        half the plant if that is fewer.
+    buy
+        So many more copies may be bought, of any machines.
+    relocate
+        At most so many copies leave today's places. None is any number.
+    max_load
+        The share of each machine's hours that may be planned with, such as 0.85.
+    count
+        "units", or "trips" to weigh each move by its step's unit load.
+    pin
+        Copies whose place is decided. Each is a `Pin`, its items, or text such as "saw=Hall 2".
+    start
+        "search", "none", a result, its cells or its file.
+    params
+        The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
+        are the starting method's.
+    time_limit
+        In seconds, not counting reading and compiling. None is no limit.
+    seed
+        The random seed.
+    threads
+        By default, all cores.
+    progress
+        It is called with a `Progress` at each better design or bound.
+
+    Returns
+    -------
+    PlantResult
+        With the cells, the flows, and the steps that lead there from today's floor.
+
+    Examples
+    --------
+    >>> result = cfp.solve_plant("demo-plant", limits=cfp.Limits(max_machines=8), relocate=1)
+    >>> result.baseline.value, result.value, result.relocations[0].machine
+    (141600.0, 107300.0, 'Band saw')
     """
     from cfp.driver.plant.solving import drive_plant
 
@@ -191,10 +320,35 @@ def sweep_plant(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> PlantSweep:
-    """Solve for each value of "relocate", "max_machines" or "buy", in place of any that is given.
+    """Solve a plant for each of several values of one option.
 
-    The other options are `solve_plant`'s, and the time limit is for each value. Each run also has
-    the design of the one before, so the curve never rises. Ctrl-C keeps the values that are done.
+    Each run also has the design of the one before, so the curve never rises. Ctrl-C, or a value
+    that is past a size limit, keeps the values that are done.
+
+    Parameters
+    ----------
+    plant
+        As for `solve_plant`.
+    option
+        "relocate", "max_machines" or "buy". It replaces any value that is given for it.
+    values
+        The whole numbers to solve for.
+    method, limits, buy, relocate, max_load, count, pin, start, params, seed, threads, progress
+        As for `solve_plant`.
+    time_limit
+        In seconds, for each value.
+
+    Returns
+    -------
+    PlantSweep
+        A result for each value, and the knee of the curve.
+
+    Examples
+    --------
+    >>> eight = cfp.Limits(max_machines=8)
+    >>> sweep = cfp.sweep_plant("demo-plant", "relocate", range(3), limits=eight)
+    >>> [result.value for result in sweep.results.values()]
+    [141600.0, 107300.0, 90000.0]
     """
     from cfp.driver.plant.sweeping import drive_sweep
 

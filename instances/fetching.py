@@ -26,11 +26,21 @@ _PUBLIC_COPIES = {
 def fetch(
     names: Iterable[str] | None = None, *, source: str | os.PathLike[str] | None = None
 ) -> list[Path]:
-    """Fetch the named benchmarks, or all, and return their files. Those at hand are not fetched.
+    """Fetch benchmark files into the cache. Those at hand are not fetched again.
 
-    `source`, or else the CFP_DATA_SOURCE setting, is a folder or a web address to use in place of
-    the public copies. It may hold each file as a01.txt or under its published name, at its top or
-    in classic/, set-b/ and boctor/.
+    Parameters
+    ----------
+    names
+        The benchmarks; by default, all.
+    source
+        A folder or a web address to use in place of the public copies; by default the setting
+        CFP_DATA_SOURCE. It may hold each file as a01.txt or under its published name, at its top or
+        in classic/, set-b/ and boctor/.
+
+    Returns
+    -------
+    list of Path
+        Their files.
     """
     source = os.fspath(source or os.environ.get(SOURCE_SETTING, ""))
     paths = []

@@ -18,11 +18,23 @@ _CASES = ("free", "residual", "paper_cells", "sized", "own_limits")
 
 @dataclass(frozen=True)
 class Entry:
-    """`optima` is by case. For the collections classic and set-b these are efficacies:
+    """A published benchmark.
 
-    "free": any number of cells. "residual": cells may lack machines or parts. "paper_cells": that
-    many cells, as in Elbenani et al. "sized": 2 to 8 machines and 2 or more parts a cell.
-    For Boctor's, "own_limits" is the fewest exceptions under the file's limits.
+    Attributes
+    ----------
+    name, collection
+        Such as "a01" and "classic". The other collections are "set-b" and "boctor".
+    machines, parts
+        Its size.
+    paper_cells
+        The number of cells in Elbenani et al. (2010), if it is there.
+    optima
+        By case. "free" is the efficacy with any number of cells, "residual" that where cells may
+        lack machines or parts, "paper_cells" that with so many, and "sized" that with 2 to 8
+        machines and 2 or more parts a cell. For Boctor's, "own_limits" is the fewest exceptions
+        under the file's limits.
+    file, sha256
+        Its published name, and the digest of its content.
     """
 
     name: str

@@ -21,10 +21,27 @@ def planted(
     between: float = 0.02,
     seed: int = 0,
 ) -> tuple[Instance, Solution]:
-    """A shuffled matrix with cells of near-equal size, and the design that was planted in it.
+    """A shuffled matrix with cells of near-equal size, as in Ribeiro Filho and Lorena (2000).
 
-    As in Ribeiro Filho and Lorena, `within` is the exact share of ones inside the cells and
-    `between` that outside them, each to the nearest whole one.
+    Parameters
+    ----------
+    machines, parts, cells
+        How many there are of each.
+    within, between
+        The shares of ones inside the cells and outside them, each to the nearest whole one.
+    seed
+        The random seed.
+
+    Returns
+    -------
+    tuple
+        The `Instance`, and the `Solution` that was planted in it.
+
+    Examples
+    --------
+    >>> instance, design = cfp.instances.planted(6, 9, 3, within=1, between=0)
+    >>> cfp.evaluate(instance, design).value
+    1.0
     """
     random = _generator(machines, parts, seed)
     if whole_number("cells", cells, 1) > min(machines, parts):
@@ -60,9 +77,22 @@ def planted(
 def random_matrix(
     machines: int, parts: int, *, min_visits: int = 1, max_visits: int = 4, seed: int = 0
 ) -> Instance:
-    """Each part visits from `min_visits` to `max_visits` machines, all drawn uniformly.
+    """A matrix in which each part's machines are drawn uniformly.
 
-    `max_visits` is the magazine limit. Durán et al.'s cases are 12 × 12 with 3 to 6 visits.
+    Parameters
+    ----------
+    machines, parts
+        How many there are of each.
+    min_visits, max_visits
+        The fewest and the most machines of a part. The second is the magazine limit. Durán et al.'s
+        cases are 12 × 12 with 3 to 6 visits.
+    seed
+        The random seed.
+
+    Returns
+    -------
+    Instance
+        With no planted design.
     """
     random = _generator(machines, parts, seed)
     least = whole_number("min_visits", min_visits, 1)

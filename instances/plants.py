@@ -26,11 +26,27 @@ def planted_plant(
     load: float = 0.85,
     seed: int = 0,
 ) -> tuple[Plant, list[dict[str, int]]]:
-    """A plant, and the cells that were planted in it, by default of ten machines each.
+    """A plant in which each part has a home cell. Today's halls are drawn at random.
 
-    Each part has a home cell, which a share of `strays` of its operations leave. A share of
-    `alternatives` of all operations can be done on one more machine, anywhere in the plant. The
-    planted routes use `load` of each machine's hours. Today's halls are drawn at random.
+    Parameters
+    ----------
+    machines, parts
+        How many there are of each. Every copy counts as a machine.
+    cells
+        By default, one for ten machines.
+    alternatives
+        The share of the operations that one more machine can do, anywhere in the plant.
+    strays
+        The share of a part's operations that leave its home cell.
+    load
+        The share of each machine's hours that the planted routes use.
+    seed
+        The random seed.
+
+    Returns
+    -------
+    tuple
+        The `Plant`, and the cells that were planted in it.
     """
     random = np.random.default_rng(whole_number("seed", seed, 0))
     machines = whole_number("machines", machines, 2)

@@ -34,10 +34,24 @@ _MAX_JOBS = 1_000
 
 
 def virtual_shop(size: str = "small", *, seed: int = 0, jobs: int | None = None) -> dict[str, Any]:
-    """The JSON of a shop with 40% more work than the workers have hours.
+    """A shop with 40% more work than its workers have hours.
 
     Each family's jobs draw on a pool of machine types that is one more than a cell may hold.
-    `jobs` overrides the size's: the paper's table gives the medium shop 20, and its text 40.
+
+    Parameters
+    ----------
+    size
+        "small", "medium" or "large", as in Muangwai and Khanongnuch (2020).
+    seed
+        The random seed.
+    jobs
+        In place of the size's own number. The paper's table gives the medium shop 20, and its text
+        40.
+
+    Returns
+    -------
+    dict
+        The JSON that `cfp.read_shop` reads.
     """
     if size not in SIZES:
         raise InputError(unknown("size", size, SIZES))

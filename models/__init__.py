@@ -35,12 +35,47 @@ __all__ = [
 def elbenani_model(
     instance: Any, limits: Limits | None = None, *, ratio: Fraction | float = 0
 ) -> Any:
-    """The linearised efficacy model. Its optimum is positive exactly if a design beats `ratio`."""
+    """Elbenani et al.'s efficacy model, linearised.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
+    limits
+        Those on the cells. They also set how many cells the model has.
+    ratio
+        The efficacy to beat. It is held in the mutable parameters `p` and `q`.
+
+    Returns
+    -------
+    ConcreteModel
+        Its optimum is positive exactly if a design beats `ratio`. Machine i is in cell k if `x[i,
+        k]`, and part j if `y[j, k]`.
+
+    Examples
+    --------
+    >>> model = cfp.models.elbenani_model([[1, 1, 0], [0, 1, 1]])
+    >>> model.x[0, 0].is_binary()
+    True
+    """
     return _built("milp", instance, "efficacy", limits, ratio)
 
 
 def duran_model(instance: Any, limits: Limits | None = None) -> Any:
-    """The exceptional-element model."""
+    """Durán et al.'s exceptional-element model.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
+    limits
+        Those on the cells. They also set how many cells the model has.
+
+    Returns
+    -------
+    ConcreteModel
+        With `x` and `y` as in `elbenani_model`.
+    """
     return _built("milp", instance, "exceptions", limits, 0)
 
 
@@ -51,14 +86,40 @@ def two_index_model(
     objective: str = "efficacy",
     ratio: Fraction | float = 0,
 ) -> Any:
-    """Bychkov and Batsyn's model, with `ratio` as in `elbenani_model`."""
+    """Bychkov and Batsyn's model, which numbers no cells.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
+    limits
+        Those on the cells, but none on their number.
+    objective
+        "efficacy", "exceptions" or "edits".
+    ratio
+        The efficacy to beat. It is held in the mutable parameters `p` and `q`.
+
+    Returns
+    -------
+    ConcreteModel
+        Machines i < i2 share a cell if `x[i, i2]`, and machine i and part j do if `y[i, j]`.
+    """
     return _built("two-index", instance, objective, limits, ratio)
 
 
 def nomden_model(shop: Shop) -> Any:
-    """The virtual-cell goal program for a shop from `cfp.read_shop`, indexed by its names.
+    """Nomden's goal program for virtual cells.
 
-    Under strict priority its objective is the first goal, the work.
+    Parameters
+    ----------
+    shop
+        From `cfp.read_shop`.
+
+    Returns
+    -------
+    ConcreteModel
+        It is indexed by the shop's names. Under strict priority its objective is the first goal,
+        the work.
     """
     from cfp.models.virtual.nomden import Nomden
 
@@ -77,10 +138,25 @@ def plant_model(
     count: str | None = None,
     pin: Iterable[Any] | None = None,
 ) -> Any:
-    """The model for a plant from `cfp.read_plant`. Its optimum is the least volume moved.
+    """The model of `cfp.solve_plant`, whose optimum is the least volume moved.
 
-    `n[machine, cell]` is the number of copies, and `b[machine]` those bought. The options, and the
-    default cell size, are those of `cfp.solve_plant`.
+    Parameters
+    ----------
+    plant
+        From `cfp.read_plant`.
+    limits, buy, relocate, max_load, count, pin
+        As for `cfp.solve_plant`, and with the same cell size by default.
+
+    Returns
+    -------
+    ConcreteModel
+        `n[machine, cell]` is the number of copies, and `b[machine]` those bought.
+
+    Examples
+    --------
+    >>> model = cfp.models.plant_model(cfp.read_plant("demo-plant"), buy=1)
+    >>> model.b["Band saw"].ub
+    1
     """
     from cfp.models.plant.milp.formulation import PlantModel
     from cfp.models.plant.milp.method import check_size
@@ -98,10 +174,34 @@ def plant_model(
 def solve_model(
     model: Any, *, time_limit: float | None = 30.0, seed: int = 0, threads: int | None = None
 ) -> Result:
-    """Solve a cell model from these builders, with the user's variables, constraints and fixings.
+    """Solve a matrix's model, with the variables, constraints and fixings that you have added.
 
-    Any other edit raises InputError. The variables are left at the best solution. It runs in this
-    process and from no start, so HiGHS may overrun the limit on a large model.
+    Any other edit raises InputError. It runs in this process and from no start, so HiGHS may
+    overrun the limit on a large model.
+
+    Parameters
+    ----------
+    model
+        From `elbenani_model`, `duran_model` or `two_index_model`. Its variables are left at the
+        best solution.
+    time_limit
+        In seconds. None is no limit.
+    seed
+        The random seed.
+    threads
+        By default, all cores.
+
+    Returns
+    -------
+    Result
+        As from `cfp.solve`.
+
+    Examples
+    --------
+    >>> model = cfp.models.elbenani_model([[1, 1, 0], [0, 1, 1]])
+    >>> model.y[1, 0].fix(1)
+    >>> cfp.models.solve_model(model).value
+    0.75
     """
     from cfp.models.matrix.user_model import solve_user_model
 

@@ -1,10 +1,13 @@
 """What a release made public stays: each name, parameter, default, position and flag."""
 
 import dataclasses
+import doctest
 import inspect
 import json
+import re
 import tomllib
 
+import pytest
 from typer.main import get_command
 
 import cfp
@@ -101,3 +104,23 @@ def test_every_package_is_installed():
         for file in (ROOT / folder).rglob("__init__.py")
     ]
     assert sorted(present) == sorted(listed["packages"])
+
+
+def documented():
+    return [(path, member) for path, member in callables() if "." not in member.__qualname__]
+
+
+@pytest.mark.parametrize(("path", "member"), documented(), ids=[path for path, _ in documented()])
+def test_a_public_docstring_explains_every_parameter(path, member):
+    # In NumPy's style, a line of names stands over its indented text.
+    entries = re.findall(r"^([*\w, ]+)\n    \S", inspect.getdoc(member), re.MULTILINE)
+    explained = {name.strip(" *") for entry in entries for name in entry.split(",")}
+    assert set(inspect.signature(member).parameters) <= explained
+
+
+def test_the_examples_in_the_docstrings_give_what_they_show(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    parser, runner = doctest.DocTestParser(), doctest.DocTestRunner()
+    for path, member in documented():
+        runner.run(parser.get_doctest(inspect.getdoc(member), {"cfp": cfp}, path, None, None))
+    assert (runner.failures, runner.tries > 30) == (0, True)

@@ -53,19 +53,63 @@ def compare(
     pin: Iterable[Any] | None = None,
     priority: bool | None = None,
 ) -> Comparison:
-    """Run each method `runs` times on each instance, with seeds from `seed` on.
+    """Run each method on each instance under equal limits, beside the proven bounds.
 
-    `instances` are matrices, plants or virtual shops, their files or names, or a mapping of names
-    to them. Routings are read as plants if `plant` or one of a plant's options is given. `limits`
-    may be given by instance name.
+    Each run is saved as it ends, so the same call resumes a campaign that was stopped.
 
-    A method may be a variant, such as "pso:particles=30" or "milp:start=none". `params` is by
-    method or variant, and `start` is for the exact methods. With `bound`, one run of `auto` on each
-    instance supplies the bound, unless `auto` is among the methods.
+    Parameters
+    ----------
+    instances
+        Matrices, plants or virtual shops; their files or names; or a mapping of names to them.
+    methods
+        Their names. Each may be a variant, such as "pso:particles=30" or "milp:start=none".
+    runs
+        So many seeds for each method and instance.
+    objective
+        For matrices, as in `solve`.
+    limits
+        For all instances, or by their names.
+    start
+        The start of the exact methods.
+    params
+        Parameters, by method or variant.
+    time_limit
+        In seconds, for each run.
+    seed
+        The first seed.
+    threads
+        For each run.
+    bound
+        Whether one run of "auto" on each instance supplies the bound, if that is not among the
+        methods.
+    jobs
+        So many local processes. By default, one for each core.
+    scheduler
+        The address of a Dask scheduler, in place of those.
+    executor
+        Any `concurrent.futures.Executor`, in place of those.
+    journal
+        The folder where runs are saved. By default they are in the cache until the campaign is
+        complete.
+    progress
+        It is called with the runs done and the runs in all.
+    plant
+        Whether routings are read as plants. They are also if one of a plant's options is given.
+    buy, relocate, max_load, count, pin
+        For plants, as in `solve_plant`.
+    priority
+        For virtual shops, as in `solve_virtual`.
 
-    Runs go to `jobs` local processes, a Dask `scheduler` or any `executor`. Each is saved as it
-    ends, in the folder `journal`; by default in the cache, until the campaign is complete. The
-    same call then resumes. `progress` is called with the runs done and the runs in all.
+    Returns
+    -------
+    Comparison
+        With every run, a summary for each method and instance, and a ranking.
+
+    Examples
+    --------
+    >>> comparison = cfp.compare(["demo"], ["roc", "search"], jobs=1, time_limit=10)
+    >>> [(each.method, each.gap == 0) for each in comparison.summaries]
+    [('roc', False), ('search', True)]
     """
     keywords = locals()
     for_plants = {key: keywords[key] for key in ("buy", *POLICY_KEYS)}

@@ -22,7 +22,17 @@ _GRACE_FOR_A_DESIGN = 1.0
 
 
 class Progress(NamedTuple):
-    """The state of a solve at one moment. `value` and `bound` are None until there is one."""
+    """The state of a run at one moment.
+
+    Attributes
+    ----------
+    seconds
+        Since it began.
+    value, bound
+        The best so far. Each is None until there is one.
+    stage
+        The method that is at work.
+    """
 
     seconds: float
     value: float | None
@@ -32,7 +42,15 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Start:
-    """Where a warm start came from, and whether the solver began from it; None if none ran."""
+    """A run's warm start.
+
+    Attributes
+    ----------
+    source, value
+        Where it came from, and its value.
+    taken
+        Whether the solver began from it. None if none ran.
+    """
 
     source: str
     value: float | None

@@ -14,7 +14,17 @@ from cfp.core.version import FORMAT_VERSION, VERSION
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Presentable):
-    """`references` are the runs made only to prove bounds; `resumed` counts runs read back."""
+    """What `compare` found. `summaries` and `ranking` are worked out from the runs.
+
+    Attributes
+    ----------
+    runs
+        A `RunRecord` for each method, instance and seed.
+    references
+        The runs that were made only to prove bounds.
+    interrupted, resumed
+        Whether Ctrl-C ended it, and how many runs were read back from its journal.
+    """
 
     runs: tuple[RunRecord, ...]
     references: tuple[RunRecord, ...] = ()

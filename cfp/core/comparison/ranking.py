@@ -29,10 +29,17 @@ _DIGITS = 10
 
 @dataclass(frozen=True)
 class PairTest:
-    """`wins` and `losses` are the instances on which `first` is better and worse than `second`.
+    """Wilcoxon's signed-rank test of two methods.
 
-    `statistic` is Wilcoxon's lesser sum of ranks, `p` its two-sided p-value, and `holm_p` that
-    corrected for all pairs. They are None where the two differ on too few instances.
+    Attributes
+    ----------
+    first, second
+        The methods.
+    wins, ties, losses
+        The instances on which `first` is better, equal and worse.
+    statistic, p, holm_p
+        The lesser sum of ranks, its two-sided p-value, and that with Holm's correction for all
+        pairs. They are None where the two differ on too few instances.
     """
 
     first: str
@@ -47,9 +54,20 @@ class PairTest:
 
 @dataclass(frozen=True)
 class Ranking:
-    """Over the `instances` on which every method has all its runs. Rank 1 is the best.
+    """The methods across the instances on which every one has all its runs.
 
-    `friedman` is that test's statistic. `notes` say why a test was not made.
+    Attributes
+    ----------
+    instances
+        How many those are.
+    mean_ranks
+        By method. Rank 1 is the best.
+    friedman, friedman_p
+        That test's statistic and p-value.
+    pairs
+        A `PairTest` for each two methods.
+    notes
+        Why a test was not made.
     """
 
     instances: int

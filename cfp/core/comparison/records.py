@@ -19,9 +19,20 @@ CRITERIA = MATRIX_CRITERIA | {
 
 @dataclass(frozen=True)
 class RunRecord:
-    """One run. `status` is a result's, or "failed" with the reason in `error`.
+    """One run of a comparison.
 
-    `design` is a digest of its cells. Values within the share `tolerance` count as equal.
+    Attributes
+    ----------
+    instance, method, seed, objective
+        What was run.
+    status, error
+        A result's status, or "failed" with its reason.
+    value, bound, seconds, seconds_to_best, trace
+        As in a result.
+    design
+        A digest of its cells.
+    tolerance
+        Values within this share of each other count as equal.
     """
 
     instance: str

@@ -14,9 +14,24 @@ CONFIDENCE = 0.95
 class Summary:
     """One method's runs on one instance.
 
-    A hit reaches the best value of any run on the instance. `gap` is from the mean to `bound`, the
-    tightest that any run proved. Runs with no design count only in `runs`, `failed` and `hit_rate`.
-    `mean_low` and `mean_high` are Student's 95% interval for the mean, which takes two designs.
+    Runs with no design count only in `runs`, `failed` and `hit_rate`.
+
+    Attributes
+    ----------
+    instance, method
+        Their names.
+    runs, failed, proven
+        How many there were, gave no design, and were optimal.
+    best, worst, mean, deviation
+        Of their values.
+    mean_low, mean_high
+        Student's 95% interval for the mean, which takes two designs.
+    hit_rate
+        The share that reached the best value of any run on the instance.
+    seconds_to_best, seconds
+        Their means.
+    bound, gap
+        The tightest bound that any run on the instance proved, and the gap from the mean to it.
     """
 
     instance: str

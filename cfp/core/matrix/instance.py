@@ -19,7 +19,17 @@ from cfp.core.weights import LARGEST_TOTAL
 
 
 class Route(NamedTuple):
-    """The machines that one order of a part visits, in order. `volume` defaults to the part's."""
+    """The way that one order of a part takes.
+
+    Parameters
+    ----------
+    part
+        Its label.
+    machines
+        Those that it visits, in order.
+    volume
+        By default the part's.
+    """
 
     part: str
     machines: Sequence[str]
@@ -48,9 +58,24 @@ class Coordinates(NamedTuple):
 class Instance:
     """A machine-part matrix with labels, stored sparsely.
 
-    `matrix` is an array, a SciPy sparse matrix or a DataFrame with machines in rows; any positive
-    entry is an operation. `volumes` is a number a part, in order or by label. `routes` maps a part
-    to its machines in order, or lists `Route`s.
+    Parameters
+    ----------
+    matrix
+        An array, a SciPy sparse matrix or a DataFrame with machines in rows. Any positive entry is
+        an operation.
+    machines, parts
+        Their labels. By default a DataFrame's own, or else numbers.
+    volumes
+        A number for each part, in order or by label.
+    routes
+        A mapping from each part to its machines in order, or a list of `Route`.
+    name
+        What reports call it.
+
+    Examples
+    --------
+    >>> cfp.Instance([[1, 1, 0], [0, 1, 1]], ["saw", "mill"], ["a", "b", "c"]).ones
+    4
     """
 
     def __init__(

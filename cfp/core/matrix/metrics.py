@@ -14,7 +14,24 @@ from cfp.core.matrix.solution import Solution, is_inside, machine_counts, part_c
 
 @dataclass(frozen=True)
 class Metrics:
-    """Counts and ratios of a design. The last three need volumes, routes, or both."""
+    """The measures of a design.
+
+    Attributes
+    ----------
+    ones, exceptions, voids
+        The operations, those outside their part's cell, and the zeros inside cells.
+    efficacy
+        (ones − exceptions) / (ones + voids).
+    grouping_efficiency
+        The mean of `machine_utilisation` and the share of zeros outside the cells.
+    machine_utilisation
+        The share of ones inside the cells.
+    weighted_exceptions
+        Each exception at its part's volume. None with no volumes.
+    moves, weighted_moves
+        The changes of cell along the routes, and those at their volumes. None with no routes, or no
+        volumes.
+    """
 
     ones: int
     exceptions: int

@@ -18,10 +18,34 @@ from cfp.core.presentation import Presentable
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(Outcome):
-    """`value` and `metrics` are recounted from `solution`, which is None if there is no design.
+    """What `solve` or `evaluate` found for a matrix. It prints, saves and shows in a notebook.
 
-    `certificate_check` is what `evaluate` made of a saved certificate: "optimal", "bound",
-    "rejected" or "unchecked". `effort` counts the work done; its keys may change.
+    Attributes
+    ----------
+    instance, objective, limits
+        What was asked.
+    solution
+        The design, or None. `metrics` has its measures.
+    method, params, seed, time_limit
+        What was run.
+    status
+        "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.
+    value, bound
+        The recounted value, and a proven bound. Each may be None.
+    seconds, interrupted
+        How long it took, and whether Ctrl-C ended it.
+    start
+        Where its warm start came from, if it had one.
+    trace
+        A `Progress` for each better design or bound.
+    notes, violations
+        Remarks on the run, and the limits that an evaluated design breaks.
+    certificate
+        What proves the bound before any branching, as JSON.
+    certificate_check
+        What `evaluate` made of a saved one: "optimal", "bound", "rejected" or "unchecked".
+    effort
+        Counts of the work done. Its keys may change.
     """
 
     instance: Instance
@@ -69,7 +93,13 @@ class Result(Outcome):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(Presentable):
-    """A result for each number of cells."""
+    """A result for each number of cells.
+
+    Attributes
+    ----------
+    results
+        By that number.
+    """
 
     results: Mapping[int, Result]
 

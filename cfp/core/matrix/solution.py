@@ -12,16 +12,35 @@ from cfp.core.matrix.instance import Instance, matrix_of
 
 
 class Cell(NamedTuple):
-    """The labels of one cell's machines and parts."""
+    """One cell of a matrix.
+
+    Attributes
+    ----------
+    machines, parts
+        Their labels.
+    """
 
     machines: tuple[str, ...]
     parts: tuple[str, ...]
 
 
 class Solution:
-    """A partition of an instance's machines and parts, from a cell number for each.
+    """A partition of an instance's machines and parts.
 
     Cells are renumbered from 0 in the order of their first machine, so equal designs look equal.
+
+    Parameters
+    ----------
+    instance
+        The `Instance` that it is for.
+    machine_cell, part_cell
+        A cell's number for each machine and each part, in the instance's order.
+
+    Examples
+    --------
+    >>> instance = cfp.Instance([[1, 1, 0], [0, 1, 1]], ["saw", "mill"], ["a", "b", "c"])
+    >>> cfp.Solution(instance, [0, 1], [0, 0, 1]).cells[1]
+    Cell(machines=('mill',), parts=('c',))
     """
 
     def __init__(self, instance: Instance, machine_cell: Any, part_cell: Any) -> None:

@@ -8,7 +8,17 @@ from cfp.core.plant.plant import Copy, Plant, copies_of
 
 
 class Pin(NamedTuple):
-    """One copy is to stand in the place `to`, which may be new. `origin` is where it is today."""
+    """One copy whose place in the new layout is decided.
+
+    Parameters
+    ----------
+    machine
+        Its kind, or its own name.
+    to
+        The place where it is to stand, which may be new.
+    origin
+        Where it stands today. It is needed if the copies stand in several places.
+    """
 
     machine: str
     to: str

@@ -68,9 +68,22 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plant:
-    """Made, and checked, by `cfp.read_plant`. `read_as` and `warnings` say how it was read.
+    """A plant as `cfp.read_plant` makes and checks it.
 
-    `shared` are the machines that were left outside the cells, and out of the routes.
+    Attributes
+    ----------
+    machines
+        By kind: its `count` of copies, their `hours`, their places `today` and the other columns of
+        the machines table.
+    parts
+        Each with its `name`, `volume` and `routes`. A route has for each operation the hours that a
+        unit takes on each machine that can do it.
+    name
+        What reports call it.
+    read_as, warnings
+        How it was read, and what was doubted or set aside.
+    shared
+        The machines that were left outside the cells, and out of the routes.
     """
 
     machines: Mapping[str, Machine]

@@ -29,7 +29,17 @@ class Visit(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """Some of a part's volume, on one of its routes (from 1), with a step for each operation."""
+    """Some of a part's volume, on one way through the plant.
+
+    Attributes
+    ----------
+    part, volume
+        The part's name, and how much of it goes this way.
+    route
+        Which of its routes, from 1.
+    steps
+        For each operation, its `machine` and its `cell`, from 1.
+    """
 
     part: str
     volume: float
@@ -48,10 +58,19 @@ class _CellItems(NamedTuple):
 
 
 class PlantCell(_CellItems):
-    """`machines` gives the copies of each. `parts` do most of their operations here.
+    """One cell of a plant.
 
-    `names` are the copies' own, for the machines that have any. `place` is None for a new one; it
-    is no item of the tuple, which users unpack into three.
+    Attributes
+    ----------
+    machines
+        The copies of each.
+    parts
+        Those that do most of their operations here.
+    names
+        The copies' own, for the machines that have any.
+    place
+        Where it stands, or None for a new place. It is no item of the tuple, which unpacks into
+        three.
     """
 
     place: str | None = None
@@ -84,7 +103,7 @@ class Action:
     saving
         What this action takes off the traffic, if both figures are known. It may be negative.
     group
-        Actions with the same number, from 1, only work together.
+        Actions with the same number, from 1, go together: the plant should not stop between them.
     breaks
         The limits that the floor breaks after it.
     """
@@ -105,10 +124,18 @@ class Action:
 
 
 class Relocation(NamedTuple):
-    """A copy goes from the place `origin` to the cell `to`, from 1. It may have its own `name`.
+    """One copy that leaves its place. It is an `Action` that buys nothing.
 
-    `value_after` is the least moved once it and all before it are done. Where time ran out it is
-    None, and `at_least` may be a bound on it.
+    Attributes
+    ----------
+    machine, name
+        Its kind, and its own name if it has one.
+    origin, to
+        The place that it leaves, and its new cell, from 1.
+    value_after
+        The least traffic once it and all actions before it are done. None if time ran out.
+    at_least
+        Any bound on that, where it is None.
     """
 
     machine: str
@@ -135,13 +162,40 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PlantResult(Outcome, PolicyOptions):
-    """`value` is the volume moved between cells, recounted from `flows`.
+    """What `solve_plant` or `evaluate` found for a plant. Its value is the volume moved.
 
-    Where machines could be bought, the `without_buying` fields are the value, the proven bound and
-    the status of the same plant with none bought. `certificate` proves the bound before any
-    branching, and `certificate_check` is what `evaluate` made of a saved one. `actions` lead
-    from today's floor to the cells, in the advised order, and `relocations` are those that buy
-    nothing.
+    Attributes
+    ----------
+    plant, limits, buy, relocate, max_load, count, pin
+        What was asked.
+    cells, flows
+        The layout, and the way that each part's volume takes. Both are empty if there is none.
+    actions, relocations
+        The steps from today's floor to the cells, in the advised order; and those that buy nothing.
+    baseline
+        The `value` of today's layout, or else of a department for each type; None if it is not
+        known.
+    without_buying, without_buying_bound, without_buying_status
+        Where machines could be bought: the value, the bound and the status of the same plant with
+        none bought.
+    method, params, seed, time_limit
+        What was run.
+    status
+        "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.
+    value, bound
+        The recounted value, and a proven bound. Each may be None.
+    seconds, interrupted
+        How long it took, and whether Ctrl-C ended it.
+    start
+        Where its warm start came from, if it had one.
+    trace
+        A `Progress` for each better design or bound.
+    notes, violations
+        Remarks on the run, and the limits that an evaluated design breaks.
+    certificate
+        What proves the bound before any branching, as JSON.
+    certificate_check
+        What `evaluate` made of a saved one: "optimal", "bound", "rejected" or "unchecked".
     """
 
     plant: Plant

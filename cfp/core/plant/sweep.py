@@ -14,9 +14,16 @@ _MIN_BEND = 0.02
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PlantSweep(Presentable):
-    """`results` are by the value of the `option`, in rising order.
+    """A plant solved for each of several values of one option.
 
-    `note` says why any values that were too large have none.
+    Attributes
+    ----------
+    option, results
+        The option, and a `PlantResult` for each of its values, in rising order.
+    interrupted
+        Whether Ctrl-C ended it.
+    note
+        Why it ends early, if a value was past a size limit.
     """
 
     option: str

@@ -10,6 +10,14 @@ from cfp.core.virtual.shop import Shop, periods_for
 
 
 class Operation(NamedTuple):
+    """One job's work on one machine type.
+
+    Parameters
+    ----------
+    job, machine, worker
+        The names of the job, the type, and who does it.
+    """
+
     job: str
     machine: str
     worker: str
@@ -17,7 +25,17 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True)
 class VirtualCell:
-    """`machines` gives the number of each type."""
+    """One virtual cell.
+
+    Parameters
+    ----------
+    jobs, workers
+        Their names.
+    machines
+        The number of each type.
+    operations
+        An `Operation` for each job and machine type that it visits.
+    """
 
     jobs: tuple[str, ...]
     workers: tuple[str, ...]
@@ -35,6 +53,14 @@ class VirtualCell:
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan for one period.
+
+    Parameters
+    ----------
+    cells
+        Each is a `VirtualCell`. A job in none is not done.
+    """
+
     cells: tuple[VirtualCell, ...]
 
     @property

@@ -18,7 +18,29 @@ from cfp.core.virtual.shop import Shop
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class VirtualResult(Outcome):
-    """Under strict priority, `value` and `bound` are the work alone; "optimal" covers all goals."""
+    """What `solve_virtual` or `evaluate` found for a shop.
+
+    Under strict priority, `value` and `bound` are the work alone, and "optimal" covers all goals.
+
+    Attributes
+    ----------
+    shop, plan
+        The shop, and its plan for the period. `unscheduled` has the jobs that are left out.
+    method, params, seed, time_limit
+        What was run.
+    status
+        "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.
+    value, bound
+        The recounted value, and a proven bound. Each may be None.
+    seconds, interrupted
+        How long it took, and whether Ctrl-C ended it.
+    start
+        Where its warm start came from, if it had one.
+    trace
+        A `Progress` for each better design or bound.
+    notes, violations
+        Remarks on the run, and the limits that an evaluated design breaks.
+    """
 
     shop: Shop
     plan: Plan

@@ -30,7 +30,29 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shop:
-    """Made, and checked, by `cfp.read_shop`. Numbers are exact fractions of what was meant."""
+    """A shop as `cfp.read_shop` makes and checks it. Numbers are exact fractions.
+
+    Attributes
+    ----------
+    period, cells
+        The time that each machine and worker has, and the most cells.
+    machines, workers
+        The copies of each type, and the types that each worker can run.
+    setups, jobs
+        The setup times by family and type; and each job's `family` and `times`.
+    setup_factors
+        By a cell's number of workers, the share of a setup that each further job of a family needs.
+    max_workers_per_cell, max_machines_per_cell
+        Limits on a cell, or None.
+    buy_machines
+        Whether a machine that is shared may be given more hours than it has, as in the paper.
+    priority
+        Whether the goals are in strict order, and not weighted.
+    work_weight, machine_weights, worker_weights
+        The weights of the work done, and of sharing each machine and worker.
+    name
+        What reports call it.
+    """
 
     period: Fraction
     cells: int

@@ -10,8 +10,8 @@ from cfp.core.plant.from_to import forced_chart
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.models.plant.branch_and_price.certificate import certificate_of_chart
-from cfp.models.plant.branch_and_price.graph import graph_of
-from cfp.models.plant.branch_and_price.partitioner import ChartTree
+from cfp.models.plant.branch_and_price.chart_graph import graph_of
+from cfp.models.plant.branch_and_price.chart_tree import ChartTree
 from cfp.models.plant.postprocess.tidying import offer_placement
 
 

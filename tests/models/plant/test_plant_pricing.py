@@ -4,7 +4,7 @@ import threading
 import numpy as np
 
 from cfp.models.plant.branch_and_price import pricing
-from cfp.models.plant.branch_and_price.graph import ChartDuals, graph_of
+from cfp.models.plant.branch_and_price.chart_graph import ChartDuals, graph_of
 
 
 def test_one_thread_cannot_erase_anothers_stop(monkeypatch):

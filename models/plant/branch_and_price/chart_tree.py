@@ -13,8 +13,8 @@ from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.run import Run
 from cfp.models.best_first import BestFirstTree
 from cfp.models.partitions import admitted, cells_in_common, rounded_partition, unseen
-from cfp.models.plant.branch_and_price.graph import Graph
-from cfp.models.plant.branch_and_price.relaxation import ChartMaster
+from cfp.models.plant.branch_and_price.chart_graph import Graph
+from cfp.models.plant.branch_and_price.chart_master import ChartMaster
 
 # Ranks the pairs that the LP is sure of by their weight.
 _MIN_DOUBT = 1e-6

@@ -26,7 +26,7 @@ from cfp.core.jit.draws import new_stream
 from cfp.core.run import Run
 from cfp.models.boxstep_lp import BoxstepLp
 from cfp.models.partitions import unseen
-from cfp.models.plant.branch_and_price.graph import ChartDuals, Graph
+from cfp.models.plant.branch_and_price.chart_graph import ChartDuals, Graph
 from cfp.models.plant.branch_and_price.pricing import best_cells
 from cfp.models.plant.branch_and_price.tabu_pricing import improved_cells
 

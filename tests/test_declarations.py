@@ -1,4 +1,4 @@
-"""An option or a column that is declared once turns up everywhere, as docs/contributing.md says.
+"""What is declared once turns up everywhere, as docs/contributing.md says.
 
 Each test makes the manual's edits in a copy of the package, and then uses that copy.
 """
@@ -6,6 +6,7 @@ Each test makes the manual's edits in a copy of the package, and then uses that 
 import json
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import pytest
 import cfp
 from support.app import App, Desk
 from support.data import ROOT
+from support.exhaustive import partitions
 
 ROUTINGS = "Part,Step,Machine\nhub,1,saw\nhub,2,mill\npin,1,mill\npin,2,drill\n"
 PROJECT = """
@@ -111,6 +113,31 @@ def test_a_column_needs_only_its_declaration_and_its_field(tmp_path):
         assert "<th>Floor load<small>in kg" in app.do("show_table", table="machines")
         screen = app.do("machine", name="mill", field="floor_load", value="7.25")
         assert all(f'value="{value}"' in screen for value in ("120", "7.25", "80"))
+
+
+@pytest.mark.long
+def test_an_objective_needs_only_its_class_and_its_entry(tmp_path):
+    edited = Edited(tmp_path)
+    manual = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    example = re.search(r"^class Dense.*?(?=```)", manual, re.DOTALL | re.MULTILINE)[0]
+    folder = "core/matrix/objectives"
+    edited.insert(f"{folder}/edits.py", "class Edits", example)
+    edited.insert(f"{folder}/__init__.py", "Edits)}", "Dense, ")
+    edited.insert(f"{folder}/__init__.py", "Edits\nfrom", "Dense, ")
+    instance = cfp.instances.random_matrix(4, 5, min_visits=2, max_visits=3, seed=1)
+    cfp.write(instance, tmp_path / "small.txt")
+    ones = instance.matrix.toarray().astype(bool)
+    costs = []
+    for cells in partitions(9):
+        if set(cells[:4]) == set(cells[4:]):
+            shared = cells[:4, None] == cells[4:]
+            costs.append((ones & ~shared).sum() + 2 * (shared & ~ones).sum())
+
+    for method in ("auto", "search", "colgen", "milp", "two-index"):
+        options = "--objective", "dense", "--method", method, "--json"
+        result = json.loads(edited.cfp("solve", "small.txt", *options))
+        assert result["value"] == min(costs)
+        assert result["status"] == "optimal" or method == "search"
 
 
 def test_an_error_carries_its_options_key_and_each_front_end_has_its_own_name_for_it(cli, tmp_path):

@@ -54,13 +54,13 @@ class Formulation(ABC):
         return whole_bound(-bound, magnitude) + objective.total_weight
 
     def weigh_voids(self, inside: Model, voids: Model) -> None:
-        """The objective: the edits, or else a surplus over the efficacy λ = p / q.
+        """The objective: exceptions and voids, or else a surplus over the efficacy λ = p / q.
 
         The greatest surplus is 0 if λ is the best efficacy, and positive if λ is less.
         """
         model = self.model
-        if not self.problem.objective.is_ratio:
-            model.objective = pyo.Objective(expr=len(model.ones) - inside + voids)
+        if (void_cost := self.problem.objective.void_cost) is not None:
+            model.objective = pyo.Objective(expr=len(model.ones) - inside + void_cost * voids)
             return
         model.p = pyo.Param(initialize=0, mutable=True)
         model.q = pyo.Param(initialize=1, mutable=True)

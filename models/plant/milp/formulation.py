@@ -11,7 +11,7 @@ For machines m, cells k, items j of volume v_j, their routes q, steps s and opti
     places     n[m, k] + g[m, k] ≥ today[m, k],    Σ g ≤ relocate
 
 Any shares f can be joined into paths that leave each cell just so often, so its optimum is the
-plant's. docs/plants.md has the ties between machines and the symmetry breaking.
+plant's. `_tie_machines` and `_break_symmetry` add the rest.
 """
 
 from collections import defaultdict

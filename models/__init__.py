@@ -18,8 +18,8 @@ from cfp.core.plant.policy import policy_of
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
-from cfp.models.isolation import MAX_CONSTRAINTS
 from cfp.models.matrix import compact as _compact
+from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.virtual import milp as _virtual
 
 __all__ = [

@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
-from cfp.models.highs import Values
 from cfp.models.matrix.formulation import Formulation
+from cfp.models.mip.solving import Values
 
 
 class Assignment(Formulation):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.params import NoParams
-from cfp.models.isolation import refuse_if_too_large, run_model
+from cfp.models.mip.isolation import refuse_if_too_large, run_model
 
 if TYPE_CHECKING:
     from cfp.models.matrix.formulation import Formulation

@@ -10,8 +10,8 @@ from functools import partial
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
-from cfp.models.highs import Values, solve_mip
 from cfp.models.matrix.formulation import Formulation
+from cfp.models.mip.solving import Values, solve_mip
 
 
 class Dinkelbach:

@@ -14,8 +14,8 @@ import pyomo.environ as pyo
 
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
-from cfp.models.highs import Model
 from cfp.models.matrix.assignment import Assignment
+from cfp.models.mip.solving import Model
 
 
 class Duran(Assignment):

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
-from cfp.models.highs import Model, Values, whole_bound
+from cfp.models.mip.solving import Model, Values, whole_bound
 
 
 class Formulation(ABC):

@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 from cfp.core.errors import InputError, counted
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
-from cfp.models.highs import Model, Values
 from cfp.models.matrix.assignment import Assignment
 from cfp.models.matrix.blueprint import CELL_ORDER, Blueprint, Rule, tell_cells_apart
 from cfp.models.matrix.dinkelbach import Dinkelbach
+from cfp.models.mip.solving import Model, Values
 
 
 class _AsEdited(Dinkelbach):

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from cfp.core.numbers import common_step
-from cfp.models.highs import Model, Values, whole_bound
+from cfp.models.mip.solving import Model, Values, whole_bound
 
 # HiGHS takes a number within 1e-6 of a whole one for whole. Times this, that is well under 1.
 LARGEST_COEFFICIENT = 10**5

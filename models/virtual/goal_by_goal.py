@@ -13,7 +13,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from cfp.core.virtual.problem import GoalValues, VirtualProblem, VirtualRun
-from cfp.models.highs import Values, solve_mip
+from cfp.models.mip.solving import Values, solve_mip
 from cfp.models.virtual.digits import Digits
 from cfp.models.virtual.nomden import Nomden
 

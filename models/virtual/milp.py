@@ -3,7 +3,7 @@
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.problem import VirtualProblem, VirtualRun
 from cfp.core.virtual.shop import Shop
-from cfp.models.isolation import MAX_CONSTRAINTS, refuse_if_too_large, run_model
+from cfp.models.mip.isolation import MAX_CONSTRAINTS, refuse_if_too_large, run_model
 
 _SMALL_ROWS = 1_500
 

@@ -15,7 +15,7 @@ from cfp.auto.plant.search import PlantSearchParams, anneal
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.isolation import MAX_CONSTRAINTS
+from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration
 from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
 from cfp.models.plant.branch_and_price.tree import WindowTree

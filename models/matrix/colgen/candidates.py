@@ -11,9 +11,9 @@ import numpy as np
 
 from cfp.core.arrays import BoolArray
 from cfp.core.matrix.run import MatrixRun
-from cfp.models.isolation import run_model
 from cfp.models.matrix.colgen.duals import Duals
 from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.mip.isolation import run_model
 
 
 class Candidates(NamedTuple):

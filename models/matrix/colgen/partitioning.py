@@ -4,10 +4,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cfp.core.matrix.run import MatrixRun
-from cfp.models.highs import Model, Values, solve_mip, whole_bound
 from cfp.models.matrix.colgen.candidates import Candidates
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.scoring import Scoring
+from cfp.models.mip.solving import Model, Values, solve_mip, whole_bound
 
 
 def build(scoring: Scoring, candidates: Candidates) -> Model:

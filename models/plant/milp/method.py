@@ -14,7 +14,7 @@ from cfp.core.plant.network import OVERRUN
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.core.run import Run
-from cfp.models.isolation import refuse_if_too_large, run_model
+from cfp.models.mip.isolation import refuse_if_too_large, run_model
 
 # The objective is scaled so that the best value is about this, or HiGHS's absolute tolerances of
 # 1e-6 and less could matter.
@@ -57,7 +57,7 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
     """Solve again if the first value was so far off that it was a poor scale, and then once more
     with a finer tolerance."""
-    from cfp.models.highs import FEASIBILITY
+    from cfp.models.mip.solving import FEASIBILITY
 
     feasibility = FEASIBILITY
     while not run.over:
@@ -73,7 +73,7 @@ def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
 
 def _solve_once(run: Run[PlantDesign, Fraction], problem: PlantProblem, feasibility: float) -> bool:
     """True if HiGHS finished."""
-    from cfp.models.highs import solve_mip, whole_bound
+    from cfp.models.mip.solving import solve_mip, whole_bound
     from cfp.models.plant.milp.formulation import PlantModel
     from cfp.models.plant.postprocess.tidying import offer_placement, tidied
 

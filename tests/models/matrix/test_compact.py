@@ -9,9 +9,9 @@ import pytest
 import cfp
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.run import Run
-from cfp.models import highs
-from cfp.models.isolation import run_model
 from cfp.models.matrix.compact import formulate
+from cfp.models.mip import solving
+from cfp.models.mip.isolation import run_model
 from support.child import loaded_modules
 from support.data import CLASSIC, boctor, classic, limits_of, needs_benchmarks, optimum
 
@@ -31,7 +31,7 @@ def first_incumbent(method, objective, spoil=False):
     if spoil:
         for variable in formulation.model.y.values():
             variable.value = 1
-    highs.solve_mip(
+    solving.solve_mip(
         formulation.model, run, lambda v: seen.append(formulation.design(v)), abs, warm=True
     )
     assert problem.value(seen[-1]) != problem.value(poor)

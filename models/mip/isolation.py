@@ -26,7 +26,7 @@ MAX_CONSTRAINTS = 1_000_000
 # HiGHS keeps to its limit on models this small, and they solve before a child could start.
 _MAX_ROWS_IN_PROCESS = 3_000
 _GRACE_SECONDS = 0.25
-_COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.highs")
+_COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.mip.solving")
 
 
 def refuse_if_too_large(name: str, rows: int, instead: str) -> None:

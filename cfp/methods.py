@@ -6,12 +6,14 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, get_type_hints
 
-from cfp.core.errors import InputError, unknown
+from cfp.core.errors import InputError, OptionError, unknown
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.params import configured
 from cfp.core.problem import Problem
 from cfp.core.run import Run
+from cfp.core.solver import HIGHS, Solver
 from cfp.models.matrix.compact import TWO_INDEX_LIMITS
+from cfp.models.mip.choosing import chosen_solver
 
 EVERY_LIMIT = frozenset({"cells", "min_machines", "max_machines", "min_parts", "together", "apart"})
 _CELLS = frozenset({"cells"})
@@ -34,8 +36,9 @@ class Method:
     limits: frozenset[str] = frozenset()
     exact: bool = False
     takes_start: bool = False
-    # Whether the start goes to HiGHS, which may drop it.
-    uses_highs: bool = False
+    # Whether the start goes to a MIP solver, which may drop it; and whether a user may choose that.
+    uses_solver: bool = False
+    takes_solver: bool = False
     # The most of the time that it gets when it only makes a start.
     share_as_start: float = 0.2
     # How much of its usual patience a starting search has: little, if the method searches again.
@@ -68,6 +71,13 @@ class Method:
         if hasattr(self._loaded, "check_size"):
             self._loaded.check_size(problem, self.name)
 
+    def solver(self, name: str) -> Solver:
+        """Refuses one that is missing, and any but HiGHS where there is no choice."""
+        if not self.takes_solver and str(name).lower() != HIGHS.name:
+            able = [other.name for other in METHODS[self.problem].values() if other.takes_solver]
+            raise OptionError("solver", f"{{option}} is for {' and '.join(able)}, not {self.name}")
+        return chosen_solver(name)[0]
+
     def _unmet(self, problem: Problem[Any, Any]) -> set[str]:
         return problem.demands() - self.limits - set(self.objectives)
 
@@ -82,7 +92,8 @@ class Method:
 
 
 _EXACT: dict[str, Any] = {"exact": True, "takes_start": True}
-_ON_HIGHS = _EXACT | {"uses_highs": True}
+_ON_HIGHS = _EXACT | {"uses_solver": True}
+_ON_ANY_SOLVER = _ON_HIGHS | {"takes_solver": True}
 
 
 def _general(name: str, summary: str, module: str, **traits: Any) -> Method:
@@ -118,14 +129,17 @@ _ROWS = (
         "colgen", "set partitioning by column generation", "models.matrix.colgen.method", **_EXACT
     ),
     _general(
-        "milp", "Elbenani's model, or Durán's for exceptions", "models.matrix.compact", **_ON_HIGHS
+        "milp",
+        "Elbenani's model, or Durán's for exceptions",
+        "models.matrix.compact",
+        **_ON_ANY_SOLVER,
     ),
     _general(
         "two-index",
         "Bychkov and Batsyn's model",
         "models.matrix.compact",
         limits=TWO_INDEX_LIMITS,
-        **_ON_HIGHS,
+        **_ON_ANY_SOLVER,
     ),
     _published("lsa", "local search (Elbenani et al.)"),
     _published("hybrid", "genetic algorithm over lsa (Elbenani et al.)"),
@@ -153,10 +167,13 @@ _ROWS = (
     ),
     _plant("colgen", "branch and price on windows of the routes", "auto.plant.schedule", **_EXACT),
     _plant(
-        "milp", "the model of copies, routes and hours", "models.plant.milp.method", **_ON_HIGHS
+        "milp",
+        "the model of copies, routes and hours",
+        "models.plant.milp.method",
+        **_ON_ANY_SOLVER,
     ),
     _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),
-    _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_HIGHS),
+    _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_ANY_SOLVER),
     _virtual("ga", "genetic algorithm (Muangwai and Khanongnuch)", "heuristics.virtual.methods"),
     _virtual("search", "ga, then our annealing", "heuristics.virtual.methods", takes_start=True),
 )

@@ -53,6 +53,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    solver: str = "highs",
 ) -> Result:
     """Group an instance's machines and parts into cells.
 
@@ -82,6 +83,8 @@ def solve(
         By default, all cores.
     progress
         It is called with a `Progress` at each better design or bound.
+    solver
+        For a compact model: "highs", "scip", "gurobi", "cbc", or another of Pyomo's names.
 
     Returns
     -------
@@ -96,7 +99,7 @@ def solve(
     """
     problem = posed(as_instance(instance), objective, limits)
     problem.refuse_if_trivial()
-    request = Request(method, start, params, time_limit, seed, threads, progress)
+    request = Request(method, start, params, time_limit, seed, threads, progress, solver)
     reader = DesignReader(lambda given: as_design(problem.instance, given).solution)
     return cast(Result, drive(problem, request, reader))
 
@@ -177,6 +180,7 @@ def solve_virtual(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    solver: str = "highs",
 ) -> VirtualResult:
     """Choose the period's jobs, and group them with machines and workers.
 
@@ -204,6 +208,8 @@ def solve_virtual(
         By default, all cores.
     progress
         It is called with a `Progress` at each better design or bound.
+    solver
+        For a compact model: "highs", "scip", "gurobi", "cbc", or another of Pyomo's names.
 
     Returns
     -------
@@ -220,7 +226,7 @@ def solve_virtual(
 
     shop = read_shop(shop)
     problem = posed_shop(shop, priority)
-    request = Request(method, start, params, time_limit, seed, threads, progress)
+    request = Request(method, start, params, time_limit, seed, threads, progress, solver)
     return cast(VirtualResult, drive(problem, request, DesignReader(partial(as_plan, shop))))
 
 
@@ -244,6 +250,7 @@ def solve_plant(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    solver: str = "highs",
 ) -> PlantResult:
     """Place a plant's machines in cells, and route its work, so that the least volume moves.
 
@@ -282,6 +289,8 @@ def solve_plant(
         By default, all cores.
     progress
         It is called with a `Progress` at each better design or bound.
+    solver
+        For a compact model: "highs", "scip", "gurobi", "cbc", or another of Pyomo's names.
 
     Returns
     -------
@@ -297,7 +306,7 @@ def solve_plant(
     from cfp.driver.plant.solving import drive_plant
 
     asked = _asked_of(plant, limits, buy, locals())
-    request = Request(method, start, params, time_limit, seed, threads, progress)
+    request = Request(method, start, params, time_limit, seed, threads, progress, solver)
     return drive_plant(*asked, request).result
 
 
@@ -319,6 +328,7 @@ def sweep_plant(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    solver: str = "highs",
 ) -> PlantSweep:
     """Solve a plant for each of several values of one option.
 
@@ -333,8 +343,10 @@ def sweep_plant(
         "relocate", "max_machines" or "buy". It replaces any value that is given for it.
     values
         The whole numbers to solve for.
-    method, limits, buy, relocate, max_load, count, pin, start, params, seed, threads, progress
+    method, solver, start, params, seed, threads, progress
         As for `solve_plant`.
+    limits, buy, relocate, max_load, count, pin
+        Likewise.
     time_limit
         In seconds, for each value.
 
@@ -353,7 +365,7 @@ def sweep_plant(
     from cfp.driver.plant.sweeping import drive_sweep
 
     asked = _asked_of(plant, limits, buy, locals())
-    request = Request(method, start, params, time_limit, seed, threads, progress)
+    request = Request(method, start, params, time_limit, seed, threads, progress, solver)
     return drive_sweep(option, values, *asked, request)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
-from cfp.models.mip.solving import Model
+from cfp.models.mip.compiling import Model
 
 
 class Export(NamedTuple):

@@ -92,7 +92,7 @@ def _from_project(context: typer.Context, values: dict[str, Any], is_plant: bool
     given |= {"hours", "exclude", "drop_empty"}
     if not is_plant:
         # They mean something else to other commands.
-        given |= {"method", "start", "settings", "time_limit"}
+        given |= {"method", "solver", "start", "settings", "time_limit"}
     return {name: value for name, value in design.items() if name in values and name not in given}
 
 

@@ -27,6 +27,7 @@ Objective = Annotated[str | None, Option(help="efficacy (the default), exception
 TimeLimit = Annotated[float, flag(design_options.TIME_LIMIT)]
 Seed = Annotated[int, flag(design_options.SEED)]
 Threads = Annotated[int | None, flag(design_options.THREADS)]
+SolverName = Annotated[str, flag(design_options.SOLVER)]
 StartFrom = Annotated[str | None, flag(design_options.START)]
 SweepOver = Annotated[str | None, flag(design_options.SWEEP, "Plant")]
 Settings = Annotated[

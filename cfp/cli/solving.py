@@ -21,6 +21,7 @@ from cfp.cli.options import (
     ReadFlags,
     Seed,
     Settings,
+    SolverName,
     StartFrom,
     SweepOver,
     Threads,
@@ -47,6 +48,7 @@ def solve(
     reading: ReadFlags,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['matrix'])}.")] = "auto",
     objective: Objective = None,
+    solver: SolverName = "highs",
     start: StartFrom = None,
     settings: Settings = None,
     sweep_cells: Annotated[
@@ -67,6 +69,7 @@ def solve(
     with watching(outputs) as watch:
         options: dict[str, Any] = {
             "method": method,
+            "solver": solver,
             "objective": objective_or_default(objective),
             "limits": limits.limits(instance),
             "start": start,
@@ -100,6 +103,7 @@ def plant(
     buy: Buy = 0,
     sweep: SweepOver = None,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['plant'])}.")] = "auto",
+    solver: SolverName = "highs",
     start: StartFrom = None,
     settings: Settings = None,
     time_limit: TimeLimit = 30.0,
@@ -118,6 +122,7 @@ def plant(
     with watching(outputs) as watch:
         options: dict[str, Any] = {
             "method": method,
+            "solver": solver,
             "limits": limits.plant_limits(subject),
             "buy": buy or 0,
             "start": start,
@@ -136,6 +141,7 @@ def plant(
 def virtual(
     source: Input,
     method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
+    solver: SolverName = "highs",
     start: StartFrom = None,
     priority: Priority = None,
     settings: Settings = None,
@@ -152,6 +158,7 @@ def virtual(
         result = cfp.solve_virtual(
             shop,
             method=method,
+            solver=solver,
             start=start,
             priority=priority,
             params=parsed_settings(settings),

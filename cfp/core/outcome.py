@@ -13,7 +13,8 @@ from cfp.core.version import FORMAT_VERSION, VERSION
 class Outcome(Presentable):
     """`status` is "optimal" or "infeasible" only with a proof; else "feasible" or "unknown".
 
-    `bound` is proven or None. `violations` are the limits that an evaluated design breaks.
+    `bound` is proven or None. `violations` are the limits that an evaluated design breaks. `solver`
+    is the one that a compact model went to.
     """
 
     method: str
@@ -29,6 +30,7 @@ class Outcome(Presentable):
     trace: tuple[Progress, ...] = ()
     notes: tuple[str, ...] = ()
     violations: tuple[str, ...] = ()
+    solver: str | None = None
 
     def __post_init__(self) -> None:
         if self.status == "optimal" and (self.value is None or self.value != self.bound):
@@ -50,6 +52,7 @@ class Outcome(Presentable):
             "format_version": FORMAT_VERSION,
             "version": VERSION,
             "method": self.method,
+            "solver": self.solver,
             "seed": self.seed,
             "seconds": self.seconds,
             "status": self.status,

@@ -12,6 +12,7 @@ from cfp.core import clock
 from cfp.core.ctrl_c import CtrlC
 from cfp.core.errors import OptionError
 from cfp.core.options import whole_number
+from cfp.core.solver import HIGHS, Solver
 
 Design = TypeVar("Design")
 Judged = TypeVar("Judged", contravariant=True)
@@ -110,8 +111,9 @@ class Run(Generic[Design, Score]):
         self.start: Start | None = None
         # The user's own start, if it is within the limits.
         self.given: Design | None = None
-        # Whether HiGHS began from the first start that it was handed.
-        self.highs_took_start: bool | None = None
+        self.solver = HIGHS
+        # Whether the solver began from the first start that it was handed.
+        self.solver_took_start: bool | None = None
         self._streams_used = 0
         self._progress = progress
         self._started = clock.now()
@@ -197,7 +199,7 @@ class Run(Generic[Design, Score]):
 
     def tell_start_taken(self, taken: bool) -> None:
         """This is passed on at once, as a solver's process may be killed at any time."""
-        self.highs_took_start = taken
+        self.solver_took_start = taken
         self._report()
 
     def new_streams(self, count: int) -> range:
@@ -222,6 +224,16 @@ class Run(Generic[Design, Score]):
             yield
         finally:
             self.stage, self._deadline = outer
+
+    @contextmanager
+    def using(self, solver: Solver) -> Iterator[None]:
+        """Every MIP goes to this solver for the time being."""
+        outer = self.solver
+        self.solver = solver
+        try:
+            yield
+        finally:
+            self.solver = outer
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

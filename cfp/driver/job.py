@@ -10,9 +10,11 @@ from cfp.core.jit.helpers import helped_by
 from cfp.core.outcome import Outcome
 from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
+from cfp.core.solver import HIGHS
 from cfp.driver.rehearsals import rehearsals
 from cfp.driver.start import DesignReader, planned_start
 from cfp.methods import method_named
+from cfp.models.mip.choosing import whose_bound
 
 FOR_START = "start."
 
@@ -27,6 +29,7 @@ class Request(NamedTuple):
     seed: int
     threads: int | None
     progress: Callable[[Progress], object] | None
+    solver: str = HIGHS.name
 
     def run_for(self, problem: Problem[Any, Any]) -> Any:
         return problem.run_type(problem, self.time_limit, self.seed, self.threads, self.progress)
@@ -50,6 +53,7 @@ class Driver:
         self._method = method = method_named(problem.kind, request.method)
         if not self.contradiction:
             method.check(problem)
+        self._solver = method.solver(request.solver)
         own = dict(request.params or {})
         self._prefixed = {name: own.pop(name) for name in list(own) if name.startswith(FOR_START)}
         self._settings = method.params(own)
@@ -81,14 +85,18 @@ class Driver:
 
     def run_method(self, run: Run[Any, Any]) -> None:
         method = self._method
+        before = run.bound, run.infeasible
         try:
-            with run.phase(method.name):
+            with run.phase(method.name), run.using(self._solver):
                 method.run(self._problem, run, self._settings)
         finally:
+            if not self._solver.is_highs and (run.bound, run.infeasible) != before:
+                run.note(whose_bound(self._solver, run.settled))
             if run.start and run.start.taken is None and run.start.value is not None:
-                taken = run.highs_took_start if method.uses_highs else True
+                taken = run.solver_took_start if method.uses_solver else True
                 run.start = replace(run.start, taken=taken)
 
     def result(self, run: Run[Any, Any], **fields: Any) -> Outcome:
         params = asdict(self._settings) | self._prefixed
-        return self._problem.result(run, self._method.name, params=params, **fields)
+        solver = self._solver.name if self._method.takes_solver else None
+        return self._problem.result(run, self._method.name, params=params, solver=solver, **fields)

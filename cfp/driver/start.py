@@ -81,7 +81,7 @@ def _from_method(
     def from_method(run: Run[Any, Any]) -> Start:
         with run.phase(method.name, method.share_as_start * run.remaining):
             method.run(problem, run, settings)
-        run.highs_took_start = None
+        run.solver_took_start = None
         return Start(method.name, run.shown(run.value), None)
 
     return from_method

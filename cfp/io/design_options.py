@@ -4,8 +4,9 @@ Those of the limits and of the policy are declared on their classes. The others 
 """
 
 from cfp.core.limits import Limits
-from cfp.core.options import Option, Real, Several, Switch, Text, Whole, options_of
+from cfp.core.options import Choice, Option, Real, Several, Switch, Text, Whole, options_of
 from cfp.core.plant.policy import BUY, Policy
+from cfp.core.solver import USUAL_SOLVERS
 from cfp.io.options import PlantOptions
 
 CELLS = Option("cells", Whole(1), help="Exactly this many cells.", metavar="K")
@@ -20,6 +21,13 @@ EXCLUDE = Option("exclude", Several(), help="Leave out. Repeatable.", metavar="M
 DROP_EMPTY = Option("drop_empty", Switch(), False, help="Set aside what has no operation.")
 
 METHOD = Option("method", Text(), "auto")
+SOLVER = Option(
+    "solver",
+    Choice(USUAL_SOLVERS),
+    "highs",
+    help="For milp and two-index: highs, scip, gurobi, cbc or another of Pyomo's.",
+    metavar="NAME",
+)
 START = Option(
     "start", Text(), help="A heuristic or a saved design to start from.", metavar="M|FILE|none"
 )
@@ -44,6 +52,6 @@ SEED = Option("seed", Whole(0), help="The random seed.")
 THREADS = Option("threads", Whole(1), help="By default, all cores.")
 
 # Those that are keywords of `cfp.solve_plant` as they stand.
-KEYWORDS = (*options_of(Policy), BUY, METHOD, START, TIME_LIMIT, SEED, THREADS)
+KEYWORDS = (*options_of(Policy), BUY, METHOD, SOLVER, START, TIME_LIMIT, SEED, THREADS)
 _HOURS = [each for each in options_of(PlantOptions) if each.key == "hours"]
 DESIGN_OPTIONS = (*PLANT_LIMITS, *KEYWORDS, SWEEP, *_HOURS, EXCLUDE, DROP_EMPTY)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from cfp.core.outcome import Outcome
+from cfp.core.solver import Solver
 
 # Keeps a float that is a hair over 5% from being shown as 5.1%.
 _ROUNDING = 1e-9
@@ -86,7 +87,10 @@ def run_facts(outcome: Outcome, shown: Callable[[float], str] = number) -> list[
             bound = figures(outcome.value, outcome.bound, shown)[1]
         facts.append(("Bound", bound + gap))
     if outcome.method != "evaluate":
-        facts.append(("Method", f"{outcome.method}, seed {outcome.seed}, {outcome.seconds:.2f} s"))
+        solver = f" on {Solver(outcome.solver).title}" if outcome.solver else ""
+        facts.append(
+            ("Method", f"{outcome.method}{solver}, seed {outcome.seed}, {outcome.seconds:.2f} s")
+        )
     if start := outcome.start:
         fate = {True: "taken", False: "not taken", None: "no solver ran from it"}[start.taken]
         value = "none" if start.value is None else shown(start.value)

@@ -7,7 +7,7 @@ from pyomo.repn import generate_standard_repn
 
 from cfp.core.errors import InputError
 from cfp.models.matrix.formulation import Formulation
-from cfp.models.mip.solving import Model
+from cfp.models.mip.compiling import Model
 
 CELL_ORDER = "cells_ordered_by_first_machine"
 # These only choose among the numberings of one design.

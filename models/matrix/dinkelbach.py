@@ -1,6 +1,6 @@
 """Dinkelbach's iteration: solve a compact model at the best value so far, while that improves.
 
-Invariant: HiGHS's bound on the score at any λ bounds the objective; see `Objective.bound`. Its
+Invariant: the solver's bound on the score at any λ bounds the objective; see `Objective.bound`. Its
 designs are recounted, so only that bound is taken on trust.
 """
 
@@ -11,7 +11,8 @@ from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
 from cfp.models.matrix.formulation import Formulation
-from cfp.models.mip.solving import Values, solve_mip
+from cfp.models.mip.compiling import Values
+from cfp.models.mip.solving import solve_mip
 
 
 class Dinkelbach:
@@ -39,7 +40,7 @@ class Dinkelbach:
             if outcome.bound is None and run.best is None:
                 run.prove_no_better()
             elif outcome.finished and run.value == value and not run.settled:
-                run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
+                run.note(run.solver.too_coarse)
             if not outcome.finished or run.value == value:
                 return
 

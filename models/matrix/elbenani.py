@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
 from cfp.models.matrix.assignment import Assignment
-from cfp.models.mip.solving import Model
+from cfp.models.mip.compiling import Model
 
 
 class Elbenani(Assignment):

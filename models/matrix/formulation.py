@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 from cfp.core.matrix.objectives.objective import Linear
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.solution import Solution
-from cfp.models.mip.solving import Model, Values, whole_bound
+from cfp.models.mip.compiling import Model, Values
+from cfp.models.mip.solving import whole_bound
 
 
 class Formulation(ABC):
@@ -46,7 +47,7 @@ class Formulation(ABC):
         model.zeros = pyo.Set(initialize=pairs, dimen=2)
 
     def score_bound(self, linear: Linear, bound: float) -> int:
-        """The most that a design can score, from HiGHS's bound on the model's objective."""
+        """The most that a design can score, from a solver's bound on the model's objective."""
         objective = self.problem.objective
         magnitude = linear.reward * objective.total_weight
         if objective.is_ratio:

@@ -11,7 +11,7 @@ from cfp.core.matrix.solution import Solution
 from cfp.models.matrix.assignment import Assignment
 from cfp.models.matrix.blueprint import CELL_ORDER, Blueprint, Rule, tell_cells_apart
 from cfp.models.matrix.dinkelbach import Dinkelbach
-from cfp.models.mip.solving import Model, Values
+from cfp.models.mip.compiling import Model, Values
 
 
 class _AsEdited(Dinkelbach):

@@ -1,24 +1,28 @@
-"""Runs a large model in a child process, which alone can be stopped on time.
+"""Runs a model in a child process, which alone can be stopped on time.
 
-HiGHS overruns its own limit on large MIPs, and building one in Pyomo cannot be interrupted. The
-child streams each design and bound as it comes, so killing it loses nothing.
+Solvers overrun their own limits on large MIPs, and building one in Pyomo cannot be interrupted.
+HiGHS streams each design and bound as it comes, so killing the child loses nothing. Another solver
+reports only when it ends, so it is first interrupted, as by Ctrl-C, and given a moment to answer.
 """
 
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
-from typing import IO, Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar, cast
 
-from cfp.core.child import python_child
-from cfp.core.errors import TooLargeError
-from cfp.core.run import Run
+from cfp.core.child import interrupt, kill, leave, python_child
+from cfp.core.errors import InputError, TooLargeError
+from cfp.core.run import Run, Start
+from cfp.core.solver import Solver
 
 Returned = TypeVar("Returned")
 
@@ -26,6 +30,7 @@ MAX_CONSTRAINTS = 1_000_000
 # HiGHS keeps to its limit on models this small, and they solve before a child could start.
 _MAX_ROWS_IN_PROCESS = 3_000
 _GRACE_SECONDS = 0.25
+_SECONDS_TO_ANSWER = 1.5
 _COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.mip.solving")
 
 
@@ -37,29 +42,74 @@ def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
         )
 
 
+class _Job(NamedTuple):
+    """`deadline` is a time of day, as two processes share no other clock."""
+
+    task: Callable[..., Any]
+    args: tuple[Any, ...]
+    judge: Any
+    start: Any
+    bound: Any
+    seed: int
+    threads: int
+    solver: Solver
+    deadline: float
+    scratch_folder: str | None
+
+
+class _State(NamedTuple):
+    """Of the child's run. `design` is None if it has been sent before."""
+
+    design: Any
+    bound: Any
+    infeasible: bool
+    start: Start | None
+    solver_took_start: bool | None
+    notes: list[str]
+    stage: str
+    answer: Any
+
+
 def run_model(
     task: Callable[..., Returned], rows: int, run: Run[Any, Any], *args: Any
 ) -> Returned | None:
-    """Call `task(run, *args)`, in a child if the model is large. None if it did not finish."""
+    """Call `task(run, *args)`, in a child unless HiGHS will do. None if it did not finish."""
     if run.over:
         return None
-    if rows <= _MAX_ROWS_IN_PROCESS:
+    if rows <= _MAX_ROWS_IN_PROCESS and run.solver.is_highs:
         return task(run, *args)
+    with ExitStack() as stack:
+        # A solver that is killed leaves its files behind.
+        scratch = None
+        if not run.solver.is_highs:
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        state = run.judge, run.best, run.bound, run.seed, run.threads, run.solver
+        job = _Job(task, args, *state, time.time() + run.remaining, scratch)
+        answer: Returned | None = _in_a_child(job, run)
+        return answer
+
+
+def _in_a_child(job: _Job, run: Run[Any, Any]) -> Any:
     child = python_child(__name__, "_serve", subprocess.PIPE)
     assert child.stdin and child.stdout
-    deadline = time.time() + run.remaining
-    job = (task, run.judge, run.best, run.bound, run.seed, run.threads, deadline, args)
     messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
     courier = threading.Thread(
         target=_exchange, args=(pickle.dumps(job), child.stdin, child.stdout, messages), daemon=True
     )
     try:
         courier.start()
-        answer: Returned | None = _follow(messages, run)
-        return answer
+        deadline = run.elapsed + run.remaining + _GRACE_SECONDS
+        last = _follow(messages, run, lambda: run.interrupted or run.elapsed > deadline)
+        if last is None and not run.solver.is_highs and interrupt(child):
+            deadline = run.elapsed + _SECONDS_TO_ANSWER
+            last = _follow(messages, run, lambda: run.elapsed > deadline)
+        if isinstance(last, InputError):
+            raise last
+        if isinstance(last, str) and not run.over:
+            run.note(f"The solver process stopped: {last}. The best design so far is kept.")
+        return last.answer if isinstance(last, _State) else None
     finally:
-        child.kill()
-        child.wait()
+        kill(child)
         courier.join()
         for pipe in (child.stdin, child.stdout):
             with suppress(OSError):
@@ -76,41 +126,47 @@ def _exchange(job: bytes, outbox: IO[bytes], inbox: IO[bytes], messages: Any) ->
         messages.put(("failed", "it was killed, or ran out of memory"))
 
 
-def _follow(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any]) -> Any:
-    deadline = run.elapsed + run.remaining + _GRACE_SECONDS
-    while not run.interrupted and run.elapsed < deadline:
+def _follow(
+    messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any], must_stop: Callable[[], bool]
+) -> _State | InputError | str | None:
+    """The child's last state, or why it failed. None if it is still at work."""
+    while not must_stop():
         try:
             kind, content = messages.get(timeout=0.02)
         except queue.Empty:
             continue
-        if kind == "failed":
-            run.note(f"The solver process stopped: {content}. The best design so far is kept.")
-            return None
-        design, bound, infeasible, took_start, notes, answer = content
-        if design is not None:
-            run.offer(design)
-        if bound is not None:
-            run.prove(bound)
-        run.infeasible |= infeasible and run.best is None
-        if run.highs_took_start is None:
-            run.highs_took_start = took_start
-        for note in notes:
-            run.note(note)
-        if kind == "done":
-            return answer
+        if kind != "failed":
+            _take_over(content, run)
+        if kind != "progress":
+            return cast(_State | InputError | str, content)
     return None
+
+
+def _take_over(state: _State, run: Run[Any, Any]) -> None:
+    with run.phase(state.stage or run.stage):
+        if state.design is not None:
+            run.offer(state.design)
+        if state.bound is not None:
+            run.prove(state.bound)
+    run.infeasible |= state.infeasible and run.best is None
+    run.start = state.start or run.start
+    if run.solver_took_start is None:
+        run.solver_took_start = state.solver_took_start
+    for note in state.notes:
+        run.note(note)
 
 
 def _serve() -> None:
     """The child's side."""
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    task, judge, start, bound, seed, threads, deadline, args = pickle.load(sys.stdin.buffer)
+    job: _Job = pickle.load(sys.stdin.buffer)
+    tempfile.tempdir = job.scratch_folder
     # On Windows, loading SciPy's Fortran runtime hangs while a thread waits on standard input.
     for module in _COMPILED_MODULES:
         import_module(module)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    sent = start
+    sent = job.start
 
     def send(kind: str, content: Any) -> None:
         pickle.dump((kind, content), outbox)
@@ -120,19 +176,25 @@ def _serve() -> None:
         nonlocal sent
         design = None if run.best is sent else run.best
         sent = run.best
-        send(kind, (design, run.bound, run.infeasible, run.highs_took_start, run.notes, answer))
+        found = design, run.bound, run.infeasible, run.start, run.solver_took_start
+        send(kind, _State(*found, run.notes, run.stage, answer))
 
-    run = Run(judge, max(0.0, deadline - time.time()), seed, threads, lambda _: report("progress"))
+    seconds = max(0.0, job.deadline - time.time())
+    run = Run(job.judge, seconds, job.seed, job.threads, lambda _: report("progress"))
+    run.solver = job.solver
+    signal.signal(signal.SIGINT, lambda *_: run.ctrl_c.press())
     try:
-        if start is not None:
-            run.offer(start)
-        if bound is not None:
-            run.prove(bound)
-        report("done", task(run, *args))
+        if job.start is not None:
+            run.offer(job.start)
+        if job.bound is not None:
+            run.prove(job.bound)
+        report("done", job.task(run, *job.args))
+    except InputError as error:
+        send("failed", error)
     except Exception as failure:
         send("failed", repr(failure))
 
 
 def _leave_with_parent() -> None:
     os.read(0, 1)
-    os._exit(1)
+    leave()

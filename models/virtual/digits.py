@@ -14,7 +14,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from cfp.core.numbers import common_step
-from cfp.models.mip.solving import Model, Values, whole_bound
+from cfp.models.mip.compiling import Model, Values
+from cfp.models.mip.solving import whole_bound
 
 # HiGHS takes a number within 1e-6 of a whole one for whole. Times this, that is well under 1.
 LARGEST_COEFFICIENT = 10**5

@@ -13,7 +13,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from cfp.core.virtual.problem import GoalValues, VirtualProblem, VirtualRun
-from cfp.models.mip.solving import Values, solve_mip
+from cfp.models.mip.compiling import Values
+from cfp.models.mip.solving import solve_mip
 from cfp.models.virtual.digits import Digits
 from cfp.models.virtual.nomden import Nomden
 
@@ -87,7 +88,7 @@ class GoalByGoal:
         elif has_bars:
             prove(self._best[rank])
             return self._best[rank]
-        run.note("HiGHS lost a plan that is known to fit, so there is no proof here.")
+        run.note(f"{run.solver.title} lost a plan that is known to fit, so there is no proof here.")
         return None
 
     def _offer(self, values: Values) -> None:

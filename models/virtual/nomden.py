@@ -20,7 +20,7 @@ from cfp.core.numbers import common_step
 from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, in_order, loads
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop, fits
-from cfp.models.mip.solving import Model, Values
+from cfp.models.mip.compiling import Model, Values
 from cfp.models.virtual.digits import LARGEST_COEFFICIENT, WeightedVariable
 
 

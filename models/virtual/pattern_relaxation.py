@@ -13,7 +13,8 @@ import pyomo.environ as pyo
 from cfp.core.virtual.plan import Goals, Operation, Plan, cell_for, goals_of, in_order
 from cfp.core.virtual.problem import VirtualProblem, VirtualRun
 from cfp.core.virtual.shop import Shop
-from cfp.models.mip.solving import Model, Values, solve_mip
+from cfp.models.mip.compiling import Model, Values
+from cfp.models.mip.solving import solve_mip
 from cfp.models.virtual.cell_patterns import Pattern, patterns_of
 from cfp.models.virtual.digits import Digits, WeightedVariable
 from cfp.models.virtual.nomden import hours_unit

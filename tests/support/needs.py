@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from importlib.util import find_spec
 
 import pytest
 
@@ -15,3 +16,5 @@ def needs(is_at_hand, remedy):
 
 BROWSER = os.environ.get("CFP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
 needs_browser = needs(BROWSER, "no browser: put chromium on PATH or name one in CFP_BROWSER")
+needs_cbc = needs(shutil.which("cbc"), "install cbc")
+needs_scip = needs(find_spec("pyscipopt"), "install cfp with its scip extra")

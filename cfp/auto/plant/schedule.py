@@ -19,7 +19,7 @@ from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration
 from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
 from cfp.models.plant.branch_and_price.tree import WindowTree
-from cfp.models.plant.milp.method import TOO_COARSE, milp, row_count
+from cfp.models.plant.milp.method import milp, row_count
 from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.plant.routing.hours import check_hours
 
@@ -206,5 +206,5 @@ def _close_the_gap(
             milp(problem, run, NoParams())
         # HiGHS ends with no proof where the numbers span more than it can tell apart.
         enumerate_placements(math.inf)
-    if run.settled and TOO_COARSE in run.notes:
-        run.notes.remove(TOO_COARSE)
+    if run.settled and run.solver.too_coarse in run.notes:
+        run.notes.remove(run.solver.too_coarse)

@@ -26,7 +26,7 @@ class Result(Outcome):
         What was asked.
     solution
         The design, or None. `metrics` has its measures.
-    method, params, seed, time_limit
+    method, solver, params, seed, time_limit
         What was run.
     status
         "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.

@@ -178,7 +178,7 @@ class PlantResult(Outcome, PolicyOptions):
     without_buying, without_buying_bound, without_buying_status
         Where machines could be bought: the value, the bound and the status of the same plant with
         none bought.
-    method, params, seed, time_limit
+    method, solver, params, seed, time_limit
         What was run.
     status
         "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.

@@ -26,7 +26,7 @@ class VirtualResult(Outcome):
     ----------
     shop, plan
         The shop, and its plan for the period. `unscheduled` has the jobs that are left out.
-    method, params, seed, time_limit
+    method, solver, params, seed, time_limit
         What was run.
     status
         "optimal" or "infeasible" only with a proof; else "feasible", or "unknown" with no design.

@@ -7,7 +7,8 @@ from cfp.core.matrix.run import MatrixRun
 from cfp.models.matrix.colgen.candidates import Candidates
 from cfp.models.matrix.colgen.completion import completions
 from cfp.models.matrix.colgen.scoring import Scoring
-from cfp.models.mip.solving import Model, Values, solve_mip, whole_bound
+from cfp.models.mip.compiling import Model, Values
+from cfp.models.mip.solving import solve_mip, whole_bound
 
 
 def build(scoring: Scoring, candidates: Candidates) -> Model:

@@ -25,7 +25,7 @@ from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
-from cfp.models.mip.solving import Model, Values
+from cfp.models.mip.compiling import Model, Values
 
 
 class PlantModel:

@@ -1,7 +1,8 @@
 """`milp` for a plant: size the model, then build and solve it. Loads Pyomo only then.
 
-Invariant: only placements are taken from HiGHS, and each gets its flows afresh. Its bound is taken
-on trust, less an allowance for its tolerances. Costs are only ever lowered, which keeps that valid.
+Invariant: only placements are taken from the solver, and each gets its flows afresh. Its bound is
+taken on trust, less an allowance for its tolerances. Costs are only ever lowered, which keeps that
+valid.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -32,7 +33,6 @@ _MAX_ROWS_WITHOUT_HEURISTICS = 3_000
 # At its usual tolerance HiGHS may overfill a machine by more than a proof has room for. This is
 # what a design itself may run over by.
 _FINE_FEASIBILITY = OVERRUN
-TOO_COARSE = "HiGHS finished, but its tolerances are too coarse for a proof here."
 
 
 def row_count(problem: PlantProblem) -> int:
@@ -57,7 +57,7 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
     """Solve again if the first value was so far off that it was a poor scale, and then once more
     with a finer tolerance."""
-    from cfp.models.mip.solving import FEASIBILITY
+    from cfp.models.mip.matrix_form import FEASIBILITY
 
     feasibility = FEASIBILITY
     while not run.over:
@@ -66,7 +66,7 @@ def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
             return
         if run.value == scale:
             if feasibility == _FINE_FEASIBILITY:
-                run.note(TOO_COARSE)
+                run.note(run.solver.too_coarse)
                 return
             feasibility = _FINE_FEASIBILITY
 

@@ -35,7 +35,7 @@ def first_incumbent(method, objective, spoil=False):
         formulation.model, run, lambda v: seen.append(formulation.design(v)), abs, warm=True
     )
     assert problem.value(seen[-1]) != problem.value(poor)
-    return poor, seen[0], run.highs_took_start
+    return poor, seen[0], run.solver_took_start
 
 
 @pytest.mark.parametrize(("method", "objective"), MODELS)

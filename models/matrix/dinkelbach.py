@@ -6,20 +6,37 @@ designs are recounted, so only that bound is taken on trust.
 
 from fractions import Fraction
 from functools import partial
+from typing import Any, NamedTuple
 
 from cfp.core.matrix.objectives.objective import Linear
-from cfp.core.matrix.run import MatrixRun
 from cfp.core.matrix.solution import Solution
+from cfp.core.run import Run
 from cfp.models.matrix.formulation import Formulation
 from cfp.models.mip.compiling import Values
+from cfp.models.mip.link import Link
 from cfp.models.mip.solving import solve_mip
 
 
+class _ByDesign(NamedTuple):
+    formulation: Formulation
+    run: Run[Solution, Fraction]
+
+    def set_start(self, best: Solution) -> bool:
+        self.formulation.set_start(best)
+        return True
+
+    def offer(self, values: Values) -> None:
+        self.run.offer(self.formulation.design(values))
+
+
 class Dinkelbach:
-    def __init__(self, formulation: Formulation, run: MatrixRun) -> None:
+    def __init__(
+        self, formulation: Formulation, run: Run[Any, Fraction], link: Link | None = None
+    ) -> None:
         self.formulation = formulation
         self.problem = formulation.problem
         self.run = run
+        self._link = link or _ByDesign(formulation, run)
 
     def solve(self) -> None:
         run = self.run
@@ -28,14 +45,12 @@ class Dinkelbach:
             linear = self.problem.objective.linear(run.value)
             if self.problem.objective.is_ratio:
                 self.formulation.set_ratio(value or Fraction(0))
-            if run.best is not None:
-                self.set_start(run.best)
             outcome = solve_mip(
                 self.formulation.model,
                 run,
-                self.offer,
+                self._link.offer,
                 partial(self._prove, linear),
-                warm=run.best is not None,
+                warm=run.best is not None and self._link.set_start(run.best),
             )
             if outcome.bound is None and run.best is None:
                 run.prove_no_better()
@@ -43,12 +58,6 @@ class Dinkelbach:
                 run.note(run.solver.too_coarse)
             if not outcome.finished or run.value == value:
                 return
-
-    def set_start(self, best: Solution) -> None:
-        self.formulation.set_start(best)
-
-    def offer(self, values: Values) -> None:
-        self.run.offer(self.formulation.design(values))
 
     def _prove(self, linear: Linear, bound: float) -> None:
         # A bound is kept only beside a design: an infeasible model reports any number.

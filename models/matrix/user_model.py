@@ -11,14 +11,20 @@ from cfp.core.matrix.solution import Solution
 from cfp.models.matrix.assignment import Assignment
 from cfp.models.matrix.blueprint import CELL_ORDER, Blueprint, Rule, tell_cells_apart
 from cfp.models.matrix.dinkelbach import Dinkelbach
+from cfp.models.matrix.formulation import Formulation
 from cfp.models.mip.compiling import Model, Values
 
 
-class _AsEdited(Dinkelbach):
+class _AsEdited:
     """Only HiGHS's own solutions are known to meet the user's rules, so they are the starts."""
 
-    def set_start(self, best: Solution) -> None:
+    def __init__(self, formulation: Formulation, run: MatrixRun) -> None:
+        self.formulation = formulation
+        self.run = run
+
+    def set_start(self, best: Solution) -> bool:
         """The variables already hold it."""
+        return True
 
     def offer(self, values: Values) -> None:
         design = self.formulation.design(values)
@@ -38,7 +44,7 @@ def solve_user_model(blueprint: Blueprint, model: Model, run: MatrixRun) -> None
     if rules and isinstance(formulation, Assignment):
         _check_cells(formulation, rules, run)
     with _prepared(blueprint, model, rules):
-        _AsEdited(formulation, run).solve()
+        Dinkelbach(formulation, run, _AsEdited(formulation, run)).solve()
 
 
 def _check_cells(formulation: Assignment, rules: list[Rule], run: MatrixRun) -> None:

@@ -70,6 +70,12 @@ class _State(NamedTuple):
     answer: Any
 
 
+class _ChildsRun(Run[Any, Any]):
+    def must_stop(self) -> bool:
+        """A solver's last design is worth finishing, and the parent ends this process in time."""
+        return False
+
+
 def run_model(
     task: Callable[..., Returned], rows: int, run: Run[Any, Any], *args: Any
 ) -> Returned | None:
@@ -180,7 +186,7 @@ def _serve() -> None:
         send(kind, _State(*found, run.notes, run.stage, answer))
 
     seconds = max(0.0, job.deadline - time.time())
-    run = Run(job.judge, seconds, job.seed, job.threads, lambda _: report("progress"))
+    run = _ChildsRun(job.judge, seconds, job.seed, job.threads, lambda _: report("progress"))
     run.solver = job.solver
     signal.signal(signal.SIGINT, lambda *_: run.ctrl_c.press())
     try:

@@ -1,31 +1,54 @@
 """Solves the goal program exactly: goal after goal, and each goal digit after digit.
 
-HiGHS works to tolerances, so its model is only a relaxation of what the checker allows. That keeps
-its bounds valid. A solution that the checker does not confirm is barred, and HiGHS runs again.
+A solver works to tolerances, so the model is only a relaxation of what the checker allows. That
+keeps its bounds valid. A solution that the checker does not confirm is barred, and it runs again.
 
 Invariant: every plan better than the run's best is still a solution of the model. A barred plan
 has been offered to the run, or cannot fit; a held goal or digit excludes only worse plans.
 """
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from cfp.core.virtual.problem import GoalValues, VirtualProblem, VirtualRun
+from cfp.core.run import Run
+from cfp.core.virtual.plan import Plan
+from cfp.core.virtual.problem import GoalValues, VirtualRun
 from cfp.models.mip.compiling import Values
+from cfp.models.mip.link import Link
 from cfp.models.mip.solving import solve_mip
 from cfp.models.virtual.digits import Digits
 from cfp.models.virtual.nomden import Nomden
 
 
+class _ByPlan(NamedTuple):
+    nomden: Nomden
+    run: VirtualRun
+
+    def set_start(self, best: Plan) -> bool:
+        self.nomden.set_start(best)
+        return True
+
+    def offer(self, values: Values) -> None:
+        self.run.offer(self.nomden.plan(values))
+
+
 class GoalByGoal:
-    def __init__(self, problem: VirtualProblem, run: VirtualRun, warm: bool) -> None:
-        self._nomden = Nomden(problem)
+    """With a `link` the model has a user's rules. Then even the empty plan may break them, and a
+    solution is never barred, as others with the same work could be needed to meet them."""
+
+    def __init__(
+        self, nomden: Nomden, run: Run[Any, GoalValues], warm: bool, link: Link | None = None
+    ) -> None:
+        self._nomden = nomden
         self._run = run
         self._warm = warm
-        self._nomden.forbid_ruinous_sharing()
-        self._model = self._nomden.model
+        self._is_edited = link is not None
+        self._link = link or _ByPlan(nomden, run)
+        if not self._is_edited:
+            nomden.forbid_ruinous_sharing()
+        self._model = nomden.model
         self._model.carries = pyo.VarList(domain=pyo.NonNegativeIntegers)
         self._model.held = pyo.ConstraintList()
         # Each carry with the expression that it follows, for starts.
@@ -46,7 +69,8 @@ class GoalByGoal:
 
     def _is_proven(self, rank: int) -> bool:
         bound = self._run.bound
-        return bound is not None and bound[: rank + 1] == self._best[: rank + 1]
+        value = self._run.value
+        return bound is not None and value is not None and bound[: rank + 1] == value[: rank + 1]
 
     def _maximise(self, rank: int, digits: Digits) -> Digits | None:
         """The digits at which the goal was proven; None if it was not."""
@@ -57,14 +81,17 @@ class GoalByGoal:
             if self._is_proven(rank):
                 break
             best = self._best[rank]
-            if digits.is_exact or digits.exact_value(self._last_solution) > best:
-                self._nomden.bar(self._last_solution)
-            else:
+            if not digits.is_exact and digits.exact_value(self._last_solution) <= best:
                 digits = self._carry(digits, best, digits.least_to_reach(bound))
+            elif self._is_edited:
+                self._run.note(self._run.solver.too_coarse)
+                return None
+            else:
+                self._nomden.bar(self._last_solution)
         return digits
 
     def _solve_once(self, rank: int, digits: Digits) -> Fraction | None:
-        """The goal's bound at the optimum of these digits; None if HiGHS did not get there."""
+        """The goal's bound at the optimum of these digits; None if the solver did not get there."""
         run = self._run
         has_bars = len(self._model.barred) > 0
         self._model.objective.expr = digits.expression
@@ -72,6 +99,8 @@ class GoalByGoal:
             self._set_start()
 
         def prove(bound: Fraction) -> None:
+            if run.value is None:
+                return  # An infeasible model reports any number.
             # The best plan itself may be among the barred. Later goals are costs, so at most 0.
             best = self._best
             bound = max(bound, best[rank]) if has_bars else bound
@@ -81,6 +110,12 @@ class GoalByGoal:
             self._model, run, self._offer, lambda b: prove(digits.bound(b)), warm=self._warm
         )
         self._warm = True
+        if run.value is None:
+            if outcome.bound is None:
+                run.prove_no_better()
+            elif outcome.finished:
+                run.note(run.solver.too_coarse)
+            return None
         if outcome.bound is not None:
             bound = digits.bound(outcome.bound) if outcome.finished else None
             if bound is None or has_bars or bound >= self._best[rank]:
@@ -93,11 +128,10 @@ class GoalByGoal:
 
     def _offer(self, values: Values) -> None:
         self._last_solution = values
-        self._run.offer(self._nomden.plan(values))
+        self._link.offer(values)
 
     def _set_start(self) -> None:
-        assert self._run.best is not None
-        self._nomden.set_start(self._run.best)
+        self._link.set_start(self._run.best)
         for carry, surplus in self._carries:
             carry.value = max(0, min(round(pyo.value(surplus)), carry.ub))
 

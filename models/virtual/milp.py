@@ -45,5 +45,6 @@ def _relax(run: VirtualRun, problem: VirtualProblem) -> None:
 
 def _solve(run: VirtualRun, problem: VirtualProblem, warm: bool) -> None:
     from cfp.models.virtual.goal_by_goal import GoalByGoal
+    from cfp.models.virtual.nomden import Nomden
 
-    GoalByGoal(problem, run, warm).solve()
+    GoalByGoal(Nomden(problem), run, warm).solve()

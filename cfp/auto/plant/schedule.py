@@ -19,7 +19,8 @@ from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration
 from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
 from cfp.models.plant.branch_and_price.tree import WindowTree
-from cfp.models.plant.milp.method import milp, row_count
+from cfp.models.plant.milp.method import milp
+from cfp.models.plant.milp.size import row_count
 from cfp.models.plant.routing.flows import moved_without_hours
 from cfp.models.plant.routing.hours import check_hours
 

@@ -1,1 +1,1 @@
-"""Internal: the compact model in Pyomo, solved by HiGHS."""
+"""Internal: the compact model in Pyomo, and its way to a solver."""

@@ -38,8 +38,7 @@ class PlantModel:
     The first cells stand in the places that some rule depends on.
     """
 
-    def __init__(self, problem: PlantProblem, unit: float = 1.0, dearest: float = np.inf) -> None:
-        """The objective is the volume moved, over `unit`. No move counts for over `dearest`."""
+    def __init__(self, problem: PlantProblem) -> None:
         self.problem = problem
         self.network = problem.network
         self.model = model = pyo.ConcreteModel("plant")
@@ -53,7 +52,7 @@ class PlantModel:
         self._tie_machines()
         self._break_symmetry()
         self._share_out_work()
-        self._count_moves(unit, dearest)
+        self._count_moves()
 
     def _place_machines(self) -> None:
         model = self.model
@@ -221,7 +220,7 @@ class PlantModel:
             ),
         )
 
-    def _count_moves(self, unit: float, dearest: float) -> None:
+    def _count_moves(self) -> None:
         model = self.model
         network = self.network
         routes = self.network.routes
@@ -241,10 +240,15 @@ class PlantModel:
             model.cells,
             rule=lambda o, s, k: o.l[s, k] >= self._share(s, k) - self._share(s + 1, k),
         )
-        model.objective = pyo.Objective(
-            expr=sum(
-                float(min(volumes[s], dearest) / unit) * left for (s, _), left in model.l.items()
-            )
+        self._volumes = dict(volumes)
+        model.objective = pyo.Objective(expr=0)
+        self.set_costs(1, np.inf)
+
+    def set_costs(self, unit: float, dearest: float) -> None:
+        """The objective is the volume moved, over `unit`. No move counts for over `dearest`."""
+        self.model.objective.expr = sum(
+            float(min(self._volumes[step], dearest) / unit) * left
+            for (step, _), left in self.model.l.items()
         )
 
     def _options(self, step: int) -> range:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeAlias, cast
 
 from cfp.core.errors import InputError, TooLargeError
@@ -21,9 +20,8 @@ from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.driver.job import Request, drive
-from cfp.driver.start import DesignReader
+from cfp.driver.readers import reader_for
 from cfp.io.limit_options import plant_limits
-from cfp.io.matrix.designs import as_design
 from cfp.reading import project_of, read_plant, read_shop
 
 Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
@@ -100,8 +98,7 @@ def solve(
     problem = posed(as_instance(instance), objective, limits)
     problem.refuse_if_trivial()
     request = Request(method, start, params, time_limit, seed, threads, progress, solver)
-    reader = DesignReader(lambda given: as_design(problem.instance, given).solution)
-    return cast(Result, drive(problem, request, reader))
+    return cast(Result, drive(problem, request, reader_for(problem)))
 
 
 def sweep_cells(
@@ -222,12 +219,10 @@ def solve_virtual(
     >>> result.status, result.value
     ('optimal', 663.4)
     """
-    from cfp.io.virtual.plans import as_plan
-
     shop = read_shop(shop)
     problem = posed_shop(shop, priority)
     request = Request(method, start, params, time_limit, seed, threads, progress, solver)
-    return cast(VirtualResult, drive(problem, request, DesignReader(partial(as_plan, shop))))
+    return cast(VirtualResult, drive(problem, request, reader_for(problem)))
 
 
 def posed_shop(shop: Shop, priority: bool | None) -> VirtualProblem:

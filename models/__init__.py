@@ -3,7 +3,7 @@
 Machines, parts and cells are indexed from 0, in the instance's order. Pyomo loads on first use.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,11 +11,10 @@ from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import as_instance
 from cfp.core.matrix.problem import MatrixProblem
-from cfp.core.matrix.result import Result
-from cfp.core.matrix.run import MatrixRun
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import policy_of
 from cfp.core.plant.problem import PlantProblem, with_usual_size
+from cfp.core.run import Progress
 from cfp.core.virtual.problem import VirtualProblem
 from cfp.core.virtual.shop import Shop
 from cfp.models.matrix import compact as _compact
@@ -121,11 +120,11 @@ def nomden_model(shop: Shop) -> Any:
         It is indexed by the shop's names. Under strict priority its objective is the first goal,
         the work.
     """
-    from cfp.models.virtual.nomden import Nomden
+    from cfp.models.virtual.editable import EditableShop
 
     problem = VirtualProblem(shop)
     _virtual.check_size(problem, "milp")
-    return Nomden(problem).model
+    return _with_blueprint(EditableShop(problem))
 
 
 def plant_model(
@@ -150,7 +149,8 @@ def plant_model(
     Returns
     -------
     ConcreteModel
-        `n[machine, cell]` is the number of copies, and `b[machine]` those bought.
+        `n[machine, cell]` is the number of copies, and `b[machine]` those bought. `place[cell]` is
+        the name of a cell's place, or None if no rule ties it to one.
 
     Examples
     --------
@@ -158,7 +158,7 @@ def plant_model(
     >>> model.b["Band saw"].ub
     1
     """
-    from cfp.models.plant.milp.formulation import PlantModel
+    from cfp.models.plant.milp.editable import EditablePlant
     from cfp.models.plant.milp.method import check_size
 
     if not isinstance(plant, Plant):
@@ -168,33 +168,50 @@ def plant_model(
     if reason := problem.contradiction():
         raise InputError(f"no layout can work: {reason}")
     check_size(problem, "milp")
-    return PlantModel(problem).model
+    return _with_blueprint(EditablePlant(problem))
 
 
 def solve_model(
-    model: Any, *, time_limit: float | None = 30.0, seed: int = 0, threads: int | None = None
-) -> Result:
-    """Solve a matrix's model, with the variables, constraints and fixings that you have added.
+    model: Any,
+    *,
+    time_limit: float | None = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Any = "auto",
+    solver: str = "highs",
+    solver_options: Mapping[str, Any] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Any:
+    """Solve a builder's model, with the variables, constraints and fixings that you have added.
 
-    Any other edit raises InputError. It runs in this process and from no start, so HiGHS may
-    overrun the limit on a large model.
+    Any other edit raises InputError. The unedited problem gives a bound, and a start that is
+    repaired to meet your rules. Ctrl-C ends the run early, with the best design so far.
 
     Parameters
     ----------
     model
-        From `elbenani_model`, `duran_model` or `two_index_model`. Its variables are left at the
-        best solution.
+        From any builder here. Its variables are left at the best solution.
     time_limit
         In seconds. None is no limit.
     seed
         The random seed.
     threads
         By default, all cores.
+    start
+        "auto" is the unedited problem's best design, or what the variables hold if that is better.
+        It may also be "values" for those alone, a method, your own function, or a design or its
+        file. With "none" the solver works alone, with no start and no other bound.
+    solver
+        "highs", "scip", "gurobi", "cbc", or another of Pyomo's names.
+    solver_options
+        The solver's own, by name. Its gap stays 0.
+    progress
+        It is called with a `Progress` at each better design or bound.
 
     Returns
     -------
-    Result
-        As from `cfp.solve`.
+    Result, PlantResult or VirtualResult
+        Its `start` says whether that was taken, and its notes whose bound it has.
 
     Examples
     --------
@@ -203,22 +220,24 @@ def solve_model(
     >>> cfp.models.solve_model(model).value
     0.75
     """
-    from cfp.models.matrix.user_model import solve_user_model
+    from cfp.driver.editing import solve_edited
+    from cfp.driver.job import Request
 
-    blueprint = getattr(model, "cfp_blueprint", None)
-    if blueprint is None or blueprint.formulation.model is not model:
-        raise InputError("solve_model takes the result of elbenani_, duran_ or two_index_model")
-    problem: MatrixProblem = blueprint.formulation.problem
-    run = MatrixRun(problem, time_limit, seed, threads)
-    with run.interruptible(), run.phase(model.name):
-        solve_user_model(blueprint, model, run)
-    return problem.result(run, model.name)
+    request = Request("milp", start, None, time_limit, seed, threads, progress, solver)
+    return solve_edited(model, request, solver_options)
+
+
+def _with_blueprint(editable: Any) -> Any:
+    from cfp.models.editing.blueprint import Blueprint
+
+    editable.model.cfp_blueprint = Blueprint(editable)
+    return editable.model
 
 
 def _built(
     method: str, instance: Any, objective: str, limits: Limits | None, ratio: Fraction | float
 ) -> Any:
-    from cfp.models.matrix.blueprint import Blueprint
+    from cfp.models.matrix.editable import EditableMatrix
 
     problem = MatrixProblem(as_instance(instance), objective, limits or Limits())
     problem.rounding()
@@ -230,8 +249,8 @@ def _built(
     _compact.check_size(problem, method)
     # A user's rules can need every cell that the limits allow, not only those that ours can need.
     all_fit = _compact.row_count(problem, method, problem.cell_ceiling) <= MAX_CONSTRAINTS
-    formulation = _compact.formulate(problem, method, problem.cell_ceiling if all_fit else None)
-    if problem.objective.is_ratio:
-        formulation.set_ratio(Fraction(ratio).limit_denominator(_compact.FINEST_RATIO))
-    formulation.model.cfp_blueprint = Blueprint(formulation)
-    return formulation.model
+    editable = EditableMatrix(
+        problem, method, problem.cell_ceiling if all_fit else problem.most_cells
+    )
+    editable.aim_at(Fraction(ratio).limit_denominator(_compact.FINEST_RATIO))
+    return _with_blueprint(editable)

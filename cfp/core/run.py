@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from numbers import Real
-from typing import Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from cfp.core import clock
 from cfp.core.ctrl_c import CtrlC
@@ -123,9 +123,14 @@ class Run(Generic[Design, Score]):
         """Take into the budget what was done since a moment on the clock."""
         self._started = moment
 
-    def beside(self, judge: Judge[Design, Score], progress: Callable[[Progress], object]) -> Self:
+    def beside(
+        self,
+        judge: Judge[Any, Score],
+        progress: Callable[[Progress], object] | None,
+        kind: "type[Run[Any, Score]] | None" = None,
+    ) -> Any:
         """A run on another problem, within this one's time limit and Ctrl-C."""
-        other = type(self)(judge, self.time_limit, self.seed, self.threads, progress)
+        other = (kind or type(self))(judge, self.time_limit, self.seed, self.threads, progress)
         other.count_from(self._started)
         other.ctrl_c = self.ctrl_c
         return other

@@ -1,11 +1,12 @@
 """From a Pyomo model to arrays, and from a solution back to its variables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from cfp.core.arrays import FloatArray
@@ -32,7 +33,7 @@ class Compiled:
         # A row's side is −1 for ≥, 0 for = and 1 for ≤.
         side = np.array([row[1] for row in form.rows])
         limit = np.asarray(form.rhs, float)
-        bounds = np.array([variable.bounds for variable in form.columns], float).reshape(-1, 2)
+        lower, upper = np.array([limits_of(each) for each in form.columns]).reshape(-1, 2).T
         self.mip = Mip(
             maximise=form.objectives[0].sense == pyo.maximize,
             cost=form.c.toarray()[0],
@@ -40,8 +41,8 @@ class Compiled:
             matrix=form.A.tocsc(),
             row_lower=np.where(side <= 0, limit, -math.inf),
             row_upper=np.where(side >= 0, limit, math.inf),
-            lower=np.where(np.isnan(bounds[:, 0]), -math.inf, bounds[:, 0]),
-            upper=np.where(np.isnan(bounds[:, 1]), math.inf, bounds[:, 1]),
+            lower=lower,
+            upper=upper,
             is_whole=np.array([variable.is_integer() for variable in form.columns], bool),
         )
 
@@ -57,3 +58,19 @@ class Compiled:
             return float(variable.value or 0 if column is None else numbers[column])
 
         return value
+
+
+def limits_of(component: Any) -> tuple[float, float]:
+    """Those of a variable or a constraint, with infinity for None."""
+    lower = component.lb
+    upper = component.ub
+    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
+
+
+def as_bounds(lower: float, upper: float) -> tuple[float | None, ...]:
+    """The other way."""
+    return tuple(float(limit) if math.isfinite(limit) else None for limit in (lower, upper))
+
+
+def weighted_sum(coefficients: Iterable[float], variables: Iterable[Any]) -> Any:
+    return LinearExpression(linear_coefs=list(coefficients), linear_vars=list(variables))

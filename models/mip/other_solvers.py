@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression
 
 from cfp.core.arrays import FloatArray
 from cfp.core.errors import InputError
 from cfp.core.run import Run
-from cfp.models.mip.compiling import Model
+from cfp.models.mip.compiling import Model, as_bounds, weighted_sum
 from cfp.models.mip.dialects import dialect_of
 from cfp.models.mip.interfaces import Report, interface_for, quietly
 from cfp.models.mip.matrix_form import Answer, Mip, OnBound, OnSolution, Settings
@@ -89,25 +88,20 @@ def _plain_model(mip: Mip, cost: FloatArray, start: FloatArray | None) -> Model:
     variables = list(model.x.values())
     for column, variable in enumerate(variables):
         variable.domain = pyo.Integers if mip.is_whole[column] else pyo.Reals
-        variable.bounds = _limits(mip.lower[column], mip.upper[column])
+        variable.bounds = as_bounds(mip.lower[column], mip.upper[column])
     if start is not None:
         for variable, value in zip(variables, mip.rounded(start).tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
     def total(coefficients: Any, columns: Any) -> Any:
-        terms = [variables[column] for column in columns.tolist()]
-        return LinearExpression(linear_coefs=coefficients.tolist(), linear_vars=terms)
+        return weighted_sum(coefficients.tolist(), map(variables.__getitem__, columns.tolist()))
 
     model.rows = pyo.ConstraintList()
     matrix = mip.matrix.tocsr()
     for row in np.flatnonzero(np.diff(matrix.indptr)).tolist():
         span = slice(*matrix.indptr[row : row + 2])
         body = total(matrix.data[span], matrix.indices[span])
-        lower, upper = _limits(mip.row_lower[row], mip.row_upper[row])
+        lower, upper = as_bounds(mip.row_lower[row], mip.row_upper[row])
         model.rows.add(body == lower if lower == upper else (lower, body, upper))
     model.objective = pyo.Objective(expr=total(cost[cost != 0], np.flatnonzero(cost)))
     return model
-
-
-def _limits(lower: float, upper: float) -> tuple[float | None, ...]:
-    return tuple(float(limit) if math.isfinite(limit) else None for limit in (lower, upper))

@@ -131,6 +131,7 @@ class GoalByGoal:
         self._link.offer(values)
 
     def _set_start(self) -> None:
+        assert self._run.best is not None
         self._link.set_start(self._run.best)
         for carry, surplus in self._carries:
             carry.value = max(0, min(round(pyo.value(surplus)), carry.ub))

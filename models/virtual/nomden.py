@@ -234,6 +234,12 @@ class Nomden:
                 model.y[job, machine, worker, c].value = 1
                 model.repeats[*batch, size].value += model.z[batch].value
                 model.z[batch].value = 1
+        self.set_sharing()
+
+    def set_sharing(self) -> None:
+        """From the values of `nn` and `w`."""
+        model = self.model
+        shop = self.shop
         for t, v in model.v.items():
             v.value = max(0, sum(model.nn[t, c].value for c in model.cells) - shop.machines[t])
         for k, s in model.s.items():

@@ -8,6 +8,7 @@ from benchmarks import (
     app,
     bounds,
     copies,
+    edited,
     exact,
     heuristics,
     plants,
@@ -21,7 +22,7 @@ from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
 MODULES = (
-    *(heuristics, studies, exact, bounds, scale, virtual),
+    *(heuristics, studies, exact, edited, bounds, scale, virtual),
     *(plants, copies, relocations, reading, app),
 )
 BENCHMARKS = {

@@ -89,7 +89,9 @@ def recounted_goals(shop, result):
     """The goals of a result's plan in a shop; None if it does not fit there."""
     cells = list(enumerate(result.cells))
     steps = [(number, *operation) for number, cell in cells for operation in cell.operations]
-    return _goals(shop, steps, {(number, w) for number, cell in cells for w in cell.workers})
+    return goals_of_steps(
+        shop, steps, {(number, w) for number, cell in cells for w in cell.workers}
+    )
 
 
 def best_goals(shop):
@@ -115,11 +117,11 @@ def best_goals(shop):
         ]
         for idle in product((False, True), repeat=len(spare)):
             members = busy | {pair for pair, joins in zip(spare, idle, strict=True) if joins}
-            found.append(_goals(shop, steps, members))
+            found.append(goals_of_steps(shop, steps, members))
     return max(goals for goals in found if goals is not None)
 
 
-def _goals(shop, steps, members):
+def goals_of_steps(shop, steps, members):
     period, staff = shop["period"], Counter(cell for cell, _ in members)
     factors = np.atleast_1d(shop["setup_factor"]).tolist()
     by_worker, by_machine, by_place, seen, work = Counter(), Counter(), Counter(), set(), 0

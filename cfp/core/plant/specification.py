@@ -84,6 +84,12 @@ class Specification:
         return max(min(self.cell_ceiling, total // least, needed), not self.places.matter)
 
     @property
+    def all_free_cells(self) -> int:
+        """The most cells that any design can have besides those in anchors."""
+        most = min(self.cell_ceiling, self.most_arrivals // self.places.new_sizes[0])
+        return max(most, self.most_free_cells)
+
+    @property
     def cell_columns(self) -> int:
         """Room for every cell of some optimum: the anchors, which may be empty, and the others."""
         return len(self.places.anchors) + self.most_free_cells

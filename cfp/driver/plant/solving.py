@@ -1,10 +1,11 @@
 """A run on a plant. Today's layout and the plant without purchases are inside its budget too."""
 
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
 from typing import Any, NamedTuple, cast
 
 from cfp.core import clock
+from cfp.core.arrays import IntArray
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
 from cfp.core.plant.design import PlantDesign
@@ -48,9 +49,7 @@ def drive_plant(
     """`earlier` is of the same plant under tighter limits. No result is worse than it."""
     began = clock.now()
     problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
-    # Only the placement of a start is taken, as the best flows follow from it.
-    placement = cache(lambda: as_placement(plant, request.start).copies)
-    reader = DesignReader(lambda _: placement(), with_best_flows)
+    reader = placement_reader(problem)
     job = Driver(problem, request, reader)
     run = request.run_for(problem)
     run.count_from(began)
@@ -77,6 +76,21 @@ def drive_plant(
         if run.best is not None:
             fields |= _finished(Finishing(problem, run, run.best, today.seconds), baseline)
         return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
+
+
+def placement_reader(problem: PlantProblem) -> DesignReader:
+    """Only a design's placement is taken, as the best flows follow from it."""
+
+    last: list[Any] = []
+
+    def read(given: Any) -> IntArray:
+        # A run with purchases reads its start twice, and a stream gives it only once.
+        is_stream = isinstance(given, Iterator) or (isinstance(given, str) and given == "-")
+        if not (is_stream and last and last[0] is given):
+            last[:] = given, as_placement(problem.plant, given).copies
+        return cast(IntArray, last[1])
+
+    return DesignReader(read, with_best_flows)
 
 
 def _share_the_time(

@@ -38,14 +38,19 @@ class PlantModel:
     The first cells stand in the places that some rule depends on.
     """
 
-    def __init__(self, problem: PlantProblem) -> None:
+    def __init__(self, problem: PlantProblem, free_cells: int | None = None) -> None:
+        """With `free_cells` it is for a user to edit. It then has so many cells besides those in
+        places, and none of the shortcuts that her rules could make wrong."""
+        self._is_for_editing = free_cells is not None
+        self._free_cells = problem.most_free_cells if free_cells is None else free_cells
         self.problem = problem
         self.network = problem.network
         self.model = model = pyo.ConcreteModel("plant")
         model.machines = pyo.Set(initialize=self.network.names)
-        model.cells = pyo.RangeSet(0, problem.cell_columns - 1)
         self._anchors = problem.places.anchors.tolist()
-        self._place_of = [*self._anchors, *[NEW] * problem.most_free_cells]
+        self._place_of = [*self._anchors, *[NEW] * self._free_cells]
+        model.cells = pyo.RangeSet(0, len(self._place_of) - 1)
+        model.place = [None if at == NEW else problem.places.names[at] for at in self._place_of]
         self._place_machines()
         self._limit_relocations()
         self._limit_cells()
@@ -97,7 +102,9 @@ class PlantModel:
         most = places.most[self._place_of].tolist()
         has_too_many = len(model.cells) > problem.cell_ceiling
         model.used = pyo.Var(model.cells, domain=pyo.Binary)
-        if max(least) == problem.limits.min_cells == 1 and not has_too_many:
+        has_no_minimum = max(least) == problem.limits.min_cells == 1
+        self._are_all_used = has_no_minimum and not (has_too_many or self._is_for_editing)
+        if self._are_all_used:
             model.used.setlb(1)
         else:
             model.enough_cells = pyo.Constraint(
@@ -138,14 +145,15 @@ class PlantModel:
         busiest = np.lexsort((-even_chart(network).sum(axis=1), network.counts > 1))
         is_free = (network.counts > 0) & ~self.problem.places.fixed.any(axis=1)
         leaders = busiest[is_free[busiest]].tolist()
-        self._leaders = leaders[: max(self.problem.most_free_cells - 1, 0)]
+        self.leaders = leaders[: max(self._free_cells - 1, 0)]
         model.cells_ordered_by_busiest_machine = pyo.Constraint(
-            range(len(self._leaders)),
+            range(len(self.leaders)),
             rule=lambda o, i: (
-                sum(o.n[network.names[self._leaders[i]], k] for k in range(first + i + 1)) >= 1
+                sum(o.n[network.names[self.leaders[i]], k] for k in range(first + i + 1)) >= 1
             ),
         )
-        if self.problem.places.relocate is not None and not self.problem.buy:
+        only_relocates = self.problem.places.relocate is not None and not self.problem.buy
+        if only_relocates and not self._is_for_editing:
             self._let_the_busiest_loner_stay()
 
     def _let_the_busiest_loner_stay(self) -> None:
@@ -238,7 +246,7 @@ class PlantModel:
         model.leaving = pyo.Constraint(
             list(volumes),
             model.cells,
-            rule=lambda o, s, k: o.l[s, k] >= self._share(s, k) - self._share(s + 1, k),
+            rule=lambda o, s, k: o.l[s, k] >= self.outflow(s, k),
         )
         self._volumes = dict(volumes)
         model.objective = pyo.Objective(expr=0)
@@ -254,11 +262,19 @@ class PlantModel:
     def _options(self, step: int) -> range:
         return range(*self.network.routes.first_option[step : step + 2].tolist())
 
+    def work(self, option: int, cell: int) -> Any:
+        """The variable for the share of its item that takes an option in a cell."""
+        if self._is_fixed[self.network.step_of_option[option]]:
+            return self.model.n[self._machine[option], cell]
+        return self.model.f[option, cell]
+
+    def outflow(self, step: int, cell: int) -> Any:
+        """The share that does a step in a cell, less the share that does the next one there."""
+        return self._share(step, cell) - self._share(step + 1, cell)
+
     def _share(self, step: int, cell: int) -> Model:
         """Of its item, that does a step in a cell."""
-        if self._is_fixed[step]:
-            return self.model.n[self._machine[self._options(step)[0]], cell]
-        return sum(self.model.f[option, cell] for option in self._options(step))
+        return sum(self.work(option, cell) for option in self._options(step))
 
     def set_start(self, design: PlantDesign) -> bool:
         """False if the design has more cells than the model, as a user's may."""
@@ -269,15 +285,15 @@ class PlantModel:
         if column.max() >= len(model.cells):
             return False
         design = design.renumbered(column)
-        firsts = [int((design.copies[m] > 0).argmax()) for m in self._leaders]
+        firsts = [int((design.copies[m] > 0).argmax()) for m in self.leaders]
         cells = design.copies.shape[1]
         order = list(dict.fromkeys([*range(anchored), *firsts, *range(cells)]))
         design = design.renumbered(np.argsort(order)[:cells])
         copies = design.copies
-        paths = design.paths
-        share = design.share
         for variable in model.component_data_objects(pyo.Var):
-            variable.value = variable.lb
+            variable.set_value(0, skip_validation=True)
+        for used in model.used.values():
+            used.value = int(self._are_all_used)
         for m, k in np.argwhere(copies).tolist():
             name = network.names[m]
             model.n[name, k].value = int(copies[m, k])
@@ -288,6 +304,17 @@ class PlantModel:
         for (name, k), gone in model.g.items() if hasattr(model, "g") else ():
             today = self.problem.places.today[network.number[name], k]
             gone.value = max(0, int(today) - model.n[name, k].value)
+        self.set_flows(design)
+        return True
+
+    def set_flows(self, design: PlantDesign) -> None:
+        """The design's cells are the model's, and `n` holds its placement."""
+        model = self.model
+        network = self.network
+        paths = design.paths
+        share = design.share
+        for variable in (*model.r.values(), *model.f.values(), *model.l.values()):
+            variable.value = 0
         for route, amount in zip(paths.route.tolist(), share.tolist(), strict=True):
             _add_to(model.r[route], amount)
         amounts = share[paths.owners(network)].tolist()
@@ -297,8 +324,7 @@ class PlantModel:
             if (option, cell) in model.f:
                 _add_to(model.f[option, cell], amount)
         for (step, k), left in model.l.items():
-            _add_to(left, max(0, pyo.value(self._share(step, k) - self._share(step + 1, k))))
-        return True
+            _add_to(left, max(0, pyo.value(self.outflow(step, k))))
 
     def copies(self, values: Values) -> IntArray:
         counts = [round(values(n)) for n in self.model.n.values()]

@@ -13,8 +13,8 @@ from typing import Any
 from cfp.comparison.cases import case_of
 from cfp.comparison.executors import Opener, completed, dask_cluster, local_processes
 from cfp.comparison.journal import Journal
+from cfp.comparison.planned_run import PlannedRun
 from cfp.comparison.subjects import named_subjects
-from cfp.comparison.task import Task
 from cfp.comparison.variants import variants_of
 from cfp.core.comparison.comparison import Comparison
 from cfp.core.comparison.records import RunRecord
@@ -124,14 +124,14 @@ def compare(
     checked_time_limit(time_limit)
     common = {"time_limit": time_limit, "threads": whole_number("threads", threads, 1)}
     seeds = range(whole_number("seed", seed, 0), seed + whole_number("runs", runs, 1))
-    tasks = []
+    plan = []
     for case in cases:
         for variant in variants:
             options = common | {"params": variant.params, "start": variant.start}
-            tasks += [Task(case, variant.name, each, options) for each in seeds]
+            plan += [PlannedRun(case, variant.name, each, options) for each in seeds]
         if bound and all(variant.name != "auto" for variant in variants):
-            tasks.append(Task(case, "auto", seed, common, is_reference=True))
-    return _carry_out(tasks, *_workers(jobs, scheduler, executor, threads), journal, progress)
+            plan.append(PlannedRun(case, "auto", seed, common, is_reference=True))
+    return _carry_out(plan, *_workers(jobs, scheduler, executor, threads), journal, progress)
 
 
 def _limits_for(name: str, limits: Limits | Mapping[str, Limits | None] | None) -> Limits | None:
@@ -156,38 +156,38 @@ def _workers(
 
 
 def _carry_out(
-    tasks: list[Task],
+    plan: list[PlannedRun],
     opener: Opener,
     window: int,
     folder: str | os.PathLike[str] | None,
     progress: Callable[[int, int], object] | None,
 ) -> Comparison:
-    digest = hashlib.sha256("".join(task.key for task in tasks).encode()).hexdigest()[:16]
+    digest = hashlib.sha256("".join(planned.key for planned in plan).encode()).hexdigest()[:16]
     journal = Journal(Path(folder or cache_folder() / "campaigns" / digest))
-    records = {task.key: record for task in tasks if (record := journal.saved(task))}
+    records = {planned.key: record for planned in plan if (record := journal.saved(planned))}
     resumed = len(records)
     interrupted = False
     is_saving = True
-    due = [task for task in tasks if task.key not in records]
+    due = [planned for planned in plan if planned.key not in records]
     try:
         with closing(completed(due, opener, window)) as finished:
-            for task, record in finished:
-                records[task.key] = record
+            for planned, record in finished:
+                records[planned.key] = record
                 try:
                     if is_saving:
-                        journal.save(task, record)
+                        journal.save(planned, record)
                 except InputError as error:
                     is_saving = False
                     logging.getLogger("cfp").warning("This campaign cannot resume: %s", error)
                 if progress:
-                    progress(len(records), len(tasks))
+                    progress(len(records), len(plan))
     except KeyboardInterrupt:
         interrupted = True
     if folder is None and not interrupted:
-        journal.discard(tasks)
+        journal.discard(plan)
 
     def made(references: bool) -> tuple[RunRecord, ...]:
-        keys = (task.key for task in tasks if task.is_reference == references)
+        keys = (planned.key for planned in plan if planned.is_reference == references)
         return tuple(records[key] for key in keys if key in records)
 
     return Comparison(made(False), made(True), interrupted, resumed)

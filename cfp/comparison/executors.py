@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import AbstractContextManager, contextmanager
 
-from cfp.comparison.task import Task, perform
+from cfp.comparison.planned_run import PlannedRun, perform
 from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
 
@@ -59,35 +59,35 @@ def dask_cluster(address: str) -> Iterator[Executor]:
 
 
 def completed(
-    tasks: list[Task], opener: Opener, window: int
-) -> Generator[tuple[Task, RunRecord], None, None]:
+    plan: list[PlannedRun], opener: Opener, window: int
+) -> Generator[tuple[PlannedRun, RunRecord], None, None]:
     """Yield runs as they finish, with at most `window` out at a time.
 
     A worker that dies breaks a local pool. The runs that were out are then made one by one, so that
     only a run that kills its worker again is recorded as failed.
     """
-    waiting = deque(tasks)
+    waiting = deque(plan)
     while waiting:
-        suspects: list[Task] = []
+        suspects: list[PlannedRun] = []
         with opener() as executor:
-            out: dict[Future[RunRecord], Task] = {}
+            out: dict[Future[RunRecord], PlannedRun] = {}
             while out or (waiting and not suspects):
                 while waiting and len(out) < window and not suspects:
-                    task = waiting.popleft()
+                    planned = waiting.popleft()
                     try:
-                        out[executor.submit(perform, task)] = task
+                        out[executor.submit(perform, planned)] = planned
                     except BrokenExecutor:
-                        suspects.append(task)
+                        suspects.append(planned)
                 for future in wait(out, 0.2, FIRST_COMPLETED).done:
-                    task = out.pop(future)
+                    planned = out.pop(future)
                     try:
-                        yield task, future.result()
+                        yield planned, future.result()
                     except BrokenExecutor:
-                        suspects.append(task)
+                        suspects.append(planned)
                     except Exception as failure:
-                        yield task, task.record("failed", error=repr(failure))
-        if len(tasks) == 1 and suspects:
-            yield tasks[0], tasks[0].record("failed", error="its worker process died")
+                        yield planned, planned.record("failed", error=repr(failure))
+        if len(plan) == 1 and suspects:
+            yield plan[0], plan[0].record("failed", error="its worker process died")
         else:
-            for task in suspects:
-                yield from completed([task], opener, 1)
+            for planned in suspects:
+                yield from completed([planned], opener, 1)

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from cfp.comparison.task import Task
+from cfp.comparison.planned_run import PlannedRun
 from cfp.core.comparison.records import RunRecord, record_to_dict
 from cfp.core.version import FORMAT_VERSION, VERSION
 from cfp.io import atomic
@@ -17,35 +17,35 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def saved(self, task: Task) -> RunRecord | None:
+    def saved(self, planned: PlannedRun) -> RunRecord | None:
         """None if the run is still to be made: it is missing, damaged, or failed last time."""
         from cfp.io.comparisons import record_from
 
         with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
-            content = json.loads(self._path(task).read_bytes())
-            if content.get("version") == _UNSOUND_IN_TRIPS and _counts_trips(task):
+            content = json.loads(self._path(planned).read_bytes())
+            if content.get("version") == _UNSOUND_IN_TRIPS and _counts_trips(planned):
                 return None
             record = record_from(content["run"])
             return None if record.status == "failed" else record
         return None
 
-    def save(self, task: Task, record: RunRecord) -> None:
+    def save(self, planned: PlannedRun, record: RunRecord) -> None:
         content = {
             "format_version": FORMAT_VERSION,
             "version": VERSION,
             "run": record_to_dict(record),
         }
-        atomic.write(self._path(task), json.dumps(content))
+        atomic.write(self._path(planned), json.dumps(content))
 
-    def discard(self, tasks: list[Task]) -> None:
+    def discard(self, plan: list[PlannedRun]) -> None:
         with suppress(OSError):
-            for task in tasks:
-                self._path(task).unlink(missing_ok=True)
+            for planned in plan:
+                self._path(planned).unlink(missing_ok=True)
             self.folder.rmdir()
 
-    def _path(self, task: Task) -> Path:
-        return self.folder / f"{task.key[:32]}.json"
+    def _path(self, planned: PlannedRun) -> Path:
+        return self.folder / f"{planned.key[:32]}.json"
 
 
-def _counts_trips(task: Task) -> bool:
-    return task.case.keywords.get("count") == "trips"
+def _counts_trips(planned: PlannedRun) -> bool:
+    return planned.case.keywords.get("count") == "trips"

@@ -16,7 +16,7 @@ from cfp.core.outcome import Outcome
 
 
 @dataclass(frozen=True)
-class Task:
+class PlannedRun:
     case: Case
     variant: str
     seed: int
@@ -37,16 +37,16 @@ class Task:
         return RunRecord(*asked, status, tolerance=case.tolerance, **fields)
 
 
-def perform(task: Task) -> RunRecord:
-    kind: type = type(task.case.subject)
-    method = method_of(task.variant)
+def perform(planned: PlannedRun) -> RunRecord:
+    kind: type = type(planned.case.subject)
+    method = method_of(planned.variant)
     try:
         _warm_up(kind, method)
-        result = task.case.solve(method=method, seed=task.seed, **task.options)
+        result = planned.case.solve(method=method, seed=planned.seed, **planned.options)
     except Exception as failure:
         reason = str(failure) if isinstance(failure, InputError) else repr(failure)
-        return task.record("failed", error=reason)
-    return task.record(
+        return planned.record("failed", error=reason)
+    return planned.record(
         result.status,
         value=result.value,
         bound=result.bound,

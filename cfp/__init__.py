@@ -32,6 +32,7 @@ from cfp.core.virtual.plan import Operation, Plan, VirtualCell
 from cfp.core.virtual.result import VirtualResult
 from cfp.core.virtual.shop import Shop
 from cfp.evaluate import evaluate
+from cfp.own.task import Task
 from cfp.reading import read, read_comparison, read_plant, read_shop
 from cfp.saving import write
 from cfp.solve import solve, solve_plant, solve_virtual, sweep_cells, sweep_plant
@@ -64,6 +65,7 @@ __all__ = [
     "Start",
     "Summary",
     "Sweep",
+    "Task",
     "TooLargeError",
     "VirtualCell",
     "VirtualResult",

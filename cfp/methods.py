@@ -1,12 +1,13 @@
 """The method table. The command line's help, the capability checks and the tests follow from it."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from importlib import import_module
 from types import ModuleType
 from typing import Any, get_type_hints
 
-from cfp.core.errors import InputError, OptionError, unknown
+from cfp.core.errors import InputError, OptionError
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.params import configured
 from cfp.core.problem import Problem
@@ -41,6 +42,8 @@ class Method:
     takes_solver: bool = False
     # The most of the time that it gets when it only makes a start.
     share_as_start: float = 0.2
+    # And the seconds that it then gets where the run has no time limit.
+    seconds_as_start: float = math.inf
     # How much of its usual patience a starting search has: little, if the method searches again.
     start_patience: float = 1
 
@@ -56,6 +59,12 @@ class Method:
         if hasattr(self._loaded, "params_as_start"):
             given = self._loaded.params_as_start(problem, patience) | dict(given)
         return self.params(given)
+
+    def params_to_dict(self, params: Any) -> dict[str, Any]:
+        return asdict(params)
+
+    def has_param(self, name: str) -> bool:
+        return name in self.params_to_dict(self.params())
 
     def suits(self, problem: Problem[Any, Any]) -> bool:
         return not self._unmet(problem)
@@ -182,9 +191,3 @@ METHODS = {
     kind: {row.name: row for row in _ROWS if row.problem == kind}
     for kind in dict.fromkeys(row.problem for row in _ROWS)
 }
-
-
-def method_named(problem: str, name: str) -> Method:
-    if name not in METHODS[problem]:
-        raise InputError(unknown("method", name, METHODS[problem]))
-    return METHODS[problem][name]

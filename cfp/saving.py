@@ -57,7 +57,7 @@ def _pictures(plot: str, check: Callable[[Any], object] = bool) -> dict[str, Wri
         check(subject)
         return bytes(_late("plots.rendered")(_late(plot), subject, kind))
 
-    return {".svg": partial(draw, "svg"), ".png": partial(draw, "png")}
+    return {f".{kind}": partial(draw, kind) for kind in ("svg", "png", "pdf")}
 
 
 def _json(subject: Any) -> str:
@@ -168,7 +168,7 @@ def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLik
         An instance, a plant, a shop, or any result, sweep or comparison.
     path
         An instance takes .txt, .csv and .xlsx, and a plant or a shop .json and .xlsx. The others
-        take .json, .csv, .xlsx, .html, .svg, .png and .txt.
+        take .json, .csv, .xlsx, .html, .svg, .png, .pdf and .txt.
 
     Examples
     --------

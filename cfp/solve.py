@@ -25,6 +25,8 @@ from cfp.io.limit_options import plant_limits
 from cfp.reading import project_of, read_plant, read_shop
 
 Design: TypeAlias = Solution | Result | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
+# A function that takes a `Task`.
+Heuristic: TypeAlias = Callable[..., Any]
 
 
 class _Default(str):
@@ -42,10 +44,10 @@ _NO_PURCHASE = _DefaultCount(0)
 def solve(
     instance: Any,
     *,
-    method: str = "auto",
+    method: str | Heuristic = "auto",
     objective: str = EFFICACY,
     limits: Limits | None = None,
-    start: Design | None = None,
+    start: Design | Heuristic | None = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
     seed: int = 0,
@@ -62,14 +64,15 @@ def solve(
     instance
         An `Instance`, or an array, a sparse matrix or a DataFrame with machines in rows.
     method
-        "auto" searches, and then proves what it can. `cfp methods` lists the others.
+        "auto" searches, and then proves what it can. `cfp methods` lists the others. It may also be
+        a function of your own that takes a `Task`, or "mine.py:name" for one in a file.
     objective
         "efficacy", "exceptions" or "edits". By default a file's own, or else efficacy.
     limits
         Those on the cells. By default a file's own, or else none.
     start
-        A heuristic's name, a design, a design's file, or "none". By default an exact method starts
-        from a short search.
+        A heuristic's name, your own function, a design, a design's file, or "none". By default an
+        exact method starts from a short search.
     params
         The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
         are the starting method's.
@@ -169,7 +172,7 @@ def posed(instance: Instance, objective: str, limits: Limits | None) -> MatrixPr
 def solve_virtual(
     shop: Shop | Mapping[str, Any] | str | os.PathLike[str],
     *,
-    method: str = "auto",
+    method: str | Heuristic = "auto",
     start: Any = None,
     priority: bool | None = None,
     params: Mapping[str, object] | None = None,
@@ -188,9 +191,10 @@ def solve_virtual(
     method
         "ga" is the paper's genetic algorithm, and "search" is that followed by annealing. "milp" is
         the goal program. "auto" adds a bound from cell patterns, and builds no model that is too
-        large.
+        large. It may also be a function of your own that takes a `Task`.
     start
-        "search", "ga", "none", a plan or its file. By default an exact method starts from a search.
+        "search", "ga", "none", your own function, a plan or its file. By default an exact method
+        starts from a search.
     priority
         True takes the goals in strict order, and False by their weights. By default, as the shop
         says.
@@ -232,7 +236,7 @@ def posed_shop(shop: Shop, priority: bool | None) -> VirtualProblem:
 def solve_plant(
     plant: Plant | Mapping[str, Any] | str | os.PathLike[str],
     *,
-    method: str = "auto",
+    method: str | Heuristic = "auto",
     limits: Limits | None = None,
     buy: int = _NO_PURCHASE,
     relocate: int | None = None,
@@ -257,7 +261,7 @@ def solve_plant(
     plant
         A `Plant`, or a source that `read_plant` takes with no options.
     method
-        "auto", "search", "colgen" or "milp".
+        "auto", "search", "colgen", "milp", or a function of your own that takes a `Task`.
     limits
         Those on the cells. With none on their size or number, a cell has at most 10 machines, or
         half the plant if that is fewer.
@@ -272,7 +276,7 @@ def solve_plant(
     pin
         Copies whose place is decided. Each is a `Pin`, its items, or text such as "saw=Hall 2".
     start
-        "search", "none", a result, its cells or its file.
+        "search", "none", your own function, a result, its cells or its file.
     params
         The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
         are the starting method's.
@@ -310,7 +314,7 @@ def sweep_plant(
     option: str,
     values: Iterable[int],
     *,
-    method: str = "auto",
+    method: str | Heuristic = "auto",
     limits: Limits | None = None,
     buy: int = _NO_PURCHASE,
     relocate: int | None = None,

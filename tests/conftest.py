@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -30,6 +31,12 @@ def cli(capsys, tmp_path, monkeypatch):
         return exit_.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def own_path(monkeypatch):
+    """Loading a user's file adds its folder to the path, which the next test must not see."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
 
 
 @pytest.fixture

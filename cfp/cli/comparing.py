@@ -1,6 +1,5 @@
 """`cfp compare`."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +19,7 @@ from cfp.cli.options import (
     ReadFlags,
     Seed,
     Settings,
+    SolverName,
     TimeLimit,
     objective_or_default,
 )
@@ -27,10 +27,10 @@ from cfp.cli.output import NO_DESIGN, check_outputs, deliver, live_line, warn_ab
 from cfp.cli.subjects import read_subject
 from cfp.comparison.cases import KINDS, Given
 from cfp.comparison.subjects import named_subjects
-from cfp.comparison.variants import method_of, variant_names
+from cfp.comparison.variants import Entrants
 from cfp.io.limit_options import plant_limits, superseded
 from cfp.io.run_options import parsed_settings
-from cfp.methods import method_named
+from cfp.methods import Method
 from cfp.reading import project_of
 
 
@@ -46,7 +46,10 @@ def compare(
     policy: PolicyFlags,
     methods: Annotated[
         str | None,
-        Option(metavar="A,B:NAME=VALUE", help="See `cfp methods`. NAME=X/Y makes two variants."),
+        Option(
+            metavar="A,B:NAME=VALUE",
+            help="See `cfp methods`; your own is FILE.py:NAME. NAME=X/Y makes two variants.",
+        ),
     ] = None,
     plant: Annotated[
         bool, Option("--plant", help="Read routings as plants.", rich_help_panel="Plant")
@@ -60,6 +63,7 @@ def compare(
         Option("--paper-cells", help="Elbenani et al.'s cell count for each classic instance."),
     ] = False,
     start: Annotated[str | None, Option(metavar="M|none", help="For the exact methods.")] = None,
+    solver: SolverName = "highs",
     settings: Settings = None,
     time_limit: TimeLimit = 30.0,
     seed: Seed = 0,
@@ -91,17 +95,17 @@ def compare(
         warn_about(given.subject)
         own = LimitFlags(**limits.given | {"cells": _paper_cells(name)}) if paper_cells else limits
         limits_of[name] = _limits(name, given, own)
-    names = variant_names(methods)
     kind = KINDS[type(given.subject)].name
     with live_line() as show:
         comparison = cfp.compare(
             instances,
-            names,
+            methods,
             runs=runs,
             objective=objective_or_default(objective),
             limits=limits_of,
             start=start,
-            params=_by_method(parsed_settings(settings), names, kind),
+            solver=solver,
+            params=_by_method(parsed_settings(settings), Entrants(kind, methods).methods),
             time_limit=time_limit,
             seed=seed,
             threads=threads,
@@ -160,21 +164,16 @@ def _paper_cells(name: str) -> int:
 
 
 def _by_method(
-    settings: dict[str, str], variants: list[str], kind: str
+    settings: dict[str, str], methods: dict[str, Method]
 ) -> dict[str, dict[str, object]]:
     """METHOD.NAME is for one method; a plain NAME is for each that has it."""
-    methods = list(dict.fromkeys(map(method_of, variants)))
     params: dict[str, dict[str, object]] = {}
     for key, value in settings.items():
         owner, _, name = key.partition(".")
-        owners = [method for method in methods if name and method.replace("-", "_") == owner]
+        owners = [m for m, each in methods.items() if name and each.name.replace("-", "_") == owner]
         if not owners:
             name = key
-            owners = [
-                m
-                for m in methods
-                if key in {f.name for f in fields(method_named(kind, m).params())}
-            ]
+            owners = [m for m, each in methods.items() if each.has_param(key)]
         if not owners:
             raise cfp.InputError(f"--set: none of {', '.join(methods)} has a parameter {key!r}")
         for method in owners:

@@ -10,6 +10,7 @@ from cfp.core.table import Table
 from cfp.instances.fetching import is_fetched
 from cfp.instances.known import EXAMPLES
 from cfp.methods import EVERY_LIMIT, METHODS, Method
+from cfp.own.finding import installed
 from cfp.report.text_tables import aligned
 
 instances = typer.Typer(help="The bundled examples and the benchmarks.", no_args_is_help=True)
@@ -24,6 +25,10 @@ def methods() -> None:
         for method in rows.values():
             _describe(method)
         print()
+    if entries := installed():
+        print("Installed by other packages:\n")
+        for name, entry in entries.items():
+            print(f"{name}: {entry.value}")
 
 
 def _describe(method: Method) -> None:

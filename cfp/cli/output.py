@@ -82,7 +82,7 @@ def live_line() -> Iterator[Callable[[str], None]]:
 def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
     """Shows a run's progress. A proof often leaves a core idle, which then loads matplotlib."""
     loader = threading.Thread(target=import_module, args=("cfp.report.plots",))
-    has_pictures = any(path.suffix.lower() in (".html", ".png", ".svg") for path in outputs)
+    has_pictures = any(path.suffix.lower() in (".html", ".png", ".svg", ".pdf") for path in outputs)
 
     def watch(point: Progress) -> None:
         show(_described(point))

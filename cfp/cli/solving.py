@@ -37,8 +37,13 @@ from cfp.cli.output import (
     watching,
 )
 from cfp.cli.subjects import read_subject
+from cfp.core.outcome import Outcome
 from cfp.io.run_options import parsed_settings, parsed_sweep
 from cfp.methods import METHODS
+
+
+def _method_flag(kind: str) -> Any:
+    return Option(metavar="M", help=f"{', '.join(METHODS[kind])}; or your own, as FILE.py:NAME.")
 
 
 @with_flag_groups
@@ -46,7 +51,7 @@ def solve(
     source: Input,
     limits: LimitFlags,
     reading: ReadFlags,
-    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['matrix'])}.")] = "auto",
+    method: Annotated[str, _method_flag("matrix")] = "auto",
     objective: Objective = None,
     solver: SolverName = "highs",
     start: StartFrom = None,
@@ -61,7 +66,10 @@ def solve(
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Group machines and parts into cells. --out takes .json .csv .xlsx .html .svg .png .txt."""
+    """Group machines and parts into cells.
+
+    --out takes .json .csv .xlsx .html .svg .png .pdf .txt.
+    """
     counts = None if sweep_cells is None else _counts(sweep_cells, limits)
     outputs = check_outputs(cfp.Sweep if counts else cfp.Result, outputs, [source])
     instance = reading.instance(source)
@@ -81,7 +89,7 @@ def solve(
         }
         sweep = cfp.sweep_cells(instance, counts, **options) if counts else None
         result = sweep.best if sweep else cfp.solve(instance, **options)
-    deliver(sweep or result, outputs, as_json, 0 if result.solution else NO_DESIGN)
+    deliver(sweep or result, outputs, as_json, _status_of_run(result))
 
 
 def _counts(text: str, limits: LimitFlags) -> range:
@@ -102,7 +110,7 @@ def plant(
     policy: PolicyFlags,
     buy: Buy = 0,
     sweep: SweepOver = None,
-    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['plant'])}.")] = "auto",
+    method: Annotated[str, _method_flag("plant")] = "auto",
     solver: SolverName = "highs",
     start: StartFrom = None,
     settings: Settings = None,
@@ -135,12 +143,12 @@ def plant(
         }
         curve = cfp.sweep_plant(subject, *swept, **options) if swept else None
         result = curve.results[curve.advised] if curve else cfp.solve_plant(subject, **options)
-    deliver(curve or result, outputs, as_json, 0 if result.cells else NO_DESIGN)
+    deliver(curve or result, outputs, as_json, _status_of_run(result))
 
 
 def virtual(
     source: Input,
-    method: Annotated[str, Option(metavar="M", help=f"{', '.join(METHODS['virtual'])}.")] = "auto",
+    method: Annotated[str, _method_flag("virtual")] = "auto",
     solver: SolverName = "highs",
     start: StartFrom = None,
     priority: Priority = None,
@@ -167,7 +175,7 @@ def virtual(
             threads=threads,
             progress=watch,
         )
-    deliver(result, outputs, as_json)
+    deliver(result, outputs, as_json, _status_of_run(result))
 
 
 @with_flag_groups
@@ -220,6 +228,12 @@ def evaluate(
         time_limit=time_limit,
     )
     deliver(result, outputs, as_json, _status_of(result))
+
+
+def _status_of_run(result: Outcome) -> int:
+    if result.value is None:
+        return NO_DESIGN
+    return BAD_INPUT if result.error else 0
 
 
 def _status_of(scored: Any) -> int:

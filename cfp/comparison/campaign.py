@@ -15,7 +15,7 @@ from cfp.comparison.executors import Opener, completed, dask_cluster, local_proc
 from cfp.comparison.journal import Journal
 from cfp.comparison.planned_run import PlannedRun
 from cfp.comparison.subjects import named_subjects
-from cfp.comparison.variants import variants_of
+from cfp.comparison.variants import Entrants, Variant
 from cfp.core.comparison.comparison import Comparison
 from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
@@ -24,17 +24,17 @@ from cfp.core.limits import Limits
 from cfp.core.options import whole_number
 from cfp.core.plant.policy import POLICY_KEYS
 from cfp.core.run import checked_time_limit, usable_cores
-from cfp.solve import EFFICACY
+from cfp.solve import EFFICACY, Heuristic
 
 
 def compare(
     instances: Iterable[Any] | Mapping[str, Any],
-    methods: Iterable[str],
+    methods: Iterable[str | Heuristic],
     *,
     runs: int = 1,
     objective: str = EFFICACY,
     limits: Limits | Mapping[str, Limits | None] | None = None,
-    start: str | None = None,
+    start: str | Heuristic | None = None,
     params: Mapping[str, Mapping[str, object]] | None = None,
     time_limit: float | None = 30.0,
     seed: int = 0,
@@ -52,6 +52,7 @@ def compare(
     count: str | None = None,
     pin: Iterable[Any] | None = None,
     priority: bool | None = None,
+    solver: str = "highs",
 ) -> Comparison:
     """Run each method on each instance under equal limits, beside the proven bounds.
 
@@ -62,7 +63,8 @@ def compare(
     instances
         Matrices, plants or virtual shops; their files or names; or a mapping of names to them.
     methods
-        Their names. Each may be a variant, such as "pso:particles=30" or "milp:start=none".
+        Their names, or your own functions. A name may be a variant, such as "pso:particles=30",
+        "milp:start=none:solver=scip" or "mine.py:my_search:tries=50/500".
     runs
         So many seeds for each method and instance.
     objective
@@ -99,6 +101,8 @@ def compare(
         For plants, as in `solve_plant`.
     priority
         For virtual shops, as in `solve_virtual`.
+    solver
+        That of the compact models, as in `solve`.
 
     Returns
     -------
@@ -119,18 +123,17 @@ def compare(
         case_of(name, given, {"limits": _limits_for(name, limits), **terms, **for_plants})
         for name, given in named_subjects(instances, as_plants).items()
     ]
-    if not cases or not (variants := variants_of(cases[0].kind, methods, params or {}, start)):
+    variants = cases and Entrants(cases[0].kind, methods).variants(params or {}, start, solver)
+    if not variants:
         raise InputError("a comparison needs at least one instance and one method")
     checked_time_limit(time_limit)
-    common = {"time_limit": time_limit, "threads": whole_number("threads", threads, 1)}
+    budget = time_limit, whole_number("threads", threads, 1)
     seeds = range(whole_number("seed", seed, 0), seed + whole_number("runs", runs, 1))
     plan = []
     for case in cases:
-        for variant in variants:
-            options = common | {"params": variant.params, "start": variant.start}
-            plan += [PlannedRun(case, variant.name, each, options) for each in seeds]
+        plan += [PlannedRun(case, variant, each, *budget) for variant in variants for each in seeds]
         if bound and all(variant.name != "auto" for variant in variants):
-            plan.append(PlannedRun(case, "auto", seed, common, is_reference=True))
+            plan.append(PlannedRun(case, Variant("auto", "auto"), seed, *budget, is_reference=True))
     return _carry_out(plan, *_workers(jobs, scheduler, executor, threads), journal, progress)
 
 

@@ -9,7 +9,8 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import AbstractContextManager, contextmanager
 
-from cfp.comparison.planned_run import PlannedRun, perform
+from cfp.comparison.planned_run import PlannedRun
+from cfp.comparison.supervising import perform
 from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
 

@@ -2,59 +2,88 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
 from cfp.comparison.cases import KINDS, Case
-from cfp.comparison.variants import method_of
+from cfp.comparison.variants import Variant
 from cfp.core.comparison.records import RunRecord
 from cfp.core.errors import InputError
 from cfp.core.outcome import Outcome
+from cfp.own.parcel import Parcel, opened
 
 
 @dataclass(frozen=True)
 class PlannedRun:
     case: Case
-    variant: str
+    variant: Variant
     seed: int
-    options: Mapping[str, Any]  # the other keywords of `solve`
+    time_limit: float | None
+    threads: int
     is_reference: bool = False
 
     @cached_property
     def key(self) -> str:
         """A digest of all that was asked. Journals are filed under it, so it must stay stable."""
         case = self.case
-        request: list[Any] = [case.name, case.subject.fingerprint, self.variant, self.seed]
-        request += [*case.identity, self.options, self.is_reference]
+        options = {"time_limit": self.time_limit, "threads": self.threads}
+        options |= {} if self.is_reference else self.variant.settings
+        request: list[Any] = [case.name, case.subject.fingerprint, self.variant.name, self.seed]
+        request += [*case.identity, options, self.is_reference]
         return _digest(request)
 
     def record(self, status: str, **fields: Any) -> RunRecord:
         case = self.case
-        asked = case.name, self.variant, self.seed, case.objective
-        return RunRecord(*asked, status, tolerance=case.tolerance, **fields)
+        asked = case.name, self.variant.name, self.seed, case.objective
+        fields |= {"tolerance": case.tolerance, "exact": self.variant.is_exact}
+        return RunRecord(*asked, status, **fields)
+
+    def prepare(self) -> None:
+        """The clock already stops for compiling. This keeps imports out of a first run too."""
+        variant = self.variant
+        for parcel in (
+            each for each in (variant.method, variant.start) if isinstance(each, Parcel)
+        ):
+            with suppress(Exception):  # The run itself says why.
+                opened(parcel)
+        subject: type = type(self.case.subject)
+        _warm_up(subject, variant.method if isinstance(variant.method, str) else None)
+
+    def perform(self) -> RunRecord:
+        try:
+            result = self._solved()
+        except Exception as failure:
+            reason = str(failure) if isinstance(failure, InputError) else repr(failure)
+            return self.record("failed", error=reason)
+        if result.error:
+            return self.record("failed", error=result.error)
+        return self.record(
+            result.status,
+            value=result.value,
+            bound=result.bound,
+            seconds=result.seconds,
+            seconds_to_best=result.seconds_to_best,
+            trace=result.trace,
+            design=_design_of(result),
+        )
+
+    def _solved(self) -> Outcome:
+        variant = self.variant
+        return self.case.solve(
+            method=_unpacked(variant.method),
+            start=_unpacked(variant.start),
+            params=variant.params,
+            solver=variant.solver,
+            seed=self.seed,
+            time_limit=self.time_limit,
+            threads=self.threads,
+        )
 
 
-def perform(planned: PlannedRun) -> RunRecord:
-    kind: type = type(planned.case.subject)
-    method = method_of(planned.variant)
-    try:
-        _warm_up(kind, method)
-        result = planned.case.solve(method=method, seed=planned.seed, **planned.options)
-    except Exception as failure:
-        reason = str(failure) if isinstance(failure, InputError) else repr(failure)
-        return planned.record("failed", error=reason)
-    return planned.record(
-        result.status,
-        value=result.value,
-        bound=result.bound,
-        seconds=result.seconds,
-        seconds_to_best=result.seconds_to_best,
-        trace=result.trace,
-        design=_design_of(result),
-    )
+def _unpacked(method: str | Parcel | None) -> Any:
+    return opened(method) if isinstance(method, Parcel) else method
 
 
 def _design_of(result: Outcome) -> str | None:
@@ -66,8 +95,8 @@ def _digest(content: object) -> str:
 
 
 @cache
-def _warm_up(subject: type, method: str) -> None:
-    """The clock already stops for compiling. This keeps imports out of a worker's first run too."""
+def _warm_up(subject: type, method: str | None) -> None:
+    """A user's function is called for her instances alone, so an idle one stands in for it."""
     kind = KINDS[subject]
     with suppress(InputError):
-        kind.solve(kind.tiny(), method=method, threads=1)
+        kind.solve(kind.tiny(), method=method or (lambda task: None), threads=1)

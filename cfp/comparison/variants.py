@@ -1,100 +1,128 @@
-"""A method under settings of its own, written `pso:particles=30:iterations=60`."""
+"""The methods of a campaign, each under settings of its own, checked before any run is made."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
+from cfp.comparison.variant_names import combinations, parsed
 from cfp.core.errors import InputError, TooLargeError, unknown
+from cfp.core.solver import HIGHS
 from cfp.driver.job import FOR_START
 from cfp.driver.start import start_or_usual
-from cfp.methods import METHODS, Method, method_named
+from cfp.methods import METHODS, Method
+from cfp.own.fingerprint import fingerprint
+from cfp.own.method import OwnMethod, found_method, method_for
+from cfp.own.parcel import Parcel, packed
 
 _MAX_VARIANTS = 200
 
 
 class Variant(NamedTuple):
-    """`name` is as it was written."""
+    """`name` is as it was written.
+
+    `code` is a digest of any user's function, with its parameters.
+    """
 
     name: str
-    params: Mapping[str, object]
-    start: str | None
+    method: str | Parcel
+    params: Mapping[str, object] = {}
+    start: str | Parcel | None = None
+    solver: str = HIGHS.name
+    code: str | None = None
+    is_exact: bool = True
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All that its name may not say. Journals are filed under it, so it must stay stable."""
+        start = self.start.name if isinstance(self.start, Parcel) else self.start
+        settings: dict[str, Any] = {"params": self.params, "start": start}
+        if self.code:
+            settings |= {"params": None, "code": self.code}
+        return settings | ({} if self.solver == HIGHS.name else {"solver": self.solver})
 
 
-def variants_of(
-    kind: str,
-    written: Iterable[str],
-    params: Mapping[str, Mapping[str, object]],
-    start: str | None,
-) -> list[Variant]:
-    """A variant's own settings come before `params` for it, and those before its method's."""
-    names = variant_names(written)
-    known = list(dict.fromkeys([*names, *map(method_of, names)]))
-    for name in params.keys() - set(known):
-        raise InputError(f"parameters are given for an {unknown('method', name, known)}")
-    if start is not None:
-        _check_start(kind, start)
-    variants = []
-    for name in names:
-        method = method_named(kind, method_of(name))
-        own = _settings(name)
-        own_start = own.pop("start", start if method.exact else None)
-        settings = {**params.get(method.name, {}), **params.get(name, {}), **own}
-        variants.append(Variant(name, settings, own_start))
-        _check(method, variants[-1])
-    return variants
+class Entrants:
+    """`written` has each variant's method and settings, by its name."""
+
+    def __init__(self, kind: str, given: Iterable[Any]) -> None:
+        self._kind = kind
+        self._methods: dict[str, Method] = {}
+        self.written: dict[str, tuple[str, dict[str, str]]] = {}
+        listed = (
+            given.split(",") if isinstance(given, str) else [given] if callable(given) else given
+        )
+        # The functions come first, as a variant may go by the name of one.
+        named = [self._entered(each) if callable(each) else str(each).strip() for each in listed]
+        for text in filter(None, named):
+            for name in [text] if text in self._methods else combinations(text):
+                self.written[name] = (name, {}) if name in self._methods else parsed(name)
+                if len(self.written) > _MAX_VARIANTS:
+                    raise TooLargeError(f"a comparison takes up to {_MAX_VARIANTS} methods")
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """By the name that is written for each."""
+        return {name: self._method(name) for name, _ in self.written.values()}
+
+    def variants(
+        self, params: Mapping[str, Mapping[str, object]], start: Any, solver: str
+    ) -> list[Variant]:
+        """A variant's own settings come before `params` for it, and those before its method's."""
+        known = list(dict.fromkeys([*self.written, *self.methods]))
+        for name in params.keys() - set(known):
+            raise InputError(f"parameters are given for an {unknown('method', name, known)}")
+        if start is not None:
+            self._starting(start)
+        if solver != HIGHS.name and not any(each.takes_solver for each in self.methods.values()):
+            METHODS[self._kind]["auto"].solver(solver)
+        variants = []
+        for name, (method_name, written) in self.written.items():
+            method = self._method(method_name)
+            own = dict(written)
+            own_start = own.pop("start", start if method.exact else None)
+            own_solver = solver if method.takes_solver else HIGHS.name
+            if not method.has_param("solver"):
+                own_solver = method.solver(own.pop("solver", own_solver)).name
+            settings = {**params.get(method_name, {}), **params.get(name, {}), **own}
+            variants.append(self._variant(name, method, settings, own_start, own_solver))
+        return variants
+
+    def _variant(
+        self, name: str, method: Method, params: Mapping[str, object], start: Any, solver: str
+    ) -> Variant:
+        own = {key: value for key, value in params.items() if not key.startswith(FOR_START)}
+        for_start = {key.removeprefix(FOR_START): params[key] for key in params.keys() - own}
+        method.params(own)
+        starting = self._starting(start_or_usual(method, start))
+        if starting:
+            starting.params(for_start)
+        elif for_start and self.written[name][1]:
+            raise InputError(f"{name}: there are parameters for a start, but no start")
+        calls = [each.function.call for each in (method, starting) if isinstance(each, OwnMethod)]
+        code = fingerprint(*calls, params) if calls else None
+        start = _to_send(starting) if isinstance(starting, OwnMethod) else start
+        return Variant(name, _to_send(method), params, start, solver, code, method.exact)
+
+    def _entered(self, function: Any) -> str:
+        """Two functions of one name are told apart by a number."""
+        method = method_for(self._kind, function)
+        name = method.name
+        for number in range(2, len(self._methods) + 2):
+            other = self._methods.get(name)
+            if isinstance(other, OwnMethod) and other.function.call is not function:
+                name = f"{method.name} ({number})"
+        self._methods[name] = method
+        return name
+
+    def _method(self, name: str) -> Method:
+        return self._methods.get(name) or method_for(self._kind, name)
+
+    def _starting(self, start: Any) -> Method | None:
+        if isinstance(start, str) and (start == "none" or start in self._methods):
+            return self._methods.get(start)
+        if method := found_method(self._kind, start):
+            return method
+        raise InputError(unknown("start", start, ["none", *METHODS[self._kind]]))
 
 
-def variant_names(written: Iterable[str]) -> list[str]:
-    """`NAME=A/B` stands for a variant with each value."""
-    listed = written.split(",") if isinstance(written, str) else written
-    names: dict[str, None] = {}
-    for text in filter(None, (str(each).strip() for each in listed)):
-        for name in _combinations(text):
-            names[name] = None
-            if len(names) > _MAX_VARIANTS:
-                raise TooLargeError(f"a comparison takes up to {_MAX_VARIANTS} methods")
-    return list(names)
-
-
-def method_of(name: str) -> str:
-    return name.partition(":")[0].strip()
-
-
-def _combinations(text: str) -> Iterator[str]:
-    method, *settings = text.split(":")
-    choices = []
-    for setting in settings:
-        name, equals, values = setting.partition("=")
-        if not equals:
-            raise InputError(f"{text}: a variant is METHOD:NAME=VALUE, and {setting!r} has no =")
-        choices.append([f"{name}={value}" for value in values.split("/")])
-    return (":".join([method, *chosen]) for chosen in product(*choices))
-
-
-def _settings(name: str) -> dict[str, str]:
-    settings = {}
-    for written, _, value in (setting.partition("=") for setting in name.split(":")[1:]):
-        key = written.strip().replace("-", "_")
-        if key in settings:
-            raise InputError(f"{name}: {key} is given twice")
-        settings[key] = value.strip()
-    return settings
-
-
-def _check(method: Method, variant: Variant) -> None:
-    own = {key: value for key, value in variant.params.items() if not key.startswith(FOR_START)}
-    for_start = {
-        key.removeprefix(FOR_START): variant.params[key] for key in variant.params.keys() - own
-    }
-    method.params(own)
-    start = start_or_usual(method, variant.start)
-    _check_start(method.problem, start)
-    if start != "none":
-        METHODS[method.problem][start].params(for_start)
-    elif for_start and ":" in variant.name:
-        raise InputError(f"{variant.name}: there are parameters for a start, but no start")
-
-
-def _check_start(kind: str, start: str) -> None:
-    if start not in ("none", *METHODS[kind]):
-        raise InputError(unknown("start", start, ["none", *METHODS[kind]]))
+def _to_send(method: Method) -> str | Parcel:
+    return packed(method.function) if isinstance(method, OwnMethod) else method.name

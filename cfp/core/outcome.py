@@ -1,7 +1,10 @@
 """What every solve reports, whichever problem it is for."""
 
+import math
+import reprlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from numbers import Integral, Real
 from typing import Any
 
 from cfp.core.presentation import Presentable
@@ -14,7 +17,7 @@ class Outcome(Presentable):
     """`status` is "optimal" or "infeasible" only with a proof; else "feasible" or "unknown".
 
     `bound` is proven or None. `violations` are the limits that an evaluated design breaks. `solver`
-    is the one that a compact model went to.
+    is the one that a compact model went to. `error` says how a user's own method failed.
     """
 
     method: str
@@ -31,6 +34,7 @@ class Outcome(Presentable):
     notes: tuple[str, ...] = ()
     violations: tuple[str, ...] = ()
     solver: str | None = None
+    error: str | None = None
 
     def __post_init__(self) -> None:
         if self.status == "optimal" and (self.value is None or self.value != self.bound):
@@ -60,11 +64,12 @@ class Outcome(Presentable):
             "bound": self.bound,
             "gap": self.gap,
             **self._design_to_dict(),
-            "params": {name: _finite(value) for name, value in self.params.items()},
+            "params": {name: _for_json(value) for name, value in self.params.items()},
             "time_limit": self.time_limit,
             "interrupted": self.interrupted,
             "start": self.start and asdict(self.start),
             "notes": list(self.notes),
+            "error": self.error,
             "violations": list(self.violations),
             "trace": [point._asdict() for point in self.trace],
         }
@@ -89,9 +94,13 @@ def reported(run: Run[Any, Any], **overrides: Any) -> dict[str, Any]:
         "start": run.start,
         "trace": tuple(run.trace),
         "notes": tuple(run.notes),
+        "error": run.error,
     } | overrides
 
 
-def _finite(value: object) -> object:
-    """JSON has no infinity."""
-    return "inf" if value == float("inf") else value
+def _for_json(value: object) -> object:
+    """JSON has no infinity, and a user's own method may take any object."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = int(value) if isinstance(value, Integral) else float(value)
+        return str(number) if isinstance(number, float) and not math.isfinite(number) else number
+    return value if isinstance(value, str | bool | None) else reprlib.repr(value)

@@ -50,6 +50,10 @@ class Problem(ABC, Generic[Design, Score]):
     def result(self, run: Any, method: str, **fields: Any) -> Outcome:
         """What a run found. `fields` override or add to what the run knows."""
 
+    @abstractmethod
+    def question(self) -> dict[str, Any]:
+        """What is asked, under the public names of the subject and its options."""
+
     def begin(self, run: Run[Design, Score], wants_bound: bool) -> None:
         """Give a run what is known before any method has worked."""
 

@@ -107,6 +107,7 @@ class Run(Generic[Design, Score]):
         self.stage = ""
         self.trace: list[Progress] = []
         self.notes: list[str] = []
+        self.error: str | None = None
         self.effort = Effort()
         self.start: Start | None = None
         # The user's own start, if it is within the limits.
@@ -140,6 +141,12 @@ class Run(Generic[Design, Score]):
         return self.ctrl_c.pressed_at is not None
 
     @property
+    def since_ctrl_c(self) -> float:
+        """In seconds; minus infinity until it is pressed."""
+        pressed_at = self.ctrl_c.pressed_at
+        return -math.inf if pressed_at is None else clock.now() - pressed_at
+
+    @property
     def elapsed(self) -> float:
         return clock.now() - self._started
 
@@ -159,10 +166,8 @@ class Run(Generic[Design, Score]):
     def must_stop(self) -> bool:
         """Whether even work in hand, such as an LP that would give a design, must be dropped."""
         has_design = self.best is not None
-        pressed_at = self.ctrl_c.pressed_at
         late = self.elapsed - (self._deadline if has_design else self.time_limit)
-        if pressed_at is not None:
-            late = max(late, clock.now() - pressed_at)
+        late = max(late, self.since_ctrl_c)
         return late > (_GRACE if has_design else _GRACE_FOR_A_DESIGN)
 
     @property
@@ -201,6 +206,11 @@ class Run(Generic[Design, Score]):
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def fail(self, reason: str) -> None:
+        """Record how a user's own method failed. What it offered before is kept."""
+        self.error = self.error or reason
+        self.note(f"{reason}.")
 
     def tell_start_taken(self, taken: bool) -> None:
         """This is passed on at once, as a solver's process may be killed at any time."""

@@ -11,7 +11,7 @@ from cfp.driver.job import Driver, Request
 from cfp.driver.plant.editing import PlantStages
 from cfp.driver.readers import reader_for
 from cfp.driver.start import planned_start
-from cfp.methods import method_named
+from cfp.methods import METHODS
 from cfp.models.editing.edits import EditedProblem, Witness
 from cfp.models.editing.solving import Candidate, solve_copy
 from cfp.models.editing.users_model import UsersModel
@@ -48,7 +48,7 @@ class _Job:
             raise InputError('start is "values", but the model\'s variables have none')
         self._starter = None
         if self._word not in (_AUTO, _VALUES):
-            milp = method_named(problem.kind, request.method)
+            milp = METHODS[problem.kind][request.method]
             self._starter = planned_start(problem, milp, start, {}, reader_for(problem))
         self._plant = PlantStages(users.editable) if problem.kind == "plant" else None
         self.run = request.run_for(problem)
@@ -96,6 +96,7 @@ class _Job:
             run = self.run.beside(self._problem, lambda _: None)
             self._problem.begin(run, False)
             self._chosen = self._starter(run)
+            self.run.error = run.error
             for note in run.notes:
                 self.run.note(note)
             if self._chosen.taken is None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cfp.core.design_reader import DesignReader
 from cfp.core.errors import InputError
 from cfp.core.jit.helpers import helped_by
 from cfp.core.outcome import Outcome
@@ -12,9 +13,9 @@ from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
 from cfp.core.solver import HIGHS
 from cfp.driver.rehearsals import rehearsals
-from cfp.driver.start import DesignReader, planned_start
-from cfp.methods import method_named
+from cfp.driver.start import planned_start
 from cfp.models.mip.choosing import whose_bound
+from cfp.own.method import method_for
 
 FOR_START = "start."
 
@@ -22,7 +23,7 @@ FOR_START = "start."
 class Request(NamedTuple):
     """How a problem is to be solved."""
 
-    method: str
+    method: Any
     start: Any
     params: Mapping[str, object] | None
     time_limit: float | None
@@ -50,7 +51,7 @@ class Driver:
     def __init__(self, problem: Problem[Any, Any], request: Request, reader: DesignReader) -> None:
         self._problem = problem
         self.contradiction = problem.contradiction()
-        self._method = method = method_named(problem.kind, request.method)
+        self._method = method = method_for(problem.kind, request.method, reader)
         if not self.contradiction:
             method.check(problem)
         self._solver = method.solver(request.solver)
@@ -97,6 +98,6 @@ class Driver:
                 run.start = replace(run.start, taken=taken)
 
     def result(self, run: Run[Any, Any], **fields: Any) -> Outcome:
-        params = asdict(self._settings) | self._prefixed
+        params = self._method.params_to_dict(self._settings) | self._prefixed
         solver = self._solver.name if self._method.takes_solver else None
         return self._problem.result(run, self._method.name, params=params, solver=solver, **fields)

@@ -1,25 +1,20 @@
 """A method's start: a heuristic's design or the user's. It is checked before any time is spent."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
+from cfp.core.design_reader import DesignReader
 from cfp.core.errors import InputError, unknown
 from cfp.core.problem import Problem
 from cfp.core.run import Run, Start
 from cfp.methods import METHODS, Method
+from cfp.own.method import found_method
 
 # Gives a run its start.
 Starter: TypeAlias = Callable[[Run[Any, Any]], Start]
 _DEFAULT = "search"
-
-
-class DesignReader(NamedTuple):
-    """`read` checks what the user gave. `complete` takes the problem, the run and what was read,
-    and does any work that is left within the run's budget; it gives None if that runs out."""
-
-    read: Callable[[Any], Any]
-    complete: Callable[[Any, Any, Any], Any] = lambda problem, run, design: design
 
 
 def planned_start(
@@ -35,9 +30,11 @@ def planned_start(
     name = start if isinstance(start, str) else None
     if name == "none":
         return None
-    if name in methods:
-        return _from_method(problem, methods[start], params, method.start_patience)
-    if name is not None and not os.path.exists(name):  # noqa: PTH110
+    # A file comes before code of the same name, so that a project's start is never run.
+    is_file = name is not None and name not in methods and os.path.exists(name)  # noqa: PTH110
+    if not is_file and (starting := found_method(problem.kind, start, reader)):
+        return _from_method(problem, starting, params, method.start_patience)
+    if name is not None and not is_file:
         heuristics = [each.name for each in methods.values() if not each.exact]
         raise InputError(f"{unknown('start', name, [*heuristics, 'none'])}, and it is no file")
     given = reader.read(start)
@@ -79,7 +76,8 @@ def _from_method(
     settings = method.params_as_start(problem, params, patience)
 
     def from_method(run: Run[Any, Any]) -> Start:
-        with run.phase(method.name, method.share_as_start * run.remaining):
+        seconds = method.share_as_start * run.remaining
+        with run.phase(method.name, method.seconds_as_start if math.isinf(seconds) else seconds):
             method.run(problem, run, settings)
         run.solver_took_start = None
         return Start(method.name, run.shown(run.value), None)

@@ -13,6 +13,8 @@ from cfp.io.schema import Strict, validated
 
 _Value = Annotated[float, Field(strict=True, ge=-1e100, le=1e100)]
 _Seconds = Annotated[float, Field(strict=True, ge=0, le=1e100)]
+# Its runs do not say whether their method is exact.
+_EXACT_IN_RELEASE_0_2 = ("auto", "colgen", "milp", "two-index")
 
 
 def _criterion(name: str) -> str:
@@ -42,10 +44,13 @@ class _Run(Strict):
     trace: list[_Point]
     design: str | None = None
     tolerance: Annotated[float, Field(ge=0, le=1e-3)] = 0.0
+    exact: bool | None = None
 
     def record(self) -> RunRecord:
         trace = tuple(Progress(**dict(point)) for point in self.trace)
         fields: dict[str, Any] = dict(self) | {"trace": trace}
+        if self.exact is None:
+            fields["exact"] = self.method.partition(":")[0].strip() in _EXACT_IN_RELEASE_0_2
         return RunRecord(**fields)
 
 

@@ -20,7 +20,8 @@ MATRIX_LIMITS = (CELLS, *options_of(Limits), ALLOW_RESIDUAL)
 EXCLUDE = Option("exclude", Several(), help="Leave out. Repeatable.", metavar="MACHINE")
 DROP_EMPTY = Option("drop_empty", Switch(), False, help="Set aside what has no operation.")
 
-METHOD = Option("method", Text(), "auto")
+# A project file can name no code, so not even a method that a package has installed.
+METHOD = Option("method", Choice(("auto", "search", "colgen", "milp")), "auto")
 SOLVER = Option(
     "solver",
     Choice(USUAL_SOLVERS),
@@ -29,7 +30,10 @@ SOLVER = Option(
     metavar="NAME",
 )
 START = Option(
-    "start", Text(), help="A heuristic or a saved design to start from.", metavar="M|FILE|none"
+    "start",
+    Text(),
+    help="A heuristic, your FILE.py:NAME, or a saved design.",
+    metavar="M|FILE|none",
 )
 SWEEP = Option(
     "sweep",

@@ -21,6 +21,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # a label such as $x$ is text
     "text.usetex": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "cfp",
     "font.size": 9,
     "axes.spines.top": False,
@@ -32,13 +33,13 @@ _FIRST_INSTANT = 1e-5
 
 
 def rendered(draw: Callable[[Any], Figure], subject: Any, kind: str) -> bytes:
-    """A picture as "svg" or "png"."""
+    """A picture as "svg", "png" or "pdf"."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # Missing glyphs are reported once, below. An SVG leaves its text to the viewer's fonts.
         warnings.simplefilter("ignore", UserWarning)
         figure = draw(subject)
-        if kind == "png" and (families := _further_fonts(figure)):
+        if kind != "svg" and (families := _further_fonts(figure)):
             matplotlib.rcParams["font.family"] = [*matplotlib.rcParams["font.family"], *families]
             figure = draw(subject)
         figure.savefig(buffer, format=kind, dpi=150)
@@ -51,7 +52,7 @@ def _further_fonts(figure: Figure) -> list[str]:
     if missing:
         labels = dict.fromkeys(text for text in texts if missing & set(text))
         logging.getLogger("cfp").warning(
-            "No installed font can draw %s, so the PNG has boxes there. Install one, such as "
+            "No installed font can draw %s, so the picture has boxes there. Install one, such as "
             "Noto, or save as .svg or .html.",
             quoted(labels, 3),
         )

@@ -33,6 +33,8 @@ class RunRecord:
         A digest of its cells.
     tolerance
         Values within this share of each other count as equal.
+    exact
+        Whether its method proves bounds.
     """
 
     instance: str
@@ -48,6 +50,7 @@ class RunRecord:
     trace: tuple[Progress, ...] = ()
     design: str | None = None
     tolerance: float = 0.0
+    exact: bool = False
 
 
 def record_to_dict(record: RunRecord) -> dict[str, Any]:

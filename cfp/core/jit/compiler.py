@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -125,6 +125,34 @@ class _OnMiss(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
+
+
+@contextmanager
+def not_counting_any_compiling() -> Iterator[None]:
+    """In here the clock stands still while numba compiles or loads anyone's function."""
+    with ExitStack() as pause, event.install_listener("numba:compiler_lock", _Pausing(pause)):
+        yield
+
+
+class _Pausing(event.Listener):  # type: ignore[misc]
+    """numba takes its lock again and again within one compilation, and on any thread."""
+
+    def __init__(self, pause: ExitStack) -> None:
+        self._pause = pause
+        self._depth = 0
+        self._lock = threading.Lock()
+
+    def on_start(self, _: object) -> None:
+        with self._lock:
+            if not self._depth:
+                self._pause.enter_context(clock.paused())
+            self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        with self._lock:
+            self._depth = max(self._depth - 1, 0)
+            if not self._depth:
+                self._pause.close()
 
 
 @cache

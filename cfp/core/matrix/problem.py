@@ -70,12 +70,10 @@ class MatrixProblem(Problem[Solution, Fraction]):
             "certificate": run.certificate if run.bound is not None else None,
             "effort": run.effort.to_dict(),
         }
-        asked: Any = {
-            "instance": self.instance,
-            "objective": self.objective.name,
-            "limits": self.limits,
-        }
-        return Result(method=method, **asked, **reported(run, **(known | fields)))
+        return Result(method=method, **self.question(), **reported(run, **(known | fields)))
+
+    def question(self) -> dict[str, Any]:
+        return {"instance": self.instance, "objective": self.objective.name, "limits": self.limits}
 
     def demands(self) -> set[str]:
         """Every method can put a machine and a part in each cell, so that is no demand."""

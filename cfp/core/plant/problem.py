@@ -74,12 +74,6 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
         if run.infeasible:
             run.bound = None
             run.trace = []
-        asked = {
-            "plant": self.plant,
-            "limits": self.limits,
-            "buy": self.buy,
-            **policy_keywords(self.policy),
-        }
         known: dict[str, Any] = {"cells": (), "flows": (), "certificate": run.certificate}
         if design is not None:
             flows = flows_of(self.plant, self.network, design)
@@ -88,7 +82,11 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
             known["cells"] = sited(cells, self.siting(design), actions)
             known["flows"] = flows
             known["relocations"] = relocations_of(actions)
-        return PlantResult(method=method, **reported(run, **(asked | known | fields)))
+        return PlantResult(method=method, **reported(run, **(self.question() | known | fields)))
+
+    def question(self) -> dict[str, Any]:
+        asked = {"plant": self.plant, "limits": self.limits, "buy": self.buy}
+        return asked | policy_keywords(self.policy)
 
     def siting(self, design: PlantDesign) -> Siting:
         return design.siting or Siting(self.places, design.copies)

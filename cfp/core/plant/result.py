@@ -192,6 +192,8 @@ class PlantResult(Outcome, PolicyOptions):
         A `Progress` for each better design or bound.
     notes, violations
         Remarks on the run, and the limits that an evaluated design breaks.
+    error
+        How a user's own method failed, if it did.
     certificate
         What proves the bound before any branching, as JSON.
     certificate_check

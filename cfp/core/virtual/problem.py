@@ -58,6 +58,9 @@ class VirtualProblem(Problem[Plan, GoalValues]):
         known = {"plan": run.best}
         return VirtualResult(method=method, shop=self.shop, **reported(run, **(known | fields)))
 
+    def question(self) -> dict[str, Any]:
+        return {"shop": self.shop}
+
     def hours_bound(self) -> GoalValues:
         """No plan does more work than there is, or than the workers in cells have time for."""
         shop = self.shop

@@ -40,6 +40,8 @@ class VirtualResult(Outcome):
         A `Progress` for each better design or bound.
     notes, violations
         Remarks on the run, and the limits that an evaluated design breaks.
+    error
+        How a user's own method failed, if it did.
     """
 
     shop: Shop

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
 from cfp.core import clock
 from cfp.core.arrays import IntArray
+from cfp.core.design_reader import DesignReader
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
 from cfp.core.plant.design import PlantDesign
@@ -20,7 +23,6 @@ from cfp.driver.plant.remarks import remark_on_policy
 from cfp.driver.plant.scoring import with_best_flows
 from cfp.driver.plant.today import Today
 from cfp.driver.plant.without_buying import WithoutBuying
-from cfp.driver.start import DesignReader
 from cfp.io.plant.placements import as_placement
 
 # Shares of the time left, for a first try. What is still open gets any time that the method leaves.
@@ -87,10 +89,15 @@ def placement_reader(problem: PlantProblem) -> DesignReader:
         # A run with purchases reads its start twice, and a stream gives it only once.
         is_stream = isinstance(given, Iterator) or (isinstance(given, str) and given == "-")
         if not (is_stream and last and last[0] is given):
-            last[:] = given, as_placement(problem.plant, given).copies
+            copies = as_placement(problem.plant, given).copies
+            last[:] = given, np.ascontiguousarray(copies[:, copies.any(axis=0)])
         return cast(IntArray, last[1])
 
-    return DesignReader(read, with_best_flows)
+    def written(design: PlantDesign) -> list[dict[str, int]]:
+        cells = (zip(problem.network.names, cell, strict=True) for cell in design.copies.T.tolist())
+        return [{name: count for name, count in cell if count} for cell in cells]
+
+    return DesignReader(read, written, with_best_flows)
 
 
 def _share_the_time(

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from cfp.core.design_reader import DesignReader
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.driver.job import Driver, Request
-from cfp.driver.start import DesignReader
 
 _STAGE = "without buying"
 

@@ -1,0 +1,28 @@
+"""A heuristic of one's own. Compare it with the published ones by
+
+cfp compare classic --methods lsa,hybrid,my_search.py:my_search --time-limit 2
+"""
+
+import numpy as np
+
+import cfp
+
+
+def my_search(task, *, tries: int = 200):
+    """From random groups of machines, let parts and machines follow each other in turn."""
+    ones = task.instance.matrix.toarray()
+    random = np.random.default_rng(task.seed)
+    fewest = task.limits.min_cells
+    most = task.limits.max_cells or max(fewest, min(ones.shape) // 2)
+    ratio = 0.5
+    for _ in range(tries):
+        cells = np.eye(random.integers(fewest, most + 1))
+        machine_cell = random.integers(len(cells), size=len(ones))
+        # A one inside a cell earns 1, and a void costs the efficacy that is to be beaten.
+        scores = ones - ratio * (1 - ones)
+        for _ in range(5):
+            part_cell = (scores.T @ cells[machine_cell]).argmax(axis=1)
+            machine_cell = (scores @ cells[part_cell]).argmax(axis=1)
+            ratio = task.offer(cfp.Solution(task.instance, machine_cell, part_cell)) or ratio
+        if task.over:
+            return

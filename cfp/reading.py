@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from cfp.core.collecting import without_collecting
 from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.merging import merged
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
 from cfp.core.options import options_of
@@ -206,19 +207,23 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
     return shop_in(open_book(source, "shop"))
 
 
-def read_comparison(path: str | os.PathLike[str]) -> Comparison:
-    """Read a comparison that was saved as JSON.
+def read_comparison(path: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Comparison:
+    """Read a comparison that was saved as JSON, or merge several.
 
     Parameters
     ----------
     path
         Its file.
+    *others
+        Further ones. They must have been made under the same limits, time limit and threads.
 
     Returns
     -------
     Comparison
         Its statistics are worked out again from the runs.
     """
+    if others:
+        return merged({os.fspath(each): read_comparison(each) for each in (path, *others)})
     from cfp.io.comparisons import comparison_from
 
     book = open_book(path, "comparison")

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.comparison import Comparison, FigureRequest
 from cfp.core.errors import InputError
 from cfp.core.matrix.instance import Instance
 from cfp.core.matrix.result import Result, Sweep
@@ -124,11 +124,12 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".csv": lambda comparison: comma_separated(comparisons.by_instance(comparison)),
         ".xlsx": _late("comparison.workbook.comparison_workbook"),
         ".html": _late("comparison.page.comparison_page"),
-        **_pictures("comparison.plots.profiles"),
+        **_pictures("comparison.plots.overview"),
         ".md": _late("comparison.documents.comparison_markdown"),
         ".tex": _late("comparison.documents.comparison_latex"),
         ".txt": _text,
     },
+    FigureRequest: _pictures("comparison.plots.requested"),
     Instance: {
         ".txt": classic_text,
         ".csv": lambda instance: comma_separated(matrix_table(instance)),

@@ -1,12 +1,13 @@
 """`cfp compare`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import cfp
-from cfp.cli.flags import with_flag_groups
+from cfp.cli.flags import flag, with_flag_groups
 from cfp.cli.options import (
     AsJson,
     Buy,
@@ -28,6 +29,7 @@ from cfp.cli.subjects import read_subject
 from cfp.comparison.cases import KINDS, Given
 from cfp.comparison.subjects import named_subjects
 from cfp.comparison.variants import Entrants
+from cfp.core.comparison.comparison import FIGURE, TARGET_GAP, check_instances
 from cfp.io.limit_options import plant_limits, superseded
 from cfp.io.run_options import parsed_settings
 from cfp.methods import Method
@@ -74,22 +76,35 @@ def compare(
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     journal: Annotated[Path | None, Option(metavar="DIR", help="Keep each run here.")] = None,
+    figure: Annotated[str, flag(FIGURE, "Pictures")] = "overview",
+    shown: Annotated[
+        list[str] | None,
+        Option(
+            "--instance",
+            metavar="NAME",
+            help="Show only this. Repeatable.",
+            rich_help_panel="Pictures",
+        ),
+    ] = None,
+    target_gap: Annotated[float, flag(TARGET_GAP, "Pictures")] = 0.0,
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
     """Set methods against each other and the proven bounds. The same command resumes.
 
-    INPUT is matrices, plants or virtual shops; without --methods, a comparison saved as JSON.
-    --out takes .csv .md .tex .json .xlsx .html .svg .png .txt.
+    INPUT is matrices, plants or virtual shops; without --methods, saved comparisons to open or
+    merge. --out takes .csv .md .tex .json .xlsx .html .pdf .svg .png .txt.
     """
     outputs = check_outputs(cfp.Comparison, outputs, [*sources, *tables.files()])
+    save = partial(_save, FIGURE.checked(figure), shown, TARGET_GAP.checked(target_gap))
     if methods is None:
-        deliver(_reopened(sources), outputs, as_json)
+        deliver(_reopened(sources), outputs, as_json, save=save)
     as_plants = plant or buy is not None or bool(policy.given)
     instances = named_subjects(
         Given(read_subject(source, reading, tables, as_plants), project_of(source).design)
         for source in _expanded(sources)
     )
+    check_instances(shown or (), instances)
     limits_of = {}
     for name, given in instances.items():
         warn_about(given.subject)
@@ -119,16 +134,27 @@ def compare(
             **policy.given,
         )
     has_design = any(run.value is not None for run in comparison.runs)
-    deliver(comparison, outputs, as_json, 0 if has_design else NO_DESIGN)
+    deliver(comparison, outputs, as_json, 0 if has_design else NO_DESIGN, save)
+
+
+def _save(
+    figure: str, shown: list[str] | None, target_gap: float, comparison: cfp.Comparison, path: Path
+) -> None:
+    if path.suffix.lower() in (".pdf", ".svg", ".png"):
+        comparison.save_figure(path, figure, instances=shown, target_gap=target_gap)
+    else:
+        comparison.save(path)
 
 
 def _reopened(sources: list[str]) -> cfp.Comparison:
-    advice = "--methods is needed, unless INPUT is one saved comparison"
-    if len(sources) > 1 or Path(sources[0]).suffix.lower() != ".json":
+    advice = "--methods is needed, unless each INPUT is a saved comparison"
+    if any(Path(source).suffix.lower() != ".json" for source in sources):
         raise cfp.InputError(advice)
     try:
-        return cfp.read_comparison(sources[0])
+        return cfp.read_comparison(*sources)
     except cfp.InputError as error:
+        if "no saved comparison" not in str(error):
+            raise
         raise cfp.InputError(f"{error}. {advice}") from None
 
 

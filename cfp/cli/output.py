@@ -22,7 +22,9 @@ from cfp.reading import project_of
 from cfp.report.matrix import terminal
 from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
-from cfp.saving import writer_for
+from cfp.saving import write, writer_for
+
+Saver = Callable[[Any, Path], None]
 
 BAD_INPUT = 2
 NO_DESIGN = 3
@@ -100,19 +102,23 @@ def _described(point: Progress) -> str:
     return text + ("" if gap is None else f", gap {percent_up(gap)}") + f" at {point.seconds:.1f} s"
 
 
-def deliver(subject: Any, outputs: list[Path], as_json: bool, status: int = 0) -> NoReturn:
+def deliver(
+    subject: Any, outputs: list[Path], as_json: bool, status: int = 0, save: Saver = write
+) -> NoReturn:
     """Print, then save. Neither may keep the other from happening, nor one file the next.
 
     Nor may a first Ctrl-C.
     """
     ctrl_c = CtrlC()
     with ctrl_c.deferred():
-        status = _print_and_save(subject, outputs, as_json, status)
+        status = _print_and_save(subject, outputs, as_json, status, save)
     is_interrupted = subject.interrupted or ctrl_c.pressed_at is not None
     raise typer.Exit(INTERRUPTED if is_interrupted else status)
 
 
-def _print_and_save(subject: Any, outputs: list[Path], as_json: bool, status: int) -> int:
+def _print_and_save(
+    subject: Any, outputs: list[Path], as_json: bool, status: int, save: Saver
+) -> int:
     with suppress(OSError):
         text = json_file.dump(subject.to_dict(), only_ascii=True) if as_json else str(subject)
         print(text.rstrip(), flush=True)
@@ -121,7 +127,7 @@ def _print_and_save(subject: Any, outputs: list[Path], as_json: bool, status: in
     saved = []
     for path in outputs:
         try:
-            subject.save(path)
+            save(subject, path)
             saved.append(path)
             say(f"Wrote {path}")
         except InputError as error:

@@ -1,7 +1,9 @@
 """`compare`: instances × methods × seeds under equal limits."""
 
 import hashlib
+import json
 import logging
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -193,4 +195,23 @@ def _carry_out(
         keys = (planned.key for planned in plan if planned.is_reference == references)
         return tuple(records[key] for key in keys if key in records)
 
-    return Comparison(made(False), made(True), interrupted, resumed)
+    return Comparison(made(False), made(True), interrupted, resumed, _conditions(plan))
+
+
+def _conditions(plan: list[PlannedRun]) -> dict[str, Any]:
+    instances = {}
+    methods = {}
+    for planned in plan:
+        case = planned.case
+        seconds = checked_time_limit(planned.time_limit)
+        budget = {
+            "time_limit": seconds if math.isfinite(seconds) else None,
+            "threads": planned.threads,
+        }
+        instances[case.name] = {"fingerprint": case.subject.fingerprint, **case.asked, **budget}
+        if not planned.is_reference:
+            methods[planned.variant.name] = planned.variant.conditions
+    found: dict[str, Any] = json.loads(
+        json.dumps({"instances": instances, "methods": methods}, default=str)
+    )
+    return found

@@ -26,10 +26,14 @@ class Given(NamedTuple):
 
 
 class Posed(NamedTuple):
-    """`keywords` make its `solve` pose that problem. `identity` is those, as JSON."""
+    """`keywords` make its `solve` pose that problem. `asked` is those by name, as JSON.
+
+    `identity` is the same in the form under which journals are filed.
+    """
 
     problem: Problem[Any, Any]
     keywords: Mapping[str, Any]
+    asked: Mapping[str, Any]
     identity: list[Any]
 
 
@@ -40,6 +44,7 @@ class Case:
     name: str
     subject: Instance | Plant | Shop
     keywords: Mapping[str, Any]
+    asked: Mapping[str, Any]
     identity: list[Any]
     kind: str
     objective: str
@@ -55,9 +60,10 @@ def case_of(name: str, given: Given, terms: Mapping[str, Any]) -> Case:
     for term, value in terms.items():
         if value is not None and term not in kind.terms:
             raise InputError(f"{name} is {kind.noun}, which takes no {term}")
-    problem, keywords, identity = kind.pose(*given, **{term: terms[term] for term in kind.terms})
+    question = kind.pose(*given, **{term: terms[term] for term in kind.terms})
+    problem = question.problem
     facts = problem.kind, problem.criterion.name, problem.tolerance
-    return Case(name, given.subject, keywords, identity, *facts)
+    return Case(name, given.subject, question.keywords, question.asked, question.identity, *facts)
 
 
 def _pose_matrix(
@@ -66,7 +72,8 @@ def _pose_matrix(
     problem = posed(instance, EFFICACY if objective is None else objective, limits)
     problem.refuse_if_trivial()
     keywords = {"objective": problem.objective.name, "limits": problem.limits}
-    return Posed(problem, keywords, [problem.objective.name, problem.limits.to_dict()])
+    asked = {"objective": problem.objective.name, **problem.limits.to_dict()}
+    return Posed(problem, keywords, asked, [problem.objective.name, problem.limits.to_dict()])
 
 
 def _pose_plant(
@@ -75,13 +82,19 @@ def _pose_plant(
     sized = with_usual_size(plant, limits or plant_limits(design, plant))
     policy = policy_of(rest, design)
     problem = PlantProblem(plant, sized, design.get("buy", 0) if buy is None else buy, policy)
-    asked = {"buy": problem.buy, **policy_keywords(policy)}
-    return Posed(problem, {"limits": sized, **asked}, [sized.to_dict(), asked])
+    options = {"buy": problem.buy, **policy_keywords(policy)}
+    sizes = sized.to_dict()
+    return Posed(problem, {"limits": sized, **options}, sizes | options, [sizes, options])
 
 
 def _pose_shop(shop: Shop, _: object, priority: bool | None) -> Posed:
     problem = posed_shop(shop, priority)
-    return Posed(problem, {"priority": priority}, [problem.shop.priority])
+    return Posed(
+        problem,
+        {"priority": priority},
+        {"priority": problem.shop.priority},
+        [problem.shop.priority],
+    )
 
 
 def _tiny_matrix() -> Instance:

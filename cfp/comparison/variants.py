@@ -1,5 +1,6 @@
 """The methods of a campaign, each under settings of its own, checked before any run is made."""
 
+import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -29,6 +30,8 @@ class Variant(NamedTuple):
     solver: str = HIGHS.name
     code: str | None = None
     is_exact: bool = True
+    # Its settings with their defaults, so that equal ones look equal however they were given.
+    conditions: Mapping[str, Any] = {}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -91,16 +94,22 @@ class Entrants:
     ) -> Variant:
         own = {key: value for key, value in params.items() if not key.startswith(FOR_START)}
         for_start = {key.removeprefix(FOR_START): params[key] for key in params.keys() - own}
-        method.params(own)
+        values = method.params_to_dict(method.params(own))
         starting = self._starting(start_or_usual(method, start))
         if starting:
-            starting.params(for_start)
+            start_values = starting.params_to_dict(starting.params(for_start))
+            values |= {FOR_START + key: value for key, value in start_values.items()}
         elif for_start and self.written[name][1]:
             raise InputError(f"{name}: there are parameters for a start, but no start")
         calls = [each.function.call for each in (method, starting) if isinstance(each, OwnMethod)]
         code = fingerprint(*calls, params) if calls else None
         start = _to_send(starting) if isinstance(starting, OwnMethod) else start
-        return Variant(name, _to_send(method), params, start, solver, code, method.exact)
+        conditions = {key: reprlib.repr(value) for key, value in values.items()}
+        conditions |= {"start": starting.name if starting else "none", "solver": solver}
+        conditions["code"] = fingerprint(*calls) if calls else "cfp's"
+        return Variant(
+            name, _to_send(method), params, start, solver, code, method.exact, conditions
+        )
 
     def _entered(self, function: Any) -> str:
         """Two functions of one name are told apart by a number."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.merging import check_consistency
 from cfp.core.comparison.records import CRITERIA, RunRecord
 from cfp.core.errors import InputError, unknown
 from cfp.core.run import Progress
@@ -60,6 +61,10 @@ class _Saved(Strict):
     runs: list[_Run]
     references: list[_Run]
     interrupted: bool
+    version: str | None = None
+    conditions: dict[Literal["instances", "methods"], dict[str, dict[str, Any]]] = Field(
+        default_factory=dict
+    )
 
 
 def record_from(fields: Mapping[str, Any]) -> RunRecord:
@@ -71,8 +76,7 @@ def comparison_from(fields: Mapping[str, Any]) -> Comparison:
         raise InputError("this JSON is no saved comparison: it has no `runs`")
     saved = validated(_Saved, {key: fields[key] for key in _Saved.model_fields if key in fields})
     runs, references = ([run.record() for run in each] for each in (saved.runs, saved.references))
-    objectives: dict[str, str] = {}
-    for run in runs + references:
-        if objectives.setdefault(run.instance, run.objective) != run.objective:
-            raise InputError(f"runs: those on {run.instance!r} differ in their objective")
-    return Comparison(tuple(runs), tuple(references), saved.interrupted)
+    # Release 0.2 could prove too much. Its files still open, with the runs that show it as failed.
+    check_consistency(dict.fromkeys(runs + references, "runs"), may_clash=saved.version == "0.2.0")
+    conditions = {str(kind): each for kind, each in saved.conditions.items()}
+    return Comparison(tuple(runs), tuple(references), saved.interrupted, conditions=conditions)

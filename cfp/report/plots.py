@@ -29,7 +29,7 @@ _STYLE: Any = {
     "figure.constrained_layout.use": True,
 }
 # A log scale has no place for time 0.
-_FIRST_INSTANT = 1e-5
+FIRST_INSTANT = 1e-5
 
 
 def rendered(draw: Callable[[Any], Figure], subject: Any, kind: str) -> bytes:
@@ -69,11 +69,16 @@ def progress(outcome: Outcome) -> Figure:
 
 
 def draw_trace(
-    axes: Any, trace: Sequence[Progress], end: float, names: tuple[str, str], colour: str
+    axes: Any,
+    trace: Sequence[Progress],
+    end: float,
+    names: tuple[str, str],
+    colour: str,
+    marker: str = "o",
 ) -> None:
     for field, name, dashes in zip(("value", "bound"), names, ("-", "--"), strict=True):
         points = [
-            (max(p.seconds, _FIRST_INSTANT), y)
+            (max(p.seconds, FIRST_INSTANT), y)
             for p in trace
             if (y := getattr(p, field)) is not None
         ]
@@ -82,7 +87,7 @@ def draw_trace(
         if points:
             times, heights = zip(*points, (max(end, points[-1][0]), points[-1][1]), strict=True)
             axes.step(times, heights, dashes, where="post", color=colour, label=name)
-            axes.plot(times[-2], heights[-2], "o", color=colour, markersize=3)
+            axes.plot(times[-2], heights[-2], marker, color=colour, markersize=3)
     log_scale(axes, "Seconds")
 
 

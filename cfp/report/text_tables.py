@@ -35,10 +35,13 @@ def aligned(table: Table) -> str:
     return "\n".join("  ".join(map(format, row, specs)).rstrip() for row in rows)
 
 
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(text))
+
+
 def markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
-        escaped = (re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(cell)) for cell in cells)
-        return f"| {' | '.join(escaped)} |\n"
+        return f"| {' | '.join(map(markdown_text, cells))} |\n"
 
     rule = "".join("|---:" if numeric else "|---" for numeric in table.numeric_columns())
     body = "".join(map(line, table.texts()))
@@ -46,15 +49,20 @@ def markdown(table: Table) -> str:
 
 
 def latex(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        escaped = ("".join(_LATEX.get(c, c) for c in printable(cell)) for cell in cells)
-        return " & ".join(escaped) + " \\\\\n"
-
     columns = "".join("r" if numeric else "l" for numeric in table.numeric_columns())
-    return (
-        f"% {table.title}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{line(list(table.header))}"
-        f"\\hline\n{''.join(map(line, table.texts()))}\\hline\n\\end{{tabular}}\n"
-    )
+    header, *body = (list(map(latex_text, row)) for row in [table.header, *table.texts()])
+    return tabular(table.title, columns, [header], body)
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in printable(text))
+
+
+def tabular(title: str, columns: str, *blocks: list[list[str]]) -> str:
+    """Blocks of rows between rules. The cells are LaTeX already, and it needs no package."""
+    rule = "\\hline\n"
+    body = rule.join("".join(" & ".join(row) + " \\\\\n" for row in rows) for rows in blocks)
+    return f"% {title}\n\\begin{{tabular}}{{{columns}}}\n{rule}{body}{rule}\\end{{tabular}}\n"
 
 
 def comma_separated(table: Table) -> str:

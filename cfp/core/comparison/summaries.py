@@ -31,7 +31,12 @@ class Summary:
     seconds_to_best, seconds
         Their means.
     bound, gap
+        For an exact method, its own: the tightest bound of its runs, and the mean of their gaps, in
+        which a design with no bound counts as 1. For a heuristic, the next two.
+    best_bound, gap_to_best_bound
         The tightest bound that any run on the instance proved, and the gap from the mean to it.
+    exact
+        Whether the method proves bounds.
     """
 
     instance: str
@@ -50,6 +55,9 @@ class Summary:
     worst: float | None = None
     mean_low: float | None = None
     mean_high: float | None = None
+    best_bound: float | None = None
+    gap_to_best_bound: float | None = None
+    exact: bool = False
 
 
 def summary_of(runs: list[RunRecord], known: Known) -> Summary:
@@ -57,6 +65,8 @@ def summary_of(runs: list[RunRecord], known: Known) -> Summary:
     mean = mean_of(values)
     maximise = known.criterion.maximise
     low, high = interval_of(values)
+    gap_to_best_bound = known.gap(mean, known.bound)
+    bound, gap = _own_proof(runs, known) if runs[0].exact else (known.bound, gap_to_best_bound)
     return Summary(
         instance=runs[0].instance,
         method=runs[0].method,
@@ -68,13 +78,23 @@ def summary_of(runs: list[RunRecord], known: Known) -> Summary:
         hit_rate=sum(known.are_equal(value, known.value) for value in values) / len(runs),
         seconds_to_best=mean_of(run.seconds_to_best for run in runs),
         seconds=mean_of(run.seconds for run in runs),
-        bound=known.bound,
-        gap=known.gap(mean, known.bound),
+        bound=bound,
+        gap=gap,
         proven=sum(run.status == "optimal" for run in runs),
         worst=extreme(values, not maximise),
         mean_low=low,
         mean_high=high,
+        best_bound=known.bound,
+        gap_to_best_bound=gap_to_best_bound,
+        exact=runs[0].exact,
     )
+
+
+def _own_proof(runs: list[RunRecord], known: Known) -> tuple[float | None, float | None]:
+    bound = extreme((run.bound for run in runs), not known.criterion.maximise)
+    with_design = (run for run in runs if run.value is not None)
+    gaps = (1.0 if run.bound is None else known.gap(run.value, run.bound) for run in with_design)
+    return bound, mean_of(gaps)
 
 
 def mean_of(numbers: Iterable[float | None]) -> float | None:

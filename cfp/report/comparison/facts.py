@@ -3,30 +3,49 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import astuple
+from operator import attrgetter
 from statistics import stdev
 from typing import Any
 
 from cfp.core.comparison.comparison import Comparison
+from cfp.core.comparison.merging import UNCHECKED
 from cfp.core.comparison.records import CRITERIA
 from cfp.core.comparison.summaries import Summary, mean_of
-from cfp.core.errors import counted
+from cfp.core.errors import counted, quoted
 from cfp.core.table import Table
 
 _P_VALUE = ".3g"
 
 
 def by_instance(comparison: Comparison) -> Table:
-    header = ["Instance", "Method", "Runs", "Failed", "Best", "Mean", "Deviation", "Hit rate"]
-    header += ["Time to best (s)", "Time (s)", "Bound", "Gap", "Proven"]
-    header += ["Worst", "Mean, 95% from", "Mean, 95% to"]
-    value, mean = _formats(comparison)
-    formats = ["", "", "", "", value, mean, mean, ".0%", ".4f", ".3f", value, ".2%", ""]
-    rows = list(map(astuple, comparison.summaries))
-    return Table("By instance", header, rows, [*formats, value, mean, mean])
+    value, mean = formats_of(comparison)
+    columns = {
+        "Instance": ("instance", ""),
+        "Method": ("method", ""),
+        "Runs": ("runs", ""),
+        "Failed": ("failed", ""),
+        "Best": ("best", value),
+        "Mean": ("mean", mean),
+        "Deviation": ("deviation", mean),
+        "Hit rate": ("hit_rate", ".0%"),
+        "Time to best (s)": ("seconds_to_best", ".4f"),
+        "Time (s)": ("seconds", ".3f"),
+        "Bound": ("bound", value),
+        "Gap": ("gap", ".2%"),
+        "Proven": ("proven", ""),
+        "Worst": ("worst", value),
+        "Mean, 95% from": ("mean_low", mean),
+        "Mean, 95% to": ("mean_high", mean),
+        "Best bound": ("best_bound", value),
+        "Gap to it": ("gap_to_best_bound", ".2%"),
+    }
+    names, formats = zip(*columns.values(), strict=True)
+    rows = list(map(attrgetter(*names), comparison.summaries))
+    return Table("By instance", list(columns), rows, formats)
 
 
 def by_instance_in_brief(comparison: Comparison) -> Table:
-    """For a terminal's width: no worst value, and the interval as its reach from the mean."""
+    """For a terminal's width: fewer columns, and the interval as its reach from the mean."""
     whole = by_instance(comparison)
     after_mean = whole.header.index("Mean") + 1
     end = whole.header.index("Worst")
@@ -38,7 +57,7 @@ def by_instance_in_brief(comparison: Comparison) -> Table:
         with_reach(row, None if each.mean_high is None else each.mean_high - (each.mean or 0))
         for row, each in zip(whole.rows, comparison.summaries, strict=True)
     ]
-    formats = with_reach(whole.formats, whole.formats[-1])
+    formats = with_reach(whole.formats, formats_of(comparison)[1])
     return Table(whole.title, with_reach(whole.header, "+/- (95%)"), rows, formats)
 
 
@@ -57,7 +76,7 @@ def by_method(comparison: Comparison) -> Table:
         rows.append([*row, comparison.ranking.mean_ranks.get(method)])
     header = ["Method", "Instances", "Hit", "Proven", "Hit rate", "Gap", "Time to best (s)"]
     header += ["Time (s)", "Mean", "Deviation", "Mean rank"]
-    mean = _formats(comparison)[1]
+    mean = formats_of(comparison)[1]
     formats = ["", "", "", "", ".0%", ".2%", ".4f", ".3f", mean, mean, ".2f"]
     return Table("By method", header, rows, formats)
 
@@ -70,7 +89,7 @@ def _across(summaries: list[Summary]) -> list[float | None]:
     return [mean_of(means), stdev(means) if len(means) > 1 else None]
 
 
-def _formats(comparison: Comparison) -> tuple[str, str]:
+def formats_of(comparison: Comparison) -> tuple[str, str]:
     """For a value, and for a mean, which has decimals even where values have none."""
     used = {run.objective for run in comparison.runs}
     value = next((each.number_format for name, each in CRITERIA.items() if name in used), "")
@@ -113,6 +132,17 @@ def caveats(comparison: Comparison) -> list[str]:
     found = list(comparison.ranking.notes)
     if any(each.mean is not None and each.mean_low is None for each in comparison.summaries):
         found.append("One run is too few for an interval; --runs gives more.")
+    if any(each.bound != each.best_bound for each in comparison.summaries):
+        found.append(
+            "An exact method's bound and gap are its own. A heuristic's are from the tightest "
+            "bound of any run."
+        )
+    conditions = comparison.conditions.get("instances", {})
+    if unchecked := [name for name, each in conditions.items() if UNCHECKED in each]:
+        found.append(
+            f"Some runs on {quoted(unchecked)} were saved without their limits, so it is not known "
+            "that those are the same."
+        )
     ranked = comparison.ranking.instances
     instances = {run.instance for run in comparison.runs}
     if comparison.ranking.mean_ranks and ranked < len(instances):

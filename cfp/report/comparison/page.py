@@ -12,10 +12,10 @@ def comparison_page(comparison: Comparison, brief: bool = False) -> str:
         context,
         title="Comparison of methods",
         verdict=(
-            f"{len(comparison.runs):,} runs. A hit reaches the best value of any run; the gap is "
-            "from a method's mean to the tightest proven bound."
+            f"{len(comparison.runs):,} runs. A hit reaches the best value of any run. A "
+            "heuristic's gap is to the tightest proven bound, and an exact method's to its own."
         ),
         proven=False,
-        picture=picture_of(plots.profiles, comparison) if comparison.runs else None,
+        picture=picture_of(plots.overview, comparison) if comparison.runs else None,
         tables=facts.tables(comparison),
     )

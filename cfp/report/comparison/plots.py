@@ -1,82 +1,163 @@
-"""The picture of a comparison."""
+"""The figures of a comparison: performance profiles, times to a target, and convergence."""
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
 
-from cfp.core.comparison.comparison import Comparison, known_by_instance
+from cfp.core.comparison.comparison import Comparison, FigureRequest, known_by_instance
+from cfp.core.comparison.records import RunRecord
+from cfp.core.errors import TooLargeError
 from cfp.report.colours import MUTED
-from cfp.report.plots import draw_trace, log_scale
+from cfp.report.plots import FIRST_INSTANT, draw_trace, log_scale
 from cfp.report.text_tables import printable
 
-_MAX_PANELS = 6
-# The characters that fit across the legend, and what an entry takes besides its name.
-_LEGEND_WIDTH = 135
+Panel = Callable[[Any], None]
+
+_INSTANCES_IN_AN_OVERVIEW = 5
+_MAX_PANELS = 150
+# In inches. Two fill the width of a page.
+_PANEL_WIDTH = 3.6
+_PANEL_HEIGHT = 2.7
+# The characters of the legend that fit across a panel, and what an entry takes besides its name.
+_LEGEND_WIDTH = 52
 _ENTRY_WIDTH = 9
+# They tell the methods apart in grey print.
+_MARKERS = "osD^v<>PX*"
 
 
-def profiles(subject: Comparison) -> Figure:
-    """Performance profiles, then value and bound over time in each method's first run."""
-    names = list(dict.fromkeys(run.instance for run in subject.runs))[-_MAX_PANELS:]
-    methods = list(dict.fromkeys(run.method for run in subject.runs))
-    colours = _colours(methods)
-    legend_columns = max(1, _LEGEND_WIDTH // (max(map(len, ["", *methods])) + _ENTRY_WIDTH))
-    known = known_by_instance(subject)
-    rows = 1 + math.ceil(len(names) / 2)
-    figure = Figure((9, 2.9 * rows + 0.18 * (len(methods) // legend_columns)))
-    panels = figure.subplots(rows, 2, squeeze=False).ravel()
-    _draw_profiles(panels[0], panels[1], subject, colours)
-    for axes, name in zip(panels[2:], names, strict=False):
-        firsts = {run.method: run for run in reversed(subject.runs) if run.instance == name}
-        for run in firsts.values():
-            draw_trace(axes, run.trace, run.seconds or 0, ("", ""), colours[run.method])
-        if (bound := known[name].bound) is not None:
-            axes.axhline(bound, color=MUTED, linestyle=":", zorder=0)
-        axes.set(title=printable(name), ylabel="Best found; dashed: bound")
-    for axes in panels[2 + len(names) :]:
+def overview(comparison: Comparison) -> Figure:
+    return requested(FigureRequest(comparison, "overview", None, 0))
+
+
+def requested(request: FigureRequest) -> Figure:
+    charts = _Charts(request)
+    names = list(dict.fromkeys(run.instance for run in charts.runs))
+    each_alone = [partial(charts.time_to_target, name) for name in request.instances]
+    panels: dict[str, list[Panel]] = {
+        "profiles": [charts.speed_profile, charts.quality_profile],
+        "time-to-target": [*each_alone] or [partial(charts.time_to_target, None)],
+        "convergence": [partial(charts.convergence, name) for name in names],
+    }
+    last = panels["convergence"][0 if request.instances else -_INSTANCES_IN_AN_OVERVIEW :]
+    panels["overview"] = [*panels["profiles"], partial(charts.time_to_target, None), *last]
+    return _figure(panels[request.figure], charts.styles)
+
+
+def _figure(panels: list[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
+    if len(panels) > _MAX_PANELS:
+        raise TooLargeError(f"a figure has up to {_MAX_PANELS} panels, so name some instances")
+    columns = max(1, min(len(panels), 2), round(math.sqrt(len(panels) / 1.5)))
+    rows = max(1, math.ceil(len(panels) / columns))
+    entry = max(map(len, ["", *styles])) + _ENTRY_WIDTH
+    across = max(1, columns * _LEGEND_WIDTH // entry)
+    width = _PANEL_WIDTH * max(columns, entry / _LEGEND_WIDTH)
+    figure = Figure((width, _PANEL_HEIGHT * rows + 0.2 * math.ceil(len(styles) / across)))
+    every = figure.subplots(rows, columns, squeeze=False).ravel()
+    for draw, axes in zip(panels, every, strict=False):
+        draw(axes)
+    for axes in every[len(panels) :]:
         axes.set_axis_off()
-    handles = [Patch(color=colour, label=printable(method)) for method, colour in colours.items()]
-    figure.legend(handles=handles, loc="outside upper center", ncols=legend_columns, frameon=False)
+    handles = [Line2D([], [], **style) for style in styles.values()]
+    labels = list(map(printable, styles))
+    figure.legend(handles, labels, loc="outside upper center", ncols=across, frameon=False)
     return figure
 
 
-def _colours(methods: list[str]) -> dict[str, str]:
+class _Charts:
+    def __init__(self, request: FigureRequest) -> None:
+        comparison = request.comparison
+        named = request.instances
+        self.runs = [run for run in comparison.runs if not named or run.instance in named]
+        self._known = known_by_instance(comparison)
+        self._target_gap = request.target_gap
+        # A method looks the same in every figure of one comparison.
+        self.styles = _styles(list(dict.fromkeys(run.method for run in comparison.runs)))
+
+    def speed_profile(self, axes: Any) -> None:
+        """Dolan and Moré's: the share of runs within each factor of the quickest run's time."""
+        seconds = {run: self._seconds_to(run, 0) for run in self.runs}
+        quickest: dict[str, float] = defaultdict(lambda: math.inf)
+        for run, taken in seconds.items():
+            quickest[run.instance] = min(quickest[run.instance], taken or math.inf)
+        ratios = {run: taken and taken / quickest[run.instance] for run, taken in seconds.items()}
+        self._draw_shares(axes, ratios, 1)
+        log_scale(axes, "Time to the best value, over the quickest run's")
+        axes.set_title("Performance profile: speed")
+
+    def quality_profile(self, axes: Any) -> None:
+        gaps = {run: self._gap(run, run.value) for run in self.runs}
+        self._draw_shares(axes, {run: gap and 100 * gap for run, gap in gaps.items()}, 0)
+        axes.set(title="Performance profile: quality", xlabel="Distance from the best value (%)")
+
+    def time_to_target(self, instance: str | None, axes: Any) -> None:
+        """Aiex et al.'s (2007): the share of runs that have reached a target by each time."""
+        runs = [run for run in self.runs if instance in (None, run.instance)]
+        seconds = {run: self._seconds_to(run, self._target_gap) for run in runs}
+        first = min(filter(None, seconds.values()), default=FIRST_INSTANT) / 1.5
+        self._draw_shares(axes, seconds, first)
+        log_scale(axes, "Seconds")
+        within = f"within {100 * self._target_gap:g}% of " if self._target_gap else ""
+        where = f"{printable(instance)}: time" if instance else "Time"
+        axes.set_title(f"{where} to {within}the best value")
+
+    def convergence(self, instance: str, axes: Any) -> None:
+        """Each method's median run by its final value, with any bound dashed."""
+        known = self._known[instance]
+        by_method = defaultdict(list)
+        for run in self.runs:
+            if run.instance == instance and run.value is not None:
+                by_method[run.method].append(run)
+        for method, runs in by_method.items():
+            run = sorted(runs, key=lambda each: each.value or 0)[len(runs) // 2]
+            trace = [point if run.exact else point._replace(bound=None) for point in run.trace]
+            style = self.styles[method]
+            draw_trace(axes, trace, run.seconds or 0, ("", ""), style["color"], style["marker"])
+        if known.bound is not None:
+            axes.axhline(known.bound, color=MUTED, linestyle=":", zorder=0)
+        axes.set(title=printable(instance), ylabel=known.criterion.name.capitalize())
+
+    def _gap(self, run: RunRecord, value: float | None) -> float | None:
+        known = self._known[run.instance]
+        return known.gap(value, known.value)
+
+    def _seconds_to(self, run: RunRecord, target_gap: float) -> float | None:
+        points = [(point.seconds, point.value) for point in run.trace]
+        for seconds, value in [*points, (run.seconds_to_best or 0, run.value)]:
+            if (gap := self._gap(run, value)) is not None and gap <= target_gap:
+                return max(seconds, FIRST_INSTANT)
+        return None
+
+    def _draw_shares(
+        self, axes: Any, measures: Mapping[RunRecord, float | None], first: float
+    ) -> None:
+        """For each method, the share of its runs whose measure is at most each number."""
+        known = [measure for measure in measures.values() if measure is not None]
+        last = 1.1 * max([first or 1, *known])
+        for method, style in self.styles.items():
+            own = [measure for run, measure in measures.items() if run.method == method]
+            reached = sorted(measure for measure in own if measure is not None)
+            if own:
+                shares = np.r_[0 : len(reached) + 1, len(reached)] / len(own)
+                marked = max(1, len(reached) // 6)
+                axes.step(
+                    [first, *reached, last], shares, where="post", markevery=(1, marked), **style
+                )
+        axes.set(ylim=(-0.03, 1.03), ylabel="Share of runs")
+
+
+def _styles(methods: list[str]) -> dict[str, dict[str, Any]]:
     palette = [f"C{number}" for number in range(10)] + ["black", "gold", "navy", "lime"]
     if len(methods) > len(palette):
         palette = list(map(to_hex, colormaps["turbo"](np.linspace(0, 1, len(methods)))))
-    return dict(zip(methods, palette, strict=False))
-
-
-def _draw_profiles(speed: Any, quality: Any, subject: Comparison, colours: dict[str, str]) -> None:
-    """Dolan and Moré's profiles: the share of runs within a factor, or a gap, of the best."""
-    known = known_by_instance(subject)
-    hits: dict[str, list[float]] = defaultdict(list)
-    for run in subject.runs:
-        own = known[run.instance]
-        if run.seconds_to_best and own.are_equal(run.value, own.value):
-            hits[run.instance].append(run.seconds_to_best)
-    ratios = defaultdict(list)
-    gaps = defaultdict(list)
-    for run in subject.runs:
-        own = known[run.instance]
-        if (gap := own.gap(run.value, own.value)) is not None:
-            gaps[run.method].append(100 * gap)
-            if run.seconds_to_best and gap == 0:
-                ratios[run.method].append(run.seconds_to_best / min(hits[run.instance]))
-    for axes, measures, first in ((speed, ratios, 1), (quality, gaps, 0)):
-        last = 1.1 * max([first + 1, *(max(values) for values in measures.values())])
-        for method, colour in colours.items():
-            values = sorted(measures.get(method, []))
-            total = sum(run.method == method for run in subject.runs)
-            shares = np.r_[0 : len(values) + 1, len(values)] / total
-            axes.step([first, *values, last], shares, where="post", color=colour)
-        axes.set(ylim=(-0.02, 1.02), ylabel="Share of runs")
-    log_scale(speed, "Time to the best value, over the quickest run's")
-    speed.set_title("Performance profile: speed")
-    quality.set(title="Performance profile: quality", xlabel="Distance from the best value (%)")
+    return {
+        method: {"color": palette[n], "marker": _MARKERS[n % len(_MARKERS)], "markersize": 3.5}
+        for n, method in enumerate(methods)
+    }

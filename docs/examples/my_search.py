@@ -1,6 +1,6 @@
-"""A heuristic of one's own. Compare it with the published ones by
+"""A new heuristic against the published ones, and as the start of Elbenani's model.
 
-cfp compare classic --methods lsa,hybrid,my_search.py:my_search --time-limit 2
+Run this file, or: cfp compare classic --methods lsa,hybrid,my_search.py:my_search
 """
 
 import numpy as np
@@ -26,3 +26,16 @@ def my_search(task, *, tries: int = 200):
             ratio = task.offer(cfp.Solution(task.instance, machine_cell, part_cell)) or ratio
         if task.over:
             return
+
+
+if __name__ == "__main__":
+    instances = [cfp.instances.planted(12, 24, 4, within=0.7, seed=seed)[0] for seed in range(3)]
+    limits = cfp.Limits(min_cells=4, max_cells=4)
+    methods = ["lsa", "hybrid", my_search, "my_search:tries=5"]
+    comparison = cfp.compare(instances, methods, runs=3, limits=limits)
+    print(comparison)
+    comparison.save("table.tex")
+    comparison.save_figure("times.pdf", "time-to-target", target_gap=0.01)
+
+    result = cfp.solve(instances[0], method="milp", start=my_search, limits=limits, time_limit=5)
+    print(result.start, result.status, result.value, result.bound)

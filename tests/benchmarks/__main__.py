@@ -11,6 +11,7 @@ from benchmarks import (
     edited,
     exact,
     heuristics,
+    own,
     plants,
     reading,
     relocations,
@@ -22,7 +23,7 @@ from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
 MODULES = (
-    *(heuristics, studies, exact, edited, bounds, scale, virtual),
+    *(heuristics, own, studies, exact, edited, bounds, scale, virtual),
     *(plants, copies, relocations, reading, app),
 )
 BENCHMARKS = {

@@ -81,6 +81,23 @@ def warm_start():
     yield Table("Warm starts", header, rows, ["", "", "", ".1f", ".1%"])
 
 
+def solvers():
+    """Elbenani's model at his cell counts, on each free solver, beside `auto`."""
+    instances = {name: classic(name) for name in CLASSIC}
+    limits = {name: limits_of(name, "paper_cells") for name in CLASSIC}
+    methods = ["auto", "milp:solver=highs/scip/cbc:start=search/none"]
+    compared = cfp.compare(instances, methods, limits=limits, time_limit=5)
+    assert not [run.error for run in compared.runs if run.error]
+    rows = []
+    for method in dict.fromkeys(run.method for run in compared.runs):
+        own = [each for each in compared.summaries if each.method == method]
+        counts = [sum(each.proven for each in own), sum(each.hit_rate == 1 for each in own)]
+        gap = fmean(1 if each.gap is None else each.gap for each in own)
+        rows.append([method, *counts, gap, fmean(each.seconds for each in own)])
+    header = ["Method", "Proven in 5 s", "At the optimum", "Its own mean gap", "Mean time (s)"]
+    yield Table("Solvers on the classics", header, rows, ["", "", "", ".1%", ".2f"])
+
+
 def bel00():
     instance = cfp.read(DATA / "plants" / "bel00.txt")
     options = {"method": "search", "params": {"target": 0.4045}, "time_limit": 10}
@@ -96,4 +113,4 @@ def bel00():
     yield Table("bel00", header, [row], ["", ".2f", ".6f", ".2%", ".1f"])
 
 
-BENCHMARKS = [proofs, milp, against_two_index, warm_start, bel00]
+BENCHMARKS = [proofs, milp, against_two_index, warm_start, solvers, bel00]

@@ -23,6 +23,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         pytest.param("researchers.md", marks=needs_data),
         "virtual-cells.md",
         "api.md",
+        "own-methods.md",
+        "models.md",
     ],
 )
 def test_every_example_runs(page, cli, tmp_path, monkeypatch):

@@ -98,7 +98,7 @@ class _Charts:
         axes.set(title="Performance profile: quality", xlabel="Distance from the best value (%)")
 
     def time_to_target(self, instance: str | None, axes: Any) -> None:
-        """Aiex et al.'s (2007): the share of runs that have reached a target by each time."""
+        """The share of runs that have reached a target by each time."""
         runs = [run for run in self.runs if instance in (None, run.instance)]
         seconds = {run: self._seconds_to(run, self._target_gap) for run in runs}
         first = min(filter(None, seconds.values()), default=FIRST_INSTANT) / 1.5

@@ -94,7 +94,7 @@ def test_a_sweep_lists_each_number_of_cells(cli):
         (["solve", "demo-shop"], "JSON"),
         (["solve", "plant.csv", "--method", "best"], "unknown method 'best'"),
         (["solve", "plant.csv", "--objective", "cost"], "unknown objective 'cost'"),
-        (["solve", "plant.csv", "--out", "cells.pdf"], "must end in one of"),
+        (["solve", "plant.csv", "--out", "cells.docx"], "must end in one of"),
         (["solve", "plant.csv", "--out", "plant.csv"], "would overwrite the input"),
         (["solve", "plant.csv", "--set", "seed"], "NAME=VALUE"),
         (["solve", "plant.csv", "--cells", 2, "--max-cells", 3], "--cells sets both"),

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cfp.core.collecting import without_collecting
+from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
 from cfp.core.inspection import ColumnUse, Inspection
 from cfp.core.matrix.instance import Instance
@@ -64,7 +65,7 @@ class Inspector:
         ]
         seen.set_aside = findings.set_aside
         seen.rivals = findings.rivals
-        seen.warnings = findings.warnings
+        seen.warnings = list(by_harm(findings.warnings))
         return seen
 
     def save_project(self, path: Path) -> bool:

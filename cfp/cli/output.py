@@ -20,6 +20,7 @@ from cfp.core.table import amount
 from cfp.io import json_file
 from cfp.reading import project_of
 from cfp.report.matrix import terminal
+from cfp.report.terminal import warning_lines
 from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
 from cfp.saving import write, writer_for
@@ -38,8 +39,8 @@ def say(text: str) -> None:
 
 
 def warn_about(subject: object) -> None:
-    for warning in getattr(subject, "warnings", ()):
-        say(f"Warning: {warning}")
+    for line in warning_lines(getattr(subject, "warnings", ())):
+        say(line)
 
 
 def check_outputs(kind: type, outputs: list[Path] | None, inputs: Iterable[str] = ()) -> list[Path]:

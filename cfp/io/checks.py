@@ -8,6 +8,7 @@ from unicodedata import normalize
 import numpy as np
 
 from cfp.core.arrays import IntArray
+from cfp.core.doubts import Grave
 from cfp.core.errors import quoted
 from cfp.io.draft import Draft
 from cfp.io.findings import Findings
@@ -47,10 +48,14 @@ def check_list(draft: Draft, table: RoutingsMapping, is_instance: bool, findings
         and np.bincount(draft.columns).max(initial=0) <= 1
     ):
         findings.doubt(
-            f"No part visits more than one machine, so nothing ties machines together; {check}"
+            Grave(
+                f"No part visits more than one machine, so nothing ties machines together; {check}"
+            )
         )
     elif height >= _MIN_MACHINES and height > 0.8 * operations:
-        findings.doubt(f"{operations:,} operations are on {height:,} different machines; {check}")
+        findings.doubt(
+            Grave(f"{operations:,} operations are on {height:,} different machines; {check}")
+        )
 
 
 def check_choices(
@@ -76,7 +81,9 @@ def check_choices(
         "--repeated-steps in-order. If a part has several routings, name their column as "
         "`alternative` in a project file."
     )
-    findings.rival(f"Repeated step numbers made {fault}.{advice * (not table.repeated_steps)}")
+    findings.rival(
+        Grave(f"Repeated step numbers made {fault}.{advice * (not table.repeated_steps)}")
+    )
 
 
 def lookalikes(labels: Sequence[str]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfp.core.doubts import Minor, prefixed
 from cfp.io.grid import Row, column_of
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
@@ -52,10 +53,19 @@ class Findings:
         self.set_aside.append(text)
         self.doubt(text)
 
+    def tidy(self, text: str) -> None:
+        """Something that is very seldom data was skipped."""
+        self.skip(Minor(text))
+
+    def withdraw(self, text: str) -> None:
+        for each in (self.warnings, self.rivals):
+            each[:] = [other for other in each if other != text]
+
     def absorb(self, other: "Findings", origin: str = "") -> None:
         for name in ("warnings", "rivals", "set_aside"):
             own = getattr(self, name)
-            own.extend([origin + text for text in getattr(other, name) if origin + text not in own])
+            theirs = [prefixed(origin, text) for text in getattr(other, name)]
+            own.extend(text for text in theirs if text not in own)
         self.reasons |= other.reasons
 
 

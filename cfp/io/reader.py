@@ -14,7 +14,7 @@ from cfp.io.findings import Findings
 from cfp.io.guessing import unused
 from cfp.io.guessing.lists import Needs
 from cfp.io.guessing.routings import completed, guess_routings, with_sheet
-from cfp.io.mapping import TEXT_LAYOUTS, Place, RoutingsMapping
+from cfp.io.mapping import MACHINE_ROLES, TEXT_LAYOUTS, Place, RoutingsMapping
 from cfp.io.options import PlantOptions, ReadOptions, said_of_routings
 from cfp.io.project import Project, is_project
 from cfp.io.tables.books import Book, Shelf
@@ -84,6 +84,7 @@ class Reader:
                 draft = read_routings(table, self.shelf, needs.times, findings)
         if is_a_sheet:
             draft.description = f"sheet {table.sheet!r}, {draft.description}"
+        draft.is_guessed = not self.is_stated and _leaves_routes_open(self.said, table)
         findings.warnings[:0] = *book.decoding_doubts, *self.project.app.get("doubts", ())
         self._check(draft, table, needs, findings)
         if isinstance(book.content, Workbook) and not self.is_stated:
@@ -138,3 +139,16 @@ class Reader:
                 f"{str(error).rstrip('.')}. To say how to read it, draft a project file: {command}"
             )
             raise reworded(error, message) from None
+
+
+def _leaves_routes_open(said: RoutingsMapping, table: RoutingsMapping) -> bool:
+    """Whether `table` has more about what makes the routes than the user `said`."""
+    if table.layout in TEXT_LAYOUTS:
+        return False
+    if table.layout == "matrix":
+        return not said.parts_in
+    if table.layout in ("chart", "flows"):
+        return not said.layout
+    guessed = {role for role, each in table.columns.items() if each and role not in said.columns}
+    names_machines = not said.columns.keys().isdisjoint(MACHINE_ROLES)
+    return not names_machines or not guessed.isdisjoint(("part", "order", "sequence"))

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from cfp.core.doubts import Grave
 from cfp.core.errors import counted
 from cfp.core.inspection import Inspection
 from cfp.core.table import Table
@@ -27,13 +28,15 @@ def inspection_text(seen: Inspection) -> str:
         f"{route['part']}: {' > '.join(' or '.join(step) for step, _ in groupby(route['steps']))}"
         for route in seen.routes
     ]
-    said = {*seen.set_aside, *seen.rivals}
+    grave = [text for text in seen.warnings if isinstance(text, Grave)]
+    said = {*seen.set_aside, *seen.rivals, *grave}
     sections = {
         "It starts": seen.first_lines,
         "First routes": routes,
+        "The routes may be wrong": grave,
         "For `cfp plant`": seen.plant,
         "Set aside": seen.set_aside,
-        "Other readings": seen.rivals,
+        "Other readings": [text for text in seen.rivals if text not in grave],
         "Warnings": [text for text in seen.warnings if text not in said],
     }
     lists = (

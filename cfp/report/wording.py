@@ -1,7 +1,7 @@
 """The sentences that every kind of report says in the same words."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,6 +14,8 @@ _ROUNDING = 1e-9
 _MIN_GAP = 1e-9
 # Past this gap, a bound says more about its method than about the design.
 _FAR = 0.2
+EXAMPLE_ROUTES = 3
+_MAX_STEPS = 14
 
 
 def number(value: float | None) -> str:
@@ -50,7 +52,7 @@ def verdict(
 ) -> str:
     """The status in plain words. `better` says what a better one of the `noun` does.
 
-    A proof is only as good as the reading, so it says so where that `has_doubts`.
+    A proof is only as good as the reading, so it says so where that `has_doubts` or was guessed.
     """
     as_read = " as read" * has_doubts
     if outcome.violations:
@@ -63,17 +65,17 @@ def verdict(
         return f"No {noun} was found, nor a proof that there is none."
     if outcome.gap is None or outcome.value is None or outcome.bound is None:
         doubt = "Nothing here proves how far it is from the best."
-        return f"This {noun} meets the limits. {doubt}"
+        return f"This {noun} meets the limits{as_read}. {doubt}"
     value, bound = figures(outcome.value, outcome.bound, shown)
     if outcome.gap > _FAR:
         return (
-            f"Little is proven about how good this {noun} is: its value is {value}, and the best "
-            f"could be as {'low' if outcome.bound < outcome.value else 'high'} as {bound}."
+            f"Little is proven about how good this {noun} is{as_read}: its value is {value}, and "
+            f"the best could be as {'low' if outcome.bound < outcome.value else 'high'} as {bound}."
         )
     gap = percent_up(max(outcome.gap, _MIN_GAP))
     return (
-        f"Not proven best, but proven within {gap} of it: this {noun}'s value is {value}, and "
-        f"none can do better than {bound}."
+        f"Not proven best, but proven within {gap} of it{as_read}: this {noun}'s value is "
+        f"{value}, and none can do better than {bound}."
     )
 
 
@@ -96,6 +98,11 @@ def run_facts(outcome: Outcome, shown: Callable[[float], str] = number) -> list[
         value = "none" if start.value is None else shown(start.value)
         facts.append(("Start", f"{Path(start.source).name}, value {value}, {fate}"))
     return facts
+
+
+def along(steps: Sequence[str]) -> list[str]:
+    """The start of a route, to show as an example."""
+    return [*steps[:_MAX_STEPS], *["…"] * (len(steps) > _MAX_STEPS)]
 
 
 def listed(labels: tuple[str, ...] | list[str], most: int) -> str:

@@ -79,7 +79,7 @@ RIGHT = {
     "yyyymmdd.csv": {"first route": "Saw Mill Drill"},
     "count_named_machines.csv": {"copies": 18},
     "hours_by_shift.csv": {"hours": {4000}},
-    "places_by_case.csv": {"says": "the units.*places look alike"},
+    "places_by_case.csv": {"says": "places look alike.*the units"},
     "monthly_demand.csv": {"volume": 3056, "says": "sum of"},
     "orders_with_route_code.csv": {"volume": 1000},
     "bom_orders.csv": USUAL,

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from cfp.app.tables.edits import CHOSEN
 from cfp.app.tables.reading import Reading, reading_of
 from cfp.app.tables.state import Tables
 from cfp.app.tables.view import view_of
+from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import Plant
 
@@ -63,5 +65,7 @@ class Editor:
         plant = self.read().plant
         if plant is None or self.tables.refusal:
             raise InputError(f"The tables cannot be read yet: {self.error}")
-        texts = dict.fromkeys([*(each.text for each in self.tables.doubts), *plant.warnings])
-        return replace(plant, warnings=tuple(texts))
+        warnings = by_harm([*(each.text for each in self.tables.doubts), *plant.warnings])
+        reasons = {why for (name, _), why in self.tables.reasons.items() if name == "routings"}
+        is_guessed = bool(reasons) and CHOSEN not in reasons
+        return replace(plant, warnings=warnings, is_guessed=is_guessed)

@@ -2,14 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from pathlib import PurePath
 
 from cfp.app.files import shelf_of
 from cfp.app.tables.state import Stated
 from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Machine, Part, Plant
+from cfp.core.plant.plant import Machine, Plant
 from cfp.io.applying.machines import MachineTable, read_machines
 from cfp.io.applying.selection import listing_of
 from cfp.io.findings import Findings
@@ -17,10 +16,7 @@ from cfp.io.options import PlantOptions
 from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
 from cfp.io.tables.values import bare
-from cfp.report.plant.inputs import obstacles_of, operations_of, size_of
-
-_ROUTES = 3
-_MAX_STEPS = 14
+from cfp.report.plant.inputs import example_routes, obstacles_of, operations_of, size_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +43,8 @@ def reading_of(stated: Stated) -> Reading:
     except InputError as error:
         return Reading(stated, _machines(stated, None), error=str(error))
     counts = [size_of(plant), operations_of(plant)]
-    return Reading(stated, _machines(stated, plant), plant, None, counts, _routes(plant), warnings)
-
-
-def _routes(plant: Plant) -> dict[str, list[str]]:
-    firsts = dict[str, Part]()
-    for part in plant.parts[:1000]:
-        firsts.setdefault(part.product or part.name, part)
-    routes = {}
-    for part in islice(firsts.values(), _ROUTES):
-        steps = [" or ".join(step) for step in part.routes[0][: _MAX_STEPS + 1]]
-        routes[part.name] = steps[:_MAX_STEPS] + ["…"] * (len(steps) > _MAX_STEPS)
-    return routes
+    routes = example_routes(plant)
+    return Reading(stated, _machines(stated, plant), plant, None, counts, routes, warnings)
 
 
 def _machines(stated: Stated, plant: Plant | None) -> MachineTable | None:

@@ -45,6 +45,7 @@ class Source:
     objective: str = "efficacy"
     limits: Limits | None = None
     routings_file: str = ""  # its name, if it gives routes
+    is_guessed: bool = False
 
 
 class Coordinates(NamedTuple):
@@ -131,8 +132,13 @@ class Instance:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What the reader set aside or found odd."""
+        """What the reader set aside or found odd, the most harmful first."""
         return self._source.warnings
+
+    @property
+    def is_guessed(self) -> bool:
+        """Whether the reader worked out what the table means, so that a proof is "as read"."""
+        return self._source.is_guessed
 
     @cached_property
     def fingerprint(self) -> str:

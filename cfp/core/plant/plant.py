@@ -81,9 +81,11 @@ class Plant:
     name
         What reports call it.
     read_as, warnings
-        How it was read, and what was doubted or set aside.
+        How it was read, and what was doubted or set aside, the most harmful first.
     shared
         The machines that were left outside the cells, and out of the routes.
+    is_guessed
+        Whether the reader worked out what the routes are made of, so that a proof is "as read".
     """
 
     machines: Mapping[str, Machine]
@@ -92,6 +94,7 @@ class Plant:
     read_as: str = ""
     warnings: tuple[str, ...] = ()
     shared: tuple[str, ...] = ()
+    is_guessed: bool = False
 
     @cached_property
     def fingerprint(self) -> str:

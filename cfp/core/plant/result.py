@@ -262,7 +262,8 @@ class PlantResult(Outcome, PolicyOptions):
                 "name": plant.name,
                 "fingerprint": plant.fingerprint,
                 "read_as": plant.read_as,
-                "warnings": list(plant.warnings),
+                "is_guessed": plant.is_guessed,
+                "warnings": list(map(str, plant.warnings)),
                 "shared": list(plant.shared),
             },
         }

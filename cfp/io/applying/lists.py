@@ -3,6 +3,7 @@
 import numpy as np
 
 from cfp.core.arrays import FloatArray, IntArray
+from cfp.core.doubts import Minor
 from cfp.core.errors import InputError, counted
 from cfp.io.applying import routes
 from cfp.io.applying.amounts import unit_loads_of
@@ -137,7 +138,9 @@ class ListReader:
         labels, codes = kept.labels(part)
         if "" in labels:
             first = kept.place(int((codes == labels.index("")).argmax()))
-            findings.doubt(f"Rows with no part continue the part above; the first is {first}.")
+            findings.doubt(
+                Minor(f"Rows with no part continue the part above; the first is {first}.")
+            )
         return kept
 
     def _step_order(self) -> StepOrder | None:

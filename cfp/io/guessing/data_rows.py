@@ -69,7 +69,7 @@ def data_rows(
     if skipped:
         examples = ", ".join(f"{grid.place(row)} ({row.first[:30]!r})" for row in skipped[:3])
         count = counted(len(skipped), "row")
-        findings.skip(f"Skipped {count} of totals, notes or repeated headers: {examples}.")
+        findings.tidy(f"Skipped {count} of totals, notes or repeated headers: {examples}.")
     return kept
 
 

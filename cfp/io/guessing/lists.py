@@ -93,7 +93,7 @@ def _with_data_rows(
     if not table.rows:
         above = grid.rows[: len(grid.rows) - len(rows) - 1] if header else []
         if header and sum(row.filled > 2 for row in above) > 2:
-            findings.skip(f"The rows above the header at {grid.place(header)} were not read.")
+            findings.tidy(f"The rows above the header at {grid.place(header)} were not read.")
         next_table = NextTable(listing, columns.part, columns.machines, findings)
         rows = next_table.with_breaks()
     rows = data_rows(grid, header, rows, columns.part, is_data, next_table, findings)
@@ -110,7 +110,7 @@ def _without_deleted(
         count = sum(map(listing.values(column).count, flags[:5]))
         if 0 < len(flags) <= 5 and count < len(listing.rows):
             table = replace(table, skip=table.skip | {str(listing.called(column)): flags})
-            findings.skip(
+            findings.tidy(
                 f"Skipped {counted(count, 'row')} that {listing.name(column)} marks deleted."
             )
     return table

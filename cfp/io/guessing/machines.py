@@ -103,7 +103,7 @@ def _completed(listing: Listing, table: TableMapping, findings: Findings) -> Tab
     )
     roles = roles_of(listing, table)
     if not first.at(roles.one("machine")) and not re.search(r"\d", "".join(first.cells)):
-        findings.skip(f"Skipped {listing.place(0)}, which holds the units.")
+        findings.tidy(f"Skipped {listing.place(0)}, which holds the units.")
         unit = unit_of(first.at(roles.one("hours")).strip("()[]"))
         table = replace(table, skip_rows=(first.number, *table.skip_rows))
     if (column := roles.one("type")) is not None and says(listing.title(column), "group"):

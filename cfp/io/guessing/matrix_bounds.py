@@ -286,7 +286,7 @@ def _choose_columns(frame: Frame, first: int) -> None:
         elif label or any(row.at(column) for row in rows):
             frame.columns.append(column)
     if ignored:
-        frame.findings.skip(f"Skipped columns of totals or remarks: {quoted(ignored)}.")
+        frame.findings.tidy(f"Skipped columns of totals or remarks: {quoted(ignored)}.")
 
 
 def _is_remark(label: str, column: int, rows: list[Row]) -> bool:
@@ -344,10 +344,10 @@ def _drop_unlabelled_totals(frame: Frame) -> None:
         and not all(is_plain_mark(last.at(n)) for n in columns[:-1])
         and all(counts(last.at(n), [row.at(n) for row in rows[:-1]]) for n in columns[:-1])
     ):
-        frame.findings.skip(f"Skipped {frame.grid.place(rows.pop())}, which holds the totals.")
+        frame.findings.tidy(f"Skipped {frame.grid.place(rows.pop())}, which holds the totals.")
     if (
         not frame.column_label(end)
         and not all(is_plain_mark(row.at(end)) for row in rows)
         and all(counts(row.at(end), [row.at(n) for n in columns[:-1]]) for row in rows)
     ):
-        frame.findings.skip(f"Skipped column {columns.pop() + 1}, which holds the totals.")
+        frame.findings.tidy(f"Skipped column {columns.pop() + 1}, which holds the totals.")

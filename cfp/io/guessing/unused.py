@@ -70,7 +70,8 @@ def check_machine_columns(listing: Listing, table: TableMapping, findings: Findi
         advice = " A project file can give it a role." * (
             is_unknown and not table.is_given("columns")
         )
-        findings.skip(f"In the machines table, {names} was not used.{advice}")
+        say = findings.skip if {"count", "hours"} - roles.keys() else findings.tidy
+        say(f"In the machines table, {names} was not used.{advice}")
 
 
 def time_advice(listing: Listing | None, table: RoutingsMapping) -> str:

@@ -6,6 +6,7 @@ from itertools import compress, groupby, pairwise
 import numpy as np
 
 from cfp.core.arrays import BoolArray
+from cfp.core.doubts import by_harm
 from cfp.core.errors import counted, quoted
 from cfp.core.matrix.instance import Coordinates, Instance, Route, Source, set_source
 from cfp.io.draft import Draft, machines_kept
@@ -52,10 +53,11 @@ def instance_of(
     description = draft.description + (f"; without {quoted(exclude)}" if exclude else "")
     source = Source(
         description,
-        tuple(findings.warnings),
+        by_harm(findings.warnings),
         draft.objective,
         draft.limits,
         path if draft.routings else "",
+        draft.is_guessed,
     )
     set_source(instance, source)
     return instance

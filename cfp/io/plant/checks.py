@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from cfp.core.doubts import Grave
 from cfp.core.errors import quoted
 from cfp.core.plant.plant import Machine, Plant, places_today
 from cfp.io.checks import lookalikes
@@ -19,15 +20,17 @@ def check_moves(plant: Plant, has_bill: bool, findings: Findings) -> None:
     if any(part.volume and any(map(can_move, part.routes)) for part in plant.parts):
         return
     if any(can_move(route) for part in plant.parts for route in part.routes):
-        findings.doubt("Every part that moves has a volume of 0, so any layout would do.")
+        findings.doubt(Grave("Every part that moves has a volume of 0, so any layout would do."))
     else:
         advice = (
             " Check the part and order columns with `cfp inspect`. If parts go into each other, "
             "give the bill of materials with --bom."
         )
         findings.doubt(
-            "No route has two steps on different machines, so nothing moves and there is nothing "
-            f"to design.{advice * (not has_bill)}"
+            Grave(
+                "No route has two steps on different machines, so nothing moves and there is "
+                f"nothing to design.{advice * (not has_bill)}"
+            )
         )
 
 

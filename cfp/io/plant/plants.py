@@ -57,7 +57,7 @@ def plant_of(
         raise InputError("no part has an operation on any machine")
     routed = {part.product or part.name for part in parts}
     if idle := [part for part in draft.parts if part not in routed]:
-        findings.skip(f"{counted(len(idle), 'part')} with no operation, set aside: {quoted(idle)}.")
+        findings.tidy(f"{counted(len(idle), 'part')} with no operation, set aside: {quoted(idle)}.")
     read_as = draft.description + (f", {source}" if source else "")
     return Plant(dict.fromkeys(draft.machines, Machine()), parts, read_as=read_as)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import Plant
 from cfp.io import json_file
@@ -86,7 +87,9 @@ def plant_from(
     if listed:
         checks.check_places(listed.machines, findings)
     read_as = "; ".join([plant.read_as, *sides.descriptions])
-    return replace(plant, read_as=read_as, warnings=(*plant.warnings, *findings.warnings))
+    warnings = by_harm([*plant.warnings, *findings.warnings])
+    is_guessed = plant.is_guessed if draft is None else draft.is_guessed
+    return replace(plant, read_as=read_as, warnings=warnings, is_guessed=is_guessed)
 
 
 def _as_given(given: Given, said: RoutingsMapping) -> tuple[Plant, list[str]]:

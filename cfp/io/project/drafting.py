@@ -10,6 +10,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Table
 
+from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError, quoted
 from cfp.core.version import FORMAT_VERSION
 from cfp.io.findings import Findings, describe_columns
@@ -54,7 +55,7 @@ def project_text(
     )
     if error:
         _comment(document, f"Refused, until this is mended: {error}")
-    for warning in findings.warnings:
+    for warning in by_harm(findings.warnings):
         _comment(document, f"Doubt: {warning}")
     document.add("format_version", FORMAT_VERSION)
     for name in sorted(findings.guessed, key=list(ROLES).index):

@@ -7,7 +7,7 @@ import numpy as np
 
 from cfp.core.arrays import IntArray
 from cfp.core.errors import counted
-from cfp.core.matrix.instance import matrix_of
+from cfp.core.matrix.instance import Instance, matrix_of
 from cfp.core.matrix.metrics import cell_area, steps_of
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.result import Result, Sweep
@@ -15,7 +15,7 @@ from cfp.core.matrix.solution import Solution, is_inside, machine_counts
 from cfp.core.table import Table
 from cfp.report import wording
 from cfp.report.text_tables import printable
-from cfp.report.wording import listed, number, run_facts
+from cfp.report.wording import EXAMPLE_ROUTES, along, listed, number, run_facts
 
 # A machine is a shared resource if this share of the parts visit it.
 _SHARED = 0.75
@@ -25,17 +25,36 @@ _MAX_FLOWS = 12
 
 def verdict(result: Result) -> str:
     better = OBJECTIVES[result.objective].better_design
-    text = wording.verdict(result, "design", better, has_doubts=bool(result.instance.warnings))
+    has_doubts = result.instance.is_guessed or bool(result.instance.warnings)
+    text = wording.verdict(result, "design", better, has_doubts=has_doubts)
     return f"{text}\n{printable(caution)}" if (caution := result.caution) else text
 
 
-def summary(result: Result) -> list[tuple[str, str]]:
+def guess(result: Result) -> list[tuple[str, str]]:
+    """Enough of a guessed reading to see that it is wrong. A report opens with it."""
     instance = result.instance
-    metrics = result.metrics
+    if not instance.is_guessed:
+        return []
+    found = _inputs(instance)
+    for part, machines, _ in (instance.routes or ())[:EXAMPLE_ROUTES]:
+        found.append(("Route", f"{part}: {' > '.join(along(machines))}"))
+    matrix = matrix_of(instance)
+    for column, part in enumerate(() if instance.routes else instance.parts[:EXAMPLE_ROUTES]):
+        visited = [instance.machines[m] for m in matrix.one_machine[matrix.one_part == column]]
+        found.append(("Visits", f"{part}: {', '.join(along(visited)) or 'none'}"))
+    return found
+
+
+def _inputs(instance: Instance) -> list[tuple[str, str]]:
     size = f"{counted(instance.shape[0], 'machine')} × {counted(instance.shape[1], 'part')}"
     found = [("Instance", f"{instance.name or 'matrix'}: {size}, {instance.ones:,} ones")]
-    if instance.read_as:
-        found.append(("Read as", instance.read_as))
+    return found + [("Read as", instance.read_as)] * bool(instance.read_as)
+
+
+def summary(result: Result) -> list[tuple[str, str]]:
+    """Without what `guess` has."""
+    metrics = result.metrics
+    found = [] if result.instance.is_guessed else _inputs(result.instance)
     found += [("Objective", str(result.objective)), ("Limits", str(result.limits))]
     found += run_facts(result)
     if metrics and result.solution:

@@ -25,6 +25,7 @@ def result_page(result: Result, brief: bool = False, sweep: Sweep | None = None)
         instance.warnings,
         facts.advice(result),
     )
+    context["guess"] = facts.guess(result)
     context["title"] = f"Cells for {instance.name}" if instance.name else "Cells"
     if brief:
         picture = solution and picture_of(plots.block_matrix, result, "png")

@@ -21,7 +21,7 @@ _MAX_MATRIX_ROWS = 60
 def result_text(result: Result) -> str:
     blocks = [
         with_warnings(facts.verdict(result), result.instance.warnings),
-        fact_lines(facts.summary(result)),
+        fact_lines([*facts.guess(result), *facts.summary(result)]),
     ]
     if result.solution:
         blocks += [_cells(result.solution, whole=False), _matrix(result.solution)]

@@ -28,7 +28,7 @@ def result_workbook(result: Result, *more: Table) -> bytes:
     about = (
         facts.verdict(result),
         result.instance.warnings,
-        facts.summary(result),
+        [*facts.guess(result), *facts.summary(result)],
         facts.advice(result),
     )
     tables: list[Any] = [summary_table(result, *about)]

@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from cfp.core.errors import counted, quoted
-from cfp.core.plant.plant import fixed_copies, places_today
+from cfp.core.plant.plant import Plant, fixed_copies, places_today
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.table import ROUNDED, Table, amount
 from cfp.report import wording
 from cfp.report.plant.census import census
-from cfp.report.plant.inputs import size_of
+from cfp.report.plant.inputs import example_routes, has_doubts, size_of
 from cfp.report.plant.traffic import Traffic, machine_label
 from cfp.report.wording import listed, run_facts
 
@@ -77,7 +77,7 @@ def headline(result: PlantResult) -> str:
 
 def verdict(result: PlantResult) -> str:
     better = "takes fewer" if result.count == "trips" else "moves less"
-    status = wording.verdict(result, "layout", better, amount, bool(result.plant.warnings))
+    status = wording.verdict(result, "layout", better, amount, has_doubts(result.plant))
     if result.pin and (result.bound or result.status in ("optimal", "infeasible")):
         status += " That is among the layouts that keep the pins."
     lead = headline(result)
@@ -161,10 +161,24 @@ def _hubs(result: PlantResult) -> list[str]:
     ]
 
 
-def summary(result: PlantResult) -> list[tuple[str, str]]:
+def guess(result: PlantResult) -> list[tuple[str, str]]:
+    """Enough of a guessed reading to see that it is wrong. A report opens with it."""
     plant = result.plant
+    if not plant.is_guessed:
+        return []
+    routes = example_routes(plant).items()
+    return [*_inputs(plant), *(("Route", f"{name}: {' > '.join(steps)}") for name, steps in routes)]
+
+
+def _inputs(plant: Plant) -> list[tuple[str, str]]:
     found = [("Plant", f"{plant.name or 'plant'}: {size_of(plant)}")]
-    found += [("Read as", plant.read_as)] if plant.read_as else []
+    return found + [("Read as", plant.read_as)] * bool(plant.read_as)
+
+
+def summary(result: PlantResult) -> list[tuple[str, str]]:
+    """Without what `guess` has."""
+    plant = result.plant
+    found = [] if plant.is_guessed else _inputs(plant)
     found += [("Shared", outside_cells(result))] if plant.shared else []
     found.append(("Limits", _limits(result)))
     if result.value is not None:

@@ -1,13 +1,15 @@
 """What a plant was read as, in a few lines."""
 
+from itertools import islice
+
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
 from cfp.core.machine_columns import BY_COPY, FOR_ALL_COPIES, MachineColumn
 from cfp.core.options import Switch
-from cfp.core.plant.plant import Machine, Plant, by_copy, copy_count
+from cfp.core.plant.plant import Machine, Part, Plant, by_copy, copy_count
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.table import amount
-from cfp.report.wording import listed
+from cfp.report.wording import EXAMPLE_ROUTES, along, listed
 
 _MAX_MACHINES = 40
 
@@ -32,6 +34,21 @@ def operations_of(plant: Plant) -> str:
         f"{counted(len(steps), 'operation')}: {timed:,} with a time, {choices:,} with a choice of "
         f"machines; {counted(several, 'part')} with several routes"
     )
+
+
+def has_doubts(plant: Plant) -> bool:
+    return plant.is_guessed or bool(plant.warnings)
+
+
+def example_routes(plant: Plant) -> dict[str, list[str]]:
+    """By name, the steps of the first parts that are different products."""
+    firsts = dict[str, Part]()
+    for part in plant.parts[:1000]:
+        firsts.setdefault(part.product or part.name, part)
+    return {
+        part.name: along([" or ".join(step) for step in part.routes[0]])
+        for part in islice(firsts.values(), EXAMPLE_ROUTES)
+    }
 
 
 def obstacles_of(plant: Plant) -> list[str]:

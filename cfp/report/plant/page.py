@@ -49,6 +49,7 @@ def _context(result: PlantResult) -> dict[str, Any]:
     plant = result.plant
     context = context_of(result, facts.verdict(result), facts.summary(result), plant.warnings, [])
     context["notes"] += facts.advice(result)
+    context["guess"] = facts.guess(result)
     return context | {"title": f"Cells for {plant.name}" if plant.name else "Cells"}
 
 

@@ -8,6 +8,7 @@ from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.sweep import PlantSweep
 from cfp.core.table import ROUNDED, Table, amount
 from cfp.report.plant import facts
+from cfp.report.plant.inputs import has_doubts
 
 AXES = {
     "relocate": "Relocations allowed",
@@ -71,7 +72,7 @@ def _proofs(sweep: PlantSweep) -> str:
     stopped = " The sweep was stopped before its end." * sweep.interrupted
     stopped += f" {sweep.note}" if sweep.note else ""
     if is_proven(sweep):
-        return f"Every point is proven{' as read' * bool(results[0].plant.warnings)}.{stopped}"
+        return f"Every point is proven{' as read' * has_doubts(results[0].plant)}.{stopped}"
     unproven = sum(result.status not in ("optimal", "infeasible") for result in results)
     return (
         f"{unproven} of the {counted(len(results), 'point')} may not be the best; no layout can "

@@ -24,7 +24,8 @@ def placement_text(result: PlantResult) -> str:
     cells = (_cell(traffic, changes, number) for number in range(1, len(result.cells) + 1))
     top = "\n".join(filter(None, [verdict, remarks(result, facts.advice(result))]))
     summary = fact_lines(facts.summary(result))
-    return joined([top, _what_to_do(changes), summary, *cells, *titled(list(tables))])
+    guess = fact_lines(facts.guess(result))
+    return joined([top, guess, _what_to_do(changes), summary, *cells, *titled(list(tables))])
 
 
 def sweep_text(sweep: PlantSweep) -> str:

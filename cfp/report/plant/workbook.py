@@ -28,7 +28,8 @@ def sweep_workbook(sweep: PlantSweep) -> bytes:
 def _tables(result: PlantResult) -> list[Table]:
     advice = [*facts.advice(result), _HOW_TO_EDIT] if result.cells else []
     warnings = result.plant.warnings
-    tables = [summary_table(result, facts.verdict(result), warnings, facts.summary(result), advice)]
+    about = [*facts.guess(result), *facts.summary(result)]
+    tables = [summary_table(result, facts.verdict(result), warnings, about, advice)]
     if result.cells:
         traffic = Traffic(result)
         changes = Changes(result)

@@ -62,7 +62,7 @@ def test_deleted_rows_and_outside_steps_leave_the_route(read):
     rows = "rod,1,saw,\nrod,2,old,yes\nrod,3,,\nrod,4,mill,no\n"
     plant = read(f"Part,Step,Machine,Deleted\n{rows}")
     assert routes_of(plant) == {"rod": "saw mill"}
-    assert re.search("marks deleted.*done outside", said(plant))
+    assert re.search("done outside.*marks deleted", said(plant))
 
 
 def test_events_are_paired_and_others_left_out(read):

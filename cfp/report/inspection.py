@@ -28,7 +28,7 @@ def inspection_text(seen: Inspection) -> str:
         f"{route['part']}: {' > '.join(' or '.join(step) for step, _ in groupby(route['steps']))}"
         for route in seen.routes
     ]
-    grave = [text for text in seen.warnings if isinstance(text, Grave)]
+    grave: list[str] = [text for text in seen.warnings if isinstance(text, Grave)]
     said = {*seen.set_aside, *seen.rivals, *grave}
     sections = {
         "It starts": seen.first_lines,

@@ -176,9 +176,9 @@ def test_a_shortlist_made_at_one_value_holds_every_design_that_beats_a_later_one
 
 @pytest.mark.long
 @pytest.mark.parametrize("params", [{}, {"wide": 0}])
-def test_every_claim_of_the_ladder_is_valid_and_has_a_certificate(params, monkeypatch):
+def test_every_bound_after_a_stall_is_valid_and_has_a_certificate(params, monkeypatch):
     """The first exact pricing is made to stall, and the ticking clock cuts each run elsewhere."""
-    ticks, exactly, claims, stalled = count(), Pricer.exactly, set(), set()
+    ticks, exactly, claims, stalled = count(), Pricer.price_exactly, set(), set()
 
     def stall_at_first(pricer, *given, **options):
         if pricer.run not in stalled:
@@ -186,7 +186,7 @@ def test_every_claim_of_the_ladder_is_valid_and_has_a_certificate(params, monkey
             pricer.stalled, pricer._give_up_at = True, 0
         return exactly(pricer, *given, **options)
 
-    monkeypatch.setattr(Pricer, "exactly", stall_at_first)
+    monkeypatch.setattr(Pricer, "price_exactly", stall_at_first)
     for seed in range(CASES // 2):
         case = random_case(seed)
         best, start = best_value(case), case.solve("search", params={"iterations": 1})

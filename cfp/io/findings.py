@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from cfp.core.doubts import Minor, prefixed
+from cfp.core.errors import InputError
 from cfp.io.grid import Row, column_of
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
@@ -23,12 +24,28 @@ class ColumnSample(NamedTuple):
     samples: list[str]
 
 
+class Ambiguity(InputError):
+    """Several `columns` suit a `role` equally well."""
+
+    role = ""
+    columns: Sequence[int] = ()
+
+    @classmethod
+    def among(cls, listing: Listing, columns: Sequence[int], role: str) -> Self:
+        names = ", ".join(f"{listing.name(n)} (column {n + 1})" for n in columns[:12])
+        error = cls(f"the {role} could be in {names}; choose with --{role}-column")
+        error.role = role
+        error.columns = columns
+        return error
+
+
 @dataclass
 class Findings:
     """Every remark is a warning. Those on rivals and on what was set aside are also kept apart.
 
     By table, `guessed` is its mapping as far as it was drafted, and `listings` are its rows.
-    `reasons` are for the routings' entries, by key.
+    `reasons` are for the routings' entries, by key. `offers` has, by its text, the role and the
+    column that a rival proposes, so that it can be tried.
     """
 
     warnings: list[str] = field(default_factory=list)
@@ -39,6 +56,7 @@ class Findings:
     guessed: dict[str, TableMapping] = field(default_factory=dict)
     listings: dict[str, Listing] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
+    offers: dict[str, tuple[str, int]] = field(default_factory=dict)
 
     def doubt(self, text: str) -> None:
         if text not in self.warnings:
@@ -67,6 +85,7 @@ class Findings:
             theirs = [prefixed(origin, text) for text in getattr(other, name)]
             own.extend(text for text in theirs if text not in own)
         self.reasons |= other.reasons
+        self.offers |= other.offers
 
 
 def describe_columns(header: Row | None, rows: Sequence[Row], findings: Findings) -> None:

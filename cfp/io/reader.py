@@ -2,16 +2,17 @@
 
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError, reworded
 from cfp.io.applying.routings import read_routings
+from cfp.io.checking import unused
+from cfp.io.checking.plausibility import Plausibility, with_advice
 from cfp.io.checks import check_labels, check_list
 from cfp.io.draft import Draft
-from cfp.io.findings import Findings
-from cfp.io.guessing import unused
+from cfp.io.findings import Ambiguity, Findings
 from cfp.io.guessing.lists import Needs
 from cfp.io.guessing.routings import completed, guess_routings, with_sheet
 from cfp.io.mapping import MACHINE_ROLES, TEXT_LAYOUTS, Place, RoutingsMapping
@@ -71,17 +72,8 @@ class Reader:
                 findings.guessed["routings"] = table
                 findings.guessed["routings"] = table = with_sheet(book, table, taken, findings)
             is_a_sheet = isinstance(book.content, Workbook) and table.sheet is not None
-            with (
-                naming(f"sheet {table.sheet!r}")
-                if is_a_sheet and not self.is_stated
-                else nullcontext()
-            ):
-                if self.is_stated:
-                    table = completed(table, self.shelf, findings)
-                else:
-                    table = guess_routings(book, table, needs, findings)
-                findings.guessed["routings"] = table
-                draft = read_routings(table, self.shelf, needs.times, findings)
+            with naming(f"sheet {table.sheet!r}" if is_a_sheet and not self.is_stated else ""):
+                table, draft = self._read(table, needs, findings)
         if is_a_sheet:
             draft.description = f"sheet {table.sheet!r}, {draft.description}"
         draft.is_guessed = not self.is_stated and _leaves_routes_open(self.said, table)
@@ -90,6 +82,22 @@ class Reader:
         if isinstance(book.content, Workbook) and not self.is_stated:
             unused.check_hidden_sheets(book.content, (table.sheet, *taken), findings)
         return draft
+
+    def _read(
+        self, said: RoutingsMapping, needs: Needs, findings: Findings
+    ) -> tuple[RoutingsMapping, Draft]:
+        try:
+            if self.is_stated:
+                table = completed(said, self.shelf, findings)
+            else:
+                table = guess_routings(self.book, said, needs, findings)
+        except Ambiguity as refusal:
+            raise with_advice(refusal, findings.listings["routings"], said, needs) from None
+        findings.guessed["routings"] = table
+        draft = read_routings(table, self.shelf, needs.times, findings)
+        if table.layout in (None, "operations", "routes"):
+            Plausibility(table, said, self.is_stated, needs, findings).check(draft)
+        return table, draft
 
     def _check(
         self, draft: Draft, table: RoutingsMapping, needs: Needs, findings: Findings

@@ -35,7 +35,7 @@ class Export:
     header_line: int
 
 
-def _labels(draw, count, prefix, words):
+def labels(draw, count, prefix, words):
     style = draw.choice(["codes", "codes", "numbers", "padded", "words"])
     if style == "words" and count <= len(words):
         return draw.sample(words, count)
@@ -46,8 +46,8 @@ def _labels(draw, count, prefix, words):
 
 
 def _plant(draw):
-    machines = _labels(draw, draw.randint(6, 15), draw.choice(["M", "WC-", "K"]), NAMES.split())
-    parts = _labels(draw, draw.randint(8, 40), draw.choice(["P", "A-", "X0"]), THINGS.split())
+    machines = labels(draw, draw.randint(6, 15), draw.choice(["M", "WC-", "K"]), NAMES.split())
+    parts = labels(draw, draw.randint(8, 40), draw.choice(["P", "A-", "X0"]), THINGS.split())
     cells, routes = [machines[n::2] for n in range(2)], {}
     for part in parts:
         own = draw.choice([*cells, *cells, machines])
@@ -60,7 +60,7 @@ def _plant(draw):
     return routes, volumes, {machine: draw.randint(1, 3) for machine in machines if machine in used}
 
 
-def _nonsense(draw, count):
+def nonsense(draw, count):
     style = draw.choice(["letters", "fields", "cyrillic"])
     if style == "fields":
         return [f"ZF{number:03}" for number in draw.sample(range(1000), count)]
@@ -95,8 +95,8 @@ def write_export(folder, seed, language):
             rows += [row | {"volume": volumes[part]}] * draw.randint(1, copies)
     if draw.random() < 0.2:
         draw.shuffle(rows)
-    nonsense = _nonsense(draw, len(ROLES) + len(extras))
-    titles = dict(zip([*ROLES, *extras], nonsense, strict=True))
+    words = nonsense(draw, len(ROLES) + len(extras))
+    titles = dict(zip([*ROLES, *extras], words, strict=True))
     if language:
         titles |= dict(zip(ROLES, HEADERS[language].split(", "), strict=True))
     order = draw.sample(sorted(rows[0]), len(rows[0]))

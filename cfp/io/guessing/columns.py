@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from cfp.core.errors import InputError, quoted
 from cfp.io.applying.selection import roles_of
-from cfp.io.findings import Findings
+from cfp.io.findings import Ambiguity, Findings
 from cfp.io.grid import Row
 from cfp.io.guessing import headers
 from cfp.io.guessing.headers import LOOSE, MENTIONED, NAMED
@@ -208,21 +208,18 @@ def _winner(listing: Listing, scores: dict[int, float], role: str, findings: Fin
 def only(listing: Listing, candidates: list[int], role: str) -> int:
     """The one candidate. Several will do if they are alike."""
     if not all(listing.are_alike(candidates[0], other) for other in candidates[1:]):
-        raise ambiguity(listing, candidates, role)
+        raise Ambiguity.among(listing, candidates, role)
     return max(candidates, key=lambda column: bool(listing.contents(column).distinct))
 
 
-def ambiguity(listing: Listing, candidates: list[int], role: str) -> InputError:
-    names = ", ".join(f"{listing.name(n)} (column {n + 1})" for n in candidates[:12])
-    return InputError(f"the {role} could be in {names}; choose with --{role}-column")
-
-
 def _say_rival(listing: Listing, role: str, winner: int, rival: int, findings: Findings) -> None:
-    findings.rival(
+    text = (
         f"The {role}s were taken from {listing.name(winner)} ({_examples(listing, winner)}). "
         f"If they are in {listing.name(rival)} ({_examples(listing, rival)}), set "
         f"{listing.option(role, rival)}."
     )
+    findings.rival(text)
+    findings.offers[text] = role, rival
 
 
 def _examples(listing: Listing, column: int) -> str:
@@ -292,6 +289,7 @@ def _weighed_part(listing: Listing, column: int, headed: dict[int, float]) -> fl
     orders = [order for order in orders if len(order.distinct) > 1]
     if score > LOOSE and orders:
         is_count = score == MENTIONED or title.casefold().endswith("s")
+        is_count &= not contents.mostly(lambda text: text.startswith("0"))
         if is_numeric and is_count and not any(order.settle(contents) for order in orders):
             return LOOSE - 0.2
         # Steel and brass are materials too, and one product may be made in many jobs.

@@ -16,7 +16,7 @@ from cfp.io.guessing.structure import SURE_STEP
 from cfp.io.guessing.words import has_meaning, says, words
 from cfp.io.tables.codes import count_of, ranks
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import meaning_of, natural
+from cfp.io.tables.values import meaning_of
 
 
 def add_order(sketch: Sketch, by_structure: int | None) -> None:
@@ -52,7 +52,9 @@ def add_steps(sketch: Sketch) -> None:
     for column in sketch.roles["sequence"]:
         add_date_order(sketch, column)
     if not sketch.roles["sequence"]:
-        _weigh_row_order(sketch)
+        # The rows can be trusted to follow the routes in a log, or in a list part by part.
+        if not sketch.roles["order"] and (np.diff(sketch.orders.of_row) < 0).any():
+            sketch.set(in_order=False)
     else:
         try:
             step_order(sketch.listing, sketch.roles["sequence"], sketch.table.date_order)
@@ -173,33 +175,6 @@ def _date_order(sketch: Sketch, column: int) -> tuple[Any, str | None]:
     chosen, other = sorted(readings, key=lambda n: np.nanmax(readings[n]) - np.nanmin(readings[n]))
     routes = [np.lexsort((moments, sketch.orders.of_row)) for moments in readings.values()]
     return chosen, None if np.array_equal(routes[0], routes[1]) else other
-
-
-def _weigh_row_order(sketch: Sketch) -> None:
-    """The rows can be trusted to follow the routes in a log, or in a list part by part."""
-    orders = sketch.orders.of_row
-    listing = sketch.listing
-    if not sketch.roles["order"] and (np.diff(orders) < 0).any():
-        sketch.set(in_order=False)
-    if sketch.table.in_order is False or sketch.table.is_given("sequence"):
-        return
-    goes_on = np.flatnonzero(np.diff(orders[:5000]) == 0).tolist()
-    names = [n for n, title in sketch.free_titles() if headers.names_an_operation(title)]
-    for column in [*names, *sketch.roles["machine"][:1]] if len(goes_on) >= 5 else ():
-        texts = listing.values(column)
-        # M1, M2, M3 and "10 cut", "20 drill" are numbered so that they sort.
-        are_words = not listing.contents(column).mostly(lambda text: re.search(r"\d", text), 0.3)
-        are_long = listing.contents(column).mostly(lambda text: len(text) > 2)
-        is_sorted = all(
-            natural(texts[n].casefold()) < natural(texts[n + 1].casefold()) for n in goes_on
-        )
-        if are_words and are_long and is_sorted:
-            sketch.findings.doubt(
-                f"Each part's rows are in the alphabetical order of {listing.name(column)}, so "
-                "they may be no route. If a column gives the order of the steps, set "
-                "--sequence-column."
-            )
-            return
 
 
 def _add_log(sketch: Sketch) -> None:

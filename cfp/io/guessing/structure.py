@@ -21,7 +21,7 @@ from cfp.io.tables.codes import combined, continued, count_of, first_places, ran
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import form_of, is_missing, is_plain_mark
 
-_ROWS = 3000
+SAMPLED_ROWS = 3000
 _COLUMNS = 40
 _MIN_ROWS = 5
 # A column whose numbers fit a key this well is a step number beyond much doubt.
@@ -52,13 +52,13 @@ class Structure:
     def __init__(
         self, listing: Listing, known: Collection[str] = (), taken: Collection[int] = ()
     ) -> None:
-        rows = [row for row in listing.rows[:_ROWS] if row.filled > 1]
+        rows = [row for row in listing.rows[:SAMPLED_ROWS] if row.filled > 1]
         self.listing = listing.with_rows(rows)
         self._known = known
         free = (n for n in range(min(listing.width, 400)) if n not in taken)
         self.columns = [n for n in free if len(self.listing.contents(n).distinct) > 1][:_COLUMNS]
-        self._step_keys = cache(self._step_keys_of)
-        self._label_look = cache(self._label_look_of)
+        self.step_keys = cache(self._step_keys_of)
+        self.label_look = cache(self._label_look_of)
 
     def codes(self, column: int) -> IntArray:
         return self.listing.codes(column)[1]
@@ -72,7 +72,7 @@ class Structure:
         """The likeliest reading, given the columns that are known. None if there is no list."""
         if len(self.listing.rows) < _MIN_ROWS:
             return None
-        keys = [n for n in self.columns if n != machine and self._may_be_key(n)]
+        keys = [n for n in self.columns if n != machine and self.may_be_key(n)]
         if part is not None:
             keys = [n for n in keys if self._settles(n, part)] or [part]
         shapes = [shape for key in keys if (shape := self._shape(key, part, machine))]
@@ -80,13 +80,14 @@ class Structure:
 
     def steps(self, orders: IntArray, but: Collection[int]) -> list[tuple[float, int]]:
         """The columns that could order each key's rows, with their fit, the best first."""
-        fits = ((self._step_fit(orders, n), n) for n in self.columns if n not in but)
+        fits = ((self.step_fit(orders, n), n) for n in self.columns if n not in but)
         return sorted(((fit, n) for fit, n in fits if fit > 0.45), key=lambda pair: -pair[0])
 
-    def machine_scores(self, key: int, step: int | None, but: Collection[int]) -> dict[int, float]:
-        orders = self.key_codes(key)
+    def machine_scores(
+        self, orders: IntArray, step: int | None, but: Collection[int]
+    ) -> dict[int, float]:
         rows = self._along_routes(orders, step)
-        free = (n for n in self.columns if n not in (key, step, *but))
+        free = (n for n in self.columns if n not in (step, *but))
         scores = {n: self._machine_score(orders[rows], rows, n, step) for n in free}
         return {n: score for n, score in scores.items() if score > 0}
 
@@ -99,7 +100,7 @@ class Structure:
             and self.listing.contents(n).are_numbers
             and not has_meaning(self.listing.title(n))
             and count_of(orders, self.codes(n)) == orders.max() + 1
-            and self._label_look(n) < 0.45
+            and self.label_look(n) < 0.45
         ]
 
     def _shape(self, key: int, part: int | None, machine: int | None) -> Shape | None:
@@ -111,7 +112,7 @@ class Structure:
         for fit, step in [*steps[:3], (0.0, None)]:
             if step is None and np.count_nonzero(np.diff(orders)) > 1.2 * orders.max():
                 continue
-            scores = self.machine_scores(key, step, [] if part is None else [part])
+            scores = self.machine_scores(orders, step, [key] if part is None else [key, part])
             if machine is not None:
                 scores = {machine: scores.get(machine, 0.0)} if fit or machine in scores else {}
             # Step numbers change along a route and recur too, and are no machines for that.
@@ -120,7 +121,7 @@ class Structure:
                 continue
             likely = sorted(scores, key=scores.__getitem__, reverse=True)
             likely = [n for n in likely if scores[likely[0]] - scores[n] < _CLOSE]
-            score = 4 * fit + scores[likely[0]] + 0.3 * self._label_look(key)
+            score = 4 * fit + scores[likely[0]] + 0.3 * self.label_look(key)
             # There are more routes than a route has steps.
             score += min(np.log((orders.max() + 1) ** 2 / len(orders)), 0.5)
             if best is None or score > best.score:
@@ -136,7 +137,7 @@ class Structure:
                     return list(dict.fromkeys([column, *likely]))
         return likely
 
-    def _may_be_key(self, column: int) -> bool:
+    def may_be_key(self, column: int) -> bool:
         contents = self.listing.contents(column)
         is_amount = contents.are_measurements or headers.is_measure(self.listing.title(column))
         has_groups = 1.3 * (self.key_codes(column).max() + 1) <= len(self.listing.rows)
@@ -158,19 +159,19 @@ class Structure:
         routes = [tuple(route.tolist()) for route in np.split(machines[rows], cuts)]
         merits = {}
         for column in self.columns:
-            if not (self._may_be_key(column) and self._settles(shape.key, column)):
+            if not (self.may_be_key(column) and self._settles(shape.key, column)):
                 continue
             owners = self.key_codes(column)[first_places(orders)].tolist()
             repeats = len(owners) - len(set(owners))
             alike = len(owners) - len(set(zip(owners, routes, strict=True)))
             if alike >= 0.7 * repeats:
                 is_named = headers.part_score(self.listing.title(column)) or 0
-                look = self._label_look(column)
+                look = self.label_look(column)
                 # Amounts repeat by chance.
                 merits[column] = look + is_named + 1.0 * (repeats > (look < 0.45) * len(owners) / 4)
                 merits[column] -= 0.3 * (self.listing.codes(column)[0][:3] == ["1", "2", "3"])
         likely = sorted(merits, key=merits.__getitem__, reverse=True) or [shape.key]
-        return [likely[0], *(n for n in likely[1:] if self._label_look(n) > 0.2)]
+        return [likely[0], *(n for n in likely[1:] if self.label_look(n) > 0.2)]
 
     def _step_keys_of(self, column: int) -> IntArray | None:
         contents = self.listing.contents(column)
@@ -186,9 +187,9 @@ class Structure:
                 continue
         return None
 
-    def _step_fit(self, orders: IntArray, column: int) -> float:
+    def step_fit(self, orders: IntArray, column: int) -> float:
         """From 0 to 1. Step numbers rise down the rows, and run alike from key to key."""
-        if (keys := self._step_keys(column)) is None:
+        if (keys := self.step_keys(column)) is None:
             return 0.0
         first = combined(orders, keys)[1]
         order = orders[first]
@@ -221,7 +222,7 @@ class Structure:
 
     def _along_routes(self, orders: IntArray, step: int | None) -> IntArray:
         """One row for each step, route after route."""
-        keys = None if step is None else self._step_keys(step)
+        keys = None if step is None else self.step_keys(step)
         if keys is None:
             return np.argsort(orders, kind="stable")
         first = combined(orders, keys)[1]
@@ -245,7 +246,7 @@ class Structure:
         if changes < 0.5 or kinds == visits:
             return 0.0
         recurs = min(1.0, 2 * (1 - kinds / visits))
-        score = 2 * changes + recurs + 1.5 * self._label_look(column) + visits / len(codes)
+        score = 2 * changes + recurs + 1.5 * self.label_look(column) + visits / len(codes)
         score += 2 * _predictability(codes, goes_on)
         score += 0.7 * contents.mostly(headers.names_a_machine, 0.3)
         score += 3 * contents.mostly(self._known.__contains__, 0.6)

@@ -10,8 +10,8 @@ import numpy as np
 from cfp.core.arrays import Array
 from cfp.core.errors import InputError
 from cfp.io.applying.orders import Varies, volumes_of
+from cfp.io.findings import Ambiguity
 from cfp.io.guessing import headers
-from cfp.io.guessing.columns import ambiguity
 from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.words import has_meaning, says
 from cfp.io.mapping import DecimalMark, RoutingsMapping, TableMapping
@@ -70,7 +70,7 @@ def _add_named(sketch: Sketch) -> None:
             if not any(np.array_equal(volumes, other) for _, other in found.values()):
                 found[column] = table, volumes
         if len(found) > 1:
-            raise ambiguity(listing, list(found), "volume")
+            raise Ambiguity.among(listing, list(found), "volume")
         if found:
             sketch.table = found.popitem()[1][0]
             sketch.findings.reasons["volume"] = "by its header"

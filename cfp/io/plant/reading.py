@@ -10,11 +10,11 @@ from cfp.core.plant.plant import Plant
 from cfp.io import json_file
 from cfp.io.applying.demand import DemandTable, read_bom, read_demand
 from cfp.io.applying.machines import read_machines
+from cfp.io.checking.unused import time_advice
 from cfp.io.findings import Findings
 from cfp.io.guessing.demand import BOM, DEMAND
 from cfp.io.guessing.lists import Needs
 from cfp.io.guessing.machines import MACHINES
-from cfp.io.guessing.unused import time_advice
 from cfp.io.mapping import Place, RoutingsMapping, said_keys
 from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill

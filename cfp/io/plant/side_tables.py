@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from cfp.io.applying.selection import listing_of, roles_of
+from cfp.io.checking import unused
 from cfp.io.findings import Findings
-from cfp.io.guessing import side_tables, unused
+from cfp.io.guessing import side_tables
 from cfp.io.guessing.demand import BOM, DEMAND
 from cfp.io.guessing.machines import MACHINES
 from cfp.io.guessing.side_tables import Found, Kind

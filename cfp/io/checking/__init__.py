@@ -1,0 +1,1 @@
+"""Internal: tests of a reading by its outcome, however its mapping was reached."""

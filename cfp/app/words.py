@@ -28,6 +28,7 @@ _ROLES = {
     "alternative": "Route version",
     "time": "Run time",
     "time_per": "Base quantity",
+    "fixed_time": "Time is for a lot",
     "rate": "Pieces per time",
     "setup": "Setup time",
     "start": "Start time",

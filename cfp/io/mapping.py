@@ -26,7 +26,7 @@ ROLES = {
     "routings": (
         *("part", *MACHINE_ROLES, "sequence", "order", "alternative", "volume"),
         *("time", "time_unit", "time_per", "rate", "setup", "setup_unit", "lot_size", "unit_load"),
-        *("start", "end", "event", "done", "label", "entries"),
+        *("fixed_time", "start", "end", "event", "done", "label", "entries"),
     ),
     "flows": ("from", "to", "quantity", "label", "entries"),
     "machines": ("machine", *(column.key for column in MACHINE_COLUMNS)),
@@ -36,7 +36,7 @@ ROLES = {
 SIDE_TABLES = ("machines", "demand", "bom")
 # Each other role may have several columns.
 SINGLE_ROLES = (
-    *("route", "time_unit", "time_per", "rate", "setup_unit", "lot_size", "unit_load"),
+    *("route", "time_unit", "fixed_time", "rate", "setup_unit", "lot_size", "unit_load"),
     *("start", "end", "event", "done", "label"),
     *(column.key for column in MACHINE_COLUMNS if not column.may_span_columns),
 )

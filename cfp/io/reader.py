@@ -8,7 +8,7 @@ from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError, reworded
 from cfp.io.applying.routings import read_routings
-from cfp.io.checking import unused
+from cfp.io.checking import shapes, unused
 from cfp.io.checking.plausibility import Plausibility, with_advice
 from cfp.io.checks import check_labels, check_list
 from cfp.io.draft import Draft
@@ -91,11 +91,16 @@ class Reader:
                 table = completed(said, self.shelf, findings)
             else:
                 table = guess_routings(self.book, said, needs, findings)
-        except Ambiguity as refusal:
-            raise with_advice(refusal, findings.listings["routings"], said, needs) from None
+        except InputError as refusal:
+            if listing := findings.listings.get("routings"):
+                shapes.refuse_routes_in_records(listing)
+            if listing and isinstance(refusal, Ambiguity):
+                raise with_advice(refusal, listing, said, needs) from None
+            raise
         findings.guessed["routings"] = table
         draft = read_routings(table, self.shelf, needs.times, findings)
         if table.layout in (None, "operations", "routes"):
+            shapes.check_shape(findings.listings["routings"], table, findings)
             Plausibility(table, said, self.is_stated, needs, findings).check(draft)
         return table, draft
 
@@ -138,7 +143,7 @@ class Reader:
             has_tables = any(book.has_tables for book in self.shelf.values())
             if (
                 self.is_stated
-                or isinstance(error, TooLargeError)
+                or isinstance(error, TooLargeError | shapes.UnstatableShape)
                 or not (has_tables and self.source.path)
             ):
                 raise

@@ -14,10 +14,10 @@ from cfp.io.draft import Routings
 from cfp.io.findings import Findings
 from cfp.io.grid import Number
 from cfp.io.mapping import RoutingsMapping
-from cfp.io.tables.codes import combined
+from cfp.io.tables.codes import combined, continued
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.time_units import HOURS_IN, duration, unit_of
-from cfp.io.tables.values import decimal_mark, is_missing, is_number
+from cfp.io.tables.values import decimal_mark, is_missing, is_number, mark
 
 _BETWEEN_TIMES = re.compile(r"\s*(?:->|[-–>→;|/]|, )\s*|\s+(?=\d)")
 _NOUNS = {"time": "run time", "setup": "setup time", "time_per": "base quantity"}
@@ -53,7 +53,7 @@ class Timing:
         roles = self._roles
         table = self._table
         if roles["time"]:
-            routings = self._with_run_times(routings, self._hours("time") / self._base())
+            routings = self._with_run_times(routings, self._hours("time"))
         elif roles["rate"]:
             routings = _for_each_piece(routings, self._from_rates())
         elif table.columns.get("time") == ():
@@ -65,6 +65,15 @@ class Timing:
         return self._with_lots(routings, self._hours("setup")) if roles["setup"] else routings
 
     def _with_run_times(self, routings: Routings, hours: FloatArray) -> Routings:
+        if (column := self._roles.one("fixed_time")) is None:
+            return self._with_variable_times(routings, hours / self._base())
+        self._findings.roles[column] = "fixed time"
+        texts, codes = self._listing.codes(column)
+        is_fixed = np.array([bool(mark(text)) for text in texts])[codes][self._entries.row]
+        routings = self._with_variable_times(routings, hours * ~is_fixed / self._base())
+        return self._with_lots(routings, hours * is_fixed) if is_fixed.any() else routings
+
+    def _with_variable_times(self, routings: Routings, hours: FloatArray) -> Routings:
         if self._table.time_for == "order":
             return _for_whole_orders(routings, hours)
         if self._table.time_for == "lot":
@@ -74,45 +83,49 @@ class Timing:
     def _with_lots(self, routings: Routings, by_lot: FloatArray) -> Routings:
         """Spread over the lot size where there is one."""
         assert routings.hours is not None
-        sizes = self._by_entry("lot_size") if self._roles["lot_size"] else by_lot * np.nan
+        column = self._roles.one("lot_size")
+        sizes = by_lot * np.nan if column is None else self._by_entry("lot_size", column)
         rest = np.where(np.isnan(sizes), by_lot, 0)
         rest += 0 if routings.hours_by_lot is None else routings.hours_by_lot
         hours = routings.hours + np.nan_to_num(by_lot / sizes)
         return routings._replace(hours=hours, hours_by_lot=rest)
 
     def _base(self) -> FloatArray | float:
-        """The units that a run time is for."""
+        """The units that a run time is for. Several columns are multiplied."""
         usual = self._table.time_per or 1.0
-        if not self._roles["time_per"]:
+        factors = np.array([self._by_entry("time_per", n) for n in self._roles["time_per"]])
+        if not factors.size:
             return usual
-        bases: FloatArray = np.nan_to_num(self._by_entry("time_per"), nan=usual)
+        bases: FloatArray = np.where(np.isnan(factors).all(0), usual, np.nanprod(factors, 0))
         return bases
 
-    def _by_entry(self, role: str) -> FloatArray:
-        """A number over 0, which is often written on its order's first row alone; else NaN."""
-        by_row = self._amounts(role)
+    def _by_entry(self, role: str, column: int) -> FloatArray:
+        """A number over 0, which is often written on its route's first row alone; else NaN."""
+        by_row = self._amounts(role, column)
         orders = self._entries.order_of_row
+        by_row = continued(by_row, (by_row > 0) | np.r_[True, np.diff(orders) != 0])
         by_order = np.full(orders.max() + 1, np.nan)
         by_order[orders[by_row > 0]] = by_row[by_row > 0]
         found: FloatArray = np.where(by_row > 0, by_row, by_order[orders])[self._entries.row]
         return found
 
-    def _amounts(self, role: str) -> FloatArray:
-        noun = self._take(role)
-        return amounts_of(self._listing, self._roles[role][0], self._table.decimal, f"a {noun}")
+    def _amounts(self, role: str, column: int) -> FloatArray:
+        return amounts_of(self._listing, column, self._table.decimal, f"a {self._take(role)}")
 
     def _take(self, role: str) -> str:
         columns = self._roles[role]
         noun = _NOUNS.get(role, role.replace("_", " "))
         self._findings.roles |= dict.fromkeys(columns, noun) | self._findings.roles
-        names = " to ".join(map(self._listing.name, dict.fromkeys([columns[0], columns[-1]])))
+        names = (" times " if role == "time_per" else " to ").join(
+            map(self._listing.name, dict.fromkeys([columns[0], columns[-1]]))
+        )
         plural = "base quantities" if role == "time_per" else f"{noun}s"
         if (source := f"{plural} from {names}") not in self.sources:
             self.sources.append(source)
         return noun
 
     def _from_rates(self) -> FloatArray:
-        rates = self._amounts("rate")[self._entries.row]
+        rates = self._amounts("rate", self._roles["rate"][0])[self._entries.row]
         self._say_untimed(self._entries.row[~(rates > 0)], "no rate")
         return HOURS_IN[self._table.time_unit or "hours"] / np.where(rates > 0, rates, np.inf)
 

@@ -21,6 +21,7 @@ from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.step_columns import has_a_row_a_step
 from cfp.io.guessing.step_separators import with_choices
 from cfp.io.guessing.steps import add_order, add_steps
+from cfp.io.guessing.systems import add_known_export
 from cfp.io.guessing.times import add_times
 from cfp.io.guessing.unit_loads import unit_load_column
 from cfp.io.guessing.volumes import add_pieces_done, add_volumes
@@ -61,6 +62,7 @@ def guess_list(
     sketch = Sketch(listing, table, set(beside), columns.is_by_structure, findings)
     _spread_parts(sketch, columns)
     _add_separators(sketch, columns, needs.known_machines)
+    add_known_export(sketch)
     add_order(sketch, columns.order)
     add_steps(sketch)
     add_volumes(sketch, needs.has_demand, is_for_a_plant=needs.times != "ignored")

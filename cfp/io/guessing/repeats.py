@@ -8,7 +8,6 @@ from cfp.io.guessing import headers
 from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.words import has_meaning, says
 from cfp.io.tables.codes import combined, count_of, ranks
-from cfp.io.vocabulary import fields_whose_ties_go_by_row, folded
 
 
 def is_almost_constant(keys: Array, orders: IntArray) -> bool:
@@ -120,8 +119,7 @@ def add_repeats(sketch: Sketch) -> None:
         return
     column = sketch.roles["sequence"][0]
     orders = sketch.orders.of_row
-    is_by_row = fields_whose_ties_go_by_row().intersection(map(folded, listing.titles))
-    if is_by_row or (headers.sequence_rank(listing.title(column)) or 0) > 2:
+    if (headers.sequence_rank(listing.title(column)) or 0) > 2:
         sketch.set(repeated_steps="in-order")
     elif is_almost_constant(keys, orders) and _clashes(sketch, orders, keys):
         sketch.set(repeated_steps="in-order")

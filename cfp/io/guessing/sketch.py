@@ -1,5 +1,6 @@
 """A list's mapping while it is being drafted."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,7 @@ from cfp.io.tables.listing import Listing
 
 
 class Sketch:
-    """The columns `aside` belong to another table. Each change is also left in the findings."""
+    """The columns `aside` get no role. Each change is also left in the findings."""
 
     def __init__(
         self,
@@ -39,6 +40,9 @@ class Sketch:
     def take(self, role: str, columns: int | list[int], reason: str = "by its header") -> None:
         self.set(columns=self.table.with_columns(**{role: columns}).columns)
         self.findings.reasons[role] = reason
+
+    def set_aside(self, columns: Iterable[int]) -> None:
+        self._aside.update(columns)
 
     def is_open(self, role: str) -> bool:
         return role not in self.table.columns

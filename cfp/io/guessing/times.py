@@ -100,7 +100,7 @@ def _add_times(sketch: Sketch) -> None:
     if sketch.is_open("setup") and (setups := _timelike(sketch, is_setup=True)):
         sketch.take("setup", _family(sketch.listing, setups, "setup time"))
     _add_units(sketch)
-    if sketch.roles["time"]:
+    if sketch.roles["time"] and not (sketch.table.time_for or sketch.roles["time_per"]):
         _add_basis(sketch, sketch.listing.title(sketch.roles["time"][0]))
     if sketch.roles["setup"] or sketch.table.time_for == "lot":
         titles = enumerate(sketch.listing.titles)
@@ -229,10 +229,11 @@ def _add_unit_column(sketch: Sketch, role: str, column: int) -> None:
 def _add_basis(sketch: Sketch, title: str) -> None:
     """How many pieces a run time is for."""
     after = _after_per(title.replace(",", ""))[:1]
+    names_the_order = sketch.roles["order"] and says(title, "order", "workorder", "job")
     if after == ("lot",):
         sketch.set(time_for="lot")
     elif after in (("order",), ("workorder",), ("job",)) or (
-        sketch.table.log and not (after or says(title, *_RUN))
+        (sketch.table.log or names_the_order) and not (after or says(title, *_RUN))
     ):
         sketch.set(time_for="order")
     elif after and re.fullmatch("10+", after[0]):
@@ -251,6 +252,15 @@ def could_hold_times(listing: Listing, taken: set[int]) -> list[int]:
     free = [n for n in range(min(listing.width, 400)) if n not in taken]
     free = [n for n in free if listing.contents(n).mostly(lambda text: text[0].isdigit())]
     named = [n for n in free if names_a_time(listing.title(n)) or _is_rate(listing.title(n))]
-    return named or [
-        n for n in free if listing.contents(n).are_numbers and not has_meaning(listing.title(n))
-    ]
+    unnamed = [n for n in free if not has_meaning(listing.title(n))]
+    return named or [n for n in unnamed if _are_durations(listing, n)]
+
+
+def _are_durations(listing: Listing, column: int) -> bool:
+    """Whole numbers that are long, all of one length or all different are rather identifiers."""
+    contents = listing.contents(column)
+    if not contents.are_whole_numbers:
+        return contents.are_numbers
+    lengths = set(map(len, contents.distinct))
+    are_serial = contents.all_differ and len(contents.values) > 20
+    return not (min(lengths) > 3 or are_serial or says(listing.title(column), "id", "number"))

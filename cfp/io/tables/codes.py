@@ -41,7 +41,7 @@ def first_places(codes: IntArray) -> IntArray:
     return first
 
 
-def continued(codes: IntArray, starts: BoolArray) -> IntArray:
+def continued(codes: Array, starts: BoolArray) -> Array:
     """Each row that is no start takes the code of the start above it."""
-    taken: IntArray = codes[np.maximum.accumulate(np.where(starts, np.arange(len(codes)), 0))]
+    taken: Array = codes[np.maximum.accumulate(np.where(starts, np.arange(len(codes)), 0))]
     return taken

@@ -10,12 +10,12 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfp.core.errors import InputError
 
 _HERE = Path(__file__).parent
-_SECTIONS = ("words", "fields", "cells")
+_SECTIONS = ("words", "fields", "cells", "cautions")
 
 
 def folded(text: str) -> str:
@@ -24,6 +24,12 @@ def folded(text: str) -> str:
         return text.lower()
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return unicodedata.normalize("NFC", "".join(letters)).casefold().replace("\u0131", "i")
+
+
+def cautions() -> Iterator[tuple[str, str]]:
+    """Each header that needs one, with its caution."""
+    for file in _files():
+        yield from file.get("cautions", {}).items()
 
 
 def meanings(section: str) -> Iterator[tuple[str, str]]:
@@ -41,10 +47,32 @@ def cell_meanings() -> dict[str, str]:
     return {folded(spelling): meaning for spelling, meaning in meanings("cells")}
 
 
+class Export(NamedTuple):
+    """A planning system's table. `systems/odoo.toml` explains the fields. Spellings are folded."""
+
+    name: str
+    known_by: list[list[str]]
+    keys: dict[str, Any]
+    columns: dict[str, list[list[str]]]
+    unused: list[str]
+
+
 @cache
-def fields_whose_ties_go_by_row() -> frozenset[str]:
-    listed = (file.get("ties_go_by_row_beside", "") for file in _files())
-    return frozenset(folded(field) for each in listed for field in _split(each))
+def exports() -> list[Export]:
+    def lists(entry: str | list[str]) -> list[list[str]]:
+        return [_split(folded(each)) for each in ([entry] if isinstance(entry, str) else entry)]
+
+    return [
+        Export(
+            each["name"],
+            lists(each["known_by"]),
+            each.get("keys", {}),
+            {role: lists(entry) for role, entry in each.get("columns", {}).items()},
+            _split(folded(each.get("unused", ""))),
+        )
+        for file in _files()
+        for each in file.get("exports", ())
+    ]
 
 
 def _split(spellings: str) -> list[str]:
@@ -67,4 +95,7 @@ def _loaded(path: Path) -> dict[str, Any]:
         section = data.get(name, {})
         if not isinstance(section, dict) or not all(isinstance(v, str) for v in section.values()):
             raise InputError(f"the vocabulary {path}: each entry of [{name}] must be one text")
+    for export in data.get("exports", ()):
+        if not isinstance(export, dict) or not export.keys() >= {"name", "known_by"}:
+            raise InputError(f"the vocabulary {path}: each of [[exports]] needs name and known_by")
     return data

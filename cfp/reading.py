@@ -56,6 +56,7 @@ def read(
     repeated_steps: str | None = None,
     columns: Mapping[str, Any] | None = None,
     revisits: str | None = None,
+    mark: str | None = None,
 ) -> Instance:
     """Read a machine-part matrix from a table in any layout.
 
@@ -100,6 +101,8 @@ def read(
     revisits
         Whether an order's return to a kind of machine in a log is a new operation: "count" or
         "merge". By default the pieces done decide.
+    mark
+        The one entry of a matrix that is an operation, such as "o" in a matrix of "o" and "x".
 
     Returns
     -------
@@ -127,6 +130,7 @@ def read_plant(
     time_column: str | int | None = None,
     time_unit: str | None = None,
     exclude: Iterable[str] = (),
+    demand_column: str | int | None = None,
     **reading: Any,
 ) -> Plant:
     """Read a plant: its routes, and its machines with their copies, hours and places.
@@ -148,6 +152,8 @@ def read_plant(
         "hours", "minutes" or "seconds".
     exclude
         Machines or types that are shared, and so stand outside the cells.
+    demand_column
+        The demand table's column of quantities, where it has several scenarios or years.
     **reading
         The other options of `read`.
 

@@ -195,6 +195,13 @@ class RoutingsMapping(TableMapping):
         label="A matrix has parts in",
         usual="as found",
     )
+    mark: str | None = option(
+        Text(),
+        help="The one entry of a matrix that is an operation.",
+        metavar="TEXT",
+        label="An operation is marked",
+        usual="by any mark",
+    )
     has_corner: bool | None = option(Switch())
     volume_row: int | None = option(Whole(0))
 

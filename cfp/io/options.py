@@ -46,6 +46,9 @@ class PlantOptions:
         Text(), help="Counts, hours, types and today's places.", metavar="FILE|none"
     )
     demand: Any = option(Text(), help="Parts and their quantities.", metavar="FILE|none")
+    demand_column: Column | None = option(
+        Text(), help="The demand table's scenario or year.", metavar="COLUMN"
+    )
     bom: Any = option(Text(), help="Parents, components and quantities.", metavar="FILE")
     hours: float | None = option(
         Real(), help="For each copy that has none of its own.", metavar="H"
@@ -99,10 +102,13 @@ def said_of_routings(options: ReadOptions, plant: PlantOptions) -> RoutingsMappi
     return RoutingsMapping(**keys, columns=columns, given_as=given_as)
 
 
-def said_of_side(name: str, options: ReadOptions) -> TableMapping:
+def said_of_side(name: str, options: ReadOptions, plant: PlantOptions) -> TableMapping:
     """The decimal mark and the encoding hold for every table."""
     by_role = _by_role(_by_role(options.get("columns")).get(name))
     columns, given_as = _columns(by_role, ROLES[name], f"columns[{name!r}]")
+    if name == "demand" and plant.demand_column:
+        columns["quantity"] = (str(plant.demand_column),)
+        given_as["quantity"] = flag_for("demand_column")
     return TableMapping(
         encoding=options.get("encoding"),
         decimal=options.get("decimal"),

@@ -20,7 +20,7 @@ from cfp.io.checks import check_choices
 from cfp.io.draft import Draft, Log, Routings
 from cfp.io.findings import Findings
 from cfp.io.mapping import RoutingsMapping
-from cfp.io.tables.codes import ranks
+from cfp.io.tables.codes import combined, ranks
 from cfp.io.tables.listing import Listing, remembered
 from cfp.io.tables.values import natural
 
@@ -106,9 +106,11 @@ class ListReader:
         return log_of(self._listing, self._roles, self._table, routings, rows, has_step_numbers)
 
     def _step_codes(self) -> IntArray:
-        """By row, what tells the steps of one order apart."""
+        """By row, what tells the steps of one order apart, and a step's start from its end."""
         sequence = self._sequence
-        return self._steps.codes if sequence is None or sequence.are_times else ranks(sequence.keys)
+        are_numbers = sequence is not None and not sequence.are_times
+        steps = ranks(sequence.keys) if sequence and are_numbers else self._steps.codes
+        return combined(steps, *(self._listing.codes(n)[1] for n in self._roles["event"]))[0]
 
     def _description(self) -> str:
         listing = self._listing

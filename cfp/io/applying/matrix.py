@@ -1,13 +1,14 @@
 """The matrix layout: labelled or bare, either way round, with any kind of mark."""
 
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from cfp.core.arrays import FloatArray
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, unknown
 from cfp.io.applying.amounts import HOW_TO_SKIP, amounts, decimal_of
 from cfp.io.applying.selection import Roles, roles_of
 from cfp.io.draft import Draft, Routings, numbers
@@ -15,7 +16,7 @@ from cfp.io.findings import Findings
 from cfp.io.grid import Grid, Row
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import CROSSES, mark, refuse_errors
+from cfp.io.tables.values import CROSSES, RINGS, mark, refuse_errors, same
 
 
 def read_matrix(listing: Listing, table: RoutingsMapping, findings: Findings) -> Draft:
@@ -29,7 +30,7 @@ def read_matrix(listing: Listing, table: RoutingsMapping, findings: Findings) ->
     parts_in = table.parts_in or "columns"
     columns = entry_columns(listing, roles)
     label = roles.one("label")
-    down, across, texts = operations(listing, columns)
+    down, across, texts = operations(listing, columns, table.mark)
     row_side, column_side = ("part", "machine")[:: 1 if parts_in == "rows" else -1]
     findings.roles |= dict.fromkeys(columns, f"a {column_side}")
     findings.roles |= dict.fromkeys(roles["label"], row_side)
@@ -90,8 +91,10 @@ def _volume_cells(
     raise InputError(f"{table.source_of(key)}: the table has no row {table.volume_row}")
 
 
-def operations(listing: Listing, columns: Sequence[int]) -> tuple[list[int], list[int], list[str]]:
-    """The row, the column and the text of each entry that is an operation."""
+def operations(
+    listing: Listing, columns: Sequence[int], only: str | None = None
+) -> tuple[list[int], list[int], list[str]]:
+    """The row, the column and the text of each entry that is an operation, or is `only`."""
     place_of = {column: place for place, column in enumerate(columns)}
     down: list[int] = []
     across: list[int] = []
@@ -109,11 +112,29 @@ def operations(listing: Listing, columns: Sequence[int]) -> tuple[list[int], lis
                     down.append(place)
                     across.append(place_of[column])
                     texts.append(text)
-    # A cross is a mark by itself, but beside ticks it means no.
-    if CROSSES & set(texts) and set(texts) - CROSSES:
-        kept = [n for n, text in enumerate(texts) if text not in CROSSES]
+    meant = _marks_meant(set(texts), only)
+    if len(meant) < len(set(texts)):
+        kept = [n for n, text in enumerate(texts) if text in meant]
         return [down[n] for n in kept], [across[n] for n in kept], [texts[n] for n in kept]
     return down, across, texts
+
+
+def _marks_meant(marks: set[str], only: str | None) -> set[str]:
+    if only:
+        if not (meant := {text for text in marks if same(text, only)}):
+            raise InputError(f"--mark: {unknown('mark', only, sorted(marks))}")
+        return meant
+    # A cross is a mark by itself, but beside ticks it means no.
+    marks = marks - CROSSES or marks
+    # In East Asia a ring is yes and an x is no. Elsewhere a ring is a zero.
+    rings = {text for text in marks if text.casefold() in RINGS}
+    if rings and marks - rings:
+        ring, other = min(rings), min(marks - rings)
+        raise InputError(
+            f"the entries are {ring!r} and {other!r}, and either could mean an operation; set "
+            f"--mark {shlex.quote(ring)} or --mark {shlex.quote(other)}"
+        )
+    return marks
 
 
 def unique_labels(grid: Grid, places: list[tuple[Row, int]]) -> list[str]:

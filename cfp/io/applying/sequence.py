@@ -14,6 +14,7 @@ from cfp.io.tables.listing import Listing, remembered
 from cfp.io.tables.values import is_missing
 
 STEP_NUMBER = re.compile(r"[^\W\d]{0,4} ?(\d{1,15}([.,]\d+)?)")
+_BELOW_MICROSECONDS = re.compile(r":\d\d[.,]\d{6}(\d+)")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}|\d{6})?")
 
 
@@ -40,7 +41,13 @@ def step_order(listing: Listing, columns: tuple[int, ...], date_order: str | Non
 @remembered
 def _keys(listing: Listing, column: int, date_order: str | None) -> StepOrder:
     if not STEP_NUMBER.fullmatch(next(filter(None, listing.values(column)), "0")):
-        return StepOrder(np.nan_to_num(moments_of(listing, column, date_order), nan=-np.inf), True)
+        moments = np.nan_to_num(moments_of(listing, column, date_order), nan=-np.inf)
+        if any(map(_BELOW_MICROSECONDS.search, listing.values(column)[:1000])):
+            # Seconds since 1970 cannot hold such digits, so they only break ties.
+            texts, codes = listing.codes(column)
+            digits = [found[1] if found else "" for found in map(_BELOW_MICROSECONDS.search, texts)]
+            moments = ranks(moments) + np.array([float(f"0.{each}") for each in digits])[codes]
+        return StepOrder(moments, True)
     texts, codes = listing.codes(column)
     numbers = map(STEP_NUMBER.fullmatch, texts)
     keys = np.array([found and float(found[1].replace(",", ".")) for found in numbers], float)

@@ -16,7 +16,7 @@ from cfp.io.grid import Number
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.codes import combined, continued
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.time_units import HOURS_IN, duration, unit_of
+from cfp.io.tables.time_units import HOURS_IN, duration, is_early_date, unit_of
 from cfp.io.tables.values import decimal_mark, is_missing, is_number, mark
 
 _BETWEEN_TIMES = re.compile(r"\s*(?:->|[-–>→;|/]|, )\s*|\s+(?=\d)")
@@ -259,7 +259,8 @@ def _pieces(texts: tuple[str, ...], decimal: str | None) -> list[str]:
     texts = tuple(text for text in texts if not is_missing(text))
     if len(texts) != 1 or isinstance(texts[0], Number) or "day" in texts[0] or texts[0][0] == "-":
         return list(texts)
-    text = texts[0]
+    if is_early_date(text := texts[0]):
+        return [text]
     if decimal == "." and not re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", text):
         text = text.replace(",", ", ")
     return [text] if is_number(text) else list(filter(None, _BETWEEN_TIMES.split(text)))

@@ -89,7 +89,8 @@ class Rivals:
                 yield Rival("order", column)
             if self._may_be_part(column):
                 yield Rival("part", column)
-        if self._roles["order"]:
+        # Dates run on from one order to the next, so they cannot show that those are one route.
+        if self._roles["order"] and self._routes.has_step_numbers:
             yield Rival("order", None)
 
     def _may_be_part(self, column: int) -> bool:

@@ -15,6 +15,9 @@ from cfp.io.tables.listing import Listing
 
 
 def _is_for_a_period(title: str) -> bool:
+    """Months and weeks add up to the period of the hours. Years are each a period."""
+    if headers.is_for_a_year(title):
+        return False
     is_numbered = headers.is_numbered(title) and says(
         title, "month", "week", "demand", "quantity", "q"
     )
@@ -58,7 +61,16 @@ def _completed_demand(listing: Listing, table: TableMapping, findings: Findings)
     roles = roles_of(listing, table)
     if not table.is_given("quantity"):
         columns = list(roles["quantity"]) or _quantities(listing, roles.taken)
-        table = table.with_columns(quantity=_one_quantity(listing, columns, roles.taken, findings))
+        advice = "if they are scenarios or years, choose one with --demand-column"
+        columns = _one_quantity(listing, columns, roles.taken, advice, findings)
+        table = table.with_columns(quantity=columns)
+        for n, title in enumerate(listing.titles):
+            is_scenario = says(title, "scenario") or headers.is_for_a_year(title)
+            if is_scenario and n not in columns and listing.contents(n).are_numbers:
+                findings.rival(
+                    f"The demand was taken from {listing.names(columns)}. For {title!r}, set "
+                    f"{listing.option('demand', n)}."
+                )
     taken = roles_of(listing, table).taken
     if "unit_load" not in roles and (loads := unit_load_column(listing, taken, findings)):
         table = table.with_columns(unit_load=loads)
@@ -68,7 +80,7 @@ def _completed_demand(listing: Listing, table: TableMapping, findings: Findings)
 
 
 def _one_quantity(
-    listing: Listing, columns: list[int], taken: set[int], findings: Findings
+    listing: Listing, columns: list[int], taken: set[int], advice: str, findings: Findings
 ) -> list[int]:
     if len(columns) > 1 and all(_is_for_a_period(listing.title(n)) for n in columns):
         findings.doubt(f"The demand was taken as the sum of {listing.names(columns)}.")
@@ -84,7 +96,7 @@ def _one_quantity(
         )
     if any(listing.values(n) != listing.values(columns[0]) for n in columns):
         names = ", ".join(map(listing.name, columns))
-        raise InputError(f"the quantity could be in {names}; keep one of them")
+        raise InputError(f"the quantity could be in {names}; {advice}")
     return columns[:1]
 
 
@@ -147,7 +159,8 @@ def _completed_bom(listing: Listing, table: TableMapping, findings: Findings) ->
     if not (named or _unnamed_numbers(listing, taken)):
         findings.doubt("It gives no quantities, so each parent takes one of each component.")
         return table
-    return table.with_columns(quantity=_one_quantity(listing, named, taken, findings))
+    named = _one_quantity(listing, named, taken, "keep one of them", findings)
+    return table.with_columns(quantity=named)
 
 
 BOM = Kind(

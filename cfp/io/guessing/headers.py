@@ -31,7 +31,7 @@ _REMARK = _set("description name note group type cell department unit shift")
 _KNOWN = (
     _PART | _MACHINE | _ORDER | _STEP | _SEQUENCE | _ROUTE | _VOLUME | _MEASURE | _WHEN | _REMARK
 ) | (_IDENTIFIER | _set("alternative from to bom parent"))
-_ATTRIBUTES = _set("attribute from to due run total shared today lead month")
+_ATTRIBUTES = _set("attribute distance year from to due run total shared today lead month")
 _TOTAL = re.compile(r"(?:(?:grand|row|column|col|sub)[ -]?)?(\w+?)(?: \w+| ?\(.*\))? ?:?")
 _COUNT = re.compile(
     r".+ total|(# ?|#? ?of |no\.? of |number of )(part|machine|op|operation|visit|one)s"
@@ -136,7 +136,10 @@ def sequence_rank(header: str) -> int | None:
 
 def volume_rank(header: str) -> int | None:
     found = set(words(header))
-    if found & (_NOT_PLANNED | _MACHINE | _MEASURE - {"size"}) or is_numbered(header):
+    # A base demand is a scenario, and a base quantity is what a time is for.
+    found -= {"size", "base"} if "demand" in found else set()
+    is_period = is_numbered(header) and not is_for_a_year(header)
+    if is_period or found & (_NOT_PLANNED | _MACHINE | _MEASURE - {"size"}):
         return None
     if "demand" in found:
         return 1
@@ -190,6 +193,13 @@ def numbered_columns(titles: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
 
 def is_numbered(header: str) -> bool:
     return any(word.isdigit() for word in words(header))
+
+
+def is_for_a_year(header: str) -> bool:
+    """As "Demand 2027" and "Demand year 2" are, but not "Demand 2027-01"."""
+    numbers = [word for word in words(header) if word.isdigit()]
+    is_a_year = says(header, "year") or any(re.fullmatch(r"(19|20)\d\d", each) for each in numbers)
+    return is_a_year and len(numbers) == 1 and not says(header, "a-month")
 
 
 def _is_no_name(header: str) -> bool:

@@ -52,6 +52,10 @@ def _roles(titles: Sequence[str]) -> dict[str, int]:
         (f, n) for n, title in enumerate(titles) if (f := _role(title))
     ):
         roles.setdefault(role, column)
+    # Beside a column that names its hours, a bare capacity is how many work at once.
+    timed = [n for n, title in enumerate(titles) if unit_named(title) and says(title, "available")]
+    if timed and "count" not in roles and not unit_named(titles[roles.get("hours", timed[0])]):
+        roles |= {"count": roles["hours"], "hours": timed[0]}
     return roles
 
 
@@ -110,6 +114,11 @@ def _completed(listing: Listing, table: TableMapping, findings: Findings) -> Tab
         findings.doubt(
             f"Machines of one {listing.name(column)} were taken to do each other's operations. If "
             "they cannot, rename that column."
+        )
+    if (column := roles.one("count")) is not None and says(listing.title(column), "capacity"):
+        findings.doubt(
+            f"{listing.name(column)} was taken for the number of copies. If it is their hours, say "
+            "so in a project file."
         )
     if (column := roles.one("hours")) is None:
         return table

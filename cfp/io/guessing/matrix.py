@@ -12,7 +12,8 @@ from cfp.io.grid import Grid
 from cfp.io.guessing import headers
 from cfp.io.guessing.data_rows import with_rows
 from cfp.io.guessing.matrix_bounds import Frame, frame_of
-from cfp.io.guessing.matrix_evidence import is_chart, set_aside_attributes
+from cfp.io.guessing.matrix_evidence import set_aside_attributes
+from cfp.io.guessing.words import words
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import same
@@ -27,7 +28,8 @@ def guess_matrix(
     frame = frame_of(part, findings, is_one_table=bool(said.rows))
     describe_columns(frame.header, frame.rows, findings)
     table = with_rows(replace(said, columns={}), grid, frame.header, frame.rows, lambda _: False)
-    if said.layout == "chart" or (said.layout is None and not said.parts_in and is_chart(frame)):
+    says_chart = frame.label_column is not None and {"from", "to"} <= set(words(frame.corner))
+    if said.layout == "chart" or (says_chart and not (said.layout or said.parts_in)):
         table = replace(table, layout="chart")
     else:
         table = _with_sides(frame, replace(table, layout="matrix"), said)

@@ -9,7 +9,6 @@ from cfp.io.grid import Grid, Row, column_of
 from cfp.io.guessing import headers
 from cfp.io.guessing.matrix_bounds import Frame, frame_of
 from cfp.io.guessing.step_columns import fill_from_the_left
-from cfp.io.guessing.words import words
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.values import is_plain_mark, mark
 
@@ -109,20 +108,6 @@ def _odd_columns(frame: Frame, rows: list[list[str]]) -> list[str]:
     if 2 * len(odd) >= len(columns) or not all(mark(text) for n in odd for text in columns[n]):
         return []
     return [frame.column_label(frame.columns[n]) or f"column {frame.columns[n] + 1}" for n in odd]
-
-
-def is_chart(frame: Frame) -> bool:
-    """Its corner says so, or it has the same machines on both sides and amounts between them."""
-    if frame.header is None or frame.label_column is None:
-        return False
-    if {"from", "to"} <= set(words(frame.corner)):
-        return True
-    across = set(map(frame.column_label, frame.columns))
-    down = set(map(frame.row_label, frame.rows))
-    shared = {label for label in across & down if not label.isdecimal()}
-    are_marks = all(is_plain_mark(row.at(n)) for row in frame.rows[:200] for n in frame.columns)
-    is_named = len(headers.sides(frame.corner)) == 2
-    return len(shared) >= 0.8 * max(len(across), len(down)) and not (are_marks or is_named)
 
 
 def _check_sides_differ(frame: Frame) -> None:

@@ -13,6 +13,7 @@ from cfp.io.benchmark_formats.matrix_market import is_matrix_market
 from cfp.io.findings import Findings
 from cfp.io.grid import Grid
 from cfp.io.guessing.counted import likeliest_layout, resemblance
+from cfp.io.guessing.events import with_events
 from cfp.io.guessing.flows import flow_listing
 from cfp.io.guessing.header_row import Block, find_listing
 from cfp.io.guessing.lists import Needs
@@ -54,9 +55,17 @@ def guess_routings(
 
 
 def completed(table: RoutingsMapping, shelf: Shelf, findings: Findings) -> RoutingsMapping:
-    """What a project file may leave to be found: a matrix's bounds, and a route's separator."""
+    """What a project file may leave to be found: a matrix's bounds, a route's separator, and
+    the events of a log whose rows would otherwise count their pieces twice.
+    """
     if table.layout in ("matrix", "chart") and not table.columns.keys() & {"label", "entries"}:
         return guess_routings(shelf[table.file], table, Needs(), findings)
+    is_dated = table.columns.keys() & {"start", "sequence"} and "end" not in table.columns
+    if table.volume_for == "row" and is_dated and not table.events:
+        listing = listing_of(table, shelf, Findings())
+        roles = roles_of(listing, table)
+        free = (n for n in range(listing.width) if n not in roles.taken)
+        table = with_events(listing, table, roles.get("event", free))
     role = "machine" if table.layout == "routes" and "route" not in table.columns else "route"
     if table.columns.get(role) and not table.route_separator:
         listing = listing_of(table, shelf, Findings())

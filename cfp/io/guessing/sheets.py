@@ -6,6 +6,7 @@ from cfp.core.errors import InputError, quoted
 from cfp.io.findings import Findings
 from cfp.io.grid import Grid
 from cfp.io.guessing import headers
+from cfp.io.guessing.charts import find_chart
 from cfp.io.guessing.flows import flow_listing
 from cfp.io.guessing.header_row import Block, assumed_listing, find_listing, header_score
 from cfp.io.guessing.matrix_evidence import is_plain_matrix
@@ -43,6 +44,8 @@ def choose_sheet(sheets: dict[str, Grid], said: RoutingsMapping, findings: Findi
 
 def _promise(grid: Grid, said: RoutingsMapping) -> int:
     block = Block.whole(grid)
+    if find_chart(block):
+        return _VAGUE
     listing = find_listing(block, said)
     if listing and listing.header:
         score = header_score(listing.header, said)

@@ -10,13 +10,13 @@ from cfp.core.errors import InputError
 from cfp.io.applying.sequence import STEP_NUMBER, NoOrder, StepOrder, moments_of, step_order
 from cfp.io.guessing import headers
 from cfp.io.guessing.columns import only
+from cfp.io.guessing.events import with_events
 from cfp.io.guessing.repeats import add_alternatives, add_repeats, is_almost_constant
 from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.structure import SURE_STEP
-from cfp.io.guessing.words import has_meaning, says, words
+from cfp.io.guessing.words import has_meaning, words
 from cfp.io.tables.codes import count_of, ranks
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import meaning_of
 
 
 def add_order(sketch: Sketch, by_structure: int | None) -> None:
@@ -62,7 +62,8 @@ def add_steps(sketch: Sketch) -> None:
             sketch.listing.refuse_errors(sketch.roles["sequence"][0])
             raise InputError(f"{fault}; use numbers or dates") from None
     _add_log(sketch)
-    _add_events(sketch)
+    if sketch.is_open("event") and sketch.sequence and sketch.sequence.are_times:
+        sketch.table = with_events(sketch.listing, sketch.table, dict(sketch.free_titles()))
     add_alternatives(sketch)
     add_repeats(sketch)
 
@@ -73,7 +74,9 @@ def _add_sequence(sketch: Sketch) -> None:
     unreadable = None
     levels = headers.ranked(listing.titles, headers.sequence_rank, sketch.taken)
     candidates = [column for level in levels for column in level]
-    candidates += [n for n, title in sketch.free_titles() if words(title) == ("order",)]
+    candidates += [
+        n for n, title in sketch.free_titles() if words(title) in (("order",), ("path",))
+    ]
     last_resort = None
     for column in (n for n in candidates if any(row.at(n) for row in listing.rows)):
         contents = listing.contents(column)
@@ -188,19 +191,3 @@ def _add_log(sketch: Sketch) -> None:
     is_log = any(listing.contents(n).are_dates for n in dated)
     if is_log or sketch.roles["start"] or (sequence and sequence.are_times):
         sketch.set(log=is_log or bool(sketch.roles["start"]))
-
-
-def _add_events(sketch: Sketch) -> None:
-    """An operation may have a row for its start and one for its end."""
-    sequence = sketch.sequence
-    listing = sketch.listing
-    if not (sketch.is_open("event") and sequence and sequence.are_times):
-        return
-    for column, title in sketch.free_titles():
-        if says(title, "event", "status", "type") or not has_meaning(title):
-            found = {meaning_of(text): text for text in listing.contents(column).distinct[:20]}
-            if "start" in found and "complete" in found:
-                sketch.take("event", column, "by its values")
-                sketch.take("start", list(sketch.roles["sequence"][:1]))
-                sketch.set(events=(found["start"], found["complete"]))
-                return

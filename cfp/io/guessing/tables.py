@@ -8,6 +8,7 @@ from cfp.io.applying.selection import span_of
 from cfp.io.findings import Findings, describe_columns
 from cfp.io.grid import Grid
 from cfp.io.guessing.beside import columns_beside, without_table_beside
+from cfp.io.guessing.charts import find_chart, guess_chart
 from cfp.io.guessing.columns import list_columns, no_column
 from cfp.io.guessing.flows import flow_listing, guess_flows
 from cfp.io.guessing.header_row import Block, assumed_listing, find_listing
@@ -35,6 +36,9 @@ def guess_table(
     )
     if said.layout == "flows" or (not (said.layout or is_list) and flow_listing(block)):
         return guess_flows(block, said, findings)
+    may_be_chart = said.layout in (None, "chart") and not (is_list or said.parts_in)
+    if may_be_chart and (chart := find_chart(block)):
+        return guess_chart(block, chart, said, findings)
     part = Grid(block.head(len(grid.rows)), grid.delimiter) if said.rows else grid
     attempt = _Attempt()
     if said.layout not in ("matrix", "chart"):

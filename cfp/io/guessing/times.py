@@ -11,7 +11,7 @@ from cfp.io.guessing.steps import add_date_order
 from cfp.io.guessing.words import all_words, has_meaning, in_brackets, says, words
 from cfp.io.mapping import TimeUnit
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.time_units import HOURS_IN, unit_of
+from cfp.io.tables.time_units import HOURS_IN, is_early_date, unit_of
 from cfp.io.tables.values import is_error
 
 _RUN = ("run", "cycle", "piece", "unit")
@@ -120,7 +120,8 @@ def _timelike(sketch: Sketch, is_setup: bool) -> list[int]:
         if contents.distinct and all(map(is_error, contents.distinct)):
             return True
         has_digits = contents.mostly(lambda text: re.search(r"\d", text), 0.5)
-        return has_digits and not contents.mostly(lambda t: re.search(r"\d{4}[-/]\d\d[-/]", t))
+        are_dates = contents.mostly(lambda text: re.search(r"\d{4}[-/]\d\d[-/]", text))
+        return has_digits and (not are_dates or contents.mostly(is_early_date, 0.5))
 
     return [
         n

@@ -73,7 +73,8 @@ def _pieces(token: str) -> Words:
     if (token,) in _phrases() or not 3 < len(token) < 40 or token.isdigit():
         return (token,)
     prefixed = _known_pieces(token[1:])
-    return _known_pieces(token) or (prefixed if len(prefixed) > 1 else (token,))
+    suffixed = (token[:-3], token[-3:]) if token.endswith(("pcs", "qty")) else (token,)
+    return _known_pieces(token) or (prefixed if len(prefixed) > 1 else suffixed)
 
 
 @lru_cache(maxsize=4096)

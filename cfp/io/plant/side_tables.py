@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from cfp.core.errors import InputError
 from cfp.io.applying.selection import listing_of, roles_of
 from cfp.io.checking import unused
 from cfp.io.findings import Findings
@@ -34,13 +35,18 @@ class SideTables:
         self.descriptions: list[str] = []
         for kind in (MACHINES, DEMAND, BOM):
             given = getattr(reader.plant_options, kind.name)
-            said = said_of_side(kind.name, reader.options)
+            said = said_of_side(kind.name, reader.options, reader.plant_options)
             if given is not None and not is_off(given):
                 self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
             elif given is None and kind.name in reader.project.sides:
                 self._add_stated(kind, reader.project.sides[kind.name].overridden_by(said))
             elif given is None and kind is not BOM and not reader.is_stated:
                 self._add_sheet(kind, said)
+        if reader.plant_options.demand_column and "demand" not in self:
+            raise InputError(
+                "--demand-column needs a demand table. For a column of the routings, set "
+                "--volume-column"
+            )
 
     def __contains__(self, name: str) -> bool:
         return name in self._found

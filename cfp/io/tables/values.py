@@ -12,6 +12,7 @@ from cfp.io.vocabulary import cell_meanings, folded
 _YES = set("x*+×✓✔✅☑☒✕✖●•■√ü")
 _NO = {"", *"-–—._☐□"}
 CROSSES = set("✗✘❌")
+RINGS = set("o○◯\u3007⭕")
 # A number, a time such as 1:30, or several operation numbers, with or without a unit of time.
 _AMOUNT = re.compile(r"\+?[.,]?\d[\d.,:;/&+' ]*(e[-+]?\d+)? ?(s|sec|min|h|hr|hrs)?", re.ASCII)
 _GROUPING = re.compile(r"(?<=\d)['’ \u00a0\u202f\u2009](?=\d{3})")
@@ -26,7 +27,7 @@ _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 def mark(text: str) -> bool | None:
     """Whether a matrix entry is an operation; None if it is no mark at all."""
     text = normalize("NFKC", text).casefold().rstrip("\ufe0f")
-    if text in _YES or text in CROSSES or meaning_of(text) == "yes":
+    if text in _YES or text in CROSSES or text in RINGS or meaning_of(text) == "yes":
         return True
     if text in _NO or meaning_of(text) == "no":
         return False

@@ -75,7 +75,6 @@ class Draft:
     routings: Routings | None = None
     objective: str = "efficacy"
     limits: Limits | None = None
-    are_flows: bool = False  # whether the parts are only the flows of a from-to table
     times: str = ""  # where they came from; without it, those of the routings have no unit yet
     is_guessed: bool = False
 

@@ -3,11 +3,14 @@
 import re
 import shlex
 from collections import Counter
+from datetime import datetime, timedelta
+from itertools import cycle
 
 import pytest
 
 import cfp
 from support.misleading import TRICKS, flows_of, make_case
+from support.sheets import as_text
 
 ADVICE = re.compile(r"set --(\w+)-column ('[^']*'|[^\s;]*[^\s.;])")
 
@@ -55,3 +58,31 @@ def test_a_clean_table_is_read_and_seldom_doubted(tmp_path, count):
         assert flows == case.flows, seed
         doubted += bool(said)
     assert doubted <= 0.05 * count
+
+
+def log_of_lots(count, title):
+    """Two products, whose lots overlap in time."""
+    routes = {"hub": ["saw", "mill", "oven"], "pin": ["saw", "lathe", "wash", "oven"]}
+    rows = [
+        (datetime(2025, 1, 1) + timedelta(hours=lot + 2.5 * step), part, machine, f"L-{lot}")
+        for lot, part in zip(range(count), cycle(routes))
+        for step, machine in enumerate(routes[part])
+    ]
+    return as_text([("Start", "Part", "Machine", title), *sorted(rows)])
+
+
+@pytest.mark.parametrize("lots", [12, 2000])
+def test_mixed_lots_are_found_in_a_log_of_any_length(tmp_path, lots):
+    (tmp_path / "a.csv").write_text(log_of_lots(lots, "qqz"))
+    assert "set --order-column qqz" in reading(tmp_path / "a.csv")[1][0]
+    assert not reading(tmp_path / "a.csv", order_column="qqz")[1]
+
+
+def test_a_project_is_advised_in_its_own_keys_unless_it_has_decided(tmp_path):
+    (tmp_path / "a.csv").write_text(log_of_lots(12, "qqz"))
+    project = '[routings]\nfile = "a.csv"\n[routings.columns]\n'
+    project += 'part = "Part"\nmachine = "Machine"\nsequence = "Start"\n'
+    (tmp_path / "a.toml").write_text(project)
+    assert 'say `order = "qqz"`' in reading(tmp_path / "a.toml")[1][0]
+    (tmp_path / "a.toml").write_text(project + "order = []")
+    assert not reading(tmp_path / "a.toml")[1]

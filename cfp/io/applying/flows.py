@@ -84,5 +84,4 @@ def _draft(description: str, flows: Iterable[tuple[str, str, float]]) -> Draft:
     routings = Routings.one_a_part(dict(enumerate(routes)))._replace(order_volumes=sizes)
     draft = Draft.of_routings(description, machines, list(map(" > ".join, volumes)), routings)
     draft.volumes = sizes
-    draft.are_flows = True
     return draft

@@ -12,7 +12,7 @@ from cfp.io.guessing.header_row import Block, assumed_listing, find_listing
 from cfp.io.guessing.lists import Needs
 from cfp.io.guessing.machines import MACHINES
 from cfp.io.guessing.side_tables import Kind, matches, sheet_of
-from cfp.io.guessing.times import could_hold_times, names_a_time, unit_named
+from cfp.io.guessing.times import is_rate, names_a_time, unit_named
 from cfp.io.guessing.words import has_meaning, says
 from cfp.io.mapping import RoutingsMapping, TableMapping
 from cfp.io.tables.listing import Listing
@@ -79,10 +79,33 @@ def time_advice(listing: Listing | None, table: RoutingsMapping) -> str:
     if table.is_given("time"):
         return ""
     is_list = table.layout not in ("matrix", "chart", "flows")
-    if listing and is_list and (found := could_hold_times(listing, roles_of(listing, table).taken)):
+    if (
+        listing
+        and is_list
+        and (found := _could_hold_times(listing, roles_of(listing, table).taken))
+    ):
         option = listing.option("time", found[0])
         return f" If {listing.name(found[0])} holds the times, set {option}."
     return " If the routings have times, set --time-column."
+
+
+def _could_hold_times(listing: Listing, taken: set[int]) -> list[int]:
+    """The unused columns of numbers whose headers say so, or else say nothing."""
+    free = [n for n in range(min(listing.width, 400)) if n not in taken]
+    free = [n for n in free if listing.contents(n).mostly(lambda text: text[0].isdigit())]
+    named = [n for n in free if names_a_time(listing.title(n)) or is_rate(listing.title(n))]
+    unnamed = [n for n in free if not has_meaning(listing.title(n))]
+    return named or [n for n in unnamed if _are_durations(listing, n)]
+
+
+def _are_durations(listing: Listing, column: int) -> bool:
+    """Whole numbers that are long, all of one length or all different are rather identifiers."""
+    contents = listing.contents(column)
+    if not contents.are_whole_numbers:
+        return contents.are_numbers
+    lengths = set(map(len, contents.distinct))
+    are_serial = contents.all_differ and len(contents.values) > 20
+    return not (min(lengths) > 3 or are_serial or says(listing.title(column), "id", "number"))
 
 
 def check_sheet(book: Workbook, name: str, rows: Collection[int], findings: Findings) -> None:

@@ -1,5 +1,6 @@
 """Finds a from-to chart: a table whose rows and columns have the same labels."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import takewhile
 
@@ -19,14 +20,15 @@ _MAX_COLUMNS_BEFORE = 10
 def find_chart(block: Block) -> Frame | None:
     """The first that is no chart of distances."""
     for number, header in enumerate(block.head(_MAX_ROWS_ABOVE)):
-        above = block.head(number)[-1:]
-        is_of_distances = any(says(text, "distance") for row in above for text in row.cells[:3])
-        # A chart is about square, so a long list need not be walked.
+        above = [text for row in block.head(number)[-1:] for text in row.cells[:3]]
         below = block.head(number + 2 * len(header.cells) + 3)[number + 1 :]
+        if len(header.cells) > 2 * len(below) + 20:
+            continue  # A chart is about square.
         for label in range(min(len(header.cells) - 2, _MAX_COLUMNS_BEFORE)):
-            if is_of_distances or says(header.at(label), "distance") or not below:
+            if any(says(text, "distance") for text in (*above, header.at(label))):
                 break
-            if _is_chart(frame := _frame_at(block, header, label, below)):
+            is_likely = any(row.at(label) in header.cells[label + 1 :] for row in below[:3])
+            if is_likely and _is_chart(frame := _frame_at(block, header, label, below)):
                 return frame
     return None
 
@@ -35,20 +37,16 @@ def _frame_at(block: Block, header: Row, label: int, below: list[Row]) -> Frame:
     """It ends at a blank label, or at a total or a note that the other side does not have."""
     across = list(takewhile(header.at, range(label + 1, len(header.cells))))
     titles = set(map(header.at, across))
-    rows = below[:1] + list(
-        takewhile(lambda row: not row.after_gap or row.at(label) in titles, below[1:])
-    )
+    rows = list(takewhile(lambda row: row.at(label) in titles or not row.after_gap, below))
     rows = list(takewhile(lambda row: row.at(label), rows))
-    labels = {row.at(label) for row in rows}
+    shared = titles.intersection(row.at(label) for row in rows)
 
-    def is_aside(text: str, entries: list[str]) -> bool:
-        return headers.is_total(text) or (
-            text not in titles & labels and not any(map(mark, entries))
-        )
+    def is_aside(text: str, entries: Iterable[str]) -> bool:
+        return headers.is_total(text) or not (text in shared or any(map(mark, entries)))
 
-    while rows and is_aside(rows[-1].at(label), [rows[-1].at(n) for n in across]):
+    while rows and is_aside(rows[-1].at(label), map(rows[-1].at, across)):
         rows.pop()
-    while across and is_aside(header.at(across[-1]), [row.at(across[-1]) for row in rows]):
+    while across and is_aside(header.at(across[-1]), (row.at(across[-1]) for row in rows)):
         across.pop()
     return Frame(block.grid, header, label, rows, across)
 
@@ -72,17 +70,14 @@ def _is_chart(frame: Frame) -> bool:
     return not (is_by_chance or all(map(is_plain_mark, entries)))
 
 
-def guess_chart(
-    block: Block, frame: Frame, said: RoutingsMapping, findings: Findings
-) -> RoutingsMapping:
+def guess_chart(frame: Frame, said: RoutingsMapping, findings: Findings) -> RoutingsMapping:
     assert frame.header is not None
     describe_columns(frame.header, frame.rows, findings)
-    inside = (frame.header, *frame.rows)
-    span = f"{inside[0].number}..{inside[-1].number}"
-    others = [row for row in block.head(len(block.grid.rows)) if row not in inside]
-    others = [row for row in others if row.filled > 1 and not headers.is_total(row.first)]
-    if others or any(any(row.cells[frame.columns[-1] + 1 :]) for row in inside):
-        say = findings.skip if others else findings.tidy
-        say(f"Only the from-to chart in rows {span} was read, and nothing beside or below it.")
-    table = replace(said, layout="chart", rows=span, columns={})
+    first, last = frame.header.number, frame.rows[-1].number
+    others = (row for row in frame.grid.rows if not first <= row.number <= last)
+    has_others = any(row.filled > 1 and not headers.is_total(row.first) for row in others)
+    if not said.rows and (has_others or any(r.width > frame.columns[-1] + 1 for r in frame.rows)):
+        say = findings.skip if has_others else findings.tidy
+        say(f"Only the from-to chart in rows {first}..{last} was read, and nothing around it.")
+    table = replace(said, layout="chart", rows=f"{first}..{last}", columns={})
     return table.with_columns(label=frame.label_column, entries=frame.columns)

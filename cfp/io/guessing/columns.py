@@ -73,13 +73,10 @@ def list_columns(
     if not (said.layout or roles["part"]) and _is_matrix(sample, part, scores):
         has_routes = not scores and route_columns(sample, part)
         return _by_structure(sample, part, None, said, known, findings) if has_routes else None
-    if scores and not (best < LOOSE and _unnamed_machines(sample, part, None, known)):
+    if scores and not (best < LOOSE and _has_unnamed_machines(sample, part, known)):
         machine = _winner(sample, scores, "machine", findings)
         if scores[machine] < LOOSE:
             _say_weak(sample, machine, "machine", findings)
-        elif scores[machine] < MENTIONED:
-            for rival in _unnamed_machines(sample, part, machine, known)[:1]:
-                _say_rival(sample, "machine", machine, rival, findings)
         return _with_neighbours(sample, part, machine, said)
     if said.layout == "routes":
         width = max(row.width for row in listing.rows or listing.grid.rows)
@@ -165,18 +162,11 @@ def no_column(listing: Listing, roles: list[str], taken: set[int | None]) -> Inp
     return InputError(f"{cause}; {choice}{likeliest}")
 
 
-def _unnamed_machines(
-    listing: Listing, part: int, chosen: int | None, known: Collection[str]
-) -> list[int]:
-    """The columns under unknown headers that behave like machines, more than `chosen` does."""
-    unnamed = [n for n, title in enumerate(listing.titles) if title and not has_meaning(title)]
-    if not unnamed or (shape := Structure(listing, known).shape(part, None)) is None:
-        return []
-    return [
-        n
-        for n in shape.machines
-        if n in unnamed and not (chosen is not None and listing.are_alike(chosen, n))
-    ]
+def _has_unnamed_machines(listing: Listing, part: int, known: Collection[str]) -> bool:
+    """Whether a column under an unknown header behaves like machines."""
+    unnamed = {n for n, title in enumerate(listing.titles) if title and not has_meaning(title)}
+    shape = Structure(listing, known).shape(part, None) if unnamed else None
+    return shape is not None and not unnamed.isdisjoint(shape.machines)
 
 
 def _first_block(rows: list[Row]) -> list[Row]:

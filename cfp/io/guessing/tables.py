@@ -38,7 +38,7 @@ def guess_table(
         return guess_flows(block, said, findings)
     may_be_chart = said.layout in (None, "chart") and not (is_list or said.parts_in)
     if may_be_chart and (chart := find_chart(block)):
-        return guess_chart(block, chart, said, findings)
+        return guess_chart(chart, said, findings)
     part = Grid(block.head(len(grid.rows)), grid.delimiter) if said.rows else grid
     attempt = _Attempt()
     if said.layout not in ("matrix", "chart"):

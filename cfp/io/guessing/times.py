@@ -8,7 +8,7 @@ from cfp.io.findings import Findings
 from cfp.io.guessing.columns import is_time_by_its_unit
 from cfp.io.guessing.sketch import Sketch
 from cfp.io.guessing.steps import add_date_order
-from cfp.io.guessing.words import all_words, has_meaning, in_brackets, says, words
+from cfp.io.guessing.words import all_words, in_brackets, says, words
 from cfp.io.mapping import TimeUnit
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.time_units import HOURS_IN, is_early_date, unit_of
@@ -34,7 +34,7 @@ def unit_named(title: str) -> TimeUnit | None:
 
 def names_a_time(title: str) -> bool:
     found = _before_per(title)
-    if found & _OTHER or _is_rate(title):
+    if found & _OTHER or is_rate(title):
         return False
     return bool(found & {"time", "setup", "cycle", "run"} or unit_named(title))
 
@@ -49,7 +49,7 @@ def _after_per(title: str) -> tuple[str, ...]:
     return found[found.index("per") + 1 :] if "per" in found else ()
 
 
-def _is_rate(title: str) -> bool:
+def is_rate(title: str) -> bool:
     """As in "Pieces per hour"."""
     after = _after_per(title)[:1]
     found = set(all_words(title))
@@ -96,7 +96,7 @@ def _add_times(sketch: Sketch) -> None:
         plain = [n for n in runs if says(sketch.listing.title(n), *_RUN)]
         sketch.take("time", _family(sketch.listing, plain or runs, "time"))
     elif sketch.is_open("rate"):
-        _add_first(sketch, "rate", [n for n, title in sketch.free_titles() if _is_rate(title)])
+        _add_first(sketch, "rate", [n for n, title in sketch.free_titles() if is_rate(title)])
     if sketch.is_open("setup") and (setups := _timelike(sketch, is_setup=True)):
         sketch.take("setup", _family(sketch.listing, setups, "setup time"))
     _add_units(sketch)
@@ -246,22 +246,3 @@ def _add_basis(sketch: Sketch, title: str) -> None:
             if says(other, "base") and not says(other, "unit")
         ]
         _add_first(sketch, "time_per", bases)
-
-
-def could_hold_times(listing: Listing, taken: set[int]) -> list[int]:
-    """The unused columns of numbers whose headers say so, or else say nothing."""
-    free = [n for n in range(min(listing.width, 400)) if n not in taken]
-    free = [n for n in free if listing.contents(n).mostly(lambda text: text[0].isdigit())]
-    named = [n for n in free if names_a_time(listing.title(n)) or _is_rate(listing.title(n))]
-    unnamed = [n for n in free if not has_meaning(listing.title(n))]
-    return named or [n for n in unnamed if _are_durations(listing, n)]
-
-
-def _are_durations(listing: Listing, column: int) -> bool:
-    """Whole numbers that are long, all of one length or all different are rather identifiers."""
-    contents = listing.contents(column)
-    if not contents.are_whole_numbers:
-        return contents.are_numbers
-    lengths = set(map(len, contents.distinct))
-    are_serial = contents.all_differ and len(contents.values) > 20
-    return not (min(lengths) > 3 or are_serial or says(listing.title(column), "id", "number"))

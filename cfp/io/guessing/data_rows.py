@@ -58,7 +58,9 @@ def data_rows(
         is_last = bool(kept) and number == len(blocks) - 1
         if is_last and not has_gaps and not any(map(is_data, block)):
             skipped += block
-        elif label_column is not None and odd.isdisjoint(column_of(block, label_column)):
+        elif label_column is not None and (
+            not odd or odd.isdisjoint(column_of(block, label_column))
+        ):
             kept += block
         else:
             for row in block:

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from functools import cached_property
-from itertools import compress
+
+import numpy as np
 
 from cfp.io.findings import Findings
 from cfp.io.grid import Row, column_of
@@ -48,12 +49,10 @@ class NextTable:
     def with_breaks(self) -> list[Row]:
         """The rows, with a gap before any header that follows the data directly."""
         listing = self._listing
-        cells = listing.values(self._machines[0])
-        rare = {
-            cell for cell, count in Counter(cells).items() if count == 1 and not _DIGIT.search(cell)
-        }
+        cells, codes = listing.codes(self._machines[0])
+        is_rare = (np.bincount(codes) == 1) & ~np.array(list(map(_DIGIT.search, cells)), bool)
         rows = list(listing.rows)
-        for at in compress(range(2, len(rows) - 1), map(rare.__contains__, cells[2:])):
+        for at in (2 + np.flatnonzero(is_rare[codes[2:-1]])).tolist():
             row = rows[at]
             # Just after a gap, a title or an upper header may come first, and the gap will do.
             if (

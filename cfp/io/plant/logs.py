@@ -42,14 +42,31 @@ def in_operations(orders: Sequence[Part], bookings: Bookings, findings: Findings
     """An order becomes several parts if only some of its pieces return to a machine."""
     names = {order.name for order in orders}
     parts = []
+    returning = []
     for order in orders:
+        if not any(map(_repeats_a_kind, order.routes)):
+            parts.append(order)
+            continue
+        returning.append(order)
         pieces = list(_split(order, bookings))
-        if len(pieces) > 1:
-            pieces = _named(pieces, order, names)
-        parts += pieces
-    if not bookings.is_settled:
-        _check_returns(orders, bookings, findings)
+        parts += _named(pieces, order, names) if len(pieces) > 1 else pieces
+    if returning and not bookings.is_settled:
+        others = _moved(orders) - _moved(returning)
+        _check_returns(returning, others, bookings, findings)
     return parts
+
+
+def _repeats_a_kind(route: Sequence[Operation]) -> bool:
+    return len(set(map(frozenset, route))) < len(route)
+
+
+def _moved(orders: Sequence[Part]) -> float:
+    """If each row is an operation on another kind than the last."""
+    return math.fsum(
+        order.volume / len(order.routes) * (len(route) - 1)
+        for order in orders
+        for route in order.routes
+    )
 
 
 def _split(order: Part, bookings: Bookings) -> Iterator[Part]:
@@ -100,8 +117,11 @@ def _named(pieces: list[Part], order: Part, taken: set[str]) -> list[Part]:
     return named
 
 
-def _check_returns(orders: Sequence[Part], bookings: Bookings, findings: Findings) -> None:
-    moved = defaultdict[str, float](float)
+def _check_returns(
+    orders: Sequence[Part], others: float, bookings: Bookings, findings: Findings
+) -> None:
+    """`others` is the volume that the orders with no return move, however they are read."""
+    moved = defaultdict[str, float](lambda: others)
     for order in orders:
         for route, reported in zip(order.routes, bookings.done[order.name], strict=True):
             shown = [0.0 if math.isnan(share) else share for share in reported]

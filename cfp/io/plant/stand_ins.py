@@ -20,8 +20,8 @@ def with_stand_ins(
     plant: Plant, shared: Collection[str], pools: bool, log: Bookings | None, findings: Findings
 ) -> Plant:
     """`shared` names machines or types. With `pools`, a type's equals become its copies."""
-    if not (shared or pools or log or any(machine.type for machine in plant.machines.values())):
-        return plant
+    if not (shared or pools or any(machine.type for machine in plant.machines.values())):
+        return replace(plant, parts=in_operations(plant.parts, log, findings)) if log else plant
     types = _Types(plant.machines, shared)
     types.say_what_leaves(plant.parts, findings)
     parts = _with_steps_in_cells(plant.parts, types, findings)

@@ -1,6 +1,8 @@
 """Columns as small whole numbers, on which a long file is worked in NumPy."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,9 @@ from cfp.core.arrays import Array, BoolArray, IntArray
 
 def coded(values: Sequence[Any]) -> tuple[list[Any], IntArray]:
     """The distinct values in the order of their first appearance, and each value's place there."""
-    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
-    return list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values))
+    places = defaultdict[Any, int](count().__next__)
+    codes = np.fromiter(map(places.__getitem__, values), np.int64, len(values))
+    return list(places), codes
 
 
 def combined(*codes: IntArray) -> tuple[IntArray, IntArray]:

@@ -95,3 +95,12 @@ def test_the_manuals_recipes_give_the_routes():
         {"axle": "saw mill", "lid": "mill oven"},
         {"axle": "saw mill oven", "lid": "mill oven"},
     ]
+
+
+def test_a_spreadsheets_serial_dates_make_a_log(read):
+    plant = read("""Order,Part,Machine,Start,Quantity,Qty completed
+        w1,hub,lathe,45719.25,100,40
+        w1,hub,grinder,45719.5,100,40
+        w1,hub,lathe,45720.25,100,60
+        w1,hub,grinder,45720.5,100,60""")
+    assert routes_of(plant) == {"hub": "lathe grinder"}

@@ -52,6 +52,8 @@ def _keys(listing: Listing, column: int, date_order: str | None) -> StepOrder:
     numbers = map(STEP_NUMBER.fullmatch, texts)
     keys = np.array([found and float(found[1].replace(",", ".")) for found in numbers], float)
     _check(listing, column, texts, keys)
+    if listing.contents(column).are_serial_dates:
+        return StepOrder(np.nan_to_num(keys * 86_400, nan=-np.inf)[codes], True)
     are_dates = all(map(_COMPACT_DATE.fullmatch, filter(None, texts)))
     return StepOrder(np.nan_to_num(keys, nan=-np.inf)[codes], are_dates)
 

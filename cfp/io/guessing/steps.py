@@ -188,6 +188,6 @@ def _add_log(sketch: Sketch) -> None:
         return
     dated = [n for n, title in enumerate(listing.titles) if (headers.sequence_rank(title) or 0) > 2]
     dated += sketch.roles["sequence"] if sketch.is_by_structure else ()
-    is_log = any(listing.contents(n).are_dates for n in dated)
+    is_log = any(c.are_dates or c.are_serial_dates for c in map(listing.contents, dated))
     if is_log or sketch.roles["start"] or (sequence and sequence.are_times):
         sketch.set(log=is_log or bool(sketch.roles["start"]))

@@ -36,6 +36,14 @@ class Contents:
         return self.mostly(looks_like_date)
 
     @cached_property
+    def are_serial_dates(self) -> bool:
+        """A spreadsheet's days since 1900, with the time of day as their fraction."""
+        has_times = self.mostly(lambda text: not text.isdecimal(), 0.5)
+        return has_times and self.mostly(
+            lambda text: re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text), 1
+        )
+
+    @cached_property
     def are_marks(self) -> bool:
         return self.mostly(is_plain_mark, 1)
 

@@ -18,7 +18,6 @@ from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
 from cfp.models.plant.branch_and_price.constraints import MasterConstraints
 from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, DualSolution
-from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
 from cfp.models.plant.branch_and_price.windows import (
     LONGEST,
     OutOfTime,
@@ -65,8 +64,7 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     degree = given.get("degree")
     claimed = given.get("bound")
     constraints = MasterConstraints.of(problem)
-    degrees = (2, LONGEST) if len(problem.network.names) <= MAX_KINDS_IN_TERMS else (2,)
-    if given.get("kind") != _KIND or type(degree) is not int or degree not in degrees:
+    if given.get("kind") != _KIND or type(degree) is not int or degree not in (2, LONGEST):
         raise Rejected("it is of no kind that this release knows")
     if not isinstance(claimed, int | float) or not abs(claimed) < 1e300:
         raise Rejected("it gives no bound")

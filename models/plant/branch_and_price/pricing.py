@@ -26,8 +26,8 @@ from cfp.core.jit.ranking import keep_if_among_largest
 from cfp.models.plant.branch_and_price.terms import NO_TERMS, Terms
 
 # Of a level: its set's size and reduced cost, the row that came last, and how many rows are free.
-# With terms: its set and its free rows as masks, and how many terms are live.
-_LEVEL = whole_fields("size", "reduced_cost", "row", "free", "chosen", "open", "live")
+# With terms: how many are live, and how many rows were free when that was last looked at.
+_LEVEL = whole_fields("size", "reduced_cost", "row", "free", "live", "were_free")
 _STATE = whole_fields("depth", "threshold", "found")
 _SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
 _KEPT = 64
@@ -45,6 +45,8 @@ class PricingProblem(NamedTuple):
     min_size: int
     max_size: int
     terms: Terms = NO_TERMS  # only where each row has the size 1
+    # By row, or empty: the row without which it cannot be in a set, or −1.
+    needs: IntArray = np.zeros(0, np.int64)
 
 
 class _Walk(NamedTuple):
@@ -61,8 +63,10 @@ class _Walk(NamedTuple):
     live: IntArray  # by level: its live terms
     pairs: IntArray  # by level and two rows: their link, and the terms that lack just them
     link_bounds: IntArray  # the same, with their shares of the live terms
+    is_chosen: IntArray  # by row
     # Scratch.
     is_free: IntArray  # by row
+    lacking: IntArray  # the rows that one term lacks
     gain_bounds: IntArray  # by place among the free rows
     top: IntArray  # the largest of those
     partners: IntArray  # the largest links of one row
@@ -86,10 +90,13 @@ def best_cells(
     """Raise `threshold` to the greatest reduced cost, and keep the last sets to do so.
 
     Each row in turn leads a search among the lighter rows, and threads take the turns as they come.
-    `leaders` is a mask of rows, and only the sets with one of them are searched.
+    `leaders` is a mask of rows, and only the sets with one of them are searched. It must have each
+    row that one of its rows needs.
     """
     rows = len(pricing.duals)
     leaders = np.ones(rows, bool) if leaders is None else leaders
+    if len(pricing.needs):
+        leaders = leaders & (pricing.needs < 0)
     order = np.lexsort((-pricing.links.sum(axis=1), ~leaders))
     turns = iter(range(np.count_nonzero(leaders)))
     walks = [_new_walk(pricing, threshold) for _ in range(threads)]
@@ -126,7 +133,7 @@ def best_cells(
 def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
     rows = len(pricing.duals)
     levels = min(pricing.max_size, rows) + 2
-    terms = len(pricing.terms.masks)
+    terms = len(pricing.terms.rewards)
     by_pair = (levels if terms else 0, rows, rows)
     walk = _Walk(
         state=unshared(1, _STATE),
@@ -137,7 +144,9 @@ def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
         live=np.zeros((levels, terms), np.int64),
         pairs=np.zeros(by_pair, np.int64),
         link_bounds=np.zeros(by_pair, np.int64),
+        is_chosen=np.zeros(rows, np.int64),
         is_free=np.zeros(rows, np.int64),
+        lacking=unshared(pricing.terms.members.shape[1], np.dtype(np.int64)),
         gain_bounds=np.zeros(rows, np.int64),
         top=np.zeros(levels, np.int64),
         partners=unshared(levels, np.dtype(np.int64)),
@@ -150,83 +159,112 @@ def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
 
 
 @inner
-def _spread(terms: Terms, term: int, lacking: int, count: int, sign: int, links: IntArray) -> None:
-    """Add or take away a term's share between each two of the `count` rows in `lacking`."""
+def _spread(reward: int, lacking: IntArray, count: int, sign: int, links: IntArray) -> None:
+    """Add or take away a term's share between each two of the first `count` rows in `lacking`."""
     between = count * (count - 1) // 2
-    share = sign * ((terms.rewards[term] + between - 1) // between)
-    members = terms.members[term]
-    for first in members:
-        if first >= 0 and (lacking >> first) & 1:
-            for second in members:
-                if second >= 0 and second != first and (lacking >> second) & 1:
-                    links[first, second] += share
+    share = sign * ((reward + between - 1) // between)
+    for at in range(1, count):
+        for before in range(at):
+            links[lacking[at], lacking[before]] += share
+            links[lacking[before], lacking[at]] += share
 
 
 @inner
-def _bits_in(mask: int) -> int:
+def _can_be_completed(terms: Terms, term: int, walk: _Walk) -> bool:
+    for at in range(terms.sizes[term]):
+        row = terms.members[term, at]
+        if not walk.is_free[row] + walk.is_chosen[row]:
+            return False
+    return True
+
+
+@inner
+def _list_lacking(terms: Terms, term: int, walk: _Walk) -> int:
     count = 0
-    while mask:
-        mask = mask & (mask - 1)
-        count = count + 1
+    for at in range(terms.sizes[term]):
+        row = terms.members[term, at]
+        walk.lacking[count] = row
+        count += 1 - walk.is_chosen[row]
     return count
+
+
+@inner
+def _mark_free(walk: _Walk, depth: int, mark: int) -> None:
+    for at in range(walk.levels[depth].free):
+        walk.is_free[walk.free[depth, at]] = mark
 
 
 @outlined
 def _pass_terms_on(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
     """Give the next level the terms that it could still complete."""
-    level = walk.levels[depth]
     child = walk.levels[depth + 1]
     terms = pricing.terms
     free = walk.free[depth + 1]
     pairs = walk.pairs[depth + 1]
     link_bounds = walk.link_bounds[depth + 1]
-    child.chosen = level.chosen | (1 << child.row)
-    child.open = 0
+    child.were_free = child.free
     child.live = 0
     for at in range(child.free):
         row = free[at]
-        child.open |= 1 << row
+        inherited = walk.pairs[depth, row]
         for other in range(child.free):
-            link_bounds[row, free[other]] = pairs[row, free[other]] = walk.pairs[
-                depth, row, free[other]
-            ]
-    for at in range(level.live):
+            link_bounds[row, free[other]] = pairs[row, free[other]] = inherited[free[other]]
+    _mark_free(walk, depth + 1, 1)
+    for at in range(walk.levels[depth].live):
         term = walk.live[depth, at]
-        lacking = terms.masks[term] & ~child.chosen
-        if lacking & ~child.open:
+        if not _can_be_completed(terms, term, walk):
             continue
-        count = _bits_in(lacking)
+        count = _list_lacking(terms, term, walk)
         if count <= pricing.max_size - child.size:
-            _spread(terms, term, lacking, count, 1, link_bounds)
+            _spread(terms.rewards[term], walk.lacking, count, 1, link_bounds)
             if count == 2:
-                _spread(terms, term, lacking, count, 1, pairs)
+                _spread(terms.rewards[term], walk.lacking, count, 1, pairs)
             else:
                 walk.live[depth + 1, child.live] = term
                 child.live += 1
+    _mark_free(walk, depth + 1, 0)
 
 
 @inner
-def _drop_dead_terms(pricing: PricingProblem, walk: _Walk, depth: int) -> None:
+def _drop_dead_terms(terms: Terms, walk: _Walk, depth: int) -> None:
     """Those that lack a row which is no longer free."""
     level = walk.levels[depth]
     live = walk.live[depth]
-    still_open = 0
+    kept = 0
+    for at in range(level.live):
+        term = live[at]
+        if _can_be_completed(terms, term, walk):
+            live[kept] = term
+            kept = kept + 1
+        else:
+            count = _list_lacking(terms, term, walk)
+            _spread(terms.rewards[term], walk.lacking, count, -1, walk.link_bounds[depth])
+    level.were_free = level.free
+    level.live = kept
+
+
+@inner
+def _first_needed(needs: IntArray, walk: _Walk, row: int) -> int:
+    """The row that must join next if this one ever is to. −1 if that is no longer free."""
+    while needs[row] >= 0 and not walk.is_chosen[needs[row]]:
+        row = needs[row]
+        if not walk.is_free[row]:
+            return -1
+    return row
+
+
+@inner
+def _drop_rows_in_need(needs: IntArray, walk: _Walk, depth: int) -> None:
+    level = walk.levels[depth]
+    free = walk.free[depth]
     kept = 0
     for at in range(level.free):
-        still_open |= 1 << walk.free[depth, at]
-    if still_open == level.open:
-        return
-    for at in range(level.live):
-        lacking = pricing.terms.masks[live[at]] & ~level.chosen
-        if lacking & ~still_open:
-            _spread(
-                pricing.terms, live[at], lacking, _bits_in(lacking), -1, walk.link_bounds[depth]
-            )
+        if _first_needed(needs, walk, free[at]) < 0:
+            walk.is_free[free[at]] = 0
         else:
-            live[kept] = live[at]
+            free[kept] = free[at]
             kept = kept + 1
-    level.open = still_open
-    level.live = kept
+    level.free = kept
 
 
 @outlined
@@ -235,10 +273,11 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
     level = walk.levels[depth]
     child = walk.levels[depth + 1]
     child.row = row
+    walk.is_chosen[row] = 1
     child.free = 0
     child.size = level.size + pricing.sizes[row]
     child.reduced_cost = level.reduced_cost + walk.gains[depth, row]
-    has_terms = len(pricing.terms.masks) > 0
+    has_terms = len(pricing.terms.rewards) > 0
     links = walk.pairs[depth, row] if has_terms else pricing.links[row]
     for at in range(level.free):
         other = walk.free[depth, at]
@@ -256,9 +295,7 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
     if reduced_cost > state.threshold and child.size >= pricing.min_size:
         members = walk.finds[state.found % len(walk.finds)]
         for other in range(len(members)):
-            members[other] = False
-        for at in range(1, depth + 2):
-            members[walk.levels[at].row] = True
+            members[other] = walk.is_chosen[other]
         state.threshold = reduced_cost
         state.found += 1
 
@@ -267,7 +304,7 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
 def _lead(pricing: PricingProblem, walk: _Walk, rows: IntArray) -> None:
     """Start at the set of the first row, with the others free."""
     walk.levels[0].free = len(rows) - 1
-    walk.levels[0].live = len(pricing.terms.masks)
+    walk.levels[0].live = len(pricing.terms.rewards)
     for at in range(len(rows)):
         walk.free[0, at - 1] = rows[at]
         walk.gains[0, rows[at]] = -pricing.duals[rows[at]]
@@ -281,7 +318,7 @@ def _gain_upper_bound(
 ) -> int:
     """Twice the most that a row can add, if so many `partners` join with it."""
     gain_bound = 2 * walk.gains[depth, row]
-    if len(pricing.terms.masks) and partners > 0:
+    if len(pricing.terms.rewards) and partners > 0:
         links = walk.link_bounds[depth, row]
         top = walk.partners
         for at in range(partners):
@@ -305,13 +342,16 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
     level = walk.levels[depth]
     free = walk.free[depth]
     top = walk.top
-    places = min(pricing.max_size - level.size, level.free)
-    if places == 0:
+    if level.size == pricing.max_size:
         return -1
-    if level.live:
-        _drop_dead_terms(pricing, walk, depth)
-    for at in range(level.free):
-        walk.is_free[free[at]] = 1
+    _mark_free(walk, depth, 1)
+    if len(pricing.needs):
+        _drop_rows_in_need(pricing.needs, walk, depth)
+    if level.free == 0:
+        return -1
+    if level.live and level.free < level.were_free:
+        _drop_dead_terms(pricing.terms, walk, depth)
+    places = min(pricing.max_size - level.size, level.free)
     for at in range(places):
         top[at] = 0
     best = 0
@@ -322,8 +362,8 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
         )
         best = at if gain_bound > walk.gain_bounds[best] else best
         keep_if_among_largest(top, places, gain_bound)
-    for at in range(level.free):
-        walk.is_free[free[at]] = 0
+    chosen = _first_needed(pricing.needs, walk, free[best]) if len(pricing.needs) else free[best]
+    _mark_free(walk, depth, 0)
     # By how much the best set that the bounds allow passes the threshold, at any size; and the same
     # with one place left open, for the row to be tested.
     base = 2 * (level.reduced_cost - walk.state[0].threshold)
@@ -337,10 +377,9 @@ def _promising_row(pricing: PricingProblem, walk: _Walk, depth: int) -> int:
     # Reduced costs are whole, and these numbers are doubled.
     if excess < 2:
         return -1
-    chosen = free[best]
     kept = 0
     for at in range(level.free):
-        if at != best and excess_of_others + walk.gain_bounds[at] >= 2:
+        if free[at] != chosen and excess_of_others + walk.gain_bounds[at] >= 2:
             free[kept] = free[at]
             kept = kept + 1
     level.free = kept
@@ -354,6 +393,7 @@ def _descend(pricing: PricingProblem, walk: _Walk, nodes: int) -> None:
         row = _promising_row(pricing, walk, depth)
         nodes = nodes - 1
         if row < 0:
+            walk.is_chosen[walk.levels[depth].row] = 0
             depth -= 1
         else:
             _take(pricing, walk, depth, row)

@@ -14,13 +14,14 @@ _NOTHING = -(2**62)
 
 
 class _Search(NamedTuple):
-    """One set as it changes. All but the mask are by row."""
+    """One set as it changes. All but the last are by row."""
 
     chosen: IntArray
     gains: IntArray  # what it adds to the set, or takes with it if it leaves
-    clashes: IntArray  # the chosen rows that it conflicts with
+    clashes: IntArray  # the chosen rows that it conflicts with, and the row that it needs and lacks
+    dependants: IntArray  # the chosen rows that need it
     tabu_until: IntArray
-    mask: IntArray  # one number: the chosen rows, for the terms
+    lacking: IntArray  # by term: its members that are not chosen
 
 
 def improved_cells(
@@ -32,8 +33,8 @@ def improved_cells(
     """
     sets = np.array(starts, order="C")
     reduced_costs = np.empty(len(starts), np.int64)
-    chosen, gains, clashes, tabu_until = np.zeros((4, len(pricing.duals)), np.int64)
-    search = _Search(chosen, gains, clashes, tabu_until, np.zeros(1, np.int64))
+    by_row = np.zeros((5, len(pricing.duals)), np.int64)
+    search = _Search._make([*by_row, np.zeros_like(pricing.terms.sizes)])
     _improve_all(pricing, sets, reduced_costs, patience, stream, search)
     return sets, reduced_costs
 
@@ -41,15 +42,14 @@ def improved_cells(
 @inner
 def _flip_terms(terms: Terms, search: _Search, row: int, sign: int) -> None:
     """A term counts in the gain of each member whose fellows are all chosen."""
-    with_row = search.mask[0] | (1 << row)
-    search.mask[0] ^= 1 << row
     for at in range(terms.first[row], terms.first[row + 1]):
-        term = terms.of_machine[at]
-        lacking = terms.masks[term] & ~with_row
-        lacks_at_most_one = lacking & (lacking - 1) == 0
-        if lacks_at_most_one:
-            for other in terms.members[term]:
-                if other >= 0 and other != row and (lacking == 0 or lacking == 1 << other):
+        term = terms.of_row[at]
+        others_lacking = search.lacking[term] - (sign > 0)
+        search.lacking[term] -= sign
+        if others_lacking <= 1:
+            for place in range(terms.sizes[term]):
+                other = terms.members[term, place]
+                if other != row and not (others_lacking and search.chosen[other]):
                     search.gains[other] += sign * terms.rewards[term]
 
 
@@ -61,7 +61,11 @@ def _flip(pricing: PricingProblem, search: _Search, row: int) -> int:
     for other in range(len(search.chosen)):
         search.gains[other] += sign * pricing.links[row, other]
         search.clashes[other] += sign * pricing.conflicts[row, other]
-    if len(pricing.terms.masks):
+    for other in range(len(pricing.needs)):
+        search.clashes[other] -= sign * (pricing.needs[other] == row)
+    if len(pricing.needs) and pricing.needs[row] >= 0:
+        search.dependants[pricing.needs[row]] += sign
+    if len(pricing.terms.rewards):
         _flip_terms(pricing.terms, search, row, sign)
     return int(sign)
 
@@ -69,9 +73,11 @@ def _flip(pricing: PricingProblem, search: _Search, row: int) -> int:
 @inner
 def _load(pricing: PricingProblem, search: _Search, members: BoolArray) -> tuple[int, int]:
     """Start from those members that do not conflict. Returns their size and their gains."""
-    search.mask[0] = 0
+    for term in range(len(search.lacking)):
+        search.lacking[term] = pricing.terms.sizes[term]
     for row in range(len(members)):
-        search.chosen[row] = search.clashes[row] = search.tabu_until[row] = 0
+        search.chosen[row] = search.dependants[row] = search.tabu_until[row] = 0
+        search.clashes[row] = len(pricing.needs) > 0 and pricing.needs[row] >= 0
         search.gains[row] = -pricing.duals[row]
     size = value = 0
     for row in range(len(members)):
@@ -89,7 +95,10 @@ def _best_flip(pricing: PricingProblem, search: _Search, size: int, turn: int) -
     flip = -1
     for row in range(len(search.chosen)):
         is_chosen = search.chosen[row]
-        is_barred = size <= 1 if is_chosen else size > pricing.max_size or search.clashes[row] > 0
+        if is_chosen:
+            is_barred = size <= 1 or search.dependants[row] > 0
+        else:
+            is_barred = size > pricing.max_size or search.clashes[row] > 0
         sign = 1 - 2 * is_chosen
         new_size = min(size + sign * pricing.sizes[row], pricing.max_size)
         gain = sign * search.gains[row] - pricing.size_costs[new_size]

@@ -1,4 +1,4 @@
-"""Rewards for three or more machines together, as the pricing kernels take them."""
+"""Rewards for three or more rows together, as the pricing kernels take them."""
 
 from typing import NamedTuple
 
@@ -6,28 +6,24 @@ import numpy as np
 
 from cfp.core.arrays import IntArray
 
-# Such a set is a mask of bits.
-MAX_KINDS_IN_TERMS = 63
-
 
 class Terms(NamedTuple):
-    """Machine m is in the terms `of_machine[first[m]:first[m + 1]]`."""
+    """Row r is in the terms `of_row[first[r]:first[r + 1]]`."""
 
-    masks: IntArray
-    members: IntArray  # by term: its machines, and then −1
+    members: IntArray  # by term: its rows, and then −1
+    sizes: IntArray
     rewards: IntArray  # each over 0
     first: IntArray
-    of_machine: IntArray
+    of_row: IntArray
 
 
-def terms_of(members: IntArray, rewards: IntArray, machines: int) -> Terms:
+def terms_of(members: IntArray, rewards: IntArray, rows: int) -> Terms:
     term, place = np.nonzero(members >= 0)
-    machine = members[term, place]
-    masks = np.zeros(len(members), np.int64)
-    np.bitwise_or.at(masks, term, np.int64(1) << machine)
-    order = np.argsort(machine, kind="stable")
-    first = np.searchsorted(machine[order], np.arange(machines + 1))
-    return Terms(masks, np.ascontiguousarray(members), rewards, first, term[order])
+    row = members[term, place]
+    order = np.argsort(row, kind="stable")
+    first = np.searchsorted(row[order], np.arange(rows + 1))
+    sizes = np.bincount(term, minlength=len(members)).astype(np.int64)
+    return Terms(np.ascontiguousarray(members), sizes, rewards, first, term[order])
 
 
 NO_TERMS = terms_of(np.zeros((0, 3), np.int64), np.zeros(0, np.int64), 0)

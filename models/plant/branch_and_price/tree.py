@@ -27,7 +27,6 @@ from cfp.models.plant.branch_and_price.constraints import MasterConstraints, Pai
 from cfp.models.plant.branch_and_price.dual_solution import DualSolution
 from cfp.models.plant.branch_and_price.master import MasterState, RestrictedMaster
 from cfp.models.plant.branch_and_price.rounding import Rounding
-from cfp.models.plant.branch_and_price.terms import MAX_KINDS_IN_TERMS
 from cfp.models.plant.branch_and_price.windows import (
     LONGEST,
     LONGEST_AT_NEED,
@@ -67,8 +66,7 @@ class WindowTree(BestFirstTree[_Node]):
         # The least bound of the nodes that cannot be split.
         self._unbranchable_bound = math.inf
         self._windows: Windows | None = None
-        self._degree = LONGEST if len(problem.network.names) <= MAX_KINDS_IN_TERMS else 2
-        self._push(_Node(self._root, 0, None, self._degree))
+        self._push(_Node(self._root, 0, None, LONGEST))
 
     @property
     def least_without_hours(self) -> float:
@@ -77,7 +75,7 @@ class WindowTree(BestFirstTree[_Node]):
 
     def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
         with suppress(OutOfTime):
-            self._windows = self._windows or self._windows_for(self._root, self._degree)
+            self._windows = self._windows or self._windows_for(self._root, LONGEST)
             super().advance(should_pause)
 
     def _priority(self, node: _Node) -> int:
@@ -138,7 +136,7 @@ class WindowTree(BestFirstTree[_Node]):
 
         def publish(dual_solution: DualSolution) -> None:
             self._publish_bound(dual_solution.bound)
-            if constraints is self._root and node.degree == self._degree:
+            if constraints is self._root and node.degree == LONGEST:
                 run.certificate = certificate_of(dual_solution)
 
         solver = ColumnGeneration(master, node.bound, self._goal, run, self._pricer)

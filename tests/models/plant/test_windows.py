@@ -24,54 +24,56 @@ CASES = int(os.environ.get("CFP_TEST_CASES", "60"))
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
 
 
-def random_chart(seed):
-    """With the profit of every allowed set, by its members."""
+def random_chart(seed, rows=None):
+    """With the profit of every allowed set, by its members.
+
+    Given a number of `rows`, its own lie scattered among so many, and the others cost too much.
+    """
     draw = np.random.default_rng(seed)
     count, most = int(draw.integers(3, 11)), int(draw.integers(2, 7))
+    own = np.sort(draw.permutation(rows or count)[:count])
+    rows = rows or count
     size = int(draw.choice([3, 100, 2**36]))
-    links = np.triu(
-        draw.integers(-size // 4, size, (count, count)) * (draw.random((count, count)) < 0.5), 1
-    )
-    conflicts = np.triu(draw.random((count, count)) < 0.08, 1)
+    links, conflicts = np.zeros((rows, rows), np.int64), np.zeros((rows, rows), bool)
+    some = draw.integers(-size // 4, size, (count, count)) * (draw.random((count, count)) < 0.5)
+    links[np.ix_(own, own)] = np.triu(some, 1)
+    conflicts[np.ix_(own, own)] = np.triu(draw.random((count, count)) < 0.08, 1)
     members = np.full((int(draw.integers(0, 25)), 5), -1)
     for row in members:
-        chosen = draw.permutation(count)[: draw.integers(3, 6)]
+        chosen = draw.permutation(own)[: draw.integers(3, 6)]
         row[: len(chosen)] = chosen
-    rewards, duals = (
-        draw.integers(1, size, len(members)),
-        draw.integers(-size // 3, 2 * size, count),
-    )
+    rewards, duals = draw.integers(1, size, len(members)), np.full(rows, 2**52)
+    duals[own] = draw.integers(-size // 3, 2 * size, count)
+    needs = np.full(rows * (seed % 2), -1)
+    for before, row in itertools.pairwise(own if len(needs) else ()):
+        needs[row] = before if draw.random() < 0.3 else -1
     costs = draw.integers(size) * np.maximum(np.arange(most + 1) - draw.integers(most + 1), 0)
     least, profits = int(draw.integers(1, 3)), {}
-    for n in range(least, most + 1):
-        for cell in itertools.combinations(range(count), n):
-            if not conflicts[np.ix_(cell, cell)].any():
-                inside = sum(
-                    r for m, r in zip(members, rewards, strict=True) if {*m} <= {*cell, -1}
-                )
-                profits[cell] = (
-                    links[np.ix_(cell, cell)].sum() + inside - duals[[*cell]].sum() - costs[n]
-                )
+    for cell in (c for n in range(least, most + 1) for c in itertools.combinations(own, n)):
+        lacks = len(needs) and not {*needs[[*cell]]} <= {*cell, -1}
+        if not (lacks or conflicts[np.ix_(cell, cell)].any()):
+            inside = sum(r for m, r in zip(members, rewards, strict=True) if {*m} <= {*cell, -1})
+            inside += links[np.ix_(cell, cell)].sum()
+            profits[cell] = inside - duals[[*cell]].sum() - costs[len(cell)]
     links = links + links.T
-    rows = np.argsort(-links, axis=1), duals, np.ones(count, np.int64), conflicts | conflicts.T
-    return pricing.PricingProblem(
-        links, *rows, costs, least, most, terms_of(members, rewards, count)
-    ), profits
+    by_row = np.argsort(-links, axis=1), duals, np.ones(rows, np.int64), conflicts | conflicts.T
+    terms = terms_of(members, rewards, rows)
+    return pricing.PricingProblem(links, *by_row, costs, least, most, terms, needs), profits
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_pricing_equals_enumeration(threads, monkeypatch):
+@pytest.mark.parametrize(("threads", "rows"), [(1, None), (2, None), (1, 70), (1, 140)])
+def test_pricing_equals_enumeration(threads, rows, monkeypatch):
     # One node a slice, so that both threads have work.
     monkeypatch.setattr(pricing, "_SLICE", 1)
-    for seed in range(5 * CASES):
-        chart, profits = random_chart(seed)
+    for seed in range(CASES if rows else 5 * CASES):
+        chart, profits = random_chart(seed, rows)
         finds = pricing.best_cells(chart, -(2**50), threads, lambda _: False)
         assert (finds.complete, finds.threshold) == (True, max(profits.values(), default=-(2**50)))
         sets, found = improved_cells(
             chart, np.eye(len(chart.duals), dtype=bool), 9, new_stream(seed)
         )
         for members, profit in zip(sets, found, strict=True):
-            assert profit < -(2**61) or profits[tuple(np.flatnonzero(members))] == profit
+            assert profit < -(2**50) or profits[tuple(np.flatnonzero(members))] == profit
 
 
 def tree_alone(case, looks=None):

@@ -12,6 +12,7 @@ from cfp.core.plant.plant import copy_count
 from cfp.core.table import Table
 from cfp.report.colours import EXCEPTION, INSIDE
 from support.data import DATA, ROOT
+from support.plants import unplanted_plant
 
 PARTS = {30: 200, 50: 500, 100: 1_500, 300: 10_000}
 BEST_KNOWN = {("bel00", 2): 2007, ("bel00", 8): 1814, ("bel00", 20): 1738, ("bel04", 8): 2848}
@@ -35,7 +36,7 @@ def in_a_minute(make, arguments, size, buy):
 
 
 def copies():
-    cases = [(job_shop, key, 8, 0) for key in BEST_KNOWN]
+    cases = [(job_shop, key, 8, 0) for key in (*BEST_KNOWN, ("bel11", 14))]
     cases += [(job_shop, ("bel00", 0), 8, buy) for buy in (1, 2)]
     cases += [(generated, key, 10, 0) for key in itertools.product((30, 50, 100), (1, 2, 3))]
     cases += [(generated, (300, 1), 10, 0), *((real_shop, (), 8, buy) for buy in range(3))]
@@ -75,6 +76,22 @@ def copies_chart():
     yield Table("Gap after 20 s", header, rows, ["", "", "", ".1%", ".1%"])
 
 
+def kinds_chart():
+    """It also draws the manual's picture."""
+    rows = []
+    for kinds in (40, 60, 66, 100, 125, 135, 200):
+        result = solved(unplanted_plant(kinds), 8, time_limit=60)
+        rows.append([kinds, result.value, result.bound, result.gap])
+    figure = Figure((5, 2.6), layout="constrained")
+    axes = figure.subplots()
+    axes.plot([row[0] for row in rows], [100 * row[3] for row in rows], "o-", color=INSIDE)
+    axes.set(xlabel="Kinds of machine", ylabel="Gap after 60 s (%)", ylim=(0, None))
+    figure.savefig(ROOT / "docs" / "images" / "kinds.png", dpi=100)
+    yield Table(
+        "Gap by kinds", ["Kinds", "Moved", "Bound", "Gap"], rows, ["", ",.0f", ",.0f", ".1%"]
+    )
+
+
 def copies_search():
     rows = []
     for key, known in BEST_KNOWN.items():
@@ -85,4 +102,4 @@ def copies_search():
     yield Table("Search for 2 s, 10 seeds", header, rows)
 
 
-BENCHMARKS = [copies, copies_chart, copies_search]
+BENCHMARKS = [copies, copies_chart, kinds_chart, copies_search]

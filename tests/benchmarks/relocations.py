@@ -1,5 +1,6 @@
 """Starting from today's floor: proofs, a sweep, and the search against a greedy planner."""
 
+import math
 import resource
 import time
 from collections import Counter
@@ -9,8 +10,10 @@ from loky import ProcessPoolExecutor
 import cfp
 from benchmarks.copies import generated, job_shop
 from benchmarks.plants import real_shop, solved
+from cfp.core.plant.plant import copy_count
 from cfp.core.run import usable_cores
 from cfp.core.table import Table
+from support.data import DATA
 from support.floors import check_result, least_moved, random_families, random_floor
 from support.greedy import greedy_cells
 
@@ -52,6 +55,34 @@ def relocations():
     yield Table("The real shop, 0 to 8", ["Proven", "Knee", "Seconds"], [row], ["", "", ".1f"])
 
 
+def well_loaded(name):
+    """Equal hours, and the copies that keep each machine within 90% of them: about 12 more."""
+    if name == "bel00":
+        return cfp.read_plant(DATA / "plants" / "bel00.txt", DATA / "plants" / "bel00-hours.csv")
+    plant = job_shop(name, 0).to_dict()
+    work = Counter()
+    for part in plant["parts"]:
+        for step in part["routes"][0]:
+            work.update({machine: hours * part["volume"] for machine, hours in step.items()})
+    share = sum(work.values()) / 20
+    for machine, hours in work.items():
+        plant["machines"][machine] = {"count": math.ceil(hours / share) or 1, "hours": share / 0.9}
+    return cfp.read_plant(plant)
+
+
+def hours():
+    cases = [("bel00", n) for n in (3, 5, 15, None)] + [("bel04", 3), ("bel14", 5)]
+    solved(cfp.read_plant("demo-plant"), 8, relocate=1, method="colgen")
+    rows = []
+    for name, relocate in cases:
+        plant = well_loaded(name)
+        result = solved(plant, 8, relocate=relocate, time_limit=60)
+        allowed = "any" if relocate is None else str(relocate)
+        rows.append([name, copy_count(plant), allowed, result.value, result.gap, result.seconds])
+    header = ["Plant", "Machines", "Relocations", "Moved", "Gap", "Seconds"]
+    yield Table("Where hours bind", header, rows, ["", "", "", ",.1f", ".2%", ".1f"])
+
+
 def large_run():
     plant = generated(300, 1)
     solved(generated(30, 1), 10, method="search", relocate=3, time_limit=1)
@@ -69,4 +100,4 @@ def large_relocation():
     yield Table("20 relocations among 300 machines", header, [row], [*[",.0f"] * 3, ".1f"])
 
 
-BENCHMARKS = [tiny_floors, relocations, large_relocation]
+BENCHMARKS = [tiny_floors, relocations, hours, large_relocation]

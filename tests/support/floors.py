@@ -91,6 +91,54 @@ def random_families(seed):
     return FloorCase({"machines": machines, "parts": parts}, limits, buy, policy)
 
 
+def busy_floor(seed, kinds=None, parts=None):
+    """A few well-loaded machines with several copies, which most routes visit, and often twice.
+
+    It is tiny unless its `kinds` and `parts` are given.
+    """
+    draw = random.Random(f"busy {seed}")
+    names = list("ABCDEFGHIJKLMNOP")[: kinds or draw.choice([3, 4, 4])]
+    further = [2, 2, 1][: 2 + (kinds > 9)] if kinds else draw.choice([[1], [2], [1, 1], [2, 1]])
+    further = further if kinds or len(names) + sum(further) < 7 else further[:1]
+    counts = dict.fromkeys(names, 1) | {names[n]: 1 + more for n, more in enumerate(further)}
+    popular = names + names[: len(further)] * (2 + len(names) // 4)
+    volumes = draw.choice([[1], [1, 2, 5, 40], [1 / 3, 2 / 3, 7], [1, 1000, 10**6]])
+    choosing, made, work = draw.choice([0, 0, 0.2]), [], Counter()
+
+    def route():
+        widths = [1 + (draw.random() < choosing) for _ in range(draw.randint(2, 5))]
+        steps = (draw.sample(popular, width) for width in widths)
+        return [{name: draw.choice([0.5, 1, 1, 1 / 3, 4]) for name in step} for step in steps]
+
+    for number in range(parts or draw.randint(3, 7)):
+        routes = [route() for _ in range(1 + (draw.random() < choosing))]
+        routes = draw.choice(made)["routes"] if made and draw.random() < 0.2 else routes
+        made.append({"name": f"p{number}", "volume": draw.choice(volumes), "routes": routes})
+        for name, hours in (next(iter(step.items())) for step in routes[0]):
+            work[name] += hours * made[-1]["volume"]
+    has_loads = draw.random() < 0.25
+    for part in made if has_loads else ():
+        part["unit_load"] = [[draw.choice([1, 1, 4, 0.5]) for _ in r] for r in part["routes"]]
+    places = draw.choice([[None], [None], ["north", "south", None]])
+    machines = {
+        name: {
+            "count": count,
+            "hours": work[name] / count / draw.choice([0.7, 0.85, 0.95, 1]),
+            "today": [draw.choice(places) for _ in range(count)],
+            "fixed": [draw.random() < 0.05 for _ in range(count)],
+        }
+        for name, count in counts.items()
+    }
+    policy = {
+        "relocate": draw.choice([None, 1, 2, 2, 3]),
+        "max_load": None,
+        "count": "trips" if has_loads else "units",
+    }
+    limits = cfp.Limits(max_machines=draw.choice([4, 5] if kinds else [2, 3, 3, 4]))
+    buy = int(not kinds and sum(counts.values()) < 6 and draw.random() < 0.2)
+    return FloorCase({"machines": machines, "parts": made}, limits, buy, policy)
+
+
 def copies_today(plant):
     """Each with its machine, its place and whether it is fixed."""
     for name, machine in plant["machines"].items():

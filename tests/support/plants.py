@@ -98,6 +98,28 @@ def scattered_plant(kinds=20, copies=15, places=12, parts=5000, load=0.9):
     return {"machines": machines, "parts": made}
 
 
+def unplanted_plant(kinds, seed=0):
+    """A job shop with no design behind it. A fifth of its kinds, the busiest, have a second copy.
+
+    Some kinds are far busier than others, and each has a few that usually follow it.
+    """
+    draw, names = random.Random(seed), [f"M{n}" for n in range(kinds)]
+    popularity = [(n + 2) ** -0.8 for n in range(kinds)]
+    usual = {name: draw.choices(names, popularity, k=3) for name in names}
+    routes = []
+    for _ in range(12 * kinds):
+        route = draw.choices(names)
+        for _ in range(draw.randint(2, 7)):
+            route += draw.choices(usual[route[-1]]) if draw.random() < 0.8 else draw.choices(names)
+        routes.append([{name: 0} for name in route])
+    visits = Counter(name for route in routes for step in route for name in step)
+    doubled = dict(visits.most_common(kinds // 5))
+    return {
+        "machines": {name: {"count": 1 + (name in doubled)} for name in names},
+        "parts": [{"name": f"p{n}", "routes": [route]} for n, route in enumerate(routes)],
+    }
+
+
 def long_route_plant(kinds=100, copies=20, steps=100_000):
     """One very long route, and one step that any kind can do."""
     draw, names = random.Random(0), [f"M{n}" for n in range(kinds)]

@@ -3,13 +3,17 @@
 Four exact methods share the work, and each sees something that the others do not.
 
 - Branch and price on the from-to chart is for plants with nothing to choose but the cells.
-- Branch and price on windows takes copies, alternatives, places and purchases, but not hours.
+- Branch and price on windows takes copies, alternatives, places and purchases. It takes the hours
+  too once they are in the way, which makes its master four times as large.
 - The enumeration sees everything, but proves nothing until it ends, so it is for small plants.
 - The MILP sees everything too, but its LP bound is weak, so it is for small models, and for plants
-  whose moves are caused by hours.
+  whose moves are caused by hours that the windows leave a gap on.
 """
 
 import math
+from collections.abc import Callable
+
+import numpy as np
 
 from cfp.auto.plant.search import PlantSearchParams, anneal
 from cfp.core.params import NoParams
@@ -36,8 +40,12 @@ _MAX_STEPS_FOR_WINDOWS = 150_000
 _SMALL_MODEL = 3_000
 # It does not get past the root of a larger model than this in a usual time limit.
 _LARGEST_USEFUL_MODEL = 60_000
-# Windows know no hours, so they are of little use where those cause this share of the moves.
-_CAUSED_BY_HOURS = 0.1
+# Counting each copy makes its own row in pricing.
+_MAX_COPIES_TO_PRICE = 1_000
+# Where hours cause the first share of the moves, the windows take them in. From the second on, the
+# model is worth a try.
+_SOME_BY_HOURS = 0.02
+_MUCH_BY_HOURS = 0.1
 # Among more machines than this, annealing alone misses the best few to relocate.
 _MAX_MACHINES_WITHOUT_EXCHANGES = 60
 
@@ -72,14 +80,13 @@ def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
 
 
 def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
-    """What the windows cannot see, such as hours, is left to the enumeration and the model."""
+    """What the windows cannot close is left to the enumeration and the model."""
     check_hours(problem, run)
     if problem.is_a_chart:
         _solve_chart(problem, run)
         return
-    if tree := _tree_for(problem, run):
-        model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
-        tree.advance(lambda: model_fits and _hours_matter(tree.least_without_hours, run))
+    if trees := _trees_for(problem, run):
+        trees.advance(lambda: not trees.can_close and trees.is_for_the_model)
     _close_the_gap(problem, run, enumeration_for(problem, run), MAX_CONSTRAINTS)
 
 
@@ -119,25 +126,62 @@ def _solve_chart(problem: PlantProblem, run: PlantRun) -> None:
     solve_chart(problem, run, branches=_can_price(problem))
 
 
-def _tree_for(problem: PlantProblem, run: PlantRun) -> WindowTree | None:
+class _WindowTrees:
+    """The tree without hours, and then, once it ends or they are in its way, the tree with them."""
+
+    def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
+        self._problem = problem
+        self._run = run
+        self._tree = self._first = WindowTree(problem, run)
+        self._model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
+        # With purchases the tree has no way to close a node that the hours keep open.
+        self.can_close = not problem.buy
+        has_few_copies = (
+            np.minimum(problem.network.counts, problem.max_size).sum() <= _MAX_COPIES_TO_PRICE
+        )
+        is_left_to_the_model = self._model_fits and not self.can_close
+        self._takes_hours = (
+            problem.network.can_split and has_few_copies and not is_left_to_the_model
+        )
+
+    @property
+    def is_for_the_model(self) -> bool:
+        return self._model_fits and self._hours_cause(_MUCH_BY_HOURS)
+
+    def advance(self, should_pause: Callable[[], bool] = lambda: False) -> None:
+        if self._takes_hours and self._tree is self._first:
+            self._tree.advance(lambda: should_pause() or self._hours_cause(_SOME_BY_HOURS))
+            if self._run.over or should_pause():
+                return
+            self._tree = WindowTree(self._problem, self._run, with_hours=True)
+        self._tree.advance(should_pause)
+
+    def _hours_cause(self, share: float) -> bool:
+        least = min(self._first.least_without_hours, self._tree.least_without_hours)
+        return _hours_cause(share, least, self._run)
+
+
+def _trees_for(problem: PlantProblem, run: PlantRun) -> _WindowTrees | None:
     """A quick bound comes first. It is all that a plant too large for a tree gets."""
     if run.over:
         return None
     bound_by_forced_steps(problem, run)
     steps = len(problem.network.route_of_step)
     fits = _can_price(problem) and steps <= _MAX_STEPS_FOR_WINDOWS
-    return WindowTree(problem, run) if fits else None
+    return _WindowTrees(problem, run) if fits else None
 
 
-def _hours_matter(without_hours: float, run: PlantRun) -> bool:
-    return run.value is not None and without_hours < (1 - _CAUSED_BY_HOURS) * run.value
+def _hours_cause(share: float, without_hours: float, run: PlantRun) -> bool:
+    return run.value is not None and without_hours < (1 - share) * run.value
 
 
 def _suits_the_model(problem: PlantProblem, run: PlantRun) -> bool:
     """With no design yet, only the model can tell whether there is one."""
     if run.best is None:
         return row_count(problem) <= MAX_CONSTRAINTS
-    if _hours_matter(moved_without_hours(problem, run.best.copies), run):
+    if problem.buy and _hours_cause(
+        _MUCH_BY_HOURS, moved_without_hours(problem, run.best.copies), run
+    ):
         return row_count(problem) <= _LARGEST_USEFUL_MODEL
     return row_count(problem) <= _SMALL_MODEL
 
@@ -159,28 +203,23 @@ def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration 
     with run.phase(run.stage, _MODEL * run.remaining):
         _close_the_gap(problem, run, enumeration, MAX_CONSTRAINTS)
     with run.phase("colgen"):
-        if run.best is not None and (tree := _tree_for(problem, run)):
-            tree.advance()
+        if run.best is not None and (trees := _trees_for(problem, run)):
+            trees.advance()
 
 
 def _windows_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:
     if run.best is None:
         _search_again(problem, run)
-    if run.best is None or (tree := _tree_for(problem, run)) is None:
+    if run.best is None or (trees := _trees_for(problem, run)) is None:
         return
-    model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
-
-    def model_is_better() -> bool:
-        return model_fits and _hours_matter(tree.least_without_hours, run)
-
     with run.phase("colgen", _FIRST_TREE * run.remaining):
-        tree.advance(model_is_better)
-    if model_is_better():
+        trees.advance(lambda: not trees.can_close and trees.is_for_the_model)
+    if trees.is_for_the_model and not trees.can_close:
         _model_first(problem, run, enumeration)
         return
     _search_again(problem, run)
     with run.phase("colgen"):
-        tree.advance()
+        trees.advance()
     _close_the_gap(problem, run, enumeration, _LARGEST_USEFUL_MODEL)
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.arrays import BoolArray, FloatArray, IntArray
-from cfp.core.jit.compiler import inner, outlined
+from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.plant.network import OVERRUN, Network, Routes
 from cfp.core.plant.paths import Slots, cheapest_path
 
@@ -139,3 +139,11 @@ def reaches(
     for at in range(count):
         slots.prices[subgradient.machine[at], subgradient.cell[at]] = subgradient.best_prices[at]
     return False
+
+
+@kernel
+def placement_reaches(
+    routes: Routes, slots: Slots, subgradient: Subgradient, left: IntArray, goal: float
+) -> bool:
+    """`reaches`, for Python to call."""
+    return reaches(routes, slots, subgradient, left, goal)

@@ -17,8 +17,9 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.core.rechecking import Rejected
 from cfp.models.plant.branch_and_price.constraints import MasterConstraints
-from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, DualSolution
+from cfp.models.plant.branch_and_price.dual_solution import DualSolution
 from cfp.models.plant.branch_and_price.windows import (
+    LARGEST_DUAL,
     LONGEST,
     OutOfTime,
     Windows,
@@ -27,6 +28,7 @@ from cfp.models.plant.branch_and_price.windows import (
 )
 
 _KIND = "windows"
+_KIND_WITH_HOURS = "windows and hours"
 # In units of the windows, for each machine: what may be lost where duals came in other units.
 _ROUNDING = 4
 
@@ -36,7 +38,10 @@ def certificate_of(solution: DualSolution) -> dict[str, Any]:
     bound = as_bound(solution.constraints.problem, solution.bound, windows.scale)
     prices = solution.prices.tolist()
     duals = solution.duals.tolist()
-    return _certificate(windows.degree, prices, duals, solution.reduced_cost, bound)
+    certificate = _certificate(windows.degree, prices, duals, solution.reduced_cost, bound)
+    if solution.constraints.elements.with_hours:
+        certificate |= {"kind": _KIND_WITH_HOURS, "hour_prices": solution.hour_prices.tolist()}
+    return certificate
 
 
 def certificate_of_chart(
@@ -63,24 +68,36 @@ def recheck(problem: PlantProblem, given: Mapping[str, Any], run: PlantRun) -> F
     """The bound that it proves, or None if time ran out."""
     degree = given.get("degree")
     claimed = given.get("bound")
-    constraints = MasterConstraints.of(problem)
-    if given.get("kind") != _KIND or type(degree) is not int or degree not in (2, LONGEST):
+    with_hours = given.get("kind") == _KIND_WITH_HOURS
+    constraints = MasterConstraints.of(problem, with_hours)
+    if (
+        not (with_hours or given.get("kind") == _KIND)
+        or type(degree) is not int
+        or degree not in (2, LONGEST)
+    ):
         raise Rejected("it is of no kind that this release knows")
     if not isinstance(claimed, int | float) or not abs(claimed) < 1e300:
         raise Rejected("it gives no bound")
     if problem.contradiction():
         raise Rejected("the limits contradict each other")
     try:
-        windows = Windows(problem, constraints.most_copies, degree, lambda: run.over)
+        windows = Windows(
+            problem, constraints.elements, constraints.most_copies, degree, lambda: run.over
+        )
     except OutOfTime:
         return None
     prices = _whole(given.get("prices"), len(windows.volume), "prices")
+    hour_prices = _whole(given.get("hour_prices", []), len(windows.forced), "prices of the hours")
     duals = _whole(given.get("duals"), len(constraints.most), "duals")
     reduced_cost = _whole([given.get("profit")], 1, "profit").item()
-    solution = DualSolution(windows, constraints, prices, duals, reduced_cost)
+    solution = DualSolution(windows, constraints, prices, hour_prices, duals, reduced_cost)
     # Each item's volume is rounded down, so the same parts in other items may lose a unit each.
     rounding = len(problem.plant.parts)
-    fitting = prices if windows.are_within_volumes(prices) else windows.within_volumes(prices)
+    if hour_prices.min(initial=0) < 0:
+        raise Rejected("its prices are out of their range")
+    fitting = prices
+    if not windows.are_within_limits(prices, hour_prices):
+        fitting = windows.within_limits(prices, hour_prices)
     is_rounding = prices.min(initial=0) >= 0 and (prices - fitting).max(initial=0) <= rounding
     if not is_rounding or duals[constraints.overflow_rows].min() < 0:
         raise Rejected("its prices are out of their range")

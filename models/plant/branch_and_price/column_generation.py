@@ -103,7 +103,9 @@ class ColumnGeneration:
         pricer: ExactPricer,
     ) -> None:
         self.bound = bound
-        self._master = master
+        self.is_solved = False
+        self.proof: DualSolution | None = None
+        self.master = master
         self._goal = goal
         self._run = run
         self._pricer = pricer
@@ -113,8 +115,13 @@ class ColumnGeneration:
         # At each check, the bound of the mean duals over the master's own columns.
         self._estimates = [-math.inf] * 2
 
-    def solve(self, publish: Callable[[DualSolution], None]) -> None:
-        """`publish` gets each proven dual solution that raises the bound."""
+    def solve(
+        self, enough: float, publish: Callable[[DualSolution], None] = lambda _: None
+    ) -> None:
+        """`publish` gets each proven dual solution that raises the bound. `proof` is the last.
+
+        It may end at a bound that is `enough` for now, and `is_solved` is then false.
+        """
         penalty_factor = 1.0
         for check in range(1, _MAX_CHECKS + 1):
             for _ in range(_ROUNDS_A_CHECK):
@@ -122,20 +129,22 @@ class ColumnGeneration:
                     return
                 self._round(penalty_factor)
             penalty_factor = max(penalty_factor * _PENALTY_DECAY, _MIN_PENALTY_FACTOR)
-            if self._check(publish, is_last=check == _MAX_CHECKS):
+            is_last = check == _MAX_CHECKS
+            self.is_solved = self._check(publish, enough, is_last) or is_last
+            if self.is_solved or self.bound >= enough:
                 return
 
     def _round(self, penalty_factor: float) -> None:
-        duals = self._master.advance(_WORK, penalty_factor)
+        duals = self.master.advance(_WORK, penalty_factor)
         mean = duals if self._mean_duals is None else self._mean_duals
         self._mean_duals = mean + _RECENT * (duals - mean)
-        self._master.drop_idle(_IDLE_ROUNDS)
-        self._price_heuristically(self._master.dual_solution(duals))
+        self.master.drop_idle(_IDLE_ROUNDS)
+        self._price_heuristically(self.master.dual_solution(duals))
 
-    def _check(self, publish: Callable[[DualSolution], None], is_last: bool) -> bool:
+    def _check(self, publish: Callable[[DualSolution], None], enough: float, is_last: bool) -> bool:
         """Prove the mean duals' bound if that is worth the time. True if the node is solved."""
         assert self._mean_duals is not None
-        mean = self._master.dual_solution(self._mean_duals)
+        mean = self.master.dual_solution(self._mean_duals)
         likely = mean.with_dual_slack(self._price_heuristically(mean))
         likely_bound = max(likely.bound, 0)
         goal = self._goal()
@@ -144,7 +153,9 @@ class ColumnGeneration:
         recent = self._estimates[-3:]
         tolerance = _NEAR * min(goal - estimate, max(estimate, goal / 1000))
         has_converged = max(recent) - min(*recent, likely_bound) <= tolerance
-        is_time = likely_bound >= goal or has_converged or is_last or self._pricer.is_due
+        is_time = (
+            likely_bound >= min(goal, enough) or has_converged or is_last or self._pricer.is_due
+        )
         if likely_bound > self.bound and is_time:
             has_held = self._prove(likely, max(likely_bound - goal, 0), publish)
             return has_converged and has_held
@@ -156,7 +167,7 @@ class ColumnGeneration:
         Gives the dual slack at which none would improve.
         """
         starts = self._starts()
-        found = [no_cells(duals.windows.machines)]
+        found = [no_cells(len(duals.constraints.elements))]
         excesses: list[int] = []
         for site, pricing, rent, _ in duals.pricing_problems(np.unique(starts.sites)):
             own = starts.sets[starts.sites == site]
@@ -167,21 +178,24 @@ class ColumnGeneration:
         excess = np.array(excesses, np.int64)
         best = np.argsort(-excess, kind="stable")[:_MAX_NEW]
         best = best[(excess[best] > 0) & cells.sets[best].any(axis=1)]
-        self._master.add(cells.chosen(best))
+        self.master.add(cells.chosen(best))
         by_machine = excess[best] // cells.sets[best].sum(axis=1)
         return int(by_machine.max(initial=-1)) + 1
 
     def _starts(self) -> Cells:
-        """Cells in use, and single machines, most often in a site that has them today."""
-        master = self._master
+        """Cells in use, and copies of single machines, most often in a site that has them today."""
+        master = self.master
         random = self._random
-        count = master.windows.machines
+        elements = master.constraints.elements
         used = np.argsort(-master.shares * random.random(len(master.shares)))[:_STARTS]
-        machines = random.permutation(count)[:_STARTS]
-        has = master.constraints.sites.has[:, machines]
+        starts = random.permutation(len(elements))[:_STARTS]
+        has = master.constraints.sites.has[:, starts]
         odds = has * random.random(has.shape)
         odds[-1] = _ELSEWHERE
-        alone = Cells(np.arange(count) == machines[:, None], odds.argmax(axis=0))
+        is_own = elements.machine == elements.machine[starts, None]
+        alone = Cells(
+            is_own & (elements.copies <= elements.copies[starts, None]), odds.argmax(axis=0)
+        )
         return joined([master.cells.chosen(used), alone])
 
     def _prove(
@@ -190,9 +204,10 @@ class ColumnGeneration:
         """Whether their bound held, or nearly, with no slack added."""
         had_slack = self._pricer.needs_slack
         proven, refuting = self._pricer.proven(duals, self._goal(), spare)
-        self._master.add(refuting, is_lasting=True)
+        self.master.add(refuting, is_lasting=True)
         if proven is not None and proven.bound > self.bound:
             self.bound = proven.bound
+            self.proof = proven
             publish(proven)
         if proven is None or had_slack:
             return False

@@ -6,7 +6,8 @@ With λ_S for the cells whose set of machines is S, each row i reads
 
 In order, the rows are:
 
-- one for each machine, which is in at least one cell and in no more than it has copies;
+- one for each machine, which is in at least one cell and in no more than it has copies, or
+  whose copies are all in cells if they are counted;
 - the cardinality cut, on the cells' overflow;
 - those of the sites, where places matter;
 - one for each pair of machines that the limits or the branching constrain.
@@ -25,11 +26,12 @@ import numpy as np
 from cfp.core.arrays import IntArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.models.partitions import CardinalityCut
+from cfp.models.plant.branch_and_price.elements import Elements
 from cfp.models.plant.branch_and_price.sites import Cells, Sites
 
 
 class PairConstraint(NamedTuple):
-    """So many cells have both machines; or with `is_lone`, the first but not the second."""
+    """So many cells have both elements; or with `is_lone`, the first but not the second."""
 
     first: int
     second: int
@@ -43,13 +45,14 @@ class MasterConstraints:
     """At one node. By machine, from `bought` to `most_bought` copies are bought there."""
 
     problem: PlantProblem
+    elements: Elements
     sites: Sites
     bought: IntArray
     most_bought: IntArray
     pairs: tuple[PairConstraint, ...]
 
     @classmethod
-    def of(cls, problem: PlantProblem) -> "MasterConstraints":
+    def of(cls, problem: PlantProblem, with_hours: bool = False) -> "MasterConstraints":
         """Those of the root."""
         network = problem.network
         pairs = []
@@ -58,7 +61,9 @@ class MasterConstraints:
         for group in problem.together:
             pairs += [PairConstraint(*pair, 0, 0, is_lone=True) for pair in permutations(group, 2)]
         needed = np.maximum(network.fewest - network.counts, 0)
-        return cls(problem, Sites(problem), needed, np.full_like(needed, problem.buy), tuple(pairs))
+        elements = Elements(problem, with_hours)
+        most_bought = np.full_like(needed, problem.buy)
+        return cls(problem, elements, Sites(problem, elements), needed, most_bought, tuple(pairs))
 
     @property
     def spare(self) -> int:
@@ -88,7 +93,7 @@ class MasterConstraints:
         problem = self.problem
         further = problem.most_machines - int(np.count_nonzero(problem.network.counts))
         left_by_others = problem.most_machines - (problem.limits.min_cells - 1) * problem.min_size
-        most = max(min(problem.max_size, left_by_others, len(self.bought)), 1)
+        most = max(min(problem.max_size, left_by_others, len(self.elements)), 1)
         least = min(max(problem.min_size - further, 1), most)
         return range(least, most + 1)
 
@@ -99,7 +104,8 @@ class MasterConstraints:
     @cached_property
     def least(self) -> IntArray:
         """By row."""
-        by_machine = np.minimum(self.problem.network.counts + self.bought, 1)
+        copies = self.problem.network.counts + self.bought
+        by_machine = np.where(self.elements.is_counted, copies, np.minimum(copies, 1))
         by_pair = [pair.least for pair in self.pairs]
         return np.array([*by_machine, 0, *self.sites.least, *by_pair], np.int64)
 
@@ -125,7 +131,9 @@ class MasterConstraints:
         sets = cells.sets
         overflow = self.overflow.of(sets.sum(axis=1))
         pairs = (sets[:, pair.first] & (sets[:, pair.second] ^ pair.is_lone) for pair in self.pairs)
-        return np.column_stack([sets, overflow, self.sites.entries(cells), *pairs])
+        return np.column_stack(
+            [self.elements.copies_in(sets), overflow, self.sites.entries(cells), *pairs]
+        )
 
     def most_charged(self, duals: IntArray) -> int:
         """The most that Σ_S Σ_i duals_i a_i(S) λ_S can be, with the dearest open purchases made."""

@@ -1,10 +1,12 @@
 """The restricted master LP at one node, over the cells that have been generated so far.
 
-Its variables, all 0 or more, are the move y_g at each gap, the cells z_t that contain each term,
-the share r_q of each alternative route, the open purchases b_m, and the cells λ_S.
+Its variables, all 0 or more, are the move y_g at each gap, the use u of a pool by a step, the cells
+z_t that contain each term, the share r_q of each alternative route, the open purchases b_m, and the
+cells λ_S.
 
     minimise    Σ_g v_g y_g − Σ_S links(S) λ_S            (plus all links, a constant)
-    windows     Σ_{g in w} y_g + Σ_{t in T(w)} z_t ≥ 1     (or ≥ r_q, on an alternative route)
+    windows     Σ_{g in w} y_g + Σ_{t in T(w)} z_t + Σ_{u in w} u ≥ 1   (or r_q, on an alternative)
+    pools       Σ_j load_j u_jc − Σ_t H_ct z_t ≤ −forced_c
     pieces      Σ_{q of the piece} r_q = 1
     terms       z_t − Σ_{S ⊇ t} λ_S = 0
     purchases   Σ_m b_m ≤ those still open
@@ -25,14 +27,16 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array, hstack, v
 from cfp.core.arrays import FloatArray, IntArray
 from cfp.models.plant.branch_and_price.augmented_lagrangian import Columns, Rows, sweep
 from cfp.models.plant.branch_and_price.constraints import MasterConstraints
-from cfp.models.plant.branch_and_price.dual_solution import LARGEST_DUAL, DualSolution
+from cfp.models.plant.branch_and_price.dual_solution import DualSolution
 from cfp.models.plant.branch_and_price.sites import Cells, joined, no_cells
-from cfp.models.plant.branch_and_price.windows import Windows
+from cfp.models.plant.branch_and_price.windows import LARGEST_DUAL, Windows
 
 # A row's penalty parameter, as a share of the volume that it bears on.
 _WINDOW_PENALTY = 0.05
 _TERM_PENALTY = 0.015
 _CONSTRAINT_PENALTY = 0.015
+
+_POOL_PENALTY = 0.015
 # A cell that was hard to find is kept for so many more rounds with no share.
 _LASTING_ROUNDS = 30
 _MIN_SWEEPS = 5
@@ -59,6 +63,7 @@ class _RowBlocks(NamedTuple):
     """Where each group of rows lies, in the order of the formulation."""
 
     windows: slice
+    pools: slice
     pieces: slice
     terms: slice
     purchases: slice
@@ -89,6 +94,7 @@ class RestrictedMaster:
     ) -> None:
         self.windows = windows
         self.constraints = constraints
+        self._machines = len(constraints.bought)
         alternatives = _Alternatives(windows)
         self._rows = self._row_blocks(alternatives)
         self._fixed = self._fixed_columns(alternatives)
@@ -97,10 +103,10 @@ class RestrictedMaster:
         height, width = self._fixed.shape
         # Only the moves cost anything, and they come first. Only the purchases have a limit.
         self._fixed_costs = np.r_[windows.capacity, np.zeros(width - len(windows.capacity))]
-        self._fixed_most = np.r_[np.full(width - windows.machines, np.inf), constraints.may_buy]
+        self._fixed_most = np.r_[np.full(width - self._machines, np.inf), constraints.may_buy]
         self._values = np.zeros(width)
         self._duals = np.zeros(height)
-        self.cells = no_cells(windows.machines)
+        self.cells = no_cells(len(constraints.elements))
         self.shares = np.zeros(0)
         self._columns = csc_array((height, 0))
         self._costs = np.zeros(0)
@@ -111,12 +117,19 @@ class RestrictedMaster:
 
     def _row_blocks(self, alternatives: _Alternatives) -> _RowBlocks:
         windows = self.windows
-        heights = (len(windows.volume), alternatives.pieces, len(windows.members), 1, 1)
+        heights = (
+            len(windows.volume),
+            len(windows.forced),
+            alternatives.pieces,
+            len(windows.members),
+            1,
+            1,
+        )
         ends = list(accumulate((*heights, len(self.constraints.most))))
         return _RowBlocks(*map(slice, [0, *ends], ends))
 
     def _fixed_columns(self, alternatives: _Alternatives) -> csc_array:
-        """Those of y, z, r and b."""
+        """Those of y, u, z, r and b."""
         windows = self.windows
         routes_in_windows = _ones(
             np.flatnonzero(alternatives.has_window),
@@ -131,13 +144,15 @@ class RestrictedMaster:
         # In the rows of the purchases, the cells and the constraints.
         purchases = vstack(
             [
-                np.ones((1, windows.machines)),
-                csr_array((1, windows.machines)),
-                -eye_array(len(self.constraints.most), windows.machines),
+                np.ones((1, self._machines)),
+                csr_array((1, self._machines)),
+                -eye_array(len(self.constraints.most), self._machines),
             ]
         )
+        no_gaps = csr_array((len(windows.forced), len(windows.capacity)))
         blocks = [
-            [windows.gaps, windows.covers, -routes_in_windows, None],
+            [windows.relief, windows.covers, -routes_in_windows, None],
+            [hstack([no_gaps, windows.loads]), -windows.pooled, None, None],
             [None, None, routes_in_pieces, None],
             [None, eye_array(len(windows.members)), None, None],
             [None, None, None, purchases],
@@ -150,6 +165,7 @@ class RestrictedMaster:
         least = np.full(rows.constraints.stop, -np.inf)
         most = np.full(rows.constraints.stop, np.inf)
         least[rows.windows] = ~alternatives.has_window
+        most[rows.pools] = -self.windows.forced
         least[rows.pieces] = most[rows.pieces] = 1
         least[rows.terms] = most[rows.terms] = 0
         most[rows.purchases] = constraints.spare
@@ -158,7 +174,9 @@ class RestrictedMaster:
         least[rows.constraints] = constraints.least
         most[rows.constraints] = constraints.most
         # These have no lower side: the machines that may yet be bought, and the cardinality cut.
-        one_sided = np.r_[np.flatnonzero(constraints.may_buy), self.windows.machines]
+        one_sided = np.r_[
+            np.flatnonzero(constraints.may_buy * ~constraints.elements.is_counted), self._machines
+        ]
         least[rows.constraints.start + one_sided] = -np.inf
         return least, most
 
@@ -170,19 +188,22 @@ class RestrictedMaster:
         by_piece = np.zeros(alternatives.pieces)
         on_alternatives = windows.volume[alternatives.has_window]
         by_piece[alternatives.piece[alternatives.of_window]] = on_alternatives
-        by_term = windows.covers.T @ windows.volume.astype(float)
-        by_machine = self._volume_by_machine(by_term)
-        usual = max(float(by_machine.mean()), 1)
-        by_machine += usual / 10
+        by_pool = self._volume_by_pool()
+        by_term = windows.covers.T @ windows.volume.astype(float) + abs(windows.pooled).T @ by_pool
+        by_element = self._volume_by_element(by_term)
+        usual = max(float(by_element[: self._machines].mean()), 1)
+        by_element += usual / 10
+        by_machine = by_element[: self._machines]
         by_overflow = usual / constraints.set_sizes[-1] ** 2
         by_site = np.r_[np.full(constraints.sites.anchored, usual), by_overflow, by_overflow]
         by_site = by_site[: len(constraints.sites.most)]
         by_pair = [
-            min(by_machine[each.first], by_machine[each.second]) for each in constraints.pairs
+            min(by_element[each.first], by_element[each.second]) for each in constraints.pairs
         ]
         by_constraint = np.r_[by_machine, by_overflow, by_site, by_pair]
         penalties = np.empty(rows.constraints.stop)
         penalties[rows.windows] = _WINDOW_PENALTY * windows.volume
+        penalties[rows.pools] = _POOL_PENALTY * by_pool
         penalties[rows.pieces] = _WINDOW_PENALTY * np.maximum(by_piece, 1)
         penalties[rows.terms] = _TERM_PENALTY * by_term
         penalties[rows.purchases] = _CONSTRAINT_PENALTY * usual
@@ -190,13 +211,22 @@ class RestrictedMaster:
         penalties[rows.constraints] = _CONSTRAINT_PENALTY * by_constraint
         return penalties
 
-    def _volume_by_machine(self, by_term: FloatArray) -> FloatArray:
+    def _volume_by_pool(self) -> FloatArray:
+        """The volume that one of its copies handles, which is about the price of its hours."""
+        windows = self.windows
+        uses = windows.relief[:, len(windows.capacity) :]
+        by_use = uses.T @ windows.volume.astype(float)
+        work = np.maximum(windows.loads.sum(axis=1), 1)
+        volume: FloatArray = (windows.loads > 0) @ by_use / work + 1
+        return volume
+
+    def _volume_by_element(self, by_term: FloatArray) -> FloatArray:
         """Half of its links, and a share of each of its terms."""
         windows = self.windows
         term, position = np.nonzero(windows.members >= 0)
         sizes = np.bincount(term, minlength=len(by_term))
         shares = (by_term / sizes**2)[term]
-        in_terms = np.bincount(windows.members[term, position], shares, windows.machines)
+        in_terms = np.bincount(windows.members[term, position], shares, len(windows.links))
         volume: FloatArray = windows.links.sum(axis=1) / 2 + in_terms
         return volume
 
@@ -216,7 +246,7 @@ class RestrictedMaster:
     @property
     def purchases(self) -> FloatArray:
         """b, by machine."""
-        return self._values[len(self._values) - self.windows.machines :]
+        return self._values[len(self._values) - self._machines :]
 
     def rewards(self) -> FloatArray:
         """By cell: its links and its terms, at the duals of the moment."""
@@ -225,7 +255,7 @@ class RestrictedMaster:
         return rewards
 
     def branching_weight(self) -> FloatArray:
-        """By pair of machines, about how much it matters whether they share a cell."""
+        """By pair of elements, about how much it matters whether they share a cell."""
         links = self.windows.links.astype(float)
         by_term = self._duals[self._rows.terms].clip(0)
         for first, second in combinations(self.windows.members.T, 2):
@@ -249,7 +279,9 @@ class RestrictedMaster:
         # In the rows of the purchases, the cells and the constraints.
         last_rows = [np.zeros(count), np.ones(count), self.constraints.entries(cells)]
         blocks = [
-            csr_array((count, self._rows.terms.start)),
+            csr_array((count, self._rows.pools.start)),
+            csr_array(self.windows.idle_copies(sets)),
+            csr_array((count, self._rows.terms.start - self._rows.pools.stop)),
             -csr_array(self.windows.contained(sets), dtype=float),
             csr_array(np.column_stack(last_rows)),
         ]
@@ -310,9 +342,12 @@ class RestrictedMaster:
         by_constraint = _rounded_up(duals[rows.constraints])
         overflow_rows = self.constraints.overflow_rows
         by_constraint[overflow_rows] = by_constraint[overflow_rows].clip(0)
-        prices = self.windows.within_volumes(-duals[rows.windows])
+        hour_prices = _rounded_up(duals[rows.pools]).clip(0)
+        prices = self.windows.within_limits(-duals[rows.windows], hour_prices)
         reduced_cost = _rounded_up(duals[rows.cells]).item()
-        return DualSolution(self.windows, self.constraints, prices, by_constraint, reduced_cost)
+        return DualSolution(
+            self.windows, self.constraints, prices, hour_prices, by_constraint, reduced_cost
+        )
 
 
 def _rounded_up(duals: FloatArray) -> IntArray:

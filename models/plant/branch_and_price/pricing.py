@@ -13,7 +13,7 @@ equal link between each two of them.
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -23,14 +23,16 @@ from cfp.core.arrays import BoolArray, IntArray, RecordArray
 from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.ranking import keep_if_among_largest
+from cfp.models.plant.branch_and_price.idle_hours import NO_IDLE_HOURS, IdleHours, cost_of_idling
 from cfp.models.plant.branch_and_price.terms import NO_TERMS, Terms
 
 # Of a level: its set's size and reduced cost, the row that came last, and how many rows are free.
 # With terms: how many are live, and how many rows were free when that was last looked at.
 _LEVEL = whole_fields("size", "reduced_cost", "row", "free", "live", "were_free")
-_STATE = whole_fields("depth", "threshold", "found")
+_STATE = whole_fields("depth", "threshold", "found", "is_listing")
 _SLICE = 20_000  # nodes between two looks at the clock, for 50 rows
 _KEPT = 64
+_LISTED = 2_000
 
 
 class PricingProblem(NamedTuple):
@@ -47,6 +49,7 @@ class PricingProblem(NamedTuple):
     terms: Terms = NO_TERMS  # only where each row has the size 1
     # By row, or empty: the row without which it cannot be in a set, or −1.
     needs: IntArray = np.zeros(0, np.int64)
+    idle_hours: IdleHours = NO_IDLE_HOURS
 
 
 class _Walk(NamedTuple):
@@ -60,6 +63,7 @@ class _Walk(NamedTuple):
     free: IntArray  # by level: its free rows
     gains: IntArray  # by level and row: its links to the set, less its dual
     finds: BoolArray  # the last sets to pass the threshold, as a ring
+    found_costs: IntArray  # their reduced costs
     live: IntArray  # by level: its live terms
     pairs: IntArray  # by level and two rows: their link, and the terms that lack just them
     link_bounds: IntArray  # the same, with their shares of the live terms
@@ -93,15 +97,11 @@ def best_cells(
     `leaders` is a mask of rows, and only the sets with one of them are searched. It must have each
     row that one of its rows needs.
     """
-    rows = len(pricing.duals)
-    leaders = np.ones(rows, bool) if leaders is None else leaders
-    if len(pricing.needs):
-        leaders = leaders & (pricing.needs < 0)
-    order = np.lexsort((-pricing.links.sum(axis=1), ~leaders))
-    turns = iter(range(np.count_nonzero(leaders)))
-    walks = [_new_walk(pricing, threshold) for _ in range(threads)]
+    order, leading = _leaders_first(pricing, leaders)
+    turns = iter(range(leading))
+    walks = [_new_walk(pricing, threshold, _KEPT) for _ in range(threads)]
     states = [walk.state[0] for walk in walks]
-    nodes = max(1, _SLICE * 2500 // max(rows, 50) ** 2)
+    nodes = _slice_of(pricing)
     stopped = threading.Event()
 
     def highest_threshold() -> int:
@@ -130,7 +130,36 @@ def best_cells(
     return PricingResult(sets, highest_threshold(), not stopped.is_set())
 
 
-def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
+def cells_over(
+    pricing: PricingProblem, threshold: int, leaders: BoolArray
+) -> Iterator[tuple[BoolArray, IntArray]]:
+    """All the sets with a greater reduced cost, and those costs, in quick batches."""
+    order, leading = _leaders_first(pricing, leaders)
+    nodes = min(_slice_of(pricing), _LISTED)
+    walk = _new_walk(pricing, threshold, nodes + 1)
+    state = walk.state[0]
+    state["is_listing"] = True
+    for turn in range(leading):
+        _lead(pricing, walk, order[turn:])
+        while state["depth"] > 0:
+            _descend(pricing, walk, nodes)
+            yield walk.finds[: state["found"]].copy(), walk.found_costs[: state["found"]].copy()
+            state["found"] = 0
+
+
+def _leaders_first(pricing: PricingProblem, leaders: BoolArray | None) -> tuple[IntArray, int]:
+    """The rows in the order of their turns, and how many have one."""
+    leaders = np.ones(len(pricing.duals), bool) if leaders is None else leaders
+    if len(pricing.needs):
+        leaders = leaders & (pricing.needs < 0)
+    return np.lexsort((-pricing.links.sum(axis=1), ~leaders)), int(np.count_nonzero(leaders))
+
+
+def _slice_of(pricing: PricingProblem) -> int:
+    return max(1, _SLICE * 2500 // max(len(pricing.duals), 50) ** 2)
+
+
+def _new_walk(pricing: PricingProblem, threshold: int, kept: int) -> _Walk:
     rows = len(pricing.duals)
     levels = min(pricing.max_size, rows) + 2
     terms = len(pricing.terms.rewards)
@@ -140,7 +169,8 @@ def _new_walk(pricing: PricingProblem, threshold: int) -> _Walk:
         levels=unshared(levels, _LEVEL),
         free=np.zeros((levels, rows), np.int64),
         gains=np.zeros((levels, rows), np.int64),
-        finds=np.zeros((_KEPT, rows), bool),
+        finds=np.zeros((kept, rows), bool),
+        found_costs=np.zeros(kept, np.int64),
         live=np.zeros((levels, terms), np.int64),
         pairs=np.zeros(by_pair, np.int64),
         link_bounds=np.zeros(by_pair, np.int64),
@@ -292,12 +322,16 @@ def _take(pricing: PricingProblem, walk: _Walk, depth: int, row: int) -> None:
         _pass_terms_on(pricing, walk, depth)
     reduced_cost = child.reduced_cost - pricing.size_costs[child.size]
     state = walk.state[0]
+    if reduced_cost > state.threshold:
+        reduced_cost -= cost_of_idling(pricing.idle_hours, walk.is_chosen)
     if reduced_cost > state.threshold and child.size >= pricing.min_size:
         members = walk.finds[state.found % len(walk.finds)]
         for other in range(len(members)):
             members[other] = walk.is_chosen[other]
-        state.threshold = reduced_cost
+        walk.found_costs[state.found % len(walk.finds)] = reduced_cost
         state.found += 1
+        if not state.is_listing:
+            state.threshold = reduced_cost
 
 
 @kernel

@@ -9,7 +9,7 @@ import math
 import highspy
 import numpy as np
 
-from cfp.core.arrays import FloatArray, IntArray
+from cfp.core.arrays import IntArray
 from cfp.core.plant.design import canonical
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
@@ -50,7 +50,7 @@ class Rounding:
     def _offer(self, cells: Cells, master: RestrictedMaster) -> None:
         problem = self._problem
         run = self._run
-        copies = canonical(_completed(problem, cells, master.branching_weight()))
+        copies = canonical(_completed(problem, cells, master))
         if copies.tobytes() in self._seen or problem.placement_violations(copies):
             return
         self._seen.add(copies.tobytes())
@@ -69,7 +69,9 @@ def _packed(master: RestrictedMaster, seconds: float) -> Cells:
     count = len(best)
     copies = constraints.problem.network.counts + constraints.bought + np.round(master.purchases)
     most = np.r_[copies, constraints.sites.most]
-    entries = np.column_stack([cells.sets, constraints.sites.entries(cells)]).astype(float)
+    entries = np.column_stack(
+        [constraints.elements.copies_in(cells.sets), constraints.sites.entries(cells)]
+    ).astype(float)
     highs = new_highs(threads=1)
     highs.setOptionValue("time_limit", seconds)
     highs.addRows(len(most), np.zeros(len(most)), most, 0, [], [], [])
@@ -83,11 +85,14 @@ def _packed(master: RestrictedMaster, seconds: float) -> Cells:
     return cells.chosen(np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5))
 
 
-def _completed(problem: PlantProblem, cells: Cells, branching_weight: FloatArray) -> IntArray:
+def _completed(problem: PlantProblem, cells: Cells, master: RestrictedMaster) -> IntArray:
     """Machines × cells. Earlier cells get their machines first.
 
     The rest stay if relocations are limited, and else go where there is room.
     """
+    elements = master.constraints.elements
+    kinds = len(elements.of_machine)
+    branching_weight = master.branching_weight()[:kinds, :kinds]
     places = problem.places
     anchors = problem.places.anchors
     copies = np.zeros(
@@ -97,11 +102,12 @@ def _completed(problem: PlantProblem, cells: Cells, branching_weight: FloatArray
     most = places.most[np.r_[anchors, np.full(copies.shape[1] - len(anchors), NEW)]]
     left = problem.network.counts - copies.sum(axis=1)
     spare = problem.buy
-    for number, machine in np.argwhere(cells.sets).tolist():
+    for number, element in np.argwhere(cells.sets).tolist():
+        machine = elements.machine[element]
         site = cells.sites[number]
         cell = site if site < len(anchors) else len(anchors) + number
-        if not copies[machine, cell] and (left[machine] or spare):
-            copies[machine, cell] = 1
+        if copies[machine, cell] < elements.copies[element] and (left[machine] or spare):
+            copies[machine, cell] += 1
             spare -= not left[machine]
             left[machine] = max(left[machine] - 1, 0)
     for machine in np.repeat(np.arange(len(left)), left).tolist():

@@ -18,6 +18,7 @@ from cfp.core.arrays import Array, BoolArray, IntArray
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.models.partitions import CardinalityCut
+from cfp.models.plant.branch_and_price.elements import Elements
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 
 # Paid for each machine that is fixed in a site, and charged to each of its cells. Any sum would
@@ -26,7 +27,7 @@ _BIG_M = 2**42
 
 
 class Cells(NamedTuple):
-    """`sets` is cells × machines."""
+    """`sets` is cells × elements."""
 
     sets: BoolArray
     sites: IntArray
@@ -35,8 +36,8 @@ class Cells(NamedTuple):
         return Cells(self.sets[which], self.sites[which])
 
 
-def no_cells(machines: int) -> Cells:
-    return Cells(np.zeros((0, machines), bool), np.zeros(0, np.int64))
+def no_cells(elements: int) -> Cells:
+    return Cells(np.zeros((0, elements), bool), np.zeros(0, np.int64))
 
 
 def joined(several: list[Cells]) -> Cells:
@@ -55,17 +56,18 @@ class SitePricing(NamedTuple):
 class Sites:
     """`least` and `most` are by row: one for each anchor, one for arrivals and one for their cut.
 
-    With no anchor there are no rows. `has` is sites × machines: what stands there today.
+    With no anchor there are no rows. `has` is sites × elements: what stands there today.
     """
 
-    def __init__(self, problem: PlantProblem) -> None:
+    def __init__(self, problem: PlantProblem, elements: Elements) -> None:
+        self._elements = elements
         self._places = places = problem.places
         anchors = places.anchors
         arrivals = problem.most_arrivals
         self.anchored = len(anchors)
-        nothing = np.zeros(len(places.today), bool)
-        self._required = np.vstack([places.fixed[:, anchors].T > 0, nothing])
-        self.has = np.vstack([places.today[:, anchors].T > 0, nothing])
+        nothing = np.zeros(len(elements), bool)
+        self._required = np.vstack([elements.sets_of(places.fixed[:, anchors]), nothing])
+        self.has = np.vstack([elements.sets_of(places.today[:, anchors]), nothing])
         self._is_arrival = ~self.has & (places.relocate is not None)
         # By site: how many of a cell's machines could be no arrival.
         own = np.count_nonzero(~self._is_arrival, axis=1)
@@ -80,7 +82,7 @@ class Sites:
         self.most = np.array([*[1] * self.anchored, arrivals, self._overflow.most], np.int64)[:rows]
 
     def _leaders_by_site(self, is_held: BoolArray) -> BoolArray:
-        """Sites × machines. Every cell that needs the site has one of its leaders."""
+        """Sites × elements. Every cell that needs the site has one of its leaders."""
         places = self._places
         leaders = self.has.copy()
         # Any set may need a place that allows more machines than a new one, or stand elsewhere.
@@ -91,16 +93,22 @@ class Sites:
         return leaders
 
     def cells_of(self, copies: IntArray) -> Cells:
-        return Cells(copies.T > 0, self._places.columns(copies).clip(max=self.anchored))
+        return Cells(
+            self._elements.sets_of(copies), self._places.columns(copies).clip(max=self.anchored)
+        )
 
     def are_allowed(self, cells: Cells) -> BoolArray:
         is_allowed: BoolArray = (cells.sets | ~self._required[cells.sites]).all(axis=1)
         return is_allowed & cells.sets.any(axis=1)
 
+    def arrivals(self, cells: Cells) -> IntArray:
+        arrivals: IntArray = (cells.sets & self._is_arrival[cells.sites]).sum(axis=1)
+        return arrivals
+
     def entries(self, cells: Cells) -> IntArray:
         """Cells × rows."""
         sets, sites = cells
-        arrivals = np.count_nonzero(sets & self._is_arrival[sites], axis=1)
+        arrivals = self.arrivals(cells)
         overflow = self._overflow.of(sets.sum(axis=1) - self._own[sites])
         entries = np.column_stack([sites[:, None] == np.arange(self.anchored), arrivals, overflow])
         return entries[:, : len(self.most)]

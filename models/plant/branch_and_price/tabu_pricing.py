@@ -7,6 +7,7 @@ import numpy as np
 from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
+from cfp.models.plant.branch_and_price.idle_hours import cost_of_idling
 from cfp.models.plant.branch_and_price.pricing import PricingProblem
 from cfp.models.plant.branch_and_price.terms import Terms
 
@@ -123,8 +124,11 @@ def _improve_all(
         turn = last_gain = 0
         while turn - last_gain <= patience:
             is_allowed = pricing.min_size <= size <= pricing.max_size
-            if is_allowed and value - pricing.size_costs[size] > reduced_costs[start]:
-                reduced_costs[start] = value - pricing.size_costs[size]
+            reduced_cost = value - pricing.size_costs[size] if is_allowed else _NOTHING
+            if reduced_cost > reduced_costs[start]:
+                reduced_cost -= cost_of_idling(pricing.idle_hours, search.chosen)
+            if reduced_cost > reduced_costs[start]:
+                reduced_costs[start] = reduced_cost
                 last_gain = turn
                 for row in range(len(search.chosen)):
                     sets[start, row] = search.chosen[row]

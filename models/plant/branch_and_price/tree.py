@@ -1,29 +1,28 @@
 """Branch and price on the window bound.
 
-A node is split on a purchase if the master makes any, and else on the number of cells that have
-both of two machines. With copies that number may be over 1, so this generalises the rule of Ryan
-and Foster (1981). A node with nothing fractional first gets longer windows.
+A node is solved by `column_generation`, and waits until its bound is the least. With hours,
+`within_gap` then tries to close it. Else it is split as `branching` says, and a node with nothing
+fractional first gets longer windows.
 
 Invariant: some optimum lies in an open node, or is no better than the best design. The relaxation
-knows no hours, so a node may be whole and still fall short. Its bound is then kept for good.
+is not exact, so a node may be whole and still fall short. Its bound is then kept for good.
 """
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from fractions import Fraction
+from operator import methodcaller
 from typing import NamedTuple
 
-import numpy as np
-
-from cfp.core.arrays import FloatArray
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.models.best_first import BestFirstTree
-from cfp.models.partitions import cells_in_common
+from cfp.models.plant.branch_and_price.branching import children_of
 from cfp.models.plant.branch_and_price.certificate import certificate_of
 from cfp.models.plant.branch_and_price.column_generation import ColumnGeneration, ExactPricer
-from cfp.models.plant.branch_and_price.constraints import MasterConstraints, PairConstraint
+from cfp.models.plant.branch_and_price.constraints import MasterConstraints
 from cfp.models.plant.branch_and_price.dual_solution import DualSolution
 from cfp.models.plant.branch_and_price.master import MasterState, RestrictedMaster
 from cfp.models.plant.branch_and_price.rounding import Rounding
@@ -35,37 +34,46 @@ from cfp.models.plant.branch_and_price.windows import (
     Windows,
     as_bound,
 )
+from cfp.models.plant.branch_and_price.within_gap import GapEnumeration
 
-# The LP is solved roughly, so a share this near a whole number is whole.
-_WHOLE = 0.02
 # A bound within this share of a value is as near as the rough LP can be expected to come.
 _ALL_BUT = 0.999
+# A node can wait once it is past the others by this share of their gap.
+_AHEAD = 0.3
 # Beyond so many nodes, one that waits keeps only its cells, which saves memory.
 _MAX_STATES = 2_000
 
 
 class _Node(NamedTuple):
-    """`degree` is the most machines of a term, and `start` is where its parent's master ended."""
+    """`degree` is the most elements of a term, and `start` is where the last master ended.
+
+    `proof` gave its bound. It has `children` once it is solved, though they may be none.
+    """
 
     constraints: MasterConstraints
     bound: int
     start: MasterState | None
     degree: int
+    proof: DualSolution | None = None
+    children: list[MasterConstraints] | None = None
 
 
 class WindowTree(BestFirstTree[_Node]):
     """A node that reaches the goal stays open too, as the goal may be short of a proof."""
 
-    def __init__(self, problem: PlantProblem, run: PlantRun) -> None:
+    def __init__(self, problem: PlantProblem, run: PlantRun, with_hours: bool = False) -> None:
         super().__init__(run)
         self.run: PlantRun = run
         self._problem = problem
+        self._with_hours = with_hours
         self._pricer = ExactPricer(run)
         self._rounding = Rounding(problem, run)
-        self._root = MasterConstraints.of(problem)
+        self._enumeration = GapEnumeration(problem, run) if with_hours and not problem.buy else None
+        self._root = MasterConstraints.of(problem, with_hours)
         # The least bound of the nodes that cannot be split.
         self._unbranchable_bound = math.inf
         self._windows: Windows | None = None
+        self._next_packing = 1
         self._push(_Node(self._root, 0, None, LONGEST))
 
     @property
@@ -85,10 +93,11 @@ class WindowTree(BestFirstTree[_Node]):
         return node.bound < min(self._unbranchable_bound, self._goal())
 
     def _windows_for(self, constraints: MasterConstraints, degree: int) -> Windows:
-        return Windows(self._problem, constraints.most_copies, degree, lambda: self.run.over)
+        copies = constraints.most_copies
+        return Windows(self._problem, constraints.elements, copies, degree, lambda: self.run.over)
 
     def _goal(self) -> int:
-        """The least bound that proves the best design, or reaches one that only lacks the hours."""
+        """The least bound that proves the best design, or the most that this tree could reach."""
         assert self._windows is not None
         problem = self._problem
         value = self.run.value
@@ -98,13 +107,15 @@ class WindowTree(BestFirstTree[_Node]):
         if problem.weights is not None:
             return math.floor((value - Fraction(1, problem.weights.scale)) * scale) + 1
         goal = value * Fraction(1 - TOLERANCE * 0.8)
-        if (ceiling := self._rounding.least_without_hours) < goal:
-            goal = Fraction(ceiling * _ALL_BUT)
+        if not self._with_hours and self.least_without_hours < goal:
+            goal = Fraction(self.least_without_hours * _ALL_BUT)
         return math.ceil(goal * scale)
 
     def _push(self, node: _Node) -> None:
+        if node.bound and node.bound >= self._goal():
+            node = node._replace(start=None, proof=None)
         if node.start is not None and self.open_count > _MAX_STATES:
-            node = node._replace(start=node.start.cells_only())
+            node = node._replace(start=node.start.cells_only(), proof=None)
         super()._push(node)
 
     def _publish_bound(self, *in_hand: int) -> None:
@@ -118,81 +129,86 @@ class WindowTree(BestFirstTree[_Node]):
             self._problem.prove(self.run, min(bound, self.run.value))
 
     def _process(self, node: _Node) -> list[_Node]:
+        if node.children is not None:
+            return self._split(node._replace(children=None), node.children)
+
+        def publish(proof: DualSolution) -> None:
+            self._publish_bound(proof.bound)
+            if node.constraints is self._root and node.degree == LONGEST:
+                self._keep_certificate(proof)
+
+        solver = self._solver_for(node)
+        solver.solve(self._enough_for_now(), publish)
+        return [self._after(node, solver)]
+
+    def _keep_certificate(self, proof: DualSolution) -> None:
+        """An earlier tree may have left a better one."""
+        certificate = certificate_of(proof)
+        if certificate["bound"] >= (self.run.certificate or certificate)["bound"]:
+            self.run.certificate = certificate
+
+    def _solver_for(self, node: _Node) -> ColumnGeneration:
         run = self.run
         constraints = node.constraints
-        start = node.start
-        windows = start.windows if start else self._windows
+        windows = node.start.windows if node.start else self._windows
         assert windows is not None
         # Once the purchases are known, routes can be cut at many more machines.
-        is_cut_anew = (
-            not constraints.spare and (windows.most_copies != constraints.most_copies).any()
-        )
-        if is_cut_anew or windows.degree != node.degree:
+        has_fewer_copies = (windows.most_copies != constraints.most_copies).any()
+        if (has_fewer_copies and not constraints.spare) or windows.degree != node.degree:
             windows = self._windows_for(constraints, node.degree)
         run.effort.nodes += 1
-        master = RestrictedMaster(windows, constraints, start)
+        master = RestrictedMaster(windows, constraints, node.start)
         if run.best is not None:
             master.add(constraints.sites.cells_of(run.best.copies))
+        return ColumnGeneration(master, node.bound, self._goal, run, self._pricer)
 
-        def publish(dual_solution: DualSolution) -> None:
-            self._publish_bound(dual_solution.bound)
-            if constraints is self._root and node.degree == LONGEST:
-                run.certificate = certificate_of(dual_solution)
+    def _enough_for_now(self) -> float:
+        if self.best_open is None:
+            return math.inf
+        return self.best_open.bound + _AHEAD * (self._goal() - self.best_open.bound)
 
-        solver = ColumnGeneration(master, node.bound, self._goal, run, self._pricer)
-        solver.solve(publish)
-        node = node._replace(bound=solver.bound, start=master.state())
-        if not run.over and node.bound < self._goal():
+    def _after(self, node: _Node, solver: ColumnGeneration) -> _Node:
+        run = self.run
+        master = solver.master
+        if not run.over and solver.bound < self._goal():
             # The set packing is dear, so it is tried at nodes 1, 2, 4, 8 and so on.
-            self._rounding.offer(master, thoroughly=run.effort.nodes.bit_count() == 1)
-        if node.bound >= self._goal():
-            return [node._replace(start=None)]
-        if run.over:
-            return [node]
-        return self._branch(node, master)
-
-    def _branch(self, node: _Node, master: RestrictedMaster) -> list[_Node]:
-        children = _by_purchase(node.constraints, master.purchases) or _by_pair(
-            node.constraints, master
+            is_due = run.effort.nodes >= self._next_packing
+            self._next_packing = 2 * run.effort.nodes if is_due else self._next_packing
+            self._rounding.offer(master, thoroughly=is_due)
+        return node._replace(
+            bound=solver.bound,
+            start=master.state(),
+            proof=solver.proof or node.proof,
+            children=children_of(master) if solver.is_solved else None,
         )
+
+    def _split(self, node: _Node, branches: list[MasterConstraints]) -> list[_Node]:
+        run = self.run
+        if self._enumeration and node.proof and run.value is not None:
+            least = self._enumeration.least_moved(node.proof, self._goal(), not branches)
+            if least is not None:
+                return [self._closed(node, least)]
+        if run.over:
+            return [node._replace(children=branches)]
         # Cells that are whole, or all but as good as the best, may be escaping a longer window.
-        if node.degree == LONGEST and (not children or node.bound > _ALL_BUT * self._goal()):
+        if node.degree == LONGEST and (not branches or node.bound > _ALL_BUT * self._goal()):
             return [node._replace(degree=LONGEST_AT_NEED)]
-        self.run.effort.branchings += bool(children)
-        if not children:
+        if not branches:
             self._unbranchable_bound = min(self._unbranchable_bound, node.bound)
-        return [node._replace(constraints=child) for child in children]
+            return []
+        run.effort.branchings += 1
+        children = [node._replace(constraints=each) for each in branches]
+        solvers = list(map(self._solver_for, children))
+        with ThreadPoolExecutor(run.threads) as pool:
+            list(pool.map(methodcaller("solve", self._enough_for_now()), solvers))
+        return list(map(self._after, children, solvers))
 
-
-def _by_purchase(constraints: MasterConstraints, purchases: FloatArray) -> list[MasterConstraints]:
-    """No more of the machine that the LP buys most of, or one more at least."""
-    machine = int(purchases.argmax())
-    if purchases[machine] < _WHOLE:
-        return []
-    bought = int(constraints.bought[machine])
-    most = int(constraints.most_bought[machine])
-    return [
-        constraints.with_purchases(machine, bought, bought),
-        constraints.with_purchases(machine, bought + 1, most),
-    ]
-
-
-def _by_pair(constraints: MasterConstraints, master: RestrictedMaster) -> list[MasterConstraints]:
-    """On the heavy pair of machines whose number of common cells is furthest from whole."""
-    together = cells_in_common(master.cells.sets, master.shares)
-    # The master is rough, and may be just outside a range that was already branched on.
-    for each in (each for each in constraints.pairs if not each.is_lone):
-        pair = min(each.first, each.second), max(each.first, each.second)
-        together[pair] = np.clip(together[pair], each.least, each.most)
-    most = np.minimum.outer(constraints.most_copies, constraints.most_copies)
-    together = np.minimum(together, most)
-    fraction = np.triu(abs(together - together.round()), 1)
-    if fraction.max() < _WHOLE:
-        return []
-    score = fraction * (1 - fraction) * (fraction >= _WHOLE) * master.branching_weight()
-    first, second = divmod(int(score.argmax()), len(together))
-    fewer = int(together[first, second])
-    return [
-        constraints.with_pair(PairConstraint(first, second, 0, fewer)),
-        constraints.with_pair(PairConstraint(first, second, fewer + 1, int(most[first, second]))),
-    ]
+    def _closed(self, node: _Node, least_moved: float) -> _Node:
+        """Its placements reach the goal, but for any whose best flows the LP could not settle."""
+        assert self._windows is not None
+        scale = self._windows.scale
+        if least_moved == math.inf or Fraction(least_moved) * scale >= self._goal():
+            return node._replace(bound=max(self._goal(), node.bound))
+        bound = max(math.floor(Fraction(least_moved) * scale), node.bound)
+        self._unbranchable_bound = min(self._unbranchable_bound, bound)
+        return node._replace(bound=bound)

@@ -11,30 +11,39 @@ A *price* π_w ≥ 0 is the dual of that constraint.
 
 Invariant: let the prices of the windows over each gap sum to no more than v_g. A design then moves
 at least the sum of the prices, less, for each cell, the prices of the windows of each term that it
-contains. An item with several routes counts only the least of their sums. Hours are left aside,
-which can only lower the moves. Volumes are whole numbers, rounded down.
+contains. An item with several routes counts only the least of their sums. Volumes are whole
+numbers, rounded down. Leaving the hours aside can only lower the moves, and `hours` says how they
+come in.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from cfp.core.arrays import Array, BoolArray, IntArray
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.plant.segments import AbleMachines, pieces_of
+from cfp.core.plant.segments import AbleMachines, RouteSegment, pieces_of
+from cfp.models.plant.branch_and_price.elements import Elements
+from cfp.models.plant.branch_and_price.hours import (
+    MAX_TERMS,
+    HourRows,
+    HourWindow,
+    Term,
+    loads_by_volume,
+)
+from cfp.models.plant.branch_and_price.idle_hours import PARTS, IdleHours
 
 # The most steps of a window, and machines of a term: as a rule, and where that leaves a gap.
 LONGEST = 5
 LONGEST_AT_NEED = 10
-# A window with more terms is left out: a cell would hold several, and be paid for each.
-_MAX_TERMS = 16
 # All the volume over all gaps is about 2 to this power, which leaves room for any sum of duals.
 TOTAL_BITS = 36
-Term = tuple[int, ...]
+LARGEST_DUAL = 2 ** (TOTAL_BITS + 4)
 StepRun = tuple[AbleMachines, ...]
 
 
@@ -61,15 +70,23 @@ def as_bound(problem: PlantProblem, bound: int, scale: Fraction) -> Fraction:
     return Fraction(math.ceil(bound / scale * problem.weights.scale), problem.weights.scale)
 
 
+class _Window(NamedTuple):
+    gaps: range
+    uses: list[int]
+    terms: list[int]
+    segment: int
+    volume: int
+
+
 class Windows:
-    """`most_copies` is by machine, and a term has at most `degree` machines.
+    """`most_copies` is by machine, and a term has at most `degree` elements.
 
     Attributes
     ----------
     scale
         The whole numbers here are volumes times this.
     links
-        Machines × machines. A piece of two steps, one of them on a single copy, moves unless its
+        Elements × elements. A piece of two steps, one of them on a single copy, moves unless its
         two machines share a cell. It needs no window, and its volume is here instead.
     capacity
         By gap: its volume.
@@ -77,57 +94,84 @@ class Windows:
         By segment: its piece. The segments of one piece are alternative routes.
     segment, volume
         By window: its segment, and the least volume of its gaps.
-    gaps, covers
-        Windows × gaps, and windows × terms.
+    relief, covers
+        Windows × the gaps and then the uses, and windows × terms.
     members
-        By term: its machines, and then −1.
+        By term: its elements, and then −1.
+    loads, pooled, forced
+        Pools × uses, pools × terms, and by pool its forced load.
     """
 
     def __init__(
         self,
         problem: PlantProblem,
+        elements: Elements,
         most_copies: IntArray,
         degree: int,
         is_over: Callable[[], bool] = lambda: False,
     ) -> None:
+        network = problem.network
         self.degree = degree
-        self.machines = len(most_copies)
         self.most_copies = most_copies
         self._most_copies = most_copies.tolist()
         self._max_size = problem.max_size
         volumes, self.scale = whole_volumes(problem)
-        self.links = np.zeros((self.machines, self.machines), np.int64)
+        self.links = np.zeros((len(elements), len(elements)), np.int64)
         self._numbers: dict[Term, int] = {}
-        # By window: its first gap, the gap after its last, and its segment.
-        self._spans: list[tuple[int, int, int]] = []
-        self._terms: list[list[int]] = []
+        self._listed: list[_Window] = []
+        loads = None
+        if elements.with_hours:
+            loads = loads_by_volume(network, most_copies) / float(self.scale)
+        pieces = pieces_of(network, volumes, most_copies, loads)
+        hours = HourRows(network, elements, most_copies, pieces)
         capacity: list[int] = []
         piece_of_segment: list[int] = []
-        pieces = pieces_of(problem.network, volumes, most_copies)
         for number, (piece, volume) in enumerate(pieces.items()):
-            for steps, move_weights in piece if volume else ():
-                gaps = [int(volume * weight) for weight in move_weights]
+            for segment in piece if volume else ():
+                steps = segment.steps
+                gaps = [int(volume * weight) for weight in segment.move_weights]
                 gaps = gaps or [volume] * (len(steps) - 1)
-                if len(piece) == 1 and self._is_link(steps):
+                if len(piece) == 1 and self._is_link(segment):
                     self.links[steps[0][0], steps[1][0]] += gaps[0] * (steps[0] != steps[1])
                     continue
                 self._add_windows(steps, gaps, len(capacity), len(piece_of_segment), is_over)
+                of_hours = hours.windows_of(segment, volume, len(piece) == 1)
+                self._add_hours(of_hours, [*gaps, volume], len(capacity), len(piece_of_segment))
                 capacity += gaps
                 piece_of_segment.append(number)
         self.links += self.links.T
         self.capacity = np.array(capacity, np.int64)
         self.piece_of_segment = np.unique(np.array(piece_of_segment, int), return_inverse=True)[1]
-        firsts, ends, self.segment = np.array(self._spans, np.int64).reshape(-1, 3).T
-        self.gaps = _incidence(list(map(range, firsts, ends)), len(capacity))
-        self.volume = self._over_gaps(np.minimum, self.capacity)
-        self.covers = _incidence(self._terms, len(self._numbers))
-        self.members = np.full((len(self._numbers), degree), -1, np.int64)
+        self._set_pools(hours)
+        self._set_windows()
+
+    def _set_pools(self, hours: HourRows) -> None:
+        rows = list(map(hours.copies_in, hours.pools))
+        numbers = [list(map(self._number_of, row)) for row in rows]
+        self.pooled = _incidence(numbers, len(self._numbers))
+        self.pooled.data[:] = [entry for row in rows for entry in row.values()]
+        self.forced = np.array(list(map(hours.forced_load, hours.pools)), float)
+        self._idle_hours, self._pool_by_copies = hours.idle_hours()
+        uses = len(hours.load_of_use)
+        places = np.array(hours.pool_of_use, int), np.arange(uses)
+        self.loads = csr_array((np.array(hours.load_of_use, float), places), (len(rows), uses))
+
+    def _set_windows(self) -> None:
+        listed = self._listed
+        gaps = len(self.capacity)
+        relief = [[*each.gaps, *(gaps + use for use in each.uses)] for each in listed]
+        self.relief = _incidence(relief, gaps + self.loads.shape[1])
+        self.covers = _incidence([each.terms for each in listed], len(self._numbers))
+        self.segment = np.array([each.segment for each in listed], np.int64)
+        self.volume = np.array([each.volume for each in listed], np.int64)
+        self.members = np.full((len(self._numbers), self.degree), -1, np.int64)
         for term, number in self._numbers.items():
             self.members[number, : len(term)] = term
-        del self._numbers, self._spans, self._terms
+        del self._numbers, self._listed
 
-    def _is_link(self, steps: StepRun) -> bool:
-        is_plain = len(steps) == 2 and len(steps[0]) == len(steps[1]) == 1
+    def _is_link(self, segment: RouteSegment) -> bool:
+        steps = segment.steps
+        is_plain = len(steps) == 2 and len(steps[0]) == len(steps[1]) == 1 and not segment.loads
         return is_plain and min(self._most_copies[step[0]] for step in steps) <= 1
 
     def _add_windows(
@@ -147,9 +191,20 @@ class Windows:
                 if not volumes[last - 1]:
                     break
                 steps = route[first : last + 1]
-                if len(steps[0]) * len(steps[-1]) <= _MAX_TERMS and not _is_implied(steps):
-                    self._spans.append((first_gap + first, first_gap + last, segment))
-                    self._terms.append(list(map(self._number_of, self._terms_of(steps))))
+                if len(steps[0]) * len(steps[-1]) <= MAX_TERMS and not _is_implied(steps):
+                    span = range(first_gap + first, first_gap + last)
+                    terms = list(map(self._number_of, self._terms_of(steps)))
+                    self._listed.append(_Window(span, [], terms, segment, min(volumes[first:last])))
+
+    def _add_hours(
+        self, windows: Iterable[HourWindow], volumes: list[int], first_gap: int, segment: int
+    ) -> None:
+        """`volumes` are those of the segment's gaps, and last its own."""
+        for gap, uses, terms in windows:
+            span = range(0) if gap is None else range(first_gap + gap, first_gap + gap + 1)
+            if volume := volumes[-1 if gap is None else gap]:
+                numbers = list(map(self._number_of, terms))
+                self._listed.append(_Window(span, uses, numbers, segment, volume))
 
     def _number_of(self, term: Term) -> int:
         return self._numbers.setdefault(term, len(self._numbers))
@@ -164,29 +219,49 @@ class Windows:
             if len(term) <= self._max_size and all(self._most_copies[m] for m in term):
                 yield term
 
-    def within_volumes(self, prices: Array) -> IntArray:
-        """Whole prices near these that keep the invariant: each is scaled down by its worst gap."""
-        prices = np.clip(np.nan_to_num(prices), 0, self.volume)
-        excess = np.maximum((self.gaps.T @ prices) / self.capacity.clip(1), 1) * (1 + 1e-12)
-        worst = self._over_gaps(np.maximum, excess)
-        whole: IntArray = (prices / worst).astype(np.int64)
+    def _limits(self, hour_prices: IntArray) -> IntArray:
+        """By gap and then by use: the most that the prices of its windows may sum to."""
+        by_use: FloatArray = np.minimum(self.loads.T @ hour_prices.astype(float), LARGEST_DUAL)
+        return np.concatenate([self.capacity, by_use.astype(np.int64)])
+
+    def within_limits(self, prices: Array, hour_prices: IntArray) -> IntArray:
+        """Whole prices near these that keep the invariant. Each is cut by its worst excess."""
+        limits = self._limits(hour_prices)
+        prices = np.clip(np.nan_to_num(prices), 0, self._over_relief(np.minimum, limits))
+        excess = np.maximum((self.relief.T @ prices) / limits.clip(1), 1) * (1 + 1e-12)
+        whole: IntArray = (prices / self._over_relief(np.maximum, excess)).astype(np.int64)
         return whole
 
-    def _over_gaps(self, extreme: np.ufunc, by_gap: Array) -> Array:
-        by_window: Array = extreme.reduceat(by_gap[self.gaps.indices], self.gaps.indptr[:-1])
+    def _over_relief(self, extreme: np.ufunc, by_column: Array) -> Array:
+        relief = self.relief
+        by_window: Array = extreme.reduceat(by_column[relief.indices], relief.indptr[:-1])
         return by_window
 
-    def are_within_volumes(self, prices: IntArray) -> bool:
-        is_each = ((prices >= 0) & (prices <= self.volume)).all()
-        return bool(is_each and (self.gaps.T @ prices <= self.capacity).all())
+    def are_within_limits(self, prices: IntArray, hour_prices: IntArray) -> bool:
+        is_each = ((prices >= 0) & (prices <= LARGEST_DUAL)).all()
+        return bool(is_each and (self.relief.T @ prices <= self._limits(hour_prices)).all())
 
-    def moves_without_cells(self, prices: IntArray) -> int:
+    def moves_without_cells(self, prices: IntArray, hour_prices: IntArray) -> int:
         """What a design moves at least if no cell contains any term."""
         by_segment = np.zeros(len(self.piece_of_segment), np.int64)
         np.add.at(by_segment, self.segment, prices)
         firsts = np.flatnonzero(np.diff(self.piece_of_segment, prepend=-1))
         least = int(np.minimum.reduceat(by_segment, firsts).sum()) if len(firsts) else 0
-        return least + int(self.links.sum()) // 2
+        return least + int(self.links.sum()) // 2 + int(math.fsum(self.forced * hour_prices))
+
+    def idle_hours_at(self, hour_prices: IntArray) -> IdleHours:
+        """A cell with n copies is in each pool of at most n or more."""
+        by_pool = np.r_[hour_prices, 0][self._pool_by_copies]
+        return self._idle_hours._replace(prices=by_pool[:, ::-1].cumsum(axis=1)[:, ::-1].copy())
+
+    def idle_copies(self, sets: BoolArray) -> FloatArray:
+        """Sets × pools."""
+        counts, idle = self._idle_hours.in_cells(sets)
+        line, fewer = np.nonzero(self._pool_by_copies >= 0)
+        copies = np.zeros((len(sets), len(self.forced)))
+        is_in_pool = counts[:, line] <= fewer + 1
+        copies[:, self._pool_by_copies[line, fewer]] = idle[:, line] * is_in_pool / PARTS
+        return copies
 
     def contained(self, sets: BoolArray) -> BoolArray:
         """Sets × terms."""
@@ -208,7 +283,7 @@ def _is_implied(steps: StepRun) -> bool:
     return follows(steps[0], steps[1:]) or follows(steps[-1], steps[:-1])
 
 
-def _incidence(rows: list[range] | list[list[int]], width: int) -> csr_array:
+def _incidence(rows: list[list[int]], width: int) -> csr_array:
     starts = np.cumsum([0, *map(len, rows)])
     columns = np.fromiter((n for row in rows for n in row), np.int64, starts[-1])
     return csr_array((np.ones(len(columns), np.int64), columns, starts), (len(rows), width))

@@ -13,7 +13,7 @@ import numpy as np
 from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.limits import tied_units
 from cfp.models.partitions import CardinalityCut, summed
-from cfp.models.plant.branch_and_price.pricing import PricingProblem
+from cfp.models.plant.branch_and_price.pricing_problem import PricingProblem
 
 # Duals are rounded to this share of a link's unit at most, and sums must still fit 64 bits.
 _FINEST_SCALE = 1024

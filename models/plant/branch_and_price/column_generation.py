@@ -50,6 +50,7 @@ class ExactPricer:
     def __init__(self, run: PlantRun) -> None:
         self._run = run
         self._slack_share = 0.0
+        self._proven_share = math.inf
         self._seconds = _FIRST_SECONDS
         self._last_ended = run.elapsed
         self._last_took = 0.0
@@ -80,9 +81,16 @@ class ExactPricer:
         self._last_ended = run.elapsed
         self._last_took = run.elapsed - began
         if reduced_cost is None:
-            self._slack_share = max(4 * self._slack_share, _FIRST_SLACK)
-            self._seconds *= 1.2
+            share = self._slack_share
+            if share < self._proven_share < 4 * share:
+                # More slack than was last proven with would gain nothing, so it takes more time.
+                self._slack_share = math.sqrt(share * self._proven_share)
+                self._seconds *= 2
+            else:
+                self._slack_share = max(4 * share, _FIRST_SLACK)
+                self._seconds *= 1.2
             return None, refuting
+        self._proven_share = self._slack_share
         if self._slack_share and not len(refuting.sets):
             # The next try is bolder, and may take longer.
             is_negligible = self._slack_share <= _FIRST_SLACK / 10

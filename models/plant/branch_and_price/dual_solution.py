@@ -21,7 +21,8 @@ import numpy as np
 
 from cfp.core.arrays import IntArray
 from cfp.models.plant.branch_and_price.constraints import MasterConstraints
-from cfp.models.plant.branch_and_price.pricing import PricingProblem, best_cells, cells_over
+from cfp.models.plant.branch_and_price.pricing import best_cells, cells_over
+from cfp.models.plant.branch_and_price.pricing_problem import PricingProblem
 from cfp.models.plant.branch_and_price.sites import Cells, SitePricing, joined, no_cells
 from cfp.models.plant.branch_and_price.terms import terms_of
 from cfp.models.plant.branch_and_price.windows import LARGEST_DUAL, Windows
@@ -126,7 +127,7 @@ class DualSolution(NamedTuple):
             size_costs=overflow_dual * constraints.overflow.of(np.arange(sizes.stop)),
             min_size=sizes[0],
             max_size=sizes[-1],
-            terms=terms_of(members[is_larger], rewards[is_larger], count),
+            terms=terms_of(members[is_larger], rewards[is_larger], links),
             idle_hours=windows.idle_hours_at(self.hour_prices),
             needs=elements.needs if (elements.needs >= 0).any() else elements.needs[:0],
         )

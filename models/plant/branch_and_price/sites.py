@@ -19,7 +19,7 @@ from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.models.partitions import CardinalityCut
 from cfp.models.plant.branch_and_price.elements import Elements
-from cfp.models.plant.branch_and_price.pricing import PricingProblem
+from cfp.models.plant.branch_and_price.pricing_problem import PricingProblem
 
 # Paid for each machine that is fixed in a site, and charged to each of its cells. Any sum would
 # be valid, and this one outweighs any dual.

@@ -8,7 +8,7 @@ from cfp.core.arrays import BoolArray, IntArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.models.plant.branch_and_price.idle_hours import cost_of_idling
-from cfp.models.plant.branch_and_price.pricing import PricingProblem
+from cfp.models.plant.branch_and_price.pricing_problem import PricingProblem
 from cfp.models.plant.branch_and_price.terms import Terms
 
 _NOTHING = -(2**62)

@@ -57,7 +57,7 @@ def random_chart(seed, rows=None):
             profits[cell] = inside - duals[[*cell]].sum() - costs[len(cell)]
     links = links + links.T
     by_row = np.argsort(-links, axis=1), duals, np.ones(rows, np.int64), conflicts | conflicts.T
-    terms = terms_of(members, rewards, rows)
+    terms = terms_of(members, rewards, links)
     return pricing.PricingProblem(links, *by_row, costs, least, most, terms, needs), profits
 
 

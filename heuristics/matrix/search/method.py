@@ -37,6 +37,8 @@ _FIRST_RATIO = 0.5
 # As another method's start, the search gives up after this patience or this many idle steps.
 _SHORT_PATIENCE = 100
 _MAX_IDLE_STEPS = 200_000
+# A method that will search again finds a small case's optimum sooner in its own LP.
+_SHORTEST_PATIENCE = 2.5
 
 
 @dataclass(frozen=True)
@@ -146,8 +148,8 @@ class _Encoding:
 
 
 def params_as_start(problem: MatrixProblem, share: float) -> dict[str, float]:
-    usual = min(_SHORT_PATIENCE, _MAX_IDLE_STEPS / len(problem.unit_sizes) ** 2)
-    return {"patience": share * usual}
+    most = _SHORT_PATIENCE if share >= 1 else _SHORTEST_PATIENCE
+    return {"patience": min(most, share * _MAX_IDLE_STEPS / len(problem.unit_sizes) ** 2)}
 
 
 def search(problem: MatrixProblem, run: MatrixRun, params: SearchParams) -> None:

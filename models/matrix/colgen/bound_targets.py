@@ -18,6 +18,8 @@ _PATIENCE = 3
 # Shares of the gap that a target takes off. Times grow faster than any forecast, hence the longest.
 _SHORTEST_STEP = 0.05
 _BLIND_STEP = 0.6
+# A target gives all or nothing, so the first is one that is soon proven.
+_FIRST_STEP = 0.35
 _LONGEST_STEP = 0.7
 _SHORTEST_SECONDS = 0.2
 # As a share of the value. Nearer than this, the real proof is no harder.
@@ -54,6 +56,8 @@ class BoundTargets:
 
     def _step(self, goal: Fraction, bound: Fraction, aim: float) -> float:
         """The time of a proof is taken to grow by a fixed factor for each unit of the gap."""
+        if not self._proofs and self._too_slow is None:
+            return _FIRST_STEP
         last = self._proofs[-1] if self._proofs else Target(bound, _SHORTEST_SECONDS)
         others = [proof for proof in self._proofs if 2 * proof.seconds < last.seconds][-1:]
         slow = self._too_slow

@@ -92,7 +92,7 @@ class Pricer:
 
         Once exact pricing has run for `patience` seconds on end, the pricer has `stalled`, and
         prices only by tabu search, for as long again. `only_to_close` spares it all duals that
-        could not close the node.
+        could not close the node, and it then waits as long as it took to find those that could.
         """
         self._portfolio = portfolio
         self._patience = patience
@@ -116,6 +116,7 @@ class Pricer:
         self._value = run.value
         self.streams = [new_stream(run.seed, number) for number in range(run.threads)]
         self._random = np.random.default_rng(run.seed)
+        self._began = run.elapsed
         self._bound_due_at = run.elapsed + min(run.remaining / 4, 5)
         self.last_exact_seconds = 0.0
 
@@ -183,9 +184,10 @@ class Pricer:
             return np.zeros((0, len(self.table.sizes)), bool)
 
         to_the_end = to_the_end and not self._only_to_close
+        patience = max(self._patience, (began - self._began) * self._only_to_close)
 
         def should_stop(has_found: bool) -> bool:
-            self.stalled = run.elapsed > began + self._patience
+            self.stalled = run.elapsed > began + patience
             return run.over or self.stalled or (has_found and not to_the_end)
 
         if self._shortlist is None:

@@ -18,9 +18,10 @@ _PATIENCE = 3
 # Shares of the gap that a target takes off. Times grow faster than any forecast, hence the longest.
 _SHORTEST_STEP = 0.05
 _BLIND_STEP = 0.6
-# A target gives all or nothing, so the first is one that is soon proven.
-_FIRST_STEP = 0.35
 _LONGEST_STEP = 0.7
+# A target gives all or nothing. So with no forecast, only a quick proof allows the blind step.
+_CAUTIOUS_STEP = 0.35
+_QUICK_SECONDS = 1.0
 _SHORTEST_SECONDS = 0.2
 # As a share of the value. Nearer than this, the real proof is no harder.
 _CLOSE_ENOUGH = Fraction(1, 500)
@@ -56,8 +57,6 @@ class BoundTargets:
 
     def _step(self, goal: Fraction, bound: Fraction, aim: float) -> float:
         """The time of a proof is taken to grow by a fixed factor for each unit of the gap."""
-        if not self._proofs and self._too_slow is None:
-            return _FIRST_STEP
         last = self._proofs[-1] if self._proofs else Target(bound, _SHORTEST_SECONDS)
         others = [proof for proof in self._proofs if 2 * proof.seconds < last.seconds][-1:]
         slow = self._too_slow
@@ -68,7 +67,8 @@ class BoundTargets:
         ):
             others = [slow]
         if not others or others[0].bound_sought == last.bound_sought or goal == bound:
-            return _BLIND_STEP
+            is_quick = bool(self._proofs) and last.seconds < _QUICK_SECONDS
+            return _BLIND_STEP if is_quick else _CAUTIOUS_STEP
         growth = abs(math.log(others[0].seconds / last.seconds))
         growth *= float(abs((goal - bound) / (others[0].bound_sought - last.bound_sought)))
         step = math.log(max(aim / last.seconds, 1)) / growth

@@ -59,15 +59,16 @@ def _is_chart(frame: Frame) -> bool:
     size = max(len(frame.columns), len(frame.rows))
     if len(shared) < max(2, min(0.8 * size, size - 1)) or len(headers.sides(frame.corner)) == 2:
         return False
-    entries = {row.at(n) for row in frame.rows[:200] for n in frame.columns}
-    if 2 * sum(mark(text) is None for text in entries) >= len(entries):
+    # One bad cell is a fault to report. More are the machines of routes, which recur by chance.
+    entries = [row.at(across[name]) for row in frame.rows[:200] for name in shared]
+    if sum(mark(text) is None for text in entries) > 1 + len(entries) // 20:
         return False
     if {"from", "to"} <= set(words(frame.corner)):
         return True
     # Machines and parts may both be numbered from 1, but nothing flows from a machine to itself.
     stays = any(mark(down[name].at(across[name])) for name in shared)
     is_by_chance = all(mark(name) is not None for name in shared) and (stays or len(shared) < 5)
-    return not (is_by_chance or all(map(is_plain_mark, entries)))
+    return not is_by_chance and any(mark(text) and not is_plain_mark(text) for text in entries)
 
 
 def guess_chart(frame: Frame, said: RoutingsMapping, findings: Findings) -> RoutingsMapping:

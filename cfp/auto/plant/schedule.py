@@ -7,7 +7,7 @@ Four exact methods share the work, and each sees something that the others do no
   too once they are in the way, which makes its master four times as large.
 - The enumeration sees everything, but proves nothing until it ends, so it is for small plants.
 - The MILP sees everything too, but its LP bound is weak, so it is for small models, and for plants
-  whose moves are caused by hours that the windows leave a gap on.
+  with purchases whose moves are caused by hours.
 """
 
 import math
@@ -136,13 +136,9 @@ class _WindowTrees:
         self._model_fits = row_count(problem) <= _LARGEST_USEFUL_MODEL
         # With purchases the tree has no way to close a node that the hours keep open.
         self.can_close = not problem.buy
-        has_few_copies = (
-            np.minimum(problem.network.counts, problem.max_size).sum() <= _MAX_COPIES_TO_PRICE
-        )
-        is_left_to_the_model = self._model_fits and not self.can_close
-        self._takes_hours = (
-            problem.network.can_split and has_few_copies and not is_left_to_the_model
-        )
+        copies = np.minimum(problem.network.counts, problem.max_size).sum()
+        can_take_hours = problem.network.can_split and copies <= _MAX_COPIES_TO_PRICE
+        self._takes_hours = can_take_hours and (self.can_close or not self._model_fits)
 
     @property
     def is_for_the_model(self) -> bool:
@@ -179,9 +175,8 @@ def _suits_the_model(problem: PlantProblem, run: PlantRun) -> bool:
     """With no design yet, only the model can tell whether there is one."""
     if run.best is None:
         return row_count(problem) <= MAX_CONSTRAINTS
-    if problem.buy and _hours_cause(
-        _MUCH_BY_HOURS, moved_without_hours(problem, run.best.copies), run
-    ):
+    without_hours = moved_without_hours(problem, run.best.copies)
+    if problem.buy and _hours_cause(_MUCH_BY_HOURS, without_hours, run):
         return row_count(problem) <= _LARGEST_USEFUL_MODEL
     return row_count(problem) <= _SMALL_MODEL
 

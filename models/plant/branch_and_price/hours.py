@@ -39,6 +39,8 @@ Term = tuple[int, ...]
 MAX_TERMS = 16
 # A step that would need more copies is no less impossible.
 _LARGEST_LOAD = 1e6
+# A step has a use for each of its machine's pools. Past this many, only the smaller pools are kept.
+_MAX_USES = 100_000
 _SAFE = 1 - 3 * OVERRUN
 
 
@@ -84,6 +86,7 @@ class HourRows:
         # By machine: the most copies that one cell can have.
         self._most = np.minimum(list(map(len, elements.of_machine)), most_copies).tolist()
         self._work_beside = {twin: self._work_of(pieces, twin) for twin in (False, True)}
+        self._largest_pool = max(_MAX_USES // (int(np.count_nonzero(network.routes.load)) or 1), 1)
         self.pools: dict[Pool, int] = {}
         self.pool_of_use: list[int] = []
         self.load_of_use: list[float] = []
@@ -141,7 +144,7 @@ class HourRows:
     def _pools_that_can_fill(self, machine: int) -> Iterator[Pool]:
         """Without the last. A twin that counts just as much would only repeat its pool."""
         work, beside_singles = (self._work_beside[twin][machine, -1] for twin in (False, True))
-        for most in range(1, self._most[machine]):
+        for most in range(1, self._most[machine])[: self._largest_pool]:
             if most < work:
                 yield Pool(machine, most)
             if most < beside_singles < work:

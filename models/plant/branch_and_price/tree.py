@@ -36,6 +36,8 @@ from cfp.models.plant.branch_and_price.windows import (
 )
 from cfp.models.plant.branch_and_price.within_gap import GapEnumeration
 
+# Where volume can be split, this share of a value proves it.
+_PROVING = Fraction(1 - TOLERANCE * 0.8)
 # A bound within this share of a value is as near as the rough LP can be expected to come.
 _ALL_BUT = 0.999
 # A node can wait once it is past the others by this share of their gap.
@@ -106,7 +108,7 @@ class WindowTree(BestFirstTree[_Node]):
             return 2 << TOTAL_BITS  # more than any design moves
         if problem.weights is not None:
             return math.floor((value - Fraction(1, problem.weights.scale)) * scale) + 1
-        goal = value * Fraction(1 - TOLERANCE * 0.8)
+        goal = value * _PROVING
         if not self._with_hours and self.least_without_hours < goal:
             goal = Fraction(self.least_without_hours * _ALL_BUT)
         return math.ceil(goal * scale)
@@ -207,7 +209,7 @@ class WindowTree(BestFirstTree[_Node]):
         """Its placements reach the goal, but for any whose best flows the LP could not settle."""
         assert self._windows is not None
         scale = self._windows.scale
-        if least_moved == math.inf or Fraction(least_moved) * scale >= self._goal():
+        if least_moved >= (self.run.value or 0) * _PROVING:
             return node._replace(bound=max(self._goal(), node.bound))
         bound = max(math.floor(Fraction(least_moved) * scale), node.bound)
         self._unbranchable_bound = min(self._unbranchable_bound, bound)

@@ -35,6 +35,8 @@ _MAX_TRIES = 50_000_000
 _MAX_COVERS = 20_000
 _MAX_STEPS_ROUTED = 40_000_000
 _MAX_LPS = 100
+# For memory's sake: of the cells, and of the covers.
+_MAX_ENTRIES = 15_000_000
 # After it gave up, it waits for a gap that is this share as wide.
 _NARROWER = 0.75
 _BATCH = 32
@@ -146,7 +148,10 @@ def covers_within(
     constraints = duals.constraints
     problem = constraints.problem
     gap = goal - duals.bound
-    listed = duals.cells_over(duals.reduced_cost - gap, _MAX_CELLS, should_stop)
+    width = len(constraints.elements)
+    most_cells = min(_MAX_CELLS, _MAX_ENTRIES // width)
+    most_covers = min(_MAX_COVERS, _MAX_ENTRIES // (width * problem.most_cells))
+    listed = duals.cells_over(duals.reduced_cost - gap, most_cells, should_stop)
     if listed is None:
         return None
     cells, reduced_costs = listed
@@ -170,7 +175,7 @@ def covers_within(
         left=problem.network.counts[order],
         room=np.r_[np.ones(constraints.sites.anchored, np.int64), problem.most_cells],
         chosen=np.zeros(problem.most_cells + 1, np.int64),
-        found=np.full((_MAX_COVERS, problem.most_cells), -1),
+        found=np.full((most_covers, problem.most_cells), -1),
     )
     needed = duals.windows.moves_without_cells(duals.prices, duals.hour_prices) - goal
     count = _search(columns, cover, gap, problem.most_arrivals, needed, _MAX_TRIES)

@@ -11,7 +11,7 @@ import cfp
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
-from cfp.models.plant.branch_and_price import within_gap
+from cfp.models.plant.branch_and_price import hours, within_gap
 from cfp.models.plant.branch_and_price.certificate import recheck
 from cfp.models.plant.branch_and_price.column_generation import ColumnGeneration, ExactPricer
 from cfp.models.plant.branch_and_price.constraints import MasterConstraints
@@ -69,7 +69,13 @@ def test_the_root_bound_is_valid_and_often_beats_that_without_hours(seeds):
     assert stronger >= len(seeds) / 10
 
 
-def tree_from_today(problem):
+def test_it_is_valid_with_the_few_pools_of_a_large_plant(monkeypatch):
+    monkeypatch.setattr(hours, "_MAX_USES", 1)
+    for seed, problem, least in tiny_cases(range(0, 60, 4)):
+        assert root_bound(problem, least) <= least * (1 + 1e-9) + 1e-9, seed
+
+
+def tree_from_any_design(problem):
     """Its only design is the first that fits, of a few that are thrown together."""
     run = PlantRun(problem, 20, threads=2)
     draw = np.random.default_rng(0)
@@ -96,7 +102,7 @@ def test_the_enumeration_within_the_gap_finds_the_optimum_itself(seeds, most_cov
     proofs = 0
     for seed, problem, least in tiny_cases(seeds):
         if not problem.buy:
-            run = tree_from_today(problem)
+            run = tree_from_any_design(problem)
             assert (run.bound or 0) <= least * (1 + 1e-6) + 1e-7, seed
             assert run.settled or not run.bound or most_covers == 6, seed
             proofs += run.settled

@@ -5,6 +5,7 @@ from typing import Any
 
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import as_instance, source_of
+from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.matrix.run import MatrixRun
 from cfp.core.plant.plant import Plant
@@ -33,6 +34,9 @@ def evaluate(
     max_load: float | None = None,
     count: str | None = None,
     pin: Iterable[Any] | None = None,
+    handling_cost: float | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
 ) -> Any:
     """Score a given design, and name the limits that it breaks.
 
@@ -47,7 +51,8 @@ def evaluate(
         A result, its dict or its file; a `Solution` or a `Plan`; or a list of cells. A matrix's
         cell is its machines and its parts, and a plant's is its machines or their counts.
     objective
-        For a matrix. By default as saved with the design, then the file's own, then efficacy.
+        By default as saved with the design. Otherwise a plant's is moves, and a matrix's is the
+        file's own or efficacy.
     limits
         By default as saved with the design, then the file's own. With neither, any cells are
         allowed.
@@ -55,7 +60,7 @@ def evaluate(
         In seconds, for rechecking a bound or for routing a plant's work.
     buy
         For a plant. By default as saved, or else as many as the placement has.
-    relocate, max_load, count, pin
+    relocate, max_load, count, pin, handling_cost, horizon, budget
         For a plant, as in `solve_plant`. By default as saved.
 
     Returns
@@ -72,7 +77,8 @@ def evaluate(
     if isinstance(instance, Plant) or (isinstance(instance, Mapping) and "parts" in instance):
         from cfp.driver.plant.scoring import evaluate_placement
 
-        asked = locals()
+        # A matrix's objective, which is the default, says nothing about a plant.
+        asked = locals() | {"objective": None if objective in OBJECTIVES else objective}
         return evaluate_placement(read_plant(instance), solution, limits, buy, asked, time_limit)
     if isinstance(instance, Shop | Mapping):
         return _evaluate_plan(read_shop(instance), solution)

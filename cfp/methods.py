@@ -18,6 +18,11 @@ from cfp.models.mip.choosing import chosen_solver
 
 EVERY_LIMIT = frozenset({"cells", "min_machines", "max_machines", "min_parts", "together", "apart"})
 _CELLS = frozenset({"cells"})
+# What a plant can demand of a method that is to choose the places too.
+_SITED: dict[str, Any] = {
+    "objectives": ("distance", "cost"),
+    "limits": frozenset({"places", "budget"}),
+}
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class Method:
         """Refuse a problem that the method cannot do as asked, and name the methods that can."""
         if unmet := self._unmet(problem):
             lack = f"honour the limit {', '.join(sorted(unmet))}"
-            if objective := unmet - EVERY_LIMIT:
+            if objective := unmet - EVERY_LIMIT - _SITED["limits"]:
                 lack = f"optimise {objective.pop()}"
             able = (name for name, other in METHODS[self.problem].items() if other.suits(problem))
             raise InputError(f"{self.name} cannot {lack}; these methods can: {', '.join(able)}")
@@ -169,16 +174,22 @@ _ROWS = (
         "search, then a proof or a bound",
         "auto.plant.schedule",
         start_patience=0.5,
+        **_SITED,
         **_EXACT,
     ),
     _plant(
-        "search", "annealing over where the copies stand", "auto.plant.schedule", takes_start=True
+        "search",
+        "annealing over where the copies stand",
+        "auto.plant.schedule",
+        takes_start=True,
+        **_SITED,
     ),
     _plant("colgen", "branch and price on windows of the routes", "auto.plant.schedule", **_EXACT),
     _plant(
         "milp",
         "the model of copies, routes and hours",
         "models.plant.milp.method",
+        **_SITED,
         **_ON_ANY_SOLVER,
     ),
     _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),

@@ -131,6 +131,8 @@ def read_plant(
     time_unit: str | None = None,
     exclude: Iterable[str] = (),
     demand_column: str | int | None = None,
+    places: Source | None = None,
+    distances: Source | None = None,
     **reading: Any,
 ) -> Plant:
     """Read a plant: its routes, and its machines with their copies, hours and places.
@@ -154,6 +156,9 @@ def read_plant(
         Machines or types that are shared, and so stand outside the cells.
     demand_column
         The demand table's column of quantities, where it has several scenarios or years.
+    places, distances
+        The floor plan, as files or DataFrames: each place's X, Y and area, and a chart or a list of
+        distances. By default a workbook's own sheets, unless they are "none".
     **reading
         The other options of `read`.
 

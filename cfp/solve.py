@@ -243,6 +243,10 @@ def solve_plant(
     max_load: float | None = None,
     count: str | None = None,
     pin: Iterable[Any] | None = None,
+    objective: str | None = None,
+    handling_cost: float | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -251,9 +255,9 @@ def solve_plant(
     progress: Callable[[Progress], object] | None = None,
     solver: str = "highs",
 ) -> PlantResult:
-    """Place a plant's machines in cells, and route its work, so that the least volume moves.
+    """Place a plant's machines in cells, and route its work, for the least traffic or cost.
 
-    Given a project file, the limits and the options from `buy` to `pin` default to its design's.
+    Given a project file, the limits and the options from `buy` to `budget` default to its design's.
     Ctrl-C ends the run early, with the best layout so far.
 
     Parameters
@@ -264,7 +268,7 @@ def solve_plant(
         "auto", "search", "colgen", "milp", or a function of your own that takes a `Task`.
     limits
         Those on the cells. With none on their size or number, a cell has at most 10 machines, or
-        half the plant if that is fewer.
+        half the plant if that is fewer. Places with areas need no such limit.
     buy
         So many more copies may be bought, of any machines.
     relocate
@@ -275,6 +279,15 @@ def solve_plant(
         "units", or "trips" to weigh each move by its step's unit load.
     pin
         Copies whose place is decided. Each is a `Pin`, its items, or text such as "saw=Hall 2".
+    objective
+        "moves" is the volume that changes cell, and the default. "distance" is how far all of it
+        travels. "cost" is the handling over the horizon, plus the investment.
+    handling_cost
+        What it costs to carry one unit or trip over a metre; with no distances, between two cells.
+    horizon
+        The periods of demand over which "cost" counts the handling. By default 1.
+    budget
+        The most that moves and purchases may cost, under any objective.
     start
         "search", "none", your own function, a result, its cells or its file.
     params
@@ -312,7 +325,7 @@ def solve_plant(
 def sweep_plant(
     plant: Plant | Mapping[str, Any] | str | os.PathLike[str],
     option: str,
-    values: Iterable[int],
+    values: Iterable[float],
     *,
     method: str | Heuristic = "auto",
     limits: Limits | None = None,
@@ -321,6 +334,10 @@ def sweep_plant(
     max_load: float | None = None,
     count: str | None = None,
     pin: Iterable[Any] | None = None,
+    objective: str | None = None,
+    handling_cost: float | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
     start: Any = None,
     params: Mapping[str, object] | None = None,
     time_limit: float | None = 30.0,
@@ -339,12 +356,12 @@ def sweep_plant(
     plant
         As for `solve_plant`.
     option
-        "relocate", "max_machines" or "buy". It replaces any value that is given for it.
+        "relocate", "max_machines", "buy" or "budget". It replaces any value that is given for it.
     values
-        The whole numbers to solve for.
+        The numbers to solve for.
     method, solver, start, params, seed, threads, progress
         As for `solve_plant`.
-    limits, buy, relocate, max_load, count, pin
+    limits, buy, relocate, max_load, count, pin, objective, handling_cost, horizon, budget
         Likewise.
     time_limit
         In seconds, for each value.
@@ -374,4 +391,9 @@ def _asked_of(
     design = project_of(source).design
     plant = read_plant(source)
     buy = design.get("buy", 0) if buy is _NO_PURCHASE else buy
-    return plant, limits or plant_limits(design, plant), buy, policy_of(keywords, design)
+    return (
+        plant,
+        limits or plant_limits(design, plant),
+        buy,
+        policy_of(keywords, design),
+    )

@@ -11,6 +11,7 @@ from types import MappingProxyType
 EXAMPLES = {
     "demo": Path(__file__).with_name("examples") / "pump-works.csv",
     "demo-plant": Path(__file__).with_name("examples") / "demo-plant.xlsx",
+    "demo-floor": Path(__file__).with_name("examples") / "demo-floor.xlsx",
     "demo-shop": Path(__file__).with_name("examples") / "small-shop.json",
 }
 _CASES = ("free", "residual", "paper_cells", "sized", "own_limits")

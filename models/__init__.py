@@ -136,14 +136,18 @@ def plant_model(
     max_load: float | None = None,
     count: str | None = None,
     pin: Iterable[Any] | None = None,
+    objective: str | None = None,
+    handling_cost: float | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
 ) -> Any:
-    """The model of `cfp.solve_plant`, whose optimum is the least volume moved.
+    """The model of `cfp.solve_plant`, whose optimum is the least value of its objective.
 
     Parameters
     ----------
     plant
         From `cfp.read_plant`.
-    limits, buy, relocate, max_load, count, pin
+    limits, buy, relocate, max_load, count, pin, objective, handling_cost, horizon, budget
         As for `cfp.solve_plant`, and with the same cell size by default.
 
     Returns
@@ -164,7 +168,7 @@ def plant_model(
     if not isinstance(plant, Plant):
         raise InputError(f"expected a plant from cfp.read_plant, not {type(plant).__name__}")
     policy = policy_of(locals())
-    problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
+    problem = PlantProblem(plant, with_usual_size(plant, limits, policy), buy, policy)
     if reason := problem.contradiction():
         raise InputError(f"no layout can work: {reason}")
     check_size(problem, "milp")

@@ -16,7 +16,7 @@ from cfp.app.workspace import Workspace
 from cfp.core.errors import InputError
 from cfp.io.project import is_project
 
-TableName = Literal["routings", "machines", "demand", "bom"]
+TableName = Literal["routings", "machines", "demand", "bom", "places", "distances"]
 Filter = Literal["keep", "skip"]
 Number = NonNegativeInt
 NumberOrBlank = Annotated[NonNegativeInt | None, BeforeValidator(lambda text: text or None)]

@@ -165,13 +165,13 @@ def board_from(data: Mapping[str, Any], plant: cfp.Plant) -> Board:
 
 
 def _copies_of(plant: cfp.Plant) -> list[Copy]:
-    """Each where it stands today. Of a machine's copies, the fixed ones come first."""
+    """Each that stands somewhere today. Of a machine's copies, the fixed ones come first."""
     copies = []
     for kind, places in homes(plant).items():
         machine = plant.machines[kind]
         names: Iterable[str | None] = machine.names or [None] * machine.count
         own = zip(names, places, fixed_copies(machine), strict=True)
-        found = [Copy(kind, name, place, is_fixed, place) for name, place, is_fixed in own]
+        found = [Copy(kind, name, place, is_fixed, place) for name, place, is_fixed in own if place]
         copies += sorted(found, key=lambda copy: not copy.is_fixed)
     return copies
 

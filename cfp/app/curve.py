@@ -16,7 +16,7 @@ _MAX_LABELS = 13
 class Point(NamedTuple):
     """With no layout, it lies on the axis. `bound` is the height of an unproven point's."""
 
-    setting: int
+    setting: float
     result: cfp.PlantResult
     x: float
     y: float

@@ -48,17 +48,19 @@ class Found:
     html: str
     advice: list[str]
     sweep: cfp.PlantSweep | None = None
-    point: int | None = None
+    point: float | None = None
 
     @property
     def sweep_text(self) -> str | None:
         if self.sweep is None:
             return None
-        return f"{self.sweep.option}={min(self.sweep.results)}..{max(self.sweep.results)}"
+        first, *others = self.sweep.results
+        step = others[0] - first if others else 1
+        return f"{self.sweep.option}={first}..{max(self.sweep.results)}" + f":{step}" * (step != 1)
 
 
 def found_in(
-    answer: cfp.PlantResult | cfp.PlantSweep, options: Options, point: int | None = None
+    answer: cfp.PlantResult | cfp.PlantSweep, options: Options, point: float | None = None
 ) -> Found:
     """Of a sweep, `point` is shown if it has that, and else the one that it advises."""
     options = {key: value for key, value in options.items() if key != "start"}
@@ -74,4 +76,6 @@ def found_in(
 def _html(result: cfp.PlantResult) -> str:
     if result.value is None:
         return ""
-    return TEMPLATES.get_template("plant/layout.html").render(layout_context(result))
+    context = layout_context(result)
+    names = "plant/money.html", "plant/layout.html"
+    return "".join(TEMPLATES.get_template(name).render(context) for name in names)

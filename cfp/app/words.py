@@ -12,11 +12,15 @@ TABLES = {
     "machines": "Machines",
     "demand": "Demand",
     "bom": "Bill of materials",
+    "places": "Places",
+    "distances": "Distances",
 }
 USES = {
     "machines": "A machines table gives copies, hours and today's places.",
     "demand": "A demand table gives each part's volume, in place of any in the routings.",
     "bom": "A bill of materials passes demand on to components, and links their routes.",
+    "places": "A places table gives each place's X, Y and area.",
+    "distances": "A chart or a list gives the distances between the places.",
 }
 _ROLES = {
     "sequence": "Step number or date",

@@ -11,6 +11,7 @@ from cfp.app.opening import Opened
 from cfp.app.tables.editor import Editor
 from cfp.app.what_if import WhatIf
 from cfp.core.errors import InputError
+from cfp.core.plant.policy import NO_POLICY
 from cfp.core.plant.problem import with_usual_size
 from cfp.io.limit_options import plant_limits
 from cfp.io.run_options import parsed_sweep
@@ -59,7 +60,9 @@ class Work:
         }
         try:
             return (
-                with_usual_size(plant, plant_limits(others, plant)).max_machines if plant else None
+                with_usual_size(plant, plant_limits(others, plant), NO_POLICY).max_machines
+                if plant
+                else None
             )
         except InputError:
             return None

@@ -9,13 +9,13 @@ from typer import Argument, Option
 import cfp
 from cfp.cli.flags import flag, with_flag_groups
 from cfp.cli.options import (
+    AnyObjective,
     AsJson,
     Buy,
     LimitFlags,
-    Objective,
+    OtherPolicyFlags,
     Outputs,
     PlantFlags,
-    PolicyFlags,
     Priority,
     ReadFlags,
     Seed,
@@ -45,7 +45,7 @@ def compare(
     limits: LimitFlags,
     reading: ReadFlags,
     tables: PlantFlags,
-    policy: PolicyFlags,
+    policy: OtherPolicyFlags,
     methods: Annotated[
         str | None,
         Option(
@@ -59,7 +59,7 @@ def compare(
     buy: Buy = None,
     priority: Priority = None,
     runs: Annotated[int, Option(metavar="N", help="Seeds for each method and instance.")] = 1,
-    objective: Objective = None,
+    objective: AnyObjective = None,
     paper_cells: Annotated[
         bool,
         Option("--paper-cells", help="Elbenani et al.'s cell count for each classic instance."),
@@ -99,7 +99,7 @@ def compare(
     save = partial(_save, FIGURE.checked(figure), shown, TARGET_GAP.checked(target_gap))
     if methods is None:
         deliver(_reopened(sources), outputs, as_json, save=save)
-    as_plants = plant or buy is not None or bool(policy.given)
+    as_plants = plant or policy.asks_for_a_plant(objective, buy)
     instances = named_subjects(
         Given(read_subject(source, reading, tables, as_plants), project_of(source).design)
         for source in _expanded(sources)

@@ -9,17 +9,19 @@ from typer import Option
 import cfp
 from cfp.cli.flags import with_flag_groups
 from cfp.cli.options import (
+    AnyObjective,
     Buy,
     Input,
     LimitFlags,
-    Objective,
+    OtherPolicyFlags,
     PlantFlags,
-    PolicyFlags,
     ReadFlags,
+    check_plant_objective,
     objective_or_default,
 )
 from cfp.cli.output import say, warn_about
 from cfp.cli.subjects import read_subject
+from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.numbers import parsed_fraction
 from cfp.io.atomic import replacing
@@ -38,13 +40,13 @@ def export(
     limits: LimitFlags,
     reading: ReadFlags,
     tables: PlantFlags,
-    policy: PolicyFlags,
+    policy: OtherPolicyFlags,
     as_plant: Annotated[
         bool, Option("--plant", help="The model of `cfp plant`.", rich_help_panel="Plant")
     ] = False,
     buy: Buy = None,
     method: Annotated[str, Option(metavar="M", help="milp or two-index.")] = "milp",
-    objective: Objective = None,
+    objective: AnyObjective = None,
     ratio: Annotated[
         str | None, Option(metavar="P/Q", help="The efficacy to beat; by default, the search's.")
     ] = None,
@@ -55,10 +57,9 @@ def export(
     if method not in ("milp", "two-index"):
         raise cfp.InputError(f"{method} has no model to export; milp and two-index do")
     project = project_of(source).routings
-    is_for_cells = (
-        method != "milp" or objective or ratio or (project and project.layout in _NO_ROUTES)
-    )
-    suggests_a_plant = buy is not None or bool(project or policy.given)
+    has_no_routes = project and project.layout in _NO_ROUTES
+    is_for_cells = method != "milp" or objective in OBJECTIVES or ratio or has_no_routes
+    suggests_a_plant = bool(project) or policy.asks_for_a_plant(objective, buy)
     as_plant = as_plant or (suggests_a_plant and not (project and is_for_cells))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
@@ -70,12 +71,14 @@ def export(
     if isinstance(subject, cfp.Shop):
         model = shop_export(subject, as_mps)
     elif isinstance(subject, cfp.Plant):
-        if method != "milp" or objective or ratio:
-            raise cfp.InputError("a plant has one model; drop --method, --objective and --ratio")
+        if method != "milp" or ratio:
+            raise cfp.InputError("a plant has one model; drop --method and --ratio")
+        check_plant_objective(objective)
         built = cfp.models.plant_model(
-            subject, limits.plant_limits(subject), buy or 0, **policy.given
+            subject, limits.plant_limits(subject), buy or 0, objective=objective, **policy.given
         )
         least = "fewest trips" if policy.given.get("count") == "trips" else "least volume moved"
+        least = least if objective in (None, "moves") else f"least {objective}"
         # A plant's names are free text, and two of them could come out as one symbol.
         model = Export(built, f"The model's optimum is the {least}.", False)
     else:

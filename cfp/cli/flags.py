@@ -93,6 +93,9 @@ def _from_project(context: typer.Context, values: dict[str, Any], is_plant: bool
     if not is_plant:
         # They mean something else to other commands.
         given |= {"method", "solver", "start", "settings", "time_limit"}
+    if "buy" not in values:
+        # A project's is a plant's, and this command takes none.
+        given.add("objective")
     return {name: value for name, value in design.items() if name in values and name not in given}
 
 

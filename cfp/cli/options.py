@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cfp.cli.flags import Flags, flag
+from cfp.core.errors import InputError
 from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, source_of
 from cfp.core.options import options_of
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import BUY, Policy
+from cfp.core.plant.policy import BUY, PLANT_OBJECTIVES, Policy
 from cfp.io import design_options
 from cfp.io.limit_options import limit_keys, plant_limits
 from cfp.io.mapping import SIDE_TABLES
@@ -24,6 +25,12 @@ Input = Annotated[
     Argument(metavar="INPUT", help="A file, a project file, -, or a name from `instances list`."),
 ]
 Objective = Annotated[str | None, Option(help="efficacy (the default), exceptions or edits.")]
+AnyObjective = Annotated[
+    str | None,
+    Option(
+        help="efficacy (the default), exceptions or edits; for a plant moves, distance or cost."
+    ),
+]
 TimeLimit = Annotated[float, flag(design_options.TIME_LIMIT)]
 Seed = Annotated[int, flag(design_options.SEED)]
 Threads = Annotated[int | None, flag(design_options.THREADS)]
@@ -96,5 +103,19 @@ class PolicyFlags(Flags):
     declared = options_of(Policy)
 
 
+class OtherPolicyFlags(PolicyFlags):
+    """For a command whose --objective serves matrices too."""
+
+    declared = tuple(each for each in PolicyFlags.declared if each.key != "objective")
+
+    def asks_for_a_plant(self, objective: str | None, buy: int | None) -> bool:
+        return bool(self.given) or buy is not None or objective in PLANT_OBJECTIVES
+
+
 def objective_or_default(objective: str | None) -> str:
     return EFFICACY if objective is None else objective
+
+
+def check_plant_objective(objective: str | None) -> None:
+    if objective not in (None, *PLANT_OBJECTIVES):
+        raise InputError(f"a plant's --objective is moves, distance or cost, not {objective!r}")

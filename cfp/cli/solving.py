@@ -8,12 +8,14 @@ from typer import Argument, Option
 import cfp
 from cfp.cli.flags import with_flag_groups
 from cfp.cli.options import (
+    AnyObjective,
     AsJson,
     Buy,
     CellFlags,
     Input,
     LimitFlags,
     Objective,
+    OtherPolicyFlags,
     Outputs,
     PlantFlags,
     PolicyFlags,
@@ -26,6 +28,7 @@ from cfp.cli.options import (
     SweepOver,
     Threads,
     TimeLimit,
+    check_plant_objective,
     objective_or_default,
 )
 from cfp.cli.output import (
@@ -120,7 +123,7 @@ def plant(
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Cells that a plant can build: where each machine stands, so that the least volume moves."""
+    """Cells that a plant can build: where each machine stands, for the least traffic or cost."""
     swept = None if sweep is None else parsed_sweep(sweep)
     kind = cfp.PlantSweep if swept else cfp.PlantResult
     outputs = check_outputs(kind, outputs, [source, *tables.files()])
@@ -187,9 +190,9 @@ def evaluate(
     limits: LimitFlags,
     reading: ReadFlags,
     tables: PlantFlags,
-    policy: PolicyFlags,
+    policy: OtherPolicyFlags,
     buy: Buy = None,
-    objective: Objective = None,
+    objective: AnyObjective = None,
     time_limit: Annotated[
         float, Option(metavar="S", help="For rechecking a bound, or for routing.")
     ] = 120.0,
@@ -199,18 +202,18 @@ def evaluate(
     """Score a design, a placement or a virtual plan, and name the limits that it breaks."""
     from cfp.io.plant.placements import is_placement
 
-    has_plant_options = buy is not None or bool(policy.given)
+    has_plant_options = policy.asks_for_a_plant(objective, buy)
     as_plant = has_plant_options or (solution != "-" and is_placement(solution))
     subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
     if isinstance(subject, cfp.Plant):
         outputs = check_outputs(cfp.PlantResult, outputs, [source, *tables.files()])
-        if objective:
-            raise cfp.InputError("a plant has no --objective: it is the volume moved")
+        check_plant_objective(objective)
         scored = cfp.evaluate(
             subject,
             solution,
             limits=limits.plant_limits(subject),
+            objective=objective_or_default(objective),
             buy=buy,
             time_limit=time_limit,
             **policy.given,

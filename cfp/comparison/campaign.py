@@ -24,7 +24,7 @@ from cfp.core.errors import InputError
 from cfp.core.folders import cache_folder
 from cfp.core.limits import Limits
 from cfp.core.options import whole_number
-from cfp.core.plant.policy import POLICY_KEYS
+from cfp.core.plant.policy import PLANT_OBJECTIVES, POLICY_KEYS
 from cfp.core.run import checked_time_limit, usable_cores
 from cfp.solve import EFFICACY, Heuristic
 
@@ -53,6 +53,9 @@ def compare(
     max_load: float | None = None,
     count: str | None = None,
     pin: Iterable[Any] | None = None,
+    handling_cost: float | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
     priority: bool | None = None,
     solver: str = "highs",
 ) -> Comparison:
@@ -70,7 +73,7 @@ def compare(
     runs
         So many seeds for each method and instance.
     objective
-        For matrices, as in `solve`.
+        As in `solve` or `solve_plant`.
     limits
         For all instances, or by their names.
     start
@@ -99,7 +102,7 @@ def compare(
         It is called with the runs done and the runs in all.
     plant
         Whether routings are read as plants. They are also if one of a plant's options is given.
-    buy, relocate, max_load, count, pin
+    buy, relocate, max_load, count, pin, handling_cost, horizon, budget
         For plants, as in `solve_plant`.
     priority
         For virtual shops, as in `solve_virtual`.
@@ -118,8 +121,9 @@ def compare(
     [('roc', False), ('search', True)]
     """
     keywords = locals()
-    for_plants = {key: keywords[key] for key in ("buy", *POLICY_KEYS)}
-    as_plants = plant or any(value is not None for value in for_plants.values())
+    for_plants = {key: keywords[key] for key in ("buy", *POLICY_KEYS) if key != "objective"}
+    as_plants = plant or objective in PLANT_OBJECTIVES
+    as_plants |= any(value is not None for value in for_plants.values())
     terms = {"objective": None if objective is EFFICACY else objective, "priority": priority}
     cases = [
         case_of(name, given, {"limits": _limits_for(name, limits), **terms, **for_plants})
@@ -129,13 +133,17 @@ def compare(
     if not variants:
         raise InputError("a comparison needs at least one instance and one method")
     checked_time_limit(time_limit)
-    budget = time_limit, whole_number("threads", threads, 1)
+    allowance = time_limit, whole_number("threads", threads, 1)
     seeds = range(whole_number("seed", seed, 0), seed + whole_number("runs", runs, 1))
     plan = []
     for case in cases:
-        plan += [PlannedRun(case, variant, each, *budget) for variant in variants for each in seeds]
+        plan += [
+            PlannedRun(case, variant, each, *allowance) for variant in variants for each in seeds
+        ]
         if bound and all(variant.name != "auto" for variant in variants):
-            plan.append(PlannedRun(case, Variant("auto", "auto"), seed, *budget, is_reference=True))
+            plan.append(
+                PlannedRun(case, Variant("auto", "auto"), seed, *allowance, is_reference=True)
+            )
     return _carry_out(plan, *_workers(jobs, scheduler, executor, threads), journal, progress)
 
 

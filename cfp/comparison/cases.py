@@ -9,13 +9,16 @@ from cfp.core.limits import Limits
 from cfp.core.matrix.instance import Instance, as_instance
 from cfp.core.outcome import Outcome
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import POLICY_KEYS, policy_keywords, policy_of
+from cfp.core.plant.policy import NO_POLICY, POLICY_KEYS, policy_keywords, policy_of
 from cfp.core.plant.problem import PlantProblem, with_usual_size
 from cfp.core.problem import Problem
 from cfp.core.virtual.shop import Shop
 from cfp.io.limit_options import plant_limits
 from cfp.reading import read_plant, read_shop
 from cfp.solve import EFFICACY, posed, posed_shop, solve, solve_plant, solve_virtual
+
+# Any other option is told only if it is given, so that saved journals and comparisons still match.
+_ALWAYS_TOLD = ("buy", "relocate", "max_load", "count", "pin")
 
 
 class Given(NamedTuple):
@@ -79,12 +82,14 @@ def _pose_matrix(
 def _pose_plant(
     plant: Plant, design: Mapping[str, Any], limits: Limits | None, buy: int | None, **rest: Any
 ) -> Posed:
-    sized = with_usual_size(plant, limits or plant_limits(design, plant))
     policy = policy_of(rest, design)
+    sized = with_usual_size(plant, limits or plant_limits(design, plant), policy)
     problem = PlantProblem(plant, sized, design.get("buy", 0) if buy is None else buy, policy)
     options = {"buy": problem.buy, **policy_keywords(policy)}
     sizes = sized.to_dict()
-    return Posed(problem, {"limits": sized, **options}, sizes | options, [sizes, options])
+    usual = policy_keywords(NO_POLICY)
+    asked = {k: v for k, v in options.items() if k in _ALWAYS_TOLD or v != usual[k]}
+    return Posed(problem, {"limits": sized, **options}, sizes | asked, [sizes, asked])
 
 
 def _pose_shop(shop: Shop, _: object, priority: bool | None) -> Posed:

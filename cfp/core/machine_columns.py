@@ -6,7 +6,7 @@ these. Each but `shared` is a field of `Machine`. docs/contributing.md shows how
 
 from dataclasses import dataclass
 
-from cfp.core.options import Kind, Real, Switch, Text, Whole
+from cfp.core.options import Area, Kind, Money, Real, Switch, Text, Whole
 
 MAX_MACHINES = 2_000
 
@@ -60,6 +60,11 @@ MACHINE_COLUMNS = (
     ),
     MachineColumn("fixed", Switch(), "Fixed", hint="cannot move", is_by_copy=True),
     MachineColumn("shared", Switch(), "Shared", hint="serves all, in no cell"),
+    MachineColumn("area", Area(), "Area", hint="of one copy, in m²", phrase="{} m² a copy"),
+    MachineColumn(
+        "move_cost", Money(), "Move cost", hint="to set one copy up elsewhere", phrase="{} to move"
+    ),
+    MachineColumn("price", Money(), "Price", hint="of a further copy", phrase="{} to buy"),
 )
 # The fields of `Machine` that say what its copies are like: each for itself, or all alike.
 BY_COPY = tuple(column for column in MACHINE_COLUMNS if column.is_by_copy)

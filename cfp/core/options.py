@@ -75,6 +75,14 @@ class Share(Real):
         return "a share over 0 and up to 1, such as 0.85"
 
 
+class Money(Real):
+    """In a table it may have a currency's sign."""
+
+
+class Area(Real):
+    """In square metres. In a table it may have another unit."""
+
+
 class Choice(Kind):
     """One of some words. A mapping gives each its text in the app, which hides any with none."""
 

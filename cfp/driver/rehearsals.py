@@ -36,7 +36,11 @@ def _plant_rerouting(problem: Any) -> None:
 def _plant_auto(problem: Any) -> None:
     """What is not sure to be needed is left out, as it would slow the run's own compiling."""
     from cfp.auto.plant.schedule import enumeration_for
+    from cfp.models.plant.branch_and_bound.sited_tree import rehearse
 
+    if problem.places.is_sited:
+        rehearse(problem)
+        return
     enumeration = None if problem.is_a_chart else enumeration_for(problem, _short_run(problem))
     if problem.buy or enumeration is None:
         _plant_rerouting(problem)
@@ -48,7 +52,9 @@ def _plant_bounds(problem: Any) -> None:
     from cfp.models.plant.branch_and_price import chart_bounds
     from cfp.models.plant.branch_and_price.tree import WindowTree
 
-    if problem.is_a_chart:
+    if problem.places.is_sited:
+        _plant_rerouting(problem)
+    elif problem.is_a_chart:
         chart_bounds.solve_chart(problem, _short_run(problem))
     elif not problem.network.can_split:
         WindowTree(problem, _short_run(problem)).advance()

@@ -38,8 +38,8 @@ START = Option(
 SWEEP = Option(
     "sweep",
     Text(),
-    help="Solve for each value of relocate, max-machines or buy, each in the limit.",
-    metavar="NAME=A..B",
+    help="Solve for each value of relocate, max-machines, buy or budget, each in the limit.",
+    metavar="NAME=A..B[:STEP]",
 )
 TIME_LIMIT = Option(
     "time_limit",

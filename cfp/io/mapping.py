@@ -32,12 +32,14 @@ ROLES = {
     "machines": ("machine", *(column.key for column in MACHINE_COLUMNS)),
     "demand": ("part", "quantity", "lot_size", "unit_load"),
     "bom": ("parent", "component", "quantity"),
+    "places": ("place", "x", "y", "area"),
+    "distances": ("from", "to", "distance"),
 }
-SIDE_TABLES = ("machines", "demand", "bom")
+SIDE_TABLES = ("machines", "demand", "bom", "places", "distances")
 # Each other role may have several columns.
 SINGLE_ROLES = (
     *("route", "time_unit", "fixed_time", "rate", "setup_unit", "lot_size", "unit_load"),
-    *("start", "end", "event", "done", "label"),
+    *("start", "end", "event", "done", "label", "x", "y", "distance"),
     *(column.key for column in MACHINE_COLUMNS if not column.may_span_columns),
 )
 _UNITS = Choice(get_args(TimeUnit))

@@ -43,13 +43,15 @@ class PlantOptions:
     """The keywords of `read_plant` that `read` does not have. A table is a file or a DataFrame."""
 
     machines: Any = option(
-        Text(), help="Counts, hours, types and today's places.", metavar="FILE|none"
+        Text(), help="Counts, hours, types, places and costs.", metavar="FILE|none"
     )
     demand: Any = option(Text(), help="Parts and their quantities.", metavar="FILE|none")
     demand_column: Column | None = option(
         Text(), help="The demand table's scenario or year.", metavar="COLUMN"
     )
     bom: Any = option(Text(), help="Parents, components and quantities.", metavar="FILE")
+    places: Any = option(Text(), help="Their X, Y and areas.", metavar="FILE|none")
+    distances: Any = option(Text(), help="Between places: a chart or a list.", metavar="FILE|none")
     hours: float | None = option(
         Real(), help="For each copy that has none of its own.", metavar="H"
     )

@@ -36,6 +36,7 @@ def _trimmed(value: Any) -> Any:
     return unicodedata.normalize("NFC", value.strip(PADDING)) if isinstance(value, str) else value
 
 
+Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
 Amount = Annotated[float, BeforeValidator(_not_a_truth_value), Field(ge=0, le=1e12)]
 Count = Annotated[int, BeforeValidator(_not_a_truth_value), Field(ge=0, le=10**6)]
 Name = Annotated[str, BeforeValidator(_trimmed), Field(min_length=1)]
@@ -51,7 +52,7 @@ def type_of(kind: Kind) -> Any:
     if isinstance(kind, Whole):
         return Annotated[StrictInt, Field(ge=kind.least, le=kind.most)]
     if isinstance(kind, Real):
-        return Annotated[Amount, Field(gt=0 if kind.is_positive else None, le=kind.most)]
+        return Annotated[Number, Field(ge=0, gt=0 if kind.is_positive else None, le=kind.most)]
     if isinstance(kind, Choice):
         return Literal[*kind.texts]
     if isinstance(kind, Texts):

@@ -77,7 +77,7 @@ class Task:
     """A problem, with the clock and the judge of one run. cfp makes it and calls your function.
 
     Of `instance`, `plant` and `shop` it has one, and the others are None. A plant's task also has
-    the options `buy`, `relocate`, `max_load`, `count` and `pin`, as `solve_plant` takes them.
+    the options of `solve_plant` from `buy` to `budget`, under the same names.
 
     Parameters
     ----------
@@ -139,6 +139,7 @@ class Task:
         """Recount a design, and keep it if it is the best so far.
 
         It takes whatever `start=` does: a `Solution`, a list with each cell's machines, or a
-        `Plan`. It returns the design's value, or None if the design breaks a limit.
+        `Plan`. It returns the design's value, or None if the design breaks a limit. With a floor
+        plan or money, a plant's cell is `{"machines": ..., "place": ...}`.
         """
         return self._offers.take(design)

@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from cfp.core.outcome import Outcome
-from cfp.core.table import ROUNDED, Table
+from cfp.core.table import CASH, ROUNDED, Table
 
 MAX_SHEET_ROWS = 1_048_575
 MAX_SHEET_COLUMNS = 16_383
@@ -57,7 +57,7 @@ def _add_table(book: Any, table: Table) -> None:
     percent = book.add_format({"num_format": "0.00%"})
     styles = {n: percent for n, spec in enumerate(table.formats) if spec.endswith("%")}
     rounded = book.add_format({"num_format": "[>=100]#,##0;0.00"})
-    styles |= {n: rounded for n, spec in enumerate(table.formats) if spec == ROUNDED}
+    styles |= {n: rounded for n, spec in enumerate(table.formats) if spec in (ROUNDED, CASH)}
     for first in range(0, max(len(table.rows), 1), MAX_SHEET_ROWS):
         sheet = book.add_worksheet(
             table.title + (f" {first // MAX_SHEET_ROWS + 1}" if first else "")

@@ -50,13 +50,22 @@ _PRICE = (2, 10)
 class Candidate(NamedTuple):
     """`placement` has the copies' machines, then their cells.
 
-    `energy` is about the volume moved.
+    `energy` is about the value, in units of traffic.
     """
 
     energy: float
     placement: IntArray
     copies: IntArray
     paths: Paths | None
+
+
+class Visits(NamedTuple):
+    """The steps of all lots, one lot after another."""
+
+    lot: IntArray
+    step: IntArray
+    copy: IntArray
+    volume: FloatArray
 
 
 class Shared:
@@ -69,12 +78,18 @@ class Shared:
         self.chart = even_chart(network)
         self.near = nearest(self.chart)
         self.cells = max(min(problem.cell_columns + 1, problem.cell_ceiling), problem.cell_columns)
-        has_work = network.has_choice and len(network.parts_of) > 0
-        is_even = not (network.can_split or network.has_move_weights)
+        is_sited = problem.places.is_sited
+        self.cells = problem.cell_columns if is_sited else self.cells
+        self.distances = problem.distances_in(self.cells) if is_sited else None
+        has_work = not network.is_a_chart and len(network.parts_of) > 0
+        is_even = not (network.can_split or network.has_move_weights or is_sited)
         by_masks = has_work and is_even and not graph_only and self.cells <= MAX_CELLS_IN_MASKS
         self.pieces = new_pieces(problem) if by_masks else None
-        self.lots = new_lots(network) if has_work and not by_masks else None
-        self.handled = float(network.routes.volume @ network.longest) / problem.most_machines or 1.0
+        costs = problem.investment.as_weighed(problem.places.of_columns(self.cells))
+        dearest = 3 * sum(each.max(initial=0) for each in costs) / problem.policy.rate
+        self.lots = new_lots(network, float(dearest)) if has_work and not by_masks else None
+        handled = float(network.routes.volume @ network.longest) * network.usual_move
+        self.handled = handled / problem.most_machines or 1.0
 
 
 class PlantChain:
@@ -89,7 +104,8 @@ class PlantChain:
         self._floor: Floor = new_floor(problem, cells, shared.near, new_stream(seed, number))
         self._home = homes_of_copies(problem)[0]
         stiffness = _STIFFNESS * shared.handled * network.can_split
-        self._slots = new_slots(network, np.zeros((len(network.names), cells), np.int64), stiffness)
+        empty = np.zeros((len(network.names), cells), np.int64)
+        self._slots = new_slots(network, empty, stiffness, shared.distances)
         self._lots = shared.lots and shared.lots._replace(
             **{name: getattr(shared.lots, name).copy() for name in _OWN_OF_LOTS}
         )
@@ -124,12 +140,14 @@ class PlantChain:
         if self._tally is not None:
             return self._anneal_masks(is_fresh, is_over)
         if self._lots is None:
-            is_met = self._anneal_graph(self._spread_chart(), is_fresh, is_over)
+            is_met = self._anneal_evenly(is_fresh, is_over)
             if not is_met:
                 return None
-            return Candidate(self._cut_weight(), self._placement(), self._slots.copies.copy(), None)
+            return Candidate(
+                self._chart_energy(), self._placement(), self._slots.copies.copy(), None
+            )
         if is_fresh:
-            self._anneal_graph(self._spread_chart(), True, is_over)
+            self._anneal_evenly(True, is_over)
         energy = self._regroup(is_over)
         if not (self._shared.graph_only or self._anneal_routing(energy, is_over)):
             return None
@@ -138,7 +156,7 @@ class PlantChain:
         paths = None if (lots.route[0] == NO_ROUTE).any() else self._paths()
         return Candidate(energy, self._placement(), self._slots.copies.copy(), paths)
 
-    def _cut_weight(self) -> float:
+    def _chart_energy(self) -> float:
         """Of the chart, where each machine has one copy.
 
         Else there is no work, and nothing moves.
@@ -176,7 +194,8 @@ class PlantChain:
         placement[0, problem.fewest_machines : placed] = lacking
         placement[1] = NOWHERE
         placement[1, :placed] = self._random.permutation(placed) % min(cells, len(floor.sizes))
-        stays = floor.is_fixed | ((self._home != NOWHERE) & (problem.places.relocate is not None))
+        is_limited = problem.places.relocate is not None or problem.policy.budget is not None
+        stays = floor.is_fixed | ((self._home != NOWHERE) & is_limited)
         placement[1, stays] = self._home[stays]
         return placement
 
@@ -190,14 +209,26 @@ class PlantChain:
     def _between(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self._random.random())
 
-    def _spread_chart(self) -> FloatArray:
-        """Between copies, each with an equal share of its machine's work."""
+    def _anneal_evenly(self, is_hot: bool, is_over: Callable[[], bool]) -> bool:
+        """With each copy given an equal share of its machine's work."""
+        return self._anneal_graph(self._spread(self._shared.chart), is_hot, is_over)
+
+    def _anneal_flows(self, is_over: Callable[[], bool]) -> None:
+        """With each copy keeping the work that it now has."""
+        chart = self._flow_chart(self._visits(), self._problem.network.routes.move_weight)
+        self._anneal_graph(chart + chart.T, False, is_over)
+
+    def _shares(self) -> FloatArray:
+        """By copy, of its machine's work."""
         floor = self._floor
-        share = (floor.cell != NOWHERE) / floor.counts[floor.machine].clip(1)
-        chart: FloatArray = self._shared.chart[np.ix_(floor.machine, floor.machine)] * np.outer(
-            share, share
-        )
-        return chart
+        shares: FloatArray = (floor.cell != NOWHERE) / floor.counts[floor.machine].clip(1)
+        return shares
+
+    def _spread(self, chart: FloatArray) -> FloatArray:
+        """From one between machines to one between copies."""
+        machine = self._floor.machine
+        spread: FloatArray = chart[np.ix_(machine, machine)] * np.outer(*[self._shares()] * 2)
+        return spread
 
     def _paths(self) -> Paths:
         assert self._lots is not None
@@ -206,8 +237,8 @@ class PlantChain:
             self._problem.network, lots.route[0], lots.start[:-1], lots.option[0], lots.cell[0]
         )
 
-    def _flow_chart(self) -> FloatArray:
-        """Between copies, as the lots now flow. Each lot is with one copy of a slot."""
+    def _visits(self) -> Visits:
+        """As the lots now flow. Each lot is with one copy of a slot."""
         assert self._lots is not None
         network = self._problem.network
         floor = self._floor
@@ -220,16 +251,17 @@ class PlantChain:
         machines = network.routes.machine[paths.option]
         first = np.searchsorted(slot_of_copy[order], machines * cells + paths.cell)
         copy = order[first + owners % self._slots.copies[machines, paths.cell]]
-        steps = np.flatnonzero((np.diff(owners) == 0) & (np.diff(copy) != 0))
-        volume = (network.routes.volume[lots.item] * lots.share)[owners[steps]]
-        volume *= network.routes.move_weight[network.step_of_option[paths.option[steps]]]
-        chart = (
-            np.bincount(copy[steps] * len(order) + copy[steps + 1], volume, len(order) ** 2)
-            .astype(float)
-            .reshape(len(order), -1)
-        )
-        both: FloatArray = chart + chart.T
-        return both
+        volume = (network.routes.volume[lots.item] * lots.share)[owners]
+        return Visits(owners, network.step_of_option[paths.option], copy, volume)
+
+    def _flow_chart(self, visits: Visits, weight: FloatArray) -> FloatArray:
+        """From each copy to each other. `weight` is by step."""
+        count = len(self._floor.cell)
+        copy = visits.copy
+        left = np.flatnonzero((np.diff(visits.lot) == 0) & (np.diff(copy) != 0))
+        volume = visits.volume[left] * weight[visits.step[left]]
+        chart = np.bincount(copy[left] * count + copy[left + 1], volume, count**2)
+        return chart.astype(float).reshape(count, count)
 
     def _route(self, passes: int) -> float:
         assert self._lots is not None
@@ -248,7 +280,7 @@ class PlantChain:
         energy = self._route(3)
         while not is_over() and (self._lots.route[0] != NO_ROUTE).all():
             before = self._placement()
-            self._anneal_graph(self._flow_chart(), False, is_over)
+            self._anneal_flows(is_over)
             if (after := self._route(3)) >= energy:
                 self._load(before)
                 return self._route(3)
@@ -285,7 +317,7 @@ class PlantChain:
     def _anneal_masks(self, is_fresh: bool, is_over: Callable[[], bool]) -> Candidate | None:
         """A fresh start is first grouped on the chart, which is far quicker."""
         if is_fresh:
-            self._anneal_graph(self._spread_chart(), True, is_over)
+            self._anneal_evenly(True, is_over)
         strength = float(self._shared.chart.sum()) / len(self._floor.cell) or 1.0
         hot = strength * self._between(*(_HOT if is_fresh else _WARM))
         price = strength * self._between(*_PRICE)

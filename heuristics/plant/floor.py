@@ -10,8 +10,8 @@ from cfp.core.jit.arrays import unshared, whole_fields
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.paths import Slots
-from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
+from cfp.heuristics.plant.outlay import Outlay, book, excess, new_outlay, overspent
 
 NOWHERE = -1
 _NEAR = 12
@@ -37,13 +37,14 @@ class Floor(NamedTuple):
     counts: IntArray  # by machine
     changes: RecordArray  # of the last proposal
     stream: IntArray
+    outlay: Outlay | None  # of a sited problem
     # Shared by all chains.
     fewest: IntArray  # by machine
     near: IntArray  # by machine: those with which it has the most traffic
     ties: RecordArray  # pairs of machines that must be together or apart
     least: IntArray  # by cell: its size
     most: IntArray
-    today: IntArray  # machines × cells; 0 where relocations are not limited
+    today: IntArray  # machines × cells; 0 where relocations are neither limited nor paid for
     is_fixed: BoolArray  # by copy
 
 
@@ -52,14 +53,14 @@ def new_floor(problem: PlantProblem, cells: int, near: IntArray, stream: IntArra
     places = problem.places
     totals = unshared(1, _TOTALS)
     today = np.zeros((len(network.names), cells), np.int64)
-    if places.relocate is not None:
+    if places.relocate is not None or places.is_sited:
         today[:, : len(places.names)] = places.today
     totals["min_cells"] = problem.limits.min_cells
     totals["max_cells"] = problem.cell_ceiling
     totals["owned"] = problem.fewest_machines
     totals["relocate"] = places.most_relocations
     totals["away"] = today.sum()
-    place_of = np.r_[places.anchors, np.full(cells - len(places.anchors), NEW)]
+    place_of = places.of_columns(cells)
     ties = [(*pair, 1) for group in problem.together for pair in combinations(group, 2)]
     ties += [(*pair, 0) for group in problem.apart for pair in combinations(group, 2)]
     owned = np.repeat(np.arange(len(network.names)), network.counts)
@@ -71,6 +72,7 @@ def new_floor(problem: PlantProblem, cells: int, near: IntArray, stream: IntArra
         counts=np.zeros(len(network.names), np.int64),
         changes=np.zeros(_MAX_CHANGES, _CHANGE),
         stream=stream,
+        outlay=new_outlay(problem, cells) if places.is_sited else None,
         fewest=network.fewest,
         near=near,
         ties=np.array(ties, _TIE),
@@ -84,12 +86,12 @@ def new_floor(problem: PlantProblem, cells: int, near: IntArray, stream: IntArra
 def homes_of_copies(problem: PlantProblem) -> tuple[IntArray, BoolArray]:
     """By copy, its anchor or NOWHERE, and whether it is fixed. Those come first of their kind."""
     places = problem.places
-    anchor = np.full(len(places.names), NOWHERE)
+    anchor = np.full(len(places.names) + 1, NOWHERE)
     anchor[places.anchors] = np.arange(len(places.anchors))
-    counts = np.hstack([places.fixed, places.today - places.fixed])
-    is_free, place = np.divmod(
-        np.repeat(np.nonzero(counts)[1], counts[counts > 0]), len(anchor) or 1
-    )
+    # The copies that are yet to be installed come from a last place, which is no anchor.
+    free = np.column_stack([places.today - places.fixed, places.uninstalled])
+    counts = np.hstack([np.pad(places.fixed, ((0, 0), (0, 1))), free])
+    is_free, place = np.divmod(np.repeat(np.nonzero(counts)[1], counts[counts > 0]), len(anchor))
     bought = np.full(problem.buy, NOWHERE)
     return np.r_[anchor[place], bought], np.r_[is_free, bought] == 0
 
@@ -107,6 +109,8 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
     old_machine = floor.machine[copy]
     old_cell = floor.cell[copy]
     if old_cell != NOWHERE:
+        there = slots.copies[old_machine, old_cell]
+        book(floor.outlay, old_machine, old_cell, there, floor.counts[old_machine], -1)
         floor.sizes[old_cell] -= 1
         floor.counts[old_machine] -= 1
         slots.copies[old_machine, old_cell] -= 1
@@ -125,6 +129,7 @@ def put(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
         floor.sizes[cell] += 1
         floor.counts[machine] += 1
         slots.copies[machine, cell] += 1
+        book(floor.outlay, machine, cell, slots.copies[machine, cell], floor.counts[machine], 1)
         if slots.copies[machine, cell] <= floor.today[machine, cell]:
             floor.totals[0].away -= 1
         if slots.copies[machine, cell] == 1:
@@ -147,7 +152,7 @@ def keep(floor: Floor, placement: IntArray) -> None:
 
 
 @outlined
-def breaches(floor: Floor, slots: Slots) -> int:
+def breaches(floor: Floor, slots: Slots) -> float:
     """How far the floor is from the limits; 0 if it meets them."""
     totals = floor.totals[0]
     cells = 0
@@ -168,7 +173,7 @@ def breaches(floor: Floor, slots: Slots) -> int:
             found += is_split if floor.ties[tie].is_together else min(first[cell], second[cell])
     for machine in range(len(floor.counts) if totals.owned < len(floor.cell) else 0):
         found += max(0, floor.fewest[machine] - floor.counts[machine])
-    return found
+    return found + excess(floor.outlay)
 
 
 @inner
@@ -177,8 +182,17 @@ def undo(floor: Floor, slots: Slots) -> None:
         put(floor, slots, floor.changes[at].copy, floor.changes[at].machine, floor.changes[at].cell)
 
 
+@inner
+def new_cell(floor: Floor, at: int) -> int:
+    """Where a change put its copy, which a later change may have moved on."""
+    for later in range(at + 1, floor.totals[0].changes):
+        if floor.changes[later].copy == floor.changes[at].copy:
+            return int(floor.changes[later].cell)
+    return int(floor.cell[floor.changes[at].copy])
+
+
 @outlined
-def _change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
+def change(floor: Floor, slots: Slots, copy: int, machine: int, cell: int) -> None:
     totals = floor.totals[0]
     if totals.changes < len(floor.changes) and not floor.is_fixed[copy]:
         entry = floor.changes[totals.changes]
@@ -222,14 +236,14 @@ def _move(floor: Floor, slots: Slots, copy: int, cell: int) -> None:
     """Most often with a copy of each machine that must be together with it."""
     machine = floor.machine[copy]
     home = floor.cell[copy]
-    _change(floor, slots, copy, machine, cell)
+    change(floor, slots, copy, machine, cell)
     for tie in range(len(floor.ties)):
         first = floor.ties[tie].first
         second = floor.ties[tie].second
         if floor.ties[tie].is_together and machine in (first, second) and below(floor.stream, 10):
             follower = _member(floor, home, first + second - machine)
             if follower != NOWHERE:
-                _change(floor, slots, follower, first + second - machine, cell)
+                change(floor, slots, follower, first + second - machine, cell)
 
 
 @outlined
@@ -260,10 +274,11 @@ def _send_home(floor: Floor, slots: Slots, copy: int) -> None:
 
 @outlined
 def propose(floor: Floor, slots: Slots, may_buy: bool) -> None:
-    """A change that takes too many relocations most often takes back others."""
+    """A change that takes too many relocations, or too much money, most often takes back others."""
     totals = floor.totals[0]
     _shake(floor, slots, may_buy)
-    for _ in range(min(totals.away - totals.relocate, totals.changes)):
+    surplus = max(totals.away - totals.relocate, int(overspent(floor.outlay) > 0))
+    for _ in range(min(surplus, totals.changes)):
         stray = _stray(floor, slots, floor.changes[0].copy)
         if stray != NOWHERE and below(floor.stream, 10):
             _send_home(floor, slots, stray)
@@ -280,7 +295,7 @@ def _shake(floor: Floor, slots: Slots, may_buy: bool) -> None:
         machine = below(stream, len(floor.counts))
         home = floor.cell[copy]
         cell = _other_cell(floor, slots, machine, NOWHERE) if below(stream, 5) else NOWHERE
-        _change(floor, slots, copy, machine, cell)
+        change(floor, slots, copy, machine, cell)
     else:
         copy = below(stream, len(floor.cell))
         if totals.away and below(stream, 4) == 0:

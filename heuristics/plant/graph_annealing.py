@@ -7,16 +7,7 @@ from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel
 from cfp.core.plant.paths import Slots
 from cfp.heuristics.plant.cooling import allowance
-from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, undo
-
-
-@inner
-def _new_cell(floor: Floor, at: int) -> int:
-    """Where a change put its copy, which a later change may have moved on."""
-    for later in range(at + 1, floor.totals[0].changes):
-        if floor.changes[later].copy == floor.changes[at].copy:
-            return int(floor.changes[later].cell)
-    return int(floor.cell[floor.changes[at].copy])
+from cfp.heuristics.plant.floor import Floor, breaches, keep, new_cell, propose, undo
 
 
 @inner
@@ -26,11 +17,11 @@ def _gain(floor: Floor, chart: FloatArray, pull: FloatArray) -> float:
     for at in range(floor.totals[0].changes):
         copy = floor.changes[at].copy
         old = floor.changes[at].cell
-        new = _new_cell(floor, at)
+        new = new_cell(floor, at)
         gain += pull[new, copy] - pull[old, copy]
         for earlier in range(at):
             left = floor.changes[earlier].cell
-            joined = _new_cell(floor, earlier)
+            joined = new_cell(floor, earlier)
             closer = int(joined == new) - int(left == new) - int(joined == old) + int(left == old)
             gain += closer * chart[copy, floor.changes[earlier].copy]
     return gain
@@ -64,7 +55,7 @@ def anneal_graph(
         for at in range(floor.totals[0].changes):
             links = chart[floor.changes[at].copy]
             old = floor.changes[at].cell
-            new = _new_cell(floor, at)
+            new = new_cell(floor, at)
             for other in range(len(links)):
                 pull[old, other] -= links[other]
                 pull[new, other] += links[other]

@@ -12,9 +12,10 @@ from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel, outlined
 from cfp.core.jit.draws import below
 from cfp.core.plant.network import Network, Routes, spans
-from cfp.core.plant.paths import NO_ROUTE, Slots, cheapest_path, crowding
+from cfp.core.plant.paths import NO_ROUTE, Slots, Trellis, cheapest_path, crowding
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import Floor, breaches, keep, propose, put, undo
+from cfp.heuristics.plant.outlay import paid
 
 # A lot takes at most this share of a copy's hours, unless that would make too many.
 _LOT = 0.04
@@ -45,7 +46,8 @@ class Lots(NamedTuple):
     purchase_cost: float  # just enough to break a tie
 
 
-def new_lots(network: Network) -> Lots:
+def new_lots(network: Network, dearest: float = 0.0) -> Lots:
+    """A lot with no route costs at least `dearest`."""
     routes = network.routes
     item_of_option = network.item_of_route[network.route_of_step[network.step_of_option]]
     heaviest = np.zeros(len(routes.volume))
@@ -68,7 +70,7 @@ def new_lots(network: Network) -> Lots:
         [0, *np.bincount(machines, counts[visitors], len(network.names))]
     ).astype(np.int64)
     start = np.cumsum([0, *network.longest[item]])
-    total = float(routes.volume @ network.longest)
+    total = float(routes.volume @ network.longest) * network.usual_move
     option, cell = np.zeros((2, 2, start[-1]), np.int64)
     marks, touched = np.zeros((2, len(item)), np.int64)
     return Lots(
@@ -82,9 +84,19 @@ def new_lots(network: Network) -> Lots:
         start,
         first_user,
         users,
-        total,
+        max(total, dearest),
         float(routes.volume.min()) * _TIE,
     )
+
+
+@inner
+def _traffic(routes: Routes, trellis: Trellis | None, step: int, cell: int, onward: int) -> float:
+    """Of a unit that does a step in a cell, and its next one in `onward`."""
+    if trellis is None:
+        return float(routes.move_weight[step]) if cell != onward else 0.0
+    distances = trellis.distances
+    between = distances.charts[distances.chart[step], cell, onward]
+    return float(distances.weight[step] * between + distances.to_shared[distances.row[step], cell])
 
 
 @outlined
@@ -98,11 +110,12 @@ def _book(routes: Routes, slots: Slots, lots: Lots, lot: int, sign: int) -> floa
     change = 0.0
     moves = 0.0
     first_step = routes.first_step[route]
-    for at in range(first, first + routes.first_step[route + 1] - first_step):
+    end = first + routes.first_step[route + 1] - first_step
+    for at in range(first, end):
         option = lots.option[0, at]
         cell = lots.cell[0, at]
-        if at > first and cell != lots.cell[0, at - 1]:
-            moves += routes.move_weight[first_step + at - first - 1]
+        onward = lots.cell[0, min(at + 1, end - 1)]
+        moves += _traffic(routes, slots.trellis, first_step + at - first, cell, onward)
         load = sign * share * routes.load[option]
         machine = routes.machine[option]
         if load != 0:
@@ -117,7 +130,7 @@ def _reroute(routes: Routes, slots: Slots, lots: Lots, lot: int) -> float:
     first = lots.start[lot]
     path = lots.option[0, first:], lots.cell[0, first:]
     lots.route[0, lot] = cheapest_path(
-        routes, slots, lots.item[lot], lots.share[lot], path[0], path[1]
+        routes, slots, slots.trellis, lots.item[lot], lots.share[lot], path[0], path[1]
     )[0]
     return change + _book(routes, slots, lots, lot, 1)
 
@@ -151,7 +164,7 @@ def route_all(routes: Routes, floor: Floor, slots: Slots, lots: Lots, passes: in
         energy -= _book(routes, slots, lots, lot, -1)
     for lot in range(len(lots.item)):
         _book(routes, slots, lots, lot, 1)
-    return float(energy + lots.purchase_cost * floor.sizes.sum())
+    return float(energy + lots.purchase_cost * floor.sizes.sum() + paid(floor.outlay))
 
 
 @inner
@@ -221,6 +234,7 @@ def anneal_routing(
             state.energy += _reroute(routes, slots, lots, lot)
             work -= _length(lots, lot)
         placed = floor.sizes.sum()
+        paid_before = paid(floor.outlay)
         propose(floor, slots, True)
         new_breaches = breaches(floor, slots)
         changes = floor.totals[0].changes
@@ -229,6 +243,7 @@ def anneal_routing(
         change = _crowding_of_changed(floor, slots, machines, count) + lots.purchase_cost * (
             floor.sizes.sum() - placed
         )
+        change += paid(floor.outlay) - paid_before
         # The crowding from before is counted by undoing the proposal for a moment.
         for at in range(changes):
             proposed[0, at] = floor.machine[floor.changes[at].copy]

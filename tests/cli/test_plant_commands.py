@@ -41,8 +41,9 @@ def test_a_saved_plant_and_result_with_places_and_trips_still_open(cli):
     status, text, _ = cli("evaluate", SAVED / "floor.json", SAVED / "floor-result.json", "--json")
     saved, again = json.loads((SAVED / "floor-result.json").read_text()), json.loads(text)
     assert (status, again["certificate_check"]) == (0, "optimal")
-    for field in ("value", "relocate", "max_load", "count", "cells", "relocations"):
+    for field in ("value", "relocate", "max_load", "count", "cells"):
         assert again[field] == saved[field]
+    assert again["relocations"] == [each | {"cost": None} for each in saved["relocations"]]
 
 
 def test_no_layout_is_status_3_and_still_has_a_report(cli, shop):

@@ -73,7 +73,7 @@ def test_a_variants_start_comes_before_the_campaigns(in_process):
         ([SHOP], "ga,lsa", {}, "unknown method 'lsa'"),
         ([PLANT], "ga", {}, "unknown method 'ga'"),
         ([SHOP], "ga", {"limits": cfp.Limits()}, "takes no limits"),
-        ([PLANT], "search", {"objective": "edits"}, "takes no objective"),
+        ([PLANT], "search", {"objective": "edits"}, "unknown objective 'edits'"),
         ([MATRIX], "lsa", {"priority": True}, "takes no priority"),
         ([PLANT], "search", {"limits": cfp.Limits(apart=[["x", "y"]])}, "unknown machine 'x'"),
         ([MATRIX], "pso:particle=3", {}, "did you mean 'particles'"),

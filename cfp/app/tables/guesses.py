@@ -15,8 +15,9 @@ from cfp.io.applying.routings import read_routings
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers, side_tables
 from cfp.io.guessing.demand import BOM, DEMAND
+from cfp.io.guessing.floor_plan import DISTANCES, PLACES
 from cfp.io.guessing.lists import Needs
-from cfp.io.guessing.machines import MACHINES
+from cfp.io.guessing.machines import MACHINES, MACHINES_IN_PLACES
 from cfp.io.guessing.routings import guess_routings
 from cfp.io.guessing.side_tables import Kind
 from cfp.io.guessing.times import names_a_time
@@ -29,7 +30,7 @@ from cfp.io.tables.listing import Listing
 from cfp.io.text import naming
 from cfp.io.workbook import Workbook
 
-_KINDS = {kind.name: kind for kind in (MACHINES, DEMAND, BOM)}
+_KINDS = {kind.name: kind for kind in (MACHINES, DEMAND, BOM, PLACES, DISTANCES)}
 
 
 def first_guess(files: Mapping[str, File]) -> Tables:
@@ -98,12 +99,18 @@ def roles_in_join(listing: Listing, roles: Mapping[str, list[int]]) -> dict[str,
 def _side(stated: Stated, kind: Kind, said: TableMapping, findings: Findings) -> TableMapping:
     shelf = shelf_of(stated.files)
     labels = list[str]()
+    if kind is MACHINES and not stated.mappings.keys().isdisjoint(("places", "distances")):
+        kind = MACHINES_IN_PLACES
     found = side_tables.in_file(kind, shelf[said.file], said)
     findings.guessed[kind.name] = found.table
     findings.listings[kind.name] = found.listing
     with suppress(InputError):
         draft = read_routings(stated.routings, shelf, "ignored", Findings())
-        labels = list(draft.machines if kind is MACHINES else draft.parts)
+        labels = list(
+            {"machines": draft.machines, "demand": draft.parts, "bom": draft.parts}.get(
+                kind.name, ()
+            )
+        )
     return side_tables.guess_side(kind, found, labels, findings)
 
 

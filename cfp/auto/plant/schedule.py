@@ -8,6 +8,8 @@ Four exact methods share the work, and each sees something that the others do no
 - The enumeration sees everything, but proves nothing until it ends, so it is for small plants.
 - The MILP sees everything too, but its LP bound is weak, so it is for small models, and for plants
   with purchases whose moves are caused by hours.
+
+With a floor plan or money, cells are no longer alike, and `sited` has the schedule.
 """
 
 import math
@@ -16,6 +18,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cfp.auto.plant.search import PlantSearchParams, anneal
+from cfp.auto.plant.sited import solve_sited
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
@@ -70,12 +73,15 @@ def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> N
     check_hours(problem, run)
     if not run.settled:
         is_large = problem.most_machines > _MAX_MACHINES_WITHOUT_EXCHANGES
-        anneal(problem, run, params, with_exchanges=is_large and bool(problem.places.relocate))
+        has_few = bool(problem.places.relocate) and not problem.places.is_sited
+        anneal(problem, run, params, with_exchanges=is_large and has_few)
 
 
 def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
     """A rough start will do for the enumeration, and a first run then compiles far less."""
-    is_rough = share < 1 and _can_enumerate(problem) and not problem.buy
+    is_rough = (
+        share < 1 and not problem.places.is_sited and _can_enumerate(problem) and not problem.buy
+    )
     return {"patience": _START_PATIENCE * share, "annealing": "chart" if is_rough else "full"}
 
 
@@ -93,7 +99,9 @@ def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
     """The run already holds the design of a short search, or the user's start."""
     check_hours(problem, run)
-    if problem.is_a_chart:
+    if problem.places.is_sited:
+        solve_sited(problem, run, auto)
+    elif problem.is_a_chart:
         with run.phase("colgen"):
             _solve_chart(problem, run)
     else:

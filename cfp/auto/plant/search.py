@@ -15,6 +15,7 @@ from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
 from cfp.heuristics.plant.chain import Candidate, PlantChain, Shared
 from cfp.heuristics.plant.exchanging import Exchanger
+from cfp.heuristics.plant.sited_chain import SitedChain
 from cfp.models.plant.postprocess.tidying import merged, offer_placement, tidied
 from cfp.models.plant.routing.flows import best_flows, moved_without_hours
 
@@ -46,7 +47,8 @@ def anneal(
 ) -> None:
     """`with_exchanges`, a descent over single relocations also improves each placement."""
     shared = Shared(problem, params.annealing == "chart")
-    chains = [PlantChain(shared, run.seed, number) for number in run.new_streams(run.threads)]
+    kind = SitedChain if problem.places.is_sited else PlantChain
+    chains = [kind(shared, run.seed, number) for number in run.new_streams(run.threads)]
     exchanger = Exchanger(problem) if with_exchanges else None
     with ThreadPoolExecutor(run.threads) as pool:
         _Rounds(problem, run, chains, pool, exchanger).play(params)
@@ -126,7 +128,7 @@ class _Rounds:
         return self._run.over or self._run.remaining < reserved
 
     def _is_worth_flows(self, candidate: Candidate) -> bool:
-        key = canonical(candidate.copies).tobytes()
+        key = self._problem.canonical(candidate.copies).tobytes()
         margin = 0.0
         if self._problem.network.can_split:
             margin = _PROMISING if self._lp_seconds > _SLOW_LP else _PROMISING_IF_QUICK
@@ -141,17 +143,22 @@ class _Rounds:
         problem = self._problem
         run = self._run
 
+        to_beat = math.inf if run.value is None else problem.traffic_at(run.value, candidate.copies)
+
         def enough(bound: float) -> bool:
-            return run.over or (run.value is not None and bound > run.value)
+            return run.over or bound > to_beat
 
         # A plant that is large enough for exchanges has a slow LP.
-        to_beat = run.value or math.inf
-        if self._exchanger and moved_without_hours(problem, candidate.copies) > to_beat:
+        if self._exchanger and moved_without_hours(problem, candidate.copies) > (
+            to_beat or math.inf
+        ):
             return None
         flows = best_flows(
             problem.network, candidate.copies, run.must_stop, candidate.paths, enough
         )
         if flows is None or not flows.fit:
             return None
+        if problem.places.is_sited:
+            return flows.design
         is_used = flows.design.copies.any(axis=0)
         return flows.design.renumbered((np.cumsum(is_used) - 1).clip(0))

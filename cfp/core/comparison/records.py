@@ -6,15 +6,15 @@ from math import isclose
 from typing import Any, NamedTuple
 
 from cfp.core.matrix.problem import MATRIX_CRITERIA
-from cfp.core.plant.problem import PlantProblem
+from cfp.core.plant.problem import PLANT_CRITERIA
 from cfp.core.problem import Criterion
 from cfp.core.run import Progress, relative_gap
 from cfp.core.virtual.problem import VirtualProblem
 
 # A record names its criterion, and is read without its problem.
-CRITERIA = MATRIX_CRITERIA | {
-    problem.criterion.name: problem.criterion for problem in (PlantProblem, VirtualProblem)
-}
+CRITERIA = (
+    MATRIX_CRITERIA | PLANT_CRITERIA | {VirtualProblem.criterion.name: VirtualProblem.criterion}
+)
 
 
 @dataclass(frozen=True)

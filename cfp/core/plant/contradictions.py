@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from cfp.core.errors import counted, quoted
+from cfp.core.plant.investment import ROUNDING
 from cfp.core.plant.places import NEW
 from cfp.core.plant.specification import Specification
 from cfp.core.plant.violations import short_of_hours
@@ -22,6 +23,9 @@ def contradictions(problem: Specification) -> Iterator[str]:
     if problem.places.matter:
         yield from _against_fixed(problem)
         yield from _against_relocate(problem)
+    if problem.places.is_sited:
+        yield from _against_room(problem)
+        yield from _against_budget(problem)
     fewest = max(problem.limits.min_cells, -(-problem.fewest_machines // problem.max_size))
     if fewest > problem.cell_ceiling:
         yield (
@@ -43,6 +47,8 @@ def _shortages(problem: Specification) -> Iterator[str]:
         return f"there is work for {network.names[machine]!r}, but it has no {lack}"
 
     lacking = np.maximum(network.fewest - network.counts, 0)
+    for machine in np.flatnonzero((lacking > 0) & ~problem.investment.is_for_sale)[: problem.buy]:
+        yield f"{shortage(machine)}, and a further copy has no price"
     if (total := int(lacking.sum())) > problem.buy:
         advice = f". It would take --buy {total} at least" * (total <= _MAX_ADVISED)
         yield "; ".join(map(shortage, np.flatnonzero(lacking)[:10].tolist())) + advice
@@ -78,6 +84,43 @@ def _against_fixed(problem: Specification) -> Iterator[str]:
             yield f"{quoted(labels)} must be together, but are {held_by} in {where}"
 
 
+def _against_room(problem: Specification) -> Iterator[str]:
+    places = problem.places
+    names = problem.network.names
+    counts = problem.network.counts
+    for copy, pin in places.pinned.items():
+        cost = problem.investment.move_cost[places.machine_of[copy], places.number[pin.to]]
+        if cost == np.inf and places.copies[copy].home != pin.to:
+            yield f"{pin.machine!r} is pinned in {pin.to!r}, for which it has no move cost"
+    held = places.area @ places.fixed
+    for place in np.flatnonzero(held > places.room[:NEW] * (1 + ROUNDING)):
+        yield (
+            f"the machines that are fixed or pinned in {places.names[place]!r} take up "
+            f"{held[place]:,.10g} m², but there is room for {places.room[place]:,.10g}"
+        )
+    if places.allow_new:
+        return
+    fitting = problem.most_copies(len(places.names)).sum(axis=1)
+    for machine in np.flatnonzero(fitting < counts):
+        yield (
+            f"there is room for {fitting[machine]} of the {counts[machine]} copies of "
+            f"{names[machine]!r} in the places that it may go to"
+        )
+    needed = float(places.area @ counts)
+    if needed > (room := float(places.room[:NEW].sum())) * (1 + ROUNDING):
+        yield f"the machines take up {needed:,.10g} m², and all the places have {room:,.10g}"
+
+
+def _against_budget(problem: Specification) -> Iterator[str]:
+    budget = problem.policy.budget
+    least = problem.least_investment
+    if budget is not None and budget * (1 + ROUNDING) < least < np.inf:
+        yield (
+            f"what must be moved, installed or bought costs at least {least:,.12g}, but the budget "
+            f"is {budget:,.12g}"
+        )
+
+
 def _against_relocate(problem: Specification) -> Iterator[str]:
     if (allowed := problem.policy.relocate) is None:
         return
@@ -97,13 +140,14 @@ def _fewest_relocations(problem: Specification) -> Iterator[tuple[str, int]]:
     limits = problem.limits
     names = problem.network.names
     today = places.today
+    newcomers = problem.buy + int(places.uninstalled.sum())
     count = int(today.any(axis=0).sum())
     now = f"today's floor has {counted(count, 'place')}"
     if limits.max_cells and count > limits.max_cells:
         sizes = np.sort(today.sum(axis=0)[today.any(axis=0) & ~places.fixed.any(axis=0)])
         emptied = int(sizes[: count - limits.max_cells].sum())
         yield f"{now} and max_cells is {limits.max_cells}", emptied
-    filling = (limits.min_cells - count) * int(places.least[NEW]) - problem.buy
+    filling = (limits.min_cells - count) * int(places.least[NEW]) - newcomers
     yield f"{now} and min_cells is {limits.min_cells}", filling
     for group in problem.apart:
         leaving = int((today[group].sum(axis=0) - today[group].max(axis=0)).sum())
@@ -113,5 +157,5 @@ def _fewest_relocations(problem: Specification) -> Iterator[tuple[str, int]]:
         lopsided = int(np.count_nonzero((today[pair[0]] > 0) != (today[pair[1]] > 0)))
         yield (
             f"{quoted(names[m] for m in pair)} must be together",
-            (lopsided - problem.buy + 1) // 2,
+            (lopsided - newcomers + 1) // 2,
         )

@@ -36,6 +36,17 @@ class Paths(NamedTuple):
         move_weights = network.routes.move_weight[left] if network.has_move_weights else None
         return np.bincount(owners[1:][is_move], move_weights, len(self.route))
 
+    def traffic(self, network: Network) -> Array:
+        """By path: its moves, or its distance if the network counts that."""
+        if (distances := network.distances) is None:
+            return self.moves(network)
+        steps = network.step_of_option[self.option]
+        # The way from a path's last step has no weight.
+        between = distances.charts[distances.chart[steps], self.cell, np.roll(self.cell, -1)]
+        to_shared = distances.to_shared[distances.row[steps], self.cell]
+        by_step = distances.weight[steps] * between + to_shared
+        return np.bincount(self.owners(network), by_step, len(self.route))
+
     def chosen(self, network: Network, wanted: BoolArray) -> "Paths":
         steps = np.repeat(wanted, self.lengths(network))
         return Paths(self.route[wanted], self.option[steps], self.cell[steps])
@@ -53,8 +64,9 @@ class PlantDesign(NamedTuple):
     siting: Siting | None = None
 
     def moved(self, network: Network) -> float:
+        """Its traffic, as the network counts it."""
         volumes = network.routes.volume[network.item_of_route[self.paths.route]]
-        return math.fsum(volumes * self.share * self.paths.moves(network))
+        return math.fsum(volumes * self.share * self.paths.traffic(network))
 
     def loads(self, network: Network) -> FloatArray:
         """By machine and cell, the copies kept busy; 0 where hours cannot bind."""

@@ -1,5 +1,6 @@
 """A plant's routes in arrays, as methods and kernels take them."""
 
+import copy
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.arrays import FloatArray, IntArray
+from cfp.core.plant.distances import Distances, SharedWays, Stopover, Stopovers, plain_distances
 from cfp.core.plant.plant import Part, Plant
 from cfp.core.plant.policy import NO_POLICY, Policy
 
@@ -31,11 +33,17 @@ class Routes(NamedTuple):
 
 
 class Network:
-    """An item is one or more parts that can be routed as one. Parts of no volume are left out."""
+    """An item is one or more parts that can be routed as one. Parts of no volume are left out.
+
+    Its *traffic* is the moves, or the distance if it has `distances`.
+    """
 
     def __init__(
         self, plant: Plant, buy: int, policy: Policy = NO_POLICY, merge: bool = True
     ) -> None:
+        self._plant = plant
+        self.distances: Distances | None = None
+        self.stopovers = Stopovers(plant, policy.count == "trips")
         self.names = list(plant.machines)
         self.number = {name: number for number, name in enumerate(self.names)}
         self.counts = np.array([machine.count for machine in plant.machines.values()], np.int64)
@@ -47,6 +55,8 @@ class Network:
         rates = [_rates(part) if policy.count == "trips" else _IN_UNITS for part in plant.parts]
         self.parts_of = _items(plant, rates, self.max_load, merge)
         self.units = self._by_item([part.volume for part in plant.parts])
+        # By item: the unit load for which a weight is 1.
+        self.unit_load = [rates[parts[0]].load for parts in self.parts_of]
         routes = self._routes(plant, rates)
         self.has_move_weights = bool((routes.move_weight != 1).any())
         # By option: the copies that the whole item would keep busy, even where that cannot bind.
@@ -70,6 +80,54 @@ class Network:
         longest = np.zeros(len(self.parts_of), np.int64)
         np.maximum.at(longest, self.item_of_route, np.diff(routes.first_step))
         self.longest = longest
+
+    def by_distance(self, chart: FloatArray) -> "Network":
+        """The same, with these distances between its plant's places."""
+        ways = SharedWays(self.without_shared(chart))
+        first_step = self.routes.first_step.tolist()
+        for route, item in enumerate(self.item_of_route.tolist()):
+            first, end = first_step[route : route + 2]
+            for before, weight, stops in self.shared_ways(item, route):
+                onward = first + before
+                ways.add(
+                    onward - 1 if before else None, weight, stops, onward if onward < end else None
+                )
+        network = copy.copy(self)
+        network.distances = ways.distances()
+        return network
+
+    @property
+    def is_a_chart(self) -> bool:
+        """Whether the traffic between each two machines is given, and takes the direct way."""
+        return not self.has_choice and (self.distances is None or len(self.distances.charts) == 1)
+
+    @property
+    def usual_move(self) -> float:
+        """About the traffic that one unit causes by one move."""
+        if self.distances is None or not self.distances.charts.any():
+            return 1.0
+        return float(self.distances.charts[0].mean())
+
+    def by_moves(self) -> "Network":
+        network = copy.copy(self)
+        network.distances = None
+        return network
+
+    def without_shared(self, chart: FloatArray) -> Distances:
+        return plain_distances(chart, self.routes.move_weight, self.routes.first_step[1:] - 1)
+
+    def shared_ways(
+        self, item: int, route: int
+    ) -> Iterator[tuple[int, float, tuple[Stopover, ...]]]:
+        """Each with the step that it comes before, and the weight of the way to its first stop."""
+        part = self._plant.parts[self.parts_of[item][0]]
+        if not part.shared_steps:
+            return
+        own = route - int(self.routes.first_route[item])
+        load = self.unit_load[item]
+        for before, stops in self.stopovers.of(part, own, load).items():
+            weight = self.stopovers.weight_after(part, own, before - 1, load) if before else 0.0
+            yield before, weight, stops
 
     def _by_machine(self, routes: Routes, by_option: FloatArray) -> FloatArray:
         return np.bincount(routes.machine, by_option, len(self.names)).astype(float)
@@ -139,9 +197,20 @@ def _items(plant: Plant, rates: list[_Rates], max_load: float, merge: bool) -> l
                 for route in part.routes
             )
             competes = bool(scarce) and any(time and m in scarce for m, time in _options(part))
-            key = (routes, rate.move_weights, rate.load if competes else None)
+            key = (routes, rate.move_weights, rate.load if competes else None, _detours(part))
             items.setdefault(key if merge else number, []).append(number)
     return list(items.values())
+
+
+def _detours(part: Part) -> object:
+    """What parts must have in common for their ways over shared machines to be the same."""
+    if not part.shared_steps:
+        return None
+    steps = tuple(
+        tuple((step.before, tuple(step.machines), step.unit_load) for step in route)
+        for route in part.shared_steps
+    )
+    return steps, tuple(map(tuple, part.unit_loads or ()))
 
 
 def _scarce_machines(plant: Plant, max_load: float) -> set[str]:

@@ -64,5 +64,5 @@ def _price(
         item = items[at]
         first = starts[items[at]]
         route[item], costs[at] = cheapest_path(
-            routes, slots, item, 1.0, option[first:], cell[first:]
+            routes, slots, slots.trellis, item, 1.0, option[first:], cell[first:]
         )

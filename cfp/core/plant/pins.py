@@ -71,6 +71,11 @@ def pinned_copies(plant: Plant, pins: Iterable[Pin]) -> dict[int, Pin]:
             raise OptionError(
                 "pin", f"{{option}}: {label!r} has no copy{where} that is neither fixed nor pinned"
             )
+        if plant.places and pin.to not in plant.places:
+            raise OptionError("pin", f"{{option}}: {unknown('place', pin.to, plant.places)}")
+        if pin.origin is None:
+            # A copy that is yet to be installed has no origin by which to name it.
+            able = [n for n in able if copies[n].home is None] or able
         if len(places := list(dict.fromkeys(copies[n].home for n in able))) > 1:
             raise OptionError(
                 "pin", f"{{option}}: {label!r} stands in {quoted(places)}; say which it is from"

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from cfp.core.errors import OptionError
 from cfp.core.options import (
     Choice,
+    Money,
     Option,
+    Real,
     Several,
     Share,
     Whole,
@@ -16,6 +19,8 @@ from cfp.core.options import (
 )
 from cfp.core.plant.pins import Pin, as_pins
 
+PLANT_OBJECTIVES = ("moves", "distance", "cost")
+BUDGETS = Money(1e15)
 BUY = Option(
     "buy",
     Whole(0),
@@ -58,12 +63,42 @@ class PolicyOptions:
         help="It stands there. Repeatable.",
         metavar="MACHINE=PLACE",
     )
+    objective: str = option(
+        Choice(PLANT_OBJECTIVES), "moves", help="Changes of cell, distance, or money."
+    )
+    handling_cost: float | None = option(
+        Money(is_positive=True), help="Of one unit or trip, over a metre.", metavar="C"
+    )
+    horizon: float = option(
+        Real(1e6, is_positive=True),
+        1.0,
+        help="The periods of demand that cost counts; 1 by default.",
+        metavar="PERIODS",
+    )
+    budget: float | None = option(
+        BUDGETS, help="The most to spend on moves and purchases.", metavar="B"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Policy(PolicyOptions):
     def __post_init__(self) -> None:
         check_options(self)
+        if self.objective == "cost" and self.handling_cost is None:
+            raise OptionError(
+                "handling_cost",
+                "the objective cost needs {option}: what it costs to carry one unit over a metre, "
+                "or with no distances, from one cell to another",
+            )
+
+    @property
+    def weighs_investment(self) -> bool:
+        return self.objective == "cost" or self.budget is not None
+
+    @property
+    def rate(self) -> float:
+        """What a unit of traffic adds to the objective."""
+        return self.horizon * (self.handling_cost or 0) if self.objective == "cost" else 1.0
 
 
 NO_POLICY = Policy()

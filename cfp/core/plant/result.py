@@ -15,10 +15,16 @@ from cfp.core.limits import Limits
 from cfp.core.options import options_to_json
 from cfp.core.outcome import Outcome
 from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.figures import Traffic
 from cfp.core.plant.network import Network
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import PolicyOptions
 from cfp.core.plant.siting import Siting
+
+_FIGURES = (
+    *("moves", "distance", "investment", "saving", "payback", "growth", "bottleneck"),
+    *("baseline_moves", "baseline_distance"),
+)
 
 
 class Visit(NamedTuple):
@@ -83,29 +89,33 @@ class PlantCell(_CellItems):
 
 @dataclass(frozen=True)
 class Action:
-    """One step from today's floor to the cells: a machine is bought or relocated.
+    """One step from today's floor to the cells: a machine is bought, installed or relocated.
 
     Attributes
     ----------
     machine
         Its kind.
     origin
-        The place that it leaves, or None if it is bought.
+        The place that it leaves, or None if it is bought or installed for the first time.
     to
         Its cell, from 1.
     name
         The copy's own name, if it has one.
     value_after
-        The least traffic once this and all earlier actions are done. It is None if time ran out,
-        or if that floor cannot do the work.
+        The least value once this and all earlier actions are done. It is None if time ran out, or
+        if that floor cannot do the work.
     at_least
         Where time ran out, any bound on `value_after`.
     saving
-        What this action takes off the traffic, if both figures are known. It may be negative.
+        What this action takes off the value, if both figures are known. It may be negative.
     group
         Actions with the same number, from 1, go together: the plant should not stop between them.
     breaks
         The limits that the floor breaks after it.
+    cost
+        Its move cost, and for a purchase its price too; None if that is not known.
+    is_owned
+        Whether a machine with no origin is the plant's own, and no purchase.
     """
 
     machine: str
@@ -117,13 +127,24 @@ class Action:
     saving: float | None = None
     group: int = 1
     breaks: tuple[str, ...] = ()
+    cost: float | None = None
+    is_owned: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         fields = asdict(self) | {"breaks": list(self.breaks)}
         return {"from" if key == "origin" else key: value for key, value in fields.items()}
 
 
-class Relocation(NamedTuple):
+class _RelocationItems(NamedTuple):
+    machine: str
+    origin: str
+    to: int
+    value_after: float | None
+    name: str | None = None
+    at_least: float | None = None
+
+
+class Relocation(_RelocationItems):
     """One copy that leaves its place. It is an `Action` that buys nothing.
 
     Attributes
@@ -133,27 +154,24 @@ class Relocation(NamedTuple):
     origin, to
         The place that it leaves, and its new cell, from 1.
     value_after
-        The least traffic once it and all actions before it are done. None if time ran out.
+        The least value once it and all actions before it are done. None if time ran out.
     at_least
         Any bound on that, where it is None.
+    cost
+        Its move cost, if that is known. It is no item of the tuple, which unpacks into six.
     """
 
-    machine: str
-    origin: str
-    to: int
-    value_after: float | None
-    name: str | None = None
-    at_least: float | None = None
+    cost: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         ends = {"machine": self.machine, "from": self.origin, "to": self.to}
         more = {"name": self.name, "at_least": self.at_least}
         given = {key: value for key, value in more.items() if value is not None}
-        return ends | {"value_after": self.value_after} | given
+        return ends | {"value_after": self.value_after, "cost": self.cost} | given
 
 
 class Baseline(NamedTuple):
-    """The volume that another layout moves: today's, or else a department for each machine type."""
+    """The value of another layout: today's, or else a department for each machine type."""
 
     is_today: bool
     value: float
@@ -162,11 +180,11 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PlantResult(Outcome, PolicyOptions):
-    """What `solve_plant` or `evaluate` found for a plant. Its value is the volume moved.
+    """What `solve_plant` or `evaluate` found for a plant. Its value is in its objective's unit.
 
     Attributes
     ----------
-    plant, limits, buy, relocate, max_load, count, pin
+    plant, limits, buy, relocate, max_load, count, pin, objective, handling_cost, horizon, budget
         What was asked.
     cells, flows
         The layout, and the way that each part's volume takes. Both are empty if there is none.
@@ -175,6 +193,18 @@ class PlantResult(Outcome, PolicyOptions):
     baseline
         The `value` of today's layout, or else of a department for each type; None if it is not
         known.
+    moves, distance
+        The units or trips that change cell in a period, and the metres that all of them travel.
+    investment, saving, payback
+        What the actions cost, the handling that they save in a period, and the periods until they
+        have paid. Like `distance`, each is None where the data do not give it.
+    traffic
+        With a floor plan, the `volume` from each `origin` `to` each other place.
+    baseline_moves, baseline_distance, baseline_traffic
+        The same of the baseline.
+    growth, bottleneck
+        The share by which all demand can grow before the hours run out, and the machine whose hours
+        do. They are None if no hours are limited, or if time ran out.
     without_buying, without_buying_bound, without_buying_status
         Where machines could be bought: the value, the bound and the status of the same plant with
         none bought.
@@ -213,6 +243,17 @@ class PlantResult(Outcome, PolicyOptions):
     certificate_check: str | None = None
     relocations: tuple[Relocation, ...] = ()
     actions: tuple[Action, ...] = ()
+    moves: float | None = None
+    distance: float | None = None
+    investment: float | None = None
+    saving: float | None = None
+    payback: float | None = None
+    traffic: tuple[Traffic, ...] = ()
+    baseline_moves: float | None = None
+    baseline_distance: float | None = None
+    baseline_traffic: tuple[Traffic, ...] = ()
+    growth: float | None = None
+    bottleneck: str | None = None
 
     @property
     def bought(self) -> dict[str, int]:
@@ -227,7 +268,13 @@ class PlantResult(Outcome, PolicyOptions):
             for step in flow.steps:
                 work[step.cell] += flow.volume
         total = sum(work.values())
-        if len(self.cells) < 2 or not total or self.method == "evaluate":
+        # Only the count of moves is flattered by one large cell.
+        if (
+            len(self.cells) < 2
+            or not total
+            or self.method == "evaluate"
+            or self.objective != "moves"
+        ):
             return None
         busiest = max(work, key=work.__getitem__)
         if not dominates(work[busiest] / total, len(self.cells)):
@@ -240,6 +287,7 @@ class PlantResult(Outcome, PolicyOptions):
     def _design_to_dict(self) -> dict[str, Any]:
         plant = self.plant
         return {
+            **{name: getattr(self, name) for name in _FIGURES},
             "caution": self.caution,
             "bought": self.bought,
             "relocations": [relocation.to_dict() for relocation in self.relocations],
@@ -253,6 +301,8 @@ class PlantResult(Outcome, PolicyOptions):
             "buy": self.buy,
             **options_to_json(self),
             "baseline": self.baseline and self.baseline._asdict(),
+            "traffic": [each.to_dict() for each in self.traffic],
+            "baseline_traffic": [each.to_dict() for each in self.baseline_traffic],
             "without_buying": self.without_buying,
             "without_buying_bound": self.without_buying_bound,
             "without_buying_status": self.without_buying_status,
@@ -329,8 +379,10 @@ def sited(
 
 
 def relocations_of(actions: Sequence[Action]) -> tuple[Relocation, ...]:
-    return tuple(
-        Relocation(each.machine, each.origin, each.to, each.value_after, each.name, each.at_least)
-        for each in actions
-        if each.origin is not None
-    )
+    found = []
+    for each in actions:
+        if each.origin is not None:
+            items = each.machine, each.origin, each.to, each.value_after, each.name, each.at_least
+            found.append(Relocation(*items))
+            found[-1].cost = each.cost
+    return tuple(found)

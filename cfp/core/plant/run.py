@@ -1,9 +1,11 @@
 """A run on a plant."""
 
+import math
 from fractions import Fraction
 from typing import Any, cast
 
 from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.siting import Siting
 from cfp.core.plant.specification import Specification
 from cfp.core.run import Run
 
@@ -16,7 +18,7 @@ class PlantRun(Run[PlantDesign, Fraction]):
     certificate: dict[str, Any] | None = None
 
     def offer(self, design: PlantDesign) -> bool:
-        """Of equal designs, keep that with the fewest machines, then relocations, then cells."""
+        """Of equal designs, keep the cheapest, then the fewest machines, relocations and cells."""
         if self.best is None or self.value is None:
             return super().offer(design)
         value = self.judge.value(design)
@@ -32,6 +34,21 @@ class PlantRun(Run[PlantDesign, Fraction]):
             self.best = design
         return False
 
-    def _bulk(self, design: PlantDesign) -> tuple[int, int, int]:
-        relocations = cast(Specification, self.judge).places.relocations(design.copies)
-        return int(design.copies.sum()), relocations, design.copies.shape[1]
+    def prove(self, bound: Fraction) -> bool:
+        """A bound that equals the value is a proof, however little it adds to the last one."""
+        if bound == self.value and self.bound is not None and self.bound < bound:
+            self.bound = None
+        return super().prove(bound)
+
+    def _bulk(self, design: PlantDesign) -> tuple[float, int, int, int]:
+        problem = cast(Specification, self.judge)
+        copies = design.copies
+        spent = 0.0
+        if problem.places.is_sited:
+            spent = problem.investment.of(Siting.of(problem.places, copies))
+        return (
+            math.inf if math.isnan(spent) else spent,
+            int(copies.sum()),
+            problem.places.relocations(copies),
+            int(copies.any(axis=0).sum()),
+        )

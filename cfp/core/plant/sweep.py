@@ -7,7 +7,7 @@ from typing import Any
 from cfp.core.plant.result import PlantResult
 from cfp.core.presentation import Presentable
 
-SWEPT = ("relocate", "max_machines", "buy")
+SWEPT = ("relocate", "max_machines", "buy", "budget")
 # A point must lie this share of the whole fall under the straight line to be a knee.
 _MIN_BEND = 0.02
 
@@ -27,12 +27,12 @@ class PlantSweep(Presentable):
     """
 
     option: str
-    results: Mapping[int, PlantResult]
+    results: Mapping[float, PlantResult]
     interrupted: bool = False
     note: str | None = None
 
     @property
-    def knee(self) -> int | None:
+    def knee(self) -> float | None:
         """The point that lies furthest under the line from the first design to the last."""
         points = {n: result.value for n, result in self.results.items() if result.value is not None}
         if len(points) < 3:
@@ -48,8 +48,8 @@ class PlantSweep(Presentable):
         return knee if bends[knee] > _MIN_BEND * fall > 0 else None
 
     @property
-    def advised(self) -> int:
-        """The knee; or with none, the first point that moves the least."""
+    def advised(self) -> float:
+        """The knee; or with none, the first point with the least value."""
         if (knee := self.knee) is not None:
             return knee
         values = {n: result.value for n, result in self.results.items()}

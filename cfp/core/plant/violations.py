@@ -8,20 +8,25 @@ import numpy as np
 from cfp.core.arrays import IntArray
 from cfp.core.errors import counted, quoted
 from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.investment import ROUNDING
 from cfp.core.plant.network import OVERRUN, Network
-from cfp.core.plant.places import NEW
+from cfp.core.plant.places import A_NEW_PLACE, NEW
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
 from cfp.core.plant.specification import Specification
 
 
 def of_placement(problem: Specification, copies: IntArray, siting: Siting | None) -> Iterator[str]:
+    """`copies` is machines × cells, as is the `siting`."""
     place_of = np.full(copies.shape[1], NEW)
     yield from _of_counts(problem, copies)
     if problem.places.matter:
         siting = siting or Siting(problem.places, copies)
         place_of = siting.place_of
         yield from _of_places(siting, problem.policy.relocate)
+        if problem.places.is_sited:
+            yield from _of_room(problem, copies, siting)
+            yield from _of_money(problem, siting)
     yield from _of_sizes(problem, copies.sum(axis=0), place_of)
     yield from of_ties(problem, copies)
 
@@ -52,8 +57,37 @@ def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
     fixed = dict.fromkeys(copies[number] for number in leaving if copies[number].is_fixed)
     for copy in list(fixed)[:10]:
         yield f"{copy.label!r} is fixed, but leaves {copy.home!r}"
-    if allowed is not None and len(leaving) > allowed:
-        yield f"{counted(len(leaving), 'machine')} relocated, but relocate is {allowed}"
+    relocated = sum(copies[number].home is not None for number in leaving)
+    if allowed is not None and relocated > allowed:
+        yield f"{counted(relocated, 'machine')} relocated, but relocate is {allowed}"
+
+
+def _of_room(problem: Specification, copies: IntArray, siting: Siting) -> Iterator[str]:
+    places = problem.places
+    needed = places.area @ copies
+    room = places.room[siting.place_of]
+    for cell in np.flatnonzero(needed > room * (1 + ROUNDING))[:10].tolist():
+        yield (
+            f"the machines in {siting.place_name(cell)!r} take up {needed[cell]:,.10g} m², but "
+            f"there is room for {room[cell]:,.10g}"
+        )
+    is_barred = problem.investment.move_cost[:, siting.place_of] == np.inf
+    for machine, cell in np.argwhere(is_barred & (siting.arrivals > 0))[:10].tolist():
+        place = siting.place_name(cell)
+        yield (
+            f"{problem.network.names[machine]!r} goes to {repr(place) if place else A_NEW_PLACE}, "
+            "for which it has no move cost"
+        )
+
+
+def _of_money(problem: Specification, siting: Siting) -> Iterator[str]:
+    investment = problem.investment
+    budget = problem.policy.budget
+    if problem.policy.weighs_investment and problem.buy:
+        for machine in np.flatnonzero((siting.bought > 0) & ~investment.is_for_sale)[:10]:
+            yield f"{problem.network.names[machine]!r} is bought, but has no price"
+    if budget is not None and (spent := investment.of(siting)) > budget * (1 + ROUNDING):
+        yield f"the investment is {spent:,.12g}, but the budget is {budget:,.12g}"
 
 
 def _of_sizes(problem: Specification, sizes: IntArray, place_of: IntArray) -> Iterator[str]:

@@ -31,11 +31,11 @@ class PlantStages:
         if today is None:
             today = Today(editable.problem, run)
             today.route(_TODAY * run.remaining)
-        baseline = today.baseline()
         finishing = Finishing(editable.problem, run, run.best, today.seconds)
         # Other flows, here or on the way, may break a rule about the flows.
         if not editable.keeps_flows:
             finishing.reroute()
             finishing.level_loads()
+            finishing.shorten()
         run.best = finishing.design = finishing.design._replace(siting=editable.siting(run.best))
-        return {"baseline": baseline, **finishing.fields(baseline, not editable.keeps_flows)}
+        return finishing.fields(today, not editable.keeps_flows)

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from cfp.core.plant.design import PlantDesign
+from cfp.core.plant.figures import handling_of, money_fields
 from cfp.core.plant.problem import PlantProblem
-from cfp.core.plant.result import Baseline
 from cfp.core.plant.run import TOLERANCE, PlantRun
+from cfp.core.plant.siting import Siting
+from cfp.driver.plant.today import Today
 from cfp.models.plant.postprocess.actions import actions_of
-from cfp.models.plant.postprocess.levelling import levelled
+from cfp.models.plant.postprocess.levelling import levelled, room_to_grow
 from cfp.models.plant.postprocess.ordering import Ordering
 from cfp.models.plant.postprocess.relocating import with_fewer_relocations
+from cfp.models.plant.postprocess.shortening import shortened
 from cfp.models.plant.postprocess.tidying import in_order_of_work
 from cfp.models.plant.routing.flows import best_flows
 
@@ -49,7 +52,7 @@ class Finishing:
             must_stop = self._after(min(run.remaining / 4, self._most_seconds))
             fewer = with_fewer_relocations(problem, self.design, must_stop)
             if fewer is not self.design:
-                run.offer(in_order_of_work(problem.network, fewer))
+                run.offer(in_order_of_work(problem, fewer))
         self.design = run.best or self.design
 
     def best_flows(self) -> PlantDesign | None:
@@ -57,9 +60,11 @@ class Finishing:
         run = self._run
         problem = self._problem
         design = self.design
-        value = problem.value(design)
+        traffic = design.moved(problem.network)
+        if not problem.places.is_sited:
+            traffic = float(problem.value(design))
         if run.settled and design is run.best:
-            self.least = run.shown(run.value)
+            self.least = traffic if problem.places.is_sited else run.shown(run.value)
             return None
         flows = None
         with run.interruptible():
@@ -67,8 +72,8 @@ class Finishing:
             flows = best_flows(problem.network, design.copies, must_stop, design.paths)
         if flows is None:
             return None
-        is_better = flows.fit and flows.moved < value * (1 - TOLERANCE)
-        moved = flows.moved if is_better else float(value)
+        is_better = flows.fit and flows.moved < traffic * (1 - TOLERANCE)
+        moved = flows.moved if is_better else traffic
         self._bound = flows.bound
         if flows.bound >= moved * (1 - TOLERANCE):
             self.least = moved
@@ -86,19 +91,22 @@ class Finishing:
         run = self._run
         is_lowest = False
         with run.interruptible():
-            must_stop = self._after(min(run.remaining / 2, self._most_seconds))
-            self.design, is_lowest = levelled(self._problem, self.design, must_stop)
+            self.design, is_lowest = levelled(self._problem, self.design, self._briefly())
         # Flows that were cut short may now move less.
         run.offer(self.design)
         if not is_lowest:
             run.note("Other flows may move as little with a lower peak load.")
 
-    def fields(self, today: Baseline | None, can_work: bool = True) -> dict[str, Any]:
+    def shorten(self) -> None:
+        with self._run.interruptible():
+            self.design = shortened(self._problem, self.design, self._briefly())
+
+    def fields(self, today: Today | None, can_work: bool = True) -> dict[str, Any]:
         """The result's. A design that cannot do all the work gets its actions without figures."""
         run = self._run
         problem = self._problem
         siting = problem.siting(self.design)
-        ordering = Ordering(problem, self.design.copies, siting)
+        ordering = Ordering(problem, problem.in_cells(self.design).copies, siting)
         is_short = ordering.count <= _FEW
         if can_work:
             with run.interruptible():
@@ -110,9 +118,31 @@ class Finishing:
         if can_work and any(stage.value is None for stage in stages):
             advice = " `cfp evaluate` on the saved result works it out." * is_short
             run.note(f"There was no time to find the traffic after each relocation.{advice}")
-        before = None if today is None else today.value
-        actions = actions_of(ordering, stages, siting, problem.network.names, before)
-        return {"design": self.design._replace(siting=siting), "actions": actions}
+        baseline = today.baseline() if today else None
+        before = baseline.value / problem.policy.rate if baseline else None
+        fields: dict[str, Any] = {
+            "design": self.design._replace(siting=siting),
+            "actions": actions_of(problem, ordering, stages, siting, before),
+            "baseline": baseline,
+        }
+        if can_work or len(self.design.share):
+            fields |= self._figures(today.design() if today else None, siting)
+        return fields
+
+    def _figures(self, today: PlantDesign | None, siting: Siting) -> dict[str, Any]:
+        problem = self._problem
+        fields = {}
+        with self._run.interruptible():
+            today = today and shortened(problem, today, self._briefly())
+            counts = self.design.copies.sum(axis=1)
+            if growth := room_to_grow(problem.network, counts, self._briefly()):
+                fields = {"growth": growth[0], "bottleneck": growth[1]}
+        planned = handling_of(problem, self.design)
+        before = today and handling_of(problem, today)
+        return fields | money_fields(problem, planned, before, problem.investment.of(siting))
+
+    def _briefly(self) -> Callable[[], bool]:
+        return self._after(min(self._run.remaining / 2, self._most_seconds))
 
     def _after(self, seconds: float) -> Callable[[], bool]:
         """Whether a stage that begins now must stop."""

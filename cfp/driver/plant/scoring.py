@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from cfp.core.arrays import IntArray
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
 from cfp.core.plant.design import Paths, PlantDesign
+from cfp.core.plant.places import NEW
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy, policy_keywords, policy_of
 from cfp.core.plant.problem import PlantProblem
@@ -39,6 +40,26 @@ def with_best_flows(problem: PlantProblem, run: PlantRun, copies: IntArray) -> P
     return flows.design if flows.fit or flows.cannot_fit or not run.over else None
 
 
+def siting_of(problem: PlantProblem, placement: Placement) -> Siting:
+    """On a floor plan, a cell that names no place must have one by the machines that stay."""
+    places = problem.places
+    given = dict(placement.places)
+    for cell, place in placement.places.items():
+        if place not in places.number and not places.allow_new:
+            del given[cell]
+            if place is not None:
+                raise InputError(f"cell {cell + 1}: {unknown('place', place, places.names)}")
+        elif place not in places.number:
+            given[cell] = None
+    siting = Siting(places, placement.copies, given, placement.names)
+    for cell in np.flatnonzero(siting.place_of == NEW).tolist():
+        if not places.allow_new:
+            raise InputError(
+                f"cell {cell + 1} needs a place, which is one of {quoted(places.names)}"
+            )
+    return siting
+
+
 def evaluate_placement(
     plant: Plant,
     given: Any,
@@ -66,8 +87,8 @@ def evaluate_placement(
         run.note(note)
     remark_on_policy(problem, run)
     with run.ctrl_c.deferred():
-        siting = Siting(problem.places, placement.copies, placement.places, placement.names)
-        design = _design_of(problem, run, placement)._replace(siting=siting)
+        siting = siting_of(problem, placement)
+        design = _design_of(problem, run, placement, siting)._replace(siting=siting)
         if placement.flows is None and problem.network.parts_of and not len(design.share):
             no_route = "some part has no route over these machines"
             found = problem.placement_violations(design.copies, siting) or [no_route]
@@ -77,11 +98,15 @@ def evaluate_placement(
 
 
 def _for_policy(placement: Placement, policy: Policy) -> Placement:
-    """Without its flows, if they were chosen under another count or another share of the hours."""
+    """Without its flows, if they were chosen by another measure or another share of the hours."""
     saved = placement.policy
-    if (saved.count, saved.max_load or 1) == (policy.count, policy.max_load or 1):
+    if (saved.objective == "moves") != (policy.objective == "moves"):
+        other = "--objective"
+    elif (saved.count, saved.max_load or 1) != (policy.count, policy.max_load or 1):
+        other = "--count or --max-load"
+    else:
         return placement
-    note = "The saved flows are for another --count or --max-load, so the work was routed afresh."
+    note = f"The saved flows are for another {other}, so the work was routed afresh."
     return placement._replace(flows=None, notes=(*placement.notes, note))
 
 
@@ -103,10 +128,10 @@ def _scored(
         )
     if can_work and placement.flows is None:
         finishing.level_loads()
-    fields["baseline"] = baseline = today.baseline()
+        finishing.shorten()
     fields["value"] = float(problem.value(design) if run.value is None else run.value)
     fields["violations"] = tuple(problem.violations(design))
-    return problem.result(run, "evaluate", **fields, **finishing.fields(baseline, can_work))
+    return problem.result(run, "evaluate", **fields, **finishing.fields(today, can_work))
 
 
 def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
@@ -133,15 +158,24 @@ def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:
     return said_of_recheck(run, is_done=bound is not None)
 
 
-def _design_of(problem: PlantProblem, run: PlantRun, placement: Placement) -> PlantDesign:
+def _design_of(
+    problem: PlantProblem, run: PlantRun, placement: Placement, siting: Siting
+) -> PlantDesign:
+    copies = problem.in_columns(placement.copies, siting)
     if placement.flows is not None:
-        design = _with_flows(problem, placement.copies, placement.flows)
+        design = _with_flows(problem, copies, placement.flows)._replace(siting=siting)
+        if problem.places.is_sited:
+            paths = design.paths._replace(cell=siting.columns[design.paths.cell])
+            design = design._replace(paths=paths)
         value = float(problem.value(design))
-        claimed = placement.value
+        saved = placement.policy
+        is_like = (saved.objective, saved.rate) == (problem.policy.objective, problem.policy.rate)
+        claimed = placement.value if is_like else None
         if claimed is not None and not math.isclose(value, claimed, rel_tol=TOLERANCE):
-            run.note(f"The file says {claimed:,.10g}, but its flows move {value:,.10g}.")
+            verb = "move" if saved.objective == "moves" else "come to"
+            run.note(f"The file says {claimed:,.10g}, but its flows {verb} {value:,.10g}.")
         return design
-    if routed := with_best_flows(problem, run, placement.copies):
+    if routed := with_best_flows(problem, run, copies):
         return routed
     if run.interrupted:
         raise KeyboardInterrupt

@@ -15,15 +15,15 @@ from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
 from cfp.core.plant.problem import PlantProblem, with_usual_size
-from cfp.core.plant.result import Baseline, PlantResult
+from cfp.core.plant.result import PlantResult
 from cfp.core.plant.run import PlantRun
 from cfp.driver.job import Driver, Request
 from cfp.driver.plant.finishing import Finishing, seconds_to_finish
 from cfp.driver.plant.remarks import remark_on_policy
-from cfp.driver.plant.scoring import with_best_flows
+from cfp.driver.plant.scoring import siting_of, with_best_flows
 from cfp.driver.plant.today import Today
 from cfp.driver.plant.without_buying import WithoutBuying
-from cfp.io.plant.placements import as_placement
+from cfp.io.plant.placements import Placement, as_placement
 
 # Shares of the time left, for a first try. What is still open gets any time that the method leaves.
 _TODAY = 0.4
@@ -50,7 +50,7 @@ def drive_plant(
 ) -> Solved:
     """`earlier` is of the same plant under tighter limits. No result is worse than it."""
     began = clock.now()
-    problem = PlantProblem(plant, with_usual_size(plant, limits), buy, policy)
+    problem = PlantProblem(plant, with_usual_size(plant, limits, policy), buy, policy)
     reader = placement_reader(problem)
     job = Driver(problem, request, reader)
     run = request.run_for(problem)
@@ -74,9 +74,10 @@ def drive_plant(
     with run.ctrl_c.deferred():
         today.offer()
         fields: dict[str, Any] = without.conclude() if without else {}
-        fields["baseline"] = baseline = today.baseline()
-        if run.best is not None:
-            fields |= _finished(Finishing(problem, run, run.best, today.seconds), baseline)
+        if run.best is None:
+            fields["baseline"] = today.baseline()
+        else:
+            fields |= _finished(Finishing(problem, run, run.best, today.seconds), today)
         return Solved(cast(PlantResult, job.result(run, **fields)), run.best, run.value)
 
 
@@ -89,15 +90,28 @@ def placement_reader(problem: PlantProblem) -> DesignReader:
         # A run with purchases reads its start twice, and a stream gives it only once.
         is_stream = isinstance(given, Iterator) or (isinstance(given, str) and given == "-")
         if not (is_stream and last and last[0] is given):
-            copies = as_placement(problem.plant, given).copies
-            last[:] = given, np.ascontiguousarray(copies[:, copies.any(axis=0)])
+            last[:] = given, _as_a_method_places(problem, as_placement(problem.plant, given))
         return cast(IntArray, last[1])
 
-    def written(design: PlantDesign) -> list[dict[str, int]]:
-        cells = (zip(problem.network.names, cell, strict=True) for cell in design.copies.T.tolist())
-        return [{name: count for name, count in cell if count} for cell in cells]
+    def written(design: PlantDesign) -> list[dict[str, Any]]:
+        design = problem.in_cells(design)
+        columns = (
+            zip(problem.network.names, each, strict=True) for each in design.copies.T.tolist()
+        )
+        cells = [{name: count for name, count in column if count} for column in columns]
+        if not problem.places.is_sited:
+            return cells
+        place_name = problem.siting(design).place_name
+        return [{"machines": cell, "place": place_name(n)} for n, cell in enumerate(cells)]
 
     return DesignReader(read, written, with_best_flows)
+
+
+def _as_a_method_places(problem: PlantProblem, placement: Placement) -> IntArray:
+    copies = placement.copies
+    if problem.places.is_sited:
+        return problem.in_columns(copies, siting_of(problem, placement))
+    return np.ascontiguousarray(copies[:, copies.any(axis=0)])
 
 
 def _share_the_time(
@@ -115,8 +129,9 @@ def _share_the_time(
         today.route(run.remaining)
 
 
-def _finished(finishing: Finishing, today: Baseline | None) -> dict[str, Any]:
+def _finished(finishing: Finishing, today: Today) -> dict[str, Any]:
     finishing.spare_relocations()
     finishing.reroute()
     finishing.level_loads()
+    finishing.shorten()
     return finishing.fields(today)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 
 from cfp.core.errors import InputError, TooLargeError, unknown
 from cfp.core.limits import Limits
+from cfp.core.numbers import plain
 from cfp.core.options import whole_number
 from cfp.core.plant.plant import Plant
-from cfp.core.plant.policy import Policy
+from cfp.core.plant.policy import BUDGETS, Policy
 from cfp.core.plant.result import PlantResult
 from cfp.core.plant.sweep import SWEPT, PlantSweep
 from cfp.driver.job import Request
@@ -19,7 +21,7 @@ _MAX_VALUES = 2_001
 
 def drive_sweep(
     option: str,
-    values: Iterable[int],
+    values: Iterable[float],
     plant: Plant,
     limits: Limits | None,
     buy: int,
@@ -28,16 +30,18 @@ def drive_sweep(
 ) -> PlantSweep:
     if (option := str(option).replace("-", "_")) not in SWEPT:
         raise InputError(unknown("option to sweep", option, SWEPT))
-    results = dict[int, PlantResult]()
+    results = dict[float, PlantResult]()
     earlier = None
     try:
         for value in _checked(option, values):
             if option == "relocate":
-                policy = replace(policy, relocate=value)
+                policy = replace(policy, relocate=int(value))
+            elif option == "budget":
+                policy = replace(policy, budget=value)
             elif option == "max_machines":
-                limits = replace(limits or Limits(), max_machines=value)
+                limits = replace(limits or Limits(), max_machines=int(value))
             else:
-                buy = value
+                buy = int(value)
             solved = drive_plant(plant, limits, buy, policy, request, earlier)
             results[value] = solved.result
             if solved.result.interrupted:
@@ -54,10 +58,13 @@ def drive_sweep(
     return PlantSweep(option, results)
 
 
-def _checked(option: str, values: Iterable[int]) -> list[int]:
+def _checked(option: str, values: Iterable[float]) -> list[float]:
     if not isinstance(values, Iterable):
         raise InputError(f"a sweep takes several values, such as range(9), not {values!r}")
     given = list(islice(values, _MAX_VALUES + 1))
     if not 0 < len(given) <= _MAX_VALUES:
-        raise InputError(f"a sweep takes from 1 to {_MAX_VALUES:,} values")
+        advice = "; give it a step, as in budget=0..100000:10000" * (option == "budget")
+        raise InputError(f"a sweep takes from 1 to {_MAX_VALUES:,} values{advice}")
+    if option == "budget":
+        return sorted({plain(Fraction(BUDGETS.checked(option, value))) for value in given})
     return sorted({whole_number(option, value, int(option == "max_machines")) for value in given})

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cfp.core.arrays import FloatArray
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, quoted
 from cfp.core.machine_columns import BY_COPY, MACHINE_COLUMNS, MachineColumn
-from cfp.core.options import Real, Switch, Whole
+from cfp.core.options import Area, Money, Real, Switch, Whole
+from cfp.core.plant.floor_plan import CostByPlace
 from cfp.core.plant.plant import Machine, common_traits, traits_of_copies, with_copies_of
+from cfp.io import json_file
 from cfp.io.applying.amounts import amounts_of, decimal_of
+from cfp.io.applying.measures import MeasureReader, Measures
 from cfp.io.applying.selection import Roles
 from cfp.io.applying.side_rows import keyed
 from cfp.io.mapping import TableMapping
@@ -24,13 +27,18 @@ from cfp.io.text import naming
 class MachineTable(NamedTuple):
     machines: dict[str, Machine]
     shared: list[str]
+    currency: str = ""
 
 
 def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
     """A machine may have a row for each place of its copies, and one for those that are fixed."""
     listing, roles = keyed(listing, table, "machine")
-    found = MachineTable({}, [])
-    numbers = _numbers(listing, roles, table)
+    measures = _measures(listing, roles, table)
+    currencies = sorted({each for column in measures.values() for each in column.currencies})
+    if len(currencies) > 1:
+        raise InputError(f"its costs are in {quoted(currencies)}; give them all in one currency")
+    found = MachineTable({}, [], "".join(currencies))
+    numbers = _numbers(listing, roles, table) | {key: each.values for key, each in measures.items()}
     for index, row in enumerate(listing.rows):
         texts = {role: " ".join(filter(None, map(row.at, each))) for role, each in roles.items()}
         name = without_point(texts["machine"])
@@ -54,9 +62,25 @@ def _numbers(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, F
         key = column.key
         if key == "hours" and roles[key]:
             numbers[key] = _hours(listing, roles[key], table)
+        elif isinstance(column.kind, Area | Money):
+            continue
         elif isinstance(column.kind, Whole | Real) and roles[key]:
             numbers[key] = amounts_of(listing, roles[key][0], table.decimal, _noun(column))
     return numbers
+
+
+def _measures(listing: Listing, roles: Roles, table: TableMapping) -> dict[str, Measures]:
+    """Likewise, for those that may have a unit."""
+    reader = MeasureReader(listing, table.decimal)
+    return {
+        column.key: reader.read(
+            roles[column.key][0],
+            "area" if isinstance(column.kind, Area) else "money",
+            _noun(column),
+        )
+        for column in MACHINE_COLUMNS
+        if isinstance(column.kind, Area | Money) and roles[column.key]
+    }
 
 
 def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> FloatArray:
@@ -83,17 +107,27 @@ def _hours(listing: Listing, columns: tuple[int, ...], table: TableMapping) -> F
 
 def _values(texts: dict[str, str], numbers: dict[str, float]) -> dict[str, Any]:
     """One row's, by column. A blank is left out."""
-    values = {}
+    values: dict[str, Any] = {}
     for column in MACHINE_COLUMNS:
         key = column.key
         if isinstance(column.kind, Switch):
             values[key] = _is_yes(texts, key)
+        elif isinstance(column.kind, Money) and texts.get(key, "").startswith("{"):
+            values[key] = _by_place(column, texts[key])
         elif key in numbers:
             if not math.isnan(numbers[key]):
                 values[key] = column.kind.checked(_noun(column), numbers[key])
         elif not is_missing(texts.get(key, "")):
             values[key] = column.kind.checked(_noun(column), texts[key])
     return values
+
+
+def _by_place(column: MachineColumn, text: str) -> CostByPlace:
+    """As in the plant's JSON."""
+    if column.key != "move_cost":
+        raise InputError(f"{_noun(column)} is one number, and not {text[:40]!r}")
+    costs = json_file.parse(text).items()
+    return CostByPlace({place: column.kind.checked(_noun(column), cost) for place, cost in costs})
 
 
 def _noun(column: MachineColumn) -> str:

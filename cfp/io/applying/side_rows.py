@@ -1,4 +1,4 @@
-"""What the machines table, the demand table and the bill of materials share."""
+"""What the side tables share."""
 
 from cfp.core.errors import InputError
 from cfp.io.applying.selection import Roles, require, roles_of

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from cfp.core.machine_columns import MACHINE_COLUMNS
+from cfp.core.options import Area, Money
 from cfp.io.applying.selection import roles_of
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers
+from cfp.io.guessing.floor_plan import area_columns, money_roles
 from cfp.io.guessing.side_tables import Columns, Kind
 from cfp.io.guessing.times import unit_named
 from cfp.io.guessing.words import all_words, says, words
@@ -31,7 +34,7 @@ _PERIODS = {"shift": ("shifts", "day"), "day": ("days", None), "week": ("weeks",
 def _role(title: str) -> tuple[str, int] | None:
     found = words(title)
     for column in MACHINE_COLUMNS:
-        if found == words(column.header):
+        if found == words(column.header) and not isinstance(column.kind, Area | Money):
             return column.key, 0
     if says(title, *_NO_ROLE):
         return None
@@ -46,7 +49,26 @@ def _role(title: str) -> tuple[str, int] | None:
     return None
 
 
-def _roles(titles: Sequence[str]) -> dict[str, int]:
+def _roles(listing: Listing, has_places: bool) -> dict[str, int]:
+    """A bare "Area" may be a department's number, so it is a size only where that is of use."""
+    sized = money_roles(listing)
+    areas = [n for n in area_columns(listing) if n not in sized.values()][-1:]
+    titles = ["" if n in (*sized.values(), *areas) else t for n, t in enumerate(listing.titles)]
+    roles = _named_roles(titles) | sized
+    for column in (
+        n for n, title in enumerate(titles) if has_places and words(title) == ("place",)
+    ):
+        roles.setdefault("today", column)
+    for column in areas:
+        is_bare = (
+            words(listing.title(column)) == all_words(listing.title(column)) == ("department",)
+        )
+        is_bare = is_bare and listing.contents(column).are_whole_numbers
+        roles["today" if is_bare and not (has_places or "today" in roles) else "area"] = column
+    return roles
+
+
+def _named_roles(titles: Sequence[str]) -> dict[str, int]:
     roles: dict[str, int] = {}
     for (role, _), column in sorted(
         (f, n) for n, title in enumerate(titles) if (f := _role(title))
@@ -59,11 +81,11 @@ def _roles(titles: Sequence[str]) -> dict[str, int]:
     return roles
 
 
-def _columns(listing: Listing) -> Columns:
+def _columns(listing: Listing, has_places: bool = False) -> Columns:
     titles = listing.titles
     if any((headers.part_score(title) or 0) >= headers.NAMED for title in titles):
         return {}
-    roles = _roles(titles)
+    roles = _roles(listing, has_places)
     scores = {
         n: headers.machine_score(title) or (words(title) == ("name",)) * headers.MENTIONED
         for n, title in enumerate(titles)
@@ -96,12 +118,14 @@ def _is_evident(listing: Listing, columns: Columns, is_named: bool) -> bool:
     return is_named or (1 < len(columns) > listing.header.filled / 2 and not repeats)
 
 
-def _completed(listing: Listing, table: TableMapping, findings: Findings) -> TableMapping:
+def _completed(
+    listing: Listing, table: TableMapping, findings: Findings, has_places: bool = False
+) -> TableMapping:
     roles = roles_of(listing, table)
     first = listing.rows[0]
     unit = None
     # Where only its values showed the machines' column, the others still go by their headers.
-    named = _roles(listing.titles).items()
+    named = _roles(listing, has_places).items()
     table = table.with_columns(
         **{r: n for r, n in named if r not in roles and n not in roles.taken}
     )
@@ -163,4 +187,7 @@ MACHINES = Kind(
     _columns,
     _is_evident,
     _completed,
+)
+MACHINES_IN_PLACES = MACHINES._replace(
+    columns_of=partial(_columns, has_places=True), completed=partial(_completed, has_places=True)
 )

@@ -19,6 +19,7 @@ from cfp.io.tables.values import bare, same
 from cfp.io.workbook import Workbook
 
 _MAX_TITLE_ROWS = 20
+_AMOUNTS = ("count", "hours", "quantity", "area", "move_cost", "price", "x", "y")
 # By role, that of the labels first.
 Columns = dict[str, list[int]]
 
@@ -131,7 +132,7 @@ def _with_key(kind: Kind, found: Found, labels: set[str], findings: Findings) ->
     named = next(iter(columns.get(kind.key, ())), None)
     # Routings may name a machine's type, and a bill has parts on both sides.
     own = [n for role in (kind.key, "type", "component") for n in columns.get(role, ())]
-    amounts = {n for role in ("count", "hours", "quantity") for n in columns.get(role, ())}
+    amounts = {n for role in _AMOUNTS for n in columns.get(role, ())}
     free = [n for n in range(min(listing.width, MAX_COLUMNS)) if n not in amounts]
     counts = {n: matches(listing, n, labels) for n in free}
     best = max(counts, key=lambda n: (counts[n], listing.contents(n).all_differ), default=0)

@@ -92,7 +92,9 @@ def as_placement(plant: Plant, given: Any) -> Placement:
     return _from_json(plant, {"cells": list(map(_as_cell, given))})
 
 
-def _as_cell(cell: Any) -> dict[str, Any]:
+def _as_cell(cell: Any) -> Mapping[str, Any]:
+    if isinstance(cell, Mapping) and isinstance(cell.get("machines"), Mapping | list):
+        return cell
     if not isinstance(cell, PlantCell):
         return {"machines": cell}
     place = {} if cell.place is None else {"place": cell.place}
@@ -207,7 +209,7 @@ def _places(plant: Plant, given: _Design, is_for_other_data: bool) -> dict[int, 
     places = {n: c.place for n, c in enumerate(given.cells) if "place" in c.model_fields_set}
     if is_for_other_data:
         # Its other places may be those of a floor that is no longer today's.
-        known = {copy.home for copy in copies_of(plant)}
+        known = {*plant.places, *(copy.home for copy in copies_of(plant))}
         places = {cell: place for cell, place in places.items() if place in known}
     first_in: dict[str | None, int] = {}
     for cell, place in places.items():

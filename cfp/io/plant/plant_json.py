@@ -8,13 +8,15 @@ from pydantic import Field, StrictBool, create_model
 from cfp.core.errors import InputError, unknown
 from cfp.core.machine_columns import MACHINE_COLUMNS, MachineColumn
 from cfp.core.options import Switch, Text, Whole
+from cfp.core.plant.floor_plan import CostByPlace, Place
 from cfp.core.plant.plant import MIN_UNIT_LOAD, Machine, Part, Plant
 from cfp.io import json_file
-from cfp.io.schema import Amount, Count, Name, Strict, type_of, validated
+from cfp.io.schema import Amount, Count, Name, Number, Strict, type_of, validated
 from cfp.io.subjects import refuse_as_foreign
 
 _Step = Annotated[dict[Name, Amount], Field(min_length=1)]
 _Route = Annotated[list[_Step], Field(min_length=1)]
+_Coordinate = Annotated[Number, Field(ge=-1e12, le=1e12)]
 _Load = Annotated[Amount, Field(ge=MIN_UNIT_LOAD)]
 
 
@@ -24,6 +26,7 @@ def _field(column: MachineColumn) -> tuple[Any, Any]:
     default = getattr(Machine(), column.key, False)
     own = {Text: Name, Switch: StrictBool, Whole: Count}
     one: Any = own[type(kind)] if type(kind) in own else type_of(kind)
+    one = one | dict[Name, one] if column.key == "move_cost" else one
     one = one | None if default is None else one
     return one | list[one] if column.is_by_copy else one, default
 
@@ -43,8 +46,17 @@ class _Part(Strict):
     unit_load: _Load | list[list[_Load]] | None = None
 
 
+class _Place(Strict):
+    x: _Coordinate | None = None
+    y: _Coordinate | None = None
+    area: Amount | None = None
+
+
 class _Plant(Strict):
     format_version: int = 1
+    places: dict[Name, _Place] = Field(default_factory=dict)
+    distances: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
+    currency: Annotated[str, Field(max_length=8)] = ""
     machines: Annotated[dict[Name, _Machine], Field(min_length=1)]
     parts: Annotated[list[_Part], Field(min_length=1)]
 
@@ -73,7 +85,12 @@ def plant_from_dict(data: Mapping[str, Any]) -> tuple[Plant, list[str]]:
         for number, part in enumerate(given.parts)
     ]
     shared = [label for label, machine in given.machines.items() if machine.shared]
-    return Plant(machines, parts, read_as="a plant's JSON"), shared
+    floor: dict[str, Any] = {
+        "places": {name: Place(**dict(place)) for name, place in given.places.items()},
+        "distances": given.distances,
+        "currency": given.currency,
+    }
+    return Plant(machines, parts, read_as="a plant's JSON", **floor), shared
 
 
 def _unit_loads(number: int, part: _Part) -> list[list[float]] | None:
@@ -96,4 +113,6 @@ def _machine(label: str, given: Any) -> Machine:
                     f"machines.{label}.{key}: expected one for each of {given.count} copies"
                 )
             values[key] = tuple(value)
+        elif isinstance(value, dict):
+            values[key] = CostByPlace(value)
     return Machine(**values)

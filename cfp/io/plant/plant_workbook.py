@@ -1,18 +1,20 @@
-"""A plant as the three sheets that `read_plant` reads."""
+"""A plant as the sheets that `read_plant` reads."""
 
+import json
 from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from cfp.core.machine_columns import MACHINE_COLUMNS
-from cfp.core.plant.plant import Machine, Plant, common_traits, traits_of_copies
+from cfp.core.options import Area, Money
+from cfp.core.plant.plant import Machine, Part, Plant, common_traits, traits_of_copies
 from cfp.core.table import Table
 
 
 def plant_tables(plant: Plant) -> list[Table]:
     operations = [
         [part.name, n + 1, 10 * (place + 1), machine, hours, loads and loads[n][place]]
-        for part in plant.parts
+        for part in map(Part.with_shared_steps_in_routes, plant.parts)
         for loads in [part.unit_loads]
         for n, route in enumerate(part.routes)
         for place, step in enumerate(route)
@@ -22,16 +24,32 @@ def plant_tables(plant: Plant) -> list[Table]:
     if not any(part.unit_loads for part in plant.parts):
         routings = routings[:-1]
         operations = [row[:-1] for row in operations]
+    shared = plant.shared_on_floor
     return [
         Table("Routings", routings, operations),
-        machines_table(plant.machines),
+        machines_table({**plant.machines, **shared}, shared, plant.currency),
         Table("Demand", ["Part", "Demand"], [[part.name, part.volume] for part in plant.parts]),
+        *_floor_plan(plant),
     ]
 
 
-def machines_table(machines: Mapping[str, Machine], shared: Collection[str] = ()) -> Table:
+def _floor_plan(plant: Plant) -> list[Table]:
+    places = [[name, *place] for name, place in plant.places.items()]
+    distances = [[origin, *to] for origin, row in plant.distances.items() for to in row.items()]
+    tables = (
+        Table("Places", ["Place", "X (m)", "Y (m)", "Area (m²)"], places),
+        Table("Distances", ["From", "To", "Distance (m)"], distances),
+    )
+    return [table for table in tables if table.rows]
+
+
+def machines_table(
+    machines: Mapping[str, Machine], shared: Collection[str] = (), currency: str = ""
+) -> Table:
     rows = [row for name, each in machines.items() for row in _rows(name, each, name in shared)]
-    return Table("Machines", ["Machine", *(column.header for column in MACHINE_COLUMNS)], rows)
+    units: dict[type, str] = {Area: " (m²)", Money: f" ({currency})" * bool(currency)}
+    headers = (column.header + units.get(type(column.kind), "") for column in MACHINE_COLUMNS)
+    return Table("Machines", ["Machine", *headers], rows)
 
 
 def _rows(name: str, machine: Machine, is_shared: bool) -> list[list[Any]]:
@@ -52,4 +70,4 @@ def _rows(name: str, machine: Machine, is_shared: bool) -> list[list[Any]]:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else None
-    return value
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value

@@ -6,19 +6,21 @@ from typing import Any
 
 from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Plant
+from cfp.core.plant.plant import Plant, places_today
 from cfp.io import json_file
 from cfp.io.applying.demand import DemandTable, read_bom, read_demand
+from cfp.io.applying.floor_plan import read_distances, read_places
 from cfp.io.applying.machines import read_machines
 from cfp.io.checking.unused import time_advice
 from cfp.io.findings import Findings
 from cfp.io.guessing.demand import BOM, DEMAND
+from cfp.io.guessing.floor_plan import DISTANCES, PLACES
 from cfp.io.guessing.lists import Needs
-from cfp.io.guessing.machines import MACHINES
 from cfp.io.mapping import Place, RoutingsMapping, said_keys
 from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill
 from cfp.io.plant.demand import Demand
+from cfp.io.plant.floor_plan import with_floor_plan
 from cfp.io.plant.machines import with_machines
 from cfp.io.plant.plants import bookings_of, plant_of
 from cfp.io.plant.side_tables import SideTables
@@ -38,19 +40,15 @@ def plant_from(
     exclude = list(exclude or design.get("exclude", ()))
     hours = reader.plant_options.hours
     hours = design.get("hours") if hours is None else hours
-    sides = SideTables(reader, findings)
+    with naming(book.name):
+        if given is None and book.is_json:
+            given = json_file.parse(book.text(Place(encoding=said.encoding)))
+    sides = SideTables(reader, findings, _has_places(given))
     draft = None
     is_limited = hours is not None or sides.have_hours()
-    with naming(book.name):
-        is_given_whole = given is not None or book.is_json
-    if is_given_whole:
+    if given is not None:
         with naming(book.name):
-            plant, shared = _as_given(
-                json_file.parse(book.text(Place(encoding=said.encoding)))
-                if given is None
-                else given,
-                said,
-            )
+            plant, shared = _as_given(given, said)
         findings.guessed["routings"] = replace(said, layout="json")
         exclude += shared
         machines = list(plant.machines)
@@ -65,10 +63,15 @@ def plant_from(
         products = list(draft.parts)
     table = findings.guessed["routings"]
     assert isinstance(table, RoutingsMapping)
-    listed = sides.read(MACHINES, machines, lambda rows, mapping, _: read_machines(rows, mapping))
+    listed = sides.read(
+        sides.machines, machines, lambda rows, mapping, _: read_machines(rows, mapping)
+    )
     links = sides.read(BOM, products, lambda rows, mapping, _: read_bom(rows, mapping))
     parents = [parent for parent, _ in links or ()]
     orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)
+    homes = [at for m in listed.machines.values() for at in places_today(m) if at] if listed else []
+    places = sides.read(PLACES, homes, read_places)
+    distances = sides.read(DISTANCES, (), read_distances)
     with naming(book.name):
         bill = None if links is None else Bill(links, products, findings)
         demand = Demand(orders, bill, findings)
@@ -78,6 +81,7 @@ def plant_from(
             plant = plant_of(draft, table, demand, needs.times == "needed", findings)
         plant = demand.with_unit_loads(plant)
         log = None if draft is None else bookings_of(draft)
+        plant = with_floor_plan(plant, places, distances)
         plant = with_machines(plant, listed, hours, exclude, log, findings)
         plant = bill.with_links(plant) if bill else plant
     if is_limited and table.columns.get("time") != ():
@@ -92,6 +96,12 @@ def plant_from(
     return replace(plant, read_as=read_as, warnings=warnings, is_guessed=is_guessed)
 
 
+def _has_places(given: Given | None) -> bool:
+    if isinstance(given, Plant):
+        return bool(given.places)
+    return bool(given and (given.get("places") or given.get("distances")))
+
+
 def _as_given(given: Given, said: RoutingsMapping) -> tuple[Plant, list[str]]:
     """The plant, and the machines that its JSON marks as shared."""
     from cfp.io.plant.plant_json import plant_from_dict
@@ -104,4 +114,9 @@ def _as_given(given: Given, said: RoutingsMapping) -> tuple[Plant, list[str]]:
         raise InputError(
             "a plant's JSON has no columns, and its times are in hours; drop those options"
         )
-    return (given, []) if isinstance(given, Plant) else plant_from_dict(given)
+    if not isinstance(given, Plant):
+        return plant_from_dict(given)
+    machines = {**given.machines, **given.shared_on_floor}
+    parts = [part.with_shared_steps_in_routes() for part in given.parts]
+    whole = replace(given, machines=machines, parts=parts, shared_on_floor={})
+    return whole, list(given.shared_on_floor)

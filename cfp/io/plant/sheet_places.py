@@ -16,7 +16,7 @@ def places_on_a_sheet(
     `claims` counts the rows by their cell's label and their place. A user who changes a row's cell
     seldom changes its place too, so a cell stands where most of its rows say.
     """
-    homes = {copy.home for copy in copies_of(plant)}
+    homes = {*plant.places, *(copy.home for copy in copies_of(plant))}
     named = (label for label in labels if not (is_numbered and label.isdigit()))
     places: dict[str, str | None] = {label: label for label in named if label in homes}
     notes = []

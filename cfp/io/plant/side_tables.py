@@ -1,4 +1,4 @@
-"""A plant's machines table, demand table and bill of materials, from files, sheets or frames."""
+"""A plant's tables besides its routings, from files, sheets or frames."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -11,7 +11,8 @@ from cfp.io.checking import unused
 from cfp.io.findings import Findings
 from cfp.io.guessing import side_tables
 from cfp.io.guessing.demand import BOM, DEMAND
-from cfp.io.guessing.machines import MACHINES
+from cfp.io.guessing.floor_plan import DISTANCES, PLACES
+from cfp.io.guessing.machines import MACHINES, MACHINES_IN_PLACES
 from cfp.io.guessing.side_tables import Found, Kind
 from cfp.io.mapping import TableMapping
 from cfp.io.options import is_off, said_of_side
@@ -27,21 +28,18 @@ Read = TypeVar("Read")
 class SideTables:
     """They are found before the routings are read, and read after, as each tells of the other."""
 
-    def __init__(self, reader: Reader, findings: Findings) -> None:
+    def __init__(self, reader: Reader, findings: Findings, has_places: bool = False) -> None:
+        """`has_places` says that the plant comes with a floor plan of its own."""
         self._reader = reader
         self._findings = findings
         self._found = dict[str, Found]()
         self._sought = list[Kind]()
         self.descriptions: list[str] = []
-        for kind in (MACHINES, DEMAND, BOM):
-            given = getattr(reader.plant_options, kind.name)
-            said = said_of_side(kind.name, reader.options, reader.plant_options)
-            if given is not None and not is_off(given):
-                self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
-            elif given is None and kind.name in reader.project.sides:
-                self._add_stated(kind, reader.project.sides[kind.name].overridden_by(said))
-            elif given is None and kind is not BOM and not reader.is_stated:
-                self._add_sheet(kind, said)
+        for kind in (PLACES, DISTANCES):
+            self._find(kind)
+        self.machines = MACHINES_IN_PLACES if self._found or has_places else MACHINES
+        for kind in (self.machines, DEMAND, BOM):
+            self._find(kind)
         if reader.plant_options.demand_column and "demand" not in self:
             raise InputError(
                 "--demand-column needs a demand table. For a column of the routings, set "
@@ -101,12 +99,23 @@ class SideTables:
         noted.warnings[:0] = book.decoding_doubts if book is not reader.book else ()
         findings.absorb(noted, f"{'S' + place[1:] if is_a_sheet else place}: ")
         reader.check_hidden_rows(table, listing, findings)
-        if kind is MACHINES:
+        if kind is self.machines:
             unused.check_machine_columns(listing, table, findings)
             unused.check_stated_unit(listing, table, "hours", findings)
         names = (listing.name(n) for each in roles_of(listing, table).values() for n in each)
         self.descriptions.append(f"{kind.name} from {place} ({', '.join(names)})")
         return result
+
+    def _find(self, kind: Kind) -> None:
+        reader = self._reader
+        given = getattr(reader.plant_options, kind.name)
+        said = said_of_side(kind.name, reader.options, reader.plant_options)
+        if given is not None and not is_off(given):
+            self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
+        elif given is None and kind.name in reader.project.sides:
+            self._add_stated(kind, reader.project.sides[kind.name].overridden_by(said))
+        elif given is None and kind is not BOM and not reader.is_stated:
+            self._add_sheet(kind, said)
 
     def _keep(self, kind: Kind, found: Found) -> None:
         self._found[kind.name] = found
@@ -142,5 +151,5 @@ class SideTables:
             self._findings.skip(
                 f"Sheet {titled!r} was not read as a {kind.noun}, which needs {kind.needs}."
             )
-        else:
+        elif kind not in (PLACES, DISTANCES):
             self._sought.append(kind)

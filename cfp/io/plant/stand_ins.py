@@ -1,7 +1,8 @@
 """Which machines can do a step: those that it names, and the others of their types.
 
 A step that a shared machine can do leaves the route. Going there takes no hours from a cell, and
-leaving a step out never adds a move, so nothing is lost by always doing so.
+leaving a step out never adds a move, so nothing is lost by always doing so. If the shared machine
+stands in one of the plant's places, the part keeps the step beside its route, for the distance.
 """
 
 from collections import defaultdict
@@ -10,7 +11,15 @@ from dataclasses import replace
 from typing import Any
 
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
-from cfp.core.plant.plant import Machine, Part, Plant, common_traits, with_copies_of
+from cfp.core.plant.plant import (
+    Machine,
+    Part,
+    Plant,
+    SharedStep,
+    common_traits,
+    places_today,
+    with_copies_of,
+)
 from cfp.core.plant.specification import MAX_OPTIONS
 from cfp.io.findings import Findings
 from cfp.io.plant.logs import Bookings, Operation, in_operations
@@ -22,7 +31,7 @@ def with_stand_ins(
     """`shared` names machines or types. With `pools`, a type's equals become its copies."""
     if not (shared or pools or any(machine.type for machine in plant.machines.values())):
         return replace(plant, parts=in_operations(plant.parts, log, findings)) if log else plant
-    types = _Types(plant.machines, shared)
+    types = _Types(plant.machines, shared, plant.places)
     types.say_what_leaves(plant.parts, findings)
     parts = _with_steps_in_cells(plant.parts, types, findings)
     machines = types.pooled(parts) if pools else types.in_cells
@@ -33,9 +42,14 @@ def with_stand_ins(
         )
     parts = [_widened(part, types) for part in parts]
     if log:
-        parts = in_operations(parts, log.without(plant.parts, types.leaves), findings)
+        parts = in_operations(parts, log.without(plant.parts, types.is_dropped), findings)
     types.say_what_was_borrowed(findings)
-    return replace(plant, machines=machines, parts=parts, shared=(*plant.shared, *sorted(shared)))
+    if types.on_floor:
+        parts = [_with_shared_steps_apart(part, types.on_floor) for part in parts]
+    every_shared = tuple(dict.fromkeys([*plant.shared, *sorted(shared)]))
+    return replace(
+        plant, machines=machines, parts=parts, shared=every_shared, shared_on_floor=types.on_floor
+    )
 
 
 def _steps(parts: Iterable[Part]) -> Iterator[Operation]:
@@ -47,10 +61,10 @@ def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findi
     lost = []
     for part in parts:
         routes = [
-            {n: step for n, step in enumerate(route) if not types.leaves(step)}
+            {n: step for n, step in enumerate(route) if not types.is_dropped(step)}
             for route in part.routes
         ]
-        if all(routes):
+        if not any(all(map(types.leaves, route.values())) for route in routes):
             kept.append(_with_steps(part, routes))
         else:
             lost.append(part)
@@ -62,6 +76,25 @@ def _with_steps_in_cells(parts: Sequence[Part], types: "_Types", findings: Findi
             f"{count} with only shared machines, set aside: {quoted((p.name for p in lost), 3)}."
         )
     return kept
+
+
+def _with_shared_steps_apart(part: Part, shared: Collection[str]) -> Part:
+    routes = []
+    shared_steps = []
+    for number, route in enumerate(part.routes):
+        in_cells: dict[int, Operation] = {}
+        apart = []
+        for place, step in enumerate(route):
+            if next(iter(step)) in shared:
+                load = part.unit_loads[number][place] if part.unit_loads else 1
+                apart.append(SharedStep(len(in_cells), step, load))
+            else:
+                in_cells[place] = step
+        routes.append(in_cells)
+        shared_steps.append(apart)
+    return (
+        replace(_with_steps(part, routes), shared_steps=shared_steps) if any(shared_steps) else part
+    )
 
 
 def _widened(part: Part, types: "_Types") -> Part:
@@ -79,7 +112,9 @@ def _with_steps(part: Part, routes: Sequence[Mapping[int, Operation]]) -> Part:
 class _Types:
     """A label in the routings is a machine's name, or else a type's."""
 
-    def __init__(self, machines: Mapping[str, Machine], shared: Collection[str]) -> None:
+    def __init__(
+        self, machines: Mapping[str, Machine], shared: Collection[str], places: Collection[str]
+    ) -> None:
         self._machines = machines
         self._type_of = {
             machine.type: machine.type for machine in machines.values() if machine.type
@@ -91,11 +126,21 @@ class _Types:
         self._shared = [n for n, m in machines.items() if n in shared or m.type in shared]
         self._outside = {self._type_of[name] for name in self._shared}
         self.in_cells = {name: m for name, m in machines.items() if name not in self._shared}
+        self.on_floor = {
+            name: machines[name]
+            for name in self._shared
+            if any(place in places for place in places_today(machines[name]))
+        }
+        self._on_floor = {self._type_of[name] for name in self.on_floor}
         self._pools = set[str]()
         self._borrowers = dict[str, None]()
 
     def leaves(self, step: Operation) -> bool:
         return any(self._type_of[label] in self._outside for label in step)
+
+    def is_dropped(self, step: Operation) -> bool:
+        """Whether it leaves the cells for no known place."""
+        return self.leaves(step) and not any(self._type_of[n] in self._on_floor for n in step)
 
     def width(self, step: Operation) -> int:
         kinds = {self._type_of[label] for label in step}
@@ -103,6 +148,8 @@ class _Types:
 
     def options(self, step: Operation) -> Operation:
         """A machine has its own time, or else its type's, or else the shortest of its fellows'."""
+        if self.on_floor and self.leaves(step):
+            return self._shared_options(step)
         options = {}
         for kind, times in self._by_type(step).items():
             usual = times.get(kind, min(times.values()))
@@ -112,6 +159,15 @@ class _Types:
                 if is_guess and kind not in self._pools and self._machines[name].hours is not None:
                     self._borrowers[name] = None
         return options
+
+    def _shared_options(self, step: Operation) -> Operation:
+        by_type = self._by_type(step).items()
+        return {
+            name: times.get(name, min(times.values()))
+            for kind, times in by_type
+            for name in self._members[kind]
+            if name in self.on_floor
+        }
 
     def _by_type(self, step: Operation) -> dict[str, dict[str, float]]:
         """The slowest type first."""
@@ -157,7 +213,7 @@ class _Types:
         if spared:
             findings.doubt(
                 f"Work that {quoted(spared)} could do was left to a shared machine that can do it "
-                "too, as trips there are not counted."
+                "too, as trips there are no moves between cells."
             )
         for kind, needed in hours.items():
             names = [name for name in self._members[kind] if name in self._shared]

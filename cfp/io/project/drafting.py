@@ -33,6 +33,8 @@ _USUAL_ROLES = {
     "machines": ("machine", "count", "hours", "type", "today"),
     "demand": ("part", "quantity"),
     "bom": ROLES["bom"],
+    "places": ROLES["places"],
+    "distances": ("from",),
 }
 
 
@@ -125,7 +127,8 @@ class _TableWriter:
         for role, each in columns.items():
             item = _item(tuple(map(self._called, each)))
             roles.add(role, item.comment(self._reasons[role]) if role in self._reasons else item)
-        if layout not in ("matrix", "chart"):
+        is_a_chart = self._name == "distances" and "to" not in columns
+        if layout not in ("matrix", "chart") and not is_a_chart:
             named = {*columns, *(MACHINE_ROLES if columns.keys() & set(MACHINE_ROLES) else ())}
             for role in (role for role in _USUAL_ROLES[self._name] if role not in named):
                 _comment(roles, f'{role} = ""')

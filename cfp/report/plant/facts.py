@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import Any
 
 from cfp.core.errors import counted, quoted
-from cfp.core.plant.plant import Plant, fixed_copies, places_today
+from cfp.core.plant.plant import Plant, fixed_copies, has_areas, places_today
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.plant.run import TOLERANCE
-from cfp.core.table import ROUNDED, Table, amount
+from cfp.core.table import ROUNDED, Table, amount, cash
 from cfp.report import wording
+from cfp.report.plant import money
 from cfp.report.plant.census import census
 from cfp.report.plant.inputs import example_routes, has_doubts, size_of
 from cfp.report.plant.traffic import Traffic, machine_label
@@ -32,13 +34,26 @@ def usage(used: float) -> str:
 
 
 def measure(result: PlantResult) -> str:
-    """A column's title for the value."""
+    """A column's title for the moves."""
     return "Trips" if result.count == "trips" else "Moved"
 
 
 def traffic_title(result: PlantResult) -> str:
-    """Beside relocations, "moved" could be taken for the machines."""
+    """For the value. Beside relocations, "moved" could be taken for the machines."""
+    if result.objective != "moves":
+        return "Distance (m)" if result.objective == "distance" else money.titled(result, "Cost")
     return "Trips" if result.count == "trips" else "Traffic"
+
+
+def value_text(result: PlantResult, value: float) -> str:
+    """With its unit, unless it is a number of moves."""
+    if result.objective == "cost":
+        return money.money(result, value)
+    return money.metres(value) if result.objective == "distance" else amount(value)
+
+
+def _plain_figure(result: PlantResult) -> Callable[[float], str]:
+    return cash if result.objective == "cost" else amount
 
 
 def baseline_name(result: PlantResult) -> str:
@@ -50,8 +65,24 @@ def headline(result: PlantResult) -> str:
     """Empty if there is no layout."""
     if result.value is None:
         return ""
+    texts = {"moves": _moves, "distance": _distance, "cost": _cost}
+    text = texts[result.objective](result, result.value) + _against_baseline(result, result.value)
+    return " ".join(filter(None, [money.opening(result), text]))
+
+
+def _distance(result: PlantResult, value: float) -> str:
+    carried = "trips come to" if result.count == "trips" else "units travel"
+    return f"In this layout, all the {carried} {money.metres(value)} a period"
+
+
+def _cost(result: PlantResult, value: float) -> str:
+    what = "handling and the investment come" if result.investment else "handling comes"
+    return f"Over {money.horizon(result)}, {what} to {money.money(result, value)}"
+
+
+def _moves(result: PlantResult, value: float) -> str:
     verb = "takes" if result.count == "trips" else "moves"
-    text = f"layout {verb} {amount(result.value)} {result.count} between its {census(result)}"
+    text = f"layout {verb} {amount(value)} {result.count} between its {census(result)}"
     if result.relocate is not None and result.relocations:
         text = f"With {counted(len(result.relocations), 'machine')} relocated, this {text}"
     else:
@@ -61,27 +92,36 @@ def headline(result: PlantResult) -> str:
     if result.bought:
         bought = counted(sum(result.bought.values()), "machine")
         text += f"{' and' if result.pin else ', with'} {bought} bought"
-    # What cannot be built, or leaves work undone, saves nothing.
+    return text
+
+
+def _against_baseline(result: PlantResult, value: float) -> str:
+    """The end of the sentence. What cannot be built, or leaves work undone, saves nothing."""
     if result.baseline is None or result.violations:
-        return f"{text}."
+        return "."
     before = result.baseline.value
     other = baseline_name(result)
-    if amount(before) == amount(result.value):
-        is_same = math.isclose(before, result.value, rel_tol=TOLERANCE)
-        return f"{text}, {'' if is_same else 'about '}the same as {other}."
-    if result.value > before:
+    theirs = value_text(result, before)
+    if theirs == value_text(result, value):
+        is_same = math.isclose(before, value, rel_tol=TOLERANCE)
+        return f", {'' if is_same else 'about '}the same as {other}."
+    if value > before:
         why = "" if result.method == "evaluate" else ", which is not within these limits"
-        return f"{text}, more than {other} ({amount(before)}){why}."
-    return f"{text}, {share(1 - result.value / before)} less than {other} ({amount(before)})."
+        return f", more than {other} ({theirs}){why}."
+    return f", {share(1 - value / before)} less than {other} ({theirs})."
 
 
 def verdict(result: PlantResult) -> str:
     better = "takes fewer" if result.count == "trips" else "moves less"
-    status = wording.verdict(result, "layout", better, amount, has_doubts(result.plant))
+    better = {"distance": "is shorter", "cost": "costs less"}.get(result.objective, better)
+    shown = _plain_figure(result)
+    status = wording.verdict(result, "layout", better, shown, has_doubts(result.plant))
     if result.pin and (result.bound or result.status in ("optimal", "infeasible")):
         status += " That is among the layouts that keep the pins."
     lead = headline(result)
-    return f"{lead} {status.replace('This layout', 'It')}" if lead else status
+    if lead and result.objective == "moves":
+        status = status.replace("This layout", "It")
+    return f"{lead} {status}".lstrip()
 
 
 def saving(result: PlantResult) -> tuple[float, float] | None:
@@ -109,18 +149,26 @@ def purchases(result: PlantResult) -> str:
         return f"{bought}; with no purchase no layout was found, though there may be one"
     if (saved := saving(result)) is None or result.without_buying is None:
         return bought
-    before = amount(result.without_buying)
+    before = value_text(result, result.without_buying)
     if result.status == result.without_buying_status == "optimal":
-        return f"{bought}, which saves {amount(saved[0])} of the {before} that is the least without"
+        gain = value_text(result, saved[0])
+        return f"{bought}, which saves {gain} of the {before} that is the least without"
+    verb = "moves" if result.objective == "moves" else "comes to"
     least, most = (wording.figures(sum(saved) / 2, each, amount)[1] for each in saved)
     return (
         f"{bought}; buying saves between {least} and {most}, and no more is proven. The best "
-        f"layout found with no purchase moves {before}"
+        f"layout found with no purchase {verb} {before}"
     )
 
 
 def outside_cells(result: PlantResult) -> str:
-    return f"{listed(result.plant.shared, 12)}: outside the cells, so trips there are not counted"
+    plant = result.plant
+    names = listed(plant.shared, 12)
+    if plant.shared_on_floor and result.distance is not None:
+        are_all_placed = len(plant.shared_on_floor) >= len(plant.shared)
+        which = "there" if are_all_placed else f"to {listed(list(plant.shared_on_floor), 12)}"
+        return f"{names}: outside the cells. Trips {which} count for distance, but not as moves"
+    return f"{names}: outside the cells, so trips there are not counted"
 
 
 def advice(result: PlantResult) -> list[str]:
@@ -141,6 +189,7 @@ def _idle_copies(result: PlantResult) -> list[str]:
 def _hubs(result: PlantResult) -> list[str]:
     """Where most volume still travels, the cause is often a machine that everything needs."""
     has_its_reason = result.method == "evaluate" or result.relocate is not None
+    has_its_reason |= result.objective != "moves" or result.budget is not None
     if has_its_reason or finished_in_one_cell(result.flows) >= 0.5:
         return []
     volumes = defaultdict[str, float](float)
@@ -182,9 +231,11 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
     found += [("Shared", outside_cells(result))] if plant.shared else []
     found.append(("Limits", _limits(result)))
     if result.value is not None:
+        found += money.facts(result)
+        moves = result.moves if result.objective != "moves" else result.value
         unit = "part, counted as one unit" if _has_no_volumes(result) else "unit"
         unit = "unit load" if result.count == "trips" else unit
-        meaning = f"{amount(result.value)}: each {unit}, each time that it changes cell"
+        meaning = f"{amount(moves or 0)}: each {unit}, each time that it changes cell"
         found.append((measure(result), meaning))
         finished = (
             f"{share(finished_in_one_cell(result.flows))} of the volume{shared_aside(result)}"
@@ -197,7 +248,8 @@ def summary(result: PlantResult) -> list[tuple[str, str]]:
     if guessed := _placed_by_type(result):
         found.append(("Today", f"{listed(guessed, 12)}: no place given, so set with their type"))
     found += [("Bought", text)] if (text := purchases(result)) else []
-    return found + run_facts(result, amount)
+    found += [("Growth", text)] if (text := money.growth(result)) else []
+    return found + run_facts(result, _plain_figure(result))
 
 
 def shared_aside(result: PlantResult) -> str:
@@ -230,6 +282,13 @@ def _limits(result: PlantResult) -> str:
         found.append(f"pinned: {listed([f'{pin.machine} in {pin.to}' for pin in result.pin], 12)}")
     if result.buy:
         found.append(f"up to {counted(result.buy, 'machine')} bought")
+    if result.budget is not None:
+        found.append(f"a budget of {money.money(result, result.budget)}")
+    if result.plant.places:
+        found.append(
+            f"the floor's {counted(len(result.plant.places), 'place')}"
+            + ", with their areas" * has_areas(result.plant)
+        )
     if result.max_load:
         found.append(f"loads up to {100 * result.max_load:.4g}%")
     return "; ".join(found)

@@ -36,6 +36,21 @@ def operations_of(plant: Plant) -> str:
     )
 
 
+def floor_plan_of(plant: Plant) -> str:
+    places = plant.places.values()
+    counts = {
+        "X and Y": sum(place.x is not None for place in places),
+        "an area": sum(place.area is not None for place in places),
+    }
+    told = "".join(f", {count:,} with {noun}" for noun, count in counts.items() if count)
+    distances = sum(map(len, plant.distances.values()))
+    return (
+        counted(len(places), "place")
+        + told
+        + f"; {counted(distances, 'distance')}" * bool(distances)
+    )
+
+
 def has_doubts(plant: Plant) -> bool:
     return plant.is_guessed or bool(plant.warnings)
 
@@ -61,6 +76,7 @@ def plant_lines(plant: Plant) -> list[str]:
     lines += (
         [f"Shared, and so outside the cells: {listed(plant.shared, 12)}"] if plant.shared else []
     )
+    lines += [floor_plan_of(plant)] if plant.places else []
     described = [_described(name, m) for name, m in plant.machines.items() if m != Machine()]
     lines += described[:_MAX_MACHINES]
     if len(described) > _MAX_MACHINES:
@@ -81,6 +97,8 @@ def _told(column: MachineColumn, machine: Machine) -> str:
     values = by_copy(machine, column.key) if column.is_by_copy else [getattr(machine, column.key)]
     if isinstance(column.kind, Switch):
         return "" if not any(values) else noun if all(values) else f"{sum(values)} {noun}"
+    if values and isinstance(values[0], dict):
+        return f"a {noun} for each of {counted(len(values[0]), 'place')}"
     given = (value for value in dict.fromkeys(values) if value is not None)
     texts = [value if isinstance(value, str) else f"{value:,.10g}" for value in given]
     return (column.phrase or f"{noun} {{}}").format(listed(texts, 6)) if texts else ""

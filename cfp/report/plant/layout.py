@@ -4,7 +4,7 @@ from typing import Any
 
 from cfp.core.plant.result import PlantResult, finished_in_one_cell
 from cfp.core.table import amount
-from cfp.report.plant import facts
+from cfp.report.plant import facts, money
 from cfp.report.plant.census import census
 from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
@@ -20,6 +20,8 @@ def layout_context(result: PlantResult) -> dict[str, Any]:
         "result": result,
         "words": facts,
         "amount": amount,
+        "money": money,
+        "floor_plan": None,
         "cell_name": cell_name,
         "census": census(result),
         "traffic": traffic,

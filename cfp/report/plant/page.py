@@ -6,7 +6,7 @@ from cfp.core.plant.result import PlantResult
 from cfp.core.plant.sweep import PlantSweep
 from cfp.report.flow_plot import flow_between_cells
 from cfp.report.page import context_of, picture_of, render
-from cfp.report.plant import facts, plots, sweeps
+from cfp.report.plant import facts, floor_plot, plots, sweeps
 from cfp.report.plant.changes import Changes
 from cfp.report.plant.layout import layout_context
 
@@ -58,6 +58,8 @@ def _layout(result: PlantResult) -> dict[str, Any]:
     traffic = context["traffic"]
     flows = facts.between_cells(traffic, _MAX_FLOWS)
     travellers = facts.travellers(traffic)
+    if floor_plot.can_be_drawn(result):
+        context["floor_plan"] = picture_of(floor_plot.floor, result), floor_plot.caption(result)
     return context | {
         "flows": flows,
         "flow_count": len(traffic.between_cells()),

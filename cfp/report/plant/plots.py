@@ -14,7 +14,7 @@ from cfp.core.plant.result import PlantResult, Visit
 from cfp.core.plant.sweep import PlantSweep
 from cfp.core.table import amount
 from cfp.report.colours import BLOCK, EXCEPTION, INSIDE, MUTED
-from cfp.report.plant import facts, sweeps
+from cfp.report.plant import facts, floor_plot, sweeps
 from cfp.report.plant.changes import Changes, cell_name
 from cfp.report.plant.traffic import Traffic
 from cfp.report.text_tables import shortened
@@ -26,6 +26,22 @@ _LINE = 0.23  # inches
 
 
 def placement(result: PlantResult) -> Figure:
+    """The floor if it has distances, and else the cells."""
+    if not floor_plot.can_be_drawn(result):
+        return _cells(result)
+    figure = floor_plot.floor(result)
+    characters = int(13 * figure.get_figwidth())
+    title = textwrap.fill(facts.verdict(result), characters)
+    caption = textwrap.fill(floor_plot.caption(result), characters)
+    figure.set_figheight(
+        figure.get_figheight() + 0.18 * len(f"{title}\n{caption}".splitlines()) + 0.2
+    )
+    figure.suptitle(title, fontsize=10)
+    figure.supxlabel(caption, fontsize=8)
+    return figure
+
+
+def _cells(result: PlantResult) -> Figure:
     """A box for each cell, with its machines in the order of flow and how busy they are."""
     traffic = Traffic(result)
     changes = Changes(result)
@@ -114,9 +130,13 @@ def sweep(subject: PlantSweep) -> Figure:
         axes.plot(knee, height, "o", color=EXCEPTION, markersize=10, clip_on=False)
         style: Any = {"textcoords": "offset points", "color": EXCEPTION, "weight": "bold"}
         axes.annotate(f"Knee: {amount(height)}", (knee, height), (8, 8), **style)
-    counted = results[subject.advised].count.capitalize()
-    axes.set(xlabel=sweeps.AXES[subject.option], ylabel=f"{counted} between cells", ylim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    advised = results[subject.advised]
+    measure = facts.traffic_title(advised)
+    if advised.objective == "moves":
+        measure = f"{advised.count.capitalize()} between cells"
+    axes.set(xlabel=sweeps.axis(subject), ylabel=measure, ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(6 if subject.option == "budget" else 10, integer=True))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     axes.legend(frameon=False)
     return figure

@@ -1,20 +1,26 @@
 """A sweep in words, and as a table."""
 
 import math
+from typing import Any
 
 from cfp.core.errors import counted
 from cfp.core.plant.result import PlantResult
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.sweep import PlantSweep
-from cfp.core.table import ROUNDED, Table, amount
-from cfp.report.plant import facts
+from cfp.core.table import CASH, ROUNDED, Table
+from cfp.report.plant import facts, money
 from cfp.report.plant.inputs import has_doubts
 
-AXES = {
+_AXES = {
     "relocate": "Relocations allowed",
     "max_machines": "Machines a cell",
     "buy": "Purchases allowed",
 }
+_IN_MONEY = (
+    ("investment", "Spent", CASH),
+    ("saving", "Saves a period", CASH),
+    ("payback", "Periods to pay back", ",.2f"),
+)
 _STATUSES = {
     "optimal": "proven",
     "feasible": "not proven",
@@ -23,11 +29,18 @@ _STATUSES = {
 }
 
 
-def setting(option: str, value: int) -> str:
+def axis(sweep: PlantSweep) -> str:
+    return _AXES.get(sweep.option) or money.titled(sweep.results[sweep.advised], "Budget")
+
+
+def setting(sweep: PlantSweep, value: float) -> str:
+    option = sweep.option
+    if option == "budget":
+        return f"a budget of {money.money(sweep.results[value], value)}"
     if option == "max_machines":
-        return f"up to {counted(value, 'machine')} a cell"
+        return f"up to {counted(int(value), 'machine')} a cell"
     noun = "relocation" if option == "relocate" else "purchase"
-    return f"up to {counted(value, noun)}" if value else f"no {noun}"
+    return f"up to {counted(int(value), noun)}" if value else f"no {noun}"
 
 
 def verdict(sweep: PlantSweep) -> str:
@@ -44,23 +57,30 @@ def verdict(sweep: PlantSweep) -> str:
         before = advised.baseline.value
     sentences = []
     for n in sorted({first, sweep.advised, max(points)}):
-        text = f"With {setting(sweep.option, n)}" + ", the knee of the curve" * (n == sweep.knee)
-        if n == first:
-            text += f", the traffic between cells is {amount(points[n])} {advised.count}"
-        else:
-            text += f", it is {amount(points[n])}"
+        text = f"With {setting(sweep, n)}" + ", the knee of the curve" * (n == sweep.knee)
+        value = facts.value_text(advised, points[n])
+        text += f", {_in_full(advised, value)}" if n == first else f", it is {value}"
         if n != first or advised.baseline is not None:
-            text += f": {_against(points[n], before, other)}"
+            text += f": {_against(advised, points[n], before, other)}"
         sentences.append(f"{text}.")
     return " ".join([*sentences, _proofs(sweep)])
 
 
-def _against(value: float, before: float, other: str) -> str:
+def _in_full(result: PlantResult, value: str) -> str:
+    if result.objective == "cost":
+        return f"the cost over {money.horizon(result)} is {value}"
+    if result.objective == "distance":
+        return f"the distance is {value} a period"
+    return f"the traffic between cells is {value} {result.count}"
+
+
+def _against(result: PlantResult, value: float, before: float, other: str) -> str:
+    theirs = facts.value_text(result, before)
     if math.isclose(value, before, rel_tol=TOLERANCE):
         return f"the same as {other}"
     if value > before:
-        return f"more than {other} ({amount(before)})"
-    return f"{facts.share(1 - value / before)} less than {other} ({amount(before)})"
+        return f"more than {other} ({theirs})"
+    return f"{facts.share(1 - value / before)} less than {other} ({theirs})"
 
 
 def is_proven(sweep: PlantSweep) -> bool:
@@ -81,7 +101,7 @@ def _proofs(sweep: PlantSweep) -> str:
 
 
 def lead_to_the_layout(sweep: PlantSweep) -> str:
-    return f"The layout with {setting(sweep.option, sweep.advised)}"
+    return f"The layout with {setting(sweep, sweep.advised)}"
 
 
 def table(sweep: PlantSweep, is_for_people: bool = True) -> Table:
@@ -98,7 +118,7 @@ def table(sweep: PlantSweep, is_for_people: bool = True) -> Table:
 
     knee = sweep.knee
     advised = sweep.results[sweep.advised]
-    rows = [
+    rows: list[list[Any]] = [
         [
             n,
             result.value,
@@ -109,5 +129,12 @@ def table(sweep: PlantSweep, is_for_people: bool = True) -> Table:
         ]
         for n, result in sweep.results.items()
     ]
-    header = [AXES[sweep.option], facts.traffic_title(advised), "Saved", "Bound", "Status"]
-    return Table("Sweep", [*header, "Mark"], rows, ["", ROUNDED, ".0%", ROUNDED])
+    header = [axis(sweep), facts.traffic_title(advised), "Saved", "Bound", "Status", "Mark"]
+    formats = ["", ROUNDED, ".0%", ROUNDED, "", ""]
+    for field, title, spec in _IN_MONEY:
+        values = [getattr(result, field) for result in sweep.results.values()]
+        if any(value is not None for value in values):
+            header.append(money.titled(advised, title) if spec == CASH else title)
+            formats.append(spec)
+            rows = [[*row, value] for row, value in zip(rows, values, strict=True)]
+    return Table("Sweep", header, rows, formats)

@@ -1,8 +1,11 @@
 """A layout as a workbook, whose Placement sheet can be edited and scored."""
 
+import math
+
+from cfp.core.plant.floor_plan import distance_chart
 from cfp.core.plant.result import PlantResult
 from cfp.core.plant.sweep import PlantSweep
-from cfp.core.table import Table
+from cfp.core.table import ROUNDED, Table
 from cfp.report.plant import facts, sweeps
 from cfp.report.plant.changes import Changes
 from cfp.report.plant.traffic import Traffic
@@ -40,4 +43,23 @@ def _tables(result: PlantResult) -> list[Table]:
         tables.append(changes.placement(traffic))
         sheets = facts.loads, facts.parts, facts.between_cells, facts.from_to, facts.travellers
         tables += [*(sheet(traffic) for sheet in sheets), facts.flows(result)]
+        if result.plant.places:
+            tables.append(_between_places(result))
     return tables
+
+
+def _between_places(result: PlantResult) -> Table:
+    today, new = (
+        {(origin, to): volume for origin, to, volume in traffic}
+        for traffic in (result.baseline_traffic, result.traffic)
+    )
+    chart = distance_chart(result.plant.places, result.plant.distances)
+    number = {name: n for n, name in enumerate(result.plant.places)}
+    rows = []
+    for way in sorted(today | new, key=lambda way: -new.get(way, 0)):
+        distance = float(chart[number[way[0]], number[way[1]]])
+        before = None if result.baseline is None else today.get(way, 0)
+        rows.append([*way, None if math.isnan(distance) else distance, before, new.get(way, 0)])
+    carried = result.count.capitalize()
+    header = ["From", "To", "Metres", f"{carried} today", f"{carried} in this layout"]
+    return Table("Traffic", header, rows, ["", "", "", ROUNDED, ROUNDED])

@@ -83,7 +83,7 @@ def _lagrangian(
     keeps = 1 - _SUM_ERROR * (paid > 0)
     for item in range(len(routes.volume)):
         route, extra = cheapest_path(
-            routes, slots, item, 1.0, subgradient.path_options, subgradient.path_cells
+            routes, slots, None, item, 1.0, subgradient.path_options, subgradient.path_cells
         )
         cost += extra
         if cost * keeps - paid >= goal:

@@ -17,13 +17,13 @@ from cfp.models.editing.tightening import Tightening
 from cfp.models.mip.compiling import Values
 from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.mip.link import Link
-from cfp.models.plant.milp.formulation import PlantModel
 from cfp.models.plant.milp.paths import NOISE, Visit, joined
+from cfp.models.plant.milp.sited import SitedModel, model_for
 from cfp.models.plant.milp.size import row_count
 from cfp.models.plant.milp.solving import Scale, aside, solve_plant_model
 from cfp.models.plant.routing.flows import best_flows
 
-_FLOW_VARIABLES = {"r", "f", "l"}
+_FLOW_VARIABLES = {"r", "f", "l", "t"}
 # Unless `max_cells` asks for them, cells that only a rule could need make no model larger than
 # this.
 _MAX_ROWS_WITH_SPARE_CELLS = 60_000
@@ -47,7 +47,7 @@ class EditablePlant(Editable):
         self.has_every_cell = free == problem.all_free_cells
         self.alike_cells = range(anchored, anchored + free)
         self.rows = row_count(problem, anchored + free)
-        self._formulation = PlantModel(problem, free)
+        self._formulation = model_for(problem, free)
         self.model = self._formulation.model
         self.keeps_flows = False
 
@@ -68,17 +68,28 @@ class EditablePlant(Editable):
         self.problem = self._formulation.problem = copy.copy(self._as_built)
         if self.keeps_flows:
             # A rule can split a volume, so the value need be no whole number of steps.
-            self.problem.weights = None
+            self.problem.weights = self.problem.step = None
 
     def design(self, values: Values, run: Run[Any, Any]) -> PlantDesign | None:
-        """Its cells are the model's that are not empty, in order."""
+        """Its cells are the model's, in order. Unless it is sited, it leaves out the empty ones."""
         copies = self._formulation.copies(values)
-        cells = np.flatnonzero(copies.any(axis=0))
+        cells = self._cells_of(copies)
         copies = np.ascontiguousarray(copies[:, cells])
         if self.keeps_flows:
-            return joined(self.problem.network, copies, self._shares(values, copies, cells))
+            shares = self._shares(values, copies, cells)
+            return joined(self.problem.network, copies, shares, self._onward(values))
         flows = aside(best_flows, self.problem.network, copies, run.must_stop)
         return flows.design if flows and flows.fit else None
+
+    def _cells_of(self, copies: IntArray) -> IntArray:
+        return np.flatnonzero(copies.any(axis=0) | self.problem.places.is_sited)
+
+    def _onward(self, values: Values) -> dict[int, dict[tuple[int, int], float]]:
+        """By step, where distance counts: the share that goes on from each cell to each."""
+        onward: dict[int, dict[tuple[int, int], float]] = {}
+        for (step, cell, to), share in getattr(self.model, "t", {}).items():
+            onward.setdefault(step, {})[cell, to] = values(share)
+        return onward
 
     def _shares(
         self, values: Values, copies: IntArray, cells: IntArray
@@ -100,6 +111,11 @@ class EditablePlant(Editable):
             today = int(self.problem.places.today[self.problem.network.number[name], cell])
             there = self.model.n[name, cell]
             tightening.positive_part(gone, today - there, min(0, today - there.ub), today)
+        for arrivals in use.pulled_up.get("a", ()):
+            assert isinstance(self._formulation, SitedModel)
+            gain = self._formulation.gain(*arrivals.index())
+            most = self.problem.most_machines
+            tightening.positive_part(arrivals, gain, -most, most)
 
     def aim_at(self, value: Fraction | None) -> float:
         scale = Scale(self.problem, value)
@@ -112,6 +128,8 @@ class EditablePlant(Editable):
     def siting(self, design: PlantDesign) -> Siting:
         """The places in which the variables put a design's cells."""
         places = self.problem.places
+        if places.is_sited:
+            return Siting.of(places, design.copies)
         given = {}
         for cell, column in enumerate(self._cells_in_use().tolist()):
             if column < len(places.anchors) or places.relocate is not None:
@@ -123,4 +141,4 @@ class EditablePlant(Editable):
             self._formulation.set_flows(design.renumbered(self._cells_in_use()))
 
     def _cells_in_use(self) -> IntArray:
-        return np.flatnonzero(self._formulation.copies(lambda n: n.value).any(axis=0))
+        return self._cells_of(self._formulation.copies(lambda n: n.value))

@@ -11,10 +11,11 @@ For machines m, cells k, items j of volume v_j, their routes q, steps s and opti
     places     n[m, k] + g[m, k] ≥ today[m, k],    Σ g ≤ relocate
 
 Any shares f can be joined into paths that leave each cell just so often, so its optimum is the
-plant's. `_tie_machines` and `_break_symmetry` add the rest.
+plant's. `_tie_machines` and `_break_symmetry` add the rest, and `sited` the metres and money.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,8 @@ class PlantModel:
         self._break_symmetry()
         self._share_out_work()
         self._count_moves()
+        model.objective = pyo.Objective(expr=0)
+        self.set_costs(1, np.inf)
 
     def _place_machines(self) -> None:
         model = self.model
@@ -82,7 +85,7 @@ class PlantModel:
         model = self.model
         places = self.problem.places
         names = self.network.names
-        if places.relocate is None or not places.matter:
+        if places.relocate is None or not places.today.any():
             return
         today = {
             (names[m], k): int(places.today[m, k]) for m, k in np.argwhere(places.today).tolist()
@@ -153,7 +156,7 @@ class PlantModel:
             ),
         )
         only_relocates = self.problem.places.relocate is not None and not self.problem.buy
-        if only_relocates and not self._is_for_editing:
+        if only_relocates and not (self._is_for_editing or self.problem.places.is_sited):
             self._let_the_busiest_loner_stay()
 
     def _let_the_busiest_loner_stay(self) -> None:
@@ -248,15 +251,16 @@ class PlantModel:
             model.cells,
             rule=lambda o, s, k: o.l[s, k] >= self.outflow(s, k),
         )
-        self._volumes = dict(volumes)
-        model.objective = pyo.Objective(expr=0)
-        self.set_costs(1, np.inf)
+        self._traffic = [(float(volumes[step]), left) for (step, _), left in model.l.items()]
+
+    def terms(self) -> Iterator[tuple[float, Any]]:
+        """The objective's costs, each with its variable."""
+        return iter(self._traffic)
 
     def set_costs(self, unit: float, dearest: float) -> None:
-        """The objective is the volume moved, over `unit`. No move counts for over `dearest`."""
+        """The objective is the value, over `unit`. No cost counts for over `dearest`."""
         self.model.objective.expr = sum(
-            float(min(self._volumes[step], dearest) / unit) * left
-            for (step, _), left in self.model.l.items()
+            float(min(cost, dearest) / unit) * variable for cost, variable in self.terms()
         )
 
     def _options(self, step: int) -> range:
@@ -313,7 +317,8 @@ class PlantModel:
         network = self.network
         paths = design.paths
         share = design.share
-        for variable in (*model.r.values(), *model.f.values(), *model.l.values()):
+        leaving = getattr(model, "l", {})
+        for variable in (*model.r.values(), *model.f.values(), *leaving.values()):
             variable.value = 0
         for route, amount in zip(paths.route.tolist(), share.tolist(), strict=True):
             _add_to(model.r[route], amount)
@@ -323,7 +328,7 @@ class PlantModel:
         ):
             if (option, cell) in model.f:
                 _add_to(model.f[option, cell], amount)
-        for (step, k), left in model.l.items():
+        for (step, k), left in leaving.items():
             _add_to(left, max(0, pyo.value(self.outflow(step, k))))
 
     def copies(self, values: Values) -> IntArray:

@@ -23,7 +23,7 @@ def milp(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 
 
 def _solve(run: Run[PlantDesign, Fraction], problem: PlantProblem) -> None:
-    from cfp.models.plant.milp.formulation import PlantModel
+    from cfp.models.plant.milp.sited import model_for
     from cfp.models.plant.milp.solving import solve_plant_model
 
-    solve_plant_model(PlantModel(problem), run)
+    solve_plant_model(model_for(problem), run)

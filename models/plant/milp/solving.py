@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from cfp.core.plant.design import PlantDesign, canonical
+from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.network import OVERRUN
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
@@ -53,7 +53,7 @@ class _ByPlacement:
         return self._model.set_start(tidied(self._model.problem, best, self._run.must_stop))
 
     def offer(self, values: Values) -> None:
-        copies = canonical(self._model.copies(values))
+        copies = self._model.problem.canonical(self._model.copies(values))
         if copies.tobytes() not in self._seen:
             self._seen.add(copies.tobytes())
             aside(offer_placement, self._model.problem, self._run, copies)
@@ -87,26 +87,38 @@ class Scale:
     def __init__(self, problem: PlantProblem, value: Fraction | None) -> None:
         self._problem = problem
         network = problem.network
-        weights = problem.weights
-        size = float(value or network.routes.volume @ network.longest) or 1
+        step = problem.step
+        by_item = network.routes.volume * network.usual_move * problem.policy.rate
+        size = float(value or by_item @ network.longest + _all_investments(problem)) or 1
         self.unit = size / _SCALED_VALUE
         self.dearest = size * _DEAREST
         self.gap = _SCALED_VALUE * TOLERANCE / 4
-        if weights is not None:
-            self.unit = max(min(self.unit, 1 / weights.scale), size / _MAX_STEPS)
+        if step is not None:
+            self.unit = max(min(self.unit, float(step)), size / _MAX_STEPS)
             # With no split, what costs more than the best never moves.
             self.dearest = 2 * size
-            self.gap = WHOLE_GAP / weights.scale / self.unit
-        all_costs = network.routes.volume.clip(max=self.dearest) @ network.longest
+            self.gap = WHOLE_GAP * float(step) / self.unit
+        all_costs = by_item.clip(max=self.dearest) @ network.longest + _all_investments(problem)
         self._error = float(_BOUND_ERROR * self.unit + _SUM_ERROR * all_costs)
 
     def least_moved(self, solver_bound: float) -> Fraction:
         least = solver_bound * self.unit - self._error
-        weights = self._problem.weights
-        if weights is None:
+        if (step := self._problem.step) is None:
             return Fraction(least * (1 - TOLERANCE / 100))
         # Some optimum splits no volume, so the value is a whole number of steps.
-        return Fraction(-whole_bound(-least * weights.scale, least * weights.scale), weights.scale)
+        steps = least * float(1 / step)
+        return -whole_bound(-steps, steps) * step
+
+
+def _all_investments(problem: PlantProblem) -> float:
+    """About the most that they can add to the value."""
+    if problem.policy.objective != "cost":
+        return 0.0
+    move_cost, price = problem.investment.as_weighed(
+        problem.places.of_columns(problem.cell_columns)
+    )
+    dearest = move_cost.max(axis=1)
+    return float(dearest @ problem.network.counts + problem.buy * (dearest + price).max())
 
 
 def _solve_once(model: PlantModel, run: Run[Any, Fraction], link: Link, feasibility: float) -> bool:

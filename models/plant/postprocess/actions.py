@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
+from cfp.core.plant.plant import Copy
+from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.result import Action
 from cfp.core.plant.run import TOLERANCE
 from cfp.core.plant.siting import Siting
@@ -14,10 +16,10 @@ _CANNOT_WORK = "the machines cannot yet do all the work"
 
 
 def actions_of(
+    problem: PlantProblem,
     ordering: Ordering,
     stages: Sequence[Stage],
     siting: Siting,
-    machines: Sequence[str],
     today: float | None,
 ) -> tuple[Action, ...]:
     """`today` is the traffic before the first, if that is known."""
@@ -30,23 +32,36 @@ def actions_of(
         excesses.append(ordering.limits.excess(copies))
         cannot_work = (_CANNOT_WORK,) if stage.value == math.inf else ()
         breaches.append(cannot_work + ordering.limits.breaches(copies))
-    names = _names(stages, siting, cell_in)
+    owned = _copies_taken(stages, siting, cell_in)
     groups = _groups(stages, excesses, today)
     actions = []
-    before = today
-    for stage, name, group, breaks in zip(stages, names, groups, breaches, strict=True):
+    paid = 0.0
+
+    def value_at(traffic: float | None) -> float | None:
+        if traffic is None or traffic == math.inf:
+            return None
+        return problem.policy.rate * traffic + paid
+
+    before = value_at(today)
+    for stage, copy, group, breaks in zip(stages, owned, groups, breaches, strict=True):
         machine, source, target = stage.shift
-        after = None if stage.value == math.inf else stage.value
+        cost = problem.investment.move_cost[machine, siting.place_of[cell_in[target]]]
+        cost += 0 if copy else problem.investment.price[machine]
+        if problem.policy.objective == "cost" and math.isfinite(cost):
+            paid += float(cost)
+        after = value_at(stage.value)
         action = Action(
-            machine=machines[machine],
+            machine=problem.network.names[machine],
             origin=None if source == BOUGHT else siting.places.names[source],
             to=cell_in[target] + 1,
-            name=name,
+            name=copy.name if copy else None,
             value_after=after,
-            at_least=stage.bound if stage.value is None and stage.bound != math.inf else None,
+            at_least=value_at(stage.bound) if stage.value is None else None,
             saving=_saving(before, after),
             group=group,
             breaks=breaks,
+            cost=float(cost) if math.isfinite(cost) else None,
+            is_owned=source == BOUGHT and copy is not None,
         )
         actions.append(action)
         before = after
@@ -59,19 +74,21 @@ def _saving(before: float | None, after: float | None) -> float | None:
     return 0.0 if math.isclose(before, after, rel_tol=TOLERANCE) else before - after
 
 
-def _names(stages: Sequence[Stage], siting: Siting, cell_in: dict[int, int]) -> list[str | None]:
-    """Each relocation takes a copy that is bound for its cell, or else one that is free to go."""
+def _copies_taken(
+    stages: Sequence[Stage], siting: Siting, cell_in: dict[int, int]
+) -> list[Copy | None]:
+    """Each takes a copy that is bound for its cell, or else one that is free to go, or none."""
     places = siting.places
     waiting: dict[tuple[int, int, int | None], list[int]] = {}
     for copy in siting.leaving:
         way = int(places.machine_of[copy]), int(places.home_of[copy]), siting.cell_of.get(copy)
         waiting.setdefault(way, []).append(copy)
-    names = []
+    taken = []
     for machine, source, target in (stage.shift for stage in stages):
         bound = waiting.get((machine, source, cell_in[target]))
         able = bound or waiting.get((machine, source, None))
-        names.append(places.copies[able.pop(0)].name if able else None)
-    return names
+        taken.append(places.copies[able.pop(0)] if able else None)
+    return taken
 
 
 def _groups(stages: Sequence[Stage], excesses: list[int], today: float | None) -> list[int]:

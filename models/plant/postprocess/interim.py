@@ -7,14 +7,15 @@ import numpy as np
 
 from cfp.core.arrays import IntArray
 from cfp.core.errors import counted
+from cfp.core.plant.investment import ROUNDING
 from cfp.core.plant.places import NEW
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.siting import Siting
 from cfp.core.plant.violations import of_ties
 from cfp.heuristics.plant.shifting import Shift
 
-# The source of a shift that is a purchase.
-BOUGHT = -1
+# The source of a shift that is a purchase or a first installation.
+BOUGHT = NEW
 _MAX_BREACHES_TOLD = 5
 
 
@@ -41,7 +42,7 @@ class Pending:
             self._targets[machine][int(column_of[cell])] = int(siting.room[machine, cell])
         for machine, targets in self._targets.items():
             lacking = targets.total() - self._sources[machine].total()
-            self._sources[machine][BOUGHT] = max(lacking, 0)
+            self._sources[machine][BOUGHT] += max(lacking, 0)
         self.count = self._decided.total() + int(siting.room.sum())
         # For each shift taken, whether it was one of the decided.
         self._were_decided: list[bool] = []
@@ -86,14 +87,15 @@ class InterimLimits:
         place_of[len(places.names) :] = NEW
         self._least = places.least[place_of]
         self.most = places.most[place_of]
+        self._room = places.room[place_of]
         labels = {column: f"cell {cell}" for cell, column in enumerate(column_of.tolist(), 1)}
         self._labels = labels | {n: repr(name) for n, name in enumerate(places.names)}
 
     def excess(self, copies: IntArray) -> int:
-        """The machines and cells too many or too few, and the ties that are broken."""
+        """The machines and cells too many or too few, the overfull places and the broken ties."""
         sizes = copies.sum(axis=0)
-        ties = len(list(of_ties(self._problem, copies)))
-        return int(np.abs(self._misfits(sizes)).sum()) + abs(self._surplus_cells(sizes)) + ties
+        rules = len(list(of_ties(self._problem, copies))) + len(self._overfull(copies))
+        return int(np.abs(self._misfits(sizes)).sum()) + abs(self._surplus_cells(sizes)) + rules
 
     def breaches(self, copies: IntArray) -> tuple[str, ...]:
         sizes = copies.sum(axis=0)
@@ -102,11 +104,21 @@ class InterimLimits:
         for column in np.flatnonzero(misfits)[:_MAX_BREACHES_TOLD].tolist():
             size = counted(sizes[column], "machine")
             found.append(f"{self._labels[column]} has {size}, {_too(misfits[column])}")
+        for column, area in islice(self._overfull(copies).items(), _MAX_BREACHES_TOLD):
+            found.append(f"{self._labels[column]} is {area:,.6g} m² short of room")
         if surplus := self._surplus_cells(sizes):
             found.append(
                 f"there are {counted(int(np.count_nonzero(sizes)), 'cell')}, {_too(surplus)}"
             )
         return (*found, *islice(of_ties(self._problem, copies), _MAX_BREACHES_TOLD))
+
+    def _overfull(self, copies: IntArray) -> dict[int, float]:
+        """By column, the area that it lacks."""
+        if not self._problem.places.is_sited:
+            return {}
+        needed = self._problem.places.area @ copies
+        columns = np.flatnonzero(needed > self._room * (1 + ROUNDING)).tolist()
+        return {column: float(needed[column] - self._room[column]) for column in columns}
 
     def _misfits(self, sizes: IntArray) -> IntArray:
         """By column, the machines over its limit; negative for those under it."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from cfp.core.arrays import BoolArray, FloatArray, IntArray
 from cfp.core.plant.design import Paths, PlantDesign
+from cfp.core.plant.network import Network
 from cfp.core.plant.path_pricing import Pricing
 from cfp.core.plant.problem import PlantProblem
 from cfp.models.plant.routing.path_lp import PathLp
@@ -22,10 +23,10 @@ def levelled(
     problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
 ) -> tuple[PlantDesign, bool]:
     """Also gives whether the peak is known to be the lowest."""
-    is_open = _open_slots(problem, design.copies)
+    is_open = _open_slots(problem.network, design.copies)
     if not is_open.any():
         return design, True
-    lp = _LevelLp(problem, design, is_open, must_stop)
+    lp = _LevelLp(problem.network, design, is_open, must_stop)
     value = problem.value(design)
     is_lowest = False
     for _ in range(_MAX_LEVELS):
@@ -41,9 +42,34 @@ def levelled(
     return design, is_lowest
 
 
-def _open_slots(problem: PlantProblem, copies: IntArray) -> BoolArray:
+def room_to_grow(
+    network: Network, counts: IntArray, must_stop: Callable[[], bool]
+) -> tuple[float, str] | None:
+    """The share by which all demand can grow on so many copies, and the machine that limits it.
+
+    Work may go to any copy, so that does not depend on the cells. None if no hours are limited, if
+    there are too few machines, or if time runs out.
+    """
+    network = network.by_moves()
+    routes = network.routes._replace(load=network.work)
+    copies = counts[:, None].copy()
+    paths = Pricing(network, copies, routes).cheapest()[0]
+    if paths is None or not network.work.any():
+        return None
+    design = PlantDesign(copies, paths, np.ones(len(paths.route)))
+    if (is_open := _open_slots(network, copies)).any():
+        lp = _LevelLp(network, design, is_open, must_stop)
+        if not lp.lower():
+            return None
+        design = lp.design()
+    work = network.work[design.paths.option] * design.share[design.paths.owners(network)]
+    loads = np.bincount(routes.machine[design.paths.option], work, len(counts)) / counts.clip(1)
+    peak = float(loads.max())
+    return (1 / peak - 1, network.names[loads.argmax()]) if peak else None
+
+
+def _open_slots(network: Network, copies: IntArray) -> BoolArray:
     """Those with hours whose load depends on the flows."""
-    network = problem.network
     machine = network.routes.machine
     is_timed = (network.work > 0) & (network.work < np.inf)
     is_scattered = np.count_nonzero(copies, axis=1) > 1
@@ -62,19 +88,18 @@ class _LevelLp(PathLp):
 
     def __init__(
         self,
-        problem: PlantProblem,
+        network: Network,
         design: PlantDesign,
         is_open: BoolArray,
         must_stop: Callable[[], bool],
     ) -> None:
-        network = problem.network
         pricing = Pricing(network, design.copies, network.routes._replace(load=network.work))
         super().__init__(network, pricing, must_stop)
         shortest = pricing.cheapest()[0]
         assert shortest is not None
-        self._fewest = shortest.moves(network)
+        self._fewest = shortest.traffic(network)
         items = network.item_of_route[design.paths.route]
-        self._has_detours = (design.paths.moves(network) > self._fewest[items] + _SMALL).any()
+        self._has_detours = (design.paths.traffic(network) > self._fewest[items] + _SMALL).any()
         self._moved = design.moved(network) or 1.0
         self._unit = 1.0
         self._is_open = is_open[self._slots]
@@ -98,7 +123,7 @@ class _LevelLp(PathLp):
         rows, columns, values = super()._entries(paths)
         network = self._network
         numbers = np.arange(len(paths.route))
-        moved = self._volumes[network.item_of_route[paths.route]] * paths.moves(network)
+        moved = self._volumes[network.item_of_route[paths.route]] * paths.traffic(network)
         last_row = np.full(len(numbers), self._count + self._items)
         return np.r_[rows, last_row], np.r_[columns, numbers], np.r_[values, moved / self._moved]
 
@@ -120,13 +145,15 @@ class _LevelLp(PathLp):
         pricing.slots.prices[self._slots] = np.maximum(-duals[: self._count], 0)
         by_move = self._volumes * max(-duals[-1], 0) / self._moved
         # Where moves cost nothing, the fewest of them break the tie.
-        pricing.weigh(by_move + (_SMALL / 1000 if self._has_detours else _DETOUR))
+        pricing.weigh(
+            by_move + (_SMALL / 1000 if self._has_detours else _DETOUR) / network.usual_move
+        )
         paths = pricing.cheapest()[0]
         assert paths is not None
         rows, columns, values = self._entries(paths)
         is_better = np.bincount(columns, values * duals[rows]) > _SMALL
         if not self._has_detours:
-            is_better &= paths.moves(network) <= self._fewest + _SMALL
+            is_better &= paths.traffic(network) <= self._fewest + _SMALL
         return paths.chosen(network, is_better)
 
     def hold_the_peak(self) -> bool:

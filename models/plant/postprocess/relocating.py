@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator
 
-from cfp.core.plant.design import PlantDesign, canonical
+from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE
 from cfp.heuristics.plant.shifting import Shift, Shifting
-from cfp.models.plant.routing.flows import best_flows
+from cfp.models.plant.postprocess.tidying import flows_within
 
 
 def with_fewer_relocations(
     problem: PlantProblem, design: PlantDesign, must_stop: Callable[[], bool]
 ) -> PlantDesign:
-    """Copies go back to their places for as long as that adds no move."""
+    """Copies go back to their places for as long as that adds nothing to the value."""
     value = problem.value(design)
     ceiling = float(value) * (1 + TOLERANCE)
     floor = Shifting(problem, design.copies, problem.places.of(design.copies))
@@ -21,11 +21,12 @@ def with_fewer_relocations(
     while is_improved:
         is_improved = False
         for shifts in _ways_home(problem, floor, must_stop):
-            if floor.moved_after(shifts) > ceiling:
+            copies = floor.copies_after(shifts)
+            if floor.moved_after(shifts) > problem.traffic_at(ceiling, copies):
                 continue
-            if problem.placement_violations(copies := canonical(floor.copies_after(shifts))):
+            if problem.placement_violations(copies := problem.canonical(copies)):
                 continue
-            flows = best_flows(problem.network, copies, must_stop, None, lambda at: at > ceiling)
+            flows = flows_within(problem, copies, ceiling, must_stop)
             if flows and flows.fit and not problem.beats(value, problem.value(flows.design)):
                 design = flows.design
                 is_improved = True

@@ -73,13 +73,14 @@ def best_flows(
         return flows._replace(least_overtime=flows.overtime.sum())
     lp = PathLp(network, pricing, must_stop)
     volumes = network.routes.volume
-    handled = float(volumes @ network.longest) / copies.sum()
+    handled = float(volumes @ network.longest) / copies.sum() * network.usual_move
+    unit = volumes.mean() * network.usual_move
     if first is None and len(volumes) > _ITEMS_WORTH_GUESSING:
         lp.add(likely_paths(network, pricing, handled, must_stop))
     else:
         for paths in filter(None, (shortest, first)):
             lp.add(paths)
-    lp.set_costs(volumes, _OVERTIME_COST * handled, volumes.mean())
+    lp.set_costs(volumes, _OVERTIME_COST * handled, unit)
     lp.improve(enough)
     bound = max(flows.bound, lp.bound)
     least_overtime = 0.0
@@ -95,7 +96,7 @@ def best_flows(
             break
         # Where volumes differ widely, what matters may have been too small for the LP to see.
         lp.allow_no_more_overtime()
-        lp.set_costs(volumes, 0, min(volumes.mean(), flows.moved) or volumes.min())
+        lp.set_costs(volumes, 0, min(unit, flows.moved) or volumes.min() * network.usual_move)
         lp.improve(enough)
         flows = _counted(network, lp.design(), pricing, max(flows.bound, lp.bound))
     return flows._replace(least_overtime=least_overtime)

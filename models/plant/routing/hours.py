@@ -11,7 +11,7 @@ from cfp.models.plant.routing.flows import best_flows
 
 def check_hours(problem: PlantProblem, run: PlantRun) -> None:
     """Prove a plant infeasible if no way to share out the work fits, and say by how much."""
-    network = problem.network
+    network = problem.network.by_moves()
     if run.has_checked_hours or run.best is not None or not network.has_choice:
         return
     run.has_checked_hours = True

@@ -3,7 +3,7 @@
 A *slot* s is a machine in a cell. With x_P for the share of its item that takes the path P, and o_s
 for a slot's overtime:
 
-    minimise   Σ_P moves(P) x_P + M Σ_s o_s
+    minimise   Σ_P traffic(P) x_P + M Σ_s o_s
     slots      Σ_P load_s(P) x_P − o_s ≤ copies_s      (price p_s ≥ 0)
     items      Σ_{P of the item} x_P = 1
 
@@ -53,7 +53,7 @@ class PathLp:
         self._row = np.zeros(self._copies.shape, np.int64)
         self._row[self._slots] = np.arange(count)
         self._volumes = network.routes.volume
-        self._unit = float(network.routes.volume.mean())
+        self._unit = float(network.routes.volume.mean()) * network.usual_move
         self._values = np.zeros(0)
         self._allowed = np.zeros(count)
         self.bound = 0.0
@@ -99,7 +99,7 @@ class PathLp:
 
     def _costs(self, paths: Paths) -> FloatArray:
         volumes = self._volumes[self._network.item_of_route[paths.route]]
-        costs: FloatArray = volumes * paths.moves(self._network) / self._unit
+        costs: FloatArray = volumes * paths.traffic(self._network) / self._unit
         return costs
 
     def _entries(self, paths: Paths) -> tuple[IntArray, IntArray, FloatArray]:

@@ -1,0 +1,91 @@
+"""The places table and the distances."""
+
+import math
+from collections.abc import Iterator
+
+from cfp.core.errors import InputError
+from cfp.core.plant.floor_plan import Place
+from cfp.io.applying.measures import MeasureReader, Measures
+from cfp.io.applying.selection import Roles, require
+from cfp.io.applying.side_rows import keyed, labels_of
+from cfp.io.findings import Findings
+from cfp.io.guessing.headers import is_total
+from cfp.io.mapping import TableMapping
+from cfp.io.tables.listing import Listing
+from cfp.io.tables.values import without_point
+
+_CONVERTED = "Its figures were converted to metres, which the handling cost must be for too."
+
+
+def read_places(listing: Listing, table: TableMapping, findings: Findings) -> dict[str, Place]:
+    listing, roles = keyed(listing, table, "place")
+    reader = MeasureReader(listing, table.decimal)
+    columns: dict[str, Measures] = {}
+    for role in filter(roles.__getitem__, Place._fields):
+        if role == "area":
+            columns[role] = reader.read(roles[role][0], "area", "an area")
+        else:
+            columns[role] = reader.read(
+                roles[role][0], "length", role.upper(), may_be_negative=True
+            )
+    if any(each.is_converted for each in columns.values()):
+        findings.tidy(_CONVERTED)
+    places: dict[str, Place] = {}
+    for index, name in enumerate(map(without_point, labels_of(listing, roles["place"]))):
+        if name in places:
+            raise InputError(f"{listing.place(index)}: the place {name!r} is listed twice")
+        values = {role: float(each.values[index]) for role, each in columns.items()}
+        places[name] = Place(**{role: v for role, v in values.items() if not math.isnan(v)})
+    return places
+
+
+def read_distances(
+    listing: Listing, table: TableMapping, findings: Findings
+) -> dict[str, dict[str, float]]:
+    """A list, or with no column for `to`, a chart whose other headers are the places."""
+    is_a_list = bool(table.columns.get("to"))
+    listing, roles = keyed(listing, table, *(("from", "to") if is_a_list else ("from",)))
+    if is_a_list:
+        require(roles, table, "distance")
+    origins = list(map(without_point, labels_of(listing, roles["from"])))
+    distances: dict[str, dict[str, float]] = {origin: {} for origin in origins}
+    for column, targets, measures in (_listed if is_a_list else _charted)(listing, table, roles):
+        if measures.is_converted:
+            findings.tidy(_CONVERTED)
+        for index, distance in enumerate(measures.values.tolist()):
+            origin, to = origins[index], without_point(targets[index])
+            place = listing.place(index, column)
+            if math.isnan(distance):
+                if is_a_list:
+                    raise InputError(f"{place}: the distance is missing")
+            elif distances[origin].setdefault(to, distance) != distance:
+                raise InputError(f"{place}: a second distance from {origin!r} to {to!r}")
+            elif origin == to and distance:
+                raise InputError(f"{place}: the distance from {origin!r} to itself must be 0")
+    if not any(distances.values()):
+        raise InputError("it has no distances")
+    return distances
+
+
+def _listed(
+    listing: Listing, table: TableMapping, roles: Roles
+) -> Iterator[tuple[int, list[str], Measures]]:
+    """A column of distances, with the place that each of its rows leads to."""
+    column = roles["distance"][0]
+    measures = MeasureReader(listing, table.decimal).read(column, "length", "a distance")
+    yield column, labels_of(listing, roles["to"]), measures
+
+
+def _charted(
+    listing: Listing, table: TableMapping, roles: Roles
+) -> Iterator[tuple[int, list[str], Measures]]:
+    """Likewise. A unit may stand in the corner."""
+    reader = MeasureReader(listing, table.decimal)
+    corner = f"distance {listing.title(roles['from'][0])}"
+    for column in range(max(roles["from"]) + 1, listing.width):
+        title = listing.title(column)
+        if not title and any(listing.values(column)):
+            raise InputError(f"{listing.name(column)} of the chart has no place as its header")
+        if title and not is_total(title):
+            measures = reader.read(column, "length", "a distance", title=corner)
+            yield column, [title] * len(listing.rows), measures

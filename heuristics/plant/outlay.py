@@ -23,6 +23,7 @@ class Outlay(NamedTuple):
 
     totals: RecordArray
     used: FloatArray  # by cell: its area
+    strain: FloatArray  # by cell: what each unit of area too much counts for as a breach
     # Shared by all chains.
     area: FloatArray
     room: FloatArray
@@ -49,6 +50,7 @@ def new_outlay(problem: PlantProblem, cells: int) -> Outlay:
     return Outlay(
         totals=totals,
         used=unshared(cells, np.dtype(float)),
+        strain=np.ones(cells),
         area=places.area / area_unit,
         room=places.room[places.of_columns(cells)] / area_unit * (1 + _DRIFT) + _DRIFT,
         today=problem.today(cells),
@@ -89,7 +91,7 @@ def excess(outlay: Outlay | None) -> float:
         return 0.0
     found = outlay.totals[0].barred + overspent(outlay)
     for cell in range(len(outlay.used)):
-        found += max(0.0, outlay.used[cell] - outlay.room[cell])
+        found += outlay.strain[cell] * max(0.0, outlay.used[cell] - outlay.room[cell])
     return float(found)
 
 

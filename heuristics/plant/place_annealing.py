@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.compiler import inner, kernel
-from cfp.core.jit.draws import below
+from cfp.core.jit.draws import below, uniform
 from cfp.core.plant.paths import Slots
 from cfp.heuristics.plant.cooling import allowance
 from cfp.heuristics.plant.floor import (
@@ -25,6 +25,11 @@ from cfp.heuristics.plant.floor import (
     undo,
 )
 from cfp.heuristics.plant.outlay import Outlay, excess, paid
+
+# In an exchange between two places, one copy in so many stays.
+_ODDS_TO_STAY = 5
+_STRAINING = 1.005
+_MAX_STRAIN = 10.0
 
 
 class Assignment(NamedTuple):
@@ -92,8 +97,8 @@ def _added_excess(outlay: Outlay, old: int, new: int, area: float, cost: float) 
     over_old = outlay.used[old] - outlay.room[old]
     over_new = outlay.used[new] - outlay.room[new]
     over_budget = totals.spent - totals.budget
-    added = max(over_old - area, 0.0) - max(over_old, 0.0)
-    added += max(over_new + area, 0.0) - max(over_new, 0.0)
+    added = outlay.strain[old] * (max(over_old - area, 0.0) - max(over_old, 0.0))
+    added += outlay.strain[new] * (max(over_new + area, 0.0) - max(over_new, 0.0))
     return float(added + (max(over_budget + cost, 0.0) - max(over_budget, 0.0)) / totals.cost_unit)
 
 
@@ -131,6 +136,30 @@ def _shift_or_swap(
     return True
 
 
+@inner
+def _exchange_places(floor: Floor, slots: Slots) -> None:
+    """Two places exchange all of their copies, or most."""
+    first = below(floor.stream, len(floor.sizes))
+    second = below(floor.stream, len(floor.sizes))
+    floor.totals[0].changes = 0
+    for copy in range(len(floor.cell) * (first != second)):
+        cell = floor.cell[copy]
+        if cell in (first, second) and below(floor.stream, _ODDS_TO_STAY):
+            change(floor, slots, copy, floor.machine[copy], first + second - cell)
+
+
+@inner
+def _adapt_strains(outlay: Outlay) -> None:
+    """An overfull place grows dearer than the others (Yagiura, Ibaraki and Glover, 2004)."""
+    total = 0.0
+    for cell in range(len(outlay.strain)):
+        if outlay.used[cell] > outlay.room[cell]:
+            outlay.strain[cell] = min(outlay.strain[cell] * _STRAINING, _MAX_STRAIN)
+        total += outlay.strain[cell]
+    for cell in range(len(outlay.strain)):
+        outlay.strain[cell] = max(outlay.strain[cell] * len(outlay.strain) / total, 1 / _MAX_STRAIN)
+
+
 @kernel
 def anneal_places(
     floor: Floor,
@@ -141,26 +170,34 @@ def anneal_places(
     best: IntArray,
     steps: int,
     period: int,
+    exchanges: float,
 ) -> None:
     """Take up to `steps` steps, keeping in `best` the best placement within the limits.
 
-    One step in each `period` is a general proposal, which also looks after ties and relocations.
+    One step in each `period` is larger. A share of those are `exchanges` between two places, and
+    the others are general proposals, which also look after ties and relocations.
     """
     state = schedule[0]
     state.breaches = breaches(floor, slots)
     # Those that the quick test does not see, and that a step could therefore mend.
     unseen = state.breaches - excess(outlay) + outlay.totals[0].barred
-    until_general = period
+    until_larger = period
     for _ in range(min(steps, state.steps_left)):
         if state.breaches == 0 and state.energy < state.best:
             state.best = state.energy
             keep(floor, best)
         allowed = allowance(state, floor.stream, state.breaches)
         paid_before = paid(outlay)
-        until_general -= 1
-        if until_general == 0:
-            until_general = period
-            propose(floor, slots, False)
+        until_larger -= 1
+        if until_larger == 0:
+            until_larger = period
+            if state.breaches:
+                _adapt_strains(outlay)
+                state.breaches = breaches(floor, slots)
+            if uniform(floor.stream) < exchanges:
+                _exchange_places(floor, slots)
+            else:
+                propose(floor, slots, False)
         elif not _shift_or_swap(
             floor, slots, outlay, problem, state.price, allowed + state.price * unseen
         ):

@@ -17,16 +17,18 @@ _SWEEPS = (60, 3_000)
 _SLICE = 100_000
 # As shares of what a copy's cost varies by between places: the first heat of a fresh start and of
 # an old one, the last, and the least price of breaking a limit.
-_HOT = (0.15, 0.6)
+_HOT = (0.15, 0.8)
 _WARM = (0.05, 0.3)
 _COLD = 0.01
 _PRICE = 0.1
 # Where the places are nearly full, good placements are reached only by way of overfull ones. So the
 # price changes slowly: by a factor of e in so many sweeps.
 _PRICE_SWEEPS = (1, 10)
-# One step in so many is a general proposal: where few copies may leave, and otherwise.
-_PERIOD_IF_LIMITED = 3
-_PERIOD = 30
+# Where few copies may leave, one step in so many is larger, and this share of those are exchanges.
+_IF_LIMITED = (3, 0.05)
+# Otherwise they come as seldom as they take long: once in so many steps for each copy in a place.
+_PERIOD_BY_SIZE = 6
+_EXCHANGES = 0.8
 
 
 class SitedChain(PlantChain):
@@ -75,12 +77,12 @@ class SitedChain(PlantChain):
     ) -> bool:
         """True if a placement within the limits was met. The floor is left at the best."""
         floor = self._floor
-        problem = self._problem
         distance = self._distance
         placed = np.flatnonzero(floor.cell != NOWHERE)
         cells = floor.cell[placed]
         table = own + chart[:, placed] @ distance[:, cells].T + chart[placed].T @ distance[cells]
         strength = self._strength(table)
+        self._outlay.strain[:] = 1
         sweep = max(len(floor.cell) * len(floor.sizes), 20)
         longest = min(_SWEEPS[1], _SWEEPS[0] * self._cycles**2)
         steps = int(self._between(max(_SWEEPS[0], longest / 8), longest) * sweep)
@@ -89,10 +91,16 @@ class SitedChain(PlantChain):
         begin_cooling(self._schedule, steps, hot, strength * _COLD, strength * _PRICE, adaptation)
         self._schedule["price"] = 3 * strength
         self._schedule["energy"], best = 0, self._placement()
-        is_limited = problem.places.relocate is not None or problem.policy.budget is not None
-        period = _PERIOD_IF_LIMITED if is_limited or len(floor.ties) else _PERIOD
         state = floor, self._slots, self._outlay, Assignment(chart, distance, table), self._schedule
-        return self._anneal(partial(anneal_places, *state, best, _SLICE, period), best, is_over)
+        return self._anneal(partial(anneal_places, *state, best, _SLICE, *self._larger_steps()), best, is_over)
+
+    def _larger_steps(self) -> tuple[int, float]:
+        problem = self._problem
+        floor = self._floor
+        is_limited = problem.places.relocate is not None or problem.policy.budget is not None
+        if is_limited or len(floor.ties):
+            return _IF_LIMITED
+        return 1 + _PERIOD_BY_SIZE * len(floor.cell) // len(floor.sizes), _EXCHANGES
 
     def _strength(self, table: FloatArray) -> float:
         """How much a copy's cost varies between places."""

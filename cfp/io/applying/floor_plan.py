@@ -9,10 +9,9 @@ from cfp.io.applying.measures import MeasureReader, Measures
 from cfp.io.applying.selection import Roles, require
 from cfp.io.applying.side_rows import keyed, labels_of
 from cfp.io.findings import Findings
-from cfp.io.guessing.headers import is_total
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import without_point
+from cfp.io.tables.values import same, without_point
 
 _CONVERTED = "Its figures were converted to metres, which the handling cost must be for too."
 
@@ -86,6 +85,6 @@ def _charted(
         title = listing.title(column)
         if not title and any(listing.values(column)):
             raise InputError(f"{listing.name(column)} of the chart has no place as its header")
-        if title and not is_total(title):
+        if title and not same(title, "total"):
             measures = reader.read(column, "length", "a distance", title=corner)
             yield column, [title] * len(listing.rows), measures

@@ -19,7 +19,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cfp.core.arrays import Array, IntArray
-from cfp.core.plant.from_to import even_chart
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import TOLERANCE, PlantRun
 from cfp.models.plant.branch_and_bound.domains import new_rules, root_domains
@@ -37,6 +36,8 @@ _ROOT_STALLS = 4
 _ROOT_HEADWAY = 0.005
 # Tolls take far longer for each node, so they must leave at most this share of the other gap.
 _WORTH_TOLLS = 0.6
+# The importance of a machine with no work or no area, beside the greatest.
+_IDLE = 1e-4
 # Past so many bytes of open nodes, each thread finishes the node that it has.
 _MAX_BYTES = 300_000_000
 # Each rise of the bound is a point in the result's trace, so it is told only every so many seconds.
@@ -63,7 +64,6 @@ class _Worker:
     """One thread's arrays. Its bounds are in units of traffic, less what the pins cost."""
 
     def __init__(self, problem: PlantProblem, by_tolls: bool, value: float) -> None:
-        network = problem.network
         policy = problem.policy
         self.by_tolls = by_tolls
         self._rules = rules = new_rules(problem)
@@ -73,14 +73,11 @@ class _Worker:
         self._choice = new_choice(rules, weight, value / problem.most_machines)
         machines, columns = shape = rules.today.shape
         depth = problem.most_machines + 2
-        importance = even_chart(network).sum(axis=1)
-        importance += np.bincount(network.routes.machine, self._even_volumes(problem), machines)
         self.stack = Stack(
             np.zeros((depth, 2, *shape), np.int16),
             np.zeros(depth),
             np.zeros(1, np.int64),
-            importance
-            + 1e-6 * (importance.max() or 1) * (1 + rules.area / (rules.area.max() or 1)),
+            _importance(problem, by_tolls),
             np.zeros(shape),
         )
         effort = steps_to_route(problem) if by_tolls else machines * columns * machines
@@ -92,12 +89,6 @@ class _Worker:
             self.stack.relaxed,
             *self._routing.multipliers,
         ]
-
-    def _even_volumes(self, problem: PlantProblem) -> Array:
-        """By option."""
-        network = problem.network
-        by_step = self._routing.volume / np.diff(network.routes.first_option)
-        return by_step[network.step_of_option]
 
     def take(self, node: _Node) -> None:
         self.stack.domains[0] = node.domains
@@ -123,6 +114,17 @@ class _Worker:
     @property
     def bound(self) -> float:
         return float(self.stack.bounds[: self.stack.height[0]].min(initial=math.inf))
+
+
+def _importance(problem: PlantProblem, by_tolls: bool) -> Array:
+    """By machine: the volume that it handles. With no tolls, a large machine also decides more."""
+    network = problem.network
+    by_step = network.routes.volume[network.item_of_route[network.route_of_step]]
+    by_option = (by_step / np.diff(network.routes.first_option))[network.step_of_option]
+    handled = np.bincount(network.routes.machine, by_option, len(network.names)).astype(float)
+    handled += _IDLE * (handled.max() or 1)
+    area = problem.places.area
+    return handled * (_IDLE + area / area.max()) if area.any() and not by_tolls else handled
 
 
 def _no_chart() -> Chart:

@@ -92,7 +92,9 @@ class SitedChain(PlantChain):
         self._schedule["price"] = 3 * strength
         self._schedule["energy"], best = 0, self._placement()
         state = floor, self._slots, self._outlay, Assignment(chart, distance, table), self._schedule
-        return self._anneal(partial(anneal_places, *state, best, _SLICE, *self._larger_steps()), best, is_over)
+        return self._anneal(
+            partial(anneal_places, *state, best, _SLICE, *self._larger_steps()), best, is_over
+        )
 
     def _larger_steps(self) -> tuple[int, float]:
         problem = self._problem

@@ -10,6 +10,7 @@ from benchmarks import (
     copies,
     edited,
     exact,
+    floor,
     heuristics,
     own,
     plants,
@@ -24,7 +25,7 @@ from cfp.report.text_tables import markdown
 
 MODULES = (
     *(heuristics, own, studies, exact, edited, bounds, scale, virtual),
-    *(plants, copies, relocations, reading, app),
+    *(plants, copies, relocations, floor, reading, app),
 )
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function

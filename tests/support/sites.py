@@ -41,7 +41,11 @@ def random_site(seed):
         plant |= _floor_plan(draw, places, machines)
     has_distances = "distances" in plant or "x" in plant.get("places", {}).get("P", {})
     objective = draw.choice(["moves", "cost", "cost"] + ["distance"] * 2 * has_distances)
-    budgets = [None, None, 0, 3, 10, 25.5, 60] if has_plan or objective == "cost" else [3, 10, 60]
+    budgets = (
+        [None, None, None, 0, 3, 10, 25.5, 60, 500]
+        if has_plan or objective == "cost"
+        else [3, 10, 60]
+    )
     options = {
         "objective": objective,
         "handling_cost": draw.choice([1, 0.5, 0.013, 1 / 3]),
@@ -53,11 +57,27 @@ def random_site(seed):
         "count": draw.choice(["units", "units", "trips"]),
         "pin": _pins(draw, machines, places, has_plan),
     }
-    return SiteCase(plant, _limits(draw, machines), options)
+    limits = _limits(draw, machines, places)
+    if draw.random() < 0.25:
+        _rescale_money(plant, options, draw.choice([2**20, 2**-7]), draw.choice([1, 1e-5, 1e6]))
+    return SiteCase(plant, limits, options)
+
+
+def _rescale_money(plant, options, factor, handling):
+    """By a power of two, so that what just fitted the budget still does."""
+    for machine in in_cells(plant).values():
+        for key in machine.keys() & {"move_cost", "price"}:
+            cost = machine[key]
+            is_by_place = isinstance(cost, dict)
+            machine[key] = (
+                {p: c * factor for p, c in cost.items()} if is_by_place else cost * factor
+            )
+    options["handling_cost"] *= handling
+    options["budget"] = options["budget"] and options["budget"] * factor
 
 
 def _machines(draw, places, has_plan):
-    counts = [draw.choice([1, 1, 1, 2]) for _ in range(draw.randint(2, 5))]
+    counts = [draw.choice([1, 1, 1, 2]) for _ in range(draw.choice([2, 3, 4, 4, 5, 5]))]
     counts = [1] * len(counts) if draw.random() < 0.25 else counts
     while sum(counts) > (6 if has_plan and len(places) < 4 else 5 if has_plan else 4):
         counts.pop()
@@ -95,7 +115,7 @@ def _parts(draw, names, shared):
     choosing, has_loads = draw.choice([0, 0, 0.25]), draw.random() < 0.5
 
     def route():
-        widths = [1 + (draw.random() < choosing) for _ in range(draw.randint(1, 4))]
+        widths = [1 + (draw.random() < choosing) for _ in range(draw.choice([1, 2, 3, 3, 4]))]
         steps = [draw.sample(names, min(width, len(names))) for width in widths]
         for _ in range(draw.randint(0, 3) if shared else 0):
             able = draw.sample(shared, draw.choice([1, 1, len(shared)]))
@@ -118,7 +138,7 @@ def _give_hours(draw, machines, parts):
         for name, hours in (next(iter(step.items())) for step in part["routes"][0]):
             work[name] += hours * part["volume"]
     for name in (name for name in machines if work[name]):
-        load = draw.choice([0.5, 0.7, 0.7, 0.85, 0.85, 0.9, 0.9, 0.9, 1, 1.2])
+        load = draw.choice([0.5, 0.7, 0.85, 0.9] * 6 + [1, 1.2])
         machines[name]["hours"] = work[name] / machines[name]["count"] / load
 
 
@@ -149,14 +169,15 @@ def _pins(draw, machines, places, has_plan):
     return [(name, draw.choice(places if has_plan else [*places, "annex"]), machine["today"][0])]
 
 
-def _limits(draw, machines):
+def _limits(draw, machines, places):
+    fitting = max(-(-sum(m["count"] for m in machines.values()) // len(places)), draw.randint(1, 2))
     pair = [draw.sample(list(machines), 2)] if len(machines) > 1 else []
     more = draw.choice(
-        [{}] * 6
+        [{}] * 10
         + [{"min_machines": 2}, {"max_cells": 2}, {"min_cells": 3}]
         + [{"together": pair}, {"apart": pair}]
     )
-    return cfp.Limits(max_machines=draw.choice([2, 3, 3, 4, 9]), **more)
+    return cfp.Limits(max_machines=fitting + draw.choice([0, 0, 0, 1, 1, 5]), **more)
 
 
 def in_cells(plant):
@@ -283,7 +304,7 @@ def floors(case):
         key = frozenset(floor.items())
         if _is_direct(machines, floor, going, bought, pinned):
             found[key] = min(spent, found.get(key, math.inf))
-    budget = math.inf if options["budget"] is None else options["budget"] + 1e-9
+    budget = math.inf if options["budget"] is None else options["budget"] * (1 + 1e-12)
     for key, spent in found.items():
         if spent < math.inf and spent <= budget and keeps_limits(case, Counter(dict(key)), pinned):
             yield Counter(dict(key)), spent
@@ -428,3 +449,27 @@ def _check_saving(case, result, traffic, spent):
     )
     pays = result.saving > 0 and not math.isnan(spent)
     assert result.payback == (close(spent / result.saving) if pays else None)
+
+
+def medium_site(seed):
+    """Too large for the exhaustive search, but not for the model, and deep enough for the tree."""
+    draw = random.Random(f"medium {seed}")
+    plant = cfp.instances.planted_plant(draw.choice([8, 10]), 12, 2, seed=seed)[0].to_dict()
+    places = list("PQRS")
+    has_hours = draw.random() < 0.6
+    for machine in plant["machines"].values():
+        machine["today"] = [draw.choice(places[:3]) for _ in range(machine["count"])]
+        machine |= {"area": draw.choice([4, 6, 9]), "move_cost": draw.choice([200, 300, 750])}
+        machine |= {"price": draw.choice([400, 2000])} | ({} if has_hours else {"hours": None})
+    plant["machines"]["test"] = {"today": draw.choice(places), "shared": True}
+    for part in draw.sample(plant["parts"], 6):
+        part["routes"][0].insert(draw.randint(0, len(part["routes"][0])), {"test": 0})
+    plant["places"] = {place: {"area": draw.choice([20, 26])} for place in places}
+    plant["distances"] = {a: {b: draw.randint(1, 40) for b in places if b != a} for a in places}
+    options = {
+        "objective": draw.choice(["distance", "cost"]),
+        "handling_cost": draw.choice([0.01, 0.1]),
+        "budget": draw.choice([None, 800, 1500]),
+        "buy": int(draw.random() < 0.3),
+    }
+    return SiteCase(plant, cfp.Limits(), options)

@@ -40,6 +40,7 @@ class Finishing:
         self._problem = problem
         self._run = run
         self.design = design
+        self._routing_seconds = routing_seconds
         self._most_seconds = max(_MAX_SECONDS, _MAX_ROUTINGS * routing_seconds)
         # Of the design's placement: its least traffic, or else a bound on that.
         self.least: float | None = None
@@ -106,6 +107,9 @@ class Finishing:
         run = self._run
         problem = self._problem
         siting = problem.siting(self.design)
+        fields: dict[str, Any] = {}
+        if can_work or len(self.design.share):
+            fields = self._figures(today.design() if today else None, siting)
         ordering = Ordering(problem, problem.in_cells(self.design).copies, siting)
         is_short = ordering.count <= _FEW
         if can_work:
@@ -120,14 +124,11 @@ class Finishing:
             run.note(f"There was no time to find the traffic after each relocation.{advice}")
         baseline = today.baseline() if today else None
         before = baseline.value / problem.policy.rate if baseline else None
-        fields: dict[str, Any] = {
+        return fields | {
             "design": self.design._replace(siting=siting),
             "actions": actions_of(problem, ordering, stages, siting, before),
             "baseline": baseline,
         }
-        if can_work or len(self.design.share):
-            fields |= self._figures(today.design() if today else None, siting)
-        return fields
 
     def _figures(self, today: PlantDesign | None, siting: Siting) -> dict[str, Any]:
         problem = self._problem
@@ -135,7 +136,8 @@ class Finishing:
         with self._run.interruptible():
             today = today and shortened(problem, today, self._briefly())
             counts = self.design.copies.sum(axis=1)
-            if growth := room_to_grow(problem.network, counts, self._briefly()):
+            must_stop = self._after(min(self._run.remaining / 2, self._routing_seconds))
+            if growth := room_to_grow(problem.network, counts, must_stop):
                 fields = {"growth": growth[0], "bottleneck": growth[1]}
         planned = handling_of(problem, self.design)
         before = today and handling_of(problem, today)

@@ -1,9 +1,9 @@
 """The places table and the distances."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, unknown
 from cfp.core.plant.floor_plan import Place
 from cfp.io.applying.measures import MeasureReader, Measures
 from cfp.io.applying.selection import Roles, require
@@ -11,7 +11,7 @@ from cfp.io.applying.side_rows import keyed, labels_of
 from cfp.io.findings import Findings
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
-from cfp.io.tables.values import same, without_point
+from cfp.io.tables.values import bare, same, without_point
 
 _CONVERTED = "Its figures were converted to metres, which the handling cost must be for too."
 
@@ -39,21 +39,26 @@ def read_places(listing: Listing, table: TableMapping, findings: Findings) -> di
 
 
 def read_distances(
-    listing: Listing, table: TableMapping, findings: Findings
+    places: Collection[str], listing: Listing, table: TableMapping, findings: Findings
 ) -> dict[str, dict[str, float]]:
-    """A list, or with no column for `to`, a chart whose other headers are the places."""
+    """A list, or with no column for `to`, a chart whose other headers are places.
+
+    If there are `places`, it may name no others.
+    """
     is_a_list = bool(table.columns.get("to"))
     listing, roles = keyed(listing, table, *(("from", "to") if is_a_list else ("from",)))
     if is_a_list:
         require(roles, table, "distance")
-    origins = list(map(without_point, labels_of(listing, roles["from"])))
+    spelling = _Spelling(places)
+    labels = enumerate(labels_of(listing, roles["from"]))
+    origins = [spelling.of(label, listing.place(index)) for index, label in labels]
     distances: dict[str, dict[str, float]] = {origin: {} for origin in origins}
     for column, targets, measures in (_listed if is_a_list else _charted)(listing, table, roles):
         if measures.is_converted:
             findings.tidy(_CONVERTED)
         for index, distance in enumerate(measures.values.tolist()):
-            origin, to = origins[index], without_point(targets[index])
             place = listing.place(index, column)
+            origin, to = origins[index], spelling.of(targets[index], place)
             if math.isnan(distance):
                 if is_a_list:
                     raise InputError(f"{place}: the distance is missing")
@@ -64,6 +69,21 @@ def read_distances(
     if not any(distances.values()):
         raise InputError("it has no distances")
     return distances
+
+
+class _Spelling:
+    """Names that differ only in case, spaces and leading zeros are one place."""
+
+    def __init__(self, places: Collection[str]) -> None:
+        self._places = places
+        self._by_bare = {bare(name): name for name in places}
+
+    def of(self, label: str, where: str) -> str:
+        if label in self._places:
+            return label
+        if self._places and bare(label) not in self._by_bare:
+            raise InputError(f"{where}: {unknown('place', label, self._places)}")
+        return self._by_bare.setdefault(bare(label), without_point(label))
 
 
 def _listed(

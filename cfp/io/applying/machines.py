@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,9 +26,12 @@ from cfp.io.text import naming
 
 
 class MachineTable(NamedTuple):
+    """`rows` say where each machine is first written."""
+
     machines: dict[str, Machine]
     shared: list[str]
     currency: str = ""
+    rows: Mapping[str, str] = {}
 
 
 def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
@@ -37,11 +41,13 @@ def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
     currencies = sorted({each for column in measures.values() for each in column.currencies})
     if len(currencies) > 1:
         raise InputError(f"its costs are in {quoted(currencies)}; give them all in one currency")
-    found = MachineTable({}, [], "".join(currencies))
+    rows: dict[str, str] = {}
+    found = MachineTable({}, [], "".join(currencies), rows)
     numbers = _numbers(listing, roles, table) | {key: each.values for key, each in measures.items()}
     for index, row in enumerate(listing.rows):
         texts = {role: " ".join(filter(None, map(row.at, each))) for role, each in roles.items()}
         name = without_point(texts["machine"])
+        rows.setdefault(name, listing.place(index))
         with naming(listing.place(index)):
             given = _values(texts, {key: float(each[index]) for key, each in numbers.items()})
             is_shared = given.pop("shared")

@@ -7,7 +7,7 @@ from cfp.core.errors import InputError, counted, unknown
 from cfp.core.plant.plant import Machine, Plant
 from cfp.io.applying.machines import MachineTable
 from cfp.io.findings import Findings
-from cfp.io.plant.floor_plan import check_machines, with_places_as_spelt
+from cfp.io.plant.floor_plan import in_places, say_what_has_no_distance
 from cfp.io.plant.labels import spelt_as, with_nearest
 from cfp.io.plant.logs import Bookings
 from cfp.io.plant.stand_ins import with_stand_ins
@@ -32,9 +32,10 @@ def with_machines(
         if machine.hours is None and not outside & {name, machine.type}:
             machines[name] = replace(machine, hours=hours)
     currency = (table and table.currency) or plant.currency
-    plant = with_places_as_spelt(replace(plant, machines=machines, currency=currency))
-    check_machines(plant, {n for n, m in machines.items() if outside & {n, m.type}}, findings)
-    return with_stand_ins(plant, outside, bool(table), log, findings)
+    plant = replace(plant, machines=in_places(machines, plant.places, outside), currency=currency)
+    plant = with_stand_ins(plant, outside, bool(table), log, findings)
+    say_what_has_no_distance(plant, findings)
+    return plant
 
 
 def _matched(

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
+from cfp.core.plant.floor_plan import Place as FloorPlace
 from cfp.core.plant.plant import Plant, places_today
 from cfp.io import json_file
 from cfp.io.applying.demand import DemandTable, read_bom, read_demand
 from cfp.io.applying.floor_plan import read_distances, read_places
-from cfp.io.applying.machines import read_machines
+from cfp.io.applying.machines import MachineTable, read_machines
 from cfp.io.checking.unused import time_advice
 from cfp.io.findings import Findings
 from cfp.io.guessing.demand import BOM, DEMAND
@@ -20,7 +22,7 @@ from cfp.io.mapping import Place, RoutingsMapping, said_keys
 from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill
 from cfp.io.plant.demand import Demand
-from cfp.io.plant.floor_plan import with_floor_plan
+from cfp.io.plant.floor_plan import Distances, all_places, in_places
 from cfp.io.plant.machines import with_machines
 from cfp.io.plant.plants import bookings_of, plant_of
 from cfp.io.plant.side_tables import SideTables
@@ -69,9 +71,10 @@ def plant_from(
     links = sides.read(BOM, products, lambda rows, mapping, _: read_bom(rows, mapping))
     parents = [parent for parent, _ in links or ()]
     orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)
-    homes = [at for m in listed.machines.values() for at in places_today(m) if at] if listed else []
-    places = sides.read(PLACES, homes, read_places)
-    distances = sides.read(DISTANCES, (), read_distances)
+    places, distances = _floor_plan(sides, None if given is None else plant, listed)
+    if listed:
+        with naming(sides.origin("machines")):
+            in_places(listed.machines, places, {*listed.shared, *exclude}, listed.rows)
     with naming(book.name):
         bill = None if links is None else Bill(links, products, findings)
         demand = Demand(orders, bill, findings)
@@ -81,7 +84,7 @@ def plant_from(
             plant = plant_of(draft, table, demand, needs.times == "needed", findings)
         plant = demand.with_unit_loads(plant)
         log = None if draft is None else bookings_of(draft)
-        plant = with_floor_plan(plant, places, distances)
+        plant = replace(plant, places=places, distances=distances)
         plant = with_machines(plant, listed, hours, exclude, log, findings)
         plant = bill.with_links(plant) if bill else plant
     if is_limited and table.columns.get("time") != ():
@@ -94,6 +97,19 @@ def plant_from(
     warnings = by_harm([*plant.warnings, *findings.warnings])
     is_guessed = plant.is_guessed if draft is None else draft.is_guessed
     return replace(plant, read_as=read_as, warnings=warnings, is_guessed=is_guessed)
+
+
+def _floor_plan(
+    sides: SideTables, own: Plant | None, listed: MachineTable | None
+) -> tuple[dict[str, FloorPlace], Distances]:
+    """A table replaces the plant's `own` places or distances."""
+    machines = listed.machines.values() if listed else ()
+    homes = [place for machine in machines for place in places_today(machine) if place]
+    places = sides.read(PLACES, homes, read_places) or (own.places if own else {})
+    distances = sides.read(DISTANCES, (), partial(read_distances, places))
+    given = distances or (own.distances if own else {})
+    with naming(sides.origin("places", "distances")):
+        return all_places(places, given), given
 
 
 def _has_places(given: Given | None) -> bool:

@@ -55,6 +55,12 @@ class SideTables:
         tables = (found.table for found in self._found.values())
         return tuple(table.sheet for table in tables if table.file == self._reader.said.file)
 
+    def origin(self, *names: str) -> str:
+        """The file and sheet of the first of these tables that is there, or else the routings'."""
+        tables = [self._found[name].table for name in names if name in self]
+        shelf = self._reader.shelf
+        return shelf[tables[0].file].origin(tables[0]) if tables else self._reader.book.name
+
     def known_machines(self) -> frozenset[str]:
         if "machines" not in self:
             return frozenset()

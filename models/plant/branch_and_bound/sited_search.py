@@ -27,8 +27,10 @@ from cfp.models.plant.branch_and_bound.toll_bound import (
 )
 
 # Rounds on the placement's multipliers: for each Gilmore-Lawler bound, and for each set of tolls.
+# There it may take one for so many steps that a machine has, as the routing then takes far longer.
 _CHART_ROUNDS = 3
 _TOLL_ROUNDS = 4
+_STEPS_FOR_A_ROUND = 5
 # The tolls are improved in bursts of so many steps, while each closes this share of the gap.
 BURST = 12
 _HEADWAY = 0.15
@@ -87,13 +89,14 @@ def _burst(
     state = routing.multipliers.state[0]
     open_slots(routing, low, high)
     best = -np.inf
+    rounds = max(_TOLL_ROUNDS, len(routing.trial) // (_STEPS_FOR_A_ROUND * len(low)))
     for turn in range(steps):
         if turn == 0:
             state.length = 0.0
         routed = route_at_trial(routing, choice, high)
         if routed == np.inf:
             return routed
-        bound = routed + best_bound(rules, choice, low, high, goal - routed, _TOLL_ROUNDS)
+        bound = routed + best_bound(rules, choice, low, high, goal - routed, rounds)
         if bound >= goal:
             return bound
         share = AVERAGING if goal < np.inf else 1.0

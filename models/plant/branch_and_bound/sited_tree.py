@@ -11,6 +11,7 @@ the lowest bound of the open nodes, and of any placement that the LP left unsett
 import heapq
 import itertools
 import math
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -25,7 +26,7 @@ from cfp.models.plant.branch_and_bound.domains import new_rules, root_domains
 from cfp.models.plant.branch_and_bound.gilmore_lawler import Chart, new_chart
 from cfp.models.plant.branch_and_bound.placement_bound import new_choice
 from cfp.models.plant.branch_and_bound.sited_search import BURST, Stack, explore
-from cfp.models.plant.branch_and_bound.toll_bound import new_routing
+from cfp.models.plant.branch_and_bound.toll_bound import new_routing, tolls_from_today
 from cfp.models.plant.postprocess.tidying import offer_placement
 from cfp.models.plant.routing.flows import best_flows
 
@@ -82,7 +83,7 @@ class _Worker:
         )
         effort = steps_to_route(problem) if by_tolls else machines * columns * machines
         effort += 50 * machines * columns
-        self._steps = max(2, min(BURST, _WORK_BETWEEN_LOOKS // effort))
+        self._steps = max(3, min(BURST, _WORK_BETWEEN_LOOKS // effort))
         self._work = max(1, _WORK_BETWEEN_LOOKS // (effort * (self._steps if by_tolls else 1)))
         self.multipliers = [
             self._choice.multipliers,
@@ -106,6 +107,11 @@ class _Worker:
         self.stack.height[0] -= 1
         copies: IntArray = self.stack.domains[self.stack.height[0], 0].astype(np.int64)
         return copies
+
+    def start_from(self, tolls: Array) -> None:
+        """The first bounds may then be under 0, and their rise must be seen."""
+        self._routing.multipliers.tolls[:] = tolls
+        self.stack.bounds[0] = -sys.float_info.max / 2
 
     def adopt(self, prices: Array) -> None:
         """An LP's prices for the hours will rule out the placements that differ little."""
@@ -178,10 +184,14 @@ class SitedTree:
         self._workers = [worker, *others]
 
     def _at_the_root(self, by_tolls: bool, size: float) -> _Worker:
-        worker = _Worker(self._problem, by_tolls, size)
+        problem = self._problem
+        is_limited = problem.policy.weighs_investment or problem.places.relocate is not None
+        worker = _Worker(problem, by_tolls, size)
         worker.take(self._open[0])
         goal = self._goal()
         stalls = 0
+        if by_tolls and goal < math.inf and problem.network.parts_of and is_limited:
+            worker.start_from(tolls_from_today(problem))
         while stalls < _ROOT_STALLS and worker.bound < goal and not self._run.over:
             before = worker.bound
             worker.explore(goal, may_branch=False)
@@ -265,7 +275,7 @@ class SitedTree:
                 self._unsettled = min(self._unsettled, float(problem.value_at(flows.bound, copies)))
 
     def _value_of(self, bound: float) -> float:
-        return bound * self._problem.policy.rate + self._decided
+        return max(bound, 0) * self._problem.policy.rate + self._decided
 
     def _tell_the_bound(self) -> None:
         run = self._run

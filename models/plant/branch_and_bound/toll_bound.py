@@ -96,6 +96,27 @@ def new_routing(problem: PlantProblem, is_needed: bool) -> Routing:
     )
 
 
+def tolls_from_today(problem: PlantProblem) -> FloatArray:
+    """Half the most that a step could gain by leaving the nearest of its machines' places today.
+
+    Where few machines can move, that is far nearer the best tolls than none are.
+    """
+    routes = problem.network.routes
+    distances = problem.distances_in(problem.cell_columns)
+    chart = np.maximum(distances.charts[0], distances.charts[0].T)
+    today = problem.today(len(chart))
+    nearest = np.array(
+        [chart[row > 0].min(axis=0) if row.any() else 0 * row for row in today], float
+    )
+    away = np.minimum.reduceat(nearest[routes.machine], routes.first_option[:-1])
+    to_shared = distances.to_shared[distances.row]
+    by_shared = np.minimum(to_shared.max(axis=1, keepdims=True) - to_shared, 2 * away)
+    tolls: FloatArray = (distances.weight + np.roll(distances.weight, 1))[
+        :, None
+    ] * away + by_shared
+    return tolls / 2
+
+
 @outlined
 def open_slots(routing: Routing, low: Array, high: Array) -> None:
     """Let each machine be wherever it may stand. No toll is due where a machine surely is."""

@@ -60,6 +60,7 @@ def test_frames_sheets_a_project_and_json_give_the_same_plant(read, cli):
     for other in (*others, *map(cfp.read_plant, ("plant.toml", "plant.xlsx", "plant.json"))):
         assert other.to_dict() == plant.to_dict()
     assert today(plant) == 10 * (7 + 35)
+    assert cfp.read("plant.xlsx").parts == ("a", "b")
     assert not cfp.read_plant("plant.xlsx", places="none", distances="none").places
 
 
@@ -147,6 +148,7 @@ def test_an_area_is_still_a_department_where_no_place_has_a_size(read):
             "fits nowhere",
         ),
         ({"machines": "Machine,Today,Fixed\nsaw,,yes\n"}, "'saw' is fixed, but has no place"),
+        ({"machines": MACHINES.replace("\nsaw", "\n,,,,k€,\nsaw")}, "put 'k€' in the header"),
         ({"places": PLACES.replace("25", "-25")}, "places.csv: line 3.*an area must be 0 or more"),
         ({"places": PLACES.replace("C,10,0", "C,10,")}, "places.csv: the place 'C' has no Y"),
         ({"places": PLACES + "A,1,1,1\n"}, "line 5: the place 'A' is listed twice"),

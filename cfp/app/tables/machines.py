@@ -29,7 +29,7 @@ def with_machine_edited(
         shared = shared | {name} if value == "true" else shared - {name}
     else:
         machines[name] = _edited(name, machines[name], _COLUMNS[field], cell_text(value), copy)
-    sheet = machines_table(machines, shared)
+    sheet = machines_table(machines, shared, listed.currency)
     stated = tables.stated
     if tables.unedited is None:
         file = free_name("machines-edited.xlsx", stated.files)

@@ -53,7 +53,8 @@ def _machines(stated: Stated, plant: Plant | None) -> MachineTable | None:
     if listed is None:
         with suppress(InputError):
             table = stated.table("machines")
-            listed = read_machines(listing_of(table, shelf_of(stated.files), Findings()), table)
+            listing = listing_of(table, shelf_of(stated.files), Findings())
+            listed = read_machines(listing, table, Findings())
     if listed is None or plant is None:
         return listed
     labels = (label for name, each in listed.machines.items() for label in (name, each.type))
@@ -62,4 +63,4 @@ def _machines(stated: Stated, plant: Plant | None) -> MachineTable | None:
     machines = listed.machines | {name: m for name, m in others.items() if bare(name) not in known}
     outside = set(map(bare, (*listed.shared, *plant.shared)))
     shared = [name for name, m in machines.items() if {bare(name), bare(m.type or name)} & outside]
-    return MachineTable(machines, shared)
+    return MachineTable(machines, shared, listed.currency)

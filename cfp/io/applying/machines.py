@@ -18,6 +18,7 @@ from cfp.io.applying.amounts import amounts_of, decimal_of
 from cfp.io.applying.measures import MeasureReader, Measures
 from cfp.io.applying.selection import Roles
 from cfp.io.applying.side_rows import keyed
+from cfp.io.findings import Findings
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.time_units import HOURS_IN, duration, is_duration
@@ -34,10 +35,14 @@ class MachineTable(NamedTuple):
     rows: Mapping[str, str] = {}
 
 
-def read_machines(listing: Listing, table: TableMapping) -> MachineTable:
+def read_machines(listing: Listing, table: TableMapping, findings: Findings) -> MachineTable:
     """A machine may have a row for each place of its copies, and one for those that are fixed."""
     listing, roles = keyed(listing, table, "machine")
     measures = _measures(listing, roles, table)
+    if "area" in measures and measures["area"].is_converted:
+        findings.tidy(
+            "Its areas were converted to square metres. A place's area with no unit is in those too."
+        )
     currencies = sorted({each for column in measures.values() for each in column.currencies})
     if len(currencies) > 1:
         raise InputError(f"its costs are in {quoted(currencies)}; give them all in one currency")

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from cfp.core.errors import InputError
 from cfp.core.machine_columns import MACHINE_COLUMNS
 from cfp.core.options import Area, Money
-from cfp.io.applying.selection import roles_of
+from cfp.io.applying.selection import Roles, roles_of
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers
 from cfp.io.guessing.floor_plan import area_columns, money_roles
@@ -17,6 +18,7 @@ from cfp.io.guessing.words import all_words, says, words
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.listing import Listing
 from cfp.io.tables.time_units import unit_of
+from cfp.io.tables.units import Dimension, unit_in_header
 
 # A header takes the first role of which it has a word. Earlier words are the plainer names.
 _ROLES = {
@@ -133,6 +135,7 @@ def _completed(
     if not first.at(roles.one("machine")) and not re.search(r"\d", "".join(first.cells)):
         findings.tidy(f"Skipped {listing.place(0)}, which holds the units.")
         unit = unit_of(first.at(roles.one("hours")).strip("()[]"))
+        _refuse_other_units(listing, roles)
         table = replace(table, skip_rows=(first.number, *table.skip_rows))
     if (column := roles.one("type")) is not None and says(listing.title(column), "group"):
         findings.doubt(
@@ -156,6 +159,15 @@ def _completed(
             "period too."
         )
     return table.with_columns(hours=factors)
+
+
+def _refuse_other_units(listing: Listing, roles: Roles) -> None:
+    """A mapping has no key for them, so they would be lost with their row."""
+    dimensions: dict[str, Dimension] = {"area": "area", "move_cost": "money", "price": "money"}
+    for role, dimension in dimensions.items():
+        text = listing.rows[0].at(roles.one(role))
+        if (unit := unit_in_header(f"{role} {text}", dimension)) and unit.factor != 1:
+            raise InputError(f"{listing.place(0, roles[role][0])}: put {text!r} in the header")
 
 
 def _factors(listing: Listing, hours: int) -> tuple[list[int], str | None]:

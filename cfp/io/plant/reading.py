@@ -65,9 +65,7 @@ def plant_from(
         products = list(draft.parts)
     table = findings.guessed["routings"]
     assert isinstance(table, RoutingsMapping)
-    listed = sides.read(
-        sides.machines, machines, lambda rows, mapping, _: read_machines(rows, mapping)
-    )
+    listed = sides.read(sides.machines, machines, read_machines)
     links = sides.read(BOM, products, lambda rows, mapping, _: read_bom(rows, mapping))
     parents = [parent for parent, _ in links or ()]
     orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)

@@ -78,11 +78,18 @@ def search(problem: PlantProblem, run: PlantRun, params: PlantSearchParams) -> N
 
 
 def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
-    """A rough start will do for the enumeration, and a first run then compiles far less."""
+    """A rough start will do for the enumeration, and a first run then compiles far less.
+
+    But where hours bind and every machine may move, the chart alone is often 70% off, and the
+    enumeration pays an LP for each step down. One round that reroutes the work spares it those.
+    """
+    patience = _START_PATIENCE * share
     is_rough = (
         share < 1 and not problem.places.is_sited and _can_enumerate(problem) and not problem.buy
     )
-    return {"patience": _START_PATIENCE * share, "annealing": "chart" if is_rough else "full"}
+    if is_rough and problem.network.can_split and problem.places.relocate is None:
+        return {"patience": 0, "annealing": "full"}
+    return {"patience": patience, "annealing": "chart" if is_rough else "full"}
 
 
 def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:

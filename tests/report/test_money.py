@@ -94,7 +94,7 @@ def test_each_sum_in_the_report_is_the_results_own(seed, tmp_path):
             )
         result.save(tmp_path / "plan.xlsx")
         header, *rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Relocations"].values
-        for title, total in (("Cost", result.investment), ("Saves a period", result.saving)):
+        for title, total in (("Cost", result.investment), ("Saves per period", result.saving)):
             if title in header and total is not None:
                 parts = [row[header.index(title)] for row in rows]
                 assert sum(parts) == pytest.approx(total, rel=1e-5, abs=1e-6 * max(map(abs, parts)))

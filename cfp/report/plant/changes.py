@@ -258,7 +258,7 @@ def _money_columns(result: PlantResult) -> list[_Column]:
         *(accumulate(each or 0 for each in some) for some in (costs, savings)), strict=True
     )
     paybacks = [money.periods(spent / saved) if saved > 0 else "never" for spent, saved in totals]
-    columns.append(_Column(money.titled(result, "Saves a period"), savings, CASH))
+    columns.append(_Column(money.titled(result, "Saves per period"), savings, CASH))
     return [*columns, _Column("Payback so far", paybacks)]
 
 

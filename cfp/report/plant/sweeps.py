@@ -18,7 +18,7 @@ _AXES = {
 }
 _IN_MONEY = (
     ("investment", "Spent", CASH),
-    ("saving", "Saves a period", CASH),
+    ("saving", "Saves per period", CASH),
     ("payback", "Periods to pay back", ",.2f"),
 )
 _STATUSES = {

@@ -3,7 +3,8 @@ PYTHON ?= python3
 .PHONY: app demo bytecode test test-long test-oldest lint bench
 
 demo: .venv-demo/installed
-	.venv-demo/bin/cfp plant instances/examples/demo-plant.xlsx --max-machines 8 --relocate 3 \
+	.venv-demo/bin/cfp plant instances/examples/demo-floor.xlsx \
+		--objective cost --handling-cost 0.01 --horizon 3 --budget 20000 \
 		--out out/demo.html --out out/demo.xlsx --out out/demo.png
 
 app: .venv-demo/installed

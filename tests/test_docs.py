@@ -21,6 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     [
         "engineers.md",
         pytest.param("researchers.md", marks=needs_data),
+        "floor.md",
         "virtual-cells.md",
         "api.md",
         "own-methods.md",

@@ -40,9 +40,7 @@ def read_machines(listing: Listing, table: TableMapping, findings: Findings) -> 
     listing, roles = keyed(listing, table, "machine")
     measures = _measures(listing, roles, table)
     if "area" in measures and measures["area"].is_converted:
-        findings.tidy(
-            "Its areas were converted to square metres. A place's area with no unit is in those too."
-        )
+        findings.tidy("Its areas were converted to square metres, which a bare area is in too.")
     currencies = sorted({each for column in measures.values() for each in column.currencies})
     if len(currencies) > 1:
         raise InputError(f"its costs are in {quoted(currencies)}; give them all in one currency")

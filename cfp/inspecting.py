@@ -89,7 +89,10 @@ class Inspector:
         }
         design = reader.project.design | {k: v for k, v in said.items() if v is not None}
         error = self.seen.error or self._plant_error
-        atomic.write(path, project_text(findings, reader.shelf, design, error, path.parent))
+        changes = reader.project.changes
+        atomic.write(
+            path, project_text(findings, reader.shelf, changes, design, error, path.parent)
+        )
         return True
 
     def _read(self, reader: Reader, will_draft: bool) -> None:
@@ -98,7 +101,7 @@ class Inspector:
         if subject == "shop":
             _describe_shop(seen, reader)
             return
-        is_asked = subject == "plant" or bool(reader.plant_options or reader.project.sides)
+        is_asked = subject == "plant" or bool(reader.plant_options or reader.project.has_plant_data)
         if subject == "plant":
             seen.read_as = "a plant for `cfp plant`"
         else:

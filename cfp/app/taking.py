@@ -12,6 +12,7 @@ from cfp.app.tables.view import listing_in
 from cfp.app.work import Work
 from cfp.core.errors import InputError
 from cfp.io import json_file
+from cfp.io.changes import Changes
 from cfp.io.findings import Findings
 from cfp.io.project.drafting import project_text
 from cfp.saving import writer_for
@@ -83,7 +84,9 @@ def _project(work: Work, step: str) -> bytes:
     for name, table in findings.guessed.items():
         if listing := listing_in(stated, table):
             findings.listings[name] = listing
-    text = project_text(findings, shelf_of(stated.files), design, work.editor.error, None, app)
+    text = project_text(
+        findings, shelf_of(stated.files), Changes(), design, work.editor.error, None, app
+    )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for name, content in {PROJECT: text.encode(), **members}.items():

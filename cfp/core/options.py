@@ -75,6 +75,19 @@ class Share(Real):
         return "a share over 0 and up to 1, such as 0.85"
 
 
+class Signed(Real):
+    """It may also be under 0, as a coordinate may."""
+
+    @property
+    def wanted(self) -> str:
+        return "a number"
+
+    def checked(self, key: str, value: Any) -> float:
+        if isinstance(value, RealNumber) and -self.most <= float(value) < 0:
+            return float(value)
+        return super().checked(key, value)
+
+
 class Money(Real):
     """In a table it may have a currency's sign."""
 

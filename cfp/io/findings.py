@@ -1,11 +1,14 @@
 """What a reader notices on its way. It outlasts a refusal, so that `cfp inspect` can show it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from cfp.core.doubts import Minor, prefixed
 from cfp.core.errors import InputError
+from cfp.core.plant.floor_plan import Place
+from cfp.core.plant.plant import Machine
 from cfp.io.grid import Row, column_of
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
@@ -22,6 +25,15 @@ class ColumnSample(NamedTuple):
     title: str
     holds: str
     samples: list[str]
+
+
+class Inventory(NamedTuple):
+    """A plant's machines as its tables name them, and the places that it has or could have."""
+
+    machines: Mapping[str, Machine]
+    shared: frozenset[str]
+    places: Mapping[str, Place]
+    currency: str
 
 
 class Ambiguity(InputError):
@@ -45,7 +57,8 @@ class Findings:
 
     By table, `guessed` is its mapping as far as it was drafted, and `listings` are its rows.
     `reasons` are for the routings' entries, by key. `offers` has, by its text, the role and the
-    column that a rival proposes, so that it can be tried.
+    column that a rival proposes, so that it can be tried. `of_the_guess` are the warnings that a
+    stated mapping would not give again.
     """
 
     warnings: list[str] = field(default_factory=list)
@@ -57,6 +70,16 @@ class Findings:
     listings: dict[str, Listing] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
     offers: dict[str, tuple[str, int]] = field(default_factory=dict)
+    of_the_guess: set[str] = field(default_factory=set)
+    inventory: Inventory | None = None
+
+    @contextmanager
+    def guessing(self) -> Iterator[None]:
+        before = set(self.warnings)
+        try:
+            yield
+        finally:
+            self.of_the_guess |= set(self.warnings) - before
 
     def doubt(self, text: str) -> None:
         if text not in self.warnings:
@@ -84,6 +107,7 @@ class Findings:
             own = getattr(self, name)
             theirs = [prefixed(origin, text) for text in getattr(other, name)]
             own.extend(text for text in theirs if text not in own)
+        self.of_the_guess |= {origin + text for text in other.of_the_guess}
         self.reasons |= other.reasons
         self.offers |= other.offers
 

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -70,7 +70,8 @@ class Reader:
         with naming(book.name):
             if not self.is_stated:
                 findings.guessed["routings"] = table
-                findings.guessed["routings"] = table = with_sheet(book, table, taken, findings)
+                with findings.guessing():
+                    findings.guessed["routings"] = table = with_sheet(book, table, taken, findings)
             is_a_sheet = isinstance(book.content, Workbook) and table.sheet is not None
             with naming(f"sheet {table.sheet!r}" if is_a_sheet and not self.is_stated else ""):
                 table, draft = self._read(table, needs, findings)
@@ -80,7 +81,8 @@ class Reader:
         findings.warnings[:0] = *book.decoding_doubts, *self.project.app.get("doubts", ())
         self._check(draft, table, needs, findings)
         if isinstance(book.content, Workbook) and not self.is_stated:
-            unused.check_hidden_sheets(book.content, (table.sheet, *taken), findings)
+            with findings.guessing():
+                unused.check_hidden_sheets(book.content, (table.sheet, *taken), findings)
         return draft
 
     def _read(
@@ -90,7 +92,8 @@ class Reader:
             if self.is_stated:
                 table = completed(said, self.shelf, findings)
             else:
-                table = guess_routings(self.book, said, needs, findings)
+                with findings.guessing():
+                    table = guess_routings(self.book, said, needs, findings)
         except InputError as refusal:
             if listing := findings.listings.get("routings"):
                 shapes.refuse_routes_in_records(listing)
@@ -101,7 +104,8 @@ class Reader:
         draft = read_routings(table, self.shelf, needs.times, findings)
         if table.layout in (None, "operations", "routes"):
             shapes.check_shape(findings.listings["routings"], table, findings)
-            Plausibility(table, said, self.is_stated, needs, findings).check(draft)
+            with nullcontext() if self.is_stated else findings.guessing():
+                Plausibility(table, said, self.is_stated, needs, findings).check(draft)
         return table, draft
 
     def _check(

@@ -27,12 +27,15 @@ from cfp.io.text import naming
 
 
 class MachineTable(NamedTuple):
-    """`rows` say where each machine is first written."""
+    """`shared` names machines or types. `rows` say where each machine is first written."""
 
     machines: dict[str, Machine]
     shared: list[str]
     currency: str = ""
     rows: Mapping[str, str] = {}
+
+    def is_shared(self, name: str) -> bool:
+        return name in self.shared or self.machines[name].type in self.shared
 
 
 def read_machines(listing: Listing, table: TableMapping, findings: Findings) -> MachineTable:

@@ -15,10 +15,14 @@ from cfp.io.text import naming
 Distances = Mapping[str, Mapping[str, float]]
 
 
+def places_named(distances: Distances) -> dict[str, Place]:
+    return {name: Place() for origin, row in distances.items() for name in (origin, *row)}
+
+
 def all_places(places: Mapping[str, Place], distances: Distances) -> dict[str, Place]:
     """With none given, they are those that the distances name."""
-    named = dict.fromkeys(name for origin, row in distances.items() for name in (origin, *row))
-    places = _with_both_axes(places) or dict.fromkeys(named, Place())
+    named = places_named(distances)
+    places = _with_both_axes(places) or named
     if len(places) > MAX_PLACES:
         raise TooLargeError(f"there are {len(places):,} places, and the limit is {MAX_PLACES}")
     for name in (name for name in named if name not in places):

@@ -4,43 +4,48 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cfp.core.errors import InputError, counted, unknown
-from cfp.core.plant.plant import Machine, Plant
+from cfp.core.plant.plant import Plant
 from cfp.io.applying.machines import MachineTable
 from cfp.io.findings import Findings
-from cfp.io.plant.floor_plan import in_places, say_what_has_no_distance
+from cfp.io.plant.floor_plan import say_what_has_no_distance
 from cfp.io.plant.labels import spelt_as, with_nearest
 from cfp.io.plant.logs import Bookings
 from cfp.io.plant.stand_ins import with_stand_ins
 
 
+def all_machines(
+    plant: Plant, table: MachineTable | None, exclude: Sequence[str], findings: Findings
+) -> MachineTable:
+    """Those of the table, and then the others that the routings name."""
+    found = _matched(plant, table, findings) if table else MachineTable(dict(plant.machines), [])
+    types = {machine.type for machine in found.machines.values() if machine.type}
+    for label in exclude:
+        if label not in found.machines and label not in types:
+            raise InputError(f"--exclude: {unknown('machine', label, found.machines)}")
+    shared = list(dict.fromkeys([*found.shared, *exclude]))
+    return found._replace(shared=shared, currency=found.currency or plant.currency)
+
+
 def with_machines(
     plant: Plant,
-    table: MachineTable | None,
+    table: MachineTable,
     hours: float | None,
-    exclude: Sequence[str],
+    pools: bool,
     log: Bookings | None,
     findings: Findings,
 ) -> Plant:
-    """`hours` are for the machines in cells that have none."""
-    machines, shared = _matched(plant, table, findings) if table else (dict(plant.machines), [])
-    types = {machine.type for machine in machines.values() if machine.type}
-    for label in exclude:
-        if label not in machines and label not in types:
-            raise InputError(f"--exclude: {unknown('machine', label, machines)}")
-    outside = {*shared, *exclude}
+    """`hours` are for the machines in cells that have none. `pools` is as for `with_stand_ins`."""
+    machines = dict(table.machines)
     for name, machine in machines.items():
-        if machine.hours is None and not outside & {name, machine.type}:
+        if machine.hours is None and not table.is_shared(name):
             machines[name] = replace(machine, hours=hours)
-    currency = (table and table.currency) or plant.currency
-    plant = replace(plant, machines=in_places(machines, plant.places, outside), currency=currency)
-    plant = with_stand_ins(plant, outside, bool(table), log, findings)
+    plant = replace(plant, machines=machines, currency=table.currency)
+    plant = with_stand_ins(plant, set(table.shared), pools, log, findings)
     say_what_has_no_distance(plant, findings)
     return plant
 
 
-def _matched(
-    plant: Plant, table: MachineTable, findings: Findings
-) -> tuple[dict[str, Machine], list[str]]:
+def _matched(plant: Plant, table: MachineTable, findings: Findings) -> MachineTable:
     """The routings may name a machine or its type."""
     spelling = spelt_as(table.machines, plant.machines)
     types = spelt_as((m.type for m in table.machines.values() if m.type), plant.machines)
@@ -74,4 +79,6 @@ def _matched(
             f"{counted(len(idle), 'machine')} in the machines table that no routing names: "
             f"{with_nearest(idle, unlisted)}."
         )
-    return listed | {name: plant.machines[name] for name in unlisted}, shared
+    machines = listed | {name: plant.machines[name] for name in unlisted}
+    rows = {spelling[name]: row for name, row in table.rows.items()}
+    return MachineTable(machines, shared, table.currency, rows)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from cfp.core.doubts import by_harm
@@ -13,17 +14,19 @@ from cfp.io import json_file
 from cfp.io.applying.demand import DemandTable, read_bom, read_demand
 from cfp.io.applying.floor_plan import read_distances, read_places
 from cfp.io.applying.machines import MachineTable, read_machines
+from cfp.io.changes import Changes
 from cfp.io.checking.unused import time_advice
-from cfp.io.findings import Findings
+from cfp.io.findings import Findings, Inventory
 from cfp.io.guessing.demand import BOM, DEMAND
 from cfp.io.guessing.floor_plan import DISTANCES, PLACES
 from cfp.io.guessing.lists import Needs
 from cfp.io.mapping import Place, RoutingsMapping, said_keys
 from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill
+from cfp.io.plant.changed import changed_machines, changed_places, departments_of, on_todays_floor
 from cfp.io.plant.demand import Demand
-from cfp.io.plant.floor_plan import Distances, all_places, in_places
-from cfp.io.plant.machines import with_machines
+from cfp.io.plant.floor_plan import Distances, all_places, in_places, places_named
+from cfp.io.plant.machines import all_machines, with_machines
 from cfp.io.plant.plants import bookings_of, plant_of
 from cfp.io.plant.side_tables import SideTables
 from cfp.io.reader import Reader
@@ -47,7 +50,8 @@ def plant_from(
             given = json_file.parse(book.text(Place(encoding=said.encoding)))
     sides = SideTables(reader, findings, _has_places(given))
     draft = None
-    is_limited = hours is not None or sides.have_hours()
+    changes = reader.project.changes
+    is_limited = hours is not None or sides.have_hours() or changes.give_hours
     if given is not None:
         with naming(book.name):
             plant, shared = _as_given(given, said)
@@ -70,9 +74,6 @@ def plant_from(
     parents = [parent for parent, _ in links or ()]
     orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)
     places, distances = _floor_plan(sides, None if given is None else plant, listed)
-    if listed:
-        with naming(sides.origin("machines")):
-            in_places(listed.machines, places, {*listed.shared, *exclude}, listed.rows)
     with naming(book.name):
         bill = None if links is None else Bill(links, products, findings)
         demand = Demand(orders, bill, findings)
@@ -82,16 +83,24 @@ def plant_from(
             plant = plant_of(draft, table, demand, needs.times == "needed", findings)
         plant = demand.with_unit_loads(plant)
         log = None if draft is None else bookings_of(draft)
-        plant = replace(plant, places=places, distances=distances)
-        plant = with_machines(plant, listed, hours, exclude, log, findings)
+        described = all_machines(plant, listed, exclude, findings)
+    described, places = _changed(described, places, distances, changes, findings)
+    with naming(sides.origin("places", "distances")):
+        plant = replace(plant, places=all_places(places, distances), distances=distances)
+    with naming(sides.origin("machines")):
+        placed = in_places(described.machines, plant.places, described.shared, described.rows)
+    described = described._replace(machines=placed)
+    with naming(book.name):
+        pools = bool(listed or changes.machines)
+        plant = with_machines(plant, described, hours, pools, log, findings)
         plant = bill.with_links(plant) if bill else plant
     if is_limited and table.columns.get("time") != ():
         checks.check_hours(plant, time_advice(findings.listings.get("routings"), table), findings)
     if draft is not None:
         checks.check_moves(plant, bill is not None, findings)
-    if listed:
-        checks.check_places(listed.machines, findings)
-    read_as = "; ".join([plant.read_as, *sides.descriptions])
+    if pools:
+        checks.check_places(described.machines, findings)
+    read_as = "; ".join([plant.read_as, *sides.descriptions, *changes.descriptions])
     warnings = by_harm([*plant.warnings, *findings.warnings])
     is_guessed = plant.is_guessed if draft is None else draft.is_guessed
     return replace(plant, read_as=read_as, warnings=warnings, is_guessed=is_guessed)
@@ -105,9 +114,27 @@ def _floor_plan(
     homes = [place for machine in machines for place in places_today(machine) if place]
     places = sides.read(PLACES, homes, read_places) or (own.places if own else {})
     distances = sides.read(DISTANCES, (), partial(read_distances, places))
-    given = distances or (own.distances if own else {})
-    with naming(sides.origin("places", "distances")):
-        return all_places(places, given), given
+    return dict(places), distances or (own.distances if own else {})
+
+
+def _changed(
+    table: MachineTable,
+    places: dict[str, FloorPlace],
+    distances: Distances,
+    changes: Changes,
+    findings: Findings,
+) -> tuple[MachineTable, dict[str, FloorPlace]]:
+    """The findings get both before any check, so that a fault can be mended where it stands."""
+    table = changed_machines(table, changes.machines, findings)
+    table = table._replace(currency=changes.currency or table.currency)
+    places = places or places_named(distances)
+    homes = chain.from_iterable(departments_of(table.machines).values())
+    known = changed_places(places or dict.fromkeys(map(str, homes), FloorPlace()), changes.places)
+    shared = frozenset(filter(table.is_shared, table.machines))
+    findings.inventory = Inventory(table.machines, shared, known, table.currency)
+    if changes.places and not places:
+        table, places = on_todays_floor(table, changes.places)
+    return table, changed_places(places, changes.places)
 
 
 def _has_places(given: Given | None) -> bool:

@@ -1,6 +1,7 @@
 """A plant's tables besides its routings, from files, sheets or frames."""
 
 from collections.abc import Callable, Collection
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -35,11 +36,12 @@ class SideTables:
         self._found = dict[str, Found]()
         self._sought = list[Kind]()
         self.descriptions: list[str] = []
-        for kind in (PLACES, DISTANCES):
-            self._find(kind)
-        self.machines = MACHINES_IN_PLACES if self._found or has_places else MACHINES
-        for kind in (self.machines, DEMAND, BOM):
-            self._find(kind)
+        with findings.guessing():
+            for kind in (PLACES, DISTANCES):
+                self._find(kind)
+            self.machines = MACHINES_IN_PLACES if self._found or has_places else MACHINES
+            for kind in (self.machines, DEMAND, BOM):
+                self._find(kind)
         if reader.plant_options.demand_column and "demand" not in self:
             raise InputError(
                 "--demand-column needs a demand table. For a column of the routings, set "
@@ -87,15 +89,16 @@ class SideTables:
         if kind.name not in self:
             if kind in self._sought and isinstance(sheets := reader.book.content, Workbook):
                 used = (*self.sheets, findings.guessed["routings"].sheet)
-                unused.check_other_sheets(sheets, used, kind, labels, findings)
+                with findings.guessing():
+                    unused.check_other_sheets(sheets, used, kind, labels, findings)
             return None
         table, listing, _ = found = self._found[kind.name]
         book = reader.shelf[table.file]
         with naming(book.origin(table)):
             if not table.is_given("columns"):
-                findings.guessed[kind.name] = table = side_tables.guess_side(
-                    kind, found, labels, noted
-                )
+                with noted.guessing():
+                    table = side_tables.guess_side(kind, found, labels, noted)
+                findings.guessed[kind.name] = table
                 listing = listing_of(table, reader.shelf, noted)
             result = apply(listing, table, noted)
         is_a_sheet = book is reader.book and table.sheet is not None
@@ -106,7 +109,8 @@ class SideTables:
         findings.absorb(noted, f"{'S' + place[1:] if is_a_sheet else place}: ")
         reader.check_hidden_rows(table, listing, findings)
         if kind is self.machines:
-            unused.check_machine_columns(listing, table, findings)
+            with nullcontext() if table.is_given("columns") else findings.guessing():
+                unused.check_machine_columns(listing, table, findings)
             unused.check_stated_unit(listing, table, "hours", findings)
         names = (listing.name(n) for each in roles_of(listing, table).values() for n in each)
         self.descriptions.append(f"{kind.name} from {place} ({', '.join(names)})")

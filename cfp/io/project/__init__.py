@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass, field
 from typing import Any
 
+from cfp.io.changes import Changes
 from cfp.io.mapping import RoutingsMapping, TableMapping
 
 
@@ -18,6 +19,12 @@ class Project:
     sides: dict[str, TableMapping] = field(default_factory=dict)
     design: dict[str, Any] = field(default_factory=dict)
     app: dict[str, Any] = field(default_factory=dict)
+    changes: Changes = field(default_factory=Changes)
+
+    @property
+    def has_plant_data(self) -> bool:
+        """Whether it says more than a matrix has."""
+        return bool(self.sides) or self.changes != Changes()
 
     @property
     def files(self) -> list[str]:

@@ -13,6 +13,7 @@ from tomlkit.items import Table
 from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError, quoted
 from cfp.core.version import FORMAT_VERSION
+from cfp.io.changes import Changes
 from cfp.io.findings import Findings, describe_columns
 from cfp.io.mapping import (
     MACHINE_ROLES,
@@ -41,6 +42,7 @@ _USUAL_ROLES = {
 def project_text(
     findings: Findings,
     shelf: Shelf,
+    changes: Changes,
     design: Mapping[str, Any],
     error: str | None,
     folder: Path | None,
@@ -66,6 +68,8 @@ def project_text(
         reasons = findings.reasons if name == "routings" else {}
         writer = _TableWriter(title, findings.listings.get(name), reasons, shelf, folder)
         document.add(title, writer.table(table))
+    if changed := changes.to_dict():
+        document.add("changes", _changes_table(changed))
     options = tomlkit.table()
     for key, value in design.items():
         if key == "start" and folder and Path(value).is_file():
@@ -76,6 +80,19 @@ def project_text(
     if app:
         document.add("app", app)
     return tomlkit.dumps(document)
+
+
+def _changes_table(changed: Mapping[str, Any]) -> Table:
+    """A line for each machine and each place."""
+    table = tomlkit.table()
+    for key, value in changed.items():
+        if isinstance(value, dict):
+            table.add(key, tomlkit.table())
+            for name, row in value.items():
+                table[key].add(name, _item(row))  # type: ignore[union-attr]
+        else:
+            table.add(key, value)
+    return table
 
 
 def _comment(container: Any, text: str) -> None:

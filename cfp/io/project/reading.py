@@ -13,13 +13,21 @@ from pydantic import BaseModel, ValidationError
 from cfp.core.errors import InputError, unknown
 from cfp.core.plant.pins import as_pins
 from cfp.io import json_file
+from cfp.io.changes import Changes, machine_change, place_change
 from cfp.io.mapping import ROLES, SIDE_TABLES, Join, RoutingsMapping, TableMapping
 from cfp.io.project import Project
-from cfp.io.project.schema import AppKeys, DesignKeys, JoinKeys, RoutingsKeys, TableKeys
+from cfp.io.project.schema import (
+    AppKeys,
+    ChangesKeys,
+    DesignKeys,
+    JoinKeys,
+    RoutingsKeys,
+    TableKeys,
+)
 from cfp.io.tables.books import Book
 from cfp.io.text import decode, naming
 
-_TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "design", "app")
+_TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "changes", "design", "app")
 METHODS_TO_START = ("search", "none")
 
 
@@ -78,9 +86,23 @@ class _ProjectReader:
         }
         design |= self._design(data.get("design", {}))
         app = self._validated(AppKeys, data.get("app", {}), ("app",))
-        if "layout" in app:
-            app["layout"] = self._file(app["layout"], ("app", "layout"))
-        return Project(RoutingsMapping(**keys), sides, design, app)
+        for key in app.keys() & {"layout", "answers", "picture"}:
+            app[key] = self._file(app[key], ("app", key))
+        if "files" in app:
+            app["files"] = [self._file(name, ("app", "files")) for name in app["files"]]
+        changes = self._changes(data.get("changes", {}))
+        return Project(RoutingsMapping(**keys), sides, design, app, changes)
+
+    def _changes(self, data: Any) -> Changes:
+        keys = self._validated(ChangesKeys, data, ("changes",))
+        for table, checked in (("machines", machine_change), ("places", place_change)):
+            for name, row in keys.get(table, {}).items():
+                for key, value in row.items():
+                    try:
+                        row[key] = checked(key, value)
+                    except InputError as error:
+                        self._refuse(("changes", table, name, key), str(error))
+        return Changes(**keys)
 
     def _table(self, name: str, model: type[BaseModel], data: Any) -> dict[str, Any]:
         keys = self._validated(model, data, (name,))

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, StrictInt
 
 from cfp.core.options import options_of
+from cfp.io.changes import MAX_CURRENCY
 from cfp.io.design_options import DESIGN_OPTIONS, DROP_EMPTY
 from cfp.io.mapping import Join, RoutingsMapping, TableLayout, TableMapping, TextLayout
-from cfp.io.schema import Name, SomeText, Strict, listed, with_options
+from cfp.io.schema import Name, Number, SomeText, Strict, listed, with_options
 
 
 def _column(value: Any) -> Any:
@@ -27,6 +28,7 @@ _Texts = Annotated[tuple[SomeText, ...], BeforeValidator(listed)]
 _Cells = Annotated[tuple[Annotated[str, BeforeValidator(_cell)], ...], BeforeValidator(listed)]
 _Column = Annotated[int | str, BeforeValidator(_column)]
 _Columns = Annotated[tuple[_Column, ...], BeforeValidator(listed)]
+_Share = Annotated[Number, Field(ge=0, le=10)]
 _Names = Annotated[list[Name], BeforeValidator(listed)]
 
 
@@ -74,10 +76,27 @@ RoutingsKeys = with_options(_Routings, (*options_of(RoutingsMapping), DROP_EMPTY
 DesignKeys = with_options(_Design, DESIGN_OPTIONS)
 
 
+class ChangesKeys(Strict):
+    """The columns' own kinds check the values."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    machines: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    places: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    currency: Annotated[SomeText, Field(max_length=MAX_CURRENCY)] | None = None
+
+
 class AppKeys(Strict):
     model_config = ConfigDict(defer_build=True)
 
     step: Literal["tables", "design", "what-if", "take"] | None = None
     sweep: SomeText | None = None
+    next_sweep: SomeText | None = None
     layout: SomeText | None = None
+    take: Literal["own", "best"] | None = None
+    answers: SomeText | None = None
     doubts: _Texts = ()
+    files: _Texts = ()
+    picture: SomeText | None = None
+    width: Annotated[Number, Field(gt=0, le=1e6)] | None = None
+    spots: dict[Name, tuple[_Share, _Share]] = Field(default_factory=dict)

@@ -80,7 +80,9 @@ def verdict(
 
 
 def run_facts(outcome: Outcome, shown: Callable[[float], str] = number) -> list[tuple[str, str]]:
-    status = outcome.status + (", interrupted" if outcome.interrupted else "")
+    status = "breaks the limits" if outcome.violations else outcome.status
+    status = "none found" if status == "unknown" else status
+    status += ", interrupted" * outcome.interrupted
     facts = [("Status", status)]
     if outcome.bound is not None:
         gap = "" if outcome.gap is None else f", gap {percent_up(outcome.gap)}"

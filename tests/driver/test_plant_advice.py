@@ -59,7 +59,7 @@ def test_a_pinned_copy_is_never_the_one_that_is_bought(tmp_path):
 def test_named_copies_that_a_placement_swaps_count_as_relocations():
     cells = [["saw", "L2"], ["mill", "L1"]]
     result = cfp.evaluate(plant(LATHES, **BOTH), cells, relocate=1)
-    assert result.violations == ("2 machines relocated, but relocate is 1",)
+    assert result.violations == ("2 machines relocated, but the limit is 1",)
 
 
 def test_a_purchase_and_a_relocation_each_have_their_own_saving():

@@ -154,4 +154,4 @@ def test_a_project_file_holds_the_options_and_the_command_line_wins(cli, plant):
     one = json.loads(cli("plant", "plant.toml", "--relocate", 3, "--json", "--out", "r.json")[1])
     assert (one["value"], one["count"], "sweep" in one) == (0, "trips", False)
     status, text, _ = cli("evaluate", "plant.toml", "r.json")
-    assert (status, "3 machines relocated, but relocate is 2" in text) == (3, True)
+    assert (status, "3 machines relocated, but the limit is 2" in text) == (3, True)

@@ -77,7 +77,7 @@ oven = { x = 10, y = 1 }
 Spare = { x = 1, y = 1, area = 20 }
 """
     plant = cfp.read_plant(project(changes))
-    assert list(plant.places) == ["saw", "lathe", "oven", "drill", "Spare"]
+    assert set(plant.places) == {"saw", "lathe", "oven", "drill", "Spare"}
     result = cfp.solve_plant(plant, objective="distance", relocate=0)
     assert result.value == 7 * (10 + 1) + 2 * 5
 

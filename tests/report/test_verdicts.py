@@ -50,5 +50,6 @@ def test_a_layout_that_breaks_the_limits_claims_no_saving(layout):
     broken = cfp.evaluate(layout.plant, [list("ABCD")], limits=cfp.Limits(max_machines=2))
     assert (
         facts.verdict(broken)
-        == "This layout moves 0 units between its 1 cell. It breaks the limits."
+        == "This layout moves 0 units between its 1 cell. With today's layout, the figure is 27. "
+        "It breaks the limits."
     )

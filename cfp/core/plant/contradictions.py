@@ -18,7 +18,7 @@ _MAX_ADVISED = 2_000
 def contradictions(problem: Specification) -> Iterator[str]:
     yield from _shortages(problem)
     if problem.min_size > problem.max_size:
-        yield f"min_machines {problem.min_size} > the {problem.max_size} that a cell can have"
+        yield f"a cell must have {problem.min_size} machines, and can have only {problem.max_size}"
         return
     if problem.places.matter:
         yield from _against_fixed(problem)
@@ -50,7 +50,7 @@ def _shortages(problem: Specification) -> Iterator[str]:
     for machine in np.flatnonzero((lacking > 0) & ~problem.investment.is_for_sale)[: problem.buy]:
         yield f"{shortage(machine)}, and a further copy has no price"
     if (total := int(lacking.sum())) > problem.buy:
-        advice = f". It would take --buy {total} at least" * (total <= _MAX_ADVISED)
+        advice = f". It would take {counted(total, 'purchase')} at least" * (total <= _MAX_ADVISED)
         yield "; ".join(map(shortage, np.flatnonzero(lacking)[:10].tolist())) + advice
 
 
@@ -63,7 +63,7 @@ def _against_fixed(problem: Specification) -> Iterator[str]:
     for place in np.flatnonzero(fixed.sum(axis=0) > places.most[:NEW]):
         yield (
             f"{fixed[:, place].sum()} machines are {held_by} in {places.names[place]!r}, but "
-            f"max_machines is {limits.max_machines}"
+            f"the limit is {limits.max_machines}"
         )
     if (held := int(fixed.any(axis=0).sum())) > problem.cell_ceiling:
         yield (
@@ -125,12 +125,12 @@ def _against_relocate(problem: Specification) -> Iterator[str]:
     if (allowed := problem.policy.relocate) is None:
         return
     if (decided := problem.places.decided) > allowed:
-        yield f"the pins take {counted(decided, 'relocation')}, but relocate is {allowed}"
+        yield f"the pins take {counted(decided, 'relocation')}, but the limit is {allowed}"
     for demand, needed in _fewest_relocations(problem):
         if needed + decided > allowed:
             yield (
                 f"{demand}, which{' with the pins' * bool(decided)} takes at least "
-                f"{counted(needed + decided, 'relocation')}, but relocate is {allowed}"
+                f"{counted(needed + decided, 'relocation')}, but the limit is {allowed}"
             )
 
 
@@ -146,9 +146,9 @@ def _fewest_relocations(problem: Specification) -> Iterator[tuple[str, int]]:
     if limits.max_cells and count > limits.max_cells:
         sizes = np.sort(today.sum(axis=0)[today.any(axis=0) & ~places.fixed.any(axis=0)])
         emptied = int(sizes[: count - limits.max_cells].sum())
-        yield f"{now} and max_cells is {limits.max_cells}", emptied
+        yield f"{now} and there may be {counted(limits.max_cells, 'cell')}", emptied
     filling = (limits.min_cells - count) * int(places.least[NEW]) - newcomers
-    yield f"{now} and min_cells is {limits.min_cells}", filling
+    yield f"{now} and there must be {limits.min_cells} cells", filling
     for group in problem.apart:
         leaving = int((today[group].sum(axis=0) - today[group].max(axis=0)).sum())
         yield f"{quoted(names[m] for m in group)} must be apart", leaving

@@ -126,6 +126,8 @@ class Plant:
         The shared machines that stand in one of those places, and so count for distance.
     currency
         The sign or code that the costs came with, if any.
+    links
+        The names of those parts that stand for a link of a bill of materials.
     """
 
     machines: Mapping[str, Machine]
@@ -139,6 +141,7 @@ class Plant:
     distances: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     shared_on_floor: Mapping[str, Machine] = field(default_factory=dict)
     currency: str = ""
+    links: tuple[str, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:

@@ -41,11 +41,11 @@ def _of_counts(problem: Specification, copies: IntArray) -> Iterator[str]:
         count = network.counts[machine]
         yield f"{name!r} is placed {counted(count + extra[machine], 'time')}, but there are {count}"
     if (bought := int(extra.clip(0).sum())) > problem.buy:
-        yield f"{counted(bought, 'machine')} bought, but buy is {problem.buy}"
+        yield f"{counted(bought, 'machine')} bought, but the limit is {problem.buy}"
     if cells < limits.min_cells:
-        yield f"{counted(cells, 'cell')}, under min_cells {limits.min_cells}"
+        yield f"{counted(cells, 'cell')}, but there must be at least {limits.min_cells}"
     if cells > (limits.max_cells or cells):
-        yield f"{counted(cells, 'cell')}, over max_cells {limits.max_cells}"
+        yield f"{counted(cells, 'cell')}, but the limit is {limits.max_cells}"
 
 
 def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
@@ -59,7 +59,7 @@ def _of_places(siting: Siting, allowed: int | None) -> Iterator[str]:
         yield f"{copy.label!r} is fixed, but leaves {copy.home!r}"
     relocated = sum(copies[number].home is not None for number in leaving)
     if allowed is not None and relocated > allowed:
-        yield f"{counted(relocated, 'machine')} relocated, but relocate is {allowed}"
+        yield f"{counted(relocated, 'machine')} relocated, but the limit is {allowed}"
 
 
 def _of_room(problem: Specification, copies: IntArray, siting: Siting) -> Iterator[str]:
@@ -96,10 +96,10 @@ def _of_sizes(problem: Specification, sizes: IntArray, place_of: IntArray) -> It
     most = problem.limits.max_machines
     for cell in np.flatnonzero(sizes < places.least[place_of]):
         size = counted(sizes[cell], "machine")
-        yield f"cell {cell + 1} has {size}, but min_machines is {least}"
+        yield f"cell {cell + 1} has {size}, but must have at least {least}"
     if most is not None:
         for cell in np.flatnonzero(sizes > places.most[place_of].clip(min(most, sizes.sum()))):
-            yield f"cell {cell + 1} has {sizes[cell]} machines, but max_machines is {most}"
+            yield f"cell {cell + 1} has {sizes[cell]} machines, but the limit is {most}"
 
 
 def of_ties(problem: Specification, copies: IntArray) -> Iterator[str]:
@@ -136,7 +136,7 @@ def short_of_hours(network: Network, machine: int, load: float, count: int) -> s
     hours = network.hours[machine]
     share = network.max_load
     needed = load * hours if hours else math.inf
-    factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the max_load" * (share != 1)
+    factors = f"{count} × {hours / share:,.6g}" + f" × {share:.6g}, the highest load" * (share != 1)
     return (
         f"{network.names[machine]!r} needs {needed:,.6g} hours and has {count * hours:,.6g} "
         f"({factors}), so it is {needed - count * hours:,.6g} short"

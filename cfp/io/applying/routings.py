@@ -48,4 +48,7 @@ def read_routings(table: RoutingsMapping, shelf: Shelf, times: Times, findings: 
                 raise
             columns = {role: each for role, each in table.columns.items() if role not in _TIMES}
             findings.guessed["routings"] = replace(table, columns=columns)
+            if "--decimal" in str(error):
+                with findings.guessing():
+                    findings.tidy(f"The times were not used: {error}.")
     return draft

@@ -76,7 +76,7 @@ class Bill:
                 "several machines. Each is routed by itself, whichever of them works on its parts, "
                 f"so the volume moved may be too low: {quoted(free, 3)}."
             )
-        return replace(plant, parts=[*plant.parts, *links])
+        return replace(plant, parts=[*plant.parts, *links], links=tuple(p.name for p in links))
 
     def _flows(self, routed: Collection[str]) -> dict[tuple[str, str], float]:
         """By component and parent. A parent with no route hands its components on to its own."""

@@ -89,7 +89,7 @@ def _changes_table(changed: Mapping[str, Any]) -> Table:
         if isinstance(value, dict):
             table.add(key, tomlkit.table())
             for name, row in value.items():
-                table[key].add(name, _item(row))  # type: ignore[union-attr]
+                table[key].add(name, _item(row))
         else:
             table.add(key, value)
     return table

@@ -97,11 +97,13 @@ def _moves(result: PlantResult, value: float) -> str:
 
 def _against_baseline(result: PlantResult, value: float) -> str:
     """The end of the sentence. What cannot be built, or leaves work undone, saves nothing."""
-    if result.baseline is None or result.violations:
+    if result.baseline is None:
         return "."
     before = result.baseline.value
     other = baseline_name(result)
     theirs = value_text(result, before)
+    if result.violations:
+        return f". With {other}, the figure is {theirs}."
     if theirs == value_text(result, value):
         is_same = math.isclose(before, value, rel_tol=TOLERANCE)
         return f", {'' if is_same else 'about '}the same as {other}."
@@ -172,7 +174,24 @@ def outside_cells(result: PlantResult) -> str:
 
 
 def advice(result: PlantResult) -> list[str]:
-    return [*filter(None, [result.caution]), *_idle_copies(result), *_hubs(result)]
+    return [
+        *filter(None, [result.caution]),
+        *_kept_sizes(result),
+        *_idle_copies(result),
+        *_hubs(result),
+    ]
+
+
+def _kept_sizes(result: PlantResult) -> list[str]:
+    most = result.limits.max_machines
+    sizes = {cell.place: sum(cell.machines.values()) for cell in result.cells}
+    large = [str(place) for place, size in sizes.items() if most and size > most]
+    if not large or result.violations:
+        return []
+    return [
+        f"There are over {counted(most or 0, 'machine')} in {listed(large, 8)}. Where relocations "
+        "are limited, a place may stay as large as it is today."
+    ]
 
 
 def _idle_copies(result: PlantResult) -> list[str]:

@@ -16,13 +16,17 @@ _MAX_MACHINES = 40
 
 def size_of(plant: Plant) -> str:
     machines = counted(copy_count(plant), "machine")
-    products = {p.product or p.name for p in plant.parts}
+    links = set(plant.links)
+    parts = [part for part in plant.parts if part.name not in links]
+    products = {part.product or part.name for part in parts}
     if copy_count(plant) != len(plant.machines):
         machines += f" of {counted(len(plant.machines), 'kind')}"
-    count = len({part.order or part.name for part in plant.parts})
+    machines += f" and {len(plant.shared):,} shared" * bool(plant.shared)
+    count = len({part.order or part.name for part in parts})
     orders = f" in {count:,} orders" if len(products) < count else ""
-    volume = sum(part.volume for part in plant.parts)
-    return f"{machines}, {counted(len(products), 'part')}{orders}, volume {amount(volume)}"
+    volume = amount(sum(part.volume for part in parts))
+    linked = f", {counted(len(links), 'link')} between parts" * bool(links)
+    return f"{machines}, {counted(len(products), 'part')}{orders}, volume {volume}{linked}"
 
 
 def operations_of(plant: Plant) -> str:

@@ -121,7 +121,7 @@ def facts(result: PlantResult) -> list[tuple[str, str]]:
     carried = "trip" if result.count == "trips" else "unit"
     if result.distance is not None:
         before = result.baseline_distance
-        today = "" if before is None or result.violations else f"; today, {metres(before)}"
+        today = "" if before is None else f"; today, {metres(before)}"
         found.append(
             ("Distance", f"{metres(result.distance)} a period, over all {carried}s{today}")
         )

@@ -92,7 +92,11 @@ def _proofs(sweep: PlantSweep) -> str:
     stopped = " The sweep was stopped before its end." * sweep.interrupted
     stopped += f" {sweep.note}" if sweep.note else ""
     if is_proven(sweep):
-        return f"Every point is proven{' as read' * has_doubts(results[0].plant)}.{stopped}"
+        how = "impossible" if all(result.value is None for result in results) else ""
+        proven = " ".join(filter(None, ["proven", how, "as read" * has_doubts(results[0].plant)]))
+        return f"Every point is {proven}.{stopped}"
+    if all(result.value is None for result in results):
+        return f"Nor is it proven that there is none.{stopped}"
     unproven = sum(result.status not in ("optimal", "infeasible") for result in results)
     return (
         f"{unproven} of the {counted(len(results), 'point')} may not be the best; no layout can "

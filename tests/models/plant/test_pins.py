@@ -84,7 +84,7 @@ def test_a_layout_that_ignores_a_pin_breaks_it():
 def test_pins_beyond_the_relocations_are_named_at_once():
     result = cfp.solve_plant("demo-plant", limits=EIGHT, relocate=0, pin=["Washer=Turning"])
     assert result.status == "infeasible"
-    assert "the pins take 1 relocation, but relocate is 0" in result.notes[-1]
+    assert "the pins take 1 relocation, but the limit is 0" in result.notes[-1]
 
 
 def test_a_place_that_is_not_there_today_is_said_to_be_new():

@@ -184,7 +184,7 @@ def test_a_shortage_is_reported_with_its_arithmetic_and_a_purchase_mends_it(meth
     result = cfp.solve_plant(plant, method=method, limits=sized(3))
     assert result.status == "infeasible"
     assert (
-        "'A' needs 20 hours and has 16 (2 × 8), so it is 4 short. It would take --buy 1"
+        "'A' needs 20 hours and has 16 (2 × 8), so it is 4 short. It would take 1 purchase"
         in result.notes[0]
     )
     assert cfp.solve_plant(plant, method=method, limits=sized(3), buy=1).bought == {"A": 1}

@@ -152,10 +152,10 @@ HALL = {"today": "hall", "fixed": True}
         (dict.fromkeys("AB", HALL), {"apart": ["AB"]}, None, "must be apart, but are fixed in"),
         ({"A": HALL, "B": {"fixed": True}}, {"together": ["AB"]}, None, "must be together, but"),
         ({"A": HALL, "B": {"fixed": True}}, {"max_cells": 1}, None, "are fixed in 2 places"),
-        ({}, {"max_cells": 2}, 1, "4 places and max_cells is 2, which takes at least 2"),
+        ({}, {"max_cells": 2}, 1, "4 places and there may be 2 cells, which takes at least 2"),
         ({}, {"together": ["AB"]}, 0, "must be together, which takes at least 1 relocation"),
         ({m: {"today": "x"} for m in "AB"}, {"apart": ["AB"]}, 0, "must be apart, which takes"),
-        ({m: {"today": "x"} for m in "ABCD"}, {"min_cells": 3}, 1, "min_cells is 3, which takes"),
+        ({m: {"today": "x"} for m in "ABCD"}, {"min_cells": 3}, 1, "must be 3 cells, which takes"),
     ],
 )
 def test_limits_that_contradict_the_floor_are_named_at_once(machines, limits, relocate, cause):
@@ -193,7 +193,7 @@ def test_a_department_never_takes_the_name_of_a_given_place():
 def test_evaluate_names_the_broken_rules_on_places():
     plant = line({"A": HALL, "B": {"fixed": True}, "C": {}, "D": {}})
     result = cfp.evaluate(plant, [list("ABCD")], relocate=1)
-    assert result.violations[-1] == "3 machines relocated, but relocate is 1"
+    assert result.violations[-1] == "3 machines relocated, but the limit is 1"
     assert "is fixed, but leaves" in result.violations[0]
 
 
@@ -243,4 +243,4 @@ def test_the_real_shops_sweep_is_proven_and_its_peak_loads_are_the_lowest(real_s
 def test_a_max_load_that_cannot_hold_is_refused_with_the_arithmetic(real_shop):
     result = cfp.solve_plant(real_shop, limits=EIGHT, max_load=0.5)
     assert result.status == "infeasible"
-    assert "× 1,600 × 0.5, the max_load), so it is" in result.notes[-1]
+    assert "× 1,600 × 0.5, the highest load), so it is" in result.notes[-1]

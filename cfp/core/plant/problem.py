@@ -27,6 +27,8 @@ from cfp.core.run import Run
 _USUAL_CELL = 10
 # Sums of split volumes that differ by less than this share are the same.
 _NOISE = Fraction(1, 10**9)
+# With more steps in a value, a solver's bound cannot tell one from the next.
+_MAX_EXACT_STEPS = 5 * 10**8
 # What a sum of floats may lose.
 _SUM_ERROR = Fraction(1, 10**12)
 PLANT_CRITERIA = {name: Criterion(name, False, ",.2f") for name in PLANT_OBJECTIVES}
@@ -105,13 +107,16 @@ class PlantProblem(Specification, Problem[PlantDesign, Fraction]):
         run.prove(Fraction(0))
 
     def prove(self, run: Run[PlantDesign, Fraction], bound: Fraction) -> None:
-        """Record a bound. Where volume can be split, one within the tolerance is a proof."""
+        """Record a bound. Where the value is not exact, one within the tolerance is a proof."""
         if run.value is None or bound <= 0:
             return
         if self.places.is_sited and self.step:
             bound = math.ceil(bound / self.step * (1 - _SUM_ERROR)) * self.step
         is_close = abs(run.value - bound) <= run.value * Fraction(0.9 * TOLERANCE)
-        run.prove(run.value if is_close and not self.is_exact else bound)
+        is_exact = self.is_exact
+        if self.places.is_sited and self.step:
+            is_exact = run.value <= _MAX_EXACT_STEPS * self.step
+        run.prove(run.value if is_close and not is_exact else bound)
 
     def result(self, run: PlantRun, method: str, **fields: Any) -> PlantResult:
         design = fields.pop("design", run.best)

@@ -5,6 +5,7 @@ taken on trust, less an allowance for its tolerances. Costs are only ever lowere
 valid.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -98,7 +99,8 @@ class Scale:
             # With no split, what costs more than the best never moves.
             self.dearest = 2 * size
             self.gap = WHOLE_GAP * float(step) / self.unit
-        all_costs = by_item.clip(max=self.dearest) @ network.longest + _all_investments(problem)
+        all_costs = by_item.clip(max=self.dearest) @ network.longest
+        all_costs += _all_investments(problem, self.dearest)
         self._error = float(_BOUND_ERROR * self.unit + _SUM_ERROR * all_costs)
 
     def least_moved(self, solver_bound: float) -> Fraction:
@@ -110,15 +112,16 @@ class Scale:
         return -whole_bound(-steps, steps) * step
 
 
-def _all_investments(problem: PlantProblem) -> float:
-    """About the most that they can add to the value."""
+def _all_investments(problem: PlantProblem, most: float = math.inf) -> float:
+    """About the most that they can add to the value, if no cost counts for over `most`."""
     if problem.policy.objective != "cost":
         return 0.0
     move_cost, price = problem.investment.as_weighed(
         problem.places.of_columns(problem.cell_columns)
     )
-    dearest = move_cost.max(axis=1)
-    return float(dearest @ problem.network.counts + problem.buy * (dearest + price).max())
+    dearest = move_cost.max(axis=1).clip(max=most)
+    bought = problem.buy * (dearest + price.clip(max=most)).max()
+    return float(dearest @ problem.network.counts + bought)
 
 
 def _solve_once(model: PlantModel, run: Run[Any, Fraction], link: Link, feasibility: float) -> bool:

@@ -45,6 +45,8 @@ def reworded(error: InputError, message: str) -> InputError:
     """The same error in other words. One about an option keeps the name that it had for it."""
     other = InputError(message) if isinstance(error, OptionError) else type(error)(message)
     other.option = error.option
+    if not isinstance(error, OptionError):
+        vars(other).update(vars(error))
     return other
 
 

@@ -62,6 +62,23 @@ def in_file(kind: Kind, book: Book, said: TableMapping) -> Found:
     return Found(replace(said, delimiter=grid.delimiter), listing, columns)
 
 
+class SheetAmbiguity(InputError):
+    """Several `sheets` could hold one `kind` of table."""
+
+    kind: Kind
+    sheets: list[str]
+
+    @classmethod
+    def among(cls, sheets: list[str], kind: Kind) -> "SheetAmbiguity":
+        error = cls(
+            f"the {kind.noun} could be on sheet {quoted(sheets)}; name the right one "
+            f"{kind.name.capitalize()!r}"
+        )
+        error.kind = kind
+        error.sheets = sheets
+        return error
+
+
 def sheet_of(kind: Kind, sheets: Mapping[str, Grid], any_will_do: bool = False) -> str | None:
     """A sheet named for the table comes first, then one that has only its columns to show."""
     found = {name: each for name, grid in sheets.items() if (each := _headed(kind, grid))}
@@ -73,10 +90,7 @@ def sheet_of(kind: Kind, sheets: Mapping[str, Grid], any_will_do: bool = False) 
     names = named or [name for name in found if any_will_do or kind.is_evident(*found[name], False)]
     exact = [name for name in names if same(name, kind.name)]
     if len(exact or names) > 1:
-        raise InputError(
-            f"the {kind.noun} could be on sheet {quoted(names)}; name the right one "
-            f"{kind.name.capitalize()!r}"
-        )
+        raise SheetAmbiguity.among(names, kind)
     return next(iter(exact or names), None)
 
 

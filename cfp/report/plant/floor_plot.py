@@ -50,8 +50,8 @@ def has_coordinates(plant: Plant) -> bool:
 
 def caption(result: PlantResult) -> str:
     carried = "trips" if result.count == "trips" else "units"
-    heaviest = max(_both_ways([*result.baseline_traffic]).values(), default=0)
-    heaviest = max([heaviest, *_both_ways(result.traffic).values()])
+    heaviest = max(both_ways([*result.baseline_traffic]).values(), default=0)
+    heaviest = max([heaviest, *both_ways(result.traffic).values()])
     text = "A line is as thick as the traffic between two places"
     text += f": the thickest is {amount(heaviest)} {carried} a period." if heaviest else "."
     if not has_coordinates(result.plant):
@@ -60,7 +60,7 @@ def caption(result: PlantResult) -> str:
 
 
 def floor(result: PlantResult) -> Figure:
-    points = _points(result.plant)
+    points = points_of(result.plant)
     floors = _floors(result)
     span = np.ptp(points, axis=0).clip(1e-9)
     whole, half = (
@@ -78,7 +78,7 @@ def floor(result: PlantResult) -> Figure:
     figure = Figure((size[0] * grid[1], (size[1] + 0.35) * grid[0]))
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     where = dict(zip(result.plant.places, (points - centre) * scale, strict=True))
-    heaviest = max((v for each in floors for v in _both_ways(each.traffic).values()), default=1)
+    heaviest = max((v for each in floors for v in both_ways(each.traffic).values()), default=1)
     for axes, each in zip(figure.subplots(*grid, squeeze=False).flat, floors, strict=True):
         axes.set(xlim=(-size[0] / 2, size[0] / 2), ylim=(-size[1] / 2, size[1] / 2))
         axes.set(xticks=[], yticks=[], aspect="equal")
@@ -99,7 +99,7 @@ def _floors(result: PlantResult) -> list[_Floor]:
     return [_Floor(title, result.baseline_traffic, {area.name: area.today for area in areas}), new]
 
 
-def _points(plant: Plant) -> FloatArray:
+def points_of(plant: Plant) -> FloatArray:
     """With no coordinates, by classical multidimensional scaling of the distances."""
     if has_coordinates(plant):
         return np.array([(place.x, place.y) for place in plant.places.values()], float)
@@ -118,7 +118,7 @@ def _nearest(points: FloatArray) -> float:
     return float(apart[apart > 1e-9].min()) if (apart > 1e-9).any() else 1.0
 
 
-def _both_ways(traffic: Sequence[Traffic]) -> dict[tuple[str, str], float]:
+def both_ways(traffic: Sequence[Traffic]) -> dict[tuple[str, str], float]:
     totals = defaultdict[tuple[str, str], float](float)
     for origin, to, volume in traffic:
         totals[min(origin, to), max(origin, to)] += volume
@@ -128,7 +128,7 @@ def _both_ways(traffic: Sequence[Traffic]) -> dict[tuple[str, str], float]:
 def _draw_traffic(
     axes: Any, traffic: Sequence[Traffic], where: dict[str, FloatArray], heaviest: float
 ) -> None:
-    totals = _both_ways(traffic)
+    totals = both_ways(traffic)
     for pair in sorted(totals, key=totals.__getitem__)[-_MAX_LINES:]:
         first, second = sorted(tuple(where[name]) for name in pair)
         # Towards the middle of the floor, so that it stays on the page.

@@ -76,7 +76,7 @@ def test_an_option_needs_only_its_declaration_and_the_public_signatures(tmp_path
     with edited.app("plant.toml") as app:
         app.settled()
         form = app.do("step", value="design")
-        assert 'name="shifts" type="number" min="1" value="3"' in form
+        assert 'name="shifts" inputmode="decimal" value="3"' in form
         assert "“Shifts a day” must be a whole number" in app.do("design", shifts=4)
         app.do("design", shifts=2, relocate=0)
         (tmp_path / "saved.zip").write_bytes(app.request("GET", "/download/project")[1])

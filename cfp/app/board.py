@@ -1,181 +1,216 @@
-"""A floor on which single copies can be moved and pinned. A change makes a new one."""
+"""A layout copy by copy, so that a single machine can be moved or pinned."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, Field
-
 import cfp
+from cfp.app.document import Layout, Move
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import fixed_copies, homes
-from cfp.core.version import FORMAT_VERSION
-from cfp.io.schema import Name, validated
+from cfp.core.plant.plant import copies_of
+
+_NEW_PLACE = "New place "
 
 
 class Copy(NamedTuple):
-    """`origin` is its place today, or None if it is bought. `place` is where it is put."""
+    """`origin` is its place today, and `place` where it is put. `number` is as a `Move` has it."""
 
     machine: str
     name: str | None
     origin: str | None
-    is_fixed: bool
-    place: str
+    place: str | None
+    number: int | None = None
+    is_fixed: bool = False
     is_pinned: bool = False
+    is_bought: bool = False
 
     @property
-    def pin(self) -> cfp.Pin:
-        return cfp.Pin(self.name or self.machine, self.place, self.origin)
+    def label(self) -> str:
+        return self.name or self.machine
 
     @property
     def can_be_pinned(self) -> bool:
-        return self.origin is not None and not self.is_fixed
+        return self.place is not None and not (self.is_fixed or self.is_bought)
 
 
 class Board(NamedTuple):
-    """A place that is left empty stays, so that a machine can go back there."""
+    """The plant's own copies come first, in its order, so each keeps its index on every board.
+
+    `unmet` are the user's moves that the tables have no machine or place for at present.
+    """
 
     places: tuple[str, ...]
     copies: tuple[Copy, ...]
+    unmet: tuple[Move, ...] = ()
 
     @property
     def pins(self) -> list[cfp.Pin]:
-        return [copy.pin for copy in self.copies if copy.is_pinned]
+        pinned = (copy for copy in self.copies if copy.is_pinned and copy.can_be_pinned)
+        return [cfp.Pin(copy.label, str(copy.place), copy.origin) for copy in pinned]
 
     @property
-    def numbers(self) -> dict[str, int]:
-        """By place that holds anything, its cell's number."""
-        used = {copy.place for copy in self.copies}
-        return dict(zip((place for place in self.places if place in used), count(1), strict=False))
+    def cells(self) -> list[dict[str, Any]]:
+        """A placement's JSON."""
+        found = []
+        for place in self.places:
+            if here := [copy for copy in self.copies if copy.place == place]:
+                machines = dict(Counter(copy.machine for copy in here))
+                names = [copy.name for copy in here if copy.name]
+                found.append({"place": place, "machines": machines, "names": names})
+        return found
 
-    def moved(self, number: int, to: int) -> "Board":
-        """`to` is the number of a place. One past the last opens another."""
-        copy = self.copies[number]
+    @property
+    def layout(self) -> Layout:
+        moves = (
+            Move(c.label, c.place, c.origin, c.number, c.is_pinned, c.is_bought)
+            for c in self.copies
+            if c.place is not None and (c.place != c.origin or c.is_pinned)
+        )
+        return Layout((*moves, *self.unmet), self.places)
+
+    def stands_as(self, other: "Board") -> bool:
+        """Whether each place holds the same machines on both."""
+        ours, theirs = (Counter((c.label, c.place) for c in each.copies) for each in (self, other))
+        return ours == theirs
+
+    def moved(self, index: int, to: str | None) -> "Board":
+        """None opens a new place. Of copies that are alike, one that is not fixed goes."""
+        copy = self.at(index)
+        if copy.is_fixed and copy.place == copy.origin:
+            free = copy._replace(is_fixed=False)
+            alike = (n for n, c in enumerate(self.copies) if c._replace(number=copy.number) == free)
+            index = next(alike, index)
         places = self.places
-        if to == len(places):
-            is_vacant = copy.origin is not None and copy.origin not in places
-            taken = (*places, *(each.origin for each in self.copies))
-            places += (str(copy.origin) if is_vacant else _new_place(taken),)
-        return Board(places, self._with(number, copy._replace(place=places[to])))
+        if to is None:
+            to = new_place(places)
+            places += (to,)
+        if to not in places:
+            raise InputError(f"There is no place {to!r:.60} any longer.")
+        return self._with(index, place=to)._replace(places=places)
 
-    def pinned(self, number: int) -> "Board":
+    def pinned(self, index: int) -> "Board":
         """Or set free, if it was pinned."""
-        copy = self.copies[number]
-        if not copy.can_be_pinned:
-            raise InputError(f"{copy.machine} is fixed or yet to be bought, so it takes no pin.")
-        return Board(self.places, self._with(number, copy._replace(is_pinned=not copy.is_pinned)))
+        copy = self.at(index)
+        if not (copy.can_be_pinned or copy.is_pinned):
+            why = "fixed" if copy.is_fixed else "yet to be bought" if copy.place else "in no place"
+            raise InputError(f"{copy.label} is {why}, so it takes no pin.")
+        return self._with(index, is_pinned=not copy.is_pinned)
 
-    def to_dict(self) -> dict[str, Any]:
-        """A placement for `cfp evaluate`, with each copy's story for the app."""
-        cells = []
-        for place in self.numbers:
-            here = [copy for copy in self.copies if copy.place == place]
-            copies = [
-                {"machine": c.machine, "name": c.name, "from": c.origin, "pinned": c.is_pinned}
-                for c in here
-            ]
-            machines = dict(Counter(copy.machine for copy in here))
-            names = [copy.name for copy in here if copy.name]
-            cells.append({"place": place, "machines": machines, "names": names, "copies": copies})
-        return {"format_version": FORMAT_VERSION, "cells": cells}
+    def as_told_by(self, result: cfp.PlantResult) -> "Board":
+        """For each of ours, the copy that the result has there.
 
-    def fits(self, plant: cfp.Plant) -> bool:
-        """Whether it has the plant's own machines, with their places today."""
-        own = Counter(copy[:4] for copy in self.copies if copy.origin is not None)
-        is_known = all(copy.machine in plant.machines for copy in self.copies)
-        return is_known and own == Counter(copy[:4] for copy in _copies_of(plant))
+        Copies that are alike count as the fewest relocations: a swap of two is none.
+        """
+        theirs = list(board_of(result).copies)
+        told: dict[int, Copy] = {}
+        likenesses: list[Callable[[Copy], object]] = [
+            lambda copy: copy[:5],
+            lambda copy: copy[:4],
+            lambda copy: (copy.label, copy.place),
+            lambda copy: (copy.machine, copy.place),
+        ]
+        for likeness in likenesses:
+            for index, copy in enumerate(self.copies):
+                if index not in told and (alike := _first(theirs, likeness, likeness(copy))):
+                    told[index] = alike
+                    theirs.remove(alike)
+        return self._replace(copies=tuple(told.get(n, c) for n, c in enumerate(self.copies)))
 
-    def _with(self, number: int, copy: Copy) -> tuple[Copy, ...]:
-        return (*self.copies[:number], copy, *self.copies[number + 1 :])
+    def at(self, index: int) -> Copy:
+        if index >= len(self.copies):
+            raise InputError("That machine is no longer there.")
+        return self.copies[index]
+
+    def _with(self, index: int, **fields: Any) -> "Board":
+        copy = self.copies[index]._replace(**fields)
+        return self._replace(copies=(*self.copies[:index], copy, *self.copies[index + 1 :]))
 
 
-def board_of_today(plant: cfp.Plant) -> Board:
-    copies = _copies_of(plant)
-    return Board(tuple(dict.fromkeys(copy.place for copy in copies)), tuple(copies))
+def board_from(layout: Layout, plant: cfp.Plant) -> Board:
+    """Each move takes the copy that it was made with, or if the tables have changed, the likest."""
+    copies = _todays_copies(plant)
+    waiting = [m for m in layout.moves if not plant.places or m.place in plant.places]
+    unmet = [move for move in layout.moves if move not in waiting]
+    free = sorted(range(len(copies)), key=lambda index: copies[index].is_fixed)
+    matches: list[Callable[[Move, Copy], bool]] = [
+        lambda move, copy: (move.origin, move.number) == (copy.origin, copy.number),
+        lambda move, copy: move.origin == copy.origin,
+        lambda move, copy: move.number == copy.number or (move.origin, move.number) == (None, None),
+    ]
+    for is_for in matches:
+        for move in [each for each in waiting if not each.is_bought]:
+            named = (index for index in free if move.label in copies[index][:2])
+            if (index := next((n for n in named if is_for(move, copies[n])), None)) is not None:
+                copies[index] = copies[index]._replace(place=move.place, is_pinned=move.is_pinned)
+                free.remove(index)
+                waiting.remove(move)
+    for move in waiting:
+        if move.is_bought and move.label in plant.machines:
+            copies.append(Copy(move.label, None, None, move.place, is_bought=True))
+        else:
+            unmet.append(move)
+    return Board(_places(plant, layout.places, copies), tuple(copies), tuple(unmet))
 
 
 def board_of(result: cfp.PlantResult) -> Board:
-    waiting = _copies_of(result.plant)
-    places = list[str]()
-    taken = [*(copy.origin for copy in waiting), *(cell.place for cell in result.cells)]
+    """The result's cells all have places, as `with_places_named` leaves them."""
+    copies = _todays_copies(result.plant)
+    places = [str(cell.place) for cell in result.cells]
+    free = sorted(range(len(copies)), key=lambda index: copies[index].is_fixed)
+    for action in result.actions:
+        place = places[action.to - 1]
+        if action.origin is None and not action.is_owned:
+            copies.append(Copy(action.machine, None, None, place, is_bought=True))
+            continue
+        index = next(
+            n for n in free if copies[n][:3] == (action.machine, action.name, action.origin)
+        )
+        copies[index] = copies[index]._replace(place=place)
+        free.remove(index)
+    for pin in sorted(result.pin, key=lambda pin: pin.machine in result.plant.machines):
+        for index, copy in enumerate(copies):
+            is_meant = pin.machine in copy[:2] and pin.origin in (None, copy.origin)
+            if is_meant and copy.place == pin.to and copy.can_be_pinned and not copy.is_pinned:
+                copies[index] = copy._replace(is_pinned=True)
+                break
+    return Board(_places(result.plant, places, copies), tuple(copies))
+
+
+def with_places_named(result: cfp.PlantResult) -> cfp.PlantResult:
+    """A cell in a new place gets a name for it, which the screen and the files then share."""
+    taken = [*(copy.home for copy in copies_of(result.plant)), *(c.place for c in result.cells)]
+    cells = []
     for cell in result.cells:
-        places.append(cell.place or _new_place((*taken, *places)))
-    copies = [copy._replace(place="") for copy in waiting]
-    cells = list(zip(places, result.cells, strict=True))
-    room = Counter({(at, m): n for at, cell in cells for m, n in cell.machines.items()})
-
-    def put(place: str, label: str, origin: str | None, is_pinned: bool = False) -> None:
-        """The first copy that goes by this label and is not placed yet."""
-        for n, copy in enumerate(copies):
-            is_it = label in copy[:2] and origin in (None, copy.origin) and not copy.place
-            if is_it and room[place, copy.machine] and not (is_pinned and copy.is_fixed):
-                room[place, copy.machine] -= 1
-                copies[n] = copy._replace(place=place, is_pinned=is_pinned)
-                return
-
-    for pin in result.pin:
-        put(pin.to, pin.machine, pin.origin, is_pinned=True)
-    for copy in (copy for copy in waiting if copy.is_fixed):
-        put(copy.place, copy.name or copy.machine, copy.origin)
-    for place, name in ((place, name) for place, cell in cells for name in cell.names):
-        put(place, name, None)
-    for copy in waiting:
-        put(copy.place, copy.machine, copy.origin)
-    for step in result.relocations:
-        put(places[step.to - 1], step.machine, step.origin)
-    for place, machine in list(room.elements()):
-        put(place, machine, None)
-    bought = [Copy(machine, None, None, False, place) for place, machine in room.elements()]
-    return Board(tuple(places), (*copies, *bought))
+        cells.append(cell._replace())
+        cells[-1].place = cell.place or new_place(taken)
+        taken.append(cells[-1].place)
+    return replace(result, cells=tuple(cells))
 
 
-class _SavedCopy(BaseModel):
-    machine: Name
-    name: Name | None = None
-    origin: Name | None = Field(None, alias="from")
-    pinned: bool = False
+def new_place(taken: Iterable[str | None]) -> str:
+    used = set(taken)
+    return next(name for n in count(1) if (name := f"{_NEW_PLACE}{n}") not in used)
 
 
-class _SavedCell(BaseModel):
-    place: Name
-    copies: list[_SavedCopy]
-
-
-class _Saved(BaseModel):
-    cells: list[_SavedCell]
-
-
-def board_from(data: Mapping[str, Any], plant: cfp.Plant) -> Board:
-    cells = validated(_Saved, data).cells
-    fixed = Counter(copy[:3] for copy in _copies_of(plant) if copy.is_fixed)
+def _todays_copies(plant: cfp.Plant) -> list[Copy]:
+    ranks = Counter[str]()
     copies = []
-    saved = [(cell.place, copy) for cell in cells for copy in cell.copies]
-    # Of copies that are alike, a fixed one is the one that stayed.
-    for place, copy in sorted(saved, key=lambda pair: (pair[1].pinned, pair[0] != pair[1].origin)):
-        identity = copy.machine, copy.name, copy.origin
-        copies.append(Copy(*identity, fixed[identity] > 0, place, copy.pinned))
-        fixed[identity] -= 1
-    order = {name: number for number, name in enumerate(plant.machines)}
-    copies.sort(key=lambda copy: order.get(copy.machine, 0))
-    board = Board(tuple(dict.fromkeys(cell.place for cell in cells)), tuple(copies))
-    if not board.fits(plant):
-        raise InputError("its machines are not those of the tables")
-    return board
-
-
-def _copies_of(plant: cfp.Plant) -> list[Copy]:
-    """Each that stands somewhere today. Of a machine's copies, the fixed ones come first."""
-    copies = []
-    for kind, places in homes(plant).items():
-        machine = plant.machines[kind]
-        names: Iterable[str | None] = machine.names or [None] * machine.count
-        own = zip(names, places, fixed_copies(machine), strict=True)
-        found = [Copy(kind, name, place, is_fixed, place) for name, place, is_fixed in own if place]
-        copies += sorted(found, key=lambda copy: not copy.is_fixed)
+    for copy in copies_of(plant):
+        number = ranks[copy.label]
+        copies.append(Copy(copy.machine, copy.name, copy.home, copy.home, number, copy.is_fixed))
+        ranks[copy.label] += 1
     return copies
 
 
-def _new_place(taken: Iterable[str | None]) -> str:
-    used = set(taken)
-    return next(name for n in count(1) if (name := f"New place {n}") not in used)
+def _places(plant: cfp.Plant, order: Sequence[str], copies: Sequence[Copy]) -> tuple[str, ...]:
+    """A place that is left empty stays, so that a machine can go back there."""
+    used = (place for copy in copies for place in (copy.origin, copy.place) if place)
+    opened = (place for place in order if place.startswith(_NEW_PLACE))
+    known = dict.fromkeys(plant.places or (*used, *opened))
+    return tuple(dict.fromkeys((*filter(known.__contains__, order), *known)))
+
+
+def _first(copies: Iterable[Copy], key: Callable[[Copy], object], wanted: object) -> Copy | None:
+    return next((copy for copy in copies if key(copy) == wanted), None)

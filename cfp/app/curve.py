@@ -10,7 +10,8 @@ LEFT = 40
 RIGHT = 720
 TOP = 30
 BOTTOM = 205
-_MAX_LABELS = 13
+_MAX_LABELS = 10
+_REACH = 20
 
 
 class Point(NamedTuple):
@@ -22,13 +23,18 @@ class Point(NamedTuple):
     y: float
     bound: float | None
     is_labelled: bool
+    # How far to either side a click means this point.
+    reach: float
 
 
-def points_of(sweep: cfp.PlantSweep) -> list[Point]:
-    first = min(sweep.results)
-    last = max(sweep.results)
+def points_of(sweep: cfp.PlantSweep, values: range) -> list[Point]:
+    """The axis has all the `values`, so that no point shifts as others come."""
+    first = values[0]
+    last = values[-1]
     highest = max(result.value or 0 for result in sweep.results.values()) or 1
-    every = -(-len(sweep.results) // _MAX_LABELS)
+    every = -(-len(values) // _MAX_LABELS)
+
+    reach = round(min((RIGHT - LEFT) * values.step / (last - first or 1) / 2, _REACH), 2)
 
     def height(value: float | None) -> float:
         return round(BOTTOM - (BOTTOM - TOP) * (value or 0) / highest, 1)
@@ -37,10 +43,11 @@ def points_of(sweep: cfp.PlantSweep) -> list[Point]:
         Point(
             setting,
             result,
-            round(LEFT + (RIGHT - LEFT) * (setting - first) / (last - first or 1), 1),
+            round(LEFT + (RIGHT - LEFT) * (setting - first) / (last - first or 1), 2),
             height(result.value),
             height(result.bound) if result.status == "feasible" else None,
-            number % every == 0,
+            values.index(int(setting)) % every == 0,
+            reach,
         )
-        for number, (setting, result) in enumerate(sweep.results.items())
+        for setting, result in sweep.results.items()
     ]

@@ -10,11 +10,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cfp.core.errors import InputError, TooLargeError
+from cfp.io.project import is_project
 from cfp.io.tables.books import Book, Shelf
 from cfp.io.text import MAX_BYTES, naming
 from cfp.io.workbook import Workbook, content_in
 
 MAX_FILES = 50
+# A saved project has so many files besides the user's, and must open again.
+_OWN_FILES = 5
 TOO_LARGE = f"an upload may have up to {MAX_FILES} files and {MAX_BYTES // 10**6} MB in all"
 # A longer text is first shown from so much of its start.
 _BRIEF_BYTES = 400_000
@@ -87,9 +90,21 @@ def unpacked(given: Mapping[str, bytes]) -> dict[str, bytes]:
             for twice in found.keys() & members.keys():
                 raise InputError(f"{twice!r} was given twice")
         found |= members
-    if len(found) > MAX_FILES:
+    if len(found) > MAX_FILES + _OWN_FILES * any(map(is_project, found)):
         raise TooLargeError(TOO_LARGE)
     return found
+
+
+def files_of(data: Mapping[str, bytes], beside: Mapping[str, File]) -> dict[str, File]:
+    """In the order of `data`, under names that none of those `beside` them has."""
+    sizes = [*map(len, data.values()), *(len(file.data) for file in beside.values())]
+    if len(sizes) > MAX_FILES or sum(sizes) > MAX_BYTES:
+        raise TooLargeError(TOO_LARGE.replace("an upload", "a plant"))
+    files = dict[str, File]()
+    for path, content in data.items():
+        name = free_name(path, [*beside, *files])
+        files[name] = File(name, content)
+    return files
 
 
 def _members(data: bytes, room: int) -> dict[str, bytes]:
@@ -100,7 +115,8 @@ def _members(data: bytes, room: int) -> dict[str, bytes]:
                 for each in archive.infolist()
                 if not (each.is_dir() or re.search(r"(^|/)(__MACOSX/|\.\w)", each.filename))
             ]
-            if len(members) > MAX_FILES or sum(each.file_size for each in members) > room:
+            size = sum(each.file_size for each in members)
+            if len(members) > MAX_FILES + _OWN_FILES or size > room:
                 raise TooLargeError(f"unpacked, it is too large: {TOO_LARGE}")
             # Only of these does zipfile unpack no more at a time than it was asked for.
             if {each.compress_type for each in members} - {

@@ -1,9 +1,7 @@
 """The addresses that the page calls. Each answers with the screen as it then is."""
 
 import asyncio
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 from urllib.parse import quote
 
 from pydantic import TypeAdapter, ValidationError
@@ -12,16 +10,19 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from cfp.app import actions, screens, taking
+from cfp.app import screens, taking
+from cfp.app.actions import perform
+from cfp.app.actions.tables import added
 from cfp.app.files import MAX_FILES, TOO_LARGE
-from cfp.app.workspace import STEPS, Workspace
+from cfp.app.given import uploaded
+from cfp.app.messages import for_the_screen
+from cfp.app.workspace import Sender, Workspace
 from cfp.io.text import MAX_BYTES
 
 # A job that takes longer is answered with the screen as it stands, and the page asks again.
 _SECONDS_TO_WAIT = 0.5
 _MAX_ACTION_BYTES = 100_000
 _ARGUMENTS = TypeAdapter(dict[str, str])
-_UPLOADS = {"open": actions.open_files, "add": actions.add_files}
 
 
 def application(space: Workspace, token: str) -> Starlette:
@@ -30,6 +31,7 @@ def application(space: Workspace, token: str) -> Starlette:
         routes=[
             Route("/", site.page),
             Route("/screen", site.screen),
+            Route("/picture", site.picture),
             Route("/app.js", partial(_asset, "app.js", "text/javascript")),
             Route("/app.css", partial(_asset, "app.css", "text/css")),
             Route("/do/{action}", site.act, methods=["POST"]),
@@ -51,31 +53,37 @@ class _Site:
         self._uploaded: dict[str, bytes] = {}
 
     async def page(self, _: Request) -> Response:
-        return HTMLResponse(screens.page(self._space, self._token))
+        return HTMLResponse(screens.page(self._space.html(), self._token))
 
     async def screen(self, _: Request) -> Response:
-        return HTMLResponse(screens.screen(self._space))
+        return HTMLResponse(self._space.html())
+
+    async def picture(self, _: Request) -> Response:
+        if (picture := self._space.screen.picture) is None:
+            return PlainTextResponse("There is no picture.", 404)
+        return Response(picture.png, media_type="image/png")
 
     async def act(self, request: Request) -> Response:
         space = self._space
         name = request.path_params["action"]
+        sender = _sender(request)
         try:
             body = await _body(request, _MAX_ACTION_BYTES)
             arguments = _ARGUMENTS.validate_json(body or b"")
         except ValidationError:
             return PlainTextResponse("An action takes a small JSON object of texts.", 400)
-        space.notice = None
-        # These two must not wait behind a long read.
-        if name == "step" and arguments.get("value") in STEPS:
-            space.step = arguments["value"]
-        elif name == "stop":
-            await asyncio.to_thread(space.solver.stop)
-        elif name in _UPLOADS:
-            files = self._uploaded
-            self._uploaded = {}
-            await self._for_a_moment(partial(_UPLOADS[name], space, files))
+        if name in ("open", "add"):
+            files, self._uploaded = self._uploaded, {}
+            if name == "open":
+                job = space.open(partial(uploaded, files), sender)
+            else:
+                job = space.change(partial(added, uploaded=files), sender)
         else:
-            await self._for_a_moment(partial(actions.perform, space, name, arguments))
+            job = space.change(partial(perform, name=name, arguments=arguments), sender)
+        if name == "stop":
+            # The job may wait behind a long read.
+            await asyncio.to_thread(space.solver.stop)
+        await asyncio.wait([asyncio.wrap_future(job)], timeout=_SECONDS_TO_WAIT)
         return await self.screen(request)
 
     async def upload(self, request: Request) -> Response:
@@ -93,19 +101,22 @@ class _Site:
         return Response(status_code=204)
 
     async def download(self, request: Request) -> Response:
-        space = self._space
         kind = request.path_params["kind"]
-        if kind not in ("page", "workbook", "curve", "project"):
+        if kind not in taking.DOWNLOADS:
             return PlainTextResponse("There is no such download.", 404)
-        step = "design" if space.step == "open" else space.step
-        job = space.submit(lambda: taking.download(space.current, kind, step))
+        job = self._space.ask(partial(taking.download, kind=kind), _sender(request))
         if (file := await asyncio.wrap_future(job)) is None:
-            return PlainTextResponse(space.notice, 409)
+            return PlainTextResponse(for_the_screen(self._space.screen.notice or ""), 409)
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file.name)}"}
         return Response(file.content, media_type="application/octet-stream", headers=headers)
 
-    async def _for_a_moment(self, job: Callable[[], Any]) -> None:
-        await asyncio.wait([asyncio.wrap_future(self._space.submit(job))], timeout=_SECONDS_TO_WAIT)
+
+def _sender(request: Request) -> Sender:
+    query = request.query_params
+    revision = query.get("revision", "")[:15]
+    return Sender(
+        query.get("tab", ""), int(revision) if revision.isdecimal() else 0, query.get("notice", "")
+    )
 
 
 async def _body(request: Request, most: int) -> bytes | None:

@@ -9,10 +9,11 @@ from contextlib import suppress
 
 import uvicorn
 
+import cfp
+from cfp.app.given import from_disk
 from cfp.app.guard import Guard
-from cfp.app.opening import from_disk
 from cfp.app.routes import application
-from cfp.app.work import Answer
+from cfp.app.solver import Solver
 from cfp.app.workspace import Workspace
 from cfp.core.errors import InputError
 
@@ -21,7 +22,7 @@ _LOOPBACK = "127.0.0.1"
 
 def serve(
     source: str | None, port: int, opens_browser: bool, announce: Callable[[str], None]
-) -> Answer | None:
+) -> cfp.PlantResult | None:
     """`announce` gets the address. Gives the last thing that the solver found."""
     given = None if source is None else from_disk(source)
     try:
@@ -32,7 +33,7 @@ def serve(
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = listener.getsockname()[1]
     token = secrets.token_urlsafe(24)
-    space = Workspace()
+    space = Workspace(Solver())
     config = uvicorn.Config(
         Guard(application(space, token), port, token),
         log_level="error",
@@ -47,10 +48,10 @@ def serve(
             announce(address := f"http://{_LOOPBACK}:{port}/?token={token}")
             space.solver.start()
             if given:
-                space.submit(lambda: space.open(given))
+                space.open(lambda: given)
             if opens_browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             uvicorn.Server(config).run([listener])
     finally:
-        last = space.close()
-    return last
+        space.solver.close()
+    return space.last_result

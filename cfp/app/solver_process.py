@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 import cfp
+from cfp.app.messages import message_of
 from cfp.core.child import kill_children
 
 
@@ -48,7 +49,7 @@ class _Server:
                     self._is_running = True
                 answer = task(progress=lambda point: self._send("progress", point))
             except cfp.InputError as error:
-                answer = str(error)
+                answer = message_of(error)
             except Exception as failure:
                 answer = repr(failure)
             finally:

@@ -4,20 +4,24 @@ import io
 import zipfile
 from typing import Any, NamedTuple
 
-import cfp
-from cfp.app.board import board_of
-from cfp.app.design import Found
+from cfp.app import saved
+from cfp.app.document import Document
 from cfp.app.files import free_name, shelf_of
+from cfp.app.situation import Situation
 from cfp.app.tables.view import listing_in
-from cfp.app.work import Work
 from cfp.core.errors import InputError
 from cfp.io import json_file
-from cfp.io.changes import Changes
 from cfp.io.findings import Findings
 from cfp.io.project.drafting import project_text
 from cfp.saving import writer_for
 
-PROJECT = "plant.toml"
+_ENDINGS = {
+    "page": "-cells.html",
+    "workbook": "-cells.xlsx",
+    "curve": "-curve.html",
+    "project": "-project.zip",
+}
+DOWNLOADS = tuple(_ENDINGS)
 
 
 class Download(NamedTuple):
@@ -25,70 +29,85 @@ class Download(NamedTuple):
     content: bytes
 
 
-class Taken(NamedTuple):
-    """The layout that is taken away. It has no run of its own if it was `made_by_hand`."""
-
-    result: cfp.PlantResult
-    run: Found
-    made_by_hand: bool
-
-
-def taken(work: Work) -> Taken | None:
-    if not (work.has_layout and work.what_if and work.best):
-        return None
-    trial = work.what_if.trial
-    if not (work.takes_own and work.what_if.is_own):
-        return Taken(work.best.result, work.best, False)
-    return Taken(trial.score.result, trial.solved or work.best, trial.solved is None)
-
-
-def layout_name(work: Work) -> str:
-    return free_name("my-layout.json", work.editor.tables.stated.files)
-
-
-def download(work: Work, kind: str, step: str) -> Download:
-    work.catch_up()
+def download(now: Situation, kind: str) -> Download:
+    name = now.document.name + _ENDINGS[kind]
     if kind == "project":
-        return Download(f"{work.name}-project.zip", _project(work, step))
-    chosen = taken(work)
-    sweep = work.best and work.best.sweep
-    if chosen is None or (kind == "curve" and not sweep):
-        raise InputError("There is no layout for these tables yet. Design one first.")
-    subject = sweep if kind == "curve" else chosen.result
-    name = (
-        work.name + {"page": "-cells.html", "workbook": "-cells.xlsx", "curve": "-curve.html"}[kind]
-    )
+        return Download(name, _Archive(now).content())
+    subject = now.curve if kind == "curve" else now.taken
+    if subject is None:
+        raise InputError("There is no layout for these tables and limits yet. Design one first.")
     content = writer_for(type(subject), name)(subject)
     return Download(name, content.encode() if isinstance(content, str) else content)
 
 
-def _project(work: Work, step: str) -> bytes:
-    tables = work.editor.tables
-    chosen = taken(work)
-    stated = tables.stated
-    members = {name: stated.files[name].data for name in stated.project.files}
-    design = {**stated.options, **(chosen.run.options if chosen else work.options)}
-    app: dict[str, Any] = {"step": step if chosen else "tables"}
-    if tables.doubts or tables.refusal:
-        app["doubts"] = [*filter(None, [tables.refusal]), *(each.text for each in tables.doubts)]
-    if chosen and work.what_if and work.best:
-        # Among equal layouts, and after a run that was cut short, this is the one to come back to.
-        design["start"] = free_name("start.json", stated.files)
-        members[design["start"]] = json_file.dump(board_of(chosen.run.result).to_dict()).encode()
-        if work.best.sweep_text:
-            app["sweep"] = work.best.sweep_text
-        if work.what_if.is_own:
-            app["layout"] = layout_name(work)
-            members[app["layout"]] = json_file.dump(work.what_if.trial.board.to_dict()).encode()
-    findings = Findings(guessed={name: stated.table(name) for name in stated.mappings})
-    for name, table in findings.guessed.items():
-        if listing := listing_in(stated, table):
-            findings.listings[name] = listing
-    text = project_text(
-        findings, shelf_of(stated.files), Changes(), design, work.editor.error, None, app
-    )
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        for name, content in {PROJECT: text.encode(), **members}.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+class _Archive:
+    """The whole document and its answers, whether or not they are current."""
+
+    def __init__(self, now: Situation) -> None:
+        self._now = now
+        self._members = {name: file.data for name, file in now.tables.stated.files.items()}
+
+    def content(self) -> bytes:
+        now = self._now
+        stated = now.tables.stated
+        findings = Findings(guessed={name: stated.table(name) for name in stated.mappings})
+        for name, table in findings.guessed.items():
+            if listing := listing_in(stated, table):
+                findings.listings[name] = listing
+        design = self._design()
+        app = self._app(now.document)
+        shelf = shelf_of(stated.files)
+        text = project_text(findings, shelf, stated.project.changes, design, now.error, None, app)
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+            for name, content in {"plant.toml": text.encode(), **self._members}.items():
+                archive.writestr(name, content)
+        return buffer.getvalue()
+
+    def _design(self) -> dict[str, Any]:
+        """For `cfp plant`, which starts from the solver's layout."""
+        now = self._now
+        design = {**now.tables.stated.options, **now.document.options}
+        if now.error:
+            return design
+        pins = now.board.pins if now.document.takes_own else []
+        if pins:
+            design["pin"] = [pin.to_dict() for pin in pins]
+        answer = now.state.answers.get(now.question.with_pins(pins))
+        if answer and answer.cells and "start" not in design:
+            design["start"] = self._json("start.json", saved.placement_to_json(answer))
+        return design
+
+    def _app(self, document: Document) -> dict[str, Any]:
+        now = self._now
+        tables = document.tables
+        drawing = tables.stated.drawing
+        answers = {
+            q: each for q, each in now.state.answers.items() if q.opening == document.opening
+        }
+        app: dict[str, Any] = {
+            "step": "tables" if now.state.step == "open" else now.state.step,
+            "sweep" if document.shows_curve else "next_sweep": str(document.span),
+            "doubts": [*filter(None, [tables.refusal]), *(each.text for each in tables.doubts)],
+            "files": tables.stated.unused_files,
+            "width": drawing.width,
+        }
+        if document.layout is not None:
+            layout = saved.layout_to_json(document.layout, None if now.error else now.board)
+            app["layout"] = self._json("my-layout.json", layout)
+            app["take"] = "own" if document.takes_own else "best"
+        if answers:
+            app["answers"] = self._json("answers.json", saved.answers_to_json(answers))
+        if document.picture:
+            app["picture"] = self._member("hall.png", document.picture.png)
+        app["spots"] = {name: list(spot) for name, spot in drawing.spots.items()}
+        return {key: value for key, value in app.items() if value}
+
+    def _json(self, name: str, data: dict[str, Any]) -> str:
+        return self._member(name, json_file.dump(data).encode())
+
+    def _member(self, name: str, content: bytes) -> str:
+        """Gives the name that it gets."""
+        name = free_name(name, self._members)
+        self._members[name] = content
+        return name

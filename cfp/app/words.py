@@ -1,12 +1,17 @@
-"""What the screens call things, and the library's messages in those words."""
-
-import re
+"""What the screens call things."""
 
 from cfp.core.machine_columns import MACHINE_COLUMNS
 from cfp.core.options import Choice, Kind, Real, Share, Switch, Whole, options_of
 from cfp.io.design_options import DESIGN_OPTIONS
 from cfp.io.mapping import RoutingsMapping
 
+STEPS = {
+    "open": "Open",
+    "tables": "Say what it means",
+    "design": "Design",
+    "what-if": "What if",
+    "take": "Take it away",
+}
 TABLES = {
     "routings": "Routings",
     "machines": "Machines",
@@ -15,6 +20,8 @@ TABLES = {
     "places": "Places",
     "distances": "Distances",
 }
+# The tabs of the second step.
+TABS = {"routings": "Routings", "machines": "Machines", "floor": "Floor"} | TABLES
 USES = {
     "machines": "A machines table gives copies, hours and today's places.",
     "demand": "A demand table gives each part's volume, in place of any in the routings.",
@@ -40,18 +47,14 @@ _ROLES = {
     "event": "Start or end event",
     "done": "Pieces done",
     "label": "Row label",
+    "x": "X",
+    "y": "Y",
     "entries": "Matrix entries",
     **{column.key: column.label for column in MACHINE_COLUMNS},
 }
 # By key, the options that have a control: those of a table's mapping, and those of a design.
 SETTINGS = {each.key: each for each in options_of(RoutingsMapping) if each.label}
 OPTIONS = {each.key: each for each in DESIGN_OPTIONS if each.label}
-_CONTROLS = {key: each.label for key, each in (SETTINGS | OPTIONS).items()}
-_CONTROLS |= {"sheet": "Table", "rows": "Rows", "exclude": "Shared", "demand": "Demand"}
-_FLAG = re.compile(
-    r"(?<![^\s(])--([a-z-]+?)(-column(?: (?:'[^']*'|[^\s.,;)]+(?=[.,;)]|$)))?)?(?![\w-])"
-)
-_LIMIT = re.compile(r"but (?:max_machines|min_machines|relocate|buy) is (\d)")
 
 
 def role_name(role: str) -> str:
@@ -71,25 +74,3 @@ def control_of(kind: Kind) -> str:
     """How a value of this kind is asked for."""
     controls = {Switch: "switch", Whole: "whole", Share: "percent", Real: "number"}
     return next((name for each, name in controls.items() if isinstance(kind, each)), "text")
-
-
-def as_typed(value: object) -> str:
-    """A setting's value, as its control holds it."""
-    if isinstance(value, tuple):
-        return " ".join(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
-def for_the_screen(message: str) -> str:
-    """Where the readers' advice names a flag, it gets the label of that option's control."""
-
-    def control(flag: re.Match[str]) -> str:
-        key = flag[1].replace("-", "_")
-        if flag[2]:
-            return f"the role “{role_name(key)}”"
-        return f"“{_CONTROLS[key]}”" if key in _CONTROLS else flag[0]
-
-    text = _LIMIT.sub(r"but the limit is \1", _FLAG.sub(control, message))
-    return text.replace(", the max_load", ", the highest load")

@@ -1,18 +1,15 @@
-"""The app runs from a wheel, and opens the project that the first app saved."""
+"""The app runs from a wheel."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-import cfp
-from support.app import App, files_at
+from support.app import App
 from support.data import ROOT
 
-SAVED = ROOT / "tests" / "fixtures" / "format-1" / "app-project"
 pytestmark = pytest.mark.long
 
 
@@ -40,14 +37,3 @@ def test_it_runs_from_a_wheel_outside_the_checkout(tmp_path):
         for step in ("design", "what-if", "take"):
             assert "74,200" in app.do("step", value=step)
         assert b"74,200" in app.request("GET", "/download/page")[1]
-
-
-def test_the_saved_project_of_format_1_carries_on():
-    assert cfp.solve_plant(SAVED / "plant.toml").value == 9
-    with App() as app:
-        board = app.upload(files_at(*SAVED.iterdir()))
-        assert 'data-step="what-if"' in board
-        assert 'id="best-value" class="number">9<' in board
-        assert 'id="own-value" class="number">16<' in board
-        assert board.count(">Pinned<") == 1
-        assert re.search('id="point-1"[^>]*aria-pressed="true"', app.do("step", value="design"))

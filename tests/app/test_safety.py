@@ -11,19 +11,24 @@ import zipfile
 import openpyxl
 import psutil
 import pytest
+from PIL import Image
 
 import cfp
 from cfp.io.text import MAX_BYTES
-from support.app import App, unpack, user_of
+from support.app import App, unpack
+from support.browsers import user_of
+from support.desk import picture
 from support.needs import needs_browser
 
 ROUTINGS = b"Part,Machine,Demand\nhub,saw,7\nhub,lathe,7\npin,saw,2\npin,drill,2\n"
 PROJECT = "[routings]\nfile = '{}'\ncolumns = {{ part = 'Part', machine = 'Machine' }}\n"
 OWN_LAYOUT = PROJECT.format("own.csv") + "[app]\nlayout = 'mine.json'"
+APP_FILES = ("layout", "answers", "picture", "files")
 ADDRESSES = [
     ("GET", "/"),
     ("GET", "/screen"),
     ("GET", "/app.js"),
+    ("GET", "/picture"),
     ("GET", "/download/project"),
     ("POST", "/do/demo"),
     ("PUT", "/upload"),
@@ -112,9 +117,9 @@ def test_no_address_and_no_uploads_name_leads_to_the_disk(app, home):
         PROJECT.format("own.csv") + "join = [{ file = 'OUTSIDE', on = { Part = 'Part' } }]",
         PROJECT.format("own.csv") + "[demand]\nfile = 'OUTSIDE'\ncolumns = { part = 'Part' }",
         PROJECT.format("own.csv") + "[design]\nstart = 'OUTSIDE'",
-        PROJECT.format("own.csv") + "[app]\nlayout = 'OUTSIDE'",
+        *(PROJECT.format("own.csv") + f"[app]\n{key} = 'OUTSIDE'" for key in APP_FILES),
     ],
-    ids=["routings", "join", "demand", "start", "layout"],
+    ids=["routings", "join", "demand", "start", *APP_FILES],
 )
 def test_an_uploaded_project_cannot_name_a_file_outside_its_upload(app, home, project):
     for name in ("private.csv", f"../{home.name}/private.csv", str(home / "private.csv")):
@@ -167,9 +172,35 @@ def test_a_bad_file_is_explained_and_loses_nothing(app, files, cause):
     assert "saw → lathe" in screen
 
 
+def test_of_a_picture_only_its_pixels_are_kept(app):
+    script = b"<script>alert(1)</script>"
+    app.upload({"hall.jpg": picture((3200, 800), "JPEG", comment=script) + script}, "add")
+    status, content, headers = app.request("GET", "/picture")
+    assert (status, headers["Content-Type"]) == (200, "image/png")
+    assert headers["X-Content-Type-Options"] == "nosniff"
+    assert script not in content
+    assert Image.open(io.BytesIO(content)).size == (1600, 400)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.svg", lambda: b"<svg onload='alert(1)'/>", "a sound PNG or JPEG"),
+        ("a.png", lambda: b"<html><script>alert(1)</script>", "a sound PNG or JPEG"),
+        ("a.png", lambda: picture()[:60], "a sound PNG or JPEG"),
+        ("a.png", lambda: picture() + bytes(10_000_000), "up to 10 MB"),
+        ("a.png", lambda: picture((8000, 5001), compress_level=1), "up to 40 megapixels"),
+        ("a.png", lambda: picture((10, 200)), "over 10 times the other"),
+    ],
+)
+def test_a_picture_that_is_none_or_too_large_is_refused(app, name, content, cause):
+    assert cause in notice_in(app.upload({name: content()}, "add"))
+    assert app.request("GET", "/picture")[0] == 404
+
+
 def test_a_bad_action_is_explained_and_loses_nothing(app):
     assert "must be a whole number" in notice_in(app.do("design", max_machines="many"))
-    assert "no layout" in notice_in(app.do("move", copy=0, to=1))
+    assert "no place 'Mars'" in notice_in(app.do("move", copy=0, to="Mars"))
     assert "will not do" in notice_in(app.do("show_table", table="other"))
     assert app.request("POST", "/do/design", b"[")[0] == 400
     assert app.request("GET", "/download/page")[0] == 409
@@ -182,6 +213,7 @@ def test_a_failed_solve_or_a_reload_loses_nothing(app):
     app.do("design", max_machines=2)
     app.do("start_at", value="today")
     board = app.do("step", value="what-if")
+    board = board[board.index("<main") :]
     assert 'id="own-value" class="number">9<' in board
     assert board in app.request("GET", "/")[1].decode()
 
@@ -253,7 +285,7 @@ def test_labels_stay_text_on_every_screen(tmp_path):
     with App() as app, user_of(app, tmp_path) as user:
 
         def assert_shown(*labels):
-            assert user.page.locator("img, u").count() == 0
+            assert user.count("img:not(.plan), u") == 0
             for label in labels:
                 assert label in user.page.text_content("main")
 
@@ -270,12 +302,18 @@ def test_labels_stay_text_on_every_screen(tmp_path):
             user.type(f"#today-{number}", place)
         assert_shown(markup, quotes, formula)
         assert user.page.input_value("#today-0") == '"><u>East'
+        user.click(".tabs [data-table=floor]")
+        user.click("#spread")
+        user.type("#length", 50)
+        user.click("#set-scale")
+        assert_shown('"><u>East', "=2+2")
         user.go("design")
         user.type("#max_machines", 2)
         user.click("#draw")
+        user.click("#point-1")
         assert_shown(markup, quotes, formula, '"><u>East')
         user.go("what-if")
-        user.press("#copy-0", "ArrowRight")
+        user.press("#copy-0", "PageDown")
         user.press("#copy-0", "p")
         assert_shown(markup, quotes, formula, '"><u>East', "=2+2")
         user.go("take")
@@ -286,6 +324,6 @@ def test_labels_stay_text_on_every_screen(tmp_path):
 
     plant = cfp.read_plant(unpack(project.read_bytes(), tmp_path / "saved"))
     assert set(plant.machines) == {markup, quotes, formula}
-    for path in (workbook, tmp_path / "saved" / "machines-edited.xlsx"):
-        cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
-        assert {cell.data_type for cell in cells if cell.value in (formula, "=2+2")} == {"s"}
+    assert set(plant.places) == {'"><u>East', "=2+2"}
+    cells = [cell for sheet in openpyxl.load_workbook(workbook) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value in (formula, "=2+2")} == {"s"}

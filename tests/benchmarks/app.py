@@ -11,8 +11,10 @@ import cfp
 from benchmarks.reading import HEADERS, export
 from benchmarks.scale import timed
 from cfp.core.table import Table
-from support.app import App, user_of
+from support.app import App
+from support.browsers import user_of
 from support.data import DATA
+from support.real_shop import MOVE_COST, shop_on_a_grid
 
 SHOP = DATA / "plants" / "production_log.csv", DATA / "plants" / "production_machines.csv"
 ROWS = 800_000
@@ -57,6 +59,21 @@ def on_the_real_shop():
         yield "The page, during a solve", waits_while_busy(running)
 
 
+def on_its_floor():
+    with ready_user() as (_, user):
+        cfp.write(shop_on_a_grid(), path := user.folder / "floor.json")
+        user.open(path)
+        user.go("design")
+        user.choose("#objective", "cost")
+        user.type("#handling_cost", 0.05)
+        user.type("#budget", 3 * MOVE_COST)
+        user.click("#run")
+        user.go("what-if")
+        user.page.set_viewport_size({"width": 1366, "height": 1400})
+        moves = [(f"#copy-{n}", f"#place-{n % 7}") for n in range(0, 27, 3)]
+        yield "A dragged machine, on a floor with costs", [seconds(user.drag, *m) for m in moves]
+
+
 def on_a_long_export():
     with ready_user() as (running, user):
         draw, path = random.Random(0), user.folder / "long.csv"
@@ -73,10 +90,10 @@ def on_a_long_export():
 
 
 def app():
-    cases = [*on_the_real_shop(), *on_a_long_export()]
+    cases = [*on_the_real_shop(), *on_its_floor(), *on_a_long_export()]
     rows = [[name, median(waits), max(waits)] for name, waits in cases]
     baseline = min(seconds(cfp.read_plant, SHOP[0], machines=SHOP[1]) for _ in range(3))
-    rows.insert(3, ["Baseline: read_plant on that shop", baseline, baseline])
+    rows.insert(4, ["Baseline: read_plant on that shop", baseline, baseline])
     yield Table("The app", ["Wait", "Median (s)", "Longest (s)"], rows, ["", ".2f", ".2f"])
 
 

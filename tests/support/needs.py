@@ -16,5 +16,7 @@ def needs(is_at_hand, remedy):
 
 BROWSER = os.environ.get("CFP_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
 needs_browser = needs(BROWSER, "no browser: put chromium on PATH or name one in CFP_BROWSER")
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
+needs_firefox = needs(FIREFOX, "put firefox on PATH")
 needs_cbc = needs(shutil.which("cbc"), "install cbc")
 needs_scip = needs(find_spec("pyscipopt"), "install cfp with its scip extra")

@@ -8,9 +8,11 @@ from pathlib import PurePath
 from typing import Any
 
 from cfp.app.files import File, shelf_of
+from cfp.app.tables.reading import Reading, reading_of
 from cfp.app.tables.state import Doubt, Stated, Tables
+from cfp.app.words import TABLES
 from cfp.core.collecting import without_collecting
-from cfp.core.errors import InputError
+from cfp.core.errors import InputError, quoted
 from cfp.io.applying.routings import read_routings
 from cfp.io.findings import Findings
 from cfp.io.guessing import headers, side_tables
@@ -19,7 +21,7 @@ from cfp.io.guessing.floor_plan import DISTANCES, PLACES
 from cfp.io.guessing.lists import Needs
 from cfp.io.guessing.machines import MACHINES, MACHINES_IN_PLACES
 from cfp.io.guessing.routings import guess_routings
-from cfp.io.guessing.side_tables import Kind
+from cfp.io.guessing.side_tables import Kind, SheetAmbiguity
 from cfp.io.guessing.times import names_a_time
 from cfp.io.guessing.words import says
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping, TableMapping
@@ -33,28 +35,41 @@ from cfp.io.workbook import Workbook
 _KINDS = {kind.name: kind for kind in (MACHINES, DEMAND, BOM, PLACES, DISTANCES)}
 
 
-def first_guess(files: Mapping[str, File]) -> Tables:
-    """As `cfp plant` guesses. The doubts still include the warnings of any reading."""
+def first_guess(files: Mapping[str, File]) -> tuple[Tables, Reading | None]:
+    """As `cfp plant` guesses. Unless it refuses, the same read gives the plant."""
     main, sides = _shared_out(files)
     shelf = shelf_of(files)
-    findings = Findings()
-    refusal = None
-    reader = Reader(shelf[main], lambda name, _: shelf[name], {}, PlantOptions(**sides))
-    try:
-        with without_collecting():
-            plant_from(reader, (), findings)
-    except InputError as error:
-        refusal = str(error)
+    questions = []
+    reading = refusal = None
+    while reading is None and refusal is None:
+        findings = Findings()
+        reader = Reader(shelf[main], lambda name, _: shelf[name], {}, PlantOptions(**sides))
+        try:
+            with without_collecting():
+                reading = reading_of(plant_from(reader, (), findings), main, findings)
+        except SheetAmbiguity as error:
+            if error.kind.name in sides:
+                refusal = str(error)
+            sides[error.kind.name] = "none"
+            questions.append(_which_sheet(error))
+        except InputError as error:
+            refusal = str(error)
     tables = Tables(Stated(files, {}))
     for name in findings.guessed:
         tables = _with_guess(tables, name, findings)
-    doubts = (Doubt(_table_of(text, findings), text) for text in findings.warnings)
-    tables = replace(tables, doubts=tuple(doubts))
+    doubted = (text for text in findings.warnings if text in findings.of_the_guess)
+    doubts = (Doubt(_table_of(text, findings), text) for text in doubted)
+    tables = replace(tables, doubts=(*questions, *doubts))
     routings = findings.guessed.get("routings")
     first_sheet = files[main].sheets[0]
     if routings is None or (routings.sheet is None and first_sheet is not None):
         tables = guessed_again(tables, "routings", RoutingsMapping(file=main, sheet=first_sheet))
-    return replace(tables, refusal=refusal)
+    return replace(tables, refusal=refusal), reading
+
+
+def side_table_in(file: File) -> str | None:
+    """The name of the side table that the file plainly is."""
+    return next((name for name, kind in _KINDS.items() if _is(kind, file)), None)
 
 
 def guessed_again(tables: Tables, name: str, said: TableMapping) -> Tables:
@@ -128,6 +143,15 @@ def _with_guess(tables: Tables, name: str, findings: Findings) -> Tables:
             is_key = role == _KINDS[name].key
             reasons[name, role] = "by its header or its names" if is_key else "by its header"
     return replace(tables.with_table(name, table), reasons=reasons)
+
+
+def _which_sheet(error: SheetAmbiguity) -> Doubt:
+    name = error.kind.name
+    return Doubt(
+        name,
+        f"Which sheet has the {error.kind.noun}? It could be {quoted(error.sheets)}. None is used "
+        f"until you choose one under “{TABLES[name]}”.",
+    )
 
 
 def _table_of(warning: str, findings: Findings) -> str:

@@ -1,78 +1,74 @@
-"""Edits of the machines. They are written as a machines table, and read like any other."""
+"""Changes to machines and places. They lie over the tables, by name."""
 
 from dataclasses import replace
+from typing import Any
 
-from cfp.app.files import File, free_name
 from cfp.app.forms import value_of
-from cfp.app.tables.state import Tables, Unedited
+from cfp.app.tables.state import Tables
 from cfp.core.errors import InputError, unknown
-from cfp.core.machine_columns import MACHINE_COLUMNS, MachineColumn
-from cfp.core.plant.plant import Machine, traits_of_copies, with_copies_of
-from cfp.io.applying.machines import MachineTable
+from cfp.core.options import Switch
+from cfp.core.plant.plant import by_copy
+from cfp.io.changes import COLUMNS, PLACE_KINDS, ByName
+from cfp.io.findings import Inventory
 from cfp.io.grid import cell_text
-from cfp.io.mapping import TableMapping
-from cfp.io.plant.plant_workbook import machines_table
-from cfp.report.workbook import tables_workbook
-
-_COLUMNS = {column.key: column for column in MACHINE_COLUMNS}
+from cfp.io.tables.values import is_missing
 
 
-def with_machine_edited(
-    tables: Tables, listed: MachineTable, name: str, field: str, value: str, copy: int | None
+def with_machine_changed(
+    tables: Tables, inventory: Inventory, name: str, key: str, text: str, copy: int | None
 ) -> Tables:
     """`copy` is the number of the one copy that a place or a mark is for."""
-    if field not in _COLUMNS:
-        raise InputError(unknown("column", field, _COLUMNS))
-    machines = dict(listed.machines)
-    shared = set(listed.shared)
-    if field == "shared":
-        shared = shared | {name} if value == "true" else shared - {name}
-    else:
-        machines[name] = _edited(name, machines[name], _COLUMNS[field], cell_text(value), copy)
-    sheet = machines_table(machines, shared, listed.currency)
-    stated = tables.stated
-    if tables.unedited is None:
-        file = free_name("machines-edited.xlsx", stated.files)
-        tables = replace(tables, unedited=Unedited(stated.mappings.get("machines"), stated.options))
-    else:
-        file = str(stated.mappings["machines"].file)
-    # The table now says which are shared.
-    options = {key: each for key, each in stated.options.items() if key != "exclude"}
-    tables = replace(tables, stated=replace(stated, options=options))
-    table = TableMapping(file, sheet.title, rows="1..", decimal="point", time_unit="hours")
-    table = table.with_columns(**{role: n for n, role in enumerate(["machine", *_COLUMNS])})
-    return tables.with_file(File(file, tables_workbook([sheet]))).with_table("machines", table)
+    if name not in inventory.machines:
+        raise InputError(f"There is no machine {name!r:.60} any longer.")
+    value = _machine_value(key, text, f"{name}: ")
+    if copy is not None and COLUMNS[key].is_by_copy:
+        values = by_copy(inventory.machines[name], key)
+        if copy >= len(values):
+            raise InputError(f"{name} has no copy {copy + 1} any longer.")
+        values[copy] = value
+        value = tuple(values)
+    return _with_machines(tables, _set(tables.stated.changes.machines, name, key, value))
 
 
-def without_machine_edits(tables: Tables) -> Tables:
-    if tables.unedited is None:
-        return tables
-    stated = tables.stated
-    edited = tables.stated.mappings["machines"].file
-    files = {name: file for name, file in stated.files.items() if name != edited}
-    stated = replace(stated, files=files, options=tables.unedited.options)
-    return replace(tables, stated=stated, unedited=None).with_table(
-        "machines", tables.unedited.table
+def with_blanks_filled(tables: Tables, inventory: Inventory, key: str, text: str) -> Tables:
+    """Every machine that has no value in this column gets one."""
+    value = _machine_value(key, text, "")
+    changes = tables.stated.changes.machines
+    for name, machine in inventory.machines.items():
+        if value is not None and getattr(machine, key, False) is None:
+            changes = _set(changes, name, key, value)
+    return _with_machines(tables, changes)
+
+
+def with_place_changed(tables: Tables, name: str, key: str, text: str) -> Tables:
+    changes = tables.stated.changes
+    title = "the area" if key == "area" else key.upper()
+    value = value_of(PLACE_KINDS[key], text, f"{name}: {title}") if text.strip() else None
+    return tables.with_stated(
+        changes=replace(changes, places=_set(changes.places, name, key, value))
     )
 
 
-def _edited(
-    name: str, machine: Machine, column: MachineColumn, text: str, copy: int | None
-) -> Machine:
-    value = getattr(Machine(), column.key)
-    if text:
-        value = value_of(column.kind, text, f"{name}: the {column.label.lower()}")
-    copies = [Machine(**traits) for traits in traits_of_copies(machine)]
-    if column.key == "count":
-        further = Machine(today=copies[-1].today) if copies else Machine()
-        copies = [*copies, *[further] * value][:value]
-        machine = replace(machine, names=())
-    elif column.is_by_copy:
-        for number in range(len(copies)) if copy is None else [copy]:
-            copies[number] = replace(copies[number], **{column.key: value})
-    else:
-        return replace(machine, **{column.key: value})
-    # A table cannot give only some copies a place, so the others get their own department.
-    if any(each.today for each in copies):
-        copies = [replace(each, today=each.today or machine.type or name) for each in copies]
-    return with_copies_of(machine, copies)
+def name_in(text: str) -> str:
+    """As a table's cell would give it. Empty for a blank."""
+    name = cell_text(text)
+    if name and is_missing(name):
+        raise InputError(f"{name!r} is no name. For none, leave it blank.")
+    return name
+
+
+def _machine_value(key: str, text: str, lead: str) -> Any:
+    if key not in COLUMNS:
+        raise InputError(unknown("column", key, COLUMNS))
+    column = COLUMNS[key]
+    if not (text := name_in(text)) and not isinstance(column.kind, Switch):
+        return None
+    return value_of(column.kind, text, f"{lead}the {column.label.lower()}")
+
+
+def _set(changes: ByName, name: str, key: str, value: Any) -> ByName:
+    return {**changes, name: {**changes.get(name, {}), key: value}}
+
+
+def _with_machines(tables: Tables, machines: ByName) -> Tables:
+    return tables.with_stated(changes=replace(tables.stated.changes, machines=machines))

@@ -1,6 +1,6 @@
 """Has the reader follow what is stated, and keeps what the screen shows of the outcome."""
 
-from contextlib import suppress
+from collections import deque
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
@@ -8,23 +8,19 @@ from cfp.app.files import shelf_of
 from cfp.app.tables.state import Stated
 from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError
-from cfp.core.plant.plant import Machine, Plant
-from cfp.io.applying.machines import MachineTable, read_machines
-from cfp.io.applying.selection import listing_of
-from cfp.io.findings import Findings
+from cfp.core.plant.plant import Plant
+from cfp.io.findings import Findings, Inventory
 from cfp.io.options import PlantOptions
 from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
-from cfp.io.tables.values import bare
 from cfp.report.plant.inputs import example_routes, obstacles_of, operations_of, size_of
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """There is a `plant` or an `error`. `machines` is None if their table cannot be read."""
+    """There is a `plant` or an `error`. There is an `inventory` if the machines could be listed."""
 
-    stated: Stated
-    machines: MachineTable | None
+    inventory: Inventory | None
     plant: Plant | None = None
     error: str | None = None
     counts: list[str] = field(default_factory=list)
@@ -32,35 +28,48 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
 
 
-def reading_of(stated: Stated) -> Reading:
+class Readings:
+    """The last two, so that one Undo needs no read. A long file's plant is too large for more."""
+
+    def __init__(self) -> None:
+        self._kept = deque[tuple[object, Reading]](maxlen=2)
+
+    def known(self, stated: Stated) -> Reading | None:
+        wanted = _all_that_is_read(stated)
+        return next((reading for key, reading in self._kept if key == wanted), None)
+
+    def keep(self, stated: Stated, reading: Reading) -> None:
+        self._kept.appendleft((_all_that_is_read(stated), reading))
+
+    def of(self, stated: Stated) -> Reading:
+        if (reading := self.known(stated)) is None:
+            reading = _read(stated)
+            self.keep(stated, reading)
+        return reading
+
+
+def reading_of(plant: Plant, file: str, findings: Findings) -> Reading:
+    """It leaves out the doubts of a guess, which the user can answer."""
+    warnings = tuple(text for text in plant.warnings if text not in findings.of_the_guess)
+    plant = replace(plant, name=PurePath(file).stem, warnings=warnings)
+    counts = [size_of(plant), operations_of(plant)]
+    told = [*obstacles_of(plant), *warnings]
+    return Reading(findings.inventory, plant, None, counts, example_routes(plant), told)
+
+
+def _all_that_is_read(stated: Stated) -> object:
+    project = stated.project
+    return project, [stated.files[name] for name in project.files]
+
+
+def _read(stated: Stated) -> Reading:
     shelf = shelf_of(stated.files)
     name = str(stated.routings.file)
     reader = Reader(shelf[name], lambda n, _: shelf[n], {}, PlantOptions(), stated.project)
+    findings = Findings()
     try:
         with without_collecting():
-            plant = replace(plant_from(reader, (), Findings()), name=PurePath(name).stem)
-            warnings = [*obstacles_of(plant), *plant.warnings]
+            plant = plant_from(reader, (), findings)
+            return reading_of(plant, name, replace(findings, of_the_guess=set()))
     except InputError as error:
-        return Reading(stated, _machines(stated, None), error=str(error))
-    counts = [size_of(plant), operations_of(plant)]
-    routes = example_routes(plant)
-    return Reading(stated, _machines(stated, plant), plant, None, counts, routes, warnings)
-
-
-def _machines(stated: Stated, plant: Plant | None) -> MachineTable | None:
-    """Those of the machines table, and then the others that the routings name."""
-    listed = None if "machines" in stated.mappings else MachineTable({}, [])
-    if listed is None:
-        with suppress(InputError):
-            table = stated.table("machines")
-            listing = listing_of(table, shelf_of(stated.files), Findings())
-            listed = read_machines(listing, table, Findings())
-    if listed is None or plant is None:
-        return listed
-    labels = (label for name, each in listed.machines.items() for label in (name, each.type))
-    known = set(map(bare, filter(None, labels)))
-    others = dict(plant.machines) | dict.fromkeys(plant.shared, Machine())
-    machines = listed.machines | {name: m for name, m in others.items() if bare(name) not in known}
-    outside = set(map(bare, (*listed.shared, *plant.shared)))
-    shared = [name for name, m in machines.items() if {bare(name), bare(m.type or name)} & outside]
-    return MachineTable(machines, shared, listed.currency)
+        return Reading(findings.inventory, error=str(error))

@@ -5,20 +5,27 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
 from cfp.app.files import File
+from cfp.app.tables.drawing import Drawing
 from cfp.app.words import SETTINGS, TABLES, role_name
+from cfp.io.changes import Changes
 from cfp.io.mapping import ROLES, Place, RoutingsMapping, TableMapping, said_keys
 from cfp.io.project import Project
 
 Placed = TypeVar("Placed", bound=Place)
 
 
-@dataclass(frozen=True, eq=False)
+CHOSEN = "your choice"
+
+
+@dataclass(frozen=True)
 class Stated:
     """All that decides the plant. `options` are a project's `hours` and `exclude`."""
 
     files: Mapping[str, File]
     mappings: Mapping[str, TableMapping]
     options: Mapping[str, Any] = field(default_factory=dict)
+    changes: Changes = field(default_factory=Changes)
+    drawing: Drawing = field(default_factory=Drawing)
 
     @property
     def routings(self) -> RoutingsMapping:
@@ -29,7 +36,14 @@ class Stated:
     @property
     def project(self) -> Project:
         sides = {name: self.table(name) for name in self.mappings if name != "routings"}
-        return Project(_as_said(self.routings, "routings"), sides, dict(self.options))
+        changes = replace(self.changes, places=self.drawing.over(self.changes.places))
+        routings = _as_said(self.routings, "routings")
+        return Project(routings, sides, dict(self.options), changes=changes)
+
+    @property
+    def unused_files(self) -> list[str]:
+        used = self.project.files
+        return [name for name in self.files if name not in used]
 
     def table(self, name: str) -> TableMapping:
         return _as_said(self.mappings[name], name)
@@ -50,22 +64,31 @@ class Doubt(NamedTuple):
     text: str
 
 
-class Unedited(NamedTuple):
-    """What an edited list of machines took the place of."""
-
-    table: TableMapping | None
-    options: Mapping[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Tables:
-    """`reasons` are by table and role. A guess's `refusal` stands until the user answers it."""
+    """`reasons` are by table and role, and `own_settings` has the table and key of each that the
+    user has set. A guess's `refusal` stands until the user answers it.
+    """
 
     stated: Stated
     reasons: Mapping[tuple[str, str], str] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
     refusal: str | None = None
-    unedited: Unedited | None = None
+    own_settings: frozenset[tuple[str, str]] = frozenset()
+
+    @property
+    def is_guessed(self) -> bool:
+        reasons = {why for (name, _), why in self.reasons.items() if name == "routings"}
+        return bool(reasons) and CHOSEN not in reasons
+
+    def has_own_roles(self, name: str) -> bool:
+        """Whether the user chose any, or a saved project states them."""
+        reasons = [why for (table, _), why in self.reasons.items() if table == name]
+        table = self.stated.mappings[name]
+        return CHOSEN in reasons or bool(table.join) or (bool(table.columns) and not reasons)
+
+    def with_stated(self, **fields: Any) -> Self:
+        return replace(self, stated=replace(self.stated, **fields))
 
     def with_table(self, name: str, table: TableMapping | None) -> Self:
         mappings = {key: each for key, each in self.stated.mappings.items() if key != name}
@@ -73,8 +96,7 @@ class Tables:
         return replace(self, stated=replace(self.stated, mappings=mappings), refusal=None)
 
     def with_file(self, file: File) -> Self:
-        files = {**self.stated.files, file.name: file}
-        return replace(self, stated=replace(self.stated, files=files))
+        return self.with_stated(files={**self.stated.files, file.name: file})
 
     def without_doubts(self, table: str, about: str = "") -> Self:
         kept = (each for each in self.doubts if each.table != table or about not in each.text)

@@ -19,7 +19,8 @@ from cfp.core.options import (
 )
 from cfp.core.plant.pins import Pin, as_pins
 
-PLANT_OBJECTIVES = ("moves", "distance", "cost")
+_OBJECTIVE_TEXTS = {"moves": "traffic", "distance": "distance", "cost": "cost"}
+PLANT_OBJECTIVES = tuple(_OBJECTIVE_TEXTS)
 BUDGETS = Money(1e15)
 BUY = Option(
     "buy",
@@ -64,19 +65,34 @@ class PolicyOptions:
         metavar="MACHINE=PLACE",
     )
     objective: str = option(
-        Choice(PLANT_OBJECTIVES), "moves", help="Changes of cell, distance, or money."
+        Choice(_OBJECTIVE_TEXTS),
+        "moves",
+        help="Changes of cell, distance, or money.",
+        label="Aim for the least",
+        hint="Traffic is between cells. Cost is handling, moves and purchases.",
     )
     handling_cost: float | None = option(
-        Money(is_positive=True), help="Of one unit or trip, over a metre.", metavar="C"
+        Real(is_positive=True),
+        help="Of one unit or trip, over a metre.",
+        metavar="C",
+        label="Handling cost",
+        hint="To carry one unit a metre. It gives the saving and the payback.",
     )
     horizon: float = option(
         Real(1e6, is_positive=True),
         1.0,
         help="The periods of demand that cost counts; 1 by default.",
         metavar="PERIODS",
+        label="Periods to count",
+        hint="Those of the demand that the cost covers.",
+        usual="1",
     )
     budget: float | None = option(
-        BUDGETS, help="The most to spend on moves and purchases.", metavar="B"
+        BUDGETS,
+        help="The most to spend on moves and purchases.",
+        metavar="B",
+        label="Budget",
+        usual="any",
     )
 
 

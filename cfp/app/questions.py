@@ -14,7 +14,9 @@ from cfp.io.design_options import PLANT_LIMITS
 
 # The keys of a project's design, and their values.
 Options = Mapping[str, Any]
-# The others, such as the time limit, say only how the answer is sought.
+# A placement's JSON.
+Cells = Sequence[Mapping[str, Any]]
+# A design's other options, such as the time limit, say only how the answer is sought.
 _OF_THE_PROBLEM = {each.key: each for each in (*PLANT_LIMITS, *options_of(Policy), BUY)}
 
 
@@ -54,10 +56,10 @@ def with_problem_of(options: Options, question: Question) -> Options:
 
 
 class Answer(NamedTuple):
-    """`cells` are a placement's JSON. One that a project had saved has no `result`."""
+    """One that a project had saved has no `result`."""
 
     value: float | None
-    cells: Sequence[Mapping[str, Any]]
+    cells: Cells
     result: cfp.PlantResult | None = None
 
 
@@ -88,7 +90,7 @@ def better_of(old: cfp.PlantResult | None, new: cfp.PlantResult) -> cfp.PlantRes
     return _with_bound_of(new, old)
 
 
-def _cells(result: cfp.PlantResult) -> Sequence[Mapping[str, Any]]:
+def _cells(result: cfp.PlantResult) -> Cells:
     return answer_of(result).cells
 
 

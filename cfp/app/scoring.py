@@ -1,7 +1,8 @@
 """Scores a given layout. The screen and the downloads share each result, so they cannot differ."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from math import isclose
@@ -9,11 +10,12 @@ from typing import Any
 
 import cfp
 from cfp.app.board import with_places_named
-from cfp.app.questions import Answer, Question
+from cfp.app.questions import Answer, Cells, Question, answer_of
 from cfp.core.errors import InputError
-from cfp.core.plant.policy import policy_keywords, policy_of
+from cfp.core.plant.policy import policy_of
 from cfp.core.plant.problem import with_usual_size
 from cfp.core.plant.run import TOLERANCE
+from cfp.driver.plant.scoring import evaluate_placement
 from cfp.io.limit_options import plant_limits
 from cfp.report.plant import facts
 from cfp.report.plant.traffic import Traffic
@@ -26,10 +28,10 @@ def result_of(answer: Answer, question: Question, plant: cfp.Plant) -> cfp.Plant
     if answer.result is not None:
         return _for_plant(answer.result, plant)
     try:
-        result = scored(plant, question, answer.cells) if answer.cells else None
+        result = _scored(plant, question, json.dumps(answer.cells), orders_actions=True)
     except InputError:
         return None
-    return None if result is None or result.violations else result
+    return None if result.violations else result
 
 
 @lru_cache(maxsize=32)
@@ -38,24 +40,46 @@ def _for_plant(result: cfp.PlantResult, plant: cfp.Plant) -> cfp.PlantResult:
     return result if result.plant is plant else replace(result, plant=plant)
 
 
-def scored(
-    plant: cfp.Plant, question: Question, cells: Sequence[Mapping[str, Any]]
-) -> cfp.PlantResult:
-    return _scored(plant, question, json.dumps(cells))
+def scored(plant: cfp.Plant, question: Question, cells: Cells) -> cfp.PlantResult:
+    """Quickly, as a drag waits for it. As a rule, its steps are in no order yet."""
+    result = _scored(plant, question, json.dumps(cells), orders_actions=False)
+    if _has_open_ways(result):
+        return _scored(plant, question, json.dumps(cells), orders_actions=True)
+    return result
 
 
-@lru_cache(maxsize=32)
-def _scored(plant: cfp.Plant, question: Question, cells: str) -> cfp.PlantResult:
-    options = question.options
-    result = cfp.evaluate(
-        plant,
-        {"cells": json.loads(cells)},
-        limits=limits_for(plant, options),
-        buy=options.get("buy", 0),
-        time_limit=_SECONDS_TO_SCORE,
-        **policy_keywords(policy_of(options)),
+def with_steps_in_order(result: cfp.PlantResult, question: Question) -> cfp.PlantResult:
+    """For the files, of a result from `scored`."""
+    cells = json.dumps(answer_of(result).cells)
+    whole = _scored(result.plant, question.with_pins(result.pin), cells, orders_actions=True)
+    return replace(result, actions=whole.actions, relocations=whole.relocations)
+
+
+def _has_open_ways(result: cfp.PlantResult) -> bool:
+    """Whether the order of the steps decides which of some alike copies goes where."""
+    ways = defaultdict[str, set[tuple[object, int]]](set)
+    for action in result.actions:
+        # A copy with a name of its own has its cell already.
+        if result.plant.machines[action.machine].names.count(action.name) != 1:
+            ways[action.machine].add(((action.origin, action.name, action.is_owned), action.to))
+    return any(
+        min(len(set(ends)) for ends in zip(*each, strict=True)) > 1 for each in ways.values()
     )
-    return with_places_named(result)
+
+
+@lru_cache(maxsize=64)
+def _scored(
+    plant: cfp.Plant, question: Question, cells: str, orders_actions: bool
+) -> cfp.PlantResult:
+    options = question.options
+    placement = {"cells": json.loads(cells)}
+    limits = limits_for(plant, options)
+    buy = options.get("buy", 0)
+    return with_places_named(
+        evaluate_placement(
+            plant, placement, limits, buy, options, _SECONDS_TO_SCORE, orders_actions
+        )
+    )
 
 
 def limits_for(plant: cfp.Plant, options: Mapping[str, Any]) -> cfp.Limits:

@@ -4,9 +4,11 @@ import io
 import zipfile
 from typing import Any, NamedTuple
 
+import cfp
 from cfp.app import saved
 from cfp.app.document import Document
 from cfp.app.files import free_name, shelf_of
+from cfp.app.scoring import with_steps_in_order
 from cfp.app.situation import Situation
 from cfp.app.tables.view import listing_in
 from cfp.core.errors import InputError
@@ -36,6 +38,8 @@ def download(now: Situation, kind: str) -> Download:
     subject = now.curve if kind == "curve" else now.taken
     if subject is None:
         raise InputError("There is no layout for these tables and limits yet. Design one first.")
+    if isinstance(subject, cfp.PlantResult) and subject.method == "evaluate":
+        subject = with_steps_in_order(subject, now.question)
     content = writer_for(type(subject), name)(subject)
     return Download(name, content.encode() if isinstance(content, str) else content)
 

@@ -1,8 +1,10 @@
 """An answer is shown only for its own question, and the files have what the screen has."""
 
+import io
 import threading
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 import cfp
@@ -66,6 +68,12 @@ def test_the_files_move_the_machine_that_was_dragged():
     assert board_in(desk.download("workbook")) == board
     page = text_of(desk.download("page").decode())
     assert f"|Sawing|Cell {board['Finishing'][0]} (Finishing)|" in page
+    assert all(
+        step[4]
+        for step in openpyxl.load_workbook(io.BytesIO(desk.download("workbook")))[
+            "Relocations"
+        ].values
+    )
     assert board_on(what_if(desk.reopened())) == board
 
 

@@ -68,8 +68,8 @@ class App:
 
     def begin(self, action, **arguments):
         body = json.dumps({name: str(value) for name, value in arguments.items()})
-        notice = re.search('data-notice="(.*?)"', self.screen())[1]
-        status, screen, _ = self.request("POST", f"/do/{action}", body, notice=notice)
+        shown = dict(re.findall('data-(revision|notice)="(.*?)"', self.screen()))
+        status, screen, _ = self.request("POST", f"/do/{action}", body, **shown)
         assert status == 200, screen
         return screen.decode()
 

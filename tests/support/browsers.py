@@ -26,7 +26,8 @@ class User:
         self.page, self.folder = page, folder
 
     def rest(self):
-        self.page.wait_for_selector(_AT_REST)
+        # This looks at each frame, where waiting for a selector may sleep half a second.
+        self.page.wait_for_function("selector => !!document.querySelector(selector)", arg=_AT_REST)
 
     def text(self, selector="main"):
         return self.page.inner_text(selector)

@@ -53,7 +53,11 @@ def reading_of(plant: Plant, file: str, findings: Findings) -> Reading:
     warnings = tuple(text for text in plant.warnings if text not in findings.of_the_guess)
     plant = replace(plant, name=PurePath(file).stem, warnings=warnings)
     counts = [size_of(plant), operations_of(plant)]
-    told = [*obstacles_of(plant), *warnings]
+    # For a long file, looking for obstacles takes as long as reading it.
+    can_be_short = plant.places or any(
+        m.hours is not None or not m.count for m in plant.machines.values()
+    )
+    told = [*(obstacles_of(plant) if can_be_short else ()), *warnings]
     return Reading(findings.inventory, plant, None, counts, example_routes(plant), told)
 
 

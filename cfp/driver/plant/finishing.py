@@ -102,8 +102,11 @@ class Finishing:
         with self._run.interruptible():
             self.design = shortened(self._problem, self.design, self._briefly())
 
-    def fields(self, today: Today | None, can_work: bool = True) -> dict[str, Any]:
+    def fields(
+        self, today: Today | None, can_work: bool = True, orders_actions: bool = True
+    ) -> dict[str, Any]:
         """The result's. A design that cannot do all the work gets its actions without figures."""
+        orders_actions = orders_actions and can_work
         run = self._run
         problem = self._problem
         siting = problem.siting(self.design)
@@ -112,14 +115,14 @@ class Finishing:
             fields = self._figures(today.design() if today else None, siting)
         ordering = Ordering(problem, problem.in_cells(self.design).copies, siting)
         is_short = ordering.count <= _FEW
-        if can_work:
+        if orders_actions:
             with run.interruptible():
                 most = run.remaining if is_short else min(run.remaining, self._most_seconds)
                 ordering.work_out(self._after(most))
         stages = ordering.stages()
         if stages:
             stages[-1] = stages[-1]._replace(bound=self._bound, value=self.least)
-        if can_work and any(stage.value is None for stage in stages):
+        if orders_actions and any(stage.value is None for stage in stages):
             advice = " `cfp evaluate` on the saved result works it out." * is_short
             run.note(f"There was no time to find the traffic after each relocation.{advice}")
         baseline = today.baseline() if today else None

@@ -67,10 +67,12 @@ def evaluate_placement(
     buy: int | None,
     asked: Mapping[str, Any],
     time_limit: float | None,
+    orders_actions: bool = True,
 ) -> PlantResult:
     """Saved flows are recounted as they are, if they were made for this very question.
 
     Any other placement gets the best. What is not `asked` of a policy is as it was saved.
+    Putting the actions in order, with the value after each, takes most of the time.
     """
     placement = as_placement(plant, given)
     if buy is None:
@@ -94,7 +96,7 @@ def evaluate_placement(
             found = problem.placement_violations(design.copies, siting) or [no_route]
             fields = Finishing(problem, run, design, 0).fields(None, can_work=False)
             return problem.result(run, "evaluate", violations=tuple(found), **fields)
-        return _scored(problem, run, design, placement)
+        return _scored(problem, run, design, placement, orders_actions)
 
 
 def _for_policy(placement: Placement, policy: Policy) -> Placement:
@@ -111,7 +113,11 @@ def _for_policy(placement: Placement, policy: Policy) -> Placement:
 
 
 def _scored(
-    problem: PlantProblem, run: PlantRun, design: PlantDesign, placement: Placement
+    problem: PlantProblem,
+    run: PlantRun,
+    design: PlantDesign,
+    placement: Placement,
+    orders_actions: bool,
 ) -> PlantResult:
     fields: dict[str, Any] = {}
     if run.offer(design) and not run.value:
@@ -131,7 +137,8 @@ def _scored(
         finishing.shorten()
     fields["value"] = float(problem.value(design) if run.value is None else run.value)
     fields["violations"] = tuple(problem.violations(design))
-    return problem.result(run, "evaluate", **fields, **finishing.fields(today, can_work))
+    fields |= finishing.fields(today, can_work, orders_actions)
+    return problem.result(run, "evaluate", **fields)
 
 
 def _recheck(problem: PlantProblem, run: PlantRun, placement: Placement) -> str:

@@ -18,7 +18,7 @@ from cfp.app.tables.reading import Reading, Readings
 from cfp.app.tables.state import Doubt, Tables
 from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
-from cfp.io.findings import Inventory
+from cfp.io.plant.changed import Inventory
 
 
 class Trial(NamedTuple):

@@ -1,14 +1,12 @@
 """What a reader notices on its way. It outlasts a refusal, so that `cfp inspect` can show it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from cfp.core.doubts import Minor, prefixed
 from cfp.core.errors import InputError
-from cfp.core.plant.floor_plan import Place
-from cfp.core.plant.plant import Machine
 from cfp.io.grid import Row, column_of
 from cfp.io.mapping import TableMapping
 from cfp.io.tables.contents import Contents
@@ -25,15 +23,6 @@ class ColumnSample(NamedTuple):
     title: str
     holds: str
     samples: list[str]
-
-
-class Inventory(NamedTuple):
-    """A plant's machines as its tables name them, and the places that it has or could have."""
-
-    machines: Mapping[str, Machine]
-    shared: frozenset[str]
-    places: Mapping[str, Place]
-    currency: str
 
 
 class Ambiguity(InputError):
@@ -71,7 +60,6 @@ class Findings:
     reasons: dict[str, str] = field(default_factory=dict)
     offers: dict[str, tuple[str, int]] = field(default_factory=dict)
     of_the_guess: set[str] = field(default_factory=set)
-    inventory: Inventory | None = None
 
     @contextmanager
     def guessing(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import cfp
-from cfp.app.tables import guesses, reading
+from cfp.app.tables import reading
 from cfp.app.tables.view import view_of
 from cfp.app.words import SETTINGS, TABLES, TABS, choices_of
 from support.app import files_at, unpack
@@ -96,9 +96,8 @@ def test_a_doubt_stays_with_the_plant_and_its_project_until_it_is_answered(tmp_p
 
 def test_a_file_is_read_once_and_an_undo_reads_nothing(monkeypatch):
     reads = []
-    for module in (reading, guesses):
-        read = module.plant_from
-        monkeypatch.setattr(module, "plant_from", lambda *a, read=read: reads.append(1) or read(*a))
+    read = reading.plant_from
+    monkeypatch.setattr(reading, "plant_from", lambda *a, **k: reads.append(1) or read(*a, **k))
     desk = Desk({"a.csv": ROUTINGS})
     desk.go("design")
     assert len(reads) == 1

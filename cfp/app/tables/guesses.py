@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from cfp.app.files import File, shelf_of
-from cfp.app.tables.reading import Reading, reading_of
+from cfp.app.tables.reading import Reading, read_with
 from cfp.app.tables.state import Doubt, Stated, Tables
 from cfp.app.words import TABLES
 from cfp.core.collecting import without_collecting
@@ -26,7 +26,6 @@ from cfp.io.guessing.times import names_a_time
 from cfp.io.guessing.words import says
 from cfp.io.mapping import MACHINE_ROLES, RoutingsMapping, TableMapping
 from cfp.io.options import PlantOptions
-from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
 from cfp.io.tables.listing import Listing
 from cfp.io.text import naming
@@ -40,20 +39,17 @@ def first_guess(files: Mapping[str, File]) -> tuple[Tables, Reading | None]:
     main, sides = _shared_out(files)
     shelf = shelf_of(files)
     questions = []
-    reading = refusal = None
-    while reading is None and refusal is None:
+    reading = None
+    while reading is None:
         findings = Findings()
         reader = Reader(shelf[main], lambda name, _: shelf[name], {}, PlantOptions(**sides))
         try:
-            with without_collecting():
-                reading = reading_of(plant_from(reader, (), findings), main, findings)
+            reading = read_with(reader, findings)
         except SheetAmbiguity as error:
             if error.kind.name in sides:
-                refusal = str(error)
+                reading = Reading(None, error=str(error))
             sides[error.kind.name] = "none"
             questions.append(_which_sheet(error))
-        except InputError as error:
-            refusal = str(error)
     tables = Tables(Stated(files, {}))
     for name in findings.guessed:
         tables = _with_guess(tables, name, findings)
@@ -64,7 +60,7 @@ def first_guess(files: Mapping[str, File]) -> tuple[Tables, Reading | None]:
     first_sheet = files[main].sheets[0]
     if routings is None or (routings.sheet is None and first_sheet is not None):
         tables = guessed_again(tables, "routings", RoutingsMapping(file=main, sheet=first_sheet))
-    return replace(tables, refusal=refusal), reading
+    return replace(tables, refusal=reading.error), None if reading.error else reading
 
 
 def side_table_in(file: File) -> str | None:

@@ -9,8 +9,8 @@ from cfp.core.errors import InputError, unknown
 from cfp.core.options import Switch
 from cfp.core.plant.plant import by_copy
 from cfp.io.changes import COLUMNS, PLACE_KINDS, ByName
-from cfp.io.findings import Inventory
 from cfp.io.grid import cell_text
+from cfp.io.plant.changed import Inventory
 from cfp.io.tables.values import is_missing
 
 

@@ -9,8 +9,10 @@ from cfp.app.tables.state import Stated
 from cfp.core.collecting import without_collecting
 from cfp.core.errors import InputError
 from cfp.core.plant.plant import Plant
-from cfp.io.findings import Findings, Inventory
+from cfp.io.findings import Findings
+from cfp.io.guessing.side_tables import SheetAmbiguity
 from cfp.io.options import PlantOptions
+from cfp.io.plant.changed import Inventory
 from cfp.io.plant.reading import plant_from
 from cfp.io.reader import Reader
 from cfp.report.plant.inputs import example_routes, obstacles_of, operations_of, size_of
@@ -48,17 +50,28 @@ class Readings:
         return reading
 
 
-def reading_of(plant: Plant, file: str, findings: Findings) -> Reading:
+def read_with(reader: Reader, findings: Findings) -> Reading:
     """It leaves out the doubts of a guess, which the user can answer."""
-    warnings = tuple(text for text in plant.warnings if text not in findings.of_the_guess)
-    plant = replace(plant, name=PurePath(file).stem, warnings=warnings)
+    listed = list[Inventory]()
+    try:
+        with without_collecting():
+            plant = plant_from(reader, (), findings, on_inventory=listed.append)
+            doubts = () if reader.is_stated else findings.of_the_guess
+            warnings = tuple(text for text in plant.warnings if text not in doubts)
+            plant = replace(plant, name=PurePath(reader.book.name).stem, warnings=warnings)
+            told = [*_obstacles(plant), *warnings]
+    except SheetAmbiguity:
+        raise
+    except InputError as error:
+        return Reading(next(iter(listed), None), error=str(error))
     counts = [size_of(plant), operations_of(plant)]
-    # For a long file, looking for obstacles takes as long as reading it.
-    can_be_short = plant.places or any(
-        m.hours is not None or not m.count for m in plant.machines.values()
-    )
-    told = [*(obstacles_of(plant) if can_be_short else ()), *warnings]
-    return Reading(findings.inventory, plant, None, counts, example_routes(plant), told)
+    return Reading(listed[0], plant, None, counts, example_routes(plant), told)
+
+
+def _obstacles(plant: Plant) -> list[str]:
+    """For a long file, looking for them takes as long as reading it."""
+    is_limited = any(m.hours is not None or not m.count for m in plant.machines.values())
+    return obstacles_of(plant) if is_limited or plant.places else []
 
 
 def _all_that_is_read(stated: Stated) -> object:
@@ -70,10 +83,4 @@ def _read(stated: Stated) -> Reading:
     shelf = shelf_of(stated.files)
     name = str(stated.routings.file)
     reader = Reader(shelf[name], lambda n, _: shelf[n], {}, PlantOptions(), stated.project)
-    findings = Findings()
-    try:
-        with without_collecting():
-            plant = plant_from(reader, (), findings)
-            return reading_of(plant, name, replace(findings, of_the_guess=set()))
-    except InputError as error:
-        return Reading(findings.inventory, error=str(error))
+    return read_with(reader, Findings())

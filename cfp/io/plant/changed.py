@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfp.core.errors import quoted
 from cfp.core.machine_columns import BY_COPY
@@ -12,6 +12,15 @@ from cfp.io.applying.machines import MachineTable
 from cfp.io.changes import ByName
 from cfp.io.findings import Findings
 from cfp.io.plant.labels import spelt_as
+
+
+class Inventory(NamedTuple):
+    """A plant's machines as its tables name them, and the places that it has or could have."""
+
+    machines: Mapping[str, Machine]
+    shared: frozenset[str]
+    places: Mapping[str, Place]
+    currency: str
 
 
 def changed_machines(table: MachineTable, changes: ByName, findings: Findings) -> MachineTable:

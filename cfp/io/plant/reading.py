@@ -1,6 +1,6 @@
 """From a reader's tables, or a plant's JSON, to a plant."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -16,14 +16,20 @@ from cfp.io.applying.floor_plan import read_distances, read_places
 from cfp.io.applying.machines import MachineTable, read_machines
 from cfp.io.changes import Changes
 from cfp.io.checking.unused import time_advice
-from cfp.io.findings import Findings, Inventory
+from cfp.io.findings import Findings
 from cfp.io.guessing.demand import BOM, DEMAND
 from cfp.io.guessing.floor_plan import DISTANCES, PLACES
 from cfp.io.guessing.lists import Needs
 from cfp.io.mapping import Place, RoutingsMapping, said_keys
 from cfp.io.plant import checks
 from cfp.io.plant.bom import Bill
-from cfp.io.plant.changed import changed_machines, changed_places, departments_of, on_todays_floor
+from cfp.io.plant.changed import (
+    Inventory,
+    changed_machines,
+    changed_places,
+    departments_of,
+    on_todays_floor,
+)
 from cfp.io.plant.demand import Demand
 from cfp.io.plant.floor_plan import Distances, all_places, in_places, places_named
 from cfp.io.plant.machines import all_machines, with_machines
@@ -36,9 +42,16 @@ Given = Plant | Mapping[str, Any]
 
 
 def plant_from(
-    reader: Reader, exclude: Sequence[str], findings: Findings, given: Given | None = None
+    reader: Reader,
+    exclude: Sequence[str],
+    findings: Findings,
+    given: Given | None = None,
+    on_inventory: Callable[[Inventory], object] = lambda _: None,
 ) -> Plant:
-    """`given` is a plant, or its JSON's content, in place of the reader's routings."""
+    """`given` is a plant, or its JSON's content, in place of the reader's routings.
+
+    The inventory is told before any check of it, so that a fault can be mended where it stands.
+    """
     book = reader.book
     said = reader.said
     design = reader.project.design
@@ -84,7 +97,8 @@ def plant_from(
         plant = demand.with_unit_loads(plant)
         log = None if draft is None else bookings_of(draft)
         described = all_machines(plant, listed, exclude, findings)
-    described, places = _changed(described, places, distances, changes, findings)
+    described, places, inventory = _changed(described, places, distances, changes, findings)
+    on_inventory(inventory)
     with naming(sides.origin("places", "distances")):
         plant = replace(plant, places=all_places(places, distances), distances=distances)
     with naming(sides.origin("machines")):
@@ -123,18 +137,17 @@ def _changed(
     distances: Distances,
     changes: Changes,
     findings: Findings,
-) -> tuple[MachineTable, dict[str, FloorPlace]]:
-    """The findings get both before any check, so that a fault can be mended where it stands."""
+) -> tuple[MachineTable, dict[str, FloorPlace], Inventory]:
     table = changed_machines(table, changes.machines, findings)
     table = table._replace(currency=changes.currency or table.currency)
     places = places or places_named(distances)
     homes = chain.from_iterable(departments_of(table.machines).values())
     known = changed_places(places or dict.fromkeys(map(str, homes), FloorPlace()), changes.places)
     shared = frozenset(filter(table.is_shared, table.machines))
-    findings.inventory = Inventory(table.machines, shared, known, table.currency)
+    inventory = Inventory(table.machines, shared, known, table.currency)
     if changes.places and not places:
         table, places = on_todays_floor(table, changes.places)
-    return table, changed_places(places, changes.places)
+    return table, changed_places(places, changes.places), inventory
 
 
 def _has_places(given: Given | None) -> bool:

@@ -192,7 +192,7 @@ _ROWS = (
         **_SITED,
         **_ON_ANY_SOLVER,
     ),
-    _virtual("auto", "search, a bound from cell patterns, then milp", "auto.virtual", **_ON_HIGHS),
+    _virtual("auto", "search, a bound on the work, then milp", "auto.virtual", **_ON_HIGHS),
     _virtual("milp", "Nomden's goal program", "models.virtual.milp", **_ON_ANY_SOLVER),
     _virtual("ga", "genetic algorithm (Muangwai and Khanongnuch)", "heuristics.virtual.methods"),
     _virtual("search", "ga, then our annealing", "heuristics.virtual.methods", takes_start=True),

@@ -69,9 +69,10 @@ def _staffed(
             newcomer = 1 - floor.in_cell[cell, worker]
             allowed = floor.staff[cell] + newcomer <= floor.max_workers
             allowed = allowed and chromosome[ends[2] + worker * cells + cell] == 1
-            if allowed and floor.skills[worker, machine] and floor.worker_hours[worker] < least:
+            gone = floor.worker_hours[worker] + (floor.period - floor.available[worker])
+            if allowed and floor.skills[worker, machine] and gone < least:
                 chosen = worker
-                least = floor.worker_hours[worker]
+                least = gone
         if chosen == NONE:
             return False
         schedule[len(floor.gains) + at] = chosen

@@ -1,4 +1,12 @@
-"""Our local improvement of a plan: annealing, with a price on overtime and crowded cells."""
+"""Our improvement of a plan: annealing over jobs and cells, with repacking after each move.
+
+Overtime and crowded cells have prices, which adapt so that the plans hover near feasible. Setups
+have a small price too, as they leave less time for work. A move whose overtime could not pay even
+if the workers shared it perfectly is refused with no repacking. One that would beat the best plan
+but for a little overtime is repacked at length.
+
+The annealing goes in cycles of random heat and length. Most begin at the best plan.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -9,16 +17,38 @@ import numpy as np
 from cfp.core.arrays import FloatArray, IntArray, RecordArray
 from cfp.core.jit.arrays import copy
 from cfp.core.jit.compiler import inner, kernel, outlined
-from cfp.core.jit.draws import below, new_stream, uniform
+from cfp.core.jit.draws import new_stream, uniform
 from cfp.core.virtual.params import VirtualParams
 from cfp.core.virtual.problem import VirtualRun
+from cfp.heuristics.virtual.moves import change
+from cfp.heuristics.virtual.repacking import Repacker, new_repacker, relieve
 from cfp.heuristics.virtual.schedule import NONE, Encoding, ShopArrays, assess, outranks
+from cfp.heuristics.virtual.tally import DRIFT, Tally, empty_tally, overtime_of, return_to
 
-_FIELDS = ("temperature", "cooling", "steps_left", "overtime_price", "crowding_price")
-_STATE = np.dtype([(name, float) for name in _FIELDS])
-_SLICE = 4_000_000  # operations valued between two looks at the clock
-_HOT, _COLD = 1.5, 0.01  # as shares of an operation's gain
-_ADAPTATION = 1.0005
+# In a cycle's last `closing` steps, overtime soon costs more than any work gains. `polished` is the
+# gain of the plan whose sharing was last lessened.
+_FIELDS = ("temperature", "cooling", "steps_left", "closing", "polished")
+_PRICES = ("overtime_price", "crowding_price", "setup_price")
+_STATE = np.dtype([(name, float) for name in (*_FIELDS, *_PRICES)])
+# Steps × operations between two looks at the clock.
+_SLICE = 1_000_000
+# As shares of an operation's gain: a cycle begins between the first two, and ends at the third.
+_HOT, _WARM, _COLD = 1.2, 0.1, 0.04
+# A cycle has up to so many steps, times the operations, times as many again but at most the second.
+_LONGEST, _MOST_STEPS_AN_OPERATION = 6, 200
+# The shares of the cycles that begin with no job, and that only lessen the best plan's sharing.
+_FRESH, _POLISHING = 0.2, 0.15
+_CLOSING = 0.1
+# A price changes by about this share in a step.
+_ADAPTATION = 0.0005
+# The least and the most. Hours are in an hour's gain, and crowding in an operation's.
+_OVERTIME_PRICES, _CROWDING_PRICES = (1.2, 5.0), (0.3, 1e3)
+_PROHIBITIVE = 1e4
+_SETUP_PRICE = 0.3
+# The repackings that may fail after any move, and after one that could give the best plan.
+_MISSES, _MISSES_AT_LENGTH = 4, 60
+# The most overtime that is repacked at length, as a share of an operation.
+_NEAR = 0.3
 # Where work earns nothing, temperatures still need a scale.
 _MIN_GAIN = 1e-9
 
@@ -26,7 +56,6 @@ _MIN_GAIN = 1e-9
 class _Chain(NamedTuple):
     state: RecordArray
     current: IntArray
-    trial: IntArray
     best: IntArray
     best_goals: FloatArray
     stream: IntArray
@@ -35,33 +64,34 @@ class _Chain(NamedTuple):
 
 
 def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
-    assert run.best is not None and run.value is not None
+    assert run.best is not None
     start = encoding.schedule(run.best)
-    floors = [encoding.floor() for _ in range(run.threads)]
+    shops = [encoding.floor() for _ in range(run.threads)]
     operations = len(encoding.steps)
-    gain = max(floors[0].gains.sum(), _MIN_GAIN)
-    scales = gain / operations, gain / floors[0].operations["time"].sum()
+    gain = max(shops[0].gains.sum(), _MIN_GAIN)
+    scales = gain / operations, gain / shops[0].operations["time"].sum()
 
     def new_chain(number: int) -> _Chain:
-        schedules = (start.copy(), start.copy(), start.copy())
-        goals = floors[number].goals.copy()
+        schedules = start.copy(), start.copy()
+        goals = shops[0].goals.copy()
         return _Chain(np.zeros(1, _STATE), *schedules, goals, new_stream(run.seed, number), *scales)
 
-    chains = list(map(new_chain, range(run.threads)))
-    priority = floors[0].priority
-    steps = max(1, _SLICE // (operations + floors[0].machine_hours.size))
-    steps = min(steps, 10 * operations**2)
+    chains = list(map(new_chain, run.new_streams(run.threads)))
+    packers = [new_repacker(shops[0], chain.stream) for chain in chains]
+    steps = [min(max(1, _SLICE // operations), 10 * operations**2)] * len(chains)
+    priority = shops[0].priority
+    offered = chains[0].best_goals.copy()
     idle = 0
-    offered = None
     with ThreadPoolExecutor(run.threads) as pool:
         while not run.over and idle < params.patience * operations**2:
-            list(pool.map(_anneal, floors, chains, [steps] * len(chains)))
-            idle += steps * len(chains)
+            # A new tally is free of the drift in the last.
+            list(pool.map(_anneal, shops, map(empty_tally, shops), packers, chains, steps))
+            idle += sum(steps)
             leader = chains[0]
             for chain in chains:
                 if outranks(chain.best_goals, leader.best_goals, priority):
                     leader = chain
-            if offered is None or outranks(leader.best_goals, offered, priority):
+            if outranks(leader.best_goals, offered, priority):
                 offered = leader.best_goals.copy()
                 idle = 0
                 run.offer(encoding.plan(leader.best))
@@ -70,163 +100,115 @@ def improve(encoding: Encoding, run: VirtualRun, params: VirtualParams) -> None:
                     chain.best[:] = leader.best
 
 
-@outlined
-def _pick_worker(floor: ShopArrays, stream: IntArray, cell: int, machine: int, avoided: int) -> int:
-    """A skilled worker, most likely one who is in the cell and has time."""
-    chosen = avoided
-    least = math.inf
-    for worker in range(len(floor.worker_hours)):
-        if floor.skills[worker, machine] and worker != avoided:
-            cost = floor.worker_hours[worker] / floor.period + 0.6 * uniform(stream)
-            if not floor.in_cell[cell, worker]:
-                cost += 0.3 if floor.staff[cell] < floor.max_workers else 2.0
-            if cost < least:
-                chosen = worker
-                least = cost
-    return chosen
-
-
-@outlined
-def _place_job(floor: ShopArrays, chain: _Chain, job: int, cell: int) -> None:
-    """Move a job in or out. The floor's counts follow roughly, to guide the next choices."""
-    trial = chain.trial
-    was_in = chain.trial[job] != NONE
-    trial[job] = cell
-    for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-        operation = floor.operations[at]
-        slot = len(floor.gains) + at
-        floor.worker_hours[trial[slot]] -= was_in * operation.time
-        if cell != NONE:
-            if not (was_in and floor.in_cell[cell, trial[slot]]):
-                trial[slot] = _pick_worker(floor, chain.stream, cell, operation.machine, NONE)
-            floor.worker_hours[trial[slot]] += operation.time
-            floor.staff[cell] += 1 - floor.in_cell[cell, trial[slot]]
-            floor.in_cell[cell, trial[slot]] = 1
-
-
 @inner
-def _likely_cell(floor: ShopArrays, chain: _Chain, job: int) -> int:
-    """Of two cells at random, the one that lacks fewer of the job's machine types."""
-    first = below(chain.stream, len(floor.staff))
-    second = below(chain.stream, len(floor.staff))
-    lead = 0
-    for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-        machine = floor.operations[at].machine
-        lead += (floor.machine_hours[first, machine] > 0) - (
-            floor.machine_hours[second, machine] > 0
-        )
-    return first if lead >= 0 else second
-
-
-@inner
-def _any_operation(floor: ShopArrays, stream: IntArray, job: int) -> int:
-    first = floor.first_operation[job]
-    return int(first + below(stream, floor.first_operation[job + 1] - first))
-
-
-@inner
-def _hand_over(floor: ShopArrays, chain: _Chain, cell: int, first: int, second: int) -> None:
-    """Two workers exchange all that they can, in one cell or with NONE in every cell."""
-    for job in range(len(floor.gains)):
-        if cell == NONE or chain.trial[job] == cell:
-            for at in range(floor.first_operation[job], floor.first_operation[job + 1]):
-                worker = chain.trial[len(floor.gains) + at]
-                other = second if worker == first else first if worker == second else worker
-                if floor.skills[other, floor.operations[at].machine]:
-                    chain.trial[len(floor.gains) + at] = other
-
-
-@inner
-def _change(floor: ShopArrays, chain: _Chain) -> None:
-    trial = chain.trial
-    stream = chain.stream
-    jobs = len(floor.gains)
-    job = below(stream, jobs)
-    other = below(stream, jobs)
-    kind = below(stream, 100)
-    cell = trial[job]
-    at = _any_operation(floor, stream, job)
-    worker = trial[jobs + at]
-    machine = floor.operations[at].machine
-    if cell == NONE:
-        freed = trial[other]
-        if kind < 70:
-            _place_job(floor, chain, other, NONE)
-        _place_job(
-            floor,
-            chain,
-            job,
-            freed if kind < 35 and freed != NONE else _likely_cell(floor, chain, job),
-        )
-    elif kind < 70:
-        taker = trial[jobs + at] = _pick_worker(floor, stream, cell, machine, worker)
-        for _ in range(4 * len(floor.worker_hours) * (kind < 45)):
-            other = below(stream, jobs)
-            back = _any_operation(floor, stream, other)
-            gives = other != job or back != at
-            if gives and trial[other] != NONE and trial[jobs + back] == taker:
-                machine = floor.operations[back].machine
-                if floor.skills[worker, machine] and floor.in_cell[trial[other], worker]:
-                    trial[jobs + back] = worker
-                    break
-    elif kind < 76:
-        _place_job(floor, chain, job, NONE)
-    elif kind < 86:
-        _place_job(floor, chain, job, _likely_cell(floor, chain, job))
-    elif kind < 92:
-        _place_job(floor, chain, job, trial[other])
-        _place_job(floor, chain, other, cell)
-    else:
-        other = below(stream, len(floor.worker_hours))
-        _hand_over(floor, chain, cell if kind < 97 else NONE, worker, other)
-
-
-@inner
-def _begin_cycle(floor: ShopArrays, chain: _Chain) -> None:
+def _begin_cycle(shop: ShopArrays, chain: _Chain) -> None:
     state = chain.state[0]
-    top = _HOT * (4 * _COLD / _HOT) ** (uniform(chain.stream) ** 2)
-    state.steps_left = len(floor.operations) ** 2 * 100 ** uniform(chain.stream)
-    state.temperature = top * chain.operation_gain
-    state.cooling = (_COLD / top) ** (1 / state.steps_left)
-    state.overtime_price = state.crowding_price = 2.0
+    stream = chain.stream
+    operations = len(shop.operations)
+    state.steps_left = operations * min(operations, _MOST_STEPS_AN_OPERATION)
+    sharing = -(chain.best_goals[1] + chain.best_goals[2])
     copy(chain.best, chain.current)
+    is_new = chain.best_goals[0] != state.polished
+    if sharing > 0 and (is_new or uniform(stream) < _POLISHING):
+        state.polished = chain.best_goals[0]
+        state.temperature = min(sharing / operations**0.5, chain.operation_gain * _COLD)
+        state.cooling = 0.1 ** (1 / state.steps_left)
+        state.closing = state.steps_left
+        state.overtime_price = state.crowding_price = _PROHIBITIVE
+        state.setup_price = 0.0
+        return
+    heat = _HOT * (_WARM / _HOT) ** uniform(stream)
+    state.steps_left = state.steps_left * _LONGEST ** uniform(stream)
+    state.temperature = heat * chain.operation_gain
+    state.cooling = (_COLD / heat) ** (1 / state.steps_left)
+    state.closing = _CLOSING * state.steps_left
+    state.overtime_price = state.crowding_price = 2.0
+    state.setup_price = _SETUP_PRICE
+    if uniform(stream) < _FRESH:
+        for job in range(len(shop.gains)):
+            chain.current[job] = NONE
 
 
 @inner
-def _adapted(price: float, is_paid: bool) -> float:
-    """A price rises while it is being paid and falls while not, so plans hover near feasible."""
-    return min(price * _ADAPTATION, 1e3) if is_paid else max(price / _ADAPTATION, 0.3)
+def _adapted(price: float, is_paid: bool, free_share: float, ends: tuple[float, float]) -> float:
+    """It rises while it is paid and falls while not, so that this share of the steps is free."""
+    if is_paid:
+        return min(price * (1 + _ADAPTATION * free_share), ends[1])
+    return max(price / (1 + _ADAPTATION * (1 - free_share)), ends[0])
+
+
+@inner
+def _advance(chain: _Chain, is_late: bool, is_crowded: bool) -> None:
+    state = chain.state[0]
+    state.steps_left = state.steps_left - 1
+    state.temperature = state.temperature * state.cooling
+    if state.steps_left >= state.closing:
+        state.overtime_price = _adapted(state.overtime_price, is_late, 0.1, _OVERTIME_PRICES)
+        state.crowding_price = _adapted(state.crowding_price, is_crowded, 0.5, _CROWDING_PRICES)
+    elif is_late or is_crowded:
+        growth = _PROHIBITIVE ** (1 / max(state.closing, 1.0))
+        state.overtime_price = min(state.overtime_price * growth, _PROHIBITIVE)
+        state.crowding_price = min(state.crowding_price * growth, _PROHIBITIVE)
+
+
+@inner
+def _merit(tally: Tally, chain: _Chain, overtime: float) -> float:
+    state = chain.state[0]
+    totals = tally.totals[0]
+    hours = state.overtime_price * overtime + state.setup_price * totals.setups
+    crowding = state.crowding_price * totals.crowding
+    prices = chain.hourly_gain * hours + chain.operation_gain * crowding
+    return float(totals.gain - totals.sharing - prices)
+
+
+@inner
+def _could_be_best(tally: Tally, chain: _Chain, margin: float) -> bool:
+    """But for its overtime. It must lead by the margin, which is a share of the best gain."""
+    totals = tally.totals[0]
+    best = chain.best_goals[0] + chain.best_goals[1] + chain.best_goals[2]
+    lead = totals.gain - totals.sharing - best
+    return bool(totals.crowding == 0 and lead > margin * chain.best_goals[0])
+
+
+@outlined
+def _keep_if_best(shop: ShopArrays, tally: Tally, chain: _Chain) -> bool:
+    if not _could_be_best(tally, chain, -DRIFT):
+        return False
+    if overtime_of(shop, tally)[0] > DRIFT * shop.period:
+        return False
+    _, overtime, crowding = assess(shop, tally.schedule)
+    if overtime or crowding or not outranks(shop.goals, chain.best_goals, shop.priority):
+        return False
+    copy(shop.goals, chain.best_goals)
+    copy(tally.schedule, chain.best)
+    return True
 
 
 @kernel
-def _anneal(floor: ShopArrays, chain: _Chain, steps: int) -> None:
+def _anneal(shop: ShopArrays, tally: Tally, packer: Repacker, chain: _Chain, steps: int) -> None:
     state = chain.state[0]
-    is_known = False
-    old_value = 0.0
-    old_overtime = 0.0
-    old_crowding = 0
+    # A new chain does not know the goals of its start yet.
+    return_to(shop, tally, chain.best)
+    _keep_if_best(shop, tally, chain)
     for _ in range(steps):
         if state.steps_left <= 0:
-            _begin_cycle(floor, chain)
-            is_known = False
-        copy(chain.current, chain.trial)
-        if is_known:
-            _change(floor, chain)
-        value, overtime, crowding = assess(floor, chain.trial)
-        is_feasible = overtime == 0 and crowding == 0
-        if is_feasible and outranks(floor.goals, chain.best_goals, floor.priority):
-            copy(floor.goals, chain.best_goals)
-            copy(chain.trial, chain.best)
-        gain = value - old_value
-        gain -= state.overtime_price * chain.hourly_gain * (overtime - old_overtime)
-        gain -= state.crowding_price * chain.operation_gain * (crowding - old_crowding)
-        if not is_known or gain > state.temperature * math.log(uniform(chain.stream)):
-            old_value = value
-            old_overtime = overtime
-            old_crowding = crowding
-            is_known = True
-            copy(chain.trial, chain.current)
-        state.overtime_price = _adapted(state.overtime_price, old_overtime > 0)
-        state.crowding_price = _adapted(state.crowding_price, old_crowding > 0)
-        state.steps_left = state.steps_left - 1
-        state.temperature = state.temperature * state.cooling
+            _begin_cycle(shop, chain)
+        return_to(shop, tally, chain.current)
+        overtime = overtime_of(shop, tally)[0]
+        _advance(chain, overtime > DRIFT * shop.period, tally.totals[0].crowding > 0)
+        allowance = -state.temperature * math.log(uniform(chain.stream))
+        needed = _merit(tally, chain, overtime) - allowance
+
+        change(shop, tally, chain.stream)
+        if _merit(tally, chain, overtime_of(shop, tally)[1]) >= needed:
+            relieve(shop, tally, packer, _MISSES, False)
+        _keep_if_best(shop, tally, chain)
+        overtime, unavoidable = overtime_of(shop, tally)
+        if _merit(tally, chain, overtime) < needed:
+            continue
+        copy(tally.schedule, chain.current)
+        is_near = unavoidable == 0 and overtime < _NEAR * packer.scale
+        if is_near and _could_be_best(tally, chain, DRIFT):
+            relieve(shop, tally, packer, _MISSES_AT_LENGTH, True)
+            if _keep_if_best(shop, tally, chain):
+                copy(tally.schedule, chain.current)

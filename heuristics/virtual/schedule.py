@@ -25,7 +25,13 @@ _SLACK = float(SLACK) / 2
 # Sums of the same numbers in another order differ by less than this share.
 _NOISE = 1e-12
 _OPERATION = np.dtype(
-    [("machine", np.int64), ("kind", np.int64), ("time", float), ("setup", float)]
+    [
+        ("job", np.int64),
+        ("machine", np.int64),
+        ("kind", np.int64),
+        ("time", float),
+        ("setup", float),
+    ]
 )
 
 
@@ -41,6 +47,7 @@ class ShopArrays(NamedTuple):
     worker_costs: FloatArray
     factors: FloatArray  # by a cell's number of workers
     period: float
+    available: FloatArray  # by worker
     priority: bool
     max_workers: int
     max_machines: int
@@ -78,8 +85,10 @@ class Encoding:
         cells = self.cells
         staff = len(self.workers)
         number = {machine: place for place, machine in enumerate(shop.machines)}
+        job_number = {job: place for place, job in enumerate(self.jobs)}
         operations = [
             (
+                job_number[j],
                 number[m],
                 self._kinds[shop.jobs[j].family, m],
                 shop.jobs[j].times[m],
@@ -97,6 +106,7 @@ class Encoding:
             np.array([rates.workers * shop.worker_weights[w] for w in self.workers], float),
             np.array([shop.setup_factor(count) for count in range(staff + 1)], float),
             float(shop.period * (1 + _SLACK)),
+            np.array([float(shop.hours_of(w) * (1 + _SLACK)) for w in self.workers]),
             shop.priority,
             shop.max_workers_per_cell or staff,
             shop.max_machines_per_cell or 2**40,
@@ -225,7 +235,7 @@ def assess(floor: ShopArrays, schedule: IntArray) -> tuple[float, float, int]:
         cost = floor.worker_costs[worker] * max(0, cells - 1)
         value = value - cost
         goals[2] = goals[2] - cost
-        overtime += max(0.0, floor.worker_hours[worker] - period)
+        overtime += max(0.0, floor.worker_hours[worker] - floor.available[worker])
     for machine in range(len(floor.copies)):
         needed = 0
         hours = 0.0

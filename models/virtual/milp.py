@@ -16,6 +16,11 @@ def row_count(shop: Shop) -> int:
     return min(shop.cells, len(jobs)) * per_cell
 
 
+def is_small(shop: Shop) -> bool:
+    """Whether the model is solved before any other bound would be of use."""
+    return row_count(shop) <= _SMALL_ROWS
+
+
 def fits(shop: Shop) -> bool:
     return row_count(shop) <= MAX_CONSTRAINTS
 
@@ -29,11 +34,8 @@ def milp(problem: VirtualProblem, run: VirtualRun, _: VirtualParams) -> None:
 
 
 def bound_by_patterns(problem: VirtualProblem, run: VirtualRun) -> None:
-    """Worth its time only where a cell limit exists and the goal program is not small."""
-    shop = problem.shop
-    rows = row_count(problem.shop)
-    if (shop.max_machines_per_cell or shop.max_workers_per_cell) and rows > _SMALL_ROWS:
-        # The number of patterns is not known yet, so this always gets a process of its own.
+    # The number of patterns is not known yet, so this always gets a process of its own.
+    if not run.over:
         run_model(_relax, MAX_CONSTRAINTS, run, problem)
 
 

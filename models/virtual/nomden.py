@@ -1,11 +1,11 @@
 """Nomden's goal program for virtual cells, in our reading of Muangwai and Khanongnuch's reprint.
 
-For jobs i, machine types m with θ_m copies, workers l, cells c and the period R, let H_clm be the
-hours of run and setup that worker l spends on type m in cell c:
+For jobs i, machine types m with θ_m copies, workers l with R_l hours, cells c and the period R,
+let H_clm be the hours of run and setup that worker l spends on type m in cell c:
 
     maximise   Π1 Σ t_im x_ic − Σ Π2_m v_m − Σ Π3_l s_l
     jobs       Σ_c x_ic ≤ 1,    Σ_l y_iclm = x_ic,    y_iclm ≤ w_lc,    y_iclm ≤ z_fclm
-    hours      Σ_cm H_clm ≤ R,    Σ_l H_clm ≤ R nn_mc
+    hours      Σ_cm H_clm ≤ R_l,    Σ_l H_clm ≤ R nn_mc
     sharing    v_m ≥ Σ_c nn_mc − θ_m,    s_l ≥ Σ_c w_lc − 1
 
 docs/virtual-cells.md gives the whole model, and each departure from the printed one.
@@ -151,7 +151,7 @@ class Nomden:
                 by_machine[t, c].append(by_worker[k][-1])
         used = list(dict.fromkeys(t for t, _ in by_machine))
         model.worker_hours = pyo.Constraint(
-            list(by_worker), rule=lambda _, k: sum(by_worker[k]) <= period
+            list(by_worker), rule=lambda _, k: sum(by_worker[k]) <= float(shop.hours_of(k) / unit)
         )
         model.machine_hours = pyo.Constraint(
             used, model.cells, rule=lambda m, t, c: sum(by_machine[t, c]) <= period * m.nn[t, c]
@@ -263,7 +263,9 @@ class Nomden:
         shop = self.shop
         plan = self.plan(values)
         hours = loads(shop, plan.cells, "worker")
-        overworked = [worker for worker in hours if not fits(hours[worker], shop.period)][:1]
+        overworked = [worker for worker in hours if not fits(hours[worker], shop.hours_of(worker))][
+            :1
+        ]
         decisions = list(model.y.values())
         if self.problem.violations(plan):
             culprits = overworked or shop.workers
@@ -279,4 +281,5 @@ def hours_unit(shop: Shop) -> Fraction:
     """What the models count hours in, so that HiGHS's tolerances mean the same in every shop."""
     times = [time for job in shop.jobs.values() for time in job.times.values()]
     setups = [time for family in shop.setups.values() for time in family.values()]
-    return max(common_step([shop.period, *times, *setups]), shop.period / LARGEST_COEFFICIENT)
+    step = common_step([shop.period, *shop.worker_hours.values(), *times, *setups])
+    return max(step, shop.period / LARGEST_COEFFICIENT)

@@ -128,7 +128,7 @@ def _limit_hours(shop: Shop, model: Model) -> None:
     for (f, t, k), z in model.z.items():
         book(t, k, (1 - factor) * shop.setups[f].get(t, 0), z)
     model.worker_hours = pyo.Constraint(
-        list(by_worker), rule=lambda _, k: sum(by_worker[k]) <= period
+        list(by_worker), rule=lambda _, k: sum(by_worker[k]) <= float(shop.hours_of(k) / unit)
     )
     model.real_machine_hours = pyo.Constraint(
         [] if shop.buy_machines else list(by_machine),

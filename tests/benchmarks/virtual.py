@@ -1,5 +1,9 @@
 """Virtual cells: the paper's GA, our improvement and the model, each against the bound."""
 
+import json
+import subprocess
+import sys
+from pathlib import Path
 from statistics import fmean
 
 from loky import ProcessPoolExecutor
@@ -13,7 +17,7 @@ RUNS = {
     "search, 10 s": {"method": "search", "time_limit": 10},
     "milp cold, 20 s": {"method": "milp", "start": "none", "time_limit": 20},
     "milp warm, 20 s": {"method": "milp", "time_limit": 20},
-    "auto, 60 s": {"time_limit": 60},
+    "auto, 10 s": {"time_limit": 10},
 }
 
 
@@ -41,4 +45,36 @@ def virtual():
     yield Table("Virtual cells", header, rows, ["", "", ".2%", ".2%", "", ".1f"])
 
 
-BENCHMARKS = [virtual]
+def by_cp_sat(shop, seconds):
+    command = [sys.executable, "-I", Path(__file__).with_name("cp_sat.py"), str(seconds)]
+    done = subprocess.run(
+        command, input=json.dumps(shop), capture_output=True, text=True, check=True
+    )
+    return list(map(float, done.stdout.split()))
+
+
+def virtual_gaps():
+    """On other seeds than the search was tuned on."""
+    rows = []
+    for size, count, seconds in (("medium", 10, 10), ("large", 5, 60)):
+        shops = [cfp.instances.virtual_shop(size, seed=100 + n) for n in range(count)]
+        gaps = [cfp.solve_virtual(shop, time_limit=seconds).gap for shop in shops]
+        rows.append(
+            [size, count, seconds, sum(gap <= 0.001 for gap in gaps), fmean(gaps), max(gaps)]
+        )
+    header = ["Size", "Shops", "Limit (s)", "Within 0.1%", "Mean gap", "Worst gap"]
+    yield Table("auto on both cores", header, rows, ["", "", "", "", ".3%", ".3%"])
+
+
+def virtual_against_cp_sat():
+    rows = []
+    for size, seed in (("medium", 0), ("medium", 4), ("large", 0), ("large", 1)):
+        shop = cfp.instances.virtual_shop(size, seed=seed)
+        ours = cfp.solve_virtual(shop, time_limit=30)
+        value, bound = by_cp_sat(shop, 30)
+        rows.append([f"{size}, {seed}", ours.value, value, ours.bound, bound])
+    header = ["Shop", "Our plan", "CP-SAT's", "Our bound", "CP-SAT's"]
+    yield Table("Beside CP-SAT at 30 s", header, rows, ["", *[",.1f"] * 4])
+
+
+BENCHMARKS = [virtual, virtual_gaps, virtual_against_cp_sat]

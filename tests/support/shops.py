@@ -46,6 +46,16 @@ def random_shop(seed):
     }
 
 
+def with_own_hours(shop, seed):
+    """Most workers have less than the period, and some have none."""
+    random = np.random.default_rng([seed, 2])
+    shares = random.choice([1, 0.75, 0.5, 0.5, 0.25, 0], len(shop["workers"])).tolist()
+    hours = {
+        name: share * shop["period"] for name, share in zip(shop["workers"], shares, strict=True)
+    }
+    return shop | {"worker_hours": hours}
+
+
 def awkward_shop(seed):
     """Whole minutes that often fill the period exactly, and weights from 1e-6 to 1e12."""
     random, shop = np.random.default_rng([seed, 1]), random_shop(seed)
@@ -141,7 +151,7 @@ def goals_of_steps(shop, steps, members):
         of_type[machine] += math.ceil(hours / period)
     overbooked = any(hours > period * shop["machines"][m] for m, hours in by_machine.items())
     if (
-        max(by_worker.values(), default=0) > period
+        any(hours > shop.get("worker_hours", {}).get(w, period) for w, hours in by_worker.items())
         or (overbooked and not shop["buy_machines"])
         or max(staff.values(), default=0) > (shop["max_workers_per_cell"] or 99)
         or max(in_cell.values(), default=0) > (shop["max_machines_per_cell"] or 99)

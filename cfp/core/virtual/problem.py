@@ -67,8 +67,9 @@ class VirtualProblem(Problem[Plan, GoalValues]):
         staff = min(
             len(shop.workers), shop.cells * (shop.max_workers_per_cell or len(shop.workers))
         )
+        longest = sorted(map(shop.hours_of, shop.workers), reverse=True)[:staff]
         works = [shop.jobs[job].work for job in shop.possible_jobs]
-        most = min(staff * shop.period * (1 + SLACK), sum(works))
+        most = min(sum(longest) * (1 + SLACK), sum(works))
         step = common_step(works)
         return self.ranking(Goals(work=most // step * step))
 
@@ -84,8 +85,8 @@ class VirtualProblem(Problem[Plan, GoalValues]):
         for number, cell in enumerate(plan.cells, 1):
             found += (f"{name}: cell {number}: {fault}" for name, fault in self._faults(cell))
         for worker, hours in loads(shop, plan.cells, "worker").items():
-            if not fits(hours, shop.period):
-                found.append(f"worker_hours: {worker} {_needs(hours, shop.period)}")
+            if not fits(hours, shop.hours_of(worker)):
+                found.append(f"worker_hours: {worker} {_needs(hours, shop.hours_of(worker))}")
         for machine, hours in loads(shop, plan.cells, "machine").items():
             real = shop.period * shop.machines[machine]
             if not fits(hours, real) and not shop.buy_machines:

@@ -70,5 +70,11 @@ class VirtualResult(Outcome):
             "worker_loads": {name: plain(workers[name]) for name in shop.workers},
             "machine_loads": {name: plain(machines[name]) for name in shop.machines},
             "priority": shop.priority,
-            "shop": {"name": shop.name, "fingerprint": shop.fingerprint},
+            "shop": {
+                "name": shop.name,
+                "fingerprint": shop.fingerprint,
+                "read_as": shop.read_as,
+                "warnings": list(map(str, shop.warnings)),
+                "assumptions": list(shop.assumptions),
+            },
         }

@@ -35,7 +35,9 @@ class Shop:
     Attributes
     ----------
     period, cells
-        The time that each machine and worker has, and the most cells.
+        The time that each machine has, and the most cells.
+    worker_hours
+        The time of each worker who has less than the period.
     machines, workers
         The copies of each type, and the types that each worker can run.
     setups, jobs
@@ -52,6 +54,9 @@ class Shop:
         The weights of the work done, and of sharing each machine and worker.
     name
         What reports call it.
+    read_as, warnings, assumptions
+        For a shop from routings: how it was read, what was doubted, and what was assumed or left
+        out to make jobs of them.
     """
 
     period: Fraction
@@ -68,7 +73,14 @@ class Shop:
     work_weight: Fraction
     machine_weights: Mapping[str, Fraction]
     worker_weights: Mapping[str, Fraction]
+    worker_hours: Mapping[str, Fraction] = field(default_factory=dict)
     name: str = field(default="", repr=False)
+    read_as: str = field(default="", repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
+
+    def hours_of(self, worker: str) -> Fraction:
+        return self.worker_hours.get(worker, self.period)
 
     def setup(self, job: str, machine: str) -> Fraction:
         return self.setups[self.jobs[job].family].get(machine, Fraction(0))
@@ -92,8 +104,11 @@ class Shop:
                 return f"nobody has the skill for {machine}"
             if not self.machines[machine] and not self.buy_machines:
                 return f"the shop has no {machine}"
-            if not fits(time + self.setup(job, machine), self.period):
+            needed = time + self.setup(job, machine)
+            if not fits(needed, self.period):
                 return f"its operation on {machine} takes longer than the period"
+            if not fits(needed, max(map(self.hours_of, self.skilled[machine]))):
+                return f"its operation on {machine} takes longer than anyone with the skill has"
         if most is not None and len(times) > most:
             return f"it needs {len(times)} machine types, and a cell may have {most} machines"
         return None
@@ -112,17 +127,20 @@ class Shop:
         def numbers(by_name: Mapping[str, Fraction]) -> dict[str, float]:
             return {name: plain(value) for name, value in by_name.items()}
 
-        def weights(by_name: Mapping[str, Fraction]) -> float | dict[str, float]:
+        def one_or_each(by_name: Mapping[str, Fraction]) -> float | dict[str, float]:
             distinct = set(by_name.values())
             return plain(distinct.pop()) if len(distinct) == 1 else numbers(by_name)
 
         factors = list(map(plain, self.setup_factors))
+        hours = {worker: self.hours_of(worker) for worker in self.workers}
+        own_hours = set(hours.values()) != {self.period}
         return {
             "format_version": FORMAT_VERSION,
             "period": plain(self.period),
             "cells": self.cells,
             "machines": dict(self.machines),
             "workers": {name: list(skills) for name, skills in self.workers.items()},
+            **({"worker_hours": one_or_each(hours)} if own_hours else {}),
             "setups": {family: numbers(times) for family, times in self.setups.items()},
             "jobs": {
                 name: {"family": job.family, "times": numbers(job.times)}
@@ -135,8 +153,8 @@ class Shop:
             "priority": self.priority,
             "weights": {
                 "work": plain(self.work_weight),
-                "shared_machine": weights(self.machine_weights),
-                "shared_worker": weights(self.worker_weights),
+                "shared_machine": one_or_each(self.machine_weights),
+                "shared_worker": one_or_each(self.worker_weights),
             },
         }
 

@@ -14,6 +14,7 @@ from cfp.io.tables.values import is_error, is_number, mark, number, refuse_error
 from cfp.io.text import naming
 
 _WEIGHT = "Sharing weight"
+_HOURS = "Worker hours"
 _SETTINGS = (
     "period",
     "cells",
@@ -51,9 +52,14 @@ def shop_tables(shop: Shop) -> list[Table]:
         ),
         Table(
             "Workers",
-            ["Worker", _WEIGHT, *machines],
+            ["Worker", _HOURS, _WEIGHT, *machines],
             [
-                [name, plain(shop.worker_weights[name]), *spread(dict.fromkeys(skills, "x"))]
+                [
+                    name,
+                    plain(shop.worker_hours[name]) if name in shop.worker_hours else None,
+                    plain(shop.worker_weights[name]),
+                    *spread(dict.fromkeys(skills, "x")),
+                ]
                 for name, skills in shop.workers.items()
             ],
         ),
@@ -154,12 +160,11 @@ class _Sheet:
         self.text(row, None, *path)
         return {title: self.amount(row, n, *path, title) for title, n in self.entries(row)}
 
-    def weights(self, goal: str) -> dict[str, float]:
-        column = self.take(_WEIGHT, required=False)
+    def amounts(self, title: str, *path: str) -> dict[str, float]:
+        """Of an optional column, by the rows that have one."""
+        column = self.take(title, required=False)
         given = {name: row for name, row in self.rows.items() if row.at(column)}
-        return {
-            name: self.amount(row, column, "weights", goal, name) for name, row in given.items()
-        }
+        return {name: self.amount(row, column, *path, name) for name, row in given.items()}
 
 
 def read_shop_sheets(sheets: dict[str, Grid]) -> tuple[dict[str, Any], Locator]:
@@ -171,9 +176,12 @@ def read_shop_sheets(sheets: dict[str, Grid]) -> tuple[dict[str, Any], Locator]:
     )
     data = _settings(settings)
     data["weights"] |= {
-        "shared_machine": machines.weights("shared_machine"),
-        "shared_worker": workers.weights("shared_worker"),
+        "shared_machine": machines.amounts(_WEIGHT, "weights", "shared_machine"),
+        "shared_worker": workers.amounts(_WEIGHT, "weights", "shared_worker"),
     }
+    data["worker_hours"] = workers.amounts(_HOURS, "worker_hours")
+    if not any(same(name, "Hours") for name in machines.rows):
+        data["worker_hours"] |= workers.amounts("Hours", "worker_hours")
     count = machines.take("Count")
     family = jobs.take("Family")
     for sheet in (jobs, workers, setups):

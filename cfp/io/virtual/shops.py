@@ -1,17 +1,19 @@
 """Reads and checks a virtual shop."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from cfp.core.errors import InputError, unknown
+from cfp.core.errors import InputError, OptionError, unknown
 from cfp.core.numbers import as_meant
 from cfp.core.virtual.shop import Job, Shop
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Locator, Name, Strict, dotted, validated
 from cfp.io.text import decode
+from cfp.io.virtual.options import ShopOptions
 from cfp.io.virtual.shop_workbook import read_shop_sheets
 from cfp.io.workbook import Content, Workbook
 
@@ -40,6 +42,7 @@ class _Shop(Strict):
     cells: _Positive
     machines: Annotated[dict[Name, Count], Field(min_length=1)]
     workers: Annotated[dict[Name, list[Name]], Field(min_length=1)]
+    worker_hours: Amount | dict[Name, Amount] | None = None
     setups: dict[Name, dict[Name, Amount]] | None = None
     jobs: Annotated[dict[Name, _Job], Field(min_length=1)]
     setup_factor: _Share | Annotated[list[_Share], Field(min_length=1)] = 0.1
@@ -53,6 +56,19 @@ class _Shop(Strict):
 def shop_from_dict(data: Mapping[str, Any]) -> Shop:
     json_file.check_version(data)
     return _shop(data, dotted, "")
+
+
+def with_options(shop: Shop, options: ShopOptions) -> Shop:
+    """A shop that is given whole takes those that replace a field of its own."""
+    fields = {"max_workers": "max_workers_per_cell", "max_machines": "max_machines_per_cell"}
+    fields |= {key: key for key in ("period", "cells", "worker_hours")}
+    for key in (key for key in options.given if key not in fields):
+        raise OptionError(key, "{option} is for routings, and this is a shop already")
+    if not options.given:
+        return shop
+    changed = shop_from_dict(shop.to_dict() | {fields[key]: v for key, v in options.given.items()})
+    told = {key: getattr(shop, key) for key in ("name", "read_as", "warnings", "assumptions")}
+    return replace(changed, **told)
 
 
 def shop_from_file(content: Content, name: str) -> Shop:
@@ -91,7 +107,15 @@ def _shop(data: Mapping[str, Any], locate: Locator, name: str) -> Shop:
 
     factors = given.setup_factor if isinstance(given.setup_factor, list) else [given.setup_factor]
     period = as_meant(given.period)
+    hours = _hours_by_worker(given)
+    check("worker", hours, given.workers, "worker_hours")
+    for worker in (worker for worker in hours if hours[worker] > given.period):
+        place = locate("worker_hours", *[worker] * isinstance(given.worker_hours, dict))
+        raise InputError(
+            f"{place}: {hours[worker]:,.10g} is more than the period of {given.period:,.10g}"
+        )
     return Shop(
+        worker_hours={w: as_meant(h, period) for w, h in hours.items() if h != given.period},
         period=period,
         cells=given.cells,
         machines=given.machines,
@@ -110,6 +134,13 @@ def _shop(data: Mapping[str, Any], locate: Locator, name: str) -> Shop:
         worker_weights=by_name("worker", given.workers, _SHARED_WORKER),
         name=name,
     )
+
+
+def _hours_by_worker(given: _Shop) -> dict[str, float]:
+    hours = given.worker_hours
+    if isinstance(hours, dict):
+        return hours
+    return {} if hours is None else dict.fromkeys(given.workers, hours)
 
 
 def _times(times: Mapping[str, float], period: Fraction) -> dict[str, Fraction]:

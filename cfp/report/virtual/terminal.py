@@ -6,5 +6,8 @@ from cfp.report.virtual import facts
 
 
 def plan_text(result: VirtualResult) -> str:
-    blocks = [facts.verdict(result), fact_lines(facts.summary(result))]
+    blocks = [
+        f"{facts.headline(result)} {facts.verdict(result)}",
+        fact_lines(facts.summary(result)),
+    ]
     return joined([*blocks, *titled(facts.tables(result)), remarks(result, [])])

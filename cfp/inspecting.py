@@ -1,7 +1,7 @@
 """`cfp inspect`: read a file as far as it goes, and keep what was seen on the way."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -18,7 +18,8 @@ from cfp.io import atomic
 from cfp.io.draft import Draft
 from cfp.io.findings import Findings
 from cfp.io.guessing.lists import Needs
-from cfp.io.mapping import Place
+from cfp.io.guessing.workers import with_crew_roles
+from cfp.io.mapping import Place, RoutingsMapping, TableMapping
 from cfp.io.matrix.instances import instance_of
 from cfp.io.options import PlantOptions, ReadOptions
 from cfp.io.plant.reading import plant_from
@@ -90,6 +91,8 @@ class Inspector:
         design = reader.project.design | {k: v for k, v in said.items() if v is not None}
         error = self.seen.error or self._plant_error
         changes = reader.project.changes
+        if not reader.is_stated:
+            findings.guessed = findings.guessed | _with_crew(findings)
         atomic.write(
             path, project_text(findings, reader.shelf, changes, design, error, path.parent)
         )
@@ -161,6 +164,17 @@ def _merge(findings: Findings, plant: Findings) -> None:
             findings.reasons["volume"] = "for `cfp solve`; a plant's come from its demand table"
             columns = theirs.columns | {"volume": own.columns["volume"]}
             findings.guessed["routings"] = replace(theirs, columns=columns, decimal=own.decimal)
+
+
+def _with_crew(findings: Findings) -> dict[str, TableMapping]:
+    """A draft serves `cfp virtual` too."""
+    table = findings.guessed["routings"]
+    listing = findings.listings.get("routings")
+    assert isinstance(table, RoutingsMapping)
+    with suppress(InputError):
+        if listing and table.layout in ("operations", "routes"):
+            return {"routings": with_crew_roles(listing, table, findings)}
+    return {}
 
 
 def _describe_shop(seen: Inspection, reader: Reader) -> None:

@@ -24,10 +24,11 @@ from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
 from cfp.io.plant.reading import Given, plant_from
 from cfp.io.project import Project, is_project
 from cfp.io.reader import Reader
-from cfp.io.subjects import subject_of
+from cfp.io.subjects import is_a_plant, is_a_shop, subject_of
 from cfp.io.tables.books import Book
 from cfp.io.tables.frames import grid_of, is_frame
 from cfp.io.text import naming
+from cfp.io.virtual.options import ShopOptions
 from cfp.io.workbook import content_of
 
 # A file, or a pandas DataFrame.
@@ -188,18 +189,46 @@ def read_plant(
     return plant_with(reader_of(source, reading, tables), exclude)
 
 
-def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop:
-    """Read a shop for `solve_virtual`.
+def read_shop(
+    source: Shop | Plant | Mapping[str, Any] | Source,
+    *,
+    period: float | None = None,
+    cells: int | None = None,
+    machines: Source | None = None,
+    workers: Source | None = None,
+    worker_hours: float | None = None,
+    dates: str | None = None,
+    max_workers: int | None = None,
+    max_machines: int | None = None,
+    worker_column: str | int | None = None,
+    family_column: str | int | None = None,
+    **reading: Any,
+) -> Shop:
+    """Read a shop for `solve_virtual`, or make one of routings, a log or a plant.
 
     Parameters
     ----------
     source
-        A JSON file, its content, a workbook, or the name "demo-shop".
+        A shop's JSON, its content or its workbook, or "demo-shop". Or whatever `read_plant` takes.
+    period, cells
+        The hours that each machine has, and the most cells. Routings need both.
+    machines, workers
+        Those tables, as files or DataFrames. With no workers table, the skills are a log's.
+    worker_hours
+        What a worker has if that table gives them none. By default, the period.
+    dates
+        The first day and the last of a log, such as "2012-01-09..2012-01-15".
+    max_workers, max_machines
+        The most in each cell.
+    worker_column, family_column
+        The routings' columns of who did a step and of a job's family, or "none".
+    **reading
+        The other options of `read_plant`.
 
     Returns
     -------
     Shop
-        Its jobs, machines, workers and goals.
+        Its jobs, machines, workers and goals. Its `assumptions` say how routings became jobs.
 
     Examples
     --------
@@ -209,13 +238,23 @@ def read_shop(source: Shop | Mapping[str, Any] | str | os.PathLike[str]) -> Shop
     """
     from cfp.io.virtual.shops import shop_from_dict
 
-    if isinstance(source, Shop):
-        return source
-    if isinstance(source, Mapping):
-        return shop_from_dict(source)
-    if not isinstance(source, str | os.PathLike):
+    given = locals()
+    options = ShopOptions(**{each.key: given[each.key] for each in options_of(ShopOptions)})
+    exclude = labels_of(reading.pop("exclude", ()))
+    of_a_plant = {each.key: reading.pop(each.key, None) for each in options_of(PlantOptions)}
+    tables = replace(PlantOptions(**of_a_plant), machines=machines)
+    for name in (name for name in reading if name not in READ_KEYWORDS):
+        raise TypeError(f"read_shop() got an unexpected keyword argument {name!r}")
+    if isinstance(source, Plant) or (isinstance(source, Mapping) and is_a_plant(source)):
+        return shop_with(
+            Reader(Book(b"", ""), open_book, reading, tables), options, exclude, source
+        )
+    if isinstance(source, Shop | Mapping):
+        shop = source if isinstance(source, Shop) else shop_from_dict(source)
+        return _as_asked(shop, options, bool(tables or exclude))
+    if not (isinstance(source, str | os.PathLike) or is_frame(source)):
         raise InputError(f"expected a shop, its JSON or its file, not {type(source).__name__}")
-    return shop_in(open_book(source, "shop"))
+    return shop_with(reader_of(source, reading, tables), options, exclude)
 
 
 def read_comparison(path: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Comparison:
@@ -298,6 +337,32 @@ def plant_with(reader: Reader, exclude: Iterable[str], given: Given | None = Non
         plant = plant_from(reader, labels_of(exclude), findings := Findings(), given)
         reader.release(findings)
     return replace(plant, name=_name_of(reader.source) or plant.name)
+
+
+def shop_with(
+    reader: Reader, options: ShopOptions, exclude: Iterable[str], given: Given | None = None
+) -> Shop:
+    from cfp.io.virtual.routings import shop_from
+
+    exclude = labels_of(exclude)
+    if (
+        given is None
+        and not reader.is_stated
+        and is_a_shop(reader.book, options.period is not None)
+    ):
+        return _as_asked(shop_in(reader.book), options, bool(reader.plant_options or exclude))
+    with without_collecting():
+        shop = shop_from(reader, options, exclude, findings := Findings(), given)
+        reader.release(findings)
+    return replace(shop, name=_name_of(reader.source) or getattr(given, "name", ""))
+
+
+def _as_asked(shop: Shop, options: ShopOptions, has_tables: bool) -> Shop:
+    from cfp.io.virtual.shops import with_options
+
+    if has_tables:
+        raise InputError("this is a shop already, so it takes no tables and excludes nothing")
+    return with_options(shop, options)
 
 
 def shop_in(book: Book) -> Shop:

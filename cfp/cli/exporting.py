@@ -14,13 +14,14 @@ from cfp.cli.options import (
     Input,
     LimitFlags,
     OtherPolicyFlags,
+    OtherShopFlags,
     PlantFlags,
     ReadFlags,
     check_plant_objective,
     objective_or_default,
 )
 from cfp.cli.output import say, warn_about
-from cfp.cli.subjects import read_subject
+from cfp.cli.subjects import read_as_shop, read_subject, shop_options
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.numbers import parsed_fraction
@@ -41,6 +42,7 @@ def export(
     reading: ReadFlags,
     tables: PlantFlags,
     policy: OtherPolicyFlags,
+    shop: OtherShopFlags,
     as_plant: Annotated[
         bool, Option("--plant", help="The model of `cfp plant`.", rich_help_panel="Plant")
     ] = False,
@@ -61,7 +63,11 @@ def export(
     is_for_cells = method != "milp" or objective in OBJECTIVES or ratio or has_no_routes
     suggests_a_plant = bool(project) or policy.asks_for_a_plant(objective, buy)
     as_plant = as_plant or (suggests_a_plant and not (project and is_for_cells))
-    subject = read_subject(source, reading, tables, as_plant)
+    subject: cfp.Instance | cfp.Plant | cfp.Shop
+    if shop.given:
+        subject = read_as_shop(source, reading, tables, shop_options(source, shop, limits))
+    else:
+        subject = read_subject(source, reading, tables, as_plant)
     warn_about(subject)
     from cfp.models.export import Export
     from cfp.models.matrix.export import cell_export

@@ -9,6 +9,7 @@ import typer
 
 from cfp.core.options import Choice, Option, Real, Several, Share, Switch, Whole
 from cfp.io.limit_options import superseded
+from cfp.io.virtual.options import SHOP_KEYS
 from cfp.reading import project_of
 
 _BY_KEYWORD = inspect.Parameter.KEYWORD_ONLY
@@ -89,7 +90,7 @@ def _from_project(context: typer.Context, values: dict[str, Any], is_plant: bool
     if design.get("sweep", "").partition("=")[0].strip().replace("-", "_") in given:
         given.add("sweep")
     # The reader takes these itself.
-    given |= {"hours", "exclude", "drop_empty"}
+    given |= {"hours", "exclude", "drop_empty", *SHOP_KEYS}
     if not is_plant:
         # They mean something else to other commands.
         given |= {"method", "solver", "start", "settings", "time_limit"}

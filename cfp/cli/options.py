@@ -17,6 +17,7 @@ from cfp.io import design_options
 from cfp.io.limit_options import limit_keys, plant_limits
 from cfp.io.mapping import SIDE_TABLES
 from cfp.io.options import READ_OPTIONS, PlantOptions, ReadOptions
+from cfp.io.virtual.options import OWN_OPTIONS, ShopOptions
 from cfp.reading import read
 from cfp.solve import EFFICACY
 
@@ -96,6 +97,33 @@ class PlantFlags(Flags):
 
     def files(self) -> list[str]:
         return [self.given[name] for name in SIDE_TABLES if self.given.get(name)]
+
+
+class JobTableFlags(PlantFlags):
+    """The tables that a virtual shop takes. It has no floor, and its period gives the hours."""
+
+    panel = "Tables"
+    declared = tuple(
+        each for each in PlantFlags.declared if each.key not in ("places", "distances", "hours")
+    )
+
+
+class ShopFlags(Flags):
+    panel = "Shop"
+    declared = options_of(ShopOptions)
+
+    def options(self) -> ShopOptions:
+        return ShopOptions(**self.given)
+
+    def files(self) -> list[str]:
+        return list(filter(None, [self.given.get("workers")]))
+
+
+class OtherShopFlags(ShopFlags):
+    """For a command that has --cells and --max-machines among its limits."""
+
+    panel = "Virtual shop"
+    declared = OWN_OPTIONS
 
 
 class PolicyFlags(Flags):

@@ -13,9 +13,11 @@ from cfp.cli.options import (
     Buy,
     CellFlags,
     Input,
+    JobTableFlags,
     LimitFlags,
     Objective,
     OtherPolicyFlags,
+    OtherShopFlags,
     Outputs,
     PlantFlags,
     PolicyFlags,
@@ -23,6 +25,7 @@ from cfp.cli.options import (
     ReadFlags,
     Seed,
     Settings,
+    ShopFlags,
     SolverName,
     StartFrom,
     SweepOver,
@@ -39,8 +42,9 @@ from cfp.cli.output import (
     warn_about,
     watching,
 )
-from cfp.cli.subjects import read_subject
+from cfp.cli.subjects import read_as_shop, read_subject, shop_options
 from cfp.core.outcome import Outcome
+from cfp.io.project import is_project
 from cfp.io.run_options import parsed_settings, parsed_sweep
 from cfp.methods import METHODS
 
@@ -149,8 +153,12 @@ def plant(
     deliver(curve or result, outputs, as_json, _status_of_run(result))
 
 
+@with_flag_groups
 def virtual(
     source: Input,
+    flags: ShopFlags,
+    tables: JobTableFlags,
+    reading: ReadFlags,
     method: Annotated[str, _method_flag("virtual")] = "auto",
     solver: SolverName = "highs",
     start: StartFrom = None,
@@ -162,9 +170,10 @@ def virtual(
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Plan one period's virtual cells, from a shop in JSON or a workbook."""
-    outputs = check_outputs(cfp.VirtualResult, outputs, [source])
-    shop = cfp.read_shop(source)
+    """Plan one period's virtual cells, from routings, a log, or a shop's JSON or workbook."""
+    outputs = check_outputs(cfp.VirtualResult, outputs, [source, *tables.files(), *flags.files()])
+    shop = read_as_shop(source, reading, tables, flags.options())
+    warn_about(shop)
     with watching(outputs) as watch:
         result = cfp.solve_virtual(
             shop,
@@ -191,6 +200,7 @@ def evaluate(
     reading: ReadFlags,
     tables: PlantFlags,
     policy: OtherPolicyFlags,
+    shop: OtherShopFlags,
     buy: Buy = None,
     objective: AnyObjective = None,
     time_limit: Annotated[
@@ -201,7 +211,18 @@ def evaluate(
 ) -> None:
     """Score a design, a placement or a virtual plan, and name the limits that it breaks."""
     from cfp.io.plant.placements import is_placement
+    from cfp.io.virtual.plans import is_plan
 
+    if shop.given or (solution != "-" and is_plan(solution)):
+        outputs = check_outputs(
+            cfp.VirtualResult, outputs, [source, *tables.files(), *shop.files()]
+        )
+        if objective and not is_project(source):
+            raise cfp.InputError(f"{source}: a virtual shop has its goals in its own file")
+        planned = read_as_shop(source, reading, tables, shop_options(source, shop, limits))
+        warn_about(planned)
+        checked = cfp.evaluate(planned, solution)
+        deliver(checked, outputs, as_json, _status_of(checked))
     has_plant_options = policy.asks_for_a_plant(objective, buy)
     as_plant = has_plant_options or (solution != "-" and is_placement(solution))
     subject = read_subject(source, reading, tables, as_plant)

@@ -8,6 +8,7 @@ from cfp.core.options import Choice, Option, Real, Several, Switch, Text, Whole,
 from cfp.core.plant.policy import BUY, Policy
 from cfp.core.solver import USUAL_SOLVERS
 from cfp.io.options import PlantOptions
+from cfp.io.virtual.options import OWN_OPTIONS, SHOP_KEYS
 
 CELLS = Option("cells", Whole(1), help="Exactly this many cells.", metavar="K")
 ALLOW_RESIDUAL = Option(
@@ -58,4 +59,5 @@ THREADS = Option("threads", Whole(1), help="By default, all cores.")
 # Those that are keywords of `cfp.solve_plant` as they stand.
 KEYWORDS = (*options_of(Policy), BUY, METHOD, SOLVER, START, TIME_LIMIT, SEED, THREADS)
 _HOURS = [each for each in options_of(PlantOptions) if each.key == "hours"]
-DESIGN_OPTIONS = (*PLANT_LIMITS, *KEYWORDS, SWEEP, *_HOURS, EXCLUDE, DROP_EMPTY)
+_OF_A_SHOP = [each for each in OWN_OPTIONS if each.key in SHOP_KEYS]
+DESIGN_OPTIONS = (*PLANT_LIMITS, *KEYWORDS, SWEEP, *_HOURS, *_OF_A_SHOP, EXCLUDE, DROP_EMPTY)

@@ -27,6 +27,7 @@ ROLES = {
         *("part", *MACHINE_ROLES, "sequence", "order", "alternative", "volume"),
         *("time", "time_unit", "time_per", "rate", "setup", "setup_unit", "lot_size", "unit_load"),
         *("fixed_time", "start", "end", "event", "done", "label", "entries"),
+        *("worker", "family"),
     ),
     "flows": ("from", "to", "quantity", "label", "entries"),
     "machines": ("machine", *(column.key for column in MACHINE_COLUMNS)),
@@ -34,8 +35,9 @@ ROLES = {
     "bom": ("parent", "component", "quantity"),
     "places": ("place", "x", "y", "area"),
     "distances": ("from", "to", "distance"),
+    "workers": ("worker", "machine", "hours", "entries"),
 }
-SIDE_TABLES = ("machines", "demand", "bom", "places", "distances")
+SIDE_TABLES = ("machines", "demand", "bom", "places", "distances", "workers")
 # Each other role may have several columns.
 SINGLE_ROLES = (
     *("route", "time_unit", "fixed_time", "rate", "setup_unit", "lot_size", "unit_load"),

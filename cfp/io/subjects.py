@@ -1,6 +1,6 @@
 """Which problem a file is for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, NoReturn
 
 from cfp.core.errors import InputError, quoted
@@ -22,11 +22,28 @@ def subject_of(book: Book) -> Literal["plant", "shop", "table"]:
         if not book.is_json:
             return "table"
         fields = json_file.parse(book.text(Place()))
-        if "parts" in fields and "jobs" not in fields:
+        if is_a_plant(fields):
             return "plant"
         if _SHOP_FIELDS.isdisjoint(fields):
             refuse_as_foreign(fields)
     return "shop"
+
+
+def is_a_plant(fields: Collection[str]) -> bool:
+    """Of some JSON."""
+    return "parts" in fields and "jobs" not in fields
+
+
+def is_a_shop(book: Book, has_period: bool) -> bool:
+    """Where a shop is wanted: whether it is one, if perhaps a faulty one, and no routings.
+
+    Routings need a period to be given, and a shop has its own.
+    """
+    if isinstance(book.content, Workbook):
+        names = {name.strip().casefold() for name in book.content.names}
+        return "jobs" in names and ("settings" in names or not has_period)
+    with naming(book.name):
+        return book.is_json and not is_a_plant(json_file.parse(book.text(Place())))
 
 
 def refuse_as_foreign(fields: Iterable[str]) -> NoReturn:

@@ -106,7 +106,7 @@ def test_a_sweep_lists_each_number_of_cells(cli):
         (["solve", "plant.csv", "--cells", "two"], "--cells"),
         (["solve"], "Missing argument"),
         (["export", "plant.csv"], "Missing option"),
-        (["virtual", "plant.csv"], "not valid JSON"),
+        (["virtual", "plant.csv"], "a shop from routings needs --period"),
         (["export", "plant.csv", "--method", "lsa", "--out", "m.lp"], "no model to export"),
     ],
 )

@@ -152,6 +152,6 @@ def _same_columns(
 def _with_sides_guessed(tables: Tables) -> Tables:
     """A refusal of the routings had ended the guess before it came to their roles."""
     for name, table in tables.stated.mappings.items():
-        if name != "routings" and not (table.columns or tables.refusal):
+        if name in TABLES and name != "routings" and not (table.columns or tables.refusal):
             tables = guessed_again(tables, name, TableMapping(table.file, table.sheet))
     return tables

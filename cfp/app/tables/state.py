@@ -106,10 +106,11 @@ class Tables:
 def _as_said(place: Placed, name: str) -> Placed:
     """Each key is given, as in a project file, and errors name it as the screen does."""
     given_as = {key: f"“{SETTINGS[key].label}”" for key in said_keys(place) if key in SETTINGS}
-    given_as = dict.fromkeys(said_keys(place), TABLES[name]) | given_as | {"on": "the join"}
+    title = TABLES.get(name, name.capitalize())
+    given_as = dict.fromkeys(said_keys(place), title) | given_as | {"on": "the join"}
     if not isinstance(place, TableMapping):
         return replace(place, given_as=given_as)
-    given_as["columns"] = TABLES[name]
+    given_as["columns"] = title
     for role in place.columns:
         key = role if role not in given_as and role != "time_unit" else f"columns.{role}"
         given_as[key] = f"the role “{role_name(role)}”"

@@ -8,6 +8,7 @@ from cfp.core.errors import InputError, counted
 from cfp.io.applying import routes
 from cfp.io.applying.amounts import unit_loads_of
 from cfp.io.applying.cell_lists import pattern_of, split_route
+from cfp.io.applying.crews import Crews, crews_of
 from cfp.io.applying.events import paired
 from cfp.io.applying.orders import Orders, orders_of, volumes_of, with_parts
 from cfp.io.applying.revisits import log_of
@@ -96,6 +97,16 @@ class ListReader:
             draft.routings = draft.routings._replace(unit_loads=loads[self._entries.row])
             draft.description += f", unit loads from {self._listing.name(column)}"
             self._findings.roles[column] = "unit load"
+
+    def crews(self) -> Crews:
+        """After `draft`."""
+        timing = Timing(self._listing, self._roles, self._table, self._entries, self._findings)
+        sequence = self._sequence
+        is_dated = sequence is not None and sequence.are_times
+        rows = self._entries.row
+        return crews_of(
+            self._listing, self._roles, self._table, rows, is_dated, self._ends, timing.setups()
+        )
 
     def _log(self, routings: Routings) -> Log:
         rows = self._entries.row

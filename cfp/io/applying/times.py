@@ -64,6 +64,10 @@ class Timing:
             return routings
         return self._with_lots(routings, self._hours("setup")) if roles["setup"] else routings
 
+    def setups(self) -> FloatArray:
+        """By entry, for one lot."""
+        return self._hours("setup") if self._roles["setup"] else np.zeros(len(self._entries.row))
+
     def _with_run_times(self, routings: Routings, hours: FloatArray) -> Routings:
         if (column := self._roles.one("fixed_time")) is None:
             return self._with_variable_times(routings, hours / self._base())

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from cfp.core.arrays import BoolArray, FloatArray, IntArray
+from cfp.core.arrays import Array, BoolArray, FloatArray, IntArray
 from cfp.core.errors import InputError, TooLargeError, counted, quoted
 from cfp.core.plant.plant import Machine, Part, Plant
 from cfp.core.plant.specification import MAX_OPTIONS
@@ -72,6 +73,23 @@ def bookings_of(draft: Draft) -> Bookings | None:
     firsts = np.flatnonzero(_opens_step(routings))
     done = _by_order(routings, names, routings.route[firsts], routings.log.done[firsts])
     return Bookings(done, routings.log.revisits, routings.log.is_settled)
+
+
+def entries_of(draft: Draft) -> dict[str, list[list[dict[str, Any]]]]:
+    """As the routes of `plant_of`'s parts, but with each entry's number in place of its hours."""
+    routings = draft.routings
+    assert routings is not None
+    products = [draft.parts[part] for part in routings.order_part.tolist()]
+    routes = _routes(routings, draft.machines, np.arange(len(routings.machine)))
+    return dict(zip(_names(products, routings.order_names), routes, strict=True))
+
+
+def order_names_of(draft: Draft) -> dict[str, str]:
+    """By the name of its part in the plant. Empty where orders have no names."""
+    routings = draft.routings
+    assert routings is not None
+    products = [draft.parts[part] for part in routings.order_part.tolist()]
+    return dict(zip(_names(products, routings.order_names), routings.order_names, strict=True))
 
 
 def _volumes(draft: Draft, routings: Routings) -> FloatArray:
@@ -159,7 +177,7 @@ def _by_order(
 
 
 def _routes(
-    routings: Routings, machines: Sequence[str], hours: FloatArray
+    routings: Routings, machines: Sequence[str], hours: Array
 ) -> list[list[list[dict[str, float]]]]:
     """By order."""
     steps: list[list[dict[str, float]]] = [[] for _ in routings.route_order]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from cfp.core.doubts import by_harm
 from cfp.core.errors import InputError
@@ -14,8 +14,10 @@ from cfp.io import json_file
 from cfp.io.applying.demand import DemandTable, read_bom, read_demand
 from cfp.io.applying.floor_plan import read_distances, read_places
 from cfp.io.applying.machines import MachineTable, read_machines
+from cfp.io.applying.routings import Times, read_routings
 from cfp.io.changes import Changes
 from cfp.io.checking.unused import time_advice
+from cfp.io.draft import Draft
 from cfp.io.findings import Findings
 from cfp.io.guessing.demand import BOM, DEMAND
 from cfp.io.guessing.floor_plan import DISTANCES, PLACES
@@ -41,6 +43,20 @@ from cfp.io.text import naming
 Given = Plant | Mapping[str, Any]
 
 
+class Routed(NamedTuple):
+    """A `plant` whose routes still name machines as the routings do, and all that its tables say.
+
+    There is a `draft` unless the plant was given whole. `table` is the routings' mapping.
+    """
+
+    plant: Plant
+    machines: MachineTable
+    draft: Draft | None
+    table: RoutingsMapping
+    bill: Bill | None
+    has_machines_table: bool
+
+
 def plant_from(
     reader: Reader,
     exclude: Sequence[str],
@@ -52,60 +68,28 @@ def plant_from(
 
     The inventory is told before any check of it, so that a fault can be mended where it stands.
     """
-    book = reader.book
-    said = reader.said
-    design = reader.project.design
-    exclude = list(exclude or design.get("exclude", ()))
-    hours = reader.plant_options.hours
-    hours = design.get("hours") if hours is None else hours
-    with naming(book.name):
-        if given is None and book.is_json:
-            given = json_file.parse(book.text(Place(encoding=said.encoding)))
-    sides = SideTables(reader, findings, _has_places(given))
-    draft = None
     changes = reader.project.changes
+    hours = reader.plant_options.hours
+    hours = reader.project.design.get("hours") if hours is None else hours
+    given, sides = tables_of(reader, findings, given)
     is_limited = hours is not None or sides.have_hours() or changes.give_hours
-    if given is not None:
-        with naming(book.name):
-            plant, shared = _as_given(given, said)
-        findings.guessed["routings"] = replace(said, layout="json")
-        exclude += shared
-        machines = list(plant.machines)
-        products = [p.product or p.name for p in plant.parts]
-    else:
-        is_timed = is_limited or bool(reader.plant_options.time_column)
-        needs = Needs(
-            "needed" if is_timed else "optional", sides.known_machines(), "demand" in sides
-        )
-        draft = reader.draft(needs, findings, sides.sheets)
-        machines = list(draft.machines)
-        products = list(draft.parts)
-    table = findings.guessed["routings"]
-    assert isinstance(table, RoutingsMapping)
-    listed = sides.read(sides.machines, machines, read_machines)
-    links = sides.read(BOM, products, lambda rows, mapping, _: read_bom(rows, mapping))
-    parents = [parent for parent, _ in links or ()]
-    orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)
-    places, distances = _floor_plan(sides, None if given is None else plant, listed)
-    with naming(book.name):
-        bill = None if links is None else Bill(links, products, findings)
-        demand = Demand(orders, bill, findings)
-        if draft is None:
-            plant = demand.for_plant(plant)
-        else:
-            plant = plant_of(draft, table, demand, needs.times == "needed", findings)
-        plant = demand.with_unit_loads(plant)
-        log = None if draft is None else bookings_of(draft)
-        described = all_machines(plant, listed, exclude, findings)
-    described, places, inventory = _changed(described, places, distances, changes, findings)
+    is_timed = is_limited or bool(reader.plant_options.time_column)
+    plant, described, draft, table, bill, has_machines_table = routed(
+        reader, sides, exclude, findings, given, "needed" if is_timed else "optional"
+    )
+    distances = plant.distances
+    described, places, inventory = _changed(
+        described, dict(plant.places), distances, changes, findings
+    )
     on_inventory(inventory)
     with naming(sides.origin("places", "distances")):
-        plant = replace(plant, places=all_places(places, distances), distances=distances)
+        plant = replace(plant, places=all_places(places, distances))
     with naming(sides.origin("machines")):
         placed = in_places(described.machines, plant.places, described.shared, described.rows)
     described = described._replace(machines=placed)
-    with naming(book.name):
-        pools = bool(listed or changes.machines)
+    with naming(reader.book.name):
+        pools = has_machines_table or bool(changes.machines)
+        log = None if draft is None else bookings_of(draft)
         plant = with_machines(plant, described, hours, pools, log, findings)
         plant = bill.with_links(plant) if bill else plant
     if is_limited and table.columns.get("time") != ():
@@ -118,6 +102,64 @@ def plant_from(
     warnings = by_harm([*plant.warnings, *findings.warnings])
     is_guessed = plant.is_guessed if draft is None else draft.is_guessed
     return replace(plant, read_as=read_as, warnings=warnings, is_guessed=is_guessed)
+
+
+def tables_of(
+    reader: Reader, findings: Findings, given: Given | None
+) -> tuple[Given | None, SideTables]:
+    """The plant that is given, if only as the reader's JSON, and the side tables."""
+    book = reader.book
+    with naming(book.name):
+        if given is None and book.is_json:
+            given = json_file.parse(book.text(Place(encoding=reader.said.encoding)))
+    return given, SideTables(reader, findings, _has_places(given))
+
+
+def routed(
+    reader: Reader,
+    sides: SideTables,
+    exclude: Sequence[str],
+    findings: Findings,
+    given: Given | None,
+    times: Times,
+    has_setups: bool = True,
+) -> Routed:
+    """Unless it `has_setups`, the hours are the run times alone."""
+    book = reader.book
+    exclude = list(exclude or reader.project.design.get("exclude", ()))
+    draft = None
+    if given is not None:
+        with naming(book.name):
+            plant, shared = _as_given(given, reader.said)
+        findings.guessed["routings"] = replace(reader.said, layout="json")
+        exclude += shared
+        machines = list(plant.machines)
+        products = [p.product or p.name for p in plant.parts]
+    else:
+        needs = Needs(times, sides.known_machines(), "demand" in sides)
+        draft = reader.draft(needs, findings, sides.sheets)
+        machines = list(draft.machines)
+        products = list(draft.parts)
+    table = findings.guessed["routings"]
+    assert isinstance(table, RoutingsMapping)
+    if draft is not None and table.columns.get("setup") and not has_setups:
+        runs = replace(table, columns=table.columns | {"setup": ()})
+        draft.routings = read_routings(runs, reader.shelf, times, Findings()).routings
+    listed = sides.read(sides.machines, machines, read_machines)
+    links = sides.read(BOM, products, lambda rows, mapping, _: read_bom(rows, mapping))
+    parents = [parent for parent, _ in links or ()]
+    orders: DemandTable | None = sides.read(DEMAND, [*products, *parents], read_demand)
+    places, distances = _floor_plan(sides, None if given is None else plant, listed)
+    with naming(book.name):
+        bill = None if links is None else Bill(links, products, findings)
+        demand = Demand(orders, bill, findings)
+        if draft is None:
+            plant = demand.for_plant(plant)
+        else:
+            plant = plant_of(draft, table, demand, times == "needed", findings)
+        plant = replace(demand.with_unit_loads(plant), places=places, distances=distances)
+        described = all_machines(plant, listed, exclude, findings)
+    return Routed(plant, described, draft, table, bill, bool(listed))
 
 
 def _floor_plan(

@@ -48,6 +48,11 @@ class SideTables:
                 "--volume-column"
             )
 
+    def add(self, kind: Kind, given: object) -> None:
+        """One that no plant has."""
+        with self._findings.guessing():
+            self._find_given(kind, given)
+
     def __contains__(self, name: str) -> bool:
         return name in self._found
 
@@ -117,8 +122,10 @@ class SideTables:
         return result
 
     def _find(self, kind: Kind) -> None:
+        self._find_given(kind, getattr(self._reader.plant_options, kind.name))
+
+    def _find_given(self, kind: Kind, given: object) -> None:
         reader = self._reader
-        given = getattr(reader.plant_options, kind.name)
         said = said_of_side(kind.name, reader.options, reader.plant_options)
         if given is not None and not is_off(given):
             self._add(kind, replace(said, file=reader.shelf.put(given, kind.noun)))
@@ -161,5 +168,5 @@ class SideTables:
             self._findings.skip(
                 f"Sheet {titled!r} was not read as a {kind.noun}, which needs {kind.needs}."
             )
-        elif kind not in (PLACES, DISTANCES):
+        elif kind.name in ("machines", "demand"):
             self._sought.append(kind)

@@ -36,6 +36,7 @@ _USUAL_ROLES = {
     "bom": ROLES["bom"],
     "places": ROLES["places"],
     "distances": ("from",),
+    "workers": ("worker", "hours"),
 }
 
 

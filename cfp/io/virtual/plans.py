@@ -53,6 +53,18 @@ def as_plan(shop: Shop, given: Any) -> Plan:
     return Plan(tuple(_cell(shop, cell, f"cells.{number}") for number, cell in enumerate(cells)))
 
 
+def is_plan(path: str) -> bool:
+    """Whether a file is a virtual shop's plan rather than another problem's design."""
+    try:
+        content = content_of(path)
+        data = {} if isinstance(content, Workbook) else json_file.parse(decode(content).content)
+    except InputError:
+        return False
+    cells = data.get("cells")
+    first = cells[0] if isinstance(cells, list) and cells else None
+    return "unscheduled" in data or (isinstance(first, dict) and "operations" in first)
+
+
 def _cell(shop: Shop, cell: _Cell, place: str) -> VirtualCell:
     operations = [Operation(each.job, each.machine, each.worker) for each in cell.operations]
     for kind, known in (("job", shop.jobs), ("machine", shop.machines), ("worker", shop.workers)):

@@ -24,11 +24,11 @@ from cfp.io.options import READ_KEYWORDS, PlantOptions, ReadOptions
 from cfp.io.plant.reading import Given, plant_from
 from cfp.io.project import Project, is_project
 from cfp.io.reader import Reader
+from cfp.io.shop_options import ShopOptions
 from cfp.io.subjects import is_a_plant, is_a_shop, subject_of
 from cfp.io.tables.books import Book
 from cfp.io.tables.frames import grid_of, is_frame
 from cfp.io.text import naming
-from cfp.io.virtual.options import ShopOptions
 from cfp.io.workbook import content_of
 
 # A file, or a pandas DataFrame.
@@ -342,7 +342,7 @@ def plant_with(reader: Reader, exclude: Iterable[str], given: Given | None = Non
 def shop_with(
     reader: Reader, options: ShopOptions, exclude: Iterable[str], given: Given | None = None
 ) -> Shop:
-    from cfp.io.virtual.routings import shop_from
+    from cfp.io.jobs.shops import shop_from
 
     exclude = labels_of(exclude)
     if (

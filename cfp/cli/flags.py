@@ -9,7 +9,7 @@ import typer
 
 from cfp.core.options import Choice, Option, Real, Several, Share, Switch, Whole
 from cfp.io.limit_options import superseded
-from cfp.io.virtual.options import SHOP_KEYS
+from cfp.io.shop_options import SHOP_KEYS
 from cfp.reading import project_of
 
 _BY_KEYWORD = inspect.Parameter.KEYWORD_ONLY

@@ -17,7 +17,7 @@ from cfp.io import design_options
 from cfp.io.limit_options import limit_keys, plant_limits
 from cfp.io.mapping import SIDE_TABLES
 from cfp.io.options import READ_OPTIONS, PlantOptions, ReadOptions
-from cfp.io.virtual.options import OWN_OPTIONS, ShopOptions
+from cfp.io.shop_options import OWN_OPTIONS, ShopOptions
 from cfp.reading import read
 from cfp.solve import EFFICACY
 

@@ -6,7 +6,7 @@ from cfp.core.matrix.instance import Instance
 from cfp.core.options import flag_for
 from cfp.core.plant.plant import Plant
 from cfp.core.virtual.shop import Shop
-from cfp.io.virtual.options import ShopOptions
+from cfp.io.shop_options import ShopOptions
 from cfp.reading import project_of, reader_of, shop_with, subject_with
 
 

@@ -8,7 +8,7 @@ from cfp.core.options import Choice, Option, Real, Several, Switch, Text, Whole,
 from cfp.core.plant.policy import BUY, Policy
 from cfp.core.solver import USUAL_SOLVERS
 from cfp.io.options import PlantOptions
-from cfp.io.virtual.options import OWN_OPTIONS, SHOP_KEYS
+from cfp.io.shop_options import OWN_OPTIONS, SHOP_KEYS
 
 CELLS = Option("cells", Whole(1), help="Exactly this many cells.", metavar="K")
 ALLOW_RESIDUAL = Option(

@@ -54,7 +54,7 @@ def test_the_page_and_the_workbook_have_each_cell_and_keep_names_as_text(tmp_pat
         result.save(tmp_path / name)
     page = (tmp_path / "plan.html").read_text()
     assert "<u>" not in page
-    for text in ("Every job is done", "<u>Ann, 8 here", "saw: b|100%|"):
+    for text in ("Every job is done", "<u>Ann works 8 of 8", "saw: b|100%|"):
         assert text in text_of(page).replace("\n", "")
     book = openpyxl.load_workbook(io.BytesIO((tmp_path / "plan.xlsx").read_bytes()))
     assert [row[0::3] for row in book["Worker loads"].values][1:] == [("<u>Ann", 8), ("=Bo", 5)]

@@ -12,8 +12,8 @@ from cfp.core.numbers import as_meant
 from cfp.core.virtual.shop import Job, Shop
 from cfp.io import json_file
 from cfp.io.schema import Amount, Count, Locator, Name, Strict, dotted, validated
+from cfp.io.shop_options import ShopOptions
 from cfp.io.text import decode
-from cfp.io.virtual.options import ShopOptions
 from cfp.io.virtual.shop_workbook import read_shop_sheets
 from cfp.io.workbook import Content, Workbook
 

@@ -26,6 +26,7 @@ class Person(NamedTuple):
 
     name: str
     hours: float
+    available: float
     used: float
     other_cells: list[int]
     jobs: dict[str, list[str]]
@@ -140,7 +141,7 @@ def people_of(result: VirtualResult, cell: VirtualCell) -> list[Person]:
         others = [n for n, c in enumerate(result.cells, 1) if c is not cell and worker in c.workers]
         hours = shop.hours_of(worker)
         used = float(in_all[worker] / hours) if hours else 0.0
-        people.append(Person(worker, float(here[worker]), used, others, dict(jobs)))
+        people.append(Person(worker, float(here[worker]), float(hours), used, others, dict(jobs)))
     return people
 
 

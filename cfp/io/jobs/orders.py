@@ -15,7 +15,7 @@ from cfp.io.applying.machines import MachineTable
 from cfp.io.findings import Findings
 from cfp.io.plant.plants import entries_of, order_names_of
 from cfp.io.plant.reading import Routed
-from cfp.io.virtual.options import Dates, day_of
+from cfp.io.shop_options import Dates, day_of
 
 # Times are rounded to milliseconds, which takes off the noise of their sums.
 _TICKS_IN_AN_HOUR = 3_600_000
@@ -79,10 +79,9 @@ class Jobs:
             if part.name not in routed.plant.links:
                 orders[part.order or part.name] += self._steps(part, entries.get(part.name))
                 products[part.order or part.name] = part.product or part.name
-        names = order_names_of(draft) if draft else {}
-        are_distinct = len({*names.values()} - {""}) == len(names) > 0
+        names = _job_names(order_names_of(draft)) if draft else {}
         for order, steps in orders.items():
-            self._add(names[order] if are_distinct else order, products[order], steps)
+            self._add(names.get(order, order), products[order], steps)
         if not self.jobs:
             raise InputError(self._why_none())
 
@@ -122,7 +121,7 @@ class Jobs:
         if self._dates is None:
             return None
         if self._crews is None or np.isnan(self._crews.starts).all():
-            raise InputError("--dates needs a log, and these routings have no dates")
+            raise InputError("--dates needs a log, and no column was read as dates")
         first, last = self._dates.seconds
         starts, ends = self._crews.starts, self._crews.ends
         if undated := int(np.isnan(starts).sum()):
@@ -193,6 +192,12 @@ class Jobs:
             first, last = (day_of(end(self._crews.starts)) for end in (np.nanmin, np.nanmax))
             return f"there is no work from {self._dates}; the log goes from {first} to {last}"
         return "no step in a cell has a time, which a virtual shop needs; set --time-column"
+
+
+def _job_names(orders: Mapping[str, str]) -> dict[str, str]:
+    """By a part of the plant, its order's name where nothing else has that."""
+    counts = Counter([*orders.values(), *(part for part in orders if part != orders[part])])
+    return {part: order for part, order in orders.items() if order and counts[order] == 1}
 
 
 def _rounded(hours: float) -> float:

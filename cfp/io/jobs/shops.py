@@ -14,15 +14,15 @@ from cfp.io.applying.selection import listing_of, roles_of
 from cfp.io.applying.workers import WorkerTable, read_workers
 from cfp.io.findings import Findings
 from cfp.io.guessing.workers import WORKERS, with_crew_roles
+from cfp.io.jobs.orders import Jobs, Types
 from cfp.io.mapping import RoutingsMapping
 from cfp.io.plant.changed import changed_machines
 from cfp.io.plant.labels import with_nearest
 from cfp.io.plant.reading import Given, routed, tables_of
 from cfp.io.reader import Reader
+from cfp.io.shop_options import ShopOptions, dates_of
 from cfp.io.tables.values import bare, natural
 from cfp.io.text import naming
-from cfp.io.virtual.jobs import Jobs, Types
-from cfp.io.virtual.options import ShopOptions, dates_of
 from cfp.io.virtual.shops import shop_from_dict
 
 

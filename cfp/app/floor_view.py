@@ -24,7 +24,8 @@ _HEADING = 30
 _LINE = 24
 _GAP = 12
 _MAX_STRETCH = 2.5
-_USUAL_FLOOR_HEIGHT = 560
+# Before it is stretched, as a share of the width.
+_MAX_HEIGHT = 0.6
 _THICKEST = 14
 _MAX_LINES = 80
 _BEND = 0.2
@@ -37,8 +38,10 @@ class Sketch:
     def __init__(self, now: Situation) -> None:
         self.drawing = now.tables.stated.drawing
         self.picture = now.document.picture
-        drawn = dict.fromkeys(self.drawing.spots, Place())
-        self.places = {**now.inventory.places, **drawn, **now.inventory.places}
+        self.places = dict(now.inventory.places)
+        # Until there is a scale, the reader knows nothing of a place that was only drawn.
+        for name in self.drawing.spots:
+            self.places.setdefault(name, Place())
 
     @property
     def can_be_drawn(self) -> bool:
@@ -114,7 +117,9 @@ class Floor:
         points = dict(zip(plant.places, points_of(plant).tolist(), strict=True))
         self._low, high = (f(list(points.values()), axis=0) for f in (np.min, np.max))
         span = np.maximum(high - self._low, 1e-9)
-        across = min((self.width - _CARD_WIDTH - 2 * _GAP) / span[0], _USUAL_FLOOR_HEIGHT / span[1])
+        across = min(
+            (self.width - _CARD_WIDTH - 2 * _GAP) / span[0], _MAX_HEIGHT * self.width / span[1]
+        )
         self._scale = across, across * _stretch(points, usual, across)
         self._left = (self.width - across * span[0]) / 2
         self._top = 0.0

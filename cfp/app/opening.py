@@ -164,11 +164,14 @@ def _tables_of(given: Given, project: Project) -> Tables:
 def _with_pins(layout: Layout | None, pins: list[dict[str, str]]) -> Layout | None:
     """With those of a project's design that the layout lacks."""
     moves = layout.moves if layout else ()
-    pinned = [(move.label, move.place) for move in moves if move.is_pinned]
+    pinned = [move for move in moves if move.is_pinned]
     further = []
     for pin in pins:
-        if (pin["machine"], pin["to"]) in pinned:
-            pinned.remove((pin["machine"], pin["to"]))
+        # A move that came from a design may name a kind, where the saved pin names its copy.
+        there = [move for move in pinned if move.place == pin["to"]]
+        same = [move for move in there if move.label == pin["machine"]]
+        if same := same or [move for move in there if move.number is None]:
+            pinned.remove(same[0])
         else:
             further.append(Move(pin["machine"], pin["to"], pin.get("from"), is_pinned=True))
     return Layout((*further, *moves), layout.places if layout else ()) if further else layout

@@ -45,3 +45,24 @@ def test_a_drawn_floor_with_its_picture_and_answers():
     assert desk.now.board.pins == [cfp.Pin("drill", "lathe", "drill")]
     assert (desk.now.best.status, said_in(desk.screen, "best-payback")) == ("optimal", "0.5")
     assert len(desk.now.state.answers) == 2
+
+
+def test_a_projects_pin_on_a_kind_stays_one_pin():
+    project = b"""
+        [routings]
+        file = "a.csv"
+        columns = { part = "Part", machine = "Machine" }
+        [machines]
+        file = "m.csv"
+        columns = { machine = "Machine", type = "Type", today = "Today" }
+        [design]
+        pin = "saw=South"
+    """
+    files = {
+        "a.csv": b"Part,Machine\nhub,saw\nhub,drill\n",
+        "m.csv": b"Machine,Type,Today\nS1,saw,North\nS2,saw,North\ndrill,,South\n",
+    }
+    desk = Desk(files | {"plant.toml": project})
+    assert (
+        desk.reopened().now.board.pins == desk.now.board.pins == [cfp.Pin("S1", "South", "North")]
+    )

@@ -14,8 +14,9 @@ import sys
 import pytest
 
 import cfp
-from support.app import App, Desk
+from support.app import App
 from support.data import ROOT
+from support.desk import Desk
 from support.exhaustive import partitions
 
 ROUTINGS = "Part,Step,Machine\nhub,1,saw\nhub,2,mill\npin,1,mill\npin,2,drill\n"

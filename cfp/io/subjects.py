@@ -41,7 +41,8 @@ def is_a_shop(book: Book, has_period: bool) -> bool:
     """
     if isinstance(book.content, Workbook):
         names = {name.strip().casefold() for name in book.content.names}
-        return "jobs" in names and ("settings" in names or not has_period)
+        own = names & {"jobs", "settings"}
+        return len(own) == 2 or bool(own and not has_period)
     with naming(book.name):
         return book.is_json and not is_a_plant(json_file.parse(book.text(Place())))
 

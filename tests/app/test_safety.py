@@ -163,7 +163,7 @@ def test_uploads_have_a_stated_limit(app):
             {"a.toml": OWN_LAYOUT.encode(), "own.csv": ROUTINGS, "mine.json": b"cells"},
             "mine.json: line 1",
         ),
-        ({"a.toml": b"", "b.toml": b""}, "several project files"),
+        ({"a.toml": b"", "b.toml": b""}, "several projects"),
     ],
 )
 def test_a_bad_file_is_explained_and_loses_nothing(app, files, cause):

@@ -37,7 +37,8 @@ def shop_from(
     options = options.over(reader.project.design)
     for key, noun in (("period", "the hours to plan for"), ("cells", "the most cells")):
         if getattr(options, key) is None:
-            raise OptionError(key, f"a shop from routings needs {{option}}: {noun}")
+            with naming(reader.source.name):
+                raise InputError(f"this is no shop yet; a shop from routings needs --{key}, {noun}")
     if (options.worker_hours or 0) > (options.period or 0):
         raise OptionError("worker_hours", "{option} is more than the period")
     dates = None if options.dates is None else dates_of(options.dates)

@@ -20,6 +20,7 @@ _PHRASES = {
     "say `log = true` in a project file": "set “It is a log” to “yes”",
     'say volume_for = "row" in a project file': "set “A volume is for” to “its row”",
     "say which `sheet`": "choose a sheet under “Table”",
+    ", where a plant has `machines` and `parts`, and a virtual shop has `jobs`": "",
     "has no time_unit": "names no unit",
     " `cfp solve` needs no routes": "",
     ", or use `cfp solve`": "",

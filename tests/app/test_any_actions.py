@@ -344,5 +344,5 @@ def test_a_short_visit(tmp_path, monkeypatch):
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_a_long_visit(seed, tmp_path, monkeypatch):
-    seen = played(seed, 700, tmp_path, monkeypatch)
+    seen = played(seed, 520, tmp_path, monkeypatch)
     assert len(seen) == 6, seen

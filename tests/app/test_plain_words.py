@@ -14,7 +14,16 @@ from support.desk import Desk, demo, words_of_the_command_line
 ROUTINGS = b"Part,Machine,Demand\nhub,saw,7\nhub,lathe,7\npin,saw,2\npin,drill,2\n"
 # Where the messages that can reach a screen are written.
 SOURCES = (
-    *("io/applying", "io/checking", "io/guessing", "io/plant", "io/tables", "io/checks.py"),
+    *(
+        "io/applying",
+        "io/checking",
+        "io/guessing",
+        "io/plant",
+        "io/tables",
+        "io/checks.py",
+        "io/subjects.py",
+        "io/text.py",
+    ),
     *("core/plant", "driver/plant", "report/plant/facts.py", "app"),
 )
 # Their messages are the table of phrases, or are about faults that no control can make.

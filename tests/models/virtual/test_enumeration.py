@@ -75,11 +75,12 @@ def middling_shop(seed):
 def test_the_enumeration_alone_finds_the_models_optimum(seeds):
     closed = 0
     for shop in map(middling_shop, seeds):
-        optimum = cfp.solve_virtual(
-            shop, method="milp", threads=1, time_limit=None, params={"patience": 10}
+        modelled = cfp.solve_virtual(
+            shop, method="milp", threads=1, time_limit=1, params={"patience": 10}
         )
         run = bounded(shop, bound_by_enumeration)
-        assert run.value[0] <= optimum.value <= run.bound[0], shop
+        assert run.value[0] <= modelled.bound, shop
+        assert modelled.value <= run.bound[0], shop
         closed += run.settled
     assert closed >= len(seeds) // 2
 

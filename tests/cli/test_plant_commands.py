@@ -152,6 +152,7 @@ def test_the_exported_model_has_the_least_volume_as_its_optimum(cli, shop, file)
 
 
 @needs_data
+@pytest.mark.long
 def test_solve_says_beside_its_verdict_when_the_best_score_is_no_floor_plan(cli):
     log = DATA / "plants" / "production_log.csv"
     caution = cli("solve", log, "--out", "p.html")[1].splitlines()[1]

@@ -36,6 +36,7 @@ def test_a_start_does_not_overwrite_fixed_variables():
 
 
 @pytest.mark.parametrize("max_cells", [6, None])
+@pytest.mark.long
 def test_a_rule_can_use_every_cell_that_the_limits_allow(max_cells):
     model = elbenani_model(BLOCKS, cfp.Limits(min_machines=0, max_cells=max_cells))
     model.five = pyo.Constraint(model.cells, rule=lambda m, k: sum(m.y[:, k]) <= 5)

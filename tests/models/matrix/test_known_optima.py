@@ -20,6 +20,7 @@ def test_set_b(case):
         assert (name, result.status, result.value) == (name, "optimal", optimum(name, case))
 
 
+@pytest.mark.long
 def test_cp_lib_by_edits():
     with (DATA / "cplib.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if not row["name"].startswith("Wang")]

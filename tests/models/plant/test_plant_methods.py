@@ -84,6 +84,7 @@ def after_the_root_and_at_the_end(plant, limits):
     return values[-1], run
 
 
+@pytest.mark.long
 def test_the_exact_methods_agree_where_only_branching_finds_the_optimum():
     found_by_branching = 0
     for plant, limits in map(tied_chart, range(120)):
@@ -237,6 +238,7 @@ def test_too_large_a_plant_is_refused():
 
 
 @needs(shutil.which("cbc"), "install cbc")
+@pytest.mark.long
 def test_another_solver_finds_the_same_optimum_in_the_public_model():
     plant = cfp.instances.planted_plant(8, 10, strays=0.4)[0]
     model = cfp.models.plant_model(plant, sized(3), buy=1)

@@ -1,16 +1,21 @@
 """A quick bound on the work of any shop, from the hours of its machines and its skilled workers.
 
-    maximise   Σ work_i x_i,    0 ≤ x ≤ 1,    y ≥ 0
-    skills     Σ_i t_im x_i ≤ Σ_l y_ml,    over the skilled l    (price u_m)
-    machines   Σ_i t_im x_i ≤ R θ_m                             (price v_m)
+With t_im the run time and the least setup, and S_fm what a family's first job needs besides, the
+hours on type m are h_m = Σ_i t_im x_i + Σ_f S_fm z_fm.
+
+    maximise   Σ work_i x_i,    0 ≤ x, z ≤ 1,    y ≥ 0
+    setups     x_i ≤ z_fm,    for each operation of job i in family f
+    skills     h_m ≤ Σ_l y_ml,    over the skilled l
+    machines   h_m ≤ R θ_m
     workers    Σ_m y_ml ≤ R_l
 
-Here t_im includes the least setup. Only the prices are taken from the solver. With any prices of 0
-or more, Σ_l R_l max_m u_m + Σ_m R θ_m v_m + Σ_i max(0, work_i − Σ_m t_im (u_m + v_m)) is a bound,
-and it is summed exactly.
+Only the prices of the first three are taken from the solver. With any prices of 0 or more, the
+Lagrangian is a bound, and it is summed exactly.
 """
 
+from collections import defaultdict
 from fractions import Fraction
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -21,51 +26,73 @@ from cfp.core.virtual.problem import VirtualProblem, VirtualRun
 from cfp.core.virtual.shop import SLACK, Shop
 from cfp.models.raw_highs import new_highs, run_highs
 
-# By job, and then by machine type.
-Times = dict[str, dict[str, Fraction]]
+# A row of the LP: its name, and the job, machine type or worker that it is for.
+Row = tuple[str, ...]
+
+
+class _Column(NamedTuple):
+    """Of x or z. `uses` are by row."""
+
+    work: Fraction
+    uses: dict[Row, Fraction]
 
 
 def bound_by_hours(problem: VirtualProblem, run: VirtualRun) -> None:
     shop = problem.shop
-    factor = min(shop.setup_factors)
-    times = {
-        job: {m: time + factor * shop.setup(job, m) for m, time in shop.jobs[job].times.items()}
-        for job in shop.possible_jobs
-    }
-    of_skills, of_machines = _prices(shop, times)
+    columns = _columns(shop)
+    prices = _prices(shop, columns)
     hours = Fraction(0)
     for worker, skills in shop.workers.items():
-        hours += shop.hours_of(worker) * max((of_skills[m] for m in skills), default=Fraction(0))
+        dearest = max((prices["skills", machine] for machine in skills), default=Fraction(0))
+        hours += shop.hours_of(worker) * dearest
     for machine, count in shop.machines.items():
-        hours += shop.period * count * of_machines[machine]
+        hours += shop.period * count * prices["machines", machine]
     most = hours * (1 + SLACK)
-    for job, own in times.items():
-        paid = sum(time * (of_skills[m] + of_machines[m]) for m, time in own.items())
-        most += max(shop.jobs[job].work - paid, Fraction(0))
-    step = common_step(shop.jobs[job].work for job in times)
+    for work, uses in columns:
+        paid = sum(amount * prices[row] for row, amount in uses.items())
+        most += max(work - paid, Fraction(0))
+    step = common_step(shop.jobs[job].work for job in shop.possible_jobs)
     run.prove(problem.ranking(Goals(work=most // step * step)))
 
 
-def _prices(shop: Shop, times: Times) -> tuple[dict[str, Fraction], dict[str, Fraction]]:
-    """The LP counts in periods."""
-    types = {machine: row for row, machine in enumerate(shop.machines)}
+def _columns(shop: Shop) -> list[_Column]:
+    """A row of setups is multiplied by the period, so that every row is in hours."""
+    factor = min(shop.setup_factors)
+    kinds = ("skills",) if shop.buy_machines else ("skills", "machines")
+    columns = []
+    setups = defaultdict[tuple[str, str], dict[Row, Fraction]](dict)
+    for name in shop.possible_jobs:
+        job = shop.jobs[name]
+        uses: dict[Row, Fraction] = {}
+        for machine, time in job.times.items():
+            setup = shop.setup(name, machine)
+            uses |= {(kind, machine): time + factor * setup for kind in kinds}
+            if first := (1 - factor) * setup:
+                uses["setups", name, machine] = shop.period
+                setups[job.family, machine] |= {(kind, machine): first for kind in kinds}
+                setups[job.family, machine]["setups", name, machine] = -shop.period
+        columns.append(_Column(job.work, uses))
+    return columns + [_Column(Fraction(0), uses) for uses in setups.values()]
+
+
+def _prices(shop: Shop, columns: list[_Column]) -> dict[Row, Fraction]:
+    """The LP counts in periods. A row that it lacks has the price 0."""
+    limits: dict[Row, float] = {("skills", machine): 0.0 for machine in shop.machines}
+    for row in (row for column in columns for row in column.uses):
+        limits[row] = shop.machines[row[1]] if row[0] == "machines" else 0.0
+    limits |= {("workers", w): float(shop.hours_of(w) / shop.period) for w in shop.workers}
+    number = {row: place for place, row in enumerate(limits)}
     highs = new_highs(1)
-    limits = [0.0] * len(types)
-    limits += [np.inf if shop.buy_machines else count for count in shop.machines.values()]
-    limits += [float(shop.hours_of(worker) / shop.period) for worker in shop.workers]
-    for limit in limits:
+    for limit in limits.values():
         highs.addRow(-np.inf, limit, 0, [], [])
-    for job, own in times.items():
-        rows = [types[m] + offset for offset in (0, len(types)) for m in own]
-        shares = [float(time / shop.period) for time in own.values()] * 2
-        highs.addCol(float(shop.jobs[job].work / shop.period), 0, 1, len(rows), rows, shares)
-    for row, skills in enumerate(shop.workers.values(), 2 * len(types)):
+    for work, uses in columns:
+        shares = [float(amount / shop.period) for amount in uses.values()]
+        highs.addCol(float(work / shop.period), 0, 1, len(uses), [*map(number.get, uses)], shares)
+    for worker, skills in shop.workers.items():
         for machine in skills:
-            highs.addCol(0, 0, np.inf, 2, [types[machine], row], [-1, 1])
+            rows = [number["skills", machine], number["workers", worker]]
+            highs.addCol(0, 0, np.inf, 2, rows, [-1, 1])
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     run_highs(highs)
-    prices = list(map(Fraction, np.nan_to_num(highs.getSolution().row_dual).clip(0).tolist()))
-    of_machines = {
-        m: prices[len(types) + row] * (not shop.buy_machines) for m, row in types.items()
-    }
-    return {machine: prices[row] for machine, row in types.items()}, of_machines
+    duals = np.nan_to_num(highs.getSolution().row_dual).clip(0).tolist()
+    return defaultdict(Fraction, zip(limits, map(Fraction, duals), strict=True))

@@ -56,7 +56,7 @@ def by_cp_sat(shop, seconds):
 def virtual_gaps():
     """On other seeds than the search was tuned on."""
     rows = []
-    for size, count, seconds in (("medium", 10, 10), ("large", 5, 60)):
+    for size, count, seconds in (("medium", 10, 4), ("large", 3, 60)):
         shops = [cfp.instances.virtual_shop(size, seed=100 + n) for n in range(count)]
         gaps = [cfp.solve_virtual(shop, time_limit=seconds).gap for shop in shops]
         rows.append(

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from cfp.core.jit import shortcuts
+
 CALLEE = "from cfp.core.jit.compiler import inner\n@inner\ndef answer():\n    return {}\n"
 CALLER = """
 from callee import answer
@@ -61,9 +63,20 @@ print(cfp.solve([[1, 1, 0], [0, 1, 1], [0, 0, 1]], method="pso").value, numba.co
 ON_AN_UNTESTED_VERSION = """
 import numba
 numba.__version__ = "0.99.0"
-from cfp.core.jit import private_numba as private
+from cfp.core.jit import shortcuts as private
 assert private.without_counting() == private.for_linking_only() == private.for_calling() == {}
 """
+
+
+def test_the_installed_numba_is_one_that_the_shortcuts_apply_to():
+    """Add a new one to the list, and keep it there if all the tests then pass."""
+    assert shortcuts.IS_TESTED
+
+
+def test_on_any_other_numba_the_user_is_told_of_the_lost_speed(tmp_path):
+    (tmp_path / "caller.py").write_text(ON_AN_UNTESTED_VERSION + CALLER)
+    output, errors = run(tmp_path, tmp_path / "cache", 5)
+    assert (output, "not tuned for numba 0.99.0" in errors) == ("5 True", True)
 
 
 EVERY_PROBLEM = """

@@ -7,4 +7,5 @@ from pathlib import Path
 if __name__ == "__main__":
     project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
     for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
-        print("{}=={}".format(*re.match(r"(.+?)>=([\d.]+)", requirement).groups()))
+        if lowest := re.match(r"(.+?)>=([\d.]+)(;.*)?", requirement):
+            print("{}=={}{}".format(*lowest.groups("")))

@@ -4,8 +4,8 @@ import hashlib
 import inspect
 import os
 import sys
-import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -38,23 +38,33 @@ class Entry:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Wait for any other process that is compiling it. On Windows, both go ahead."""
+        """Wait for any other process that is compiling it."""
         with ExitStack() as stack:
-            if self.folder and sys.platform != "win32":
+            if self.folder:
                 with suppress(OSError):
                     _lock(stack.enter_context((self.folder / f"{self._name}.lock").open("a")))
             yield
 
 
 def _lock(file: Any) -> None:
-    import fcntl
-
+    """Until the file is closed."""
     deadline = time.monotonic() + _LONGEST_WAIT
-    while time.monotonic() < deadline:
-        with suppress(BlockingIOError):
-            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    while not _try_to_lock(file) and time.monotonic() < deadline:
         time.sleep(_LOOK_EVERY)
-    return None
+
+
+def _try_to_lock(file: Any) -> bool:
+    with suppress(BlockingIOError, PermissionError):
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
 
 
 @cache
@@ -62,7 +72,8 @@ def _folder_for(package: Path) -> Path | None:
     """numba misses edits to a callee in another file, so the sources' digest names the folder."""
     digest = hashlib.sha256()
     here = Path(__file__).parent
-    callees = (package, here, here.with_name(package.name), here.with_name(package.parent.name))
+    of_the_problem = here.with_name(package.name), here.with_name(package.parent.name)
+    callees = package, here, here / "shortcuts", *of_the_problem
     for source in (file for folder in callees for file in sorted(folder.glob("*.py"))):
         digest.update(source.read_bytes())
     for root in (cache_folder(), os.environ.get("NUMBA_CACHE_DIR")):
@@ -70,7 +81,10 @@ def _folder_for(package: Path) -> Path | None:
             folder = Path(root, "kernels", digest.hexdigest()[:16])
             try:
                 folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+                # On Windows, tempfile would try name after name in a folder that it may not write.
+                probe = folder / f"{uuid.uuid4()}.probe"
+                probe.touch()
+                probe.unlink()
             except OSError:
                 continue
             return folder

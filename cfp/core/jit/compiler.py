@@ -13,9 +13,12 @@ from numba.core.errors import NumbaError
 
 from cfp.core import clock
 from cfp.core.collecting import without_collecting
+from cfp.core.jit.by_reference import take_tuples_by_reference
 from cfp.core.jit.cache import Entry
 from cfp.core.jit.helpers import call_for_help
-from cfp.core.jit.private_numba import (
+from cfp.core.jit.shortcuts import (
+    IS_TESTED,
+    TESTED_VERSIONS,
     for_calling,
     for_linking_only,
     widen_integer_arguments,
@@ -38,6 +41,7 @@ def kernel(function: Function) -> Function:
 
     It may call kernels of its folder, of this one, and of its problem's folder in the core.
     """
+    take_tuples_by_reference(function)
     entry = Entry(function)
     with _numba_settings(CACHE_DIR=str(entry.folder or "")):
         compiled = numba.njit(function, cache=entry.folder is not None, **_KERNEL_OPTIONS)
@@ -159,3 +163,9 @@ class _Pausing(event.Listener):  # type: ignore[misc]
 def _announce_once(is_kept: bool) -> None:
     later = "later runs reuse them" if is_kept else "set CFP_CACHE_DIR to keep them"
     _log.warning("Compiling the kernels that this run needs; %s.", later)
+    if not IS_TESTED:
+        _log.warning(
+            "cfp is not tuned for numba %s, and may run at half its speed. It is for numba %s.",
+            numba.__version__,
+            ", ".join(TESTED_VERSIONS),
+        )

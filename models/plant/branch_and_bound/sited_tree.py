@@ -294,7 +294,7 @@ class SitedTree:
 
 def rehearse(problem: PlantProblem) -> None:
     """Call the kernel, with no work for it."""
-    _Worker(problem, False, 1).explore(0)
+    _Worker(problem, False, 1).explore(0.0)
 
 
 def _size_of(node: _Node) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from cfp.core.limits import Limits
+from cfp.core.loading import not_counting_imports
 from cfp.core.matrix.instance import as_instance, source_of
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.problem import MatrixProblem
@@ -96,7 +97,7 @@ def evaluate(
         if (given.objective, given.limits) != (problem.objective.name, problem.limits):
             run.note("The saved bound is for another objective or other limits; it is not used.")
         else:
-            with run.interruptible():
+            with run.interruptible(), not_counting_imports():
                 check = _recheck(problem, given.certificate, run)
         if check == "rejected" and given.fingerprint != instance.fingerprint:
             run.note("The instance is not the one that the design was saved for.")

@@ -77,7 +77,7 @@ def solve(
         The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
         are the starting method's.
     time_limit
-        In seconds, not counting reading and compiling. None is no limit.
+        In seconds, not counting reading, loading libraries and compiling. None is no limit.
     seed
         The random seed.
     threads
@@ -202,7 +202,7 @@ def solve_virtual(
         The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
         are the starting method's.
     time_limit
-        In seconds, not counting reading and compiling. None is no limit.
+        In seconds, not counting reading, loading libraries and compiling. None is no limit.
     seed
         The random seed.
     threads
@@ -294,7 +294,7 @@ def solve_plant(
         The method's parameters by name, as `cfp methods` lists them. With the prefix "start." they
         are the starting method's.
     time_limit
-        In seconds, not counting reading and compiling. None is no limit.
+        In seconds, not counting reading, loading libraries and compiling. None is no limit.
     seed
         The random seed.
     threads

@@ -1,5 +1,6 @@
 """Runs the app on the loopback address until Ctrl-C."""
 
+import asyncio
 import secrets
 import socket
 import threading
@@ -51,7 +52,9 @@ def serve(
                 space.open(lambda: given)
             if opens_browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-            uvicorn.Server(config).run([listener])
+            # Windows' usual loop prints a traceback whenever a browser drops a connection.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+                runner.run(uvicorn.Server(config).serve([listener]))
     finally:
         space.solver.close()
     return space.last_result

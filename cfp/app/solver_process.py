@@ -4,7 +4,6 @@ import _thread
 import os
 import pickle
 import signal
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +11,7 @@ from typing import Any, NoReturn
 
 import cfp
 from cfp.app.messages import message_of
-from cfp.core.child import kill_children
+from cfp.core.child import kill_children, pipes_to_parent
 
 
 def serve() -> None:
@@ -21,9 +20,7 @@ def serve() -> None:
 
 class _Server:
     def __init__(self) -> None:
-        # Nothing that a library prints may get among the answers.
-        self._answers = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)
+        self._tasks, self._answers = pipes_to_parent()
         self._changed = threading.Condition()
         self._writing = threading.RLock()
         self._task: Callable[..., Any] | None = None
@@ -60,7 +57,7 @@ class _Server:
     def _listen(self) -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                self._take(pickle.load(sys.stdin.buffer))
+                self._take(pickle.load(self._tasks))
         # The app has gone.
         kill_children()
         os._exit(0)

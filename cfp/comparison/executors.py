@@ -2,8 +2,6 @@
 
 import os
 import signal
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -11,7 +9,9 @@ from contextlib import AbstractContextManager, contextmanager
 
 from cfp.comparison.planned_run import PlannedRun
 from cfp.comparison.supervising import perform
+from cfp.core.child import leave_with
 from cfp.core.comparison.records import RunRecord
+from cfp.core.ctrl_c import REQUESTS_TO_END
 from cfp.core.errors import InputError
 
 Opener = Callable[[], AbstractContextManager[Executor]]
@@ -33,16 +33,9 @@ def local_processes(jobs: int) -> Iterator[Executor]:
 
 def _follow(parent: int) -> None:
     """Leave Ctrl-C and SIGTERM to the parent, and end when it does."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    for number in (signal.SIGINT, *REQUESTS_TO_END):
+        signal.signal(number, signal.SIG_IGN)
+    leave_with(parent)
 
 
 @contextmanager

@@ -41,7 +41,7 @@ class PlannedRun:
         return RunRecord(*asked, status, **fields)
 
     def prepare(self) -> None:
-        """The clock already stops for compiling. This keeps imports out of a first run too."""
+        """A user's file is loaded, and all that is slow the first time is done, before the run."""
         variant = self.variant
         for parcel in (
             each for each in (variant.method, variant.start) if isinstance(each, Parcel)

@@ -19,7 +19,7 @@ import cloudpickle
 
 from cfp.comparison.planned_run import PlannedRun
 from cfp.core import clock
-from cfp.core.child import Child, kill, leave, python_child
+from cfp.core.child import Child, kill, pipes_to_parent, python_child
 from cfp.core.comparison.records import RunRecord
 from cfp.core.run import checked_time_limit
 from cfp.own.calling import GRACE_SECONDS, GRACE_SHARE, hung
@@ -86,10 +86,7 @@ def _allowed(planned: PlannedRun) -> float:
 
 def _serve() -> None:
     """The child's side. What the user's function prints goes to standard error."""
-    inbox = os.fdopen(os.dup(0), "rb")
-    outbox = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    inbox, outbox = pipes_to_parent()
     watchdog = _Watchdog()
     with suppress(EOFError):
         while True:
@@ -106,13 +103,12 @@ def _serve() -> None:
 
 
 class _Watchdog:
-    """Ends this process at a deadline, or when its parent has gone.
+    """Ends this process at a deadline.
 
-    faulthandler's timer needs no GIL. It is set again and again, as the clock stops for compiling.
+    faulthandler's timer needs no GIL. It is set again and again, as the clock may stand still.
     """
 
     def __init__(self) -> None:
-        self._parent = os.getppid()
         self._deadline = math.inf
         self._lock = threading.Lock()
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
@@ -129,7 +125,6 @@ class _Watchdog:
                 faulthandler.dump_traceback_later(max(seconds, 0.01), file=self._nowhere, exit=True)
 
     def _watch(self) -> None:
-        while os.getppid() == self._parent:
+        while True:
             self._set_timer()
             time.sleep(_LOOK_EVERY)
-        leave()

@@ -1,4 +1,4 @@
-"""A clock that stands still while kernels compile or load, so that limits and timings are fair."""
+"""A clock that stands still while code compiles or loads, so that limits and timings are fair."""
 
 import threading
 import time

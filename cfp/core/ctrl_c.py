@@ -1,11 +1,17 @@
 """Ctrl-C, and in a command SIGTERM, as a request to stop, so that the work in hand is not lost."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cfp.core import clock
+
+# What another program sends to end this one. On Windows that is Ctrl-Break, as SIGTERM kills there.
+REQUESTS_TO_END: tuple[int, ...] = (signal.SIGTERM,)
+if sys.platform == "win32":
+    REQUESTS_TO_END += (signal.SIGBREAK,)
 
 # The one that is deferring on the main thread, if any is.
 _in_charge: list["CtrlC"] = []
@@ -51,8 +57,8 @@ class CtrlC:
 def sigterm_as_ctrl_c() -> Iterator[None]:
     """Only the first one counts, as `timeout` sends it to the process and again to its group."""
 
-    def stop(*_: object) -> None:
-        signal.signal(signal.SIGTERM, lambda *_: None)
+    def stop(number: int, _: object) -> None:
+        signal.signal(number, lambda *_: None)
         if not _in_charge:
             raise KeyboardInterrupt
         _in_charge[0].press()
@@ -60,11 +66,12 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
     if not _is_main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, stop)
+    before = {number: signal.signal(number, stop) for number in REQUESTS_TO_END}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _is_main_thread() -> bool:

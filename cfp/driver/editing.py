@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from cfp.core.errors import InputError, counted
+from cfp.core.loading import not_counting_imports
 from cfp.core.outcome import Outcome
 from cfp.core.run import Run, Start
 from cfp.driver.job import Driver, Request
@@ -25,6 +26,7 @@ _AUTO = "auto"
 _VALUES = "values"
 
 
+@not_counting_imports()
 def solve_edited(model: Any, request: Request, options: Mapping[str, Any] | None) -> Outcome:
     job = _Job(UsersModel(model), request, options)
     with job.run.interruptible():

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from cfp.core.design_reader import DesignReader
 from cfp.core.errors import InputError
 from cfp.core.jit.helpers import helped_by
+from cfp.core.loading import not_counting_imports
 from cfp.core.outcome import Outcome
 from cfp.core.problem import Problem
 from cfp.core.run import Progress, Run
@@ -36,6 +37,7 @@ class Request(NamedTuple):
         return problem.run_type(problem, self.time_limit, self.seed, self.threads, self.progress)
 
 
+@not_counting_imports()
 def drive(problem: Problem[Any, Any], request: Request, reader: DesignReader) -> Outcome:
     job = Driver(problem, request, reader)
     run = request.run_for(problem)

@@ -5,12 +5,10 @@ HiGHS streams each design and bound as it comes, so killing the child loses noth
 reports only when it ends, so it is first interrupted, as by Ctrl-C, and given a moment to answer.
 """
 
-import os
 import pickle
 import queue
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -19,7 +17,8 @@ from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import IO, Any, NamedTuple, TypeVar, cast
 
-from cfp.core.child import interrupt, kill, leave, python_child
+from cfp.core import clock
+from cfp.core.child import interrupt, kill, pipes_to_parent, python_child
 from cfp.core.errors import InputError, TooLargeError
 from cfp.core.run import Run, Start
 from cfp.core.solver import Solver
@@ -29,9 +28,12 @@ Returned = TypeVar("Returned")
 MAX_CONSTRAINTS = 1_000_000
 # HiGHS keeps to its limit on models this small, and they solve before a child could start.
 _MAX_ROWS_IN_PROCESS = 3_000
+_LOOK_EVERY = 0.02
 _GRACE_SECONDS = 0.25
 _SECONDS_TO_ANSWER = 1.5
-_COMPILED_MODULES = ("scipy.optimize", "scipy.sparse", "cfp.models.mip.solving")
+# A child loads these before its time begins. If that takes longer than so many seconds, it counts.
+_LIBRARIES = ("scipy.optimize", "scipy.sparse", "cfp.models.mip.solving")
+_SECONDS_TO_LOAD = 120
 
 
 def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
@@ -43,8 +45,6 @@ def refuse_if_too_large(name: str, rows: int, instead: str) -> None:
 
 
 class _Job(NamedTuple):
-    """`deadline` is a time of day, as two processes share no other clock."""
-
     task: Callable[..., Any]
     args: tuple[Any, ...]
     judge: Any
@@ -53,7 +53,7 @@ class _Job(NamedTuple):
     seed: int
     threads: int
     solver: Solver
-    deadline: float
+    seconds: float
     scratch_folder: str | None
 
 
@@ -90,7 +90,7 @@ def run_model(
         if not run.solver.is_highs:
             scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         state = run.judge, run.best, run.bound, run.seed, run.threads, run.solver
-        job = _Job(task, args, *state, time.time() + run.remaining, scratch)
+        job = _Job(task, args, *state, run.remaining, scratch)
         answer: Returned | None = _in_a_child(job, run)
         return answer
 
@@ -103,10 +103,13 @@ def _in_a_child(job: _Job, run: Run[Any, Any]) -> Any:
         target=_exchange, args=(pickle.dumps(job), child.stdin, child.stdout, messages), daemon=True
     )
     try:
-        courier.start()
+        with clock.paused():
+            courier.start()
+            _wait_until_loaded(messages, run)
         deadline = run.elapsed + run.remaining + _GRACE_SECONDS
         last = _follow(messages, run, lambda: run.interrupted or run.elapsed > deadline)
-        if last is None and not run.solver.is_highs and interrupt(child):
+        if last is None and not run.solver.is_highs:
+            interrupt(child)
             deadline = run.elapsed + _SECONDS_TO_ANSWER
             last = _follow(messages, run, lambda: run.elapsed > deadline)
         if isinstance(last, InputError):
@@ -132,13 +135,20 @@ def _exchange(job: bytes, outbox: IO[bytes], inbox: IO[bytes], messages: Any) ->
         messages.put(("failed", "it was killed, or ran out of memory"))
 
 
+def _wait_until_loaded(messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any]) -> None:
+    """The child's first message says that it has, or that it failed."""
+    deadline = time.monotonic() + _SECONDS_TO_LOAD
+    while messages.empty() and not run.interrupted and time.monotonic() < deadline:
+        time.sleep(_LOOK_EVERY)
+
+
 def _follow(
     messages: queue.SimpleQueue[tuple[str, Any]], run: Run[Any, Any], must_stop: Callable[[], bool]
 ) -> _State | InputError | str | None:
     """The child's last state, or why it failed. None if it is still at work."""
     while not must_stop():
         try:
-            kind, content = messages.get(timeout=0.02)
+            kind, content = messages.get(timeout=_LOOK_EVERY)
         except queue.Empty:
             continue
         if kind != "failed":
@@ -164,14 +174,11 @@ def _take_over(state: _State, run: Run[Any, Any]) -> None:
 
 def _serve() -> None:
     """The child's side."""
-    outbox = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    job: _Job = pickle.load(sys.stdin.buffer)
+    inbox, outbox = pipes_to_parent()
+    job: _Job = pickle.load(inbox)
     tempfile.tempdir = job.scratch_folder
-    # On Windows, loading SciPy's Fortran runtime hangs while a thread waits on standard input.
-    for module in _COMPILED_MODULES:
+    for module in _LIBRARIES:
         import_module(module)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
     sent = job.start
 
     def send(kind: str, content: Any) -> None:
@@ -185,8 +192,7 @@ def _serve() -> None:
         found = design, run.bound, run.infeasible, run.start, run.solver_took_start
         send(kind, _State(*found, run.notes, run.stage, answer))
 
-    seconds = max(0.0, job.deadline - time.time())
-    run = _ChildsRun(job.judge, seconds, job.seed, job.threads, lambda _: report("progress"))
+    run = _ChildsRun(job.judge, job.seconds, job.seed, job.threads, lambda _: report("progress"))
     run.solver = job.solver
     signal.signal(signal.SIGINT, lambda *_: run.ctrl_c.press())
     try:
@@ -194,13 +200,9 @@ def _serve() -> None:
             run.offer(job.start)
         if job.bound is not None:
             run.prove(job.bound)
+        report("progress")
         report("done", job.task(run, *job.args))
     except InputError as error:
         send("failed", error)
     except Exception as failure:
         send("failed", repr(failure))
-
-
-def _leave_with_parent() -> None:
-    os.read(0, 1)
-    leave()

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from cfp.core.child import python_child
+from cfp.core.child import kill, python_child
 
 Rehearsal = Callable[[], object]
 
@@ -56,8 +56,7 @@ class _Helpers:
 
     def stop(self) -> None:
         for child, courier in self._children:
-            child.kill()
-            child.wait()
+            kill(child)
             courier.join()
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from cfp.core.arrays import IntArray
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.core.limits import Limits
+from cfp.core.loading import not_counting_imports
 from cfp.core.plant.design import Paths, PlantDesign
 from cfp.core.plant.places import NEW
 from cfp.core.plant.plant import Plant
@@ -60,6 +61,7 @@ def siting_of(problem: PlantProblem, placement: Placement) -> Siting:
     return siting
 
 
+@not_counting_imports()
 def evaluate_placement(
     plant: Plant,
     given: Any,

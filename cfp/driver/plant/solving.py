@@ -11,6 +11,7 @@ from cfp.core.arrays import IntArray
 from cfp.core.design_reader import DesignReader
 from cfp.core.errors import counted
 from cfp.core.limits import Limits
+from cfp.core.loading import not_counting_imports
 from cfp.core.plant.design import PlantDesign
 from cfp.core.plant.plant import Plant
 from cfp.core.plant.policy import Policy
@@ -40,6 +41,7 @@ class Solved(NamedTuple):
     value: Fraction | None
 
 
+@not_counting_imports()
 def drive_plant(
     plant: Plant,
     limits: Limits | None,

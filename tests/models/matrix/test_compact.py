@@ -12,7 +12,7 @@ from cfp.core.run import Run
 from cfp.models.matrix.compact import formulate
 from cfp.models.mip import solving
 from cfp.models.mip.isolation import run_model
-from support.child import loaded_modules
+from support.child import SlowToLoad, loaded_modules
 from support.data import CLASSIC, boctor, classic, limits_of, needs_benchmarks, optimum
 
 SMALL = cfp.instances.random_matrix(6, 9, min_visits=2, max_visits=3, seed=4)
@@ -64,10 +64,10 @@ def test_a_large_model_proves_in_a_child_that_is_gone_afterwards():
     assert set(psutil.Process().children()) <= before
 
 
-def test_the_child_has_loaded_scipy_before_it_watches_its_parent():
-    """On Windows, loading it afterwards would hang."""
-    run = Run(MatrixProblem(SMALL, "efficacy", LIMITS), None)
-    assert run_model(loaded_modules, 10**6, run) >= {"scipy.optimize", "scipy.sparse", "highspy"}
+def test_the_time_that_a_child_takes_to_load_its_libraries_is_not_counted():
+    run = Run(MatrixProblem(SMALL, "efficacy", LIMITS), 3)
+    loaded = run_model(loaded_modules, 10**6, run, SlowToLoad(4))
+    assert loaded >= {"scipy.optimize", "scipy.sparse", "highspy"}
 
 
 @pytest.mark.long

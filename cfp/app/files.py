@@ -1,14 +1,12 @@
 """The files that were handed to the app. They are held in memory, so no name leads to the disk."""
 
-import io
 import posixpath
 import re
-import zipfile
-import zlib
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from cfp.app.archives import members_of
 from cfp.core.errors import InputError, TooLargeError
 from cfp.io.project import is_project
 from cfp.io.tables.books import Book, Shelf
@@ -86,7 +84,9 @@ def unpacked(given: Mapping[str, bytes]) -> dict[str, bytes]:
     for name, data in given.items():
         room = MAX_BYTES - sum(map(len, found.values()))
         with naming(name):
-            members = _members(data, room) if name.lower().endswith(".zip") else {name: data}
+            members = {name: data}
+            if name.lower().endswith(".zip"):
+                members = members_of(data, MAX_FILES + _OWN_FILES, room, TOO_LARGE)
             for twice in found.keys() & members.keys():
                 raise InputError(f"{twice!r} was given twice")
         found |= members
@@ -105,30 +105,3 @@ def files_of(data: Mapping[str, bytes], beside: Mapping[str, File]) -> dict[str,
         name = free_name(path, [*beside, *files])
         files[name] = File(name, content)
     return files
-
-
-def _members(data: bytes, room: int) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [
-                each
-                for each in archive.infolist()
-                if not (each.is_dir() or re.search(r"(^|/)(__MACOSX/|\.\w)", each.filename))
-            ]
-            size = sum(each.file_size for each in members)
-            if len(members) > MAX_FILES + _OWN_FILES or size > room:
-                raise TooLargeError(f"unpacked, it is too large: {TOO_LARGE}")
-            # Only of these does zipfile unpack no more at a time than it was asked for.
-            if {each.compress_type for each in members} - {
-                zipfile.ZIP_STORED,
-                zipfile.ZIP_DEFLATED,
-            }:
-                raise InputError("the archive is packed in an unusual way; unpack it first")
-            return {
-                posixpath.normpath(each.filename): archive.open(each).read(each.file_size + 1)
-                for each in members
-            }
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as failure:
-        raise InputError(f"the archive is damaged or has a password ({failure})") from None

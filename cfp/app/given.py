@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cfp.app.archives import usual_name
 from cfp.app.files import unpacked
 from cfp.core.errors import InputError, quoted, unknown
 from cfp.instances.fetching import path_of
@@ -62,12 +63,14 @@ def uploaded(given: Mapping[str, bytes]) -> Given:
     if not projects:
         return Given(data)
 
+    by_usual_name = {usual_name(name): name for name in data}
+
     def locate(name: str) -> str:
-        path = posixpath.normpath(posixpath.join(posixpath.dirname(projects[0]), name))
-        if path not in data:
+        path = usual_name(posixpath.join(posixpath.dirname(projects[0]), name))
+        if path not in by_usual_name:
             cause = unknown("file", name, (each for each in data if each != projects[0]))
             raise InputError(f"{cause}. An uploaded project can name only files of its own upload")
-        return path
+        return by_usual_name[path]
 
     return Given(data, read_project(Book(data[projects[0]], projects[0]), locate))
 

@@ -29,6 +29,10 @@ from cfp.io.text import decode, naming
 
 _TABLES = ("format_version", "routings", "flows", *SIDE_TABLES, "changes", "design", "app")
 METHODS_TO_START = ("search", "none")
+_BACKSLASHES = (
+    "In double quotes a backslash begins an escape. "
+    r"Write a path in single quotes, as in 'C:\data\routings.csv', or with forward slashes"
+)
 
 
 def read_project(book: Book, locate: Callable[[str], str] | None = None) -> Project:
@@ -43,13 +47,26 @@ def read_project(book: Book, locate: Callable[[str], str] | None = None) -> Proj
         try:
             data = tomllib.loads(text)
         except (ValueError, RecursionError) as failure:
-            raise InputError(f"this is not valid TOML: {str(failure)[:200]}") from None
+            cause = str(failure)[:200]
+            hint = f". {_BACKSLASHES}" if _is_of_a_backslash(cause, text) else ""
+            raise InputError(f"this is not valid TOML: {cause}{hint}") from None
         json_file.check_version(data)
     return _ProjectReader(book.name, text, locate).project(data)
 
 
+def _is_of_a_backslash(cause: str, text: str) -> bool:
+    """Whether the line that TOML's parser names has one in double quotes."""
+    place = re.search(r"at line (\d+)", cause)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    return bool(re.search(r'"[^"]*\\', line))
+
+
 def _on_disk(folder: Path, name: str) -> str:
     file = folder / name
+    # A project that was written on Windows opens on any system.
+    if not os.path.isfile(file):  # noqa: PTH113
+        name = name.replace("\\", "/")
+        file = folder / name
     if not os.path.isfile(file):  # noqa: PTH113
         try:
             beside = sorted(os.listdir(file.parent))  # noqa: PTH208
@@ -138,7 +155,13 @@ class _ProjectReader:
 
     def _file(self, name: str, path: tuple[str, ...]) -> str:
         with naming(self._source(path)):
-            return self._locate(name)
+            try:
+                return self._locate(name)
+            except InputError as error:
+                # As in "data\times.csv", which is valid TOML with a tab in it.
+                if re.search(r"[\b\t\n\f\r]", name):
+                    raise InputError(f"there is no file {name!r}. {_BACKSLASHES}") from error
+                raise
 
     def _design(self, data: Any) -> dict[str, Any]:
         if isinstance(data, dict):

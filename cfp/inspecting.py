@@ -69,14 +69,14 @@ class Inspector:
         seen.warnings = list(by_harm(findings.warnings))
         return seen
 
-    def save_project(self, path: Path) -> bool:
-        """Whether there was anything to draft."""
+    def save_project(self, path: Path) -> Path | None:
+        """Gives the file that was written, or None if there is nothing to draft."""
         from cfp.io.project.drafting import project_text
 
         reader = self._reader
         findings = replace(self._findings)
         if reader is None or "routings" not in findings.guessed:
-            return False
+            return None
         if any(
             book.path and book.path.resolve() == path.resolve()
             for book in (reader.source, *reader.shelf.values())
@@ -93,10 +93,9 @@ class Inspector:
         changes = reader.project.changes
         if not reader.is_stated:
             findings.guessed = findings.guessed | _with_crew(findings)
-        atomic.write(
+        return atomic.save(
             path, project_text(findings, reader.shelf, changes, design, error, path.parent)
         )
-        return True
 
     def _read(self, reader: Reader, will_draft: bool) -> None:
         seen = self.seen

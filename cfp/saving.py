@@ -160,7 +160,7 @@ def writer_for(kind: type, path: str | os.PathLike[str]) -> Writer:
     return writer
 
 
-def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLike[str]) -> None:
+def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLike[str]) -> Path:
     """Write a file, whole or not at all, in the format that its extension names.
 
     Parameters
@@ -171,10 +171,16 @@ def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLik
         An instance takes .txt, .csv and .xlsx, and a plant or a shop .json and .xlsx. The others
         take .json, .csv, .xlsx, .html, .svg, .png, .pdf and .txt.
 
+    Returns
+    -------
+    Path
+        The file that was written. If another program has `cells.xlsx` open, as Excel may, that is
+        `cells-2.xlsx` or the next free name, and the logger "cfp" has a warning.
+
     Examples
     --------
-    >>> cfp.write(cfp.read("demo"), "demo.csv")
-    >>> cfp.read("demo.csv").ones == cfp.read("demo").ones
+    >>> path = cfp.write(cfp.read("demo"), "demo.csv")
+    >>> cfp.read(path).ones == cfp.read("demo").ones
     True
     """
     writer = writer_for(type(subject), path)
@@ -182,7 +188,7 @@ def write(subject: Instance | Plant | Shop | Presentable, path: str | os.PathLik
         content = writer(subject)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    atomic.write(path, content)
+    return atomic.save(path, content)
 
 
 class _Presenter:
@@ -193,8 +199,8 @@ class _Presenter:
         page: Any = _WRITERS[type(subject)][".html"]
         return str(page(subject, brief=True))
 
-    def save(self, subject: Presentable, path: str | os.PathLike[str]) -> None:
-        write(subject, path)
+    def save(self, subject: Presentable, path: str | os.PathLike[str]) -> Path:
+        return write(subject, path)
 
 
 present_with(_Presenter())

@@ -1,6 +1,7 @@
 """Writes a model as LP or MPS in a form that every solver reads alike, and says what to expect."""
 
 import re
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,19 +18,20 @@ class Export(NamedTuple):
     expectation: str
     has_safe_names: bool
 
-    def write(self, path: Path) -> None:
-        kind = path.suffix.lower()[1:]
+    def text(self, as_mps: bool) -> str:
+        kind = "mps" if as_mps else "lp"
         options = {"symbolic_solver_labels": self.has_safe_names}
-        if kind == "mps":
+        if as_mps:
             options["skip_objective_sense"] = True
-        # `model.write` would print a false warning about the file's name.
-        WriterFactory(kind)(self.model, str(path), lambda _: True, options)
-        text = path.read_text()
-        if kind == "mps":
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"model.{kind}")
+            WriterFactory(kind)(self.model, str(path), lambda _: True, options)
+            text = path.read_text()
+        if as_mps:
             # Without the word, CBC takes a line with a short name for the fixed format.
             text = re.sub("^NAME .*", r"\g<0> FREE", text, count=1, flags=re.MULTILINE)
-        comment = "*" if kind == "mps" else "\\"
-        path.write_text(f"{comment} {self.expectation}\n{text}")
+        comment = "*" if as_mps else "\\"
+        return f"{comment} {self.expectation}\n{text}"
 
 
 def turned_to_minimise(model: Model, as_mps: bool) -> bool:

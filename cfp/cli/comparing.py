@@ -139,11 +139,10 @@ def compare(
 
 def _save(
     figure: str, shown: list[str] | None, target_gap: float, comparison: cfp.Comparison, path: Path
-) -> None:
+) -> Path:
     if path.suffix.lower() in (".pdf", ".svg", ".png"):
-        comparison.save_figure(path, figure, instances=shown, target_gap=target_gap)
-    else:
-        comparison.save(path)
+        return comparison.save_figure(path, figure, instances=shown, target_gap=target_gap)
+    return comparison.save(path)
 
 
 def _reopened(sources: list[str]) -> cfp.Comparison:

@@ -25,7 +25,7 @@ from cfp.cli.subjects import read_as_shop, read_subject, shop_options
 from cfp.core.matrix.objectives import OBJECTIVES
 from cfp.core.matrix.problem import MatrixProblem
 from cfp.core.numbers import parsed_fraction
-from cfp.io.atomic import replacing
+from cfp.io import atomic
 from cfp.methods import METHODS
 from cfp.models.matrix.compact import FINEST_RATIO
 from cfp.reading import project_of
@@ -94,10 +94,9 @@ def export(
             raise cfp.InputError(f"the limits contradict each other: {reason}")
         METHODS["matrix"][method].check(problem)
         model = cell_export(problem, method, _ratio(problem, ratio), as_mps)
-    with replacing(output) as temporary:
-        model.write(temporary)
+    written = atomic.save(output, model.text(as_mps))
     say(model.expectation)
-    say(f"Wrote {output}")
+    say(f"Wrote {written}")
 
 
 def _ratio(problem: MatrixProblem, text: str | None) -> Fraction:

@@ -43,8 +43,8 @@ def planted(
         machines, parts, cells, within=within, between=between, seed=seed
     )
     result = cfp.evaluate(instance, solution)
-    cfp.write(instance, output)
-    result.save(design)
+    output = cfp.write(instance, output)
+    design = result.save(design)
     say(f"Wrote {output}, and in {design} the planted design, of efficacy {result.value:.4f}")
 
 
@@ -96,8 +96,8 @@ def plant(
     )
     size = max(sum(cell.values()) for cell in planted_cells)
     result = cfp.evaluate(made, planted_cells, limits=cfp.Limits(max_machines=size))
-    cfp.write(made, output)
-    result.save(design)
+    output = cfp.write(made, output)
+    design = result.save(design)
     say(
         f"Wrote {output}, and in {design} the planted design, which moves {result.value:,.10g} "
         f"with --max-machines {size}"
@@ -128,6 +128,5 @@ def _write_each(
     else:
         seeds = range(first, first + count)
         files = {seed: output.parent / f"{output.stem}-{seed}{output.suffix}" for seed in seeds}
-    for seed, file in files.items():
-        cfp.write(make(seed), file)
-    say(f"Wrote {files[first]}" + (f" to {file}" if len(files) > 1 else ""))
+    written = [cfp.write(make(seed), file) for seed, file in files.items()]
+    say(f"Wrote {written[0]}" + (f" to {written[-1]}" if len(written) > 1 else ""))

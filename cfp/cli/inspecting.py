@@ -33,8 +33,9 @@ def inspect(
     seen = inspector.inspect(reading.options(), tables.options(), will_draft=bool(output))
     text = json_file.dump(seen.to_dict(), only_ascii=True) if as_json else inspection_text(seen)
     print(text.rstrip())
-    if output and not inspector.save_project(output):
-        raise InputError(f"{output} was not written, as {source} has no table of routings")
     if output:
-        say(f"Wrote {output}")
+        written = inspector.save_project(output)
+        if written is None:
+            raise InputError(f"{output} was not written, as {source} has no table of routings")
+        say(f"Wrote {written}")
     raise typer.Exit(BAD_INPUT if seen.error else 0)

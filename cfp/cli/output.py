@@ -25,7 +25,7 @@ from cfp.report.text_tables import printable
 from cfp.report.wording import number, percent_up
 from cfp.saving import write, writer_for
 
-Saver = Callable[[Any, Path], None]
+Saver = Callable[[Any, Path], Path]
 
 BAD_INPUT = 2
 NO_DESIGN = 3
@@ -128,9 +128,8 @@ def _print_and_save(
     saved = []
     for path in outputs:
         try:
-            save(subject, path)
-            saved.append(path)
-            say(f"Wrote {path}")
+            saved.append(save(subject, path))
+            say(f"Wrote {saved[-1]}")
         except InputError as error:
             say(f"Error: {error}")
             status = BAD_INPUT if has_design else status

@@ -1,6 +1,7 @@
 """Lets results print and save themselves, although the core knows no file format."""
 
 import os
+from pathlib import Path
 from typing import Protocol
 
 
@@ -9,7 +10,7 @@ class Presenter(Protocol):
 
     def html(self, subject: "Presentable") -> str: ...
 
-    def save(self, subject: "Presentable", path: str | os.PathLike[str]) -> None: ...
+    def save(self, subject: "Presentable", path: str | os.PathLike[str]) -> Path: ...
 
 
 _presenter: Presenter
@@ -22,9 +23,9 @@ def present_with(presenter: Presenter) -> None:
 
 
 class Presentable:
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file, whole or not at all, in the format that its extension names."""
-        _presenter.save(self, path)
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a file as `cfp.write` does, in the format that its extension names."""
+        return _presenter.save(self, path)
 
     def __str__(self) -> str:
         return _presenter.text(self)

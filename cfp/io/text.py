@@ -54,7 +54,10 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
             with Path(path).open("rb") as file:
                 data = file.read(os.fstat(file.fileno()).st_size or MAX_BYTES + 1)
     except OSError as failure:
-        raise InputError(f"cannot be read: {failure.strerror or failure}") from None
+        cause = str(failure.strerror or failure)
+        if isinstance(failure, PermissionError) and os.path.isfile(path):  # noqa: PTH113
+            cause += ". If another program has it open, close it there"
+        raise InputError(f"cannot be read: {cause}") from None
     _check_size(len(data))
     if not data.strip():
         raise InputError("the file is empty")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from cfp.core.comparison.contradictions import as_failed, contradictions
@@ -79,14 +80,14 @@ class Comparison(Presentable):
         *,
         instances: Iterable[str] | None = None,
         target_gap: float = 0.0,
-    ) -> None:
+    ) -> Path:
         """Draw a figure as .pdf, .svg or .png.
 
         `figure` is "profiles", "time-to-target", "convergence", or "overview" for some of each. It
         shows only the `instances` that are named, if any are. A run has reached its target once it
         is within `target_gap` of the best value of any run, where 0.01 is 1%.
         """
-        FigureRequest(self, figure, instances, target_gap).save(path)
+        return FigureRequest(self, figure, instances, target_gap).save(path)
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.runs)} runs>"

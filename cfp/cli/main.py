@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import sys
 from typing import Annotated
 
@@ -10,6 +9,7 @@ import typer
 
 import cfp
 from cfp.cli import comparing, exporting, generating, inspecting, listing, serving, solving
+from cfp.cli.encoding import make_output_readable
 from cfp.cli.output import BAD_INPUT, INTERRUPTED, say
 from cfp.core.ctrl_c import sigterm_as_ctrl_c
 from cfp.core.errors import OptionError
@@ -54,9 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Collecting garbage while numba loads, and again at exit, is a fifth of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    make_output_readable()
     try:
         with sigterm_as_ctrl_c():
             app(arguments, prog_name="cfp")

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: app demo bytecode test test-long test-oldest lint bench
+.PHONY: app demo bytecode test test-long test-oldest test-windows lint bench
 
 demo: .venv-demo/installed
 	.venv-demo/bin/cfp plant instances/examples/demo-floor.xlsx \
@@ -26,6 +26,13 @@ test-oldest: .venv/installed
 	.venv/bin/python tests/support/oldest.py > .venv-oldest/pins.txt
 	.venv-oldest/bin/pip install --quiet -c .venv-oldest/pins.txt -e '.[dev]'
 	CFP_CACHE_DIR=$(CURDIR)/.venv-oldest/cache .venv-oldest/bin/pytest -n auto
+
+# The wheel in Windows' Python, under Wine. The script says what that needs.
+test-windows: .venv/installed
+	rm -rf build/lib build/wheel
+	.venv/bin/pip wheel --quiet --no-deps --wheel-dir build/wheel .
+	PYTHON=.venv/bin/python tests/systems/wine.sh install build/wheel/*.whl
+	tests/systems/wine.sh python -m pytest -p no:cacheprovider ../../tests/systems
 
 # mypy and import-linter do not follow the folder mapping, so they check an installed copy.
 lint: .venv/installed

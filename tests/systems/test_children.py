@@ -1,30 +1,15 @@
 """A child keeps its pipes clean, and it and all that it started end with its parent."""
 
 import subprocess
-import time
 
 import psutil
 
 from cfp.core.child import kill, python_child
-from support.app import PATIENCE
+from support.processes import survivors
 
 
 def processes_named_by(child):
     return [psutil.Process(int(number)) for number in child.stdout.readline().split()]
-
-
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def survivors(processes):
-    deadline = time.monotonic() + PATIENCE
-    while any(map(is_alive, processes)) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return list(filter(is_alive, processes))
 
 
 def test_nothing_else_in_a_child_can_read_or_write_its_pipes():

@@ -106,9 +106,9 @@ if sys.platform == "win32":
     def _kill_descendants(ancestor: int) -> None:
         import psutil
 
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):
             for each in psutil.Process(ancestor).children(recursive=True):
-                with suppress(psutil.Error):
+                with suppress(psutil.Error, OSError):
                     each.kill()
 
 else:

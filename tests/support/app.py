@@ -4,7 +4,6 @@ import http.client
 import io
 import json
 import re
-import signal
 import subprocess
 import sys
 import time
@@ -12,9 +11,9 @@ import zipfile
 from pathlib import Path
 from urllib.parse import parse_qs, urlencode, urlsplit
 
+from support.processes import OWN_CONSOLE, PATIENCE, press_ctrl_c
+
 CFP = Path(sys.executable).with_name("cfp")
-# Long enough for a first run to compile on a busy machine. No test depends on it.
-PATIENCE = 240
 
 
 class App:
@@ -24,6 +23,7 @@ class App:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            **OWN_CONSOLE,
             **options,
         )
         self.address = self.process.stdout.readline().strip()
@@ -37,9 +37,12 @@ class App:
         if self.process.returncode is None:
             assert "Traceback" not in self.ctrl_c()[2]
 
-    def ctrl_c(self, stop=signal.SIGINT):
+    def ctrl_c(self, stop=None):
         """The exit status, and what was printed after the address."""
-        self.process.send_signal(stop)
+        if stop is None:
+            press_ctrl_c(self.process)
+        else:
+            self.process.send_signal(stop)
         printed = self.process.communicate(timeout=PATIENCE)
         return self.process.returncode, *printed
 

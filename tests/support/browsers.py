@@ -5,8 +5,8 @@ import socket
 import time
 from contextlib import contextmanager
 
-from support.app import PATIENCE
 from support.needs import BROWSER, FIREFOX
+from support.processes import PATIENCE
 
 LAPTOP = {"width": 1366, "height": 768}
 _AT_REST = "body[data-waiting=false] #screen[data-busy=false]"

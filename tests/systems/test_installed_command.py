@@ -5,7 +5,6 @@ import json
 import locale
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -17,19 +16,15 @@ import psutil
 import pytest
 
 import cfp
-from support.app import CFP, PATIENCE, App, files_at, unpack
+from support.app import CFP, App, files_at, unpack
 from support.data import ROOT
-from support.processes import survivors
+from support.processes import OWN_CONSOLE, PATIENCE, press_ctrl_c, survivors
 
 pytestmark = pytest.mark.long
 
 EXAMPLES = Path(cfp.instances.__file__).with_name("examples")
 THREE_MOVES = "--max-machines", 8, "--relocate", 3
 DEMO_EFFICACY = 92 / 113
-IS_WINDOWS = sys.platform == "win32"
-# Windows can send only Ctrl-Break to another program, and only to a group of its own.
-APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if IS_WINDOWS else {}
-STOP = signal.CTRL_BREAK_EVENT if IS_WINDOWS else signal.SIGTERM
 
 
 @pytest.fixture(autouse=True)
@@ -54,7 +49,7 @@ def answer(*arguments):
 
 def started(*arguments):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([CFP, *map(str, arguments)], **pipes, **APART)
+    return subprocess.Popen([CFP, *map(str, arguments)], **pipes, **OWN_CONSOLE)
 
 
 def wait_until(process, condition):
@@ -98,7 +93,7 @@ def test_compare_on_two_workers_with_a_users_own_method(folder):
     assert [run["value"] for run in runs] == pytest.approx([DEMO_EFFICACY] * len(runs))
 
 
-@pytest.mark.skipif(not IS_WINDOWS, reason="elsewhere the shell does it")
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere the shell does it")
 def test_a_star_is_expanded():
     printed("generate", "random", "--count", 2, "--out", "peça.txt")
     runs = json.loads(printed("compare", "peça-*.txt", "--methods", "roc", "--no-bound", "--json"))
@@ -118,7 +113,7 @@ def test_milp_in_its_child_process(folder):
 def solvers_of(process):
     found = []
     for child in psutil.Process(process.pid).children(recursive=True):
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):
             found += [child] if "isolation" in " ".join(child.cmdline()) else []
     return found
 
@@ -132,13 +127,13 @@ def test_piped_output_is_readable(encoding):
     assert " → " in text or " -> " in text
 
 
-def test_a_request_to_end_keeps_the_best_design_and_leaves_no_process(folder):
+def test_ctrl_c_keeps_the_best_design_and_leaves_no_process(folder):
     cfp.write(cfp.instances.random_matrix(20, 40, min_visits=3, max_visits=8), "hard.txt")
     flags = "--method", "milp", "--time-limit", 600, "--out", "best.json"
     process = started("solve", "hard.txt", *flags)
     wait_until(process, lambda: solvers_of(process))
     solvers = solvers_of(process)
-    process.send_signal(STOP)
+    press_ctrl_c(process)
     output, errors = process.communicate(timeout=PATIENCE)
     assert (process.returncode, b"Cell 1" in output, b"Traceback" in errors) == (130, True, False)
     assert json.loads((folder / "best.json").read_bytes())["status"] == "feasible"
@@ -159,7 +154,7 @@ def test_the_workers_of_a_comparison_end_if_the_command_is_killed(folder):
 
 def test_the_app_designs_the_demo_twice_and_saves_its_three_files(folder):
     source = shutil.copy(EXAMPLES / "demo-plant.xlsx", folder / "Operações 2.xlsx")
-    with App(stdin=subprocess.PIPE, **APART) as app:
+    with App(stdin=subprocess.PIPE) as app:
         app.upload(files_at(Path(source)))
         app.do("step", value="design")
         for relocations, value in ((2, "90,000"), (3, "74,200")):
@@ -168,7 +163,7 @@ def test_the_app_designs_the_demo_twice_and_saves_its_three_files(folder):
             app.request("GET", f"/download/{kind}")[1] for kind in ("page", "workbook", "project")
         )
         descendants = psutil.Process(app.process.pid).children(recursive=True)
-        status, output, errors = app.ctrl_c(STOP)
+        status, output, errors = app.ctrl_c()
     assert (status, "74,200" in output, "Traceback" in errors) == (130, True, False)
     assert survivors(descendants) == []
     assert b"74,200" in page

@@ -17,6 +17,7 @@ from benchmarks import (
     reading,
     relocations,
     scale,
+    starting,
     studies,
     virtual,
 )
@@ -24,7 +25,7 @@ from cfp.core.run import usable_cores
 from cfp.report.text_tables import markdown
 
 MODULES = (
-    *(heuristics, own, studies, exact, edited, bounds, scale, virtual),
+    *(heuristics, own, studies, exact, edited, bounds, scale, starting, virtual),
     *(plants, copies, relocations, floor, reading, app),
 )
 BENCHMARKS = {

@@ -1,11 +1,8 @@
-"""Large instances, threads, start-up and deadlines."""
+"""Large instances, threads and deadlines."""
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -13,9 +10,7 @@ import numpy as np
 import cfp
 from cfp.core.table import Table
 from cfp.methods import METHODS
-from support.data import DATA, exactly
-
-CFP = Path(sys.executable).with_name("cfp")
+from support.data import exactly
 
 
 def timed(function, *arguments, **keywords):
@@ -83,23 +78,6 @@ def threads():
     yield Table("Threads", header, [[rates[0], *rates[1:] / rates[0]]], [",.0f", ".2f", ".2f"])
 
 
-def start_up():
-    def seconds(*command, **settings):
-        options = {"env": os.environ | settings, "capture_output": True, "check": True}
-        return timed(subprocess.run, command, **options)[1]
-
-    solve = CFP, "solve", DATA / "classic" / "a20.txt"
-    baseline = sys.executable, "-c", "import numba, highspy, scipy.sparse"
-    with tempfile.TemporaryDirectory() as empty:
-        first = seconds(*solve, CFP_CACHE_DIR=empty)
-        pairs = [(seconds(*solve, CFP_CACHE_DIR=empty), seconds(*baseline)) for _ in range(11)]
-    ours, theirs = np.median(pairs, axis=0)
-    header = ["First run (s)", "Later runs (s)", "Importing the libraries (s)", "Ratio"]
-    yield Table(
-        "Start-up", header, [[first, ours, theirs, ours / theirs]], [".1f", ".2f", ".2f", ".2f"]
-    )
-
-
 def deadlines():
     """Each method near the largest size that it accepts."""
     sizes = {"auto": (5000, 200_000), "search": (5000, 200_000), "colgen": (1500, 10_000)}
@@ -127,4 +105,4 @@ def deadlines():
     yield Table("Deadlines", ["Method", "Size", "Longest overrun (s)"], rows, ["", "", ".2f"])
 
 
-BENCHMARKS = [against_spectral, memory, threads, start_up, deadlines]
+BENCHMARKS = [against_spectral, memory, threads, deadlines]

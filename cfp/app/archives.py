@@ -7,6 +7,7 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Collection
 from contextlib import suppress
 
 from cfp.core.errors import InputError, TooLargeError
@@ -19,15 +20,17 @@ _ENCODINGS = (
     *("utf-8", "cp850", "cp437", "cp852", "cp857", "cp866", "cp775", "cp737", "cp860", "cp865"),
     *("cp932", "cp936", "cp949", "cp950", "cp874", "cp862", "cp720"),
 )
-# What Finder, Explorer and an open Excel leave in a folder.
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\.[\w~]|~\$|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
+_FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)(__MACOSX/|\.\w)")
+# What Explorer and an open spreadsheet leave in a folder.
+_LITTER = re.compile(r"(^|/)(\.~|~\$|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 
 
 def members_of(data: bytes, most: int, room: int, limits: str) -> dict[str, bytes]:
     """At most so many files, of `room` bytes in all. `limits` says that to the user."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [each for each in archive.infolist() if _is_users(each.orig_filename)]
+            listed = archive.infolist()
+            members = [each for each in listed if not _FOLDER_OR_HIDDEN.search(each.orig_filename)]
             if len(members) > most or sum(each.file_size for each in members) > room:
                 raise TooLargeError(f"unpacked, it is too large: {limits}")
             # Only of these does zipfile unpack no more at a time than it was asked for.
@@ -39,9 +42,12 @@ def members_of(data: bytes, most: int, room: int, limits: str) -> dict[str, byte
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as failure:
         raise InputError(f"the archive is damaged or has a password ({failure})") from None
-    # Until a name is decoded, a backslash in it may be half of a character.
-    named = zip(_names(contents), contents.values(), strict=True)
-    return {usual_name(name): content for name, content in named if _is_users(name)}
+    project = _project_text(contents)
+    return {
+        usual_name(name): content
+        for name, content in zip(_names(contents, project), contents.values(), strict=True)
+        if _is_named(name, project) or not (_FOLDER_OR_HIDDEN.search(name) or _LITTER.search(name))
+    }
 
 
 def usual_name(path: str) -> str:
@@ -49,27 +55,28 @@ def usual_name(path: str) -> str:
     return posixpath.normpath(unicodedata.normalize("NFC", path).replace("\\", "/"))
 
 
-def _is_users(path: str) -> bool:
-    return not (path.endswith("/") or _LITTER.search(path))
-
-
-def _names(contents: dict[zipfile.ZipInfo, bytes]) -> list[str]:
-    """In the first of the encodings under which a project among them names the most."""
-    project = ""
+def _project_text(contents: dict[zipfile.ZipInfo, bytes]) -> str:
+    """Empty if there is none. What is wrong with one is said when it is read."""
     for member, content in contents.items():
         if is_project(member.filename):
             with suppress(InputError):
-                project = decode(content).content
+                return decode(content).content
+    return ""
+
+
+def _is_named(path: str, project: str) -> bool:
+    file = re.escape(posixpath.basename(usual_name(path)))
+    return bool(re.search(rf"""["'/\\]{file}["']""", project)) and not path.endswith("/")
+
+
+def _names(members: Collection[zipfile.ZipInfo], project: str) -> list[str]:
+    """In the first of the encodings under which the project names the most."""
     readings = []
     for encoding in _ENCODINGS:
         with suppress(UnicodeError):
-            readings.append([_name_in(encoding, each).replace("\\", "/") for each in contents])
-
-    def count_named(names: list[str]) -> int:
-        files = (re.escape(posixpath.basename(usual_name(name))) for name in names)
-        return sum(bool(re.search(rf"""["'/\\]{file}["']""", project)) for file in files)
-
-    return max(readings, key=count_named)
+            # Until a name is decoded, a backslash in it may be half of a character.
+            readings.append([_name_in(encoding, each).replace("\\", "/") for each in members])
+    return max(readings, key=lambda names: sum(_is_named(name, project) for name in names))
 
 
 def _name_in(encoding: str, member: zipfile.ZipInfo) -> str:

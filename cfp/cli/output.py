@@ -1,11 +1,9 @@
 """How commands speak: results on standard output, everything else on standard error."""
 
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -13,6 +11,7 @@ import typer
 
 from cfp.core.ctrl_c import CtrlC
 from cfp.core.errors import InputError
+from cfp.core.loading import Preloader
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.plant.result import PlantResult
 from cfp.core.run import Progress, relative_gap
@@ -84,7 +83,7 @@ def live_line() -> Iterator[Callable[[str], None]]:
 @contextmanager
 def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
     """Shows a run's progress. A proof often leaves a core idle, which then loads matplotlib."""
-    loader = threading.Thread(target=import_module, args=("cfp.report.plots",))
+    loader = Preloader("cfp.report.plots")
     has_pictures = any(path.suffix.lower() in (".html", ".png", ".svg", ".pdf") for path in outputs)
 
     def watch(point: Progress) -> None:

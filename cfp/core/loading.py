@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -39,6 +40,13 @@ def not_counting_imports() -> Iterator[None]:
                 sys.meta_path = [each for each in sys.meta_path if each is not _FINDER]
 
 
+class Preloader(threading.Thread):
+    """Imports a module that is needed later. The run goes on meanwhile, and so does its clock."""
+
+    def __init__(self, module: str) -> None:
+        super().__init__(target=import_module, args=(module,))
+
+
 class _Finder:
     """Asks Python's other finders, and wraps the loader of a library's module."""
 
@@ -48,7 +56,7 @@ class _Finder:
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         key = threading.get_ident(), name
-        if key in self._sought:
+        if key in self._sought or isinstance(threading.current_thread(), Preloader):
             return None
         self._sought.add(key)
         try:

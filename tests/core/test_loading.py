@@ -8,7 +8,7 @@ import pytest
 
 import cfp
 from cfp.core import clock
-from cfp.core.loading import not_counting_imports
+from cfp.core.loading import Preloader, not_counting_imports
 from support import own
 
 # It notes whether the clock stood still while it loaded.
@@ -67,3 +67,12 @@ def test_the_clock_goes_on_after_an_import_that_fails(module_in):
         before = clock.now()
         sum(range(100_000))
         assert clock.now() > before
+
+
+def test_the_clock_goes_on_while_a_library_loads_beside_a_run(module_in):
+    module_in("site-packages")
+    with not_counting_imports():
+        preloader = Preloader("slow_module")
+        preloader.start()
+        preloader.join()
+    assert not sys.modules["slow_module"].was_free

@@ -57,6 +57,11 @@ def test_backslashes_in_an_archive_are_folders_and_litter_is_left_out():
     assert list(given.data) == ["plant.toml", "data/export.csv"]
 
 
+def test_a_file_that_the_project_names_is_never_litter():
+    files = {"plant.toml": project('"~$export.csv"'), "~$export.csv": ROUTINGS}
+    assert uploaded({"saved.zip": archive(files, "cp437")}).data == files
+
+
 def test_a_dropped_file_is_found_however_its_accents_are_composed():
     apart = unicodedata.normalize("NFD", "Opérations.csv")
     given = uploaded({"plant.toml": project('"Opérations.csv"'), apart: ROUTINGS})

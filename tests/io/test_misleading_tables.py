@@ -6,6 +6,7 @@ from collections import Counter
 from datetime import datetime, timedelta
 from itertools import cycle
 
+import numpy as np
 import pytest
 
 import cfp
@@ -86,3 +87,18 @@ def test_a_project_is_advised_in_its_own_keys_unless_it_has_decided(tmp_path):
     assert 'say `order = "qqz"`' in reading(tmp_path / "a.toml")[1][0]
     (tmp_path / "a.toml").write_text(project + "order = []")
     assert not reading(tmp_path / "a.toml")[1]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_blank_date_is_not_taken_for_a_time_of_day(tmp_path):
+    draw = np.random.default_rng(0)
+    machines = ["saw", "mill", "drill", "oven", "press"]
+    rows = [
+        ["axle", f"o{order}", str(machine), f"2024-03-{day + 1:02}"]
+        for order in range(30)
+        for day, machine in enumerate(draw.permutation(machines))
+    ]
+    rows[7][3] = ""
+    lines = ["Part,Order,Machine,Date", *map(",".join, rows)]
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    assert "in different orders" in " ".join(cfp.read_plant(tmp_path / "log.csv").warnings)

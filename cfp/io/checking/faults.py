@@ -166,7 +166,8 @@ class _StepOrder:
     def _orders_disagree(self) -> bool:
         """Times of day are taken on trust, as a shop may work its orders in any order."""
         routes = self._routes
-        has_clock = self._columns and not routes.has_step_numbers and (routes.key % 86_400).any()
+        known = routes.key[np.isfinite(routes.key)]
+        has_clock = self._columns and not routes.has_step_numbers and (known % 86_400).any()
         if has_clock or self._roles["alternative"] or self._table.restarts:
             return False
         sets = {(part, frozenset(path)) for part, path in routes.paths}

@@ -51,6 +51,8 @@ class Method:
     seconds_as_start: float = math.inf
     # How much of its usual patience a starting search has: little, if the method searches again.
     start_patience: float = 1
+    # Its module's `searches_later(problem)` says whether a design at hand will do as a start.
+    may_search_later: bool = False
 
     def run(self, problem: Problem[Any, Any], run: Run[Any, Any], params: Any) -> None:
         self._function(problem, run, params)
@@ -64,6 +66,9 @@ class Method:
         if hasattr(self._loaded, "params_as_start"):
             given = self._loaded.params_as_start(problem, patience) | dict(given)
         return self.params(given)
+
+    def searches_later(self, problem: Problem[Any, Any]) -> bool:
+        return self.may_search_later and bool(self._loaded.searches_later(problem))
 
     def params_to_dict(self, params: Any) -> dict[str, Any]:
         return asdict(params)
@@ -174,6 +179,7 @@ _ROWS = (
         "search, then a proof or a bound",
         "auto.plant.schedule",
         start_patience=0.5,
+        may_search_later=True,
         **_SITED,
         **_EXACT,
     ),

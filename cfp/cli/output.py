@@ -30,6 +30,8 @@ BAD_INPUT = 2
 NO_DESIGN = 3
 INTERRUPTED = 130
 _SECONDS_BETWEEN_LINES = 2
+# A first run waits in these stages, while another process compiles their kernel.
+_COMPILING = ("enumeration", "branch and bound")
 
 
 def say(text: str) -> None:
@@ -82,13 +84,14 @@ def live_line() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
-    """Shows a run's progress. A proof often leaves a core idle, which then loads matplotlib."""
+    """Shows a run's progress. Where a core is apt to be idle, it loads matplotlib."""
     loader = Preloader("cfp.report.plots")
     has_pictures = any(path.suffix.lower() in (".html", ".png", ".svg", ".pdf") for path in outputs)
 
     def watch(point: Progress) -> None:
         show(_described(point))
-        if has_pictures and point.stage == "milp" and point.bound and loader.ident is None:
+        is_proving = point.stage == "milp" and point.bound
+        if has_pictures and (is_proving or point.stage in _COMPILING) and loader.ident is None:
             loader.start()
 
     with live_line() as show:

@@ -20,6 +20,8 @@ Score = TypeVar("Score")
 # Seconds for which work in hand may go on once a run is over; and if there is no design yet.
 _GRACE = 0.25
 _GRACE_FOR_A_DESIGN = 1.0
+# The source of a start that no method made: today's floor, or a sweep's result before this one.
+AT_HAND = "known layout"
 
 
 class Progress(NamedTuple):

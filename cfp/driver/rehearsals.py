@@ -8,6 +8,8 @@ from cfp.core.problem import Problem
 
 # The clock stands still while kernels compile, so this is enough to meet those of a stage.
 _SECONDS = 0.5
+# The enumeration has one kernel. Going on after that would take a core from the run.
+_PATIENCE = 0.05
 
 
 def rehearsals(problem: Problem[Any, Any], method: str) -> list[Rehearsal]:
@@ -45,7 +47,7 @@ def _plant_auto(problem: Any) -> None:
     if problem.buy or enumeration is None:
         _plant_rerouting(problem)
     if enumeration:
-        enumeration.advance()
+        enumeration.advance(_PATIENCE)
 
 
 def _plant_bounds(problem: Any) -> None:

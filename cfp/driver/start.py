@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from cfp.core.design_reader import DesignReader
 from cfp.core.errors import InputError, unknown
 from cfp.core.problem import Problem
-from cfp.core.run import Run, Start
+from cfp.core.run import AT_HAND, Run, Start
 from cfp.methods import METHODS, Method
 from cfp.own.method import found_method
 
@@ -26,6 +26,10 @@ def planned_start(
 ) -> Starter | None:
     """`params` are for the starting heuristic. None if the method is to start from nothing."""
     methods = METHODS[problem.kind]
+    if start is None and not params and method.searches_later(problem):
+        return _from_what_is_at_hand(
+            _from_method(problem, methods[_DEFAULT], params, method.start_patience)
+        )
     start = start_or_usual(method, start)
     name = start if isinstance(start, str) else None
     if name == "none":
@@ -66,6 +70,13 @@ def start_or_usual(method: Method, start: Any) -> Any:
         able = ", ".join(each.name for each in METHODS[method.problem].values() if each.takes_start)
         raise InputError(f"{method.name} takes no start; these methods do: {able}")
     return start
+
+
+def _from_what_is_at_hand(otherwise: Starter) -> Starter:
+    def from_what_is_at_hand(run: Run[Any, Any]) -> Start:
+        return otherwise(run) if run.best is None else Start(AT_HAND, run.shown(run.value), None)
+
+    return from_what_is_at_hand
 
 
 def _from_method(

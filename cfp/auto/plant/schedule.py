@@ -18,10 +18,11 @@ from collections.abc import Callable
 import numpy as np
 
 from cfp.auto.plant.search import PlantSearchParams, anneal
-from cfp.auto.plant.sited import solve_sited
+from cfp.auto.plant.sited import solve_sited, try_tree
 from cfp.core.params import NoParams
 from cfp.core.plant.problem import PlantProblem
 from cfp.core.plant.run import PlantRun
+from cfp.core.run import AT_HAND
 from cfp.models.mip.isolation import MAX_CONSTRAINTS
 from cfp.models.plant.branch_and_bound.enumeration import Enumeration
 from cfp.models.plant.branch_and_price.chart_bounds import bound_by_forced_steps, solve_chart
@@ -51,9 +52,14 @@ _SOME_BY_HOURS = 0.02
 _MUCH_BY_HOURS = 0.1
 # Among more machines than this, annealing alone misses the best few to relocate.
 _MAX_MACHINES_WITHOUT_EXCHANGES = 60
+# With so few copies in new places, the enumeration and the sited tree are quicker from today's
+# floor than a search is, and a first run has half as much to compile.
+_FEW_TO_ENUMERATE = 4
+_FEW_FOR_THE_TREE = 7
 
 # Shares of the time left. Each leaves enough for what follows, should the stage come to nothing.
 _FIRST_ENUMERATION = 0.25
+_FIRST_SEARCH = 0.3
 _FIRST_TREE = 0.3
 _SECOND_SEARCH = 0.2
 _MODEL = 0.9
@@ -92,6 +98,22 @@ def params_as_start(problem: PlantProblem, share: float) -> dict[str, object]:
     return {"patience": patience, "annealing": "chart" if is_rough else "full"}
 
 
+def searches_later(problem: PlantProblem) -> bool:
+    """Whether `auto` tries for a proof before it searches."""
+    few = _FEW_FOR_THE_TREE if problem.places.is_sited else _FEW_TO_ENUMERATE
+    is_small = not (problem.buy or problem.is_a_chart) and _can_enumerate(problem)
+    return is_small and min(problem.most_arrivals, _affordable_moves(problem)) <= few
+
+
+def _affordable_moves(problem: PlantProblem) -> float:
+    """How many copies the budget could move, the cheapest first."""
+    if problem.policy.budget is None:
+        return math.inf
+    free = problem.network.counts - problem.places.fixed.sum(axis=1)
+    costs = np.repeat(problem.investment.move_cost.min(axis=1), free)
+    return int((np.sort(costs).cumsum() <= problem.policy.budget).sum())
+
+
 def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
     """What the windows cannot close is left to the enumeration and the model."""
     check_hours(problem, run)
@@ -104,9 +126,13 @@ def colgen(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
 
 
 def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
-    """The run already holds the design of a short search, or the user's start."""
+    """The run already holds the design of a short search, the user's start, or one at hand."""
     check_hours(problem, run)
+    has_searched = run.start is None or run.start.source != AT_HAND
     if problem.places.is_sited:
+        if not has_searched:
+            try_tree(problem, run)
+            _search_first(problem, run)
         solve_sited(problem, run, auto)
     elif problem.is_a_chart:
         with run.phase("colgen"):
@@ -114,6 +140,8 @@ def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
     else:
         enumeration = enumeration_for(problem, run)
         _try_enumeration(problem, run, enumeration)
+        if not has_searched:
+            _search_first(problem, run)
         if not run.over:
             prove = _model_first if _suits_the_model(problem, run) else _windows_first
             prove(problem, run, enumeration)
@@ -231,6 +259,12 @@ def _windows_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeratio
     with run.phase("colgen"):
         trees.advance()
     _close_the_gap(problem, run, enumeration, _LARGEST_USEFUL_MODEL)
+
+
+def _search_first(problem: PlantProblem, run: PlantRun) -> None:
+    if not run.over:
+        with run.phase("search", _FIRST_SEARCH * run.remaining):
+            search(problem, run, PlantSearchParams(patience=_START_PATIENCE / 2))
 
 
 def _search_again(problem: PlantProblem, run: PlantRun) -> None:

@@ -26,6 +26,8 @@ _MAX_STEPS_TO_ROUTE = 300_000_000
 _FIRST_TREE = (0.25, 30)
 _SECOND_SEARCH = (0.5, 60)
 _BY_MOVES = (0.3, 300)
+# A tree that has no search before it gets this share, and at most these seconds.
+_BRIEF_TREE = (0.1, 0.5)
 # Rounds with no better design after which the second search ends.
 _SECOND_PATIENCE = 150
 # With a smaller gap than this, the tree is left all the time.
@@ -34,10 +36,17 @@ _WORTH_MOVES = Fraction(1, 10)
 Method = Callable[[PlantProblem, PlantRun, NoParams], None]
 
 
+def try_tree(problem: PlantProblem, run: PlantRun) -> None:
+    """Briefly. If that proves nothing, a new tree does better from the design of a search."""
+    if not run.over and (tree := _tree_for(problem, run)):
+        share, seconds = _BRIEF_TREE
+        with run.phase("branch and bound", min(share * run.remaining, seconds)):
+            tree.advance()
+
+
 def solve_sited(problem: PlantProblem, run: PlantRun, by_moves: Method) -> None:
     """`by_moves` solves a problem that is not sited."""
-    may_toll = steps_to_route(problem) <= _MAX_STEPS_TO_ROUTE
-    tree = SitedTree(problem, run, may_toll) if may_toll or problem.network.is_a_chart else None
+    tree = _tree_for(problem, run)
     if problem.policy.objective == "cost":
         problem.prove(run, Fraction(problem.least_investment * (1 - ROUNDING)))
     if tree and not run.over:
@@ -52,6 +61,11 @@ def solve_sited(problem: PlantProblem, run: PlantRun, by_moves: Method) -> None:
     if tree and not run.over:
         with run.phase("branch and bound"):
             tree.advance()
+
+
+def _tree_for(problem: PlantProblem, run: PlantRun) -> SitedTree | None:
+    may_toll = steps_to_route(problem) <= _MAX_STEPS_TO_ROUTE
+    return SitedTree(problem, run, may_toll) if may_toll or problem.network.is_a_chart else None
 
 
 def _seconds(run: PlantRun, allowance: tuple[float, float]) -> float:

@@ -4,8 +4,6 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-import networkx as nx
-
 from cfp.core.table import amount
 from cfp.core.virtual.plan import loads
 from cfp.core.virtual.result import VirtualResult
@@ -58,6 +56,9 @@ def _lack(needed: Fraction, available: Fraction, who: str) -> str:
 
 def _least_served(shop: Shop, due: dict[str, Fraction]) -> list[str]:
     """The types whose work most exceeds the hours of those who can do it: a minimum cut."""
+    # Loading it takes a tenth of a short run, and every command imports this module.
+    import networkx as nx
+
     graph = nx.DiGraph()
     for machine, time in due.items():
         graph.add_edge("work", ("type", machine), capacity=time)

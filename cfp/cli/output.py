@@ -11,6 +11,7 @@ import typer
 
 from cfp.core.ctrl_c import CtrlC
 from cfp.core.errors import InputError
+from cfp.core.jit.helpers import is_first_run
 from cfp.core.loading import Preloader
 from cfp.core.matrix.result import Result, Sweep
 from cfp.core.plant.result import PlantResult
@@ -91,7 +92,8 @@ def watching(outputs: list[Path]) -> Iterator[Callable[[Progress], None]]:
     def watch(point: Progress) -> None:
         show(_described(point))
         is_proving = point.stage == "milp" and point.bound
-        if has_pictures and (is_proving or point.stage in _COMPILING) and loader.ident is None:
+        is_waiting = point.stage in _COMPILING and is_first_run()
+        if has_pictures and (is_proving or is_waiting) and loader.ident is None:
             loader.start()
 
     with live_line() as show:

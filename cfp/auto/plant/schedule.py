@@ -54,7 +54,7 @@ _MUCH_BY_HOURS = 0.1
 _MAX_MACHINES_WITHOUT_EXCHANGES = 60
 # With so few copies in new places, the enumeration and the sited tree are quicker from today's
 # floor than a search is, and a first run has half as much to compile.
-_FEW_TO_ENUMERATE = 4
+_FEW_TO_ENUMERATE = 3
 _FEW_FOR_THE_TREE = 7
 
 # Shares of the time left. Each leaves enough for what follows, should the stage come to nothing.
@@ -68,6 +68,8 @@ _LAST_ENUMERATION = 0.7
 # poor at first, and the last try has fewer rivals for the time.
 _FIRST_PATIENCE = 0.5
 _LAST_PATIENCE = 2.0
+# With no search before it, it rules out little until it has found a good design.
+_PATIENCE_FROM_TODAY = 1.0
 # Seconds for the enumeration ahead of a small model, which would take about as long.
 _AHEAD_OF_A_SMALL_MODEL = 2.5
 # Rounds with no better design after which a search ends: as a start, and between exact methods.
@@ -139,8 +141,10 @@ def auto(problem: PlantProblem, run: PlantRun, _: NoParams) -> None:
             _solve_chart(problem, run)
     else:
         enumeration = enumeration_for(problem, run)
-        _try_enumeration(problem, run, enumeration)
-        if not has_searched:
+        if has_searched:
+            _try_enumeration(problem, run, enumeration)
+        else:
+            _enumerate_from_today(run, enumeration)
             _search_first(problem, run)
         if not run.over:
             prove = _model_first if _suits_the_model(problem, run) else _windows_first
@@ -232,6 +236,12 @@ def _try_enumeration(problem: PlantProblem, run: PlantRun, enumeration: Enumerat
         seconds = min(seconds, _AHEAD_OF_A_SMALL_MODEL)
     with run.phase("enumeration", seconds):
         enumeration.advance(_FIRST_PATIENCE)
+
+
+def _enumerate_from_today(run: PlantRun, enumeration: Enumeration | None) -> None:
+    if enumeration and not run.over:
+        with run.phase("enumeration", _FIRST_ENUMERATION * run.remaining):
+            enumeration.advance(_PATIENCE_FROM_TODAY)
 
 
 def _model_first(problem: PlantProblem, run: PlantRun, enumeration: Enumeration | None) -> None:

@@ -18,6 +18,7 @@ Rehearsal = Callable[[], object]
 
 _lock = threading.Lock()
 _waiting: list["_Helpers"] = []
+_missed = threading.Event()
 
 
 @contextmanager
@@ -36,9 +37,15 @@ def helped_by(rehearsals: Sequence[Rehearsal], cores: int) -> Iterator[None]:
 
 def call_for_help() -> None:
     """A kernel was not in the cache."""
+    _missed.set()
     with _lock:
         while _waiting:
             _waiting.pop().start()
+
+
+def is_first_run() -> bool:
+    """Whether this process has had to compile."""
+    return _missed.is_set()
 
 
 class _Helpers:

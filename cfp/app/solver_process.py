@@ -81,4 +81,5 @@ class _Server:
 
 def _compile() -> None:
     """The clock stands still while kernels compile, so a short run meets the usual ones."""
-    cfp.solve_plant("demo-plant", limits=cfp.Limits(max_machines=8), relocate=2, time_limit=0.5)
+    limits = cfp.Limits(max_machines=8)
+    cfp.solve_plant("demo-plant", limits=limits, relocate=2, start="search", time_limit=0.5)
